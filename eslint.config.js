@@ -1,0 +1,62 @@
+import js from '@eslint/js';
+import { defineConfig } from 'eslint/config';
+import ts from 'typescript-eslint';
+
+// A folder may import only from those after it.
+const LAYERS = [
+  'cli',
+  'server',
+  'testing',
+  'project',
+  'seeder',
+  'factory',
+  'inference',
+  'database',
+  'values',
+  'schema',
+  'support',
+];
+const MAY_USE_DRIZZLE = ['database', 'schema'];
+
+const layerRules = LAYERS.map((layer, position) => ({
+  files: [`src/${layer}/**`],
+  rules: {
+    '@typescript-eslint/no-restricted-imports': [
+      'error',
+      {
+        patterns: [
+          ...LAYERS.slice(0, position).map((above) => ({
+            regex: `^(\\.\\./)+${above}/`,
+            message: `Imports point down the layers: ${layer}/ may not use ${above}/.`,
+          })),
+          ...(MAY_USE_DRIZZLE.includes(layer)
+            ? []
+            : [{ regex: '^drizzle-orm', allowTypeImports: true, message: 'Only schema/ and database/ call Drizzle.' }]),
+        ],
+      },
+    ],
+  },
+}));
+
+export default defineConfig(
+  { ignores: ['dist'] },
+  js.configs.recommended,
+  ts.configs.recommended,
+  { languageOptions: { globals: { process: 'readonly', console: 'readonly', URL: 'readonly' } } },
+  { files: ['src/**'], rules: { 'no-console': 'error', '@typescript-eslint/explicit-module-boundary-types': 'error' } },
+  {
+    files: ['src/**'],
+    ignores: ['src/cli/**'],
+    rules: {
+      'no-restricted-properties': [
+        'error',
+        ...['stdout', 'stderr', 'exit'].map((property) => ({
+          object: 'process',
+          property,
+          message: 'Only cli/ prints or exits.',
+        })),
+      ],
+    },
+  },
+  layerRules,
+);

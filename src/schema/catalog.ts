@@ -1,0 +1,93 @@
+import { invalid, isPlainObject, show } from '../support/arguments.js';
+import { entry, lazy } from '../support/collections.js';
+import { FurrowError } from '../support/errors.js';
+import { didYouMean } from '../support/suggestion.js';
+import { type Internal, isTable, tableOfColumn } from './internals.js';
+import type { Column, DrizzleTable, ForeignKey, Table } from './model.js';
+import { linksOf, type Relation, relationsOfConfig, relationsOfExport } from './relations.js';
+import { ownColumns, readTable, type TableLookup } from './table-reader.js';
+
+/** Models Drizzle tables, each once. A table's links depend on the relations in sight, so a model belongs to a catalog. */
+export class Catalog implements TableLookup {
+  private readonly tables = new WeakMap<DrizzleTable, Table>();
+  private readonly links = lazy(() => linksOf(this.relations, this));
+
+  constructor(readonly relations: readonly Relation[] = []) {}
+
+  table(source: DrizzleTable): Table {
+    return this.tables.get(source) ?? entry(this.tables, source, () => readTable(assertTable(source), this));
+  }
+
+  column(source: object): Column {
+    return ownColumns(this.table(tableOfColumn(source)), [source])[0]!;
+  }
+
+  withLinks(table: Table, constraints: ForeignKey[]): ForeignKey[] {
+    return [...constraints, ...this.links().filter((link) => link.table === table)];
+  }
+}
+
+export function assertTable(value: unknown): DrizzleTable {
+  if (isTable(value)) return value;
+  const hint = value === undefined ? ' Check the import, and that the schema does not import this file.' : '';
+  throw invalid(`Expected a Drizzle table, but got ${show(value)}.${hint}`);
+}
+
+/** Knows constraints only. */
+export const plainCatalog = new Catalog();
+
+const databaseCatalogs = new WeakMap<object, Catalog>();
+
+/** Also knows the relations that were passed to `drizzle()`. */
+export function catalogOf(db: object): Catalog {
+  const config: object | undefined = (db as Internal)._?.schema ?? (db as Internal)._?.relations;
+  if (!config) return plainCatalog;
+  return entry(databaseCatalogs, config, () => {
+    const relations = relationsOfConfig(config);
+    return relations.length > 0 ? new Catalog(relations) : plainCatalog;
+  });
+}
+
+/** A user's schema module. */
+export interface Schema {
+  readonly catalog: Catalog;
+  /** Each table once. */
+  readonly tables: readonly Table[];
+  /** By the name it is exported under. */
+  readonly exports: ReadonlyMap<string, Table>;
+}
+
+export function readSchema(module: unknown, base: Catalog = plainCatalog): Schema {
+  if (isTable(module)) {
+    const { name } = base.table(module);
+    throw invalid(
+      `Expected a schema, but got the table "${name}". Pass { ${name} }, or the module from "import * as schema".`,
+    );
+  }
+  const entries = typeof module === 'object' && module !== null ? Object.entries(module) : [];
+  // A namespace can be exported whole: `export * as auth from './auth.js'`.
+  const nested = entries.flatMap(([, value]) => (isPlainObject(value) ? Object.entries(value) : []));
+  const all = [...entries, ...nested];
+  const relations = all.flatMap(([, value]) => relationsOfExport(value));
+  const catalog = relations.length > 0 ? new Catalog([...base.relations, ...relations]) : base;
+
+  const byId = new Map<string, Table>();
+  const exports = new Map<string, Table>();
+  for (const [name, value] of all) {
+    if (!isTable(value)) continue;
+    const table = entry(byId, catalog.table(value).id, () => catalog.table(value));
+    if (!exports.has(name)) exports.set(name, table);
+  }
+  if (byId.size === 0) throw invalid('The schema holds no Drizzle table. Pass the module from "import * as schema".');
+  return { catalog, tables: [...byId.values()], exports };
+}
+
+/** Finds a table by itself, its export name or its SQL name. */
+export function findTable(schema: Schema, wanted: string | DrizzleTable, option: string): Table {
+  const name = typeof wanted === 'string' ? wanted : schema.catalog.table(wanted).id;
+  const byId = schema.tables.find((table) => table.id === name);
+  const found = typeof wanted === 'string' ? (schema.exports.get(name) ?? byId) : byId;
+  if (found) return found;
+  const hint = didYouMean(name, [...schema.exports.keys(), ...schema.tables.map((table) => table.id)]);
+  throw new FurrowError('UNKNOWN_TABLE', `${option} names "${name}", which is not a table of the schema.${hint}`);
+}

@@ -1,0 +1,97 @@
+import type { Internal } from './internals.js';
+import type { ColumnType, Dialect, Form, Kind } from './model.js';
+
+type Shape = Omit<ColumnType, 'sql' | 'dimensions' | 'custom' | 'form'>;
+
+const SQL_KINDS: [RegExp, Kind][] = [
+  [/^((tiny|small|medium|big)?int(eger|[248])?|(small|big)?serial[248]?)$/, 'integer'],
+  [/^(numeric|decimal|money)$/, 'decimal'],
+  [/^(real|double( precision)?|float[48]?)$/, 'float'],
+  [/^bool(ean)?$/, 'boolean'],
+  [/^(text|citext|clob|name|(n?var|n|bp)?char|character( varying)?)( collate .*)?$/, 'text'],
+  [/^uuid$/, 'uuid'],
+  [/^jsonb?$/, 'json'],
+  [/^(bytea|blob)$/, 'bytes'],
+  [/^(timestamp|datetime)(tz| with(out)? time zone)?$/, 'timestamp'],
+  [/^date$/, 'date'],
+  [/^time(tz| with(out)? time zone)?$/, 'time'],
+  [/^interval( .*)?$/, 'interval'],
+  [/^inet$/, 'inet'],
+  [/^cidr$/, 'cidr'],
+  [/^macaddr$/, 'macaddr'],
+  [/^macaddr8$/, 'macaddr8'],
+  [/^(bit( varying)?|varbit)$/, 'bit'],
+  [/^(vector|halfvec)$/, 'vector'],
+  [/^sparsevec$/, 'sparsevec'],
+  [/^point$/, 'point'],
+  [/^line$/, 'line'],
+  [/^tsvector$/, 'tsvector'],
+];
+
+/** Drizzle's classes whose values are not what their SQL type suggests. */
+const CLASS_KINDS: Record<string, Kind> = {
+  PgGeometry: 'point',
+  PgGeometryObject: 'point',
+  SQLiteBoolean: 'boolean',
+  SQLiteTimestamp: 'timestamp',
+  SQLiteTextJson: 'json',
+  SQLiteBlobJson: 'json',
+  SQLiteBigInt: 'integer',
+};
+
+function integerLimit(base: string, dialect: Dialect): number {
+  if (dialect === 'sqlite' || /big|8/.test(base)) return Number.MAX_SAFE_INTEGER;
+  return /small|2/.test(base) ? 2 ** 15 - 1 : 2 ** 31 - 1;
+}
+
+function shapeOf(column: Internal, sql: string, dialect: Dialect, form: Form): Shape {
+  if (column.enumValues?.length > 0) return { kind: 'enum', values: column.enumValues };
+  const base = sql
+    .toLowerCase()
+    .replace(/\s*\(.*?\)/, '')
+    .replace(/^(\w+|"\w+")\./, '')
+    .replaceAll('"', '')
+    .trim();
+  const [first, second] = /\(([\d\s,-]+)\)/.exec(sql)?.[1]?.split(',').map(Number) ?? [];
+  const kind = CLASS_KINDS[column.columnType] ?? SQL_KINDS.find(([pattern]) => pattern.test(base))?.[1] ?? 'other';
+  switch (kind) {
+    case 'integer': {
+      const max = integerLimit(base, dialect);
+      return { kind, min: -max, max };
+    }
+    case 'decimal': {
+      const declared = first === undefined ? undefined : (second ?? 0);
+      const scale = form === 'bigint' ? 0 : declared;
+      const whole = first === undefined ? 15 : Math.min(15, first - (declared ?? 0));
+      const max = 10 ** whole - 10 ** -Math.min(scale ?? 0, 15 - whole);
+      return { kind, scale, min: -max, max };
+    }
+    case 'timestamp':
+      return { kind, resolution: column.mode === 'timestamp' ? 1000 : 10 ** Math.max(0, 3 - (first ?? 3)) };
+    default:
+      return { kind, length: first ?? (/^(char|character|bit)$/.test(base) ? 1 : undefined) };
+  }
+}
+
+function formOf(column: Internal): Form {
+  // Drizzle 1.0 adds a second word, as in 'object date'.
+  const words: string[] = column.dataType.split(' ');
+  if (words[0] === 'number' || words[0] === 'bigint' || words[0] === 'string') return words[0];
+  if (words.includes('date')) return 'date';
+  return words[0] === 'array' ? 'tuple' : 'object';
+}
+
+export function readColumnType(column: Internal, dialect: Dialect): ColumnType {
+  // An array wraps its element in 0.45. In 1.0 it is the element, with a `dimensions` that 0.45 uses for vectors.
+  const dimensions: (number | undefined)[] = [];
+  let element = column;
+  for (; element.baseColumn; element = element.baseColumn) dimensions.push(element.size);
+  if ('isAlias' in column) dimensions.push(...Array<undefined>(column.dimensions ?? 0));
+
+  const sql: string = element.getSQLType();
+  const custom = element.columnType.endsWith('CustomColumn');
+  const form = formOf(element);
+  const shape = shapeOf(element, sql, dialect, form);
+  const customForm = shape.kind === 'integer' || shape.kind === 'float' ? 'number' : 'string';
+  return { ...shape, form: custom ? customForm : form, sql, dimensions, custom };
+}

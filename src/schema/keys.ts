@@ -1,0 +1,57 @@
+import { FurrowError } from '../support/errors.js';
+import { didYouMean } from '../support/suggestion.js';
+import type { Column, ForeignKey, Table } from './model.js';
+
+/** `posts.authorId`, for messages. */
+export function label(column: Column): string {
+  return `${column.table.id}.${column.key}`;
+}
+
+export function keysOf(columns: readonly Column[]): string {
+  return columns.map((column) => column.key).join(', ');
+}
+
+export function columnByKey(table: Table, key: string): Column {
+  const column = table.columnsByKey.get(key);
+  if (column) return column;
+  const hint = didYouMean(key, table.columnsByKey.keys()) || ` Its columns are ${keysOf(table.columns)}.`;
+  throw new FurrowError('UNKNOWN_COLUMN', `Table "${table.id}" has no column "${key}".${hint}`);
+}
+
+/** A name without its casing, so that `authorId` and `author_id` compare equal. */
+export function looseName(name: string): string {
+  return name.toLowerCase().replace(/[^\p{L}\p{N}]/gu, '');
+}
+
+/** The column that a name in SQL text means, whatever `casing` the database applies. */
+export function columnBySqlName(table: Table, name: string): Column | undefined {
+  return (
+    table.columns.find((column) => column.name === name) ??
+    table.columns.find((column) => looseName(column.name) === looseName(name))
+  );
+}
+
+/** Whether these columns tell any two rows apart. */
+export function isUniqueOver(table: Table, columns: readonly Column[]): boolean {
+  return table.uniqueKeys.some((key) => !key.where && key.parts.every((part) => columns.includes(part as Column)));
+}
+
+export function isRequired(key: ForeignKey): boolean {
+  return key.columns.every((column) => column.notNull);
+}
+
+export function isSelfReference(key: ForeignKey): boolean {
+  return key.target === key.table;
+}
+
+/** The columns by which a stored row can be found again, if it has any. */
+export function identityOf(table: Table): readonly Column[] {
+  if (table.primaryKey.length > 0) return table.primaryKey;
+  const plain = table.uniqueKeys.filter((key) => !key.where && key.parts.every((part) => typeof part !== 'string'));
+  const candidates = plain.map((key) => key.parts as Column[]);
+  return candidates.find((columns) => columns.every((column) => column.notNull)) ?? candidates[0] ?? [];
+}
+
+export function describePath(keys: readonly ForeignKey[]): string {
+  return [...keys.map((key) => `${key.table.id}.${keysOf(key.columns)}`), keys.at(-1)!.target.id].join(' → ');
+}

@@ -1,0 +1,188 @@
+import { lazy } from '../support/collections.js';
+import { FurrowError } from '../support/errors.js';
+import { readColumnType } from './column-type.js';
+import { internal, type Internal, isSql, kindsOf, sqlText } from './internals.js';
+import type { Check, Column, ColumnDefault, Dialect, DrizzleTable, ForeignKey, Table, UniqueKey } from './model.js';
+
+const RANDOM_UUID = /^\(?\s*(\w+\.)?(gen_random_uuid|uuid_generate_v4|uuidv4)\(\)\s*\)?(::text|::varchar)?$/i;
+const CLOCK =
+  /^\(*\s*(now\(\)|current_(timestamp|date)|localtimestamp|\w+_timestamp\(\)|timezone\(.*now\(\)|(cast\(+)?(unixepoch|julianday|datetime|date|strftime)\((\)|'(now|subsec\w*)'\)|'%[^']*',\s*'now'\)))[^+]*$/i;
+
+function dialectOf(table: DrizzleTable): Dialect {
+  const kinds = kindsOf(table);
+  if (kinds.includes('PgTable')) return 'postgres';
+  if (kinds.includes('SQLiteTable')) return 'sqlite';
+  const name = internal(table, 'Name');
+  throw new FurrowError('UNSUPPORTED_DATABASE', `"${name}" is a ${kinds[0]}. furrow supports Postgres and SQLite.`);
+}
+
+function readDefault(column: Internal, dialect: Dialect): ColumnDefault | undefined {
+  const declared = column.default;
+  const call = column.defaultFn ?? (declared ? undefined : column.onUpdateFn);
+  if (call) return { kind: 'function', call };
+  if (isSql(declared)) {
+    const text = sqlText(declared).trim();
+    if (/^nextval\(/i.test(text)) return { kind: 'sequence' };
+    if (/^\(?null\)?$/i.test(text)) return undefined;
+    const gives = RANDOM_UUID.test(text) ? 'uuid' : CLOCK.test(text) ? 'now' : undefined;
+    return { kind: 'sql', expression: declared, text, gives };
+  }
+  if (declared !== undefined && declared !== null) return { kind: 'constant', value: declared };
+  const counts =
+    dialect === 'postgres'
+      ? column.generatedIdentity || column.columnType.includes('Serial')
+      : column.primary && column.columnType === 'SQLiteInteger';
+  return counts ? { kind: 'sequence' } : undefined;
+}
+
+function readGenerated({ generated }: Internal): string | undefined {
+  if (!generated) return undefined;
+  const expression = typeof generated.as === 'function' ? generated.as() : generated.as;
+  return isSql(expression) ? sqlText(expression) : String(expression);
+}
+
+/** What the table's third argument declares, by kind: `PrimaryKey`, `Index`, `Check`… */
+function readExtras(source: DrizzleTable): (kind: string) => Internal[] {
+  const declared = internal(source, 'ExtraConfigBuilder')?.(internal(source, 'ExtraConfigColumns')) ?? [];
+  const builders: Internal[] = Object.values(declared).flat();
+  return (kind) =>
+    builders
+      .filter((builder) => kindsOf(builder)[0]?.endsWith(`${kind}Builder`))
+      .map((builder) => builder.build(source));
+}
+
+/** Columns inside table-level keys are copies, so they are matched by name. */
+export function ownColumns(table: Table, copies: Internal[]): Column[] {
+  return copies.map((copy) => table.columns.find((column) => column.name === copy.name)!);
+}
+
+function readUniqueKeys(table: Table, extras: (kind: string) => Internal[]): UniqueKey[] {
+  const plain = (name: string | undefined, parts: readonly Column[], nullsCollide = false): UniqueKey => ({
+    name: name ?? `${table.name}_${parts.map((column) => column.name).join('_')}_unique`,
+    parts,
+    where: undefined,
+    nullsCollide,
+  });
+  return [
+    ...(table.primaryKey.length > 0
+      ? [plain(extras('PrimaryKey')[0]?.getName() ?? `${table.name}_pkey`, table.primaryKey)]
+      : []),
+    ...table.columns.flatMap((column) => {
+      const { isUnique, uniqueName, uniqueType }: Internal = column.source;
+      return isUnique ? [plain(uniqueName, [column], uniqueType === 'not distinct')] : [];
+    }),
+    ...extras('UniqueConstraint').map((key) =>
+      plain(key.getName(), ownColumns(table, key.columns), key.nullsNotDistinct),
+    ),
+    ...extras('Index')
+      .filter(({ config }) => config.unique)
+      .map(({ config }) => ({
+        name: config.name ?? `${table.name}_unique_index`,
+        parts: config.columns.map((part: Internal) => (isSql(part) ? sqlText(part) : ownColumns(table, [part])[0])),
+        where: config.where ? sqlText(config.where) : undefined,
+        nullsCollide: false,
+      })),
+  ];
+}
+
+export interface TableLookup {
+  table(source: DrizzleTable): Table;
+  /** Adds the links that no constraint declares. */
+  withLinks(table: Table, constraints: ForeignKey[]): ForeignKey[];
+}
+
+export function readConstraints(table: Table, lookup: Pick<TableLookup, 'table'>): ForeignKey[] {
+  const inline = internal(
+    table.source,
+    table.dialect === 'postgres' ? 'PgInlineForeignKeys' : 'SQLiteInlineForeignKeys',
+  );
+  const keys = new Map<string, ForeignKey>();
+  for (const key of [...inline, ...readExtras(table.source)('ForeignKey')]) {
+    const { columns, foreignTable, foreignColumns } = key.reference();
+    const target = lookup.table(foreignTable);
+    const names = [...columns, ...foreignColumns].map((column: Internal) => column.name);
+    keys.set(JSON.stringify([target.id, names]), {
+      table,
+      columns: ownColumns(table, columns),
+      target,
+      targetColumns: ownColumns(target, foreignColumns),
+      enforced: true,
+    });
+  }
+  return [...keys.values()];
+}
+
+/** Keys are read on first use: while modules still load, a table may refer to one that is not defined yet. */
+export function readTable(source: DrizzleTable, lookup: TableLookup): Table {
+  const dialect = dialectOf(source);
+  const name: string = internal(source, 'OriginalName');
+  const schema: string | undefined = internal(source, 'Schema');
+  const extras = lazy(() => readExtras(source));
+  const primaryKey = lazy((): Column[] => {
+    const [composite] = extras()('PrimaryKey');
+    return composite
+      ? ownColumns(table, composite.columns)
+      : columns.filter((column) => (column.source as Internal).primary);
+  });
+  const uniqueKeys = lazy(() => readUniqueKeys(table, extras()));
+  const foreignKeys = lazy(() => lookup.withLinks(table, readConstraints(table, lookup)));
+  const checks = lazy((): Check[] =>
+    extras()('Check').map((check) => ({ name: check.name, sql: sqlText(check.value) })),
+  );
+
+  const columns: Column[] = [];
+  const columnsByKey = new Map<string, Column>();
+  const table: Table = {
+    dialect,
+    schema,
+    name,
+    id: schema ? `${schema}.${name}` : name,
+    source,
+    columns,
+    columnsByKey,
+    get primaryKey() {
+      return primaryKey();
+    },
+    get uniqueKeys() {
+      return uniqueKeys();
+    },
+    get foreignKeys() {
+      return foreignKeys();
+    },
+    get checks() {
+      return checks();
+    },
+  };
+
+  for (const [key, declared] of Object.entries<Internal>(internal(source, 'Columns'))) {
+    columnsByKey.set(key, new DeclaredColumn(table, columns.length, key, declared));
+    columns.push(columnsByKey.get(key)!);
+  }
+  return table;
+}
+
+class DeclaredColumn implements Column {
+  readonly name: string;
+  readonly type: Column['type'];
+  readonly default: ColumnDefault | undefined;
+  readonly onUpdate: (() => unknown) | undefined;
+  readonly generated: string | undefined;
+
+  constructor(
+    readonly table: Table,
+    readonly index: number,
+    readonly key: string,
+    readonly source: Internal,
+  ) {
+    this.name = source.name;
+    this.type = readColumnType(source, table.dialect);
+    this.default = readDefault(source, table.dialect);
+    this.onUpdate = source.onUpdateFn;
+    this.generated = readGenerated(source);
+  }
+
+  // Drizzle reports members of a composite primary key as optional.
+  get notNull(): boolean {
+    return this.source.notNull || this.table.primaryKey.includes(this);
+  }
+}

@@ -1,0 +1,44 @@
+import type { Faker } from '@faker-js/faker';
+import type { Scope } from './scope.js';
+
+/**
+ * What a layer function or a hook receives.
+ *
+ * @example
+ * defineFactory(users, ({ faker, seq }) => ({ handle: `${faker.word.noun()}${seq}` }));
+ */
+export interface Context {
+  /** Follows the seed, `now` and the locale. Each cell draws from its own stream. */
+  readonly faker: Faker;
+  /** Counts from 1 for each table, across calls, and past the rows already stored. */
+  readonly seq: number;
+  /** Counts from 0 within the call, or within the parent under `has`. */
+  readonly index: number;
+  readonly now: Date;
+}
+
+/**
+ * What a column function receives.
+ *
+ * @example
+ * defineFactory(users, { handle: ({ row, seq }) => `${row.name}${seq}` });
+ */
+export interface ColumnContext<TRow = Record<string, unknown>> extends Context {
+  /** The row's other columns, computed when they are read. */
+  readonly row: Readonly<TRow>;
+}
+
+/** Where a context keeps its scope, for the column functions that furrow ships. */
+export const SCOPE: unique symbol = Symbol.for('furrow.scope');
+
+/** Marks a column function whose values must also differ from those already stored in its column. */
+export const UNIQUE: unique symbol = Symbol.for('furrow.unique');
+
+export function createContext<TRow>(scope: Scope, seq: number, index: number, row: TRow): ColumnContext<TRow> {
+  const context = { faker: scope.faker, seq, index, now: new Date(scope.now), row, [SCOPE]: scope };
+  return context;
+}
+
+export function scopeOf(context: Context): Scope {
+  return (context as Context & { [SCOPE]: Scope })[SCOPE];
+}
