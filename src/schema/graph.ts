@@ -62,3 +62,14 @@ export function orderTables(tables: readonly Table[]): { order: Table[]; closing
     .filter((key) => !precedence.add(key.table, key.target));
   return { order: precedence.sort(tables.toSorted((a, b) => (a.id < b.id ? -1 : 1))), closing };
 }
+
+/** The required keys that lead from one table to another, if any do. */
+export function requiredPath(from: Table, to: Table, seen = new Set<Table>()): ForeignKey[] | undefined {
+  if (from === to) return [];
+  seen.add(from);
+  for (const key of from.foreignKeys) {
+    const rest = isRequired(key) && !seen.has(key.target) ? requiredPath(key.target, to, seen) : undefined;
+    if (rest) return [key, ...rest];
+  }
+  return undefined;
+}

@@ -70,7 +70,8 @@ export interface ColumnType {
 export type ColumnDefault =
   | { readonly kind: 'constant'; readonly value: unknown }
   | { readonly kind: 'function'; readonly call: () => unknown }
-  | { readonly kind: 'sequence' }
+  /** `call` is the `nextval(…)` of a sequence that the column does not own. */
+  | { readonly kind: 'sequence'; readonly call?: string }
   | {
       readonly kind: 'sql';
       readonly expression: SqlExpression;

@@ -72,3 +72,9 @@ export function linksOf(relations: readonly Relation[], lookup: { table(source: 
   }
   return links;
 }
+
+/** Whether it is what `defineRelations()` returns. */
+export function isRelationsConfig(value: unknown): boolean {
+  const tables = isPlainObject(value) ? Object.values<Internal>(value) : [];
+  return tables.length > 0 && tables.every((entry) => entry?.table && isPlainObject(entry.relations));
+}

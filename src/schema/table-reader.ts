@@ -22,7 +22,7 @@ function readDefault(column: Internal, dialect: Dialect): ColumnDefault | undefi
   if (call) return { kind: 'function', call };
   if (isSql(declared)) {
     const text = sqlText(declared).trim();
-    if (/^nextval\(/i.test(text)) return { kind: 'sequence' };
+    if (/^nextval\([^()]*\)$/i.test(text)) return { kind: 'sequence', call: text };
     if (/^\(?null\)?$/i.test(text)) return undefined;
     const gives = RANDOM_UUID.test(text) ? 'uuid' : CLOCK.test(text) ? 'now' : undefined;
     return { kind: 'sql', expression: declared, text, gives };

@@ -32,8 +32,8 @@ export class Random {
     this.next();
   }
 
-  /** From 0 up to but not including 1, with 53 random bits: two steps of the generator. */
-  next(): number {
+  /** From 0 up to but not including 1, with 53 random bits: two steps of the generator. Faker calls it unbound. */
+  readonly next = (): number => {
     const { state } = this;
     const a = state[0]!;
     const b = state[1]!;
@@ -48,7 +48,7 @@ export class Random {
     state[2] = ((c1 << 21) | (c1 >>> 11)) + second;
     state[3] = count + 2;
     return ((first >>> 5) * 0x4000000 + (second >>> 6)) / 0x20000000000000;
-  }
+  };
 
   /** A whole number from `min` to `max`, both included. */
   int(min: number, max: number): number {

@@ -1,0 +1,171 @@
+import { quoteText } from '../../schema/internals.js';
+import type { Column, ForeignKey, Row, Table } from '../../schema/model.js';
+import { chunks } from '../../support/collections.js';
+import type { Cells, Writer, WriterOptions } from '../adapter.js';
+import type { Connection } from '../connection.js';
+import { insertRows } from '../insert.js';
+import { applyDefaults, inForm } from '../statement.js';
+import { copyText, startCopy } from './copy.js';
+import { setAsideIndexes } from './index-rebuild.js';
+import { advance, nextValues } from './sequences.js';
+
+/** The protocol allows 65,535, but PGlite reads the count as a signed number. */
+export const PARAMETER_LIMIT = 32_767;
+const COPY_FROM_ROWS = 100;
+const REBUILD_FROM_ROWS = 10_000;
+
+interface Facts {
+  /** No trigger or rule can change or skip a row. */
+  asGiven: boolean;
+  copyable: boolean;
+  /** Real names of the columns for which leaving them out is not the same as NULL. */
+  defaulted: string[];
+}
+
+export class PostgresWriter implements Writer {
+  private readonly facts = new Map<Table, Facts>();
+  private readonly loaded = new Set<Table>();
+  /** The highest id that each sequence is known to have passed. */
+  private readonly passed = new Map<Column, bigint>();
+  private rebuilds: { table: Table; statements: string[] }[] = [];
+  private readonly deferred: string[] = [];
+  private mayRebuild: boolean;
+
+  constructor(
+    private readonly connection: Connection,
+    private readonly options: WriterOptions,
+  ) {
+    this.mayRebuild = options.rebuildIndexes;
+  }
+
+  async reserve(column: Column, count: number): Promise<unknown[] | undefined> {
+    const ids = await nextValues(this.connection, column, count);
+    if (ids) this.passed.set(column, BigInt(ids.at(-1)!));
+    return ids?.map(inForm(column));
+  }
+
+  async storesAsGiven(table: Table): Promise<boolean> {
+    return (await this.factsOf(table)).asGiven;
+  }
+
+  async insert(table: Table, rows: Cells[]): Promise<Row[]> {
+    return (await this.insertRows(table, await this.prepare(table, rows), rows, true)).rows;
+  }
+
+  async load(table: Table, rows: Cells[], expected: number): Promise<number> {
+    const { connection } = this;
+    const columns = await this.prepare(table, rows);
+    if (expected < COPY_FROM_ROWS || !(await this.canCopy(table, columns, rows))) {
+      return (await this.insertRows(table, columns, rows, false)).count;
+    }
+    if (this.mayRebuild && expected >= REBUILD_FROM_ROWS && !this.loaded.has(table)) {
+      this.rebuilds.push({ table, statements: await setAsideIndexes(connection, table) });
+    }
+    this.loaded.add(table);
+    for (const batch of chunks(rows, this.options.batchSize)) {
+      const text = copyText(connection, columns, batch);
+      if (text === undefined) await this.insertRows(table, columns, batch, false);
+      else await startCopy(connection, table, columns, text);
+    }
+    return rows.length;
+  }
+
+  async defer(key: ForeignKey): Promise<boolean> {
+    const { connection } = this;
+    const [constraint] = await connection.query<{ name: string; already: boolean }>(
+      `select format('%s.%I', connamespace::regnamespace, conname) as name, condeferred as already from pg_constraint
+        where contype = 'f' and condeferrable and conrelid = $1::text::regclass and confrelid = $2::text::regclass
+          and (select attnum from pg_attribute where attrelid = conrelid and attname = $3) = any(conkey)`,
+      [connection.tableName(key.table), connection.tableName(key.target), connection.realName(key.columns.at(-1)!)],
+      key.table,
+    );
+    if (constraint && !constraint.already) {
+      await connection.run(`set constraints ${constraint.name} deferred`);
+      this.deferred.push(constraint.name);
+    }
+    return constraint !== undefined;
+  }
+
+  async settle(): Promise<void> {
+    await this.connection.idle();
+    const { rebuilds } = this;
+    [this.rebuilds, this.mayRebuild] = [[], false];
+    for (const { table, statements } of rebuilds) {
+      for (const statement of statements) await this.connection.run(statement, [], table);
+    }
+  }
+
+  async finish(): Promise<void> {
+    await this.settle();
+    if (this.deferred.length > 0) await this.connection.run(`set constraints ${this.deferred.join(', ')} immediate`);
+  }
+
+  /** Moves sequences past explicit ids first, so that the other rows of the batch cannot draw one of them. */
+  private async prepare(table: Table, rows: Cells[]): Promise<Column[]> {
+    const columns = applyDefaults(table, rows);
+    for (const column of columns) {
+      if (column.default?.kind !== 'sequence') continue;
+      let highest: number | bigint = -Infinity;
+      for (const row of rows) {
+        const cell = row[column.index];
+        const id = typeof cell === 'string' && /^\d+$/.test(cell) ? BigInt(cell) : cell;
+        if ((typeof id === 'bigint' || Number.isInteger(id)) && (id as number) > highest) highest = id as number;
+      }
+      if (highest <= (this.passed.get(column) ?? 0) || highest >= 2n ** 63n) continue;
+      await advance(this.connection, column, BigInt(highest));
+      this.passed.set(column, BigInt(highest));
+    }
+    return columns;
+  }
+
+  private insertRows(
+    table: Table,
+    columns: Column[],
+    rows: Cells[],
+    returning: boolean,
+  ): ReturnType<typeof insertRows> {
+    const setsId = columns.some((column) => column.default?.kind === 'sequence');
+    return insertRows(this.connection, {
+      table,
+      columns,
+      rows,
+      returning,
+      limit: PARAMETER_LIMIT,
+      batchSize: this.options.batchSize,
+      clause: setsId ? 'overriding system value ' : '',
+      unset: () => 'default',
+    });
+  }
+
+  private async canCopy(table: Table, columns: Column[], rows: Cells[]): Promise<boolean> {
+    const { connection } = this;
+    // The native and the pipelining clients cannot run a copy stream.
+    const { client } = connection;
+    if (connection.driver !== 'pg' || !client.connection?.stream || client.pipeline || columns.length === 0)
+      return false;
+    const { copyable, defaulted } = await this.factsOf(table);
+    const needsDefault = (column: Column): boolean =>
+      defaulted.includes(connection.realName(column)) && rows.some((row) => row[column.index] === undefined);
+    return copyable && !columns.some(needsDefault);
+  }
+
+  private async factsOf(table: Table): Promise<Facts> {
+    const known = this.facts.get(table);
+    if (known) return known;
+    const [row] = await this.connection.query<{ plain: boolean; secured: boolean; defaulted: string }>(
+      // The low bits of tgtype, 7, are "for each row", "before" and "insert".
+      `select relkind in ('r', 'p') and not relhasrules and not exists (
+            select from pg_trigger where tgtype & 7 = 7 and (tgrelid = own.oid or tgrelid in (select relid from pg_partition_tree(own.oid)))
+          ) as plain, row_security_active(own.oid) as secured,
+          (select coalesce(json_agg(attname), '[]')::text from pg_attribute join pg_type on pg_type.oid = atttypid
+            where attrelid = own.oid and (atthasdef or attidentity <> '' or typdefault is not null)) as defaulted
+        from pg_class own where own.oid = ${quoteText(this.connection.tableName(table))}::regclass`,
+      [],
+      table,
+    );
+    const { plain, secured, defaulted } = row!;
+    const facts = { asGiven: plain, copyable: plain && !secured, defaulted: JSON.parse(defaulted) as string[] };
+    this.facts.set(table, facts);
+    return facts;
+  }
+}

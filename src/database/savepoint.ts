@@ -1,0 +1,56 @@
+import { Connection } from './connection.js';
+
+let savepoints = 0;
+
+/** Commits or releases after `work`, and undoes it on failure. */
+export async function conclude<T>(
+  work: () => Promise<T>,
+  keep: () => Promise<unknown>,
+  undo: () => Promise<unknown>,
+): Promise<T> {
+  try {
+    const result = await work();
+    await keep();
+    return result;
+  } catch (error) {
+    // If the connection or the transaction is already gone, the first error is the one that says why.
+    await undo().catch(() => {});
+    throw error;
+  }
+}
+
+/** Drizzle names savepoints by depth and leaves a failed one behind, which a later rollback can then hit. */
+export async function inSavepoint<T>(connection: Connection, work: () => Promise<T>): Promise<T> {
+  const name = `furrow_${++savepoints}`;
+  await connection.run(`savepoint ${name}`);
+  const release = (): Promise<unknown> => connection.run(`release savepoint ${name}`);
+  return conclude(work, release, async () => {
+    await connection.idle().catch(() => {});
+    await connection.run(`rollback to savepoint ${name}`);
+    await release();
+  });
+}
+
+/** Drizzle's own transaction. Errors of `work` pass unchanged; those of begin and commit are explained. */
+export async function inDrizzleTransaction<T>(
+  connection: Connection,
+  work: (inner: Connection) => Promise<T>,
+  config?: object,
+): Promise<T> {
+  let failure: { error: unknown } | undefined;
+  const body = async (tx: unknown): Promise<T> => {
+    const inner = new Connection(tx);
+    try {
+      return await work(inner);
+    } catch (error) {
+      failure = { error };
+      await inner.idle().catch(() => {});
+      throw error;
+    }
+  };
+  try {
+    return await connection.attempt<T>(() => connection.db.transaction(body, config));
+  } catch (error) {
+    throw failure ? failure.error : error;
+  }
+}

@@ -1,0 +1,34 @@
+import { basename } from 'node:path';
+import type { Adapter } from '../adapter.js';
+import { isProtected, setProtected } from './protection.js';
+import { transaction } from './transaction.js';
+import { referencesInto, wipe } from './wipe.js';
+import { PARAMETER_LIMIT, SqliteWriter } from './writer.js';
+
+export const sqlite: Adapter = {
+  parameterLimit: PARAMETER_LIMIT,
+  transaction,
+  failureAborts: () => false,
+  writer: (connection, options) => new SqliteWriter(connection, options),
+  typedRow: () => undefined,
+  differs: (_column, stored, wanted) => `${stored} collate binary is not ${wanted}`,
+
+  // SQLite takes the next id from the highest that the table has had.
+  async syncSequences() {},
+
+  async name(connection) {
+    const [main] = await connection.query<{ file: string }>(
+      "select file from pragma_database_list where name = 'main'",
+    );
+    return main?.file ? basename(main.file) : undefined;
+  },
+
+  isProtected,
+  setProtected,
+  referencesInto,
+
+  // The run's transaction already holds the whole file.
+  async lockTables() {},
+
+  wipe,
+};

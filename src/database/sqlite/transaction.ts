@@ -1,0 +1,73 @@
+import { setTimeout } from 'node:timers/promises';
+import type { Internal } from '../../schema/internals.js';
+import { FurrowError } from '../../support/errors.js';
+import type { TransactionOptions } from '../adapter.js';
+import type { Connection } from '../connection.js';
+import { isBusy } from '../failures.js';
+import { conclude, inDrizzleTransaction, inSavepoint } from '../savepoint.js';
+import { withReservedIds } from './reserved-ids.js';
+
+const POLL_INTERVAL = 15;
+const DEFAULT_WAIT = 5000;
+
+/** Waits without blocking, because the writer that holds the file may be in this very process. */
+async function whenFree<T>(attempt: () => Promise<T>, hasBegun: () => boolean, patience: number): Promise<T> {
+  const deadline = performance.now() + patience;
+  for (;;) {
+    try {
+      return await attempt();
+    } catch (error) {
+      if (hasBegun() || !isBusy(error)) throw error;
+      if (performance.now() < deadline) await setTimeout(POLL_INTERVAL);
+      else {
+        const message =
+          'Gave up waiting for another connection that is writing to the database file. Let it finish, then try again.';
+        throw new FurrowError('LOCK_TIMEOUT', message, { cause: (error as Error).cause });
+      }
+    }
+  }
+}
+
+function beginWithoutBlocking(client: Internal): void {
+  const timeout = client.pragma('busy_timeout', { simple: true });
+  client.exec('pragma busy_timeout = 0');
+  try {
+    client.exec('begin immediate');
+  } finally {
+    client.exec(`pragma busy_timeout = ${timeout}`);
+  }
+}
+
+export function transaction<T>(
+  connection: Connection,
+  work: (inner: Connection) => Promise<T>,
+  { lock, lockTimeout }: TransactionOptions,
+): Promise<T> {
+  const { client } = connection;
+  const patience = lockTimeout ?? (lock ? Infinity : DEFAULT_WAIT);
+  let begun = false;
+  const body = (inner: Connection): Promise<T> => {
+    begun = true;
+    return withReservedIds(inner.client, () => work(inner));
+  };
+
+  if (connection.isDrizzleTransaction || client.inTransaction) return inSavepoint(connection, () => body(connection));
+  if (connection.db.resultKind === 'async')
+    return whenFree(
+      () => inDrizzleTransaction(connection, body),
+      () => begun,
+      patience,
+    );
+
+  // A synchronous driver's own transaction ends at the callback's first await.
+  const beginAndRun = async (): Promise<T> => {
+    if (connection.driver === 'better-sqlite3') await connection.attempt(() => beginWithoutBlocking(client));
+    else await connection.run('begin immediate');
+    return conclude(
+      () => body(connection),
+      () => connection.run('commit'),
+      () => connection.run('rollback'),
+    );
+  };
+  return whenFree(beginAndRun, () => begun, patience);
+}

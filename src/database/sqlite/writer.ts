@@ -1,0 +1,125 @@
+import { quoteText } from '../../schema/internals.js';
+import type { Column, Row, Table } from '../../schema/model.js';
+import type { Cells, Writer, WriterOptions } from '../adapter.js';
+import type { Connection } from '../connection.js';
+import { type Insert, insertRows } from '../insert.js';
+import { applyDefaults } from '../statement.js';
+import { deferForeignKeys } from './deferral.js';
+import { PreparedInserts } from './prepared-insert.js';
+import { reservedIds } from './reserved-ids.js';
+
+export const PARAMETER_LIMIT = 32_766;
+
+export async function hasAutoincrement(connection: Connection): Promise<boolean> {
+  return (await connection.query("select 1 as one from sqlite_master where name = 'sqlite_sequence'")).length > 0;
+}
+
+/** In DDL, a default that is a bare or double-quoted name means that text. */
+function defaultSql(declared: string): string {
+  if (/^"(?:[^"]|"")*"$/.test(declared)) return quoteText(declared.slice(1, -1).replaceAll('""', '"'));
+  return /^(?!(null|true|false|current_\w+)$)[a-z_]\w*$/i.test(declared) ? quoteText(declared) : `(${declared})`;
+}
+
+export class SqliteWriter implements Writer {
+  private readonly triggered = new Map<Table, boolean>();
+  private readonly declaredDefaults = new Map<Table, Map<string, string>>();
+  private readonly written = new Set<Table>();
+  private readonly prepared: PreparedInserts;
+  private checkKeys: ((tables: Iterable<Table>) => Promise<void>) | undefined;
+
+  constructor(
+    private readonly connection: Connection,
+    private readonly options: WriterOptions,
+  ) {
+    this.prepared = new PreparedInserts(connection);
+  }
+
+  async reserve(column: Column, count: number): Promise<number[]> {
+    const { connection } = this;
+    const { table } = column;
+    const highest = [`select max(${connection.columnName(column)}) as id from ${connection.tableName(table)}`];
+    if (await hasAutoincrement(connection))
+      highest.push(`select seq from sqlite_sequence where name = ${quoteText(table.name)} collate nocase`);
+    const rows = await connection.query(highest.join(' union all '), [], table);
+    const reserved = reservedIds(connection.client)!;
+    const last = Math.max(reserved.get(table.id) ?? 0, ...rows.map((row) => Number(row.id)));
+    reserved.set(table.id, last + count);
+    return Array.from({ length: count }, (_, i) => last + i + 1);
+  }
+
+  async storesAsGiven(table: Table): Promise<boolean> {
+    if (!this.triggered.has(table)) {
+      const triggers = await this.connection.query(
+        "select 1 as one from sqlite_master where tbl_name = ? collate nocase and (type = 'trigger' or sql like '%on conflict%')",
+        [table.name],
+      );
+      this.triggered.set(table, triggers.length > 0);
+    }
+    return !this.triggered.get(table);
+  }
+
+  async insert(table: Table, rows: Cells[]): Promise<Row[]> {
+    const insert = await this.prepare(table, rows);
+    return (await insertRows(this.connection, { ...insert, returning: true })).rows;
+  }
+
+  async load(table: Table, rows: Cells[]): Promise<number> {
+    const insert = await this.prepare(table, rows);
+    // Rows of one statement may point at each other in any order; those of a statement each may not.
+    const pointsAtItself = table.foreignKeys.some(
+      (key) => key.target === table && insert.columns.includes(key.columns.at(-1)!),
+    );
+    if (this.connection.driver !== 'better-sqlite3' || insert.columns.length === 0 || pointsAtItself) {
+      return (await insertRows(this.connection, { ...insert, returning: false })).count;
+    }
+    return this.connection.attempt(() => this.prepared.run(table, insert.columns, rows, insert.unset), table);
+  }
+
+  async defer(): Promise<boolean> {
+    this.checkKeys ??= await deferForeignKeys(this.connection);
+    return true;
+  }
+
+  async settle(): Promise<void> {}
+
+  async finish(): Promise<void> {
+    await this.checkKeys?.(this.written);
+  }
+
+  private async prepare(table: Table, rows: Cells[]): Promise<Omit<Insert, 'returning'>> {
+    this.written.add(table);
+    await this.avoidReservedIds(table, rows);
+    const columns = applyDefaults(table, rows);
+    // SQLite has no DEFAULT keyword for one cell, so a default that only the DDL has is written out.
+    const isRagged = columns.length === 0 || columns.some(({ index }) => rows.some((row) => row[index] === undefined));
+    const defaults = isRagged ? await this.defaultsOf(table) : undefined;
+    const unset = (column: Column): string => defaults?.get(this.connection.realName(column).toLowerCase()) ?? 'null';
+    return { table, columns, rows, unset, limit: PARAMETER_LIMIT, batchSize: this.options.batchSize };
+  }
+
+  /** Numbers the rows here if SQLite could pick an id that is promised, or given later in the batch. */
+  private async avoidReservedIds(table: Table, rows: Cells[]): Promise<void> {
+    const id = table.columns.find((column) => column.default?.kind === 'sequence');
+    const reserved = reservedIds(this.connection.client);
+    if (!id || !reserved) return;
+    const unnumbered = rows.filter((row) => row[id.index] === undefined);
+    if (unnumbered.length === 0 || (unnumbered.length === rows.length && !reserved.has(table.id))) return;
+    const given = rows.map((row) => row[id.index]).filter((value) => typeof value === 'number');
+    reserved.set(table.id, Math.max(reserved.get(table.id) ?? 0, ...given));
+    for (const [i, value] of (await this.reserve(id, unnumbered.length)).entries()) unnumbered[i]![id.index] = value;
+  }
+
+  private async defaultsOf(table: Table): Promise<Map<string, string>> {
+    if (!this.declaredDefaults.has(table)) {
+      const columns = await this.connection.query<{ name: string; dflt_value: string }>(
+        'select name, dflt_value from pragma_table_info(?) where dflt_value is not null',
+        [table.name],
+      );
+      this.declaredDefaults.set(
+        table,
+        new Map(columns.map((column) => [column.name.toLowerCase(), defaultSql(column.dflt_value)])),
+      );
+    }
+    return this.declaredDefaults.get(table)!;
+  }
+}
