@@ -1,0 +1,162 @@
+// Reads from a column's goals where to look for its value. These are hints: every candidate is then evaluated.
+import type { Column } from '../../schema/model.js';
+import { type SqlValue, UNKNOWN } from '../sql-value.js';
+import { evaluate, type Goal, type Reader } from './evaluation.js';
+import { call, columnsOf, type Expression, isCall, partsOf } from './expression.js';
+import { regexOf } from './patterns.js';
+
+export class Range {
+  min = -Infinity;
+  max = Infinity;
+
+  narrow(operator: string, limit: number, step: number): void {
+    if (Number.isNaN(limit)) return;
+    if (operator.includes('>') || operator === '=')
+      this.min = Math.max(this.min, operator === '>' ? limit + step : limit);
+    if (operator.includes('<') || operator === '=')
+      this.max = Math.min(this.max, operator === '<' ? limit - step : limit);
+  }
+}
+
+export class Bounds {
+  /** Values that a goal names outright. */
+  options: SqlValue[] = [];
+  readonly range = new Range();
+  /** Of a text, an array or a JSON array. */
+  readonly length = new Range();
+  /** Texts that it is ordered against, with the operator. */
+  readonly texts: [string, string][] = [];
+  readonly patterns: RegExp[] = [];
+  /** Numbers that it should be a multiple of, with the remainder. */
+  readonly multiples: [number, number][] = [];
+  readonly dateParts = new Map<string, Range>();
+  readonly truncations: string[] = [];
+  /** Values that an array's elements should come from. */
+  elements: SqlValue[] | undefined;
+  jsonKind: string | undefined;
+  readonly jsonMembers: Record<string, unknown> = {};
+}
+
+const FLIPPED: Record<string, string> = { '<': '>', '<=': '>=', '>': '<', '>=': '<=', '=': '=' };
+const NEGATED: Record<string, string> = { '<': '>=', '<=': '>', '>': '<=', '>=': '<' };
+const TRANSPARENT = ['lower', 'upper', 'trim', 'coalesce', 'text', 'number', 'round', 'abs', 'date', 'datetime'];
+const INVERSES: Record<string, string> = { '+': '-', '-': '+', '*': '/', '/': '*', div: '*' };
+
+class BoundsReader {
+  readonly bounds = new Bounds();
+
+  constructor(
+    private readonly column: Column,
+    private readonly reader: Reader,
+    private readonly step: number,
+  ) {}
+
+  add({ condition, truth }: Goal): void {
+    const { bounds } = this;
+    for (const part of partsOf(condition)) {
+      if (isCall(part, 'date_trunc')) bounds.truncations.push(String(this.values(part.args[0]!)[0]));
+      if (isCall(part, 'json_valid', 'json_type', 'json_extract')) bounds.jsonKind ??= 'object';
+      if (isCall(part, 'json_array_length')) bounds.jsonKind = 'array';
+    }
+    if (condition.is !== 'call') return void (bounds.options = [Number(truth)]);
+    const { name, args } = condition;
+    const [left, right] = args as [Expression, Expression | undefined];
+    if (!right) return;
+
+    const operator = name === 'same' ? '=' : truth ? name : NEGATED[name];
+    if (operator && operator in FLIPPED && (truth || name !== 'same')) {
+      if (!this.mentions(right)) this.compare(left, operator, right);
+      else if (!this.mentions(left)) this.compare(right, FLIPPED[operator]!, left);
+      return;
+    }
+    const [other = null] = this.mentions(right) ? [] : this.values(right);
+    if (!truth || other === null) return;
+    if (name === 'in' && Array.isArray(other)) this.oneOf(left, other);
+    if (name === 'matches') bounds.patterns.push(regexOf(String(other)));
+    if (name === 'starts_with') bounds.patterns.push(new RegExp(`^${String(other).replace(/\W/g, '\\$&')}[a-z]{6}`));
+    if (name === 'is_json')
+      bounds.jsonKind = other === 'scalar' ? 'number' : other === 'value' ? 'object' : String(other);
+    if (name === '?') bounds.jsonMembers[String(other)] ??= 'value';
+    if ((name === '<@' || name === '&&') && Array.isArray(other)) bounds.elements = other;
+    if (name === '@>') bounds.options.push(other);
+  }
+
+  private mentions(expression: Expression): boolean {
+    return columnsOf(expression).includes(this.column);
+  }
+
+  private values(expression: Expression): SqlValue[] {
+    return evaluate(expression, this.reader).filter((value) => value !== null && value !== UNKNOWN);
+  }
+
+  private oneOf(subject: Expression, options: SqlValue[]): void {
+    const { bounds } = this;
+    const [first] = options;
+    if (subject.is === 'column') bounds.options.push(...options);
+    else if (
+      isCall(subject, 'json_typeof', 'json_type') &&
+      subject.args[0]!.is === 'column' &&
+      subject.args.length === 1
+    )
+      bounds.jsonKind = String(first);
+    else if (isCall(subject, 'json_typeof') && isCall(subject.args[0]!, '->'))
+      this.member(subject.args[0], JSON_SAMPLES[String(first)]);
+    else if (isCall(subject, '->>', 'json_extract')) this.member(subject, first);
+    else if (isCall(subject, ...TRANSPARENT)) this.oneOf(subject.args[0]!, options);
+    else if (isCall(subject, 'length')) bounds.length.narrow('=', Number(first), 1);
+  }
+
+  private member(access: Expression & { is: 'call' }, content: unknown): void {
+    this.bounds.jsonMembers[String(this.values(access.args[1]!)[0]).replace(/^\$\./, '')] = content;
+  }
+
+  /** `subject` holds the column, and `limit` does not. Moves what surrounds the column to the other side. */
+  private compare(subject: Expression, operator: string, limit: Expression): void {
+    const { bounds } = this;
+    const narrow = (range: Range, step: number): void =>
+      this.values(limit).forEach((value) => range.narrow(operator, Number(value), step));
+    if (subject.is !== 'call') {
+      const values = this.values(limit);
+      if (operator === '=') bounds.options.push(...values);
+      else for (const value of values) if (typeof value === 'string') bounds.texts.push([operator, value]);
+      return narrow(bounds.range, this.step);
+    }
+    const { name } = subject;
+    const [a, b] = subject.args as [Expression, Expression];
+    if (['length', 'octet_length', 'cardinality', 'array_length', 'json_array_length'].includes(name))
+      return narrow(bounds.length, 1);
+    if (TRANSPARENT.includes(name)) return this.compare(a, operator, limit);
+    if (name === 'date_trunc') return this.compare(b, operator, limit);
+    if (name === 'date_part') {
+      const part = String(this.values(a)[0]).toLowerCase();
+      bounds.dateParts.set(part, bounds.dateParts.get(part) ?? new Range());
+      return narrow(bounds.dateParts.get(part)!, 1);
+    }
+    if (name === '%' && operator === '=')
+      return void bounds.multiples.push([Number(this.values(b)[0]), Number(this.values(limit)[0])]);
+    if (name === 'add_months')
+      return this.compare(a, operator, call(name, [limit, call('*', [b, { is: 'value', value: -1 }])]));
+    if (name in INVERSES && this.mentions(a) !== this.mentions(b)) {
+      if (this.mentions(a)) return this.compare(a, operator, call(INVERSES[name]!, [limit, b]));
+      if (name === '+' || name === '*') return this.compare(b, operator, call(INVERSES[name]!, [limit, a]));
+      return this.compare(b, FLIPPED[operator]!, call(name, [a, limit]));
+    }
+    if (operator === '=') this.oneOf(subject, this.values(limit));
+  }
+}
+
+export const JSON_SAMPLES: Record<string, unknown> = {
+  object: {},
+  array: [],
+  string: 'text',
+  text: 'text',
+  number: 1,
+  boolean: true,
+};
+
+/** `step` is the least difference between two of the column's values. */
+export function boundsOf(column: Column, goals: readonly Goal[], reader: Reader, step: number): Bounds {
+  const boundsReader = new BoundsReader(column, reader, step);
+  for (const goal of goals) boundsReader.add(goal);
+  return boundsReader.bounds;
+}

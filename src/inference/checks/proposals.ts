@@ -1,0 +1,184 @@
+// Candidate values for a column that has goals to meet. Early tries stay close to the believable value.
+import type { Column } from '../../schema/model.js';
+import { entry } from '../../support/collections.js';
+import { DAY, parseTime, SECOND, sqlTimestamp } from '../../support/time.js';
+import { regexDrawer } from '../../values/regex.js';
+import { characters, DIGITS, type Draw, HEX, LOWER, slugify } from '../draw.js';
+import { fitNumber, fitTime } from '../fitting.js';
+import { arrayOf, inColumnType, inferenceFor } from '../inference.js';
+import { type SqlValue, timeUnit } from '../sql-value.js';
+import { type Bounds, JSON_SAMPLES, Range } from './bounds.js';
+import { TRUNCATIONS } from './functions.js';
+
+/** The least difference between two of the column's values, in the unit of its SQL value. */
+export function stepOf(column: Column): number {
+  const { kind, scale = 2 } = column.type;
+  if (kind === 'date') return DAY;
+  if (kind === 'timestamp' || kind === 'interval') return SECOND / timeUnit(column);
+  return kind === 'integer' ? 1 : 10 ** -Math.min(scale, 6);
+}
+
+/** One element from its SQL value. Nothing if the column cannot hold it. */
+export function fromSqlValue(column: Column, value: SqlValue): unknown {
+  const { kind, values, length = Infinity } = column.type;
+  if (value === null || typeof value === 'symbol' || Array.isArray(value)) return undefined;
+  const [text, number] = [String(value), Number(value)];
+  if (kind === 'integer' || kind === 'decimal' || kind === 'float') return fitNumber(column, number);
+  if (kind === 'timestamp' || kind === 'date') return fitTime(column, number * timeUnit(column));
+  if (kind === 'boolean') return Boolean(number);
+  if (kind === 'interval') return Number.isNaN(number) ? undefined : `${Math.round(number / SECOND)} seconds`;
+  if (kind === 'enum') return values!.includes(text) ? text : undefined;
+  if (kind === 'json') return /^[[{]/.test(text) ? JSON.parse(text) : undefined;
+  if (kind === 'uuid') return /^[\da-f-]{36}$/i.test(text) ? text : undefined;
+  return kind === 'text' || kind === 'time' ? ([...text].length <= length ? text : undefined) : undefined;
+}
+
+/** A value in the range. An open end lies `reach` from the other, or from `centre`. */
+function inRange({ random }: Draw, { min, max }: Range, step: number, reach: number, centre = 0): number {
+  const low =
+    min > -Infinity
+      ? min
+      : max > centre && centre >= 0 && max - centre <= reach
+        ? centre
+        : Math.min(max, centre + reach) - reach;
+  const high = max < Infinity ? max : Math.max(low, min > -Infinity && min < centre ? centre : low) + reach;
+  const [first, last] = [Math.ceil(low / step - 1e-9), Math.floor(high / step + 1e-9)];
+  return first > last ? (low + high) / 2 : Number((random.int(first, last) * step).toPrecision(15));
+}
+
+function number(draw: Draw, bounds: Bounds, tries: number): unknown {
+  const { column, attempt, seq, random } = draw;
+  const range = Object.assign(new Range(), bounds.range);
+  const reach = tries % 3 === 2 ? 10 : attempt > 0 ? Math.max(100, seq * 8) : 100;
+  const { min = -Infinity, max = Infinity } = column.type;
+  if (range.min > -Infinity) range.max = Math.min(range.max, range.min + reach > max ? max : Infinity);
+  if (range.max < Infinity) range.min = Math.max(range.min, range.max - reach < min ? min : -Infinity);
+  const value = inRange(draw, range, stepOf(column), reach);
+  const [divisor, remainder] = random.pick(bounds.multiples) ?? [];
+  return fitNumber(column, divisor ? Math.floor(value / divisor + random.int(0, 1)) * divisor + remainder! : value);
+}
+
+const SET_PART: Record<string, (date: Date, value: number) => number> = {
+  year: (date, value) => date.setUTCFullYear(value),
+  month: (date, value) => date.setUTCMonth(value - 1),
+  day: (date, value) => date.setUTCDate(value),
+  hour: (date, value) => date.setUTCHours(value),
+  minute: (date, value) => date.setUTCMinutes(value),
+  second: (date, value) => date.setUTCSeconds(value),
+};
+
+function time(draw: Draw, bounds: Bounds, tries: number): unknown {
+  const { column, now, attempt } = draw;
+  const unit = timeUnit(column);
+  const { min, max } = bounds.range;
+  const isOpen = min === -Infinity && max === Infinity;
+  const reach = ((tries % 2 || isOpen ? 365 : 30) * DAY * (1 + Math.min(attempt, 100))) / unit;
+  const range = Object.assign(new Range(), {
+    min: min > -Infinity ? min : Math.min(max, now / unit) - reach,
+    max: max < Infinity ? max : isOpen ? now / unit : min + reach,
+  });
+  let result = inRange(draw, range, stepOf(column), reach) * unit;
+  for (const [part, partRange] of bounds.dateParts)
+    result = SET_PART[part]?.(new Date(result), inRange(draw, partRange, 1, 5)) ?? result;
+  for (const part of bounds.truncations) result = TRUNCATIONS[part]?.(result) ?? result;
+  return fitTime(column, result);
+}
+
+const drawers = new WeakMap<RegExp, ReturnType<typeof regexDrawer>>();
+
+/** `.` may be anything, and control characters in a demo's data help nobody. */
+function readable(pattern: RegExp): RegExp {
+  const source = pattern.source.replace(/\\.|\[(?:\\.|[^\]\\])*\]|\.\*?/g, (part) =>
+    part === '.*' ? '[a-z]+' : part === '.' ? '[a-z]' : part,
+  );
+  return new RegExp(source);
+}
+
+function fromPattern(draw: Draw, pattern: RegExp, { length }: Bounds, tries: number): string {
+  const most = Math.min(length.max, draw.column.type.length ?? Infinity);
+  const drawn = entry(drawers, pattern, () => regexDrawer(readable(pattern)))(
+    draw.random,
+    Math.min(most, Math.max(length.min * 2, 8) >> (tries % 3)),
+  );
+  // A pattern that fixes only the start is a prefix, such as '^https?://'.
+  const isOpen = !/[^\\]\$\)?$/.test(pattern.source) && tries % 4 !== 3;
+  return isOpen ? drawn + characters(draw.random, LOWER, Math.min(8, most - drawn.length)) : drawn;
+}
+
+const RESPELLINGS: ((text: string) => string)[] = [
+  (text) => text.toLowerCase(),
+  (text) => slugify(text, '_'),
+  (text) => slugify(text),
+  (text) => slugify(text, ''),
+  (text) => slugify(text, '').toUpperCase(),
+];
+
+function text(draw: Draw, bounds: Bounds, tries: number): string | undefined {
+  const { column, random } = draw;
+  const natural = (): string => String(inferenceFor(column).element(draw));
+  const [operator, neighbour] = random.pick(bounds.texts) ?? [];
+  if (neighbour !== undefined && !Number.isNaN(parseTime(neighbour))) {
+    const shifted = parseTime(neighbour) + random.int(1, 30) * DAY * (operator!.includes('>') ? 1 : -1);
+    return neighbour.includes('T') ? new Date(shifted).toISOString() : sqlTimestamp(shifted).slice(0, neighbour.length);
+  }
+  if (bounds.jsonKind) return JSON.stringify(json(draw, bounds));
+
+  let result: string;
+  if (tries < RESPELLINGS.length) result = RESPELLINGS[tries]!(natural());
+  else if (bounds.patterns.length > 0 && tries % 8 !== 7) {
+    // Several patterns that each want one kind of character are met by their matches side by side.
+    const chosen = tries % 2 ? bounds.patterns : [random.pick(bounds.patterns)];
+    result = chosen.map((pattern) => fromPattern(draw, pattern, bounds, tries)).join('');
+  } else result = characters(random, random.pick([LOWER, DIGITS, HEX, LOWER.toUpperCase()]), random.int(1, 12));
+
+  const most = Math.min(bounds.length.max, column.type.length ?? Infinity);
+  if (bounds.length.min > Math.min(most, 1e6)) return undefined;
+  const filler = /^[\da-f]+$/.test(result)
+    ? /^\d+$/.test(result)
+      ? DIGITS
+      : HEX
+    : /^[A-Z\d]+$/.test(result)
+      ? LOWER.toUpperCase()
+      : LOWER;
+  return [...(result + characters(random, filler, bounds.length.min - result.length))].slice(0, most).join('');
+}
+
+function json(draw: Draw, { jsonKind = 'object', jsonMembers, length }: Bounds): unknown {
+  const { faker, random } = draw;
+  if (jsonKind === 'array') return Array.from({ length: size(draw, length) }, () => faker.word.noun());
+  if (jsonKind === 'object') return { label: faker.word.noun(), ...structuredClone(jsonMembers) };
+  return jsonKind === 'number' ? random.int(1, 1000) : JSON_SAMPLES[jsonKind];
+}
+
+function size(draw: Draw, { min, max }: Range): number {
+  const least = Math.min(Math.max(min, 1), max, 10_000);
+  return draw.random.int(least, Math.min(max, least + 2));
+}
+
+function element(draw: Draw, bounds: Bounds, tries: number): unknown {
+  const { column, random } = draw;
+  const { kind } = column.type;
+  if (kind === 'integer' || kind === 'decimal' || kind === 'float') return number(draw, bounds, tries);
+  if (kind === 'timestamp' || kind === 'date') return time(draw, bounds, tries);
+  if (kind === 'text') return text(draw, bounds, tries);
+  if (kind === 'json') return json(draw, bounds);
+  if (kind === 'interval') return fromSqlValue(column, inRange(draw, bounds.range, SECOND, 30 * DAY));
+  if (kind === 'bytes' && bounds.length.min > 0)
+    return Buffer.from(characters(random, LOWER, Math.min(bounds.length.min, 1e6)));
+  return inferenceFor(column).element({ ...draw, attempt: draw.attempt + tries + 3 });
+}
+
+/** One candidate, as the column's JavaScript value. Nothing if this try came to none. */
+export function propose(draw: Draw, bounds: Bounds, tries: number): unknown {
+  const { column, random } = draw;
+  const { dimensions } = column.type;
+  const convert = (option: SqlValue): unknown =>
+    Array.isArray(option) ? option.map(convert) : inColumnType(column, fromSqlValue(column, option));
+  if (bounds.options.length > 0 && tries % 4 !== 3) return convert(random.pick(bounds.options));
+  if (dimensions.length === 0) return inColumnType(column, element(draw, bounds, tries));
+  const sizes = dimensions.map((_, i) => (i === 0 ? size(draw, bounds.length) : 1));
+  const apart = { ...draw, attempt: draw.attempt + 1 };
+  return arrayOf(sizes, () =>
+    bounds.elements ? convert(random.pick(bounds.elements)) : inColumnType(column, inferenceFor(column).element(apart)),
+  );
+}

@@ -1,0 +1,55 @@
+import type { Draw } from '../draw.js';
+import { inColumnType, inferenceFor } from '../inference.js';
+import { toSqlValue } from '../sql-value.js';
+import { Bounds, boundsOf } from './bounds.js';
+import { type Goal, isMet, type Reader, withValues } from './evaluation.js';
+import { fromSqlValue, propose, stepOf } from './proposals.js';
+
+const TRIES = 48;
+
+/** A value for the drawn column that meets all its goals, given the rest of the row. Nothing if none is found. */
+export function findValue(draw: Draw, goals: readonly Goal[], reader: Reader): unknown {
+  const { column } = draw;
+  const fits = (value: unknown): boolean => {
+    if (value === undefined) return false;
+    const changed = withValues(reader, new Map([[column, toSqlValue(column, value)]]));
+    return goals.every((goal) => isMet(goal, changed) !== false);
+  };
+  const bounds = boundsOf(column, goals, reader, stepOf(column));
+  if (bounds.options.length === 0) {
+    const natural = inferenceFor(column).value(draw);
+    if (fits(natural)) return natural;
+  }
+  for (let tries = 0; tries < TRIES; tries++) {
+    const value = propose(draw, bounds, tries);
+    if (fits(value)) return value;
+  }
+  return !column.notNull && fits(null) ? null : undefined;
+}
+
+/** A shot in the dark for a CHECK that only the database understands, aimed by the literals in its text. */
+export function guessValue(draw: Draw, literals: readonly string[]): unknown {
+  const { column, random } = draw;
+  const literal = random.pick(literals) as string | undefined;
+  const way = random.int(0, 9);
+  if (way === 0 && !column.notNull) return null;
+  if (way <= 2 || column.type.dimensions.length > 0)
+    return inferenceFor(column).value({ ...draw, attempt: random.int(0, 3) });
+
+  const bounds = new Bounds();
+  const number = Number(literal);
+  if (literal !== undefined && way <= 4 && !['timestamp', 'date', 'json', 'time'].includes(column.type.kind)) {
+    const text = way === 3 || !Number.isNaN(number) ? literal : literal + String(inferenceFor(column).element(draw));
+    return inColumnType(column, fromSqlValue(column, text));
+  }
+  if (number >= 0 && way <= 7) {
+    if (number <= 1000) bounds.length.narrow('=', number, 1);
+    if (column.type.min !== undefined || column.type.kind === 'float')
+      bounds.range.narrow(random.pick(['<', '>']), number, stepOf(column));
+    if (way === 7 && number > 0) bounds.multiples.push([number, 0]);
+  }
+  if (column.type.kind === 'json') bounds.jsonKind = random.pick(['object', 'array']);
+  if (column.type.kind === 'json' && literal !== undefined)
+    for (const key of literals) bounds.jsonMembers[key] = literal;
+  return propose(draw, bounds, random.int(0, TRIES));
+}

@@ -1,0 +1,76 @@
+import type { Check, Column, Table, UniqueKey } from '../schema/model.js';
+import { distinct, entry } from '../support/collections.js';
+import { cast } from './checks/coercion.js';
+import { compile } from './checks/compiler.js';
+import { evaluate, type Goal, PRESENT } from './checks/evaluation.js';
+import { columnExpression, columnsOf, type Expression } from './checks/expression.js';
+import { fitTime } from './fitting.js';
+import { type SqlValue, toSqlValue, UNKNOWN } from './sql-value.js';
+
+export interface CheckRule extends Check, Goal {
+  readonly columns: readonly Column[];
+}
+
+export interface KeyRule {
+  readonly name: string;
+  readonly parts: readonly Expression[];
+  /** Those that the parts read. */
+  readonly columns: readonly Column[];
+  /** The rows that a partial key covers. */
+  readonly where: Goal | undefined;
+  readonly nullsCollide: boolean;
+}
+
+/** A table's CHECKs and unique keys in a form that can be evaluated. */
+export interface Constraints {
+  readonly checks: readonly CheckRule[];
+  readonly keys: readonly KeyRule[];
+}
+
+export function keyRule(table: Table, { name, parts, where, nullsCollide }: UniqueKey): KeyRule {
+  const expressions = parts.map((part) => {
+    if (typeof part === 'string')
+      return compile(
+        table,
+        part.replace(/\s+(asc|desc)(\s+nulls\s+\w+)?\s*$/i, '').replace(/^(.*)\s+collate\s+nocase\s*$/is, 'lower($1)'),
+      );
+    return part.generated ? compile(table, part.generated) : columnExpression(part);
+  });
+  return {
+    name,
+    parts: expressions,
+    columns: distinct(expressions.flatMap(columnsOf)),
+    where: where === undefined ? undefined : { condition: compile(table, where), truth: true, orNull: false },
+    nullsCollide,
+  };
+}
+
+const compiled = new WeakMap<Table, Constraints>();
+
+export function constraintsOf(table: Table): Constraints {
+  return entry(compiled, table, () => ({
+    checks: table.checks.map((check) => {
+      const condition = compile(table, check.sql);
+      return { ...check, condition, truth: true, orNull: true, columns: columnsOf(condition) };
+    }),
+    keys: table.uniqueKeys.map((key) => keyRule(table, key)),
+  }));
+}
+
+const defaults = new WeakMap<Column, Expression>();
+
+/** What the database will store in a column that is left to it. */
+export function defaultValue(column: Column, clock: () => number): SqlValue {
+  const fallback = column.default;
+  if (!fallback) return null;
+  if (fallback.kind === 'constant') return toSqlValue(column, fallback.value);
+  if (fallback.kind !== 'sql') return PRESENT;
+  if (fallback.gives === 'now') return toSqlValue(column, fitTime(column, clock()) ?? null);
+  const expression = entry(defaults, column, () => {
+    const parsed = compile(column.table, fallback.text);
+    const { unit } = columnExpression(column);
+    return unit && !parsed.unit ? cast(parsed, unit === 'array' ? '[]' : column.type.sql) : parsed;
+  });
+  const [value] = evaluate(expression, { read: () => UNKNOWN, exactClock: true });
+  return value === UNKNOWN ? PRESENT : value!;
+}

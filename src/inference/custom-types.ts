@@ -1,0 +1,48 @@
+import { convertCustom, isSql } from '../schema/internals.js';
+import type { Column } from '../schema/model.js';
+import { parseTime } from '../support/time.js';
+
+/** A custom type's `toDriver` was written for its own values. Given another, it tends to give this. */
+const GARBLED = /undefined|NaN|\[object |Invalid Date/;
+
+/** What the database would accept, as far as the SQL type tells. */
+function isStorable({ type, table }: Column, encoded: unknown): boolean {
+  if (encoded === null || encoded === undefined || Number.isNaN(encoded)) return false;
+  if (isSql(encoded)) return true;
+  if (encoded instanceof Uint8Array) return true;
+  if (typeof encoded === 'object' && table.dialect === 'sqlite') return false;
+  if (typeof encoded !== 'string') return type.kind !== 'vector';
+  if (GARBLED.test(encoded) || [...encoded].length > ((type.kind === 'text' && type.length) || Infinity)) return false;
+  if (type.kind === 'timestamp' || type.kind === 'date') return !Number.isNaN(parseTime(encoded));
+  if (type.kind === 'vector') return /^\[[^"]*\]$/.test(encoded);
+  return !['integer', 'decimal', 'float'].includes(type.kind) || !Number.isNaN(Number(encoded));
+}
+
+/** Finds a value of the user's own type that stands for `stored`, a value of the SQL type. Nothing if there is none. */
+export function asCustomValue(column: Column, stored: unknown): unknown {
+  const { kind } = column.type;
+  const asText = kind === 'json' || kind === 'vector' ? JSON.stringify(stored) : stored;
+  const decode = (value: unknown): unknown => convertCustom(column.source, 'fromDriver', value);
+  const candidates = [
+    () => decode(kind === 'json' && column.table.dialect === 'postgres' ? stored : asText),
+    () => decode(asText),
+    // A decoder may reject what it did not encode itself, as that of an encrypted text does.
+    () => stored,
+    () => (kind === 'timestamp' || kind === 'date' ? new Date(parseTime(String(stored))) : asText),
+    () => (kind === 'text' ? decode('{}') : kind === 'bytes' ? (stored as Buffer).toString('hex') : undefined),
+  ];
+  for (const candidate of candidates) {
+    try {
+      const value = candidate();
+      if (value === undefined || value === null) continue;
+      const encoded = convertCustom(column.source, 'toDriver', value);
+      if (!isStorable(column, encoded)) continue;
+      // It must also read back.
+      if (typeof encoded === 'string' && kind === 'text') decode(encoded);
+      return value;
+    } catch {
+      // The encoder or the decoder refuses this one.
+    }
+  }
+  return undefined;
+}

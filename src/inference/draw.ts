@@ -1,0 +1,60 @@
+import type { Faker } from '@faker-js/faker';
+import type { Column } from '../schema/model.js';
+import { entry } from '../support/collections.js';
+import type { Random } from '../values/random.js';
+
+/** What inference may use to choose one cell's value. */
+export interface Draw {
+  readonly column: Column;
+  readonly faker: Faker;
+  readonly random: Random;
+  readonly seq: number;
+  readonly now: number;
+  /** How many values a key has already refused. Later tries trade looks for variety. */
+  readonly attempt: number;
+  /** The value of another column whose name matches, if the user and not inference decides it. */
+  given(name: RegExp): unknown;
+  /** The same result for every cell of the row, so that cells can agree without depending on each other. */
+  shared<T>(topic: string, make: () => T): T;
+}
+
+/** `HTMLBody2`, `html-body` and `html_body` as words joined by underscores. */
+export function snakeCase(name: string): string {
+  return (name.match(/[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+/g) ?? []).join('_').toLowerCase();
+}
+
+const names = new WeakMap<object, string>();
+
+export function wordsOf(named: { readonly name: string }): string {
+  return entry(names, named, () => snakeCase(named.name));
+}
+
+export const LOWER = 'abcdefghijklmnopqrstuvwxyz';
+export const DIGITS = '0123456789';
+export const HEX = '0123456789abcdef';
+
+export function characters(random: Random, alphabet: string, length: number): string {
+  let text = '';
+  while (text.length < length) text += alphabet[random.int(0, alphabet.length - 1)];
+  return text;
+}
+
+/** A version 4 UUID, as RFC 9562 lays it out. */
+export function uuid(random: Random): string {
+  const hex = (): string => (2 ** 48 + random.int(0, 2 ** 48 - 1)).toString(16).slice(1);
+  const [a, b] = [hex(), hex()];
+  // Joined, not concatenated: a million keys held as ropes would take five times the memory.
+  return [a.slice(0, 8), a.slice(8), `4${b.slice(0, 3)}`, HEX[random.int(8, 11)] + b.slice(3, 6), hex()].join('-');
+}
+
+export function slugify(text: string, separator = '-'): string {
+  const plain = text
+    .normalize('NFKD')
+    .replace(/\p{M}|['’]/gu, '')
+    .toLowerCase();
+  return (plain.match(/[a-z0-9]+/g) ?? []).join(separator);
+}
+
+export function capitalize(text: string): string {
+  return text.charAt(0).toUpperCase() + text.slice(1);
+}

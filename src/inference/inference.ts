@@ -1,0 +1,98 @@
+import { isUniqueOver } from '../schema/keys.js';
+import type { Column } from '../schema/model.js';
+import { entry } from '../support/collections.js';
+import { asCustomValue } from './custom-types.js';
+import { type Draw, snakeCase, wordsOf } from './draw.js';
+import { fitNumber, fitTime, shorten } from './fitting.js';
+import { BOOLEAN_RULES, JSON_RULES, NUMBER_RULES, RARE, type Rule, TEXT_RULES } from './rules.js';
+import { TIME_NAME, timeFor } from './timeline.js';
+import { PLAIN_TRIES, TYPE_VALUES } from './type-values.js';
+
+/** How furrow fills one column by itself. */
+export interface Inference {
+  /** Nothing if no value is known, as for a custom type that accepts none. */
+  value(draw: Draw): unknown;
+  /** One element, before a custom type's conversion. */
+  element(draw: Draw): unknown;
+  /** Whether a rich row should keep the column's default, because any other value would be a blind guess. */
+  readonly keepsDefault: boolean;
+  /** The share of rich rows in which it is set, if it is optional. */
+  readonly presence: number;
+}
+
+function findRule<T>(rules: Rule<T>[], column: Column): Rule<T> | undefined {
+  const names = [wordsOf(column), snakeCase(column.key)];
+  const wanted =
+    column.type.dimensions.length > 0 ? names.map((name) => name.replace(/ies$/, 'y').replace(/s$/, '')) : names;
+  return rules.find(([pattern]) => wanted.some((name) => pattern.test(name)));
+}
+
+function fitText(draw: Draw, text: string): string | undefined {
+  const { attempt, random, column } = draw;
+  const { length } = column.type;
+  // Addresses, slugs and tokens vary by themselves, and a suffix would spoil them.
+  if (attempt < PLAIN_TRIES || (/@|\d\d$/.test(text) && text.length <= (length ?? Infinity)))
+    return shorten(text, length);
+  const suffix = `${text.includes(' ') || /^[A-Z][a-z]/.test(text) ? ' ' : '-'}${random.int(2, 10 ** Math.min(9, attempt - 1))}`;
+  if (length === undefined || length >= suffix.length + 4)
+    return shorten(text, length && length - suffix.length) + suffix;
+  return attempt < 20 ? shorten(text, length) : undefined;
+}
+
+/** The rule for the column's name, as a maker of values that fit. A maker gives nothing when its value does not. */
+function byName(column: Column): { make(draw: Draw): unknown; keepsDefault: boolean } | undefined {
+  const { kind } = column.type;
+  const use = <T>(rules: Rule<T>[], fit: (draw: Draw, value: T) => unknown): ReturnType<typeof byName> => {
+    const rule = findRule(rules, column);
+    return rule && { make: (draw) => fit(draw, rule[1](draw)), keepsDefault: rule[2] === true };
+  };
+  const whilePlain = (draw: Draw, value: unknown): unknown => (draw.attempt < PLAIN_TRIES ? value : undefined);
+  const isClock = column.default?.kind === 'sql' && column.default.gives === 'now';
+  if ((kind === 'text' || kind === 'integer') && (isClock || TIME_NAME.test(wordsOf(column)))) {
+    return { make: (draw) => fitTime(column, timeFor(draw)), keepsDefault: false };
+  }
+  if (kind === 'text') return use(TEXT_RULES, fitText);
+  if (kind === 'boolean') return use(BOOLEAN_RULES, whilePlain);
+  if (kind === 'json') return use(JSON_RULES, whilePlain);
+  if (kind !== 'integer' && kind !== 'decimal' && kind !== 'float') return undefined;
+  const rule = use(NUMBER_RULES, (draw, value) => whilePlain(draw, fitNumber(column, value)));
+  if (rule || kind !== 'integer' || !isUniqueOver(column.table, [column])) return rule;
+  return { make: (draw) => (draw.attempt > 0 ? undefined : fitNumber(column, draw.seq)), keepsDefault: false };
+}
+
+/** Builds an array column's value. Postgres wants all the rows of one dimension equally long. */
+export function arrayOf(sizes: readonly number[], element: () => unknown): unknown {
+  if (sizes.length === 0) return element();
+  const items = Array.from({ length: sizes[0]! }, () => arrayOf(sizes.slice(1), element));
+  return items.includes(undefined) ? undefined : items;
+}
+
+export function inColumnType(column: Column, element: unknown): unknown {
+  return column.type.custom && element !== undefined ? asCustomValue(column, element) : element;
+}
+
+function infer(column: Column): Inference {
+  const { kind, dimensions } = column.type;
+  const named = byName(column);
+  const element = (draw: Draw): unknown => named?.make(draw) ?? TYPE_VALUES[kind](draw);
+  const value = (draw: Draw): unknown => {
+    if (dimensions.length === 0) return inColumnType(column, element(draw));
+    // Elements that all told the row's one story would all be the same.
+    const apart: Draw = { ...draw, shared: (_topic, make) => make() };
+    const sizes = dimensions.map((size) => size ?? draw.random.int(1, 3));
+    const items = arrayOf(sizes, () => inColumnType(column, element(apart)));
+    return dimensions.length === 1 && dimensions[0] === undefined && items ? [...new Set(items as unknown[])] : items;
+  };
+  return {
+    value,
+    element,
+    keepsDefault: named?.keepsDefault ?? (dimensions.length === 0 && ['text', 'json', 'other'].includes(kind)),
+    presence: RARE.test(wordsOf(column)) ? 0.06 : 0.85,
+  };
+}
+
+const inferences = new WeakMap<Column, Inference>();
+
+export function inferenceFor(column: Column): Inference {
+  return inferences.get(column) ?? entry(inferences, column, () => infer(column));
+}

@@ -1,0 +1,103 @@
+// Values as the database compares them, so that CHECKs and unique keys can be decided without asking it.
+import { convertCustom, isSql } from '../schema/internals.js';
+import type { Column } from '../schema/model.js';
+import { DAY, HOUR, MINUTE, parseTime, SECOND, startOfDay } from '../support/time.js';
+
+/** A value that only the database can work out. */
+export const UNKNOWN = Symbol('unknown');
+
+/** Booleans are 1 and 0, JSON is its text, and times and intervals are milliseconds (on SQLite, the stored unit). */
+export type SqlValue = null | number | bigint | string | typeof UNKNOWN | SqlValue[];
+
+const UNITS: [RegExp, months: number, milliseconds: number][] = [
+  [/^(y|yrs?|years?)$/, 12, 0],
+  [/^(mons?|months?)$/, 1, 0],
+  [/^(w|weeks?)$/, 0, 7 * DAY],
+  [/^(d|days?)$/, 0, DAY],
+  [/^(h|hrs?|hours?)$/, 0, HOUR],
+  [/^(m|mins?|minutes?)$/, 0, MINUTE],
+  [/^(s|secs?|seconds?|)$/, 0, SECOND],
+];
+
+export function parseInterval(text: string): { months: number; milliseconds: number } | undefined {
+  const span = { months: 0, milliseconds: 0 };
+  const spelled = text.toLowerCase().replace(/(\d+):(\d+)(?::([\d.]+))?/, (_, h, m, s = 0) => `${h} h ${m} m ${s} s`);
+  const rest = spelled.replace(/([+-]?[\d.]+)\s*([a-z]*)/g, (whole, amount: string, unit: string) => {
+    const [, months, milliseconds] = UNITS.find(([pattern]) => pattern.test(unit)) ?? [];
+    if (months === undefined) return whole;
+    span.months += Number(amount) * months;
+    span.milliseconds += Number(amount) * milliseconds!;
+    return '';
+  });
+  return rest.trim() === '' ? span : undefined;
+}
+
+export function intervalLength(text: string): SqlValue {
+  const span = parseInterval(text);
+  return span ? span.months * 30 * DAY + span.milliseconds : UNKNOWN;
+}
+
+/** Milliseconds in one unit of a timestamp column's SQL value. */
+export function timeUnit({ table, type }: Column): number {
+  return table.dialect === 'sqlite' ? (type.resolution ?? 1) : 1;
+}
+
+function toNumber(value: unknown): SqlValue {
+  const number = Number(value);
+  if (Number.isNaN(number)) return UNKNOWN;
+  return Math.abs(number) > Number.MAX_SAFE_INTEGER && /^-?\d+$/.test(String(value)) ? BigInt(String(value)) : number;
+}
+
+function toTime(column: Column, value: unknown): SqlValue {
+  const time = typeof value === 'string' ? parseTime(value) : Number(value);
+  if (Number.isNaN(time)) return UNKNOWN;
+  const { kind, resolution = 1 } = column.type;
+  if (kind === 'date') return startOfDay(time);
+  // Drizzle cuts to seconds for SQLite; Postgres rounds to the column's precision.
+  return column.table.dialect === 'sqlite' ? Math.floor(time / resolution) : Math.round(time / resolution) * resolution;
+}
+
+function toElement(column: Column, given: unknown): SqlValue {
+  const { kind, custom, scale, sql } = column.type;
+  const value = custom ? convertCustom(column.source, 'toDriver', given) : given;
+  if (value === null || value === undefined) return null;
+  if (typeof value === 'object' && isSql(value)) return UNKNOWN;
+  switch (kind) {
+    case 'integer':
+    case 'float':
+    case 'boolean':
+      return toNumber(value);
+    case 'decimal':
+      return scale && Number.isFinite(Number(value))
+        ? Number(Number(value).toFixed(Math.min(scale, 100)))
+        : toNumber(value);
+    case 'timestamp':
+    case 'date':
+      return custom && column.table.dialect === 'sqlite' ? String(value) : toTime(column, value);
+    case 'interval':
+      return intervalLength(String(value));
+    case 'uuid':
+      return String(value).toLowerCase();
+    case 'time':
+      return String(value).replace(/^\d\d:\d\d$/, '$&:00');
+    case 'json':
+      return custom && typeof value === 'string' ? value : JSON.stringify(value);
+    case 'bytes':
+      return value instanceof Uint8Array ? Buffer.from(value).toString('latin1') : String(value);
+    default:
+      if (typeof value === 'object') return JSON.stringify(value);
+      return custom && /citext|nocase/i.test(sql) ? String(value).toLowerCase() : String(value);
+  }
+}
+
+export function toSqlValue(column: Column, value: unknown, depth = column.type.dimensions.length): SqlValue {
+  if (value === null) return null;
+  if (typeof value === 'object' && isSql(value)) return UNKNOWN;
+  if (depth > 0) return Array.isArray(value) ? value.map((item) => toSqlValue(column, item, depth - 1)) : UNKNOWN;
+  try {
+    return toElement(column, value);
+  } catch {
+    // The insert will fail on this value too, and says so better.
+    return UNKNOWN;
+  }
+}
