@@ -1,0 +1,15 @@
+export { existing } from './factory/existing.js';
+export { checkFactories, type FactoryFailure } from './factory/factory-check.js';
+export { defineFactory } from './factory/factory.js';
+export { related } from './factory/related.js';
+export type { AnyFactory, Factory, HookContext, Layer, Register } from './factory/types.js';
+export { defineConfig, type FurrowConfig } from './project/furrow-config.js';
+export { loadSeeders } from './project/folders.js';
+export { fill, type FillOptions } from './seeder/fill.js';
+export { reset, type ResetOptions, type ResetReport } from './seeder/reset.js';
+export type { RunEvent, RunOptions, RunReport, SeederResult } from './seeder/run-options.js';
+export { runSeeders } from './seeder/run-seeders.js';
+export { defineSeeder, type Seeder, type SeederContext } from './seeder/seeder.js';
+export { type ErrorCode, FurrowError } from './support/errors.js';
+export type { ColumnContext, Context } from './values/context.js';
+export { reseed } from './values/scope.js';

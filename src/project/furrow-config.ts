@@ -1,0 +1,83 @@
+import type { WriteOptions } from '../factory/types.js';
+import { isPlainObject, show } from '../support/arguments.js';
+import { messageOf } from '../support/errors.js';
+import { didYouMean } from '../support/suggestion.js';
+import { type RandomOptions, Scope } from '../values/scope.js';
+
+/**
+ * The contents of `furrow.config.ts`. Paths are relative to that file.
+ *
+ * @example
+ * const config: FurrowConfig = { seeders: 'db/seeders', locale: 'de' };
+ */
+export interface FurrowConfig extends RandomOptions, WriteOptions {
+  /** Default: `seeders`. */
+  seeders?: string;
+  /** Default: `factories`. */
+  factories?: string;
+  /** The Drizzle configuration, if it is not the `drizzle.config.*` beside this file. */
+  drizzle?: string;
+  /** Tables that `furrow reset` always keeps. */
+  keep?: readonly string[];
+  /** Tables that `furrow fill` always leaves as they are. */
+  skip?: readonly string[];
+}
+
+/**
+ * Types the optional `furrow.config.ts`.
+ *
+ * @example
+ * export default defineConfig({ seeders: 'db/seeders', keep: ['featureFlags'] });
+ */
+export function defineConfig(config: FurrowConfig): FurrowConfig {
+  return config;
+}
+
+type Rule = (value: unknown, name: string) => string | undefined;
+
+const expecting =
+  (expected: string, accepts: (value: unknown) => boolean): Rule =>
+  (value, name) =>
+    accepts(value) ? undefined : `${name} must be ${expected}, but is ${show(value)}.`;
+
+const path = expecting('a path', (value) => typeof value === 'string' && value !== '');
+const names = expecting(
+  'an array of table names',
+  (value) => Array.isArray(value) && value.every((name) => typeof name === 'string'),
+);
+
+const random: Rule = (value, name) => {
+  try {
+    return void new Scope({ [name]: value });
+  } catch (error) {
+    return messageOf(error);
+  }
+};
+
+const RULES: Record<keyof FurrowConfig, Rule> = {
+  seeders: path,
+  factories: path,
+  drizzle: path,
+  keep: names,
+  skip: names,
+  seed: random,
+  now: random,
+  locale: random,
+  batchSize: expecting('a whole number of 1 or more', (value) => Number.isSafeInteger(value) && (value as number) > 0),
+  rebuildIndexes: expecting('true or false', (value) => typeof value === 'boolean'),
+};
+
+/** The options that are right, and what is wrong with the others. */
+export function checkFurrowConfig(exported: unknown): { config: FurrowConfig; faults: string[] } {
+  if (!isPlainObject(exported)) return { config: {}, faults: ['it must have "export default defineConfig({ … })".'] };
+  const config: Record<string, unknown> = {};
+  const faults: string[] = [];
+  for (const [name, value] of Object.entries(exported)) {
+    if (value === undefined) continue;
+    const rule = Object.hasOwn(RULES, name) ? RULES[name as keyof FurrowConfig] : undefined;
+    const fault = rule ? rule(value, name) : `there is no option "${name}".${didYouMean(name, Object.keys(RULES))}`;
+    if (fault) faults.push(fault);
+    else config[name] = value;
+  }
+  return { config, faults };
+}

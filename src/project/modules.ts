@@ -1,0 +1,60 @@
+// Loads a user's TypeScript, in an ESM or a CommonJS project.
+import { existsSync } from 'node:fs';
+import Module, { createRequire } from 'node:module';
+import { dirname, join, relative } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { errorIn, messageOf } from '../support/errors.js';
+
+export const SOURCE_FILE = /(?<!\.d)\.[cm]?[jt]sx?$/;
+
+/** Next.js's marker package throws wherever it is not bundled, and is often not installed at all. */
+const SERVER_ONLY = 'server-only';
+const SERVER_ONLY_HOOK = `export const resolve = (specifier, context, next) =>
+  specifier === '${SERVER_ONLY}' ? { url: 'data:text/javascript,', shortCircuit: true } : next(specifier, context);`;
+
+export function findUp(folder: string, names: readonly string[]): string | undefined {
+  const found = names.map((name) => join(folder, name)).find((path) => existsSync(path));
+  return found ?? (dirname(folder) === folder ? undefined : findUp(dirname(folder), names));
+}
+
+function ignoreServerOnly(): void {
+  Module.register(`data:text/javascript,${encodeURIComponent(SERVER_ONLY_HOOK)}`);
+  const loader = Module as unknown as { _load(request: string, ...rest: unknown[]): unknown };
+  const load = loader._load;
+  loader._load = (request, ...rest) => (request === SERVER_ONLY ? {} : load.call(loader, request, ...rest));
+}
+
+let isRegistered = false;
+
+/** For good, since a seeder may import more files while it runs. Path aliases come from the tsconfig nearest to `file`. */
+function registerTypeScript(file: string): void {
+  if (isRegistered) return;
+  isRegistered = true;
+  const require = createRequire(import.meta.url);
+  const chosen = process.env.TSX_TSCONFIG_PATH;
+  const tsconfig = chosen ?? findUp(dirname(file), ['tsconfig.json']);
+  (require('tsx/esm/api') as typeof import('tsx/esm/api')).register({ tsconfig });
+  // The CommonJS half takes its tsconfig only from the environment.
+  if (tsconfig) process.env.TSX_TSCONFIG_PATH = tsconfig;
+  (require('tsx/cjs/api') as typeof import('tsx/cjs/api')).register();
+  if (chosen === undefined) delete process.env.TSX_TSCONFIG_PATH;
+  ignoreServerOnly();
+}
+
+export function shortPath(path: string): string {
+  const short = relative(process.cwd(), path) || '.';
+  return short.startsWith('..') ? path : short;
+}
+
+export async function loadModule(file: string): Promise<Record<string, unknown>> {
+  try {
+    registerTypeScript(file);
+    const module = await import(/* webpackIgnore: true */ /* @vite-ignore */ pathToFileURL(file).href);
+    // Compiled to CommonJS, a file's exports arrive under `default`.
+    return module.default?.__esModule ? module.default : module;
+  } catch (error) {
+    const isCycle = /before initialization/.test(messageOf(error));
+    const hint = isCycle ? ' (its imports form a cycle, as with two seeders that each list the other in after)' : '';
+    throw errorIn(`Could not load ${shortPath(file)}${hint}`, error, 'INVALID_CONFIG');
+  }
+}

@@ -1,0 +1,71 @@
+// An optional key that closes a cycle cannot be set before its parents exist, so `fill` sets it last.
+import type { Database } from '../database/database.js';
+import { inferenceFor } from '../inference/inference.js';
+import { toSqlValue } from '../inference/sql-value.js';
+import { identityOf, isRequired, isUniqueOver } from '../schema/keys.js';
+import type { Column, ForeignKey, Row } from '../schema/model.js';
+import { distinct, groupBy } from '../support/collections.js';
+import { FurrowError } from '../support/errors.js';
+import type { Scope } from '../values/scope.js';
+
+const textOf = (row: Row, columns: readonly Column[]): string =>
+  JSON.stringify(columns.map((column) => String(toSqlValue(column, row[column.key]))));
+
+/** The database judges: a row that a CHECK or a unique key refuses stays as it was. */
+async function updateWhatPasses(
+  database: Database,
+  key: readonly Column[],
+  columns: readonly Column[],
+  rows: Row[],
+): Promise<void> {
+  try {
+    await database.transaction((inner) => inner.update({ key, columns, touch: false }, rows));
+  } catch (error) {
+    if (!(error instanceof FurrowError) || error.code !== 'CONSTRAINT_VIOLATION') throw error;
+    if (rows.length === 1) return;
+    const half = rows.length >> 1;
+    for (const part of [rows.slice(0, half), rows.slice(half)]) await updateWhatPasses(database, key, columns, part);
+  }
+}
+
+export async function backfill(database: Database, key: ForeignKey, scope: Scope): Promise<void> {
+  const { table, target } = key;
+  const identity = identityOf(table);
+  const optional = key.columns.filter((column) => !column.notNull);
+  if (identity.length === 0) return;
+
+  // An album's cover is one of its own photos: a parent that points back is the only believable one.
+  const backs = target.foreignKeys.filter((other) => other.target === table);
+  const back = backs.find(isRequired) ?? backs[0];
+  const bound = key.columns.flatMap((column, i) => (column.notNull ? [i] : []));
+  const ownSide = [...bound.map((i) => key.columns[i]!), ...(back?.targetColumns ?? [])];
+  const parentSide = [...bound.map((i) => key.targetColumns[i]!), ...(back?.columns ?? [])];
+
+  const parents: Row[] = [];
+  for await (const page of database.scan(target, distinct([...key.targetColumns, ...parentSide])))
+    for (const row of page) parents.push(row);
+  const candidates = groupBy(parents, (parent) => textOf(parent, parentSide));
+  const isOneToOne = isUniqueOver(table, key.columns);
+  const { random } = scope;
+  const stream = scope.key(table.id, optional[0]!.key);
+  let position = 0;
+
+  for await (const page of database.scan(table, distinct([...identity, ...key.columns, ...ownSide]))) {
+    const updates = page.flatMap((row) => {
+      random.seek(stream, ++position);
+      const fitting = candidates.get(textOf(row, ownSide));
+      const isWanted =
+        optional.every((column) => row[column.key] === null) && random.chance(inferenceFor(optional[0]!).presence);
+      const parent = isWanted && fitting && (isOneToOne ? fitting.pop() : random.pick(fitting));
+      return parent
+        ? [
+            {
+              ...row,
+              ...Object.fromEntries(key.columns.map((column, i) => [column.key, parent[key.targetColumns[i]!.key]])),
+            },
+          ]
+        : [];
+    });
+    if (updates.length > 0) await updateWhatPasses(database, identity, optional, updates);
+  }
+}

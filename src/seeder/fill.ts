@@ -1,0 +1,151 @@
+import type { DrizzleDatabase } from '../database/connection.js';
+import { Database } from '../database/database.js';
+import type { FillRules } from '../factory/call.js';
+import { factoriesIn } from '../factory/factory-check.js';
+import { deferOneOf } from '../factory/lineage.js';
+import { Plan } from '../factory/plan.js';
+import { blankRecipe, type Recipe, recipeOf } from '../factory/recipe.js';
+import { draftsOf } from '../factory/writing.js';
+import { findTable, readSchema, type Schema } from '../schema/catalog.js';
+import { orderTables, requiredPath, withParents } from '../schema/graph.js';
+import { isRequired } from '../schema/keys.js';
+import type { DrizzleTable, ForeignKey, Table } from '../schema/model.js';
+import { findTenants } from '../schema/tenants.js';
+import { assertCount, invalid, isPlainObject, show } from '../support/arguments.js';
+import { entry } from '../support/collections.js';
+import { FurrowError } from '../support/errors.js';
+import { backfill } from './backfill.js';
+import { assertRunOptions, type RunOptions, type RunReport, scaled } from './run-options.js';
+import { inRun, Run, type RunSettings, type Step } from './run.js';
+import { inProduction } from './steps.js';
+
+/**
+ * Tables are named by their export name or their SQL name.
+ *
+ * @example
+ * const options: FillOptions = { count: 20, counts: { posts: 500 }, skip: ['auditLog'] };
+ */
+export interface FillOptions extends RunOptions {
+  /** Rows for each table. Default: 50. */
+  count?: number;
+  counts?: Readonly<Record<string, number>>;
+  /** Factories to fill their tables through, in an object or an array. */
+  factories?: object;
+  /** Tables to leave as they are. */
+  skip?: readonly (string | DrizzleTable)[];
+}
+
+export function tablesIn(schema: Schema, names: unknown, option: string): Table[] {
+  if (names !== undefined && !Array.isArray(names))
+    throw invalid(`${option} must be an array of tables or their names, but is ${show(names)}.`);
+  return (names ?? []).map((name: string | DrizzleTable) => findTable(schema, name, option));
+}
+
+/** Each table's factory, by table id. Of several for one table, the first counts. */
+export function recipesByTable({ catalog }: Schema, factories: object | undefined): Map<string, Recipe> {
+  const recipes = new Map<string, Recipe>();
+  if (
+    factories === undefined ||
+    (typeof factories === 'object' && !recipeOf(factories) && Object.keys(factories).length === 0)
+  )
+    return recipes;
+  for (const [, factory] of factoriesIn(factories))
+    entry(recipes, catalog.table(recipeOf(factory)!.table).id, () => recipeOf(factory)!);
+  return recipes;
+}
+
+function countsByTable(schema: Schema, options: FillOptions): (table: Table) => number {
+  const { count = 50, counts = {} } = options;
+  assertCount(count, 'count');
+  if (!isPlainObject(counts)) throw invalid(`counts must be an object such as { users: 10 }, but is ${show(counts)}.`);
+  const byTable = new Map<Table, number>();
+  for (const [name, own] of Object.entries(counts)) {
+    assertCount(own, `counts.${name}`);
+    byTable.set(findTable(schema, name, 'counts'), own);
+  }
+  return (table) => scaled(byTable.get(table) ?? count, options);
+}
+
+/** Finds a required cycle that cannot be filled before any row is written. */
+async function assertCyclesCanClose(database: Database, closing: readonly ForeignKey[]): Promise<void> {
+  for (const key of closing.filter(isRequired)) {
+    if ((await database.hasRows(key.table)) || (await database.hasRows(key.target))) continue;
+    await database.trial(async (inner) => {
+      const writer = inner.writer({ batchSize: Infinity, rebuildIndexes: false });
+      await deferOneOf([key, ...(requiredPath(key.target, key.table) ?? [])], writer);
+      await writer.finish();
+    });
+  }
+}
+
+export async function performFill(
+  database: Database,
+  exported: Schema,
+  options: FillOptions & RunSettings,
+): Promise<RunReport> {
+  // A parent that the module does not export has to be filled too.
+  const schema = { ...exported, tables: withParents(exported.tables) };
+  const countOf = countsByTable(schema, options);
+  const skipped = tablesIn(schema, options.skip, 'skip');
+  const tables = options.only ? withParents(tablesIn(schema, options.only, 'only')) : schema.tables;
+  const { order, closing } = orderTables(tables);
+
+  const given = recipesByTable(schema, options.factories);
+  const recipes = new Map<Table, Recipe>();
+  const recipeFor = (table: Table): Recipe =>
+    entry(recipes, table, () => ({ ...(given.get(table.id) ?? blankRecipe(table.source)), rich: true }));
+  const isUnset = ({ table, columns }: ForeignKey): boolean =>
+    columns.every(({ index, notNull }) => notNull || Plan.of(table, recipeFor(table)).cells[index]!.kind === 'parent');
+  const postponed = closing.filter((key) => !isRequired(key) && isUnset(key));
+  const fill: FillRules = { postponed: new Set(postponed), tenants: findTenants(tables), recipeFor };
+
+  const run = new Run({ ...options, untouchable: new Map(skipped.map(({ id }) => [id, `"${id}" is listed in skip`])) });
+  const filled = new Set<Table>();
+  const stepFor = (table: Table): Step => ({
+    name: table.id,
+    tables: [table],
+    when: 'empty',
+    environments: undefined,
+    total: countOf(table),
+    async perform(inner, rows) {
+      rows[table.id] = 0;
+      // Rows that an earlier table had made here count.
+      const isFresh = run.began(table) === 'empty';
+      const count = Math.max(0, countOf(table) - (isFresh ? await inner.count(table) : 0));
+      if (isFresh) filled.add(table);
+      await inProduction(inner, { catalog: schema.catalog, fill }, (production) =>
+        production.run(draftsOf(production.call, recipeFor(table), { count }), count, { untilFull: true }),
+      );
+      return rows[table.id]! < count ? 'its unique keys allow no more rows' : undefined;
+    },
+  });
+
+  return inRun(database, options, async (inner) => {
+    if (await inner.isProtected())
+      throw new FurrowError(
+        'PROTECTED',
+        'This database is protected, so it is never filled. "furrow unprotect" lifts that.',
+      );
+    if (!options.dryRun)
+      await assertCyclesCanClose(
+        inner,
+        closing.filter((key) => !skipped.includes(key.table)),
+      );
+    const report = await run.perform(inner, order.map(stepFor));
+    for (const key of postponed) if (filled.has(key.table)) await backfill(inner, key, run.scope);
+    return report;
+  });
+}
+
+/**
+ * Fills every empty table of a schema with believable rows that satisfy its keys and CHECKs. It needs no factories.
+ *
+ * @example
+ * import * as schema from './schema.js';
+ * await fill(db, schema, { count: 100 });
+ */
+export async function fill(db: DrizzleDatabase, schema: object, options: FillOptions = {}): Promise<RunReport> {
+  assertRunOptions(options, 'fill', ['count', 'counts', 'factories', 'skip']);
+  const database = Database.of(db);
+  return performFill(database, readSchema(schema, database.catalog), options);
+}

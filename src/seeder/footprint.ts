@@ -1,0 +1,80 @@
+// Which tables a seeder writes to, and which it needs rows in, as far as can be told without running it.
+import { stub } from '../factory/building.js';
+import { isExisting } from '../factory/existing.js';
+import { Plan } from '../factory/plan.js';
+import { blankRecipe, type Children, type Recipe, recipeOf } from '../factory/recipe.js';
+import type { Catalog } from '../schema/catalog.js';
+import { isRequired } from '../schema/keys.js';
+import type { Table } from '../schema/model.js';
+import { inScope, Scope } from '../values/scope.js';
+import type { Definition } from './seeder.js';
+
+/** Where needs form a cycle, the weaker one gives way. */
+export const STRENGTHS = { required: 3, requiredByChild: 2, optional: 1 };
+
+const MOST_DEPTH = 8;
+
+export class Footprint {
+  /** By table id. */
+  readonly fills = new Set<string>();
+  readonly needs = new Map<string, number>();
+
+  /** With `probes`, a `has` function is called once with a stub, to learn which table it makes rows for. */
+  constructor(
+    { work, tables }: Definition,
+    private readonly catalog: Catalog,
+    private readonly probes: boolean,
+  ) {
+    const recipes = work.form === 'factory' ? [work.recipe] : tables.map((table) => blankRecipe(table));
+    for (const recipe of recipes) this.visit(recipe, [], true);
+    if (work.form !== 'run') return;
+    for (const id of this.fills) this.needs.delete(id);
+  }
+
+  private need(table: Table, strength: number): void {
+    this.needs.set(table.id, Math.max(strength, this.needs.get(table.id) ?? 0));
+  }
+
+  /** A parent that has to be made needs parents of its own. */
+  private needWithParents(table: Table, strength: number): void {
+    if ((this.needs.get(table.id) ?? 0) >= strength) return;
+    this.need(table, strength);
+    const weaker = Math.min(strength, STRENGTHS.requiredByChild);
+    for (const key of table.foreignKeys) if (isRequired(key)) this.needWithParents(key.target, weaker);
+  }
+
+  private visit(recipe: Recipe, above: readonly Recipe[], fills: boolean): void {
+    if (above.length > MOST_DEPTH || above.includes(recipe)) return;
+    const table = this.catalog.table(recipe.table);
+    const { cells } = Plan.of(table, recipe);
+    const required = above.length > 0 ? STRENGTHS.requiredByChild : STRENGTHS.required;
+    const path = [...above, recipe];
+    if (fills) this.fills.add(table.id);
+
+    for (const key of table.foreignKeys) {
+      if (path.some((step) => step.table === key.target.source)) continue;
+      const hasSource = key.columns.some(({ index }) => cells[index]!.source);
+      this.needWithParents(key.target, isRequired(key) || hasSource ? required : STRENGTHS.optional);
+    }
+    for (const { source } of cells) {
+      if (!isExisting(source)) {
+        if (source) this.visit(source, path, false);
+      } else if (source.options.from) this.need(this.catalog.column(source.options.from).table, required);
+    }
+    for (const children of recipe.children) {
+      const child = this.childOf(recipe, children);
+      if (child) this.visit(child, path, true);
+    }
+  }
+
+  private childOf(parent: Recipe, { child }: Children): Recipe | undefined {
+    if (typeof child !== 'function') return child;
+    if (!this.probes) return undefined;
+    try {
+      return recipeOf(inScope(new Scope(), () => child(stub(blankRecipe(parent.table), undefined))));
+    } catch {
+      // It may need a real row. If it is broken, the run will say so.
+      return undefined;
+    }
+  }
+}

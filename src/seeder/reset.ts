@@ -1,0 +1,124 @@
+import type { DrizzleDatabase } from '../database/connection.js';
+import { Database } from '../database/database.js';
+import { assertCanWipe, countEach, wipe } from '../database/wipe.js';
+import { readSchema, type Schema } from '../schema/catalog.js';
+import type { DrizzleTable, Table } from '../schema/model.js';
+import { assertCount } from '../support/arguments.js';
+import { FurrowError } from '../support/errors.js';
+import { tablesIn } from './fill.js';
+import { assertRunOptions, environmentOf, type RunOptions, type RunReport } from './run-options.js';
+import { stepsOf } from './run-seeders.js';
+import { inRun, Run, type RunSettings } from './run.js';
+import type { Seeder } from './seeder.js';
+
+/**
+ * The options of `reset`.
+ *
+ * @example
+ * const options: ResetOptions = { confirm: 'shop_staging', keep: ['featureFlags'], seeders };
+ */
+export interface ResetOptions extends RunOptions {
+  /** The database's name; for SQLite, the file's, such as `app.db`. An in-memory database and a dry run need none. */
+  confirm?: string;
+  /** Tables to leave as they are: the tables, their export names or their SQL names. */
+  keep?: readonly (string | DrizzleTable)[];
+  /** Run after the tables are emptied. */
+  seeders?: Readonly<Record<string, Seeder>>;
+  /** Milliseconds to wait for each lock that another connection holds. Default: 5,000. */
+  lockTimeout?: number;
+}
+
+/**
+ * A run's report, with what was deleted.
+ *
+ * @example
+ * const { deleted }: ResetReport = await reset(db, schema, { dryRun: true });
+ */
+export interface ResetReport extends RunReport {
+  /** How many rows each emptied table had. */
+  deleted: Record<string, number>;
+}
+
+const MIGRATIONS_TABLE = '__drizzle_migrations';
+
+export async function assertMayReset(database: Database, options: Pick<RunOptions, 'env'>): Promise<void> {
+  if (environmentOf(options) === 'production') {
+    throw new FurrowError(
+      'PRODUCTION',
+      `Nothing is reset in production. On a staging server that runs with NODE_ENV=production, pass --env staging.`,
+    );
+  }
+  if (await database.isProtected())
+    throw new FurrowError(
+      'PROTECTED',
+      'This database is protected, so it is never reset. "furrow unprotect" lifts that.',
+    );
+}
+
+async function assertConfirmed(database: Database, confirm: string | undefined): Promise<void> {
+  const name = await database.name();
+  if (name === undefined || confirm === name) return;
+  const problem = confirm === undefined ? 'A reset deletes rows' : `"${confirm}" was confirmed`;
+  throw new FurrowError(
+    'CONFIRMATION_REQUIRED',
+    `${problem}, and this database is "${name}". If that is the one you mean, pass confirm: '${name}'.`,
+  );
+}
+
+export interface ResetPlan {
+  readonly emptied: readonly Table[];
+  readonly kept: readonly Table[];
+}
+
+export function planReset(schema: Schema, keep: unknown, migrationsTable = MIGRATIONS_TABLE): ResetPlan {
+  const kept = [
+    ...tablesIn(schema, keep, 'keep'),
+    ...schema.tables.filter(({ name }) => name === migrationsTable || name === MIGRATIONS_TABLE),
+  ];
+  return { kept, emptied: schema.tables.filter((table) => !kept.includes(table)) };
+}
+
+export async function performReset(
+  database: Database,
+  schema: Schema,
+  { emptied, kept }: ResetPlan,
+  options: ResetOptions & RunSettings,
+): Promise<ResetReport> {
+  const { dryRun, seeders = {}, lockTimeout = 5000 } = options;
+  assertCount(lockTimeout, 'lockTimeout', 1);
+  for (const table of emptied) database.assertHolds(table);
+  const steps = stepsOf(seeders, schema.catalog, options);
+  const run = new Run({
+    ...options,
+    untouchable: new Map(kept.map(({ id }) => [id, `"${id}" is kept`])),
+    emptied: new Set(dryRun ? emptied.map(({ id }) => id) : []),
+  });
+  await assertMayReset(database, options);
+  if (!dryRun) await assertConfirmed(database, options.confirm);
+
+  const preview = async (inner: Database): Promise<Record<string, number>> => {
+    const present: Table[] = [];
+    for (const table of emptied) if (!options.willMigrate || (await inner.exists(table))) present.push(table);
+    await assertCanWipe(inner, present);
+    return countEach(inner, present);
+  };
+  const work = async (inner: Database): Promise<ResetReport> => {
+    const deleted = dryRun ? await preview(inner) : await wipe(inner, emptied);
+    return { ...(await run.perform(inner, steps)), deleted };
+  };
+  return inRun(database, options, work, lockTimeout);
+}
+
+/**
+ * Empties the schema's tables, restarts their ids and runs the seeders, all in one transaction. It refuses in
+ * production, on a protected database, and without the database's name.
+ *
+ * @example
+ * await reset(db, schema, { confirm: 'shop_staging', keep: [schema.featureFlags], seeders });
+ */
+export async function reset(db: DrizzleDatabase, schema: object, options: ResetOptions = {}): Promise<ResetReport> {
+  assertRunOptions(options, 'reset', ['confirm', 'keep', 'seeders', 'lockTimeout']);
+  const database = Database.of(db);
+  const tables = readSchema(schema, database.catalog);
+  return performReset(database, tables, planReset(tables, options.keep), options);
+}

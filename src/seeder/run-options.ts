@@ -1,0 +1,101 @@
+import { assertWriteOptions } from '../factory/factory.js';
+import type { WriteOptions } from '../factory/types.js';
+import { assertOptions, invalid, show } from '../support/arguments.js';
+import { RANDOM_OPTIONS, type RandomOptions } from '../values/scope.js';
+
+/**
+ * What happened to one seeder.
+ *
+ * @example
+ * const skipped = report.seeders.filter((seeder: SeederResult) => seeder.status === 'skipped');
+ */
+export interface SeederResult {
+  name: string;
+  /** In a dry run, `'ran'` means that it would. */
+  status: 'ran' | 'skipped';
+  reason?: string;
+  /** Rows added or changed, by table name. */
+  rows: Record<string, number>;
+  ms: number;
+}
+
+/**
+ * What a run did, with the `seed` and `now` that repeat it.
+ *
+ * @example
+ * const { seed, now, seeders }: RunReport = await runSeeders(db, { users });
+ */
+export interface RunReport {
+  seed: number;
+  now: Date;
+  seeders: SeederResult[];
+}
+
+/**
+ * What `onEvent` is told. `done` and `total` count the rows of the seeder's own table.
+ *
+ * @example
+ * await runSeeders(db, seeders, { onEvent: (event: RunEvent) => event.type === 'end' && log(event.result) });
+ */
+export type RunEvent =
+  | { type: 'start'; name: string }
+  | { type: 'progress'; name: string; done: number; total: number | undefined }
+  | { type: 'end'; name: string; result: SeederResult };
+
+/**
+ * The options of `runSeeders`, which `fill` and `reset` take too.
+ *
+ * @example
+ * const options: RunOptions = { seed: 7, scale: 10, only: ['posts'] };
+ */
+export interface RunOptions extends RandomOptions, WriteOptions {
+  /** Multiplies every `count`. Default: 1. */
+  scale?: number;
+  /** Default: `FURROW_ENV`, then `NODE_ENV`, then `development`. */
+  env?: string;
+  /** Runs these, and the seeders that they need. */
+  only?: readonly string[];
+  /** Ignores `when`. */
+  force?: boolean;
+  /** Reports what would run, and runs nothing. */
+  dryRun?: boolean;
+  onEvent?: (event: RunEvent) => void;
+}
+
+const RUN_OPTIONS = [
+  ...RANDOM_OPTIONS,
+  'batchSize',
+  'rebuildIndexes',
+  'scale',
+  'env',
+  'only',
+  'force',
+  'dryRun',
+  'onEvent',
+];
+
+export function assertRunOptions(options: RunOptions, owner: string, extra: readonly string[] = []): void {
+  assertOptions(options, [...RUN_OPTIONS, ...extra], owner);
+  assertWriteOptions(options);
+  const { scale = 1, env = '', only = [], force = false, dryRun = false, onEvent = () => {} } = options;
+  if (!Number.isFinite(scale) || scale < 0)
+    throw invalid(`scale must be a number of 0 or more, but is ${show(scale)}.`);
+  if (typeof env !== 'string') throw invalid(`env must be a name such as "staging", but is ${show(env)}.`);
+  if (!Array.isArray(only)) throw invalid(`only must be an array of names, but is ${show(only)}.`);
+  if (typeof force !== 'boolean' || typeof dryRun !== 'boolean')
+    throw invalid('force and dryRun must be true or false.');
+  if (typeof onEvent !== 'function') throw invalid(`onEvent must be a function, but is ${show(onEvent)}.`);
+}
+
+export function environmentOf({ env }: Pick<RunOptions, 'env'>): string {
+  const name = env || process.env.FURROW_ENV || process.env.NODE_ENV || 'development';
+  // A guard must not hang on the spelling.
+  return name.trim().toLowerCase() === 'production' ? 'production' : name;
+}
+
+/** A count that is not 0 never scales to 0, which would leave children without parents. */
+export function scaled(count: number, { scale = 1 }: RunOptions): number {
+  const result = count * scale > 0 ? Math.max(1, Math.round(count * scale)) : 0;
+  if (!Number.isSafeInteger(result)) throw invalid(`A scale of ${scale} asks for more rows than can be counted.`);
+  return result;
+}

@@ -1,0 +1,147 @@
+import type { Database } from '../database/database.js';
+import { fromUserCode } from '../database/failures.js';
+import { setRunRules } from '../factory/run-rules.js';
+import { forgetCounts } from '../factory/writing.js';
+import type { Table } from '../schema/model.js';
+import { errorIn, FurrowError } from '../support/errors.js';
+import { currentScope, inScope, Scope } from '../values/scope.js';
+import { environmentOf, type RunOptions, type RunReport, type SeederResult } from './run-options.js';
+import type { When } from './seeder.js';
+
+/** One seeder, or one table of `fill`. */
+export interface Step {
+  readonly name: string;
+  /** The tables that `when: 'empty'` looks at. */
+  readonly tables: readonly Table[];
+  readonly when: When;
+  readonly environments: readonly string[] | undefined;
+  /** How many rows it writes to its first table, if that is known. */
+  readonly total: number | undefined;
+  /** Adds to `rows` what it writes by other means than a factory. May return a remark. */
+  perform(database: Database, rows: Record<string, number>): Promise<string | void>;
+}
+
+export interface RunSettings extends RunOptions {
+  /** Tables that must not be written to, by id, each with the reason. */
+  readonly untouchable?: ReadonlyMap<string, string>;
+  /** For a dry run: the tables that would be empty by then, whatever they hold now. */
+  readonly emptied?: ReadonlySet<string>;
+  /** For a dry run: a table that is missing would be created by a migration. */
+  readonly willMigrate?: boolean;
+}
+
+const hint = (table: Table): string => `"${table.id}" already has rows; --force (force: true) runs it anyway`;
+
+/** Runs steps one after another, inside the caller's transaction. */
+export class Run {
+  readonly scope: Scope;
+  private readonly hadRows = new Map<string, boolean>();
+
+  constructor(readonly settings: RunSettings) {
+    const { seed, now, locale } = settings;
+    this.scope = new Scope({ seed, now, locale });
+  }
+
+  /** Whether the table had rows when the run began. */
+  began(table: Table): 'empty' | 'filled' {
+    return this.hadRows.get(table.id) ? 'filled' : 'empty';
+  }
+
+  async perform(database: Database, steps: readonly Step[]): Promise<RunReport> {
+    const { settings, scope } = this;
+    const isProtected = await database.isProtected();
+    const barred = steps.map((step) => this.bar(step, isProtected));
+    for (const step of steps.filter((_, i) => !barred[i])) {
+      for (const table of step.tables.filter(({ id }) => !this.hadRows.has(id))) {
+        database.assertHolds(table);
+        const isEmptied = settings.emptied?.has(table.id) || (settings.willMigrate && !(await database.exists(table)));
+        this.hadRows.set(table.id, !isEmptied && (await inStep(step, () => database.hasRows(table))));
+      }
+    }
+
+    const seeders: SeederResult[] = [];
+    for (const [i, step] of steps.entries()) {
+      const { name } = step;
+      const reason = barred[i] ?? (await inStep(step, () => this.decline(step, database)));
+      const result: SeederResult = reason
+        ? { name, status: 'skipped', reason, rows: {}, ms: 0 }
+        : await this.performStep(step, database);
+      seeders.push(result);
+      settings.onEvent?.({ type: 'end', name, result });
+    }
+    const ran = steps.filter((_, i) => seeders[i]!.status === 'ran');
+    if (ran.length > 0 && !settings.dryRun) await database.syncSequences(ran.flatMap((step) => step.tables));
+    forgetCounts(currentScope());
+    return { seed: scope.seed, now: new Date(scope.now), seeders };
+  }
+
+  /** Why the step may not run, whatever `force` says. */
+  private bar({ environments, tables }: Step, isProtected: boolean): string | undefined {
+    const env = isProtected ? 'production' : environmentOf(this.settings);
+    if (environments ? !environments.includes(env) : env === 'production') {
+      const where = isProtected
+        ? 'the database is protected, which counts as "production"'
+        : `the environment is "${env}"`;
+      return `${where}, and ${environments ? `it runs only in ${environments.join(', ') || 'none'}` : 'it does not list that'}`;
+    }
+    return tables.map(({ id }) => this.settings.untouchable?.get(id)).find(Boolean);
+  }
+
+  private async decline({ when, tables }: Step, { db }: Database): Promise<string | undefined> {
+    if (this.settings.force || when === 'always') return undefined;
+    if (when !== 'empty') return (await when({ db })) ? undefined : 'its "when" returned false';
+    const filled = tables.find((table) => this.began(table) === 'filled');
+    return filled && hint(filled);
+  }
+
+  private async performStep(step: Step, database: Database): Promise<SeederResult> {
+    const { name, total, tables } = step;
+    const { batchSize, rebuildIndexes, dryRun, untouchable, onEvent } = this.settings;
+    if (dryRun)
+      return {
+        name,
+        status: 'ran',
+        reason: 'dry run',
+        rows: total === undefined ? {} : { [tables[0]!.id]: total },
+        ms: 0,
+      };
+
+    const rows: Record<string, number> = {};
+    let done = 0;
+    setRunRules(this.scope, {
+      batchSize,
+      rebuildIndexes,
+      onWrite({ id }, count) {
+        const reason = untouchable?.get(id);
+        if (reason) throw new FurrowError('NO_PARENT', `It needs to add rows to "${id}", but ${reason}.`);
+        if (id === tables[0]?.id)
+          onEvent?.({ type: 'progress', name, done: Math.min((done += count), total ?? Infinity), total });
+      },
+      onCounts(counts) {
+        for (const [id, count] of Object.entries(counts)) rows[id] = (rows[id] ?? 0) + count;
+      },
+    });
+    onEvent?.({ type: 'start', name });
+    const start = performance.now();
+    const reason = await inStep(step, () => inScope(this.scope, () => step.perform(database, rows)));
+    return { name, status: 'ran', ...(reason && { reason }), rows, ms: Math.round(performance.now() - start) };
+  }
+}
+
+async function inStep<T>({ name }: Step, work: () => Promise<T>): Promise<T> {
+  try {
+    return await work();
+  } catch (error) {
+    throw errorIn(`Seeder "${name}"`, fromUserCode(error), 'SEEDER_FAILED');
+  }
+}
+
+/** The transaction that a run takes place in. A dry run's is undone, and waits for nobody. */
+export function inRun<T>(
+  database: Database,
+  { dryRun }: RunOptions,
+  work: (inner: Database) => Promise<T>,
+  lockTimeout?: number,
+): Promise<T> {
+  return dryRun ? database.trial(work) : database.transaction(work, { lock: true, lockTimeout });
+}

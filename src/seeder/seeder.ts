@@ -1,0 +1,172 @@
+import type { Faker } from '@faker-js/faker';
+import { assertLayer } from '../factory/plan.js';
+import { type Recipe, recipeOf } from '../factory/recipe.js';
+import type { AnyFactory, Db, Layer } from '../factory/types.js';
+import { plainCatalog } from '../schema/catalog.js';
+import { columnByKey } from '../schema/keys.js';
+import type { DrizzleTable, Row } from '../schema/model.js';
+import { assertCount, assertOptions, invalid, isPlainObject, show } from '../support/arguments.js';
+import { assertFixtureOptions, FIXTURE_OPTIONS, type FixtureOptions } from './fixture/options.js';
+
+const DEFINITION: unique symbol = Symbol.for('furrow.seeder');
+
+/**
+ * What `defineSeeder` returns.
+ *
+ * @example
+ * const seeders: Record<string, Seeder> = { roles, users };
+ */
+export interface Seeder {
+  readonly [DEFINITION]: unknown;
+}
+
+export type When = 'empty' | 'always' | ((context: { db: Db }) => boolean | Promise<boolean>);
+
+interface Conditions {
+  /** Seeders, or their names, that must run first for a reason that no foreign key shows. */
+  after?: readonly (Seeder | string)[];
+  /** Where it runs. Default: everywhere but in `production`. */
+  environments?: readonly string[];
+  /** Default: `'empty'`, that its tables had no rows when the run began; with a `key`, `'always'`. */
+  when?: When;
+}
+
+/**
+ * What a seeder's `run` receives.
+ *
+ * @example
+ * defineSeeder({ tables: [users], run: ({ db, scale }: SeederContext) => userFactory.load(db, 100 * scale) });
+ */
+export interface SeederContext {
+  /** The run's transaction. */
+  readonly db: Db;
+  readonly faker: Faker;
+  readonly now: Date;
+  readonly scale: number;
+}
+
+interface Keyed<T extends DrizzleTable> {
+  table: T;
+  /** The columns that identify a row. Rows that are already stored are updated, not added. */
+  key?: readonly (keyof NoInfer<T>['$inferSelect'] & string)[];
+}
+
+type RowOf<T extends DrizzleTable> = Exclude<Layer<T>, (...args: never[]) => unknown>;
+
+type SeederOptions<T extends DrizzleTable> = Conditions &
+  (
+    | { factory: AnyFactory; count: number }
+    | (Keyed<T> & { rows: readonly NoInfer<RowOf<T>>[] })
+    | (Keyed<T> & { file: string | URL } & FixtureOptions)
+    | { tables?: readonly DrizzleTable[]; run(context: SeederContext): unknown }
+  );
+
+export type Work =
+  | { readonly form: 'factory'; readonly recipe: Recipe; readonly count: number }
+  | { readonly form: 'rows'; readonly rows: readonly Row[]; readonly key: readonly string[] | undefined }
+  | {
+      readonly form: 'file';
+      readonly file: string | URL;
+      readonly options: FixtureOptions;
+      readonly key: readonly string[] | undefined;
+    }
+  | { readonly form: 'run'; readonly run: (context: SeederContext) => unknown };
+
+export interface Definition {
+  readonly work: Work;
+  /** The tables that `when: 'empty'` looks at. */
+  readonly tables: readonly DrizzleTable[];
+  readonly after: readonly unknown[];
+  readonly environments: readonly string[] | undefined;
+  readonly when: When;
+  /** Holds the stack of the `defineSeeder` call. */
+  readonly site: { stack?: string };
+}
+
+export function definitionOf(value: unknown): Definition | undefined {
+  return typeof value === 'object' && value !== null ? (value as { [DEFINITION]?: Definition })[DEFINITION] : undefined;
+}
+
+const FORMS = {
+  factory: ['factory', 'count'],
+  rows: ['table', 'rows', 'key'],
+  file: ['table', 'file', 'key', ...FIXTURE_OPTIONS],
+  run: ['tables', 'run'],
+};
+
+type Given = Record<string, unknown>;
+
+function listIn(options: Given, name: string): unknown[] | undefined {
+  const list = options[name];
+  if (list === undefined || Array.isArray(list)) return list;
+  throw invalid(`defineSeeder: ${name} must be an array, but is ${show(list)}.`);
+}
+
+function readWork(form: keyof typeof FORMS, options: Given): Pick<Definition, 'work' | 'tables'> {
+  if (form === 'factory') {
+    const recipe = recipeOf(options.factory);
+    if (!recipe) throw invalid(`defineSeeder: factory must come from defineFactory, but is ${show(options.factory)}.`);
+    assertCount(options.count, `The count of a seeder of "${plainCatalog.table(recipe.table).id}"`);
+    return { work: { form, recipe, count: options.count }, tables: [recipe.table] };
+  }
+  if (form === 'run') {
+    const tables = (listIn(options, 'tables') ?? []).map((table) => plainCatalog.table(table as DrizzleTable).source);
+    if (typeof options.run !== 'function')
+      throw invalid(`defineSeeder: run must be a function, but is ${show(options.run)}.`);
+    if (!options.tables && !options.when)
+      throw invalid(`defineSeeder: list the tables that run fills, or say when it runs, as with when: 'always'.`);
+    return { work: { form, run: options.run as (context: SeederContext) => unknown }, tables };
+  }
+
+  const table = plainCatalog.table(options.table as DrizzleTable);
+  const key = listIn(options, 'key')?.map((name) => columnByKey(table, String(name)).key);
+  if (key?.length === 0) throw invalid('defineSeeder: key must name at least one column.');
+  if (form === 'file') {
+    const { file } = options;
+    if (typeof file !== 'string' && !(file instanceof URL))
+      throw invalid(`defineSeeder: file must be a path or a URL, but is ${show(file)}.`);
+    assertFixtureOptions(options);
+    const fixtureOptions = Object.fromEntries(FIXTURE_OPTIONS.map((name) => [name, options[name]]));
+    return { work: { form, file, options: fixtureOptions, key }, tables: [table.source] };
+  }
+  const rows = listIn(options, 'rows') ?? [];
+  for (const row of rows) {
+    if (!isPlainObject(row))
+      throw invalid(`defineSeeder: each of rows must be an object of columns, but one is ${show(row)}.`);
+    assertLayer(table, row);
+  }
+  return { work: { form, rows: rows as Row[], key }, tables: [table.source] };
+}
+
+/**
+ * Says what to seed: rows from a factory, fixed rows, a file, or whatever a function writes.
+ *
+ * @example
+ * export default defineSeeder({ factory: postFactory.withComments(5), count: 200 });
+ * @example
+ * export default defineSeeder({ table: roles, rows: [{ code: 'admin', label: 'Admin' }], key: ['code'] });
+ */
+export function defineSeeder<T extends DrizzleTable>(options: SeederOptions<T>): Seeder {
+  const given: Given = isPlainObject(options) ? options : {};
+  const form = (Object.keys(FORMS) as (keyof typeof FORMS)[]).find((name) => name in given);
+  const known = [...(form ? FORMS[form] : Object.values(FORMS).flat()), 'after', 'environments', 'when'];
+  assertOptions(options, known, form ? `defineSeeder({ ${form} })` : 'defineSeeder');
+  if (!form)
+    throw invalid('defineSeeder takes { factory, count }, { table, rows }, { table, file } or { tables, run }.');
+
+  const { when = given.key ? 'always' : 'empty' } = options;
+  if (when !== 'empty' && when !== 'always' && typeof when !== 'function') {
+    throw invalid(`defineSeeder: when must be 'empty', 'always' or a function, but is ${show(when)}.`);
+  }
+  const site = {};
+  Error.captureStackTrace(site, defineSeeder);
+  const environments = listIn(given, 'environments')?.map(String);
+  const definition: Definition = {
+    ...readWork(form, given),
+    after: listIn(given, 'after') ?? [],
+    environments,
+    when,
+    site,
+  };
+  return Object.freeze({ [DEFINITION]: definition });
+}
