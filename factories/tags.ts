@@ -1,0 +1,7 @@
+import { defineFactory } from 'furrow';
+import { fake } from 'furrow/values';
+import { postTags, tags } from '../schema/index.js';
+
+export const tagFactory = defineFactory(tags, { name: fake('word.noun') });
+
+export const postTagFactory = defineFactory(postTags);

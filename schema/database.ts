@@ -1,0 +1,3 @@
+export const url = process.env.DATABASE_URL || 'local.db';
+
+export const isPostgres = /^postgres(ql)?:\/\//.test(url);
