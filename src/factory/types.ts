@@ -101,7 +101,7 @@ interface FactoryMethods<T extends DrizzleTable, Traits> extends AnyFactory {
   set(layer: Layer<T>): this;
   /** Adds chainable methods: `users.traits({ admin: (f) => f.set({ role: 'admin' }) })`. */
   traits<D extends Record<string, (factory: this, ...args: never[]) => AnyFactory>>(
-    traits: D & { [K in keyof D & keyof this]: never },
+    traits: D & { [K in keyof this]?: never },
   ): Factory<T, Traits & TraitArguments<D>>;
   /** Gives each row children: `posts.has(commentFactory, 3)`. `via` names the child's column where several point here. */
   has(child: AnyFactory | ((parent: Selected<T>) => AnyFactory), count?: Count, options?: { via?: string }): this;

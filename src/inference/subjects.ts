@@ -16,7 +16,7 @@ const PLACES = /(^|_)(cit(y|ie)|location|place|venue|office|warehouse)s?$/;
 
 const text = (value: unknown): string | undefined => (typeof value === 'string' && value !== '' ? value : undefined);
 
-export function isAboutPeople({ column }: Draw): boolean {
+export function isAboutPeople({ column }: Pick<Draw, 'column'>): boolean {
   return PEOPLE.test(wordsOf(column.table));
 }
 

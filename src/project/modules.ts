@@ -1,9 +1,10 @@
 // Loads a user's TypeScript, in an ESM or a CommonJS project.
 import { existsSync } from 'node:fs';
-import Module, { createRequire } from 'node:module';
+import Module from 'node:module';
 import { dirname, join, relative } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { errorIn, messageOf } from '../support/errors.js';
+import { importByName } from '../support/imports.js';
 
 export const SOURCE_FILE = /(?<!\.d)\.[cm]?[jt]sx?$/;
 
@@ -24,19 +25,20 @@ function ignoreServerOnly(): void {
   loader._load = (request, ...rest) => (request === SERVER_ONLY ? {} : load.call(loader, request, ...rest));
 }
 
-let isRegistered = false;
+let registration: Promise<void> | undefined;
 
 /** For good, since a seeder may import more files while it runs. Path aliases come from the tsconfig nearest to `file`. */
-function registerTypeScript(file: string): void {
-  if (isRegistered) return;
-  isRegistered = true;
-  const require = createRequire(import.meta.url);
+async function registerTypeScript(file: string): Promise<void> {
+  const [esm, commonjs] = await Promise.all([
+    importByName<typeof import('tsx/esm/api')>('tsx/esm/api'),
+    importByName<typeof import('tsx/cjs/api')>('tsx/cjs/api'),
+  ]);
   const chosen = process.env.TSX_TSCONFIG_PATH;
   const tsconfig = chosen ?? findUp(dirname(file), ['tsconfig.json']);
-  (require('tsx/esm/api') as typeof import('tsx/esm/api')).register({ tsconfig });
+  esm.register({ tsconfig });
   // The CommonJS half takes its tsconfig only from the environment.
   if (tsconfig) process.env.TSX_TSCONFIG_PATH = tsconfig;
-  (require('tsx/cjs/api') as typeof import('tsx/cjs/api')).register();
+  commonjs.register();
   if (chosen === undefined) delete process.env.TSX_TSCONFIG_PATH;
   ignoreServerOnly();
 }
@@ -48,8 +50,8 @@ export function shortPath(path: string): string {
 
 export async function loadModule(file: string): Promise<Record<string, unknown>> {
   try {
-    registerTypeScript(file);
-    const module = await import(/* webpackIgnore: true */ /* @vite-ignore */ pathToFileURL(file).href);
+    await (registration ??= registerTypeScript(file));
+    const module = await importByName<{ default?: Record<string, unknown> }>(pathToFileURL(file).href);
     // Compiled to CommonJS, a file's exports arrive under `default`.
     return module.default?.__esModule ? module.default : module;
   } catch (error) {

@@ -78,6 +78,14 @@ async function assertCyclesCanClose(database: Database, closing: readonly Foreig
   }
 }
 
+export async function assertMayFill(database: Database): Promise<void> {
+  if (!(await database.isProtected())) return;
+  throw new FurrowError(
+    'PROTECTED',
+    'This database is protected, so it is never filled. "furrow unprotect" lifts that.',
+  );
+}
+
 export async function performFill(
   database: Database,
   exported: Schema,
@@ -121,11 +129,7 @@ export async function performFill(
   });
 
   return inRun(database, options, async (inner) => {
-    if (await inner.isProtected())
-      throw new FurrowError(
-        'PROTECTED',
-        'This database is protected, so it is never filled. "furrow unprotect" lifts that.',
-      );
+    await assertMayFill(inner);
     if (!options.dryRun)
       await assertCyclesCanClose(
         inner,

@@ -1,0 +1,26 @@
+import { type CommandSpec, readProject, withDatabase } from './command.js';
+
+function marking(isProtected: boolean): CommandSpec['run'] {
+  return async (flags, output) =>
+    withDatabase(await readProject(flags, output), 'fail', async ({ database, target }) => {
+      await database.transaction((inner) => inner.setProtected(isProtected), { lock: true });
+      const state = isProtected
+        ? 'is protected: reset, fill and serve refuse it, and seed treats it as production'
+        : 'is not protected';
+      output.result({ database: target, protected: isProtected }, [`${target ?? 'The database'} ${state}.`]);
+    });
+}
+
+export const protect: CommandSpec = {
+  name: 'protect',
+  summary: 'Mark the database itself as one that is never reset',
+  example: 'protect --url "$PRODUCTION_URL"',
+  run: marking(true),
+};
+
+export const unprotect: CommandSpec = {
+  name: 'unprotect',
+  summary: 'Remove that mark',
+  example: 'unprotect --url "$STAGING_URL"',
+  run: marking(false),
+};

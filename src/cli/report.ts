@@ -1,0 +1,43 @@
+import type { RunReport, SeederResult } from '../seeder/run-options.js';
+import { formatCount, formatTime, type Output, plural, sum } from './output.js';
+
+function detailOf({ name, status, reason, rows }: SeederResult): string {
+  const tables = Object.entries(rows).filter(([, count]) => count > 0);
+  if (status === 'skipped' || (reason && reason !== 'dry run')) return reason!;
+  return tables.every(([table]) => table === name)
+    ? ''
+    : tables.map(([table, count]) => `${table} ${formatCount(count)}`).join(', ');
+}
+
+export const statusStyle = (cell: string): 'green' | 'yellow' | undefined =>
+  /^(ran|would run)$/.test(cell) ? 'green' : /^(skipped|would skip)$/.test(cell) ? 'yellow' : undefined;
+
+export function statusOf({ status }: SeederResult, isPlan: boolean): string {
+  return isPlan ? { ran: 'would run', skipped: 'would skip' }[status] : status;
+}
+
+/** The table that ends a run, and the flags that repeat it. */
+export function reportLines(
+  output: Output,
+  { seed, now, seeders }: RunReport,
+  isPlan: boolean,
+  subject = 'Seeder',
+): string[] {
+  const rows = seeders.map((seeder) => [
+    seeder.name,
+    statusOf(seeder, isPlan),
+    Object.keys(seeder.rows).length > 0 ? formatCount(sum(seeder.rows)) : '',
+    seeder.status === 'ran' && !isPlan ? formatTime(seeder.ms) : '',
+    detailOf(seeder),
+  ]);
+  const total = seeders.reduce((count, seeder) => count + sum(seeder.rows), 0);
+  const outcome = isPlan
+    ? 'Dry run: nothing was changed.'
+    : total > 0
+      ? `Wrote ${plural(total, 'row')}.`
+      : 'Nothing was written.';
+  const repeat = `Repeat with --seed ${seed} --now ${now.toISOString().replace('T00:00:00.000Z', '')}`;
+  const table =
+    rows.length > 0 ? [...output.table([subject, 'Status', 'Rows', 'Time', ''], rows, [2, 3], statusStyle), ''] : [];
+  return [...table, `${outcome} ${output.paint('dim', repeat)}`];
+}

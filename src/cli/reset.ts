@@ -1,0 +1,89 @@
+import { Option } from 'commander';
+import { migrateProject } from '../project/project-database.js';
+import { orderSeeders } from '../seeder/order.js';
+import { assertMayReset, performReset, planReset, type ResetReport } from '../seeder/reset.js';
+import { FurrowError } from '../support/errors.js';
+import { type CommandSpec, ifMissingFor, readProject, seedersIfAny, withDatabase } from './command.js';
+import { nameList, RUN_FLAGS, type RunFlags, runOptionsOf, wholeNumber } from './flags.js';
+import { formatCount, type Output, plural, sum } from './output.js';
+import { askText, canPrompt } from './prompts.js';
+import { reportLines } from './report.js';
+
+interface ResetFlags extends Omit<RunFlags, 'seed'> {
+  confirm?: string;
+  keep?: string[];
+  lockTimeout?: number;
+  /** `--seed <number>` and `--no-seed` share a name. */
+  seed?: number | false;
+}
+
+async function confirmTarget(target: string | undefined, given: string | undefined, tables: number): Promise<void> {
+  if (target === undefined) return;
+  const typed =
+    given ??
+    (canPrompt()
+      ? await askText(`This empties ${plural(tables, 'table')} of ${target}. Type "${target}" to go on.`)
+      : undefined);
+  if (typed?.trim() === target) return;
+  const problem =
+    typed === undefined
+      ? `This would empty ${plural(tables, 'table')} of "${target}"`
+      : `The target is "${target}", not "${typed}"`;
+  throw new FurrowError(
+    'CONFIRMATION_REQUIRED',
+    `${problem}. Nothing was changed. If that is the database you mean, pass --confirm ${target}`,
+  );
+}
+
+function deletedLines(output: Output, { deleted }: ResetReport, target: string, isPlan: boolean): string[] {
+  const total = `${plural(sum(deleted), 'row')} from ${plural(Object.keys(deleted).length, 'table')} of ${target}`;
+  if (!isPlan) return [`Deleted ${total}.`, ''];
+  const rows = Object.entries(deleted).map(([table, count]) => [table, formatCount(count)]);
+  return [`Would delete ${total}.`, '', ...output.table(['Table', 'Rows'], rows, [1]), ''];
+}
+
+export const reset: CommandSpec<ResetFlags> = {
+  name: 'reset',
+  summary: 'Empty the tables, restart their ids and seed again',
+  example: 'reset --env staging --keep feature_flags --confirm db.example.com/shop',
+  flags: [
+    () => new Option('--confirm <target>', "the database's name, or host/name if it is not local"),
+    () => new Option('--keep <tables>', 'tables to leave as they are, separated by commas').argParser(nameList),
+    () => new Option('--lock-timeout <ms>', 'how long to wait for each lock (default: 5000)').argParser(wholeNumber),
+    ...RUN_FLAGS,
+    () => new Option('--no-seed', 'leave the tables empty'),
+  ],
+
+  async run(flags, output) {
+    const project = await readProject(flags, output);
+    const runFlags = { ...flags, seed: flags.seed === false ? undefined : flags.seed };
+    const seeders = flags.seed === false ? {} : await seedersIfAny(project);
+    await withDatabase(project, ifMissingFor(runFlags), async (open) => {
+      const { database, schema, target } = open;
+      const options = runOptionsOf(runFlags, project, output);
+      // Every refusal that can come before a migration does.
+      const plan = planReset(
+        schema,
+        [...(project.config.keep ?? []), ...(flags.keep ?? [])],
+        project.migrations.migrationsTable,
+      );
+      orderSeeders(seeders, schema.catalog);
+      await assertMayReset(database, options);
+      if (!flags.dryRun) await confirmTarget(target, flags.confirm, plan.emptied.length);
+      if (flags.migrate && !flags.dryRun) await migrateProject(open, project);
+
+      const report = await performReset(database, schema, plan, {
+        ...options,
+        seeders,
+        confirm: await database.name(),
+        lockTimeout: flags.lockTimeout,
+      });
+      const isPlan = Boolean(flags.dryRun);
+      const lines = [
+        ...deletedLines(output, report, target ?? 'an in-memory database', isPlan),
+        ...reportLines(output, report, isPlan),
+      ];
+      output.result({ database: target, ...report }, lines);
+    });
+  },
+};

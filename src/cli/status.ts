@@ -1,0 +1,87 @@
+import { Option } from 'commander';
+import { countEach } from '../database/wipe.js';
+import type { Project } from '../project/project.js';
+import { loadSchemaFiles } from '../project/schema-files.js';
+import { readSchema } from '../schema/catalog.js';
+import { orderTables } from '../schema/graph.js';
+import { orderSeeders } from '../seeder/order.js';
+import { environmentOf } from '../seeder/run-options.js';
+import { performSeeders } from '../seeder/run-seeders.js';
+import { type CommandSpec, readProject, seedersIfAny, withDatabase } from './command.js';
+import { FLAGS, type RunFlags } from './flags.js';
+import { formatCount, type Output } from './output.js';
+import { statusOf, statusStyle } from './report.js';
+
+/** The seeders and what each waits for; or, in a project without any, the tables. */
+async function graphOf(project: Project): Promise<string> {
+  const { catalog, tables } = readSchema((await loadSchemaFiles(project.schemaFiles)).exports);
+  const seeders = orderSeeders(await seedersIfAny(project), catalog);
+  const nodes =
+    seeders.length > 0
+      ? seeders
+      : orderTables(tables).order.map((table) => ({
+          name: table.id,
+          needs: table.foreignKeys.map((key) => key.target.id),
+        }));
+  const id = (name: string): number => nodes.findIndex((node) => node.name === name);
+  return [
+    'flowchart LR',
+    ...nodes.map(({ name }) => `  n${id(name)}["${name.replaceAll('"', '#quot;')}"]`),
+    ...nodes.flatMap(({ name, needs }) =>
+      [...new Set(needs)].filter((earlier) => id(earlier) >= 0).map((earlier) => `  n${id(earlier)} --> n${id(name)}`),
+    ),
+  ].join('\n');
+}
+
+async function showStatus(project: Project, flags: RunFlags, output: Output): Promise<void> {
+  const seeders = await seedersIfAny(project);
+  await withDatabase(project, 'fail', async ({ database, schema, target }) => {
+    const env = environmentOf(flags);
+    const isProtected = await database.isProtected();
+    const tables = await countEach(database, orderTables(schema.tables).order);
+    const plan = await performSeeders(database, seeders, schema.catalog, { env, dryRun: true });
+    const results = plan.seeders.map((seeder) => ({
+      ...seeder,
+      reason: seeder.status === 'skipped' ? seeder.reason : undefined,
+    }));
+    const seederRows = results.map((seeder, i) => [
+      String(i + 1),
+      seeder.name,
+      statusOf(seeder, true),
+      seeder.reason ?? '',
+    ]);
+    const tableRows = Object.entries(tables).map(([table, count]) => [table, formatCount(count)]);
+    output.result(
+      {
+        database: target,
+        env,
+        protected: isProtected,
+        seeders: results.map(({ name, status, reason }) => ({ name, willRun: status === 'ran', reason })),
+        tables,
+      },
+      [
+        `${target ?? 'An in-memory database'}, in ${env}${isProtected ? ', protected' : ''}`,
+        '',
+        ...(seederRows.length > 0
+          ? output.table(['#', 'Seeder', 'Status', ''], seederRows, [0], statusStyle)
+          : ['There are no seeders.']),
+        '',
+        ...output.table(['Table', 'Rows'], tableRows, [1]),
+      ],
+    );
+  });
+}
+
+export const status: CommandSpec<RunFlags & { graph?: boolean }> = {
+  name: 'status',
+  summary: 'Show the order, the row counts, and what would run',
+  example: 'status --env staging',
+  flags: [FLAGS.env, () => new Option('--graph', 'print the order as a Mermaid graph, without connecting')],
+
+  async run(flags, output) {
+    const project = await readProject(flags, output, !flags.graph);
+    if (!flags.graph) return showStatus(project, flags, output);
+    const graph = await graphOf(project);
+    output.result({ graph }, [graph]);
+  },
+};

@@ -1,0 +1,165 @@
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { dirname, join, relative } from 'node:path';
+import { recipeOf } from '../factory/recipe.js';
+import { constraintsOf } from '../inference/constraints.js';
+import { capitalize, snakeCase } from '../inference/draw.js';
+import { isAboutPeople } from '../inference/subjects.js';
+import { findTable, readSchema, type Schema } from '../schema/catalog.js';
+import { orderTables } from '../schema/graph.js';
+import type { Column, Table } from '../schema/model.js';
+import { invalid } from '../support/arguments.js';
+import { fakerCall } from './faker-calls.js';
+import { sourceFiles } from './folders.js';
+import { findUp, loadModule, shortPath } from './modules.js';
+import type { Project } from './project.js';
+import { loadSchemaFiles, type SchemaModule } from './schema-files.js';
+
+interface Export {
+  readonly file: string;
+  readonly name: string;
+}
+
+const singular = (word: string): string =>
+  word
+    .replace(/ies$/, 'y')
+    .replace(/(ss|sh|ch|x|atus)es$/, '$1')
+    .replace(/([^sui])s$/, '$1');
+
+const asProperty = (key: string): string => (/^[a-z_$][\w$]*$/i.test(key) ? key : JSON.stringify(key));
+
+/** Writes factories and seeders from a project's schema. It never overwrites a file. */
+export class Scaffold {
+  private constructor(
+    private readonly project: Project,
+    private readonly module: SchemaModule,
+    private readonly schema: Schema,
+  ) {}
+
+  static async of(project: Project): Promise<Scaffold> {
+    const module = await loadSchemaFiles(project.schemaFiles);
+    return new Scaffold(project, module, readSchema(module.exports));
+  }
+
+  table(name: string): Table {
+    return findTable(this.schema, name, 'make');
+  }
+
+  /** The users if there are any, or else a table that others point at and furrow can fill by itself. */
+  firstTable(): Table {
+    const order = orderTables(this.schema.tables).order.filter((table) => this.module.origins.has(table.source));
+    const plain = order.filter(
+      (table) => !table.columns.some(({ type, notNull, default: fallback }) => type.custom && notNull && !fallback),
+    );
+    return (
+      plain.find((table) => /^users?$/i.test(table.name)) ??
+      plain.find(({ columns }) => isAboutPeople({ column: columns[0]! })) ??
+      plain[0] ??
+      order[0]!
+    );
+  }
+
+  /** Returns the file. */
+  factory(table: Table): string {
+    const { file, name } = this.factoryExport(table);
+    const origin = this.originOf(table);
+    const source = readFileSync(origin.file, 'utf8');
+    const calls = table.columns
+      .filter((column) => this.isWorthSetting(column, source))
+      .map((column) => [column, fakerCall(column)] as const);
+    const lines = calls.flatMap(([column, call]) =>
+      call ? [`  ${asProperty(column.key)}: ({ faker }) => faker.${call},`] : [],
+    );
+    const local = origin.name === 'default' ? 'table' : origin.name;
+    return this.write(file, [
+      "import { defineFactory } from 'furrow';",
+      this.importOf(origin, local, file),
+      '',
+      '// Columns that are not named here get their default, a parent row, or a value that fits.',
+      `export const ${name} = defineFactory(${local}${lines.length > 0 ? `, {\n${lines.join('\n')}\n}` : ''});`,
+    ]);
+  }
+
+  /** Returns the files: the seeder, and the factory too if the table had none. */
+  async seeder(table: Table): Promise<string[]> {
+    const file = join(this.project.seeders, `${this.wordsOf(table).join('-')}.ts`);
+    this.assertNew(file);
+    const known = await this.findFactory(table);
+    const created = known ? [] : [this.factory(table)];
+    const factory = known ?? this.factoryExport(table);
+    const local = factory.name === 'default' ? 'factory' : factory.name;
+    const lines = [
+      "import { defineSeeder } from 'furrow';",
+      this.importOf(factory, local, file),
+      '',
+      `export default defineSeeder({ factory: ${local}, count: 10 });`,
+    ];
+    return [...created, this.write(file, lines)];
+  }
+
+  /** Keys, CHECKs and defaults are better left to furrow, and a `$type` cannot be seen at run time. */
+  private isWorthSetting(column: Column, source: string): boolean {
+    const { table, key } = column;
+    const hasOwnType = new RegExp(
+      `\\b${key.replace(/\W/g, '\\$&')}['"]?\\s*:[^\\n]*(\\n\\s*\\.[^\\n]*)*\\$type\\b`,
+    ).test(source);
+    const isBound = [...table.foreignKeys, ...constraintsOf(table).checks].some(({ columns }) =>
+      columns.includes(column),
+    );
+    return !column.default && !column.generated && !isBound && !hasOwnType;
+  }
+
+  private originOf(table: Table): Export {
+    const origin = this.module.origins.get(table.source);
+    if (!origin)
+      throw invalid(`No schema file exports "${table.id}" by a name of its own, so a factory could not import it.`);
+    return origin;
+  }
+
+  private wordsOf(table: Table): string[] {
+    const { name } = this.originOf(table);
+    return (snakeCase(name === 'default' ? table.name : name).replace(/_table$/, '') || 'rows').split('_');
+  }
+
+  private factoryExport(table: Table): Export {
+    const words = this.wordsOf(table);
+    const name = singular(words.map((word, i) => (i === 0 ? word : capitalize(word))).join(''));
+    return { file: join(this.project.factories, `${words.join('-')}.ts`), name: `${name}Factory` };
+  }
+
+  private async findFactory(table: Table): Promise<Export | undefined> {
+    const { factories } = this.project;
+    for (const { file } of existsSync(factories) ? sourceFiles(factories) : []) {
+      for (const [name, value] of Object.entries(await loadModule(file))) {
+        const recipe = recipeOf(value);
+        if (recipe && this.schema.catalog.table(recipe.table).id === table.id) return { file, name };
+      }
+    }
+    return undefined;
+  }
+
+  /** With the `.js` that Node's resolution wants, unless the project resolves as a bundler does. */
+  private importOf({ file, name }: Export, local: string, from: string): string {
+    const tsconfig = findUp(this.project.root, ['tsconfig.json']);
+    const isBundled =
+      tsconfig !== undefined &&
+      /"moduleResolution"\s*:\s*"(bundler|node|node10)"/i.test(readFileSync(tsconfig, 'utf8'));
+    const path = relative(dirname(from), file)
+      .replaceAll('\\', '/')
+      .replace(/^(?!\.\.\/)/, './');
+    const specifier = path.replace(/\.([cm]?)[jt]sx?$/, (_, flavour: string) =>
+      isBundled && !flavour ? '' : `.${flavour}js`,
+    );
+    return `import ${name === 'default' ? local : `{ ${name} }`} from '${specifier.replaceAll("'", "\\'")}';`;
+  }
+
+  private assertNew(file: string): void {
+    if (existsSync(file)) throw invalid(`${shortPath(file)} already exists, and was left as it is.`);
+  }
+
+  private write(file: string, lines: readonly string[]): string {
+    this.assertNew(file);
+    mkdirSync(dirname(file), { recursive: true });
+    writeFileSync(file, `${lines.join('\n')}\n`, { flag: 'wx' });
+    return file;
+  }
+}
