@@ -43,7 +43,7 @@ export default defineConfig(
   js.configs.recommended,
   ts.configs.recommended,
   { languageOptions: { globals: { process: 'readonly', console: 'readonly', URL: 'readonly' } } },
-  { files: ['src/**'], rules: { 'no-console': 'error', '@typescript-eslint/explicit-module-boundary-types': 'error' } },
+  { files: ['src/**'], rules: { 'no-console': 'error' } },
   {
     files: ['src/**'],
     ignores: ['src/cli/**'],

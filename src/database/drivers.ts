@@ -2,6 +2,7 @@
 import type { Internal } from '../schema/internals.js';
 import type { Dialect } from '../schema/model.js';
 import { FurrowError } from '../support/errors.js';
+import { importByName } from '../support/imports.js';
 import type { DrizzleDatabase, Driver } from './connection.js';
 import { translate } from './failures.js';
 
@@ -23,7 +24,6 @@ export interface Credentials {
 export interface ClientOptions {
   /** For `pg` and postgres.js: how many connections. */
   readonly connections?: number;
-  readonly applicationName?: string;
   /** For PGlite: a dump to start from. */
   readonly from?: Blob;
 }
@@ -58,14 +58,14 @@ const DRIVERS: Record<KnownDriver, DriverEntry> = {
   pg: {
     package: 'pg',
     drizzle: 'node-postgres',
-    open: ({ default: pg }, { url, ssl, ...parts }, { connections = 1, applicationName = 'furrow' }) =>
+    open: ({ default: pg }, { url, ssl, ...parts }, { connections = 1 }) =>
       new pg.Pool({
         ...(url ? { connectionString: url } : parts),
         ...(ssl === undefined ? {} : { ssl: pgSsl(ssl) }),
         max: connections,
         idleTimeoutMillis: 0,
         allowExitOnIdle: true,
-        application_name: applicationName,
+        application_name: 'furrow',
         connectionTimeoutMillis: CONNECT_TIMEOUT,
       })
         // A connection that breaks reports to its next query too; unheard, the event would end the process.
@@ -76,13 +76,13 @@ const DRIVERS: Record<KnownDriver, DriverEntry> = {
   'postgres.js': {
     package: 'postgres',
     drizzle: 'postgres-js',
-    open({ default: postgres }, { url, ...parts }, { connections = 1, applicationName = 'furrow' }) {
+    open({ default: postgres }, { url, ...parts }, { connections = 1 }) {
       const options = {
         max: connections,
         max_lifetime: null,
         connect_timeout: CONNECT_TIMEOUT / 1000,
         onnotice() {},
-        connection: { application_name: applicationName },
+        connection: { application_name: 'furrow' },
       };
       return url ? postgres(url, { ...parts, ...options }) : postgres({ ...parts, ...options });
     },
@@ -115,12 +115,9 @@ export const DRIVERS_OF: Record<Dialect, readonly KnownDriver[]> = {
   sqlite: ['better-sqlite3', 'libsql'],
 };
 
-/** The comments keep bundlers from looking for drivers that the application does not use. */
-const load = (name: string): Promise<Internal> => import(/* webpackIgnore: true */ /* @vite-ignore */ name);
-
 async function loadIfInstalled(name: string): Promise<Internal> {
   try {
-    return await load(name);
+    return await importByName<Internal>(name);
   } catch (error) {
     const { code, message } = error as { code?: string; message: string };
     if (/MODULE_NOT_FOUND/.test(code ?? '') && message.includes(`'${name}'`)) return undefined;
@@ -129,7 +126,7 @@ async function loadIfInstalled(name: string): Promise<Internal> {
 }
 
 export function loadMigrator(driver: KnownDriver): Promise<{ migrate(db: unknown, config: object): unknown }> {
-  return load(`drizzle-orm/${DRIVERS[driver].drizzle}/migrator`);
+  return importByName(`drizzle-orm/${DRIVERS[driver].drizzle}/migrator`);
 }
 
 /** Through the first of `drivers` that is installed. */
@@ -142,7 +139,7 @@ export async function openClient(
     const entry = DRIVERS[driver];
     const module = await loadIfInstalled(entry.package);
     if (!module) continue;
-    const { drizzle } = await load(`drizzle-orm/${entry.drizzle}`);
+    const { drizzle } = await importByName<Internal>(`drizzle-orm/${entry.drizzle}`);
     try {
       const native = await entry.open(module, credentials, options);
       let closing: Promise<void> | undefined;

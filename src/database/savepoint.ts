@@ -1,3 +1,4 @@
+import { orUndo } from '../support/undo.js';
 import { Connection } from './connection.js';
 
 let savepoints = 0;
@@ -8,15 +9,11 @@ export async function conclude<T>(
   keep: () => Promise<unknown>,
   undo: () => Promise<unknown>,
 ): Promise<T> {
-  try {
+  return orUndo(async () => {
     const result = await work();
     await keep();
     return result;
-  } catch (error) {
-    // If the connection or the transaction is already gone, the first error is the one that says why.
-    await undo().catch(() => {});
-    throw error;
-  }
+  }, undo);
 }
 
 /** Drizzle names savepoints by depth and leaves a failed one behind, which a later rollback can then hit. */

@@ -10,6 +10,7 @@ interface Queue {
 interface Turn extends Queue {
   readonly client: object;
   readonly outer: Turn | undefined;
+  isShared?: boolean;
 }
 
 const turns = processWide('turns', () => ({
@@ -23,8 +24,18 @@ function currentTurn(client: object): Turn | undefined {
   return turn;
 }
 
-export function hasTurn(client: object): boolean {
-  return currentTurn(client) !== undefined;
+export function hasOwnTurn(client: object): boolean {
+  const turn = currentTurn(client);
+  return turn !== undefined && !turn.isShared;
+}
+
+/** Lets calls from anywhere into the current turn, such as a test's, which runs outside the hook that began it. */
+export function shareTurn(client: object): () => void {
+  const [turn, queue] = [currentTurn(client), turns.queues.get(client)];
+  if (!turn || !queue) return () => {};
+  turn.isShared = true;
+  turns.queues.set(client, turn);
+  return () => void turns.queues.set(client, queue);
 }
 
 /** One at a time on a connection: the savepoints of `Promise.all([a.create(tx), b.create(tx)])` must not interleave. */

@@ -25,7 +25,7 @@ export function isTable(value: unknown): value is DrizzleTable {
   return kindsOf(value).includes('Table');
 }
 
-export function isColumn(value: unknown): value is object {
+export function isColumn(value: unknown): boolean {
   return kindsOf(value).includes('Column');
 }
 

@@ -1,0 +1,25 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { orUndo } from '../../support/undo.js';
+import { type Clone, closing, type Template } from '../baseline.js';
+import { Connection } from '../connection.js';
+import { openClient } from '../drivers.js';
+import { templateFile } from '../template-files.js';
+import { captureBaseline } from './baseline.js';
+
+/** A Postgres in this process, started from a dump of the template. */
+export async function cloneInProcess(template: Template): Promise<Clone> {
+  const file = await templateFile(template.key, async (path) =>
+    closing(await openClient(['pglite'], {}), async (client) => {
+      await template.build(client);
+      const dump: Blob = await client.native.dumpDataDir('gzip');
+      writeFileSync(path, Buffer.from(await dump.arrayBuffer()));
+    }),
+  );
+  const client = await openClient(
+    ['pglite'],
+    {},
+    { from: new Blob([readFileSync(file)], { type: 'application/x-gzip' }) },
+  );
+  const baseline = await orUndo(() => captureBaseline(new Connection(client.drizzle())), client.close);
+  return { ...baseline, client, url: undefined, drop: client.close };
+}

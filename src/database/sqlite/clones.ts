@@ -1,0 +1,72 @@
+import { copyFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { quote, quoteText } from '../../schema/internals.js';
+import { type Clone, closing, RESTORE_LOCK_TIMEOUT, type Template } from '../baseline.js';
+import { Connection } from '../connection.js';
+import { Database } from '../database.js';
+import { type Client, type KnownDriver, openClient } from '../drivers.js';
+import { privateFolder, remove, templateFile } from '../template-files.js';
+
+/** SQLite's backup rewrites the file page by page, under the connections that have it open. */
+async function restoreByBackup(client: Client, baseline: string, file: string): Promise<void> {
+  if (client.native.inTransaction) client.native.exec('rollback');
+  // The backup would wait for a writer for ever.
+  await Database.of(client.drizzle()).trial(async () => {}, { lockTimeout: RESTORE_LOCK_TIMEOUT });
+  await closing(await openClient(['better-sqlite3'], { url: baseline }), (source) => source.native.backup(file));
+}
+
+/** libSQL has no backup, so rows are copied, with triggers out of the way. */
+async function restoreByCopy(baseline: string, file: string): Promise<void> {
+  await closing(await openClient(['libsql'], { url: file }), async (client) => {
+    const connection = new Connection(client.drizzle());
+    const triggers = await connection.query<{ name: string; sql: string }>(
+      "select name, sql from sqlite_master where type = 'trigger'",
+    );
+    const tables = await connection.query<{ name: string; columns: string }>(
+      `select t.name, json_group_array(c.name) as columns from pragma_table_list t, pragma_table_info(t.name) c
+        where t.schema = 'main' and t.type in ('table', 'shadow') and t.name <> 'sqlite_schema'
+        group by t.name order by t.name = 'sqlite_sequence'`,
+    );
+    const copies = tables.flatMap(({ name, columns }) => {
+      const list = (JSON.parse(columns) as string[]).map(quote).join(', ');
+      return [
+        `delete from main.${quote(name)}`,
+        `insert into main.${quote(name)} (${list}) select ${list} from baseline.${quote(name)}`,
+      ];
+    });
+    const statements = [
+      `pragma foreign_keys = off; pragma busy_timeout = ${RESTORE_LOCK_TIMEOUT}; attach ${quoteText(baseline)} as baseline; begin immediate`,
+      ...triggers.map(({ name }) => `drop trigger main.${quote(name)}`),
+      ...copies,
+      ...triggers.map(({ sql }) => sql),
+      'commit',
+    ];
+    await connection.attempt(() => client.native.executeMultiple(statements.join(';\n')));
+  });
+}
+
+export async function cloneFile(drivers: readonly KnownDriver[], template: Template): Promise<Clone> {
+  const source = await templateFile(template.key, async (url) =>
+    closing(await openClient(drivers, { url }), async (client) => {
+      await template.build(client);
+      // In WAL mode the rows would be in a second file.
+      await new Connection(client.drizzle()).query('pragma wal_checkpoint(truncate)');
+    }),
+  );
+  const folder = privateFolder();
+  const [baseline, file] = [join(folder, 'baseline.db'), join(folder, 'test.db')];
+  for (const copy of [baseline, file]) copyFileSync(source, copy);
+  const client = await openClient(drivers, { url: file });
+  const isLibsql = client.driver === 'libsql';
+  if (!isLibsql) client.native.pragma('synchronous = off');
+  return {
+    client,
+    url: isLibsql ? `file:${file}` : file,
+    restore: () => (isLibsql ? restoreByCopy(baseline, file) : restoreByBackup(client, baseline, file)),
+    async rewind() {},
+    async drop() {
+      await client.close();
+      remove(folder);
+    },
+  };
+}

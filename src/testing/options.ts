@@ -1,0 +1,149 @@
+import { resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import type { DrizzleDatabase } from '../database/connection.js';
+import { type Credentials, DRIVERS_OF, type KnownDriver } from '../database/drivers.js';
+import type { MigrationConfig } from '../database/migration.js';
+import type { Db } from '../factory/types.js';
+import { loadSeeders } from '../project/folders.js';
+import { assertMigrationsExist } from '../project/project-database.js';
+import { findConfig, loadProject, type Project } from '../project/project.js';
+import { loadSchemaFiles } from '../project/schema-files.js';
+import { readSchema } from '../schema/catalog.js';
+import type { Internal } from '../schema/internals.js';
+import type { Dialect } from '../schema/model.js';
+import { readSeeders } from '../seeder/order.js';
+import type { Seeder } from '../seeder/seeder.js';
+import { invalid, show } from '../support/arguments.js';
+import { FurrowError } from '../support/errors.js';
+import { RANDOM_OPTIONS, type RandomOptions, Scope } from '../values/scope.js';
+
+/**
+ * What is not given comes from `drizzle.config.*`. `FURROW_SEED` and `FURROW_NOW` override `seed` and `now`.
+ *
+ * @example
+ * const options: TestDatabaseOptions = { schema, migrations: 'drizzle', seeders: { roles } };
+ */
+export interface TestDatabaseOptions<TDb extends DrizzleDatabase = Db> extends RandomOptions {
+  dialect?: 'postgresql' | 'postgres' | 'sqlite' | 'turso';
+  /** The schema module. */
+  schema?: object;
+  /** The folder that drizzle-kit writes to. */
+  migrations?: string | URL;
+  /** A Postgres server to make databases on. Without one, PGlite is used. */
+  url?: string;
+  /** The baseline's seeders, or their folder. They run in the environment `test`. Default: none. */
+  seeders?: Readonly<Record<string, Seeder>> | string | URL;
+  /** Makes `db` from the driver's client, so that it has the application's own options and type. */
+  connect?: (client: Internal) => TDb;
+  /** Replaces the migrations folder. */
+  migrate?: (db: TDb) => unknown;
+  /** Which client `connect` gets, where several are installed. */
+  driver?: KnownDriver;
+  casing?: 'snake_case' | 'camelCase';
+  /** The path of the Drizzle or furrow configuration. */
+  config?: string;
+  /** A change of this text rebuilds the template. For what furrow cannot see, such as the input of `migrate`. */
+  cacheKey?: string;
+}
+
+export const TEST_DATABASE_OPTIONS = [
+  ...RANDOM_OPTIONS,
+  ...[
+    'dialect',
+    'schema',
+    'migrations',
+    'url',
+    'seeders',
+    'connect',
+    'migrate',
+    'driver',
+    'casing',
+    'config',
+    'cacheKey',
+  ],
+];
+
+export interface TestSettings {
+  readonly dialect: Dialect;
+  readonly drivers: readonly KnownDriver[];
+  /** Nothing for a database that needs no server. */
+  readonly server: Credentials | undefined;
+  readonly schema: object;
+  readonly casing: string | undefined;
+  readonly migrations: MigrationConfig | undefined;
+  readonly seeders: Readonly<Record<string, Seeder>>;
+  readonly random: Required<RandomOptions>;
+}
+
+const DIALECTS: Record<string, Dialect> = {
+  postgresql: 'postgres',
+  postgres: 'postgres',
+  sqlite: 'sqlite',
+  turso: 'sqlite',
+};
+
+type Options = Omit<TestDatabaseOptions, 'connect' | 'migrate'> & { migrate?: unknown };
+
+function dialectOf({ dialect, schema }: Options): Dialect | undefined {
+  if (dialect === undefined) return schema && readSchema(schema).tables[0]!.dialect;
+  if (Object.hasOwn(DIALECTS, dialect)) return DIALECTS[dialect];
+  throw new FurrowError(
+    'UNSUPPORTED_DATABASE',
+    `dialect is ${show(dialect)}, and furrow supports "postgresql" and "sqlite".`,
+  );
+}
+
+/** The project, if an option is left to it and it is for the same dialect. */
+async function projectFor(options: Options, dialect: Dialect | undefined): Promise<Project | undefined> {
+  const { config, schema, migrations, migrate, url, driver } = options;
+  const isComplete = schema && (migrations ?? migrate) && (dialect === 'sqlite' || url || driver === 'pglite');
+  if (!config && (isComplete || (dialect && !findConfig()))) return undefined;
+  const project = await loadProject({ config, needsCredentials: false });
+  return dialect === undefined || project.dialect === dialect ? project : undefined;
+}
+
+function serverOf({ url, driver }: Options, project: Project | undefined): Credentials | undefined {
+  if (driver === 'pglite') return undefined;
+  if (url) return { url };
+  const credentials = project?.drivers.includes('pg') ? project.credentials : {};
+  return credentials.url || credentials.host ? credentials : undefined;
+}
+
+function migrationsOf({ migrations, migrate }: Options, project: Project | undefined): MigrationConfig | undefined {
+  if (migrate) return undefined;
+  const folder = migrations instanceof URL ? fileURLToPath(migrations) : migrations && resolve(migrations);
+  const config = folder ? { ...project?.migrations, migrationsFolder: folder } : project?.migrations;
+  if (!config) throw invalid('A test database needs its tables: pass migrations (a folder) or migrate (a function).');
+  assertMigrationsExist(config);
+  return config;
+}
+
+export async function resolveOptions(options: Options): Promise<TestSettings> {
+  const given = dialectOf(options);
+  const project = await projectFor(options, given);
+  const dialect = given ?? project!.dialect;
+  const server = dialect === 'postgres' ? serverOf(options, project) : undefined;
+  const { driver, seeders = {} } = options;
+  const known = dialect === 'postgres' ? [...DRIVERS_OF.postgres, 'pglite'] : DRIVERS_OF.sqlite;
+  if (driver && !known.includes(driver))
+    throw invalid(`driver must be one of ${known.join(', ')}, but is ${show(driver)}.`);
+  const loaded = typeof seeders === 'string' || seeders instanceof URL ? await loadSeeders(seeders) : seeders;
+  readSeeders(loaded);
+
+  const { FURROW_SEED, FURROW_NOW } = process.env;
+  const { seed, now, locale } = { ...project?.config, ...options };
+  return {
+    dialect,
+    drivers: driver
+      ? [driver]
+      : project?.drivers[0] === 'libsql'
+        ? DRIVERS_OF.sqlite.toReversed()
+        : DRIVERS_OF[dialect],
+    server,
+    schema: options.schema ?? (project ? (await loadSchemaFiles(project.schemaFiles)).exports : {}),
+    casing: options.casing ?? project?.casing,
+    migrations: migrationsOf(options, project),
+    seeders: loaded,
+    random: new Scope({ seed: FURROW_SEED ? Number(FURROW_SEED) : seed, now: FURROW_NOW || now, locale }).options,
+  };
+}

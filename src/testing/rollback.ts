@@ -1,0 +1,33 @@
+import type { DrizzleDatabase } from '../database/connection.js';
+import { Database } from '../database/database.js';
+import { inSandbox } from '../database/sandbox.js';
+import { currentScope, inScope, Scope } from '../values/scope.js';
+
+/**
+ * Runs `work` in a transaction that is always rolled back, with random streams of its own. Inside it,
+ * `tx.transaction()` nests as a savepoint, and a statement that fails does not spoil the ones after it.
+ *
+ * @example
+ * await withRollback(db, async (tx) => {
+ *   const user = await userFactory.create(tx);
+ *   expect(await findUser(tx, user.id)).toEqual(user);
+ * });
+ */
+export async function withRollback<TDb extends DrizzleDatabase, T>(
+  db: TDb,
+  work: (tx: TDb) => T | Promise<T>,
+): Promise<T> {
+  const scope = new Scope(currentScope().options);
+  return inSandbox(Database.of(db), async (tx) => inScope(scope, () => work(tx as TDb)));
+}
+
+/** A sandbox that stays open until `rollback`, for hooks that cannot wrap the test in a callback. */
+export function beginSandbox(db: DrizzleDatabase): Promise<{ db: DrizzleDatabase; rollback(): Promise<void> }> {
+  return new Promise((resolve, reject) => {
+    const ended: Promise<void> = inSandbox(
+      Database.of(db),
+      (tx) => new Promise<void>((end) => resolve({ db: tx, rollback: () => (end(), ended) })),
+    );
+    ended.catch(reject);
+  });
+}

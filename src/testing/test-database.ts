@@ -1,0 +1,160 @@
+import type { Clone, Template } from '../database/baseline.js';
+import type { DrizzleDatabase } from '../database/connection.js';
+import { Database } from '../database/database.js';
+import type { Client } from '../database/drivers.js';
+import { applyMigrations, migrationError } from '../database/migration.js';
+import { cloneOnServer } from '../database/postgres/clones.js';
+import { cloneInProcess } from '../database/postgres/pglite-clones.js';
+import { cloneFile } from '../database/sqlite/clones.js';
+import type { Db } from '../factory/types.js';
+import { forgetCounts } from '../factory/writing.js';
+import { drizzleOptions } from '../project/project-database.js';
+import { runSeeders } from '../seeder/run-seeders.js';
+import { assertOptions, invalid, show } from '../support/arguments.js';
+import { errorIn, FurrowError } from '../support/errors.js';
+import { orUndo } from '../support/undo.js';
+import { currentScope, enterScope, Scope } from '../values/scope.js';
+import { templateKey } from './fingerprint.js';
+import { resolveOptions, TEST_DATABASE_OPTIONS, type TestDatabaseOptions, type TestSettings } from './options.js';
+import { beginSandbox } from './rollback.js';
+
+/**
+ * How a test is undone: by rolling back the transaction it ran in, or by restoring what it committed.
+ *
+ * @example
+ * const isolation: Isolation = 'restore';
+ */
+export type Isolation = 'rollback' | 'restore';
+
+/**
+ * A private, migrated and seeded database.
+ *
+ * @example
+ * const database: TestDatabase = await createTestDatabase({ seeders: { roles } });
+ */
+export interface TestDatabase<TDb extends DrizzleDatabase = Db> {
+  readonly db: TDb;
+  /** For code that connects by itself. PGlite has none. */
+  readonly url: string | undefined;
+  /** What repeats its generated values. */
+  readonly seed: number;
+  readonly now: Date;
+  /** Puts the data back at the seeded baseline, ids included. */
+  restore(): Promise<void>;
+  /** Starts a test, with random streams that depend on its name alone. `end` undoes it. */
+  begin(name?: string, isolation?: Isolation): Promise<{ db: TDb; end(): Promise<void> }>;
+  /** Closes the database and deletes it. */
+  close(): Promise<void>;
+}
+
+export function assertIsolation(isolation: unknown): void {
+  if (isolation !== 'rollback' && isolation !== 'restore')
+    throw invalid(`isolation must be 'rollback' or 'restore', but is ${show(isolation)}.`);
+}
+
+async function clone({ dialect, drivers, server }: TestSettings, template: Template): Promise<Clone> {
+  if (dialect === 'sqlite') return cloneFile(drivers, template);
+  if (server) return cloneOnServer(drivers, server, template);
+  return cloneInProcess(template).catch((error: unknown) => {
+    if (!(error instanceof FurrowError) || error.code !== 'MISSING_DEPENDENCY') throw error;
+    throw new FurrowError(
+      error.code,
+      'There is no Postgres server to test on. Pass url, set dbCredentials, or install "@electric-sql/pglite".',
+    );
+  });
+}
+
+function testDatabase<TDb extends DrizzleDatabase>(copy: Clone, db: TDb, { random }: TestSettings): TestDatabase<TDb> {
+  let closing: Promise<void> | undefined;
+  let isInTest = false;
+  const restore = async (): Promise<void> => {
+    await copy.restore().catch((error: unknown) => {
+      throw errorIn(
+        'Could not restore the test database (did a test leave a transaction open, or change a table?)',
+        error,
+        'DATABASE_ERROR',
+      );
+    });
+    forgetCounts(currentScope());
+  };
+  return {
+    db,
+    url: copy.url,
+    seed: random.seed,
+    now: new Date(random.now),
+    restore,
+    async begin(name = '', isolation = 'rollback') {
+      assertIsolation(isolation);
+      if (isInTest)
+        throw invalid(
+          'Another test is using this database. Tests that share one cannot run concurrently: end each before the next begins.',
+        );
+      isInTest = true;
+      const sandbox =
+        isolation === 'rollback'
+          ? await orUndo(
+              () => beginSandbox(db),
+              async () => (isInTest = false),
+            )
+          : undefined;
+      const leaveScope = enterScope(new Scope(random, name));
+      const end = async (): Promise<void> => {
+        leaveScope();
+        try {
+          await (sandbox ? sandbox.rollback().then(copy.rewind) : restore());
+        } finally {
+          isInTest = false;
+        }
+      };
+      let ending: Promise<void> | undefined;
+      return { db: (sandbox?.db ?? db) as TDb, end: () => (ending ??= end()) };
+    },
+    close: () => (closing ??= copy.drop()),
+  };
+}
+
+/**
+ * A private copy of a template that is migrated and seeded once. The database that `url` names is never written to.
+ *
+ * @example
+ * const database = await createTestDatabase({ seeders: { roles } });
+ * afterEach(() => database.restore());
+ * after(() => database.close());
+ */
+export async function createTestDatabase<TDb extends DrizzleDatabase = Db>(
+  options: TestDatabaseOptions<TDb> = {},
+): Promise<TestDatabase<TDb>> {
+  assertOptions(options, TEST_DATABASE_OPTIONS, 'createTestDatabase');
+  const settings = await resolveOptions(options);
+  const { dialect, drivers, server, schema, casing, migrations, seeders, random } = settings;
+  const { migrate, cacheKey } = options;
+  const connect = (client: Client): TDb => {
+    const db = options.connect
+      ? options.connect(client.native)
+      : (client.drizzle(drizzleOptions(schema, casing)) as TDb);
+    // Otherwise the tests would write to the application's real database.
+    if (Database.of(db).connection.client === client.native) return db;
+    throw invalid('connect must use the client that it is given: (client) => drizzle({ client }).');
+  };
+
+  const build = async (client: Client): Promise<void> => {
+    const db = connect(client);
+    try {
+      await (migrations ? applyMigrations(client, migrations) : migrate!(db));
+    } catch (error) {
+      throw migrationError(error);
+    }
+    await runSeeders(db, seeders, { ...random, env: 'test' });
+  };
+  const ingredients = {
+    settings: [dialect, drivers, !server, casing, random, options.connect],
+    seeders,
+    migrate,
+    cacheKey,
+  };
+  const copy = await clone(settings, {
+    key: templateKey({ ...ingredients, migrationsFolder: migrations?.migrationsFolder }),
+    build,
+  });
+  return orUndo(async () => testDatabase(copy, connect(copy.client), settings), copy.drop);
+}

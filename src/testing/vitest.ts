@@ -1,0 +1,85 @@
+import { beforeAll, test, type TestAPI, type TestContext } from 'vitest';
+import type { DrizzleDatabase } from '../database/connection.js';
+import type { Db } from '../factory/types.js';
+import { assertOptions, invalid } from '../support/arguments.js';
+import { TEST_DATABASE_OPTIONS, type TestDatabaseOptions } from './options.js';
+import { assertIsolation, createTestDatabase, type Isolation, type TestDatabase } from './test-database.js';
+
+/** Building a template can take longer than a test is allowed. */
+const SET_UP_TIMEOUT = 300_000;
+
+/**
+ * The options of `createTestDatabase`, and how tests are kept apart.
+ *
+ * @example
+ * const options: DbTestOptions = { seeders: { roles }, isolation: 'restore' };
+ */
+export interface DbTestOptions<TDb extends DrizzleDatabase = Db> extends TestDatabaseOptions<TDb> {
+  /** `'rollback'`, the default, runs each test in a transaction. `'restore'` is for code that commits or has its own pool. */
+  isolation?: Isolation;
+  /** A database that you made, and will close, in place of a new one. */
+  database?: TestDatabase<TDb>;
+}
+
+interface Fixtures<TDb extends DrizzleDatabase> {
+  db: TDb;
+  database: TestDatabase<TDb>;
+}
+
+function nameOf(task: TestContext['task']): string {
+  const names = [task.name];
+  for (let { suite } = task; suite; suite = suite.suite) names.unshift(suite.name);
+  return [task.file.name, ...names].join(' > ');
+}
+
+/**
+ * A vitest `test` whose `db` starts at the seeded baseline in every test.
+ *
+ * @example
+ * export const test = createDbTest({ seeders: { roles } });
+ *
+ * test('publishes', async ({ db }) => {
+ *   const post = await postFactory.create(db);
+ * });
+ */
+export function createDbTest<TDb extends DrizzleDatabase = Db>(
+  options: DbTestOptions<TDb> = {},
+): TestAPI<Fixtures<TDb>> {
+  assertOptions(options, [...TEST_DATABASE_OPTIONS, 'isolation', 'database'], 'createDbTest');
+  const { isolation = 'rollback', database: given, ...rest } = options;
+  assertIsolation(isolation);
+
+  let opening: Promise<TestDatabase<TDb>> | undefined;
+  const open = async (): Promise<TestDatabase<TDb>> => given ?? (opening ??= createTestDatabase(rest));
+  const close = async (): Promise<void> => {
+    const opened = opening;
+    opening = undefined;
+    await (await opened)?.close();
+  };
+  beforeAll(() => open().then(() => close), SET_UP_TIMEOUT);
+
+  type Use<T> = (value: T) => Promise<void>;
+  // eslint-disable-next-line no-empty-pattern -- vitest reads a fixture's needs from this pattern
+  const database = async ({}, use: Use<TestDatabase<TDb>>): Promise<void> => {
+    await use(await open());
+    await close();
+  };
+  const db = async ({ database, task, onTestFailed }: TestContext & Fixtures<TDb>, use: Use<TDb>): Promise<void> => {
+    if (task.concurrent) {
+      throw invalid(
+        'A database test cannot be concurrent: the tests of a file share one database and one random scope. Files run in parallel.',
+      );
+    }
+    onTestFailed(() => {
+      const repeat = `\n\nRepeat its generated values with FURROW_SEED=${database.seed} FURROW_NOW=${database.now.toISOString()}`;
+      for (const error of task.result?.errors ?? []) if (!error.message?.endsWith(repeat)) error.message += repeat;
+    });
+    const isolated = await database.begin(nameOf(task), isolation);
+    await use(isolated.db);
+    await isolated.end();
+  };
+  return test.extend({
+    database: [database, { scope: 'file' }],
+    db: [db, { auto: true }],
+  } as never) as unknown as TestAPI<Fixtures<TDb>>;
+}
