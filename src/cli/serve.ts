@@ -1,3 +1,114 @@
-import type { CommandSpec } from './command.js';
+import { InvalidArgumentError, Option } from 'commander';
+import { DRIVERS_OF } from '../database/drivers.js';
+import { migrateProject, type ProjectDatabase } from '../project/project-database.js';
+import type { Project } from '../project/project.js';
+import { performFill } from '../seeder/fill.js';
+import type { RunOptions, RunReport } from '../seeder/run-options.js';
+import { stepsOf } from '../seeder/run-seeders.js';
+import { inRun, Run, type Step } from '../seeder/run.js';
+import { FurrowError } from '../support/errors.js';
+import { reseed } from '../values/scope.js';
+import { type CommandSpec, factoriesIfAny, ifMissingFor, readProject, seedersIfAny, withDatabase } from './command.js';
+import { FLAGS, nameList, type RunFlags, runOptionsOf } from './flags.js';
+import { plural } from './output.js';
 
-export const serve = { name: 'serve', summary: '', example: '', async run() {} } satisfies CommandSpec;
+interface ServeFlags extends RunFlags {
+  port: number;
+  memory?: boolean;
+  write?: boolean;
+  cors?: string[];
+}
+
+function portNumber(text: string): number {
+  if (/^\d+$/.test(text) && Number(text) < 2 ** 16) return Number(text);
+  throw new InvalidArgumentError('It must be a whole number from 0 to 65535.');
+}
+
+async function withMemoryDatabase(project: Project, work: (open: ProjectDatabase) => Promise<void>): Promise<void> {
+  const isPostgres = project.dialect === 'postgres';
+  const drivers = isPostgres ? (['pglite'] as const) : DRIVERS_OF.sqlite;
+  try {
+    await withDatabase({ ...project, drivers, credentials: { url: ':memory:' } }, 'create', work);
+  } catch (error) {
+    if (!isPostgres || !(error instanceof FurrowError) || error.code !== 'MISSING_DEPENDENCY') throw error;
+    // Falling back on the configured server would break the flag's one promise.
+    const message = '--memory runs Postgres in this process, which takes PGlite. Install "@electric-sql/pglite".';
+    throw new FurrowError(error.code, message, { cause: error });
+  }
+}
+
+/** A seeder that always runs would add its rows at each start, or undo what was written through the API. */
+const onlyIfEmpty = (step: Step): Step => (step.when === 'always' ? { ...step, when: 'empty' } : step);
+
+async function seedWhatIsEmpty(
+  { database, schema }: ProjectDatabase,
+  project: Project,
+  factories: object,
+  options: RunOptions,
+): Promise<RunReport> {
+  const seeders = await seedersIfAny(project);
+  if (Object.keys(seeders).length === 0)
+    return performFill(database, schema, { ...options, factories, skip: project.config.skip });
+  const steps = stepsOf(seeders, schema.catalog, options).map(onlyIfEmpty);
+  return inRun(database, options, (inner) => new Run(options).perform(inner, steps));
+}
+
+/** From here on a signal is the normal way to end, and no longer an interruption. A second one does not wait. */
+function stopSignal(): Promise<void> {
+  return new Promise((resolve) => {
+    let signals = 0;
+    const stop = (): void => (++signals === 1 ? resolve() : process.exit(0));
+    for (const signal of ['SIGINT', 'SIGTERM']) process.removeAllListeners(signal).on(signal, stop);
+  });
+}
+
+export const serve: CommandSpec<ServeFlags> = {
+  name: 'serve',
+  summary: 'Seed what is empty, and serve the tables as a JSON API',
+  example: 'serve --memory --write --cors http://localhost:5173',
+  flags: [
+    () =>
+      new Option('--port <number>', 'the port on 127.0.0.1; 0 picks a free one').default(4000).argParser(portNumber),
+    () => new Option('--memory', 'use a throw-away database, built from the migrations').conflicts('url'),
+    () => new Option('--write', 'allow POST, PATCH and DELETE'),
+    () => new Option('--cors <origin>', 'let pages from this origin call it; may be repeated').argParser(nameList),
+    FLAGS.migrate,
+    FLAGS.env,
+    FLAGS.seed,
+    FLAGS.now,
+    FLAGS.scale,
+  ],
+
+  async run(flags, output) {
+    // No other command should wait for Hono to load.
+    const { assertNotProduction, assertNotProtected } = await import('../server/guards.js');
+    const { listen } = await import('../server/listener.js');
+    const { createServer } = await import('../server/server.js');
+
+    const { port, memory = false, write = false, cors, env } = flags;
+    const project = await readProject(flags, output, !memory);
+    assertNotProduction(env);
+    const factories = await factoriesIfAny(project);
+    const options = runOptionsOf(flags, project, output);
+
+    const serveUntilStopped = async (open: ProjectDatabase): Promise<void> => {
+      const server = createServer({ db: open.database.db, schema: open.schemaModule, factories, write, cors, env });
+      await assertNotProtected(open.database);
+      if (memory || flags.migrate) await migrateProject(open, project);
+      const report = await seedWhatIsEmpty(open, project, factories, options);
+      // What a POST generates follows the same settings as the seeded rows.
+      reseed({ seed: report.seed, now: report.now, locale: options.locale });
+
+      const { url, close } = await listen(server, port);
+      const stopped = stopSignal();
+      const served = `${plural(open.schema.exports.size, 'collection')} from ${open.target ?? 'memory'}`;
+      output.result({ url, write, database: open.target, ...report }, [
+        `Serving ${served} at ${url} (${write ? 'writable' : 'read-only'}). Ctrl-C stops it.`,
+      ]);
+      await stopped;
+      await close();
+    };
+    if (memory) await withMemoryDatabase(project, serveUntilStopped);
+    else await withDatabase(project, ifMissingFor(flags), serveUntilStopped);
+  },
+};
