@@ -1,29 +1,20 @@
 // Loads a user's TypeScript, in an ESM or a CommonJS project.
 import { existsSync } from 'node:fs';
-import Module from 'node:module';
 import { dirname, join, relative } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { errorIn, messageOf } from '../support/errors.js';
 import { importByName } from '../support/imports.js';
+import { ignoreServerOnly } from './server-only.js';
 
 export const SOURCE_FILE = /(?<!\.d)\.[cm]?[jt]sx?$/;
-
-/** Next.js's marker package throws wherever it is not bundled, and is often not installed at all. */
-const SERVER_ONLY = 'server-only';
-const SERVER_ONLY_HOOK = `export const resolve = (specifier, context, next) =>
-  specifier === '${SERVER_ONLY}' ? { url: 'data:text/javascript,', shortCircuit: true } : next(specifier, context);`;
 
 export function findUp(folder: string, names: readonly string[]): string | undefined {
   const found = names.map((name) => join(folder, name)).find((path) => existsSync(path));
   return found ?? (dirname(folder) === folder ? undefined : findUp(dirname(folder), names));
 }
 
-function ignoreServerOnly(): void {
-  Module.register(`data:text/javascript,${encodeURIComponent(SERVER_ONLY_HOOK)}`);
-  const loader = Module as unknown as { _load(request: string, ...rest: unknown[]): unknown };
-  const load = loader._load;
-  loader._load = (request, ...rest) => (request === SERVER_ONLY ? {} : load.call(loader, request, ...rest));
-}
+/** Jest compiles what is imported inside its sandbox, where Node's hooks have no say. */
+const IS_IN_JEST = 'jest' in import.meta;
 
 let registration: Promise<void> | undefined;
 
@@ -50,7 +41,7 @@ export function shortPath(path: string): string {
 
 export async function loadModule(file: string): Promise<Record<string, unknown>> {
   try {
-    await (registration ??= registerTypeScript(file));
+    if (!IS_IN_JEST) await (registration ??= registerTypeScript(file));
     const module = await importByName<{ default?: Record<string, unknown> }>(pathToFileURL(file).href);
     // Compiled to CommonJS, a file's exports arrive under `default`.
     return module.default?.__esModule ? module.default : module;
