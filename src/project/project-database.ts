@@ -20,9 +20,20 @@ export interface ProjectDatabase {
   readonly target: string | undefined;
 }
 
+type RelationsConfig = Record<string, { relations: object }>;
+
+/** Drizzle 1.0 takes one object, which an application spreads together from `defineRelations()` and its parts. */
+function mergedRelations(schemaModule: object): RelationsConfig {
+  const merged: RelationsConfig = {};
+  const parts: RelationsConfig[] = Object.values(schemaModule).filter(isRelationsConfig);
+  for (const [name, table] of parts.flatMap((part) => Object.entries(part)))
+    merged[name] = { ...table, relations: { ...merged[name]?.relations, ...table.relations } };
+  return merged;
+}
+
 /** What `drizzle()` needs so that `db.query` and `casing` work as in the application. Each version ignores the other's. */
 export function drizzleOptions(schemaModule: object, casing: string | undefined): object {
-  return { schema: schemaModule, casing, relations: Object.values(schemaModule).find(isRelationsConfig) };
+  return { schema: schemaModule, casing, relations: mergedRelations(schemaModule) };
 }
 
 /** The host that the driver will connect to. Nothing for this machine, a socket or a file. */
