@@ -1,10 +1,27 @@
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { basename, dirname, relative } from 'node:path';
 import { sourceFiles } from '../project/folders.js';
 import { findUp, shortPath } from '../project/modules.js';
 import type { Project } from '../project/project.js';
 import { Scaffold } from '../project/scaffold.js';
-import { dirname, relative } from 'node:path';
 import { type CommandSpec, readProject } from './command.js';
+
+const NPM = { run: 'npm run', exec: 'npx' };
+const BUN = { run: 'bun run', exec: 'bunx' };
+const COMMANDS_BY_LOCK_FILE: Record<string, typeof NPM> = {
+  'package-lock.json': NPM,
+  'pnpm-lock.yaml': { run: 'pnpm run', exec: 'pnpm exec' },
+  'yarn.lock': { run: 'yarn run', exec: 'yarn' },
+  'bun.lock': BUN,
+  'bun.lockb': BUN,
+};
+
+/** How to seed, in the words of the project's package manager. */
+function seedCommand(project: Project, hasScript: boolean): string {
+  const lockFile = findUp(project.root, Object.keys(COMMANDS_BY_LOCK_FILE));
+  const { run, exec } = lockFile ? COMMANDS_BY_LOCK_FILE[basename(lockFile)]! : NPM;
+  return hasScript ? `${run} seed` : `${exec} furrow seed`;
+}
 
 /** Adds the script, keeping the file's own layout. Returns the file if it changed it. */
 function addSeedScript(project: Project, usesFlag: boolean): string | undefined {
@@ -43,7 +60,7 @@ export const init: CommandSpec = {
       ...created.map((file) => `Created ${file}`),
       ...changed.map((file) => `Added the "seed" script to ${file}`),
       created.length + changed.length > 0
-        ? `Next: ${manifest ? 'npm run seed' : 'npx furrow seed'}`
+        ? `Next: ${seedCommand(project, manifest !== undefined)}`
         : 'Already set up. Nothing was changed.',
     ]);
   },
