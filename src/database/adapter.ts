@@ -57,6 +57,8 @@ export interface Adapter {
   writer(connection: Connection, options: WriterOptions): Writer;
   /** SQL that gives a list of bound values the types of these columns, if the database needs that. */
   typedRow(connection: Connection, columns: readonly Column[]): string[] | undefined;
+  /** SQL for what the column would make of a bound value. */
+  asStored(column: Column, value: string): string;
   differs(column: Column, stored: string, wanted: string): string;
   /** Moves sequences past the ids of these tables, and of any other that this transaction wrote to. */
   syncSequences(connection: Connection, tables: readonly Table[]): Promise<void>;
@@ -69,6 +71,6 @@ export interface Adapter {
   referencesInto(connection: Connection, tables: readonly Table[]): Promise<LiveReference[]>;
   /** Keeps others from writing to the tables, or fails naming who is in the way. */
   lockTables(connection: Connection, tables: readonly Table[]): Promise<void>;
-  /** Empties the tables, given children first, and restarts their ids. */
-  wipe(connection: Connection, tables: readonly Table[]): Promise<void>;
+  /** Empties the tables, given children first, and restarts their ids. Returns one that still has rows, if any does. */
+  wipe(connection: Connection, tables: readonly Table[]): Promise<Table | undefined>;
 }

@@ -26,7 +26,7 @@ const FAILURES: [RegExp, ErrorCode, advice: string][] = [
     'Give the key of a row that exists, a factory, or existing().',
   ],
   [/^(23|SQLITE_CONSTRAINT)/, 'CONSTRAINT_VIOLATION', 'Set values that satisfy it, in the factory or the seeder.'],
-  [/^(22|SQLITE_(MISMATCH|TOOBIG))|can only bind/, 'INVALID_VALUE', 'Give a value that fits the column.'],
+  [/^(22|428C9|54000|SQLITE_(MISMATCH|TOOBIG))|can only bind/, 'INVALID_VALUE', 'Give a value that fits the column.'],
   [/^(42501|25006|SQLITE_READONLY)/, 'PERMISSION_DENIED', 'Connect as a role that may do this.'],
   [
     /^(55P03|40P01|SQLITE_(BUSY|LOCKED))/,

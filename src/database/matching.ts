@@ -82,7 +82,9 @@ export function judge(
   const { table } = columns[0]!;
   // The model's SQL has declared names, and a user's own text has real ones.
   const names = columns.flatMap((column, i) =>
-    [...new Set([column.name, connection.realName(column)])].map((name) => `${listed(i)} as ${quote(name)}`),
+    [...new Set([column.name, connection.realName(column)])].map(
+      (name) => `${adapter.asStored(column, listed(i))} as ${quote(name)}`,
+    ),
   );
   const condition = check.sql.replaceAll(`${connection.tableName(table)}.`, '');
   return positions(

@@ -6,7 +6,7 @@ import type { Connection } from './connection.js';
 
 const PAGE = 10_000;
 
-function select({ db }: Connection, fields: object, source: unknown): Internal {
+export function selectUncached({ db }: Connection, fields: object | undefined, source: unknown): Internal {
   const query = db.select(fields).from(source);
   // A cached answer would not show this transaction's rows.
   return query.$withCache?.(false) ?? query;
@@ -43,7 +43,7 @@ export async function* scan(
   const filter = where && sql`(${where})`;
 
   for (let rest: Internal; ;) {
-    const query = select(connection, fields, table.source)
+    const query = selectUncached(connection, fields, table.source)
       .where(and(filter, rest))
       .orderBy(...order);
     const rows: Row[] = await connection.attempt(() => (paged ? query.limit(PAGE) : query), table);
@@ -65,6 +65,6 @@ export async function evaluateDefault(
   const cast = connection.dialect === 'postgres' && kind !== 'enum' ? `::${type}${'[]'.repeat(dimensions.length)}` : '';
   const value = sql`(${expression})${sql.raw(cast)}`.mapWith(column.source as Internal);
   const source = sql.raw(`(values ${Array<string>(count).fill('(1)').join(', ')}) as series`);
-  const rows: Row[] = await connection.attempt(() => select(connection, { value }, source), column.table);
+  const rows: Row[] = await connection.attempt(() => selectUncached(connection, { value }, source), column.table);
   return rows.map((row) => row.value);
 }

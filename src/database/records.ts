@@ -5,6 +5,7 @@ import type { Column, Kind, Row, Table } from '../schema/model.js';
 import { FurrowError } from '../support/errors.js';
 import type { Connection } from './connection.js';
 import type { Database } from './database.js';
+import { selectUncached } from './reading.js';
 
 /** The rows of a table that have all of these values. */
 export interface Match {
@@ -45,10 +46,8 @@ function ordering(column: Column, direction: 'asc' | 'desc'): SQL {
   return sql`${value} ${sql.raw(column.notNull ? direction : `${direction} nulls last`)}`;
 }
 
-function select({ db }: Connection, match: Match, fields?: object): Internal {
-  const query = db.select(fields).from(match.table.source).where(condition(match));
-  // Drizzle's cache does not learn of the rows that factories write.
-  return query.$withCache?.(false) ?? query;
+function select(connection: Connection, match: Match, fields?: object): Internal {
+  return selectUncached(connection, fields, match.table.source).where(condition(match));
 }
 
 function read(database: Database, table: Table, query: (connection: Connection) => Internal): Promise<Row[]> {

@@ -35,7 +35,10 @@ export function shareTurn(client: object): () => void {
   if (!turn || !queue) return () => {};
   turn.isShared = true;
   turns.queues.set(client, turn);
-  return () => void turns.queues.set(client, queue);
+  return () => {
+    turn.isShared = false;
+    turns.queues.set(client, queue);
+  };
 }
 
 /** One at a time on a connection: the savepoints of `Promise.all([a.create(tx), b.create(tx)])` must not interleave. */

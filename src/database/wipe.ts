@@ -26,14 +26,12 @@ export async function wipe(database: Database, tables: readonly Table[]): Promis
   await adapter.lockTables(connection, tables);
   await assertCanWipe(database, tables);
   const counts = await countEach(database, tables);
-  await adapter.wipe(connection, orderTables(tables).order.reverse());
-  for (const table of tables) {
-    if (!(await database.hasRows(table))) continue;
+  const stuck = await adapter.wipe(connection, orderTables(tables).order.reverse());
+  if (stuck)
     throw new FurrowError(
       'RESET_BLOCKED',
-      `Nothing was reset: a trigger or rule keeps rows in "${table.id}". Keep that table.`,
+      `Nothing was reset: a trigger or rule keeps rows in "${stuck.id}". Keep that table.`,
     );
-  }
   return counts;
 }
 

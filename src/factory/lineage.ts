@@ -3,6 +3,7 @@ import type { Writer } from '../database/adapter.js';
 import { describePath, isRequired, isSelfReference, keysOf } from '../schema/keys.js';
 import type { ForeignKey } from '../schema/model.js';
 import { FurrowError } from '../support/errors.js';
+import { BUSY, OPEN } from './cells.js';
 import { complete } from './completion.js';
 import { Draft, type Origin } from './draft.js';
 import { isUsedBySibling, knownKey, takeKey } from './parent-draw.js';
@@ -33,6 +34,9 @@ export function linkTo(draft: Draft, key: ForeignKey, parent: Draft): true {
 }
 
 function agrees(draft: Draft, key: ForeignKey, parent: Draft): boolean {
+  // Its key may hang on the very parent that is being made for it.
+  if (key.targetColumns.some(({ index }) => parent.values[index] === OPEN || parent.values[index] === BUSY))
+    return false;
   const parentKey = parent.keyFor(key.targetColumns);
   const known = knownKey(draft, key) ?? [];
   return (
@@ -75,10 +79,9 @@ export function closeCycle(draft: Draft, key: ForeignKey, isNeeded: boolean, has
   if (step?.as !== 'parent') return false;
 
   const { call } = draft;
-  const optional = cycle.find((member) => !isRequired(member));
+  const optional = cycle.some((member) => !isRequired(member));
   if ((optional && hasOthers()) || !isFirstTry(draft, key) || !agrees(draft, key, step.row)) return false;
-  if (optional) call.looseKeys.set(optional, 'late');
-  else if (!cycle.some((member) => call.looseKeys.has(member))) {
+  if (!optional && !cycle.some((member) => call.looseKeys.has(member))) {
     call.pause(async () => void call.looseKeys.set(await deferOneOf(cycle, call.options.writer!), 'deferred'));
   }
   return linkTo(draft, key, step.row);

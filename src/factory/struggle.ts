@@ -8,8 +8,9 @@ export interface Clashes {
   /** The last refused key, and how often in a row it has come up. */
   last: number;
   repeats: number;
-  /** Combinations of parents offered by the sweep, and tries to leave the key's reach. */
+  /** Combinations of parents offered by the sweep, new parents, and tries to leave the key's reach. */
   offers: number;
+  growths: number;
   escapes: number;
 }
 

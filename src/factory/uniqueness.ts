@@ -21,6 +21,8 @@ const SAME_VALUES = 8;
 /** Draws under one made parent, and parents tried among those made, before another is made. */
 const DRAWS_PER_PARENT = 200;
 const OFFERS_OF_MADE = 64;
+/** New parents for one row. If that many do not free the key, none will. */
+const MOST_GROWTHS = 30;
 
 interface Clash {
   readonly draft: Draft;
@@ -53,7 +55,7 @@ function growableKey({ draft, key, foreignKeys }: Clash): ForeignKey | undefined
 
 function grow(clash: Clash, use: 'own' | 'shared'): boolean {
   const key = growableKey(clash);
-  if (!key) return false;
+  if (!key || ++clash.clashes.growths > MOST_GROWTHS) return false;
   clash.draft.effort.growing.set(key, use);
   forgetParents(
     clash.draft,
@@ -86,7 +88,7 @@ function redrawValues(clash: Clash): boolean {
 }
 
 function redrawParents(clash: Clash): boolean {
-  const { draft, key, linked, foreignKeys, taken, clashes } = clash;
+  const { draft, key, linked, taken, clashes } = clash;
   const { call, effort } = draft;
   if (linked.length === 0 || clash.drawn.length > 0) return false;
   const growable = growableKey(clash);
@@ -98,7 +100,9 @@ function redrawParents(clash: Clash): boolean {
     return true;
   }
 
-  const drawable = foreignKeys.filter((foreignKey) => effort.choices.has(foreignKey));
+  const drawable = distinct(linked.flatMap((column) => keysAround(draft, column))).filter(
+    (around) => effort.choices.has(around) && around.columns.some((column) => linked.includes(column)),
+  );
   const sizes = drawable.map((foreignKey) => effort.choices.get(foreignKey)!);
   const total = sizes.reduce((product, size) => product * size, 1);
   const sweep = entry(call.sweeps, key, () => new Sweep());
@@ -144,9 +148,27 @@ function exhausted({ draft, key, taken, drawn, foreignKeys }: Clash): FurrowErro
   );
 }
 
+/** The foreign keys that set these columns. One that only shares a column with a wider one, as a tenant, does not count. */
+function keysBehind(draft: Draft, columns: readonly Column[]): ForeignKey[] {
+  const shareOf = (key: ForeignKey): Column[] => key.columns.filter((column) => columns.includes(column));
+  const keys = distinct(columns.flatMap((column) => keysAround(draft, column))).filter(
+    (key) => shareOf(key).length > 0,
+  );
+  const covers = (wide: ForeignKey, key: ForeignKey): boolean =>
+    shareOf(wide).length > shareOf(key).length && shareOf(key).every((column) => wide.columns.includes(column));
+  return keys.filter((key) => !keys.some((other) => covers(other, key)));
+}
+
 function resolveClash(draft: Draft, key: KeyRule, taken: TakenKeys, hash: number): void {
   const { effort } = draft;
-  const clashes = entry(effort.clashes, key, () => ({ count: 0, last: 0, repeats: 0, offers: 0, escapes: 0 }));
+  const clashes = entry(effort.clashes, key, () => ({
+    count: 0,
+    last: 0,
+    repeats: 0,
+    offers: 0,
+    escapes: 0,
+    growths: 0,
+  }));
   clashes.count++;
   clashes.repeats = hash === clashes.last ? clashes.repeats + 1 : 0;
   clashes.last = hash;
@@ -158,9 +180,7 @@ function resolveClash(draft: Draft, key: KeyRule, taken: TakenKeys, hash: number
   const linked = key.columns.filter(
     (column) => ownerOf(draft, column) === 'parent' && typeof draft.values[column.index] !== 'symbol',
   );
-  const foreignKeys = distinct(
-    linked.flatMap((column) => keysAround(draft, column).filter((around) => around.columns.includes(column))),
-  );
+  const foreignKeys = keysBehind(draft, linked);
   const clash = { draft, key, taken, clashes, drawn, linked, foreignKeys };
   if (redrawValues(clash) || redrawParents(clash)) return;
   // A constant is never altered or worked around, so that a test can provoke a violation.

@@ -1,5 +1,41 @@
+import { isRequired } from '../schema/keys.js';
+import type { ForeignKey } from '../schema/model.js';
 import { groupBy } from '../support/collections.js';
 import type { Draft } from './draft.js';
+
+/** How many waves must come before each row. The batch counts as one row. */
+class Levels {
+  /** A key that could be set afterwards, if the rows point at each other in a circle. */
+  optionalInCycle: ForeignKey | undefined;
+  private readonly known = new Map<Draft | Draft[], number>();
+  private readonly path: { node: Draft | Draft[]; key: ForeignKey }[] = [];
+
+  constructor(
+    private readonly batch: Draft[],
+    private readonly own: ReadonlySet<Draft>,
+  ) {}
+
+  of(draft: Draft): number {
+    const { batch, path } = this;
+    const node = this.own.has(draft) ? batch : draft;
+    const start = path.findIndex((step) => step.node === node);
+    if (start >= 0) this.optionalInCycle ??= path.slice(start).find(({ key }) => !isRequired(key))?.key;
+    let level = start >= 0 ? 0 : this.known.get(node);
+    if (level !== undefined) return level;
+
+    level = 0;
+    for (const member of node === batch ? batch : [draft]) {
+      for (const [key, parent] of member.parents ?? []) {
+        if (parent.isWritten || draft.call.looseKeys.has(key)) continue;
+        path.push({ node, key });
+        level = Math.max(level, this.of(parent) + 1);
+        path.pop();
+      }
+    }
+    this.known.set(node, level);
+    return level;
+  }
+}
 
 /**
  * Splits a batch and the parents made for it into waves: rows of one table, each after the waves that it points at.
@@ -10,7 +46,6 @@ export function wavesOf(batch: Draft[]): Draft[][] {
   if (batch.every((draft) => !draft.parents))
     return batch.every((draft) => draft.table === batch[0]!.table) ? [batch] : byTable(batch);
 
-  const { looseKeys } = batch[0]!.call;
   const own = new Set(batch);
   const parents = new Set<Draft>();
   const collect = (draft: Draft): void => {
@@ -22,20 +57,11 @@ export function wavesOf(batch: Draft[]): Draft[][] {
   };
   batch.forEach(collect);
 
-  const levels = new Map<Draft | Draft[], number>();
-  const levelOf = (draft: Draft): number => {
-    const node = own.has(draft) ? batch : draft;
-    let level = levels.get(node);
-    if (level !== undefined) return level;
-    levels.set(node, (level = 0));
-    for (const member of node === batch ? batch : [draft]) {
-      for (const [key, parent] of member.parents ?? []) {
-        if (!parent.isWritten && !looseKeys.has(key)) level = Math.max(level, levelOf(parent) + 1);
-      }
-    }
-    levels.set(node, level);
-    return level;
-  };
   const ordered = [...[...parents].sort((a, b) => a.seq - b.seq), ...batch];
-  return [...groupBy(ordered, levelOf)].sort(([a], [b]) => a - b).flatMap(([, drafts]) => byTable(drafts));
+  for (;;) {
+    const levels = new Levels(batch, own);
+    const waves = groupBy(ordered, (draft) => levels.of(draft));
+    if (!levels.optionalInCycle) return [...waves].sort(([a], [b]) => a - b).flatMap(([, drafts]) => byTable(drafts));
+    batch[0]!.call.looseKeys.set(levels.optionalInCycle, 'late');
+  }
 }

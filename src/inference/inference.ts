@@ -31,10 +31,10 @@ function fitText(draw: Draw, text: string): string | undefined {
   const { attempt, random, column } = draw;
   const { length } = column.type;
   // Addresses, slugs and tokens vary by themselves, and a suffix would spoil them.
-  if (attempt < PLAIN_TRIES || (/@|\d\d$/.test(text) && text.length <= (length ?? Infinity)))
+  if (attempt < PLAIN_TRIES || (attempt < 40 && /@|\d\d$/.test(text) && text.length <= (length ?? Infinity)))
     return shorten(text, length);
   const suffix = `${text.includes(' ') || /^[A-Z][a-z]/.test(text) ? ' ' : '-'}${random.int(2, 10 ** Math.min(9, attempt - 1))}`;
-  if (length === undefined || length >= suffix.length + 4)
+  if (length === undefined || (length >= suffix.length + 4 && !text.includes('@')))
     return shorten(text, length && length - suffix.length) + suffix;
   return attempt < 20 ? shorten(text, length) : undefined;
 }

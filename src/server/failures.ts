@@ -26,9 +26,6 @@ const STATUSES: Partial<Record<ErrorCode, number>> = {
   LOCK_TIMEOUT: 503,
 };
 
-/** Postgres's codes for setting an identity that is always generated, and for a value too large for its index. */
-const UNFIT_VALUE = ['428C9', '54000'];
-
 /** A request that is at fault. */
 export class Refusal extends Error {
   constructor(
@@ -40,16 +37,11 @@ export class Refusal extends Error {
   }
 }
 
-interface DriverError {
-  code?: string;
-  detail?: string;
-}
-
 /** furrow's own message goes on to advise the author of a factory, and for a CHECK it quotes the SQL. */
 function clientMessage({ code, message, cause }: FurrowError): string {
   if (code === 'CHECK_UNSATISFIED') return message.replace(/(CHECK ".*?") \(.*/s, '$1.');
   if (code !== 'CONSTRAINT_VIOLATION' || !cause) return message;
-  const { detail } = cause as DriverError;
+  const { detail } = cause as { detail?: string };
   return withoutPasswords(`${messageOf(cause)}.${detail?.startsWith('Key (') ? ` ${detail}` : ''}`);
 }
 
@@ -57,9 +49,7 @@ function explain(error: unknown): { status: number; code: string; message: strin
   if (error instanceof Refusal) return { status: REFUSALS[error.code], code: error.code, message: error.message };
   if (!(error instanceof FurrowError))
     return { status: 500, code: 'UNEXPECTED', message: withoutPasswords(messageOf(error)) };
-  const code = UNFIT_VALUE.includes((error.cause as DriverError | undefined)?.code ?? '')
-    ? 'INVALID_VALUE'
-    : error.code;
+  const { code } = error;
   return { status: STATUSES[code] ?? 500, code, message: clientMessage(error) };
 }
 

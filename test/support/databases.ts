@@ -60,14 +60,16 @@ function helpersFor(client, options) {
   const statements = [];
   const db = client.drizzle({ logger: { logQuery: (text) => statements.push(text) }, ...options });
   const isPostgres = dialectOf(client.driver) === 'postgres';
+  const exec = async (...texts) => {
+    for (const text of texts) await db[isPostgres ? 'execute' : 'run'](sql.raw(text));
+  };
   return {
     db,
     client: client.native,
     /** What has gone through Drizzle so far. */
     statements,
-    exec: async (...texts) => {
-      for (const text of texts) await db[isPostgres ? 'execute' : 'run'](sql.raw(text));
-    },
+    exec,
+    create: (schema) => exec(...ddl(db, schema)),
     query: async (text) => {
       const result = await db[isPostgres ? 'execute' : 'all'](sql.raw(text));
       return [...(result.rows ?? result)];
@@ -117,7 +119,7 @@ export function onEachDatabase(suite, only?: 'postgres' | 'sqlite') {
     async function open(schema = {}, { owner, ...options } = {}) {
       const place = driver === 'pglite' ? {} : await emptyDatabase(dialect, owner);
       const database = driver === 'pglite' ? await openPglite(options) : await connect(driver, place.url, options);
-      await database.exec(...ddl(database.db, schema));
+      await database.create(schema);
       if (driver === 'pglite') await database.client.refreshArrayTypes();
       return { ...place, ...database };
     }

@@ -1,3 +1,4 @@
+import type { Column } from '../../schema/model.js';
 import type { Adapter } from '../adapter.js';
 import { isProtected, setProtected } from './protection.js';
 import { syncSequences } from './sequences.js';
@@ -6,6 +7,11 @@ import { lockTables, referencesInto, wipe } from './wipe.js';
 import { PARAMETER_LIMIT, PostgresWriter } from './writer.js';
 
 const WITHOUT_EQUALITY = ['json', 'point', 'line', 'other'];
+
+function asStored({ type }: Column, value: string): string {
+  const rounds = type.dimensions.length === 0 && ['decimal', 'timestamp', 'time'].includes(type.kind);
+  return rounds ? `${value}::${type.sql}` : value;
+}
 
 export const postgres: Adapter = {
   parameterLimit: PARAMETER_LIMIT,
@@ -19,13 +25,12 @@ export const postgres: Adapter = {
       (column) => `(select ${connection.columnName(column)} from ${connection.tableName(column.table)} limit 0)`,
     ),
 
-  differs({ type }, stored, wanted) {
-    if (WITHOUT_EQUALITY.includes(type.kind) || /citext/i.test(type.sql))
-      return `${stored}::text is distinct from ${wanted}::text`;
-    // The column rounds what it is given, so compare after rounding.
-    const rounds = type.dimensions.length === 0 && ['decimal', 'timestamp', 'time'].includes(type.kind);
-    return `${stored} is distinct from ${wanted}${rounds ? `::${type.sql}` : ''}`;
-  },
+  asStored,
+
+  differs: (column, stored, wanted) =>
+    WITHOUT_EQUALITY.includes(column.type.kind) || /citext/i.test(column.type.sql)
+      ? `${stored}::text is distinct from ${wanted}::text`
+      : `${stored} is distinct from ${asStored(column, wanted)}`,
 
   syncSequences,
 

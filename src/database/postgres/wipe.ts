@@ -57,7 +57,7 @@ async function ownRows(connection: Connection, tables: readonly Table[]): Promis
   return (table) => `${partitioned.includes(table) ? '' : 'only '}${connection.tableName(table)}`;
 }
 
-export async function wipe(connection: Connection, tables: readonly Table[]): Promise<void> {
+export async function wipe(connection: Connection, tables: readonly Table[]): Promise<Table | undefined> {
   // TRUNCATE refuses a table that another points at, even with no rows, and CASCADE would empty that one too.
   const links = await linksInto(connection, tables);
   const toDelete = new Set(links.filter((link) => link.source === null).map((link) => link.target));
@@ -70,6 +70,10 @@ export async function wipe(connection: Connection, tables: readonly Table[]): Pr
   const deletes = [...toDelete].map((position) => `d${position} as (delete from ${nameOf(tables[position - 1]!)})`);
   if (deletes.length > 0) await connection.run(`with ${deletes.join(', ')} select 1`);
 
+  for (const table of tables.filter((_, i) => toDelete.has(i + 1))) {
+    if ((await connection.query(`select from ${nameOf(table)} limit 1`)).length > 0) return table;
+  }
+
   // Unlike setval, a restart is undone with the transaction. A sequence that also feeds another table goes on.
   const sequences = await connection.query<{ name: string }>(
     `select sequence::regclass::text as name from (${COLUMN_SEQUENCES}) as columns
@@ -77,4 +81,5 @@ export async function wipe(connection: Connection, tables: readonly Table[]): Pr
         or coalesce(pg_partition_root(relation)::oid = any(${oidsOf(connection, tables)}), false))`,
   );
   for (const { name } of sequences) await connection.run(`alter sequence ${name} restart`);
+  return undefined;
 }

@@ -11,6 +11,8 @@ export const sqlite: Adapter = {
   failureAborts: () => false,
   writer: (connection, options) => new SqliteWriter(connection, options),
   typedRow: () => undefined,
+  // The drivers bind every number as a real.
+  asStored: ({ type }, value) => (/int/i.test(type.sql) ? `cast(${value} as integer)` : value),
   differs: (_column, stored, wanted) => `${stored} collate binary is not ${wanted}`,
 
   // SQLite takes the next id from the highest that the table has had.

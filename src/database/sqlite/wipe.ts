@@ -2,6 +2,7 @@ import { quote, quoteText } from '../../schema/internals.js';
 import type { Table } from '../../schema/model.js';
 import type { LiveReference } from '../adapter.js';
 import type { Connection } from '../connection.js';
+import { hasRows } from '../reading.js';
 import { deferForeignKeys } from './deferral.js';
 import { hasAutoincrement } from './writer.js';
 
@@ -18,13 +19,15 @@ export async function referencesInto(connection: Connection, tables: readonly Ta
   });
 }
 
-export async function wipe(connection: Connection, tables: readonly Table[]): Promise<void> {
+export async function wipe(connection: Connection, tables: readonly Table[]): Promise<Table | undefined> {
   const checkKeys = await deferForeignKeys(connection);
   // Twice, since a delete trigger may write to a table that was emptied before it.
   for (const table of [...tables, ...tables])
     await connection.run(`delete from ${connection.tableName(table)}`, [], table);
   await checkKeys(tables);
-  if (!(await hasAutoincrement(connection))) return;
+  for (const table of tables) if (await hasRows(connection, table)) return table;
   const names = tables.map((table) => quoteText(table.name)).join(', ');
-  await connection.run(`delete from sqlite_sequence where name collate nocase in (${names})`);
+  if (await hasAutoincrement(connection))
+    await connection.run(`delete from sqlite_sequence where name collate nocase in (${names})`);
+  return undefined;
 }

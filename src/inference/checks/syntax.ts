@@ -13,7 +13,7 @@ const SPELLINGS: [RegExp, string | ((...groups: string[]) => string)][] = [
     /\bis\s+(not\s+)?json\b(?:\s+(object|array|scalar|value))?/gi,
     (_, no, kind = 'value') => `${no ? 'not ' : ''}like is_json(${kind})`,
   ],
-  [/\bis\s+not\s+distinct\s+from\b|\bis\s+(?!\s|not\b|null\b|true\b|false\b)/gi, ' = same_as || '],
+  [/\bis\s+not\s+distinct\s+from\b|\bis\s+(?!\s|distinct\b|not\b|null\b|true\b|false\b)/gi, ' = same_as || '],
   [/\bis\s+distinct\s+from\b|\bis\s+not\s+(?!\s|null\b|true\b|false\b)/gi, ' != same_as || '],
   [/\bglob\b/gi, 'like glob ||'],
   [/\bregexp\b/gi, 'like regexp ||'],

@@ -1,0 +1,185 @@
+import { sql } from 'drizzle-orm';
+import * as pg from 'drizzle-orm/pg-core';
+import fc from 'fast-check';
+import { defineFactory, existing } from 'furrow';
+import { describe, expect, test } from 'vitest';
+import { COLUMN_TYPES, everyType } from '../support/column-types.js';
+import { connect, failure, onEachDatabase, ordinaryRole } from '../support/databases.js';
+import { blog } from '../support/kit.js';
+
+const inserts = (statements) => statements.filter((statement) => /^insert/.test(statement));
+
+onEachDatabase(({ kit, open, dialect }) => {
+  test('the fast path stores exactly what db.insert() would, for every column type', async () => {
+    const [fast, plain] = ['fast', 'plain'].map((name) =>
+      kit.table(name, { position: kit.integer(), ...everyType(dialect) }),
+    );
+    const { db, query, exec, statements } = await open({ fast, plain });
+    const columns = Object.entries(COLUMN_TYPES[dialect]());
+    const row = fc.record(
+      Object.fromEntries(
+        columns.map(([name, [, values]]) => [
+          name,
+          /serial/.test(name) ? values : fc.oneof({ weight: 6, arbitrary: values }, fc.constantFrom(null, undefined)),
+        ]),
+      ),
+    );
+    // As text, so that no mapping on the way back can hide a difference.
+    const stored = (name) =>
+      query(
+        `select ${columns.map(([key]) => (dialect === 'postgres' ? `"${key}"::text` : `quote("${key}") as "${key}"`))} from ${name} order by position`,
+      );
+
+    const property = fc.asyncProperty(fc.array(row, { minLength: 100, maxLength: 100 }), async (generated) => {
+      const rows = generated.map((values, position) => ({ ...values, position }));
+      await exec('delete from fast', 'delete from plain');
+      statements.length = 0;
+      await defineFactory(fast, ({ index }) => rows[index]).load(db, rows.length);
+      expect(inserts(statements)).toEqual([]);
+      await db.insert(plain).values(rows);
+      expect(await stored('fast')).toEqual(await stored('plain'));
+    });
+    await fc.assert(property, { seed: 1, numRuns: 8, endOnFailure: true });
+  });
+
+  const schema = blog(kit);
+  const { users, posts, comments } = schema;
+
+  test('sql values are stored too', async () => {
+    const { db, rows } = await open(schema);
+    await defineFactory(users, { name: ({ index }) => (index % 2 ? sql`upper(${'a'})` : 'b') }).load(db, 200);
+    expect((await rows(users)).slice(-2).map((user) => user.name)).toEqual(['b', 'A']);
+  });
+
+  test('a trigger that skips rows is counted, and their children are not made', async () => {
+    const { db, exec, query } = await open(schema);
+    if (dialect === 'sqlite')
+      await exec('create trigger skip before insert on posts when new.views = 1 begin select raise(ignore); end');
+    else
+      await exec(
+        'create function skip() returns trigger language plpgsql as $$ begin return case when new.views = 1 then null else new end; end $$',
+        'create trigger skip before insert on posts for each row execute function skip()',
+      );
+    const factory = defineFactory(posts, { views: ({ index }) => index % 2 });
+    expect(await factory.load(db, 200)).toEqual({ users: 1, posts: 100 });
+    expect(await factory.has((post) => defineFactory(comments, { body: post.title })).load(db, 200)).toMatchObject({
+      posts: 100,
+      comments: 100,
+    });
+    expect(
+      await query('select c.id from comments c join posts p on p.id = c."postId" where p.title <> c.body'),
+    ).toEqual([]);
+    expect((await failure(factory.createMany(db, 2))).message).toContain('skipped 1');
+  });
+});
+
+onEachDatabase(({ kit, open, driver }) => {
+  const schema = blog(kit);
+  const { users, posts, comments } = schema;
+  const LARGE = 10_000;
+
+  describe('COPY gives way', () => {
+    test('to a trigger that changes the key', async () => {
+      const { db, exec, query } = await open(schema);
+      await exec(
+        'create function shift() returns trigger language plpgsql as $$ begin new.id = new.id + 1000; return new; end $$',
+        'create trigger shift before insert on users for each row execute function shift()',
+      );
+      await defineFactory(posts, { authorId: defineFactory(users) }).load(db, 200);
+      expect(await query('select min("authorId") from posts')).toEqual([{ min: 1001 }]);
+    });
+
+    test('to a rule', async () => {
+      const { db, exec, count } = await open(schema);
+      await exec('create rule also as on insert to users do also insert into tags (name) values (new.email)');
+      await defineFactory(users).load(db, 200);
+      expect(await count(schema.tags)).toBe(200);
+    });
+
+    test('to row-level security, and to a role that may only select and insert', async () => {
+      const role = await ordinaryRole();
+      const owners = pg.pgTable('owners', { id: pg.integer().primaryKey().generatedAlwaysAsIdentity() });
+      const pets = pg.pgTable(
+        'pets',
+        {
+          ownerId: pg
+            .integer()
+            .notNull()
+            .references(() => owners.id),
+        },
+        (t) => [pg.index('by_owner').on(t.ownerId)],
+      );
+      const { exec, url, count } = await open({ owners, pets });
+      await exec(
+        `grant select, insert on owners, pets to ${role.username}`,
+        'alter table owners enable row level security',
+        'create policy everyone on owners using (true)',
+      );
+      const { db } = await connect(driver, Object.assign(new URL(url), role).href);
+      await defineFactory(pets, { ownerId: defineFactory(owners) }).load(db, LARGE);
+      await defineFactory(owners).has(defineFactory(pets)).load(db, 200);
+      expect(await count(pets)).toBe(LARGE + 200);
+    });
+  });
+
+  describe('a large load into an empty table', () => {
+    const STRUCTURE = `
+      select pg_get_indexdef(indexrelid) as definition, obj_description(indexrelid) as comment from pg_index where indrelid = 'comments'::regclass
+      union all select conname || ' ' || pg_get_constraintdef(oid) || convalidated, obj_description(oid) from pg_constraint where conrelid = 'comments'::regclass order by 1`;
+    const commentFactory = defineFactory(comments, { body: 'x', postId: existing(), authorId: existing() });
+    const drops = (statements) => statements.filter((statement) => /^drop index/.test(statement));
+
+    async function prepared() {
+      const database = await open(schema, { owner: await ordinaryRole() });
+      await database.exec(
+        `create index "odd ""name""" on comments ("postId" desc) include (body) with (fillfactor = 70) where id > 0`,
+        `comment on index "odd ""name""" is 'it''s; here'`,
+        `alter table comments add constraint again foreign key ("postId") references posts on delete cascade`,
+        `comment on constraint again on comments is 'kept'`,
+        `alter table comments add constraint unchecked foreign key ("authorId") references users not valid`,
+      );
+      await defineFactory(posts).createMany(database.db, 3);
+      return { ...database, before: await database.query(STRUCTURE) };
+    }
+
+    test('rebuilds its indexes and foreign keys exactly as they were', async () => {
+      const { db, query, statements, before } = await prepared();
+      await commentFactory.load(db, LARGE);
+      expect(drops(statements)).toHaveLength(1);
+      expect(await query(STRUCTURE)).toEqual(before);
+      await commentFactory.load(db, LARGE);
+      expect(drops(statements)).toHaveLength(1);
+    });
+
+    test('still refuses an orphan, and leaves all as it was', async () => {
+      const { db, query, count, before } = await prepared();
+      await failure(
+        commentFactory.load(db, LARGE, { postId: ({ index }) => (index === 5000 ? 99 : 1) }),
+        'CONSTRAINT_VIOLATION',
+      );
+      expect([await count(comments), await query(STRUCTURE)]).toEqual([0, before]);
+    });
+
+    test('keeps them when told to, or when another connection is reading', async () => {
+      const { db, exec, statements, count } = await prepared();
+      await commentFactory.load(db, LARGE, {}, { rebuildIndexes: false });
+      expect(drops(statements)).toEqual([]);
+      await exec('delete from comments');
+      await db.transaction(async (reader) => {
+        await reader.select().from(posts);
+        await commentFactory.load(db, LARGE);
+      });
+      expect(await count(comments)).toBe(LARGE);
+    });
+
+    test('has them back before a hook runs', async () => {
+      const { db, before } = await prepared();
+      let seen;
+      const hooked = defineFactory(users).afterCreate(
+        async (_, context) => (seen ??= (await context.db.execute(sql.raw(STRUCTURE))).rows),
+      );
+      await commentFactory.load(db, LARGE, { authorId: ({ index }) => (index === LARGE - 1 ? hooked : 1) });
+      expect(seen).toEqual(before);
+    });
+  });
+}, 'postgres');
