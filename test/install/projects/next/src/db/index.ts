@@ -1,0 +1,2 @@
+export * from './schema/posts';
+export * from './schema/users';

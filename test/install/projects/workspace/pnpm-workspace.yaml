@@ -1,0 +1,4 @@
+packages:
+  - packages/*
+# Each package finds only what it declares.
+hoist: false
