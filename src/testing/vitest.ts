@@ -72,7 +72,11 @@ export function createDbTest<TDb extends DrizzleDatabase = Db>(
     }
     onTestFailed(() => {
       const repeat = `\n\nRepeat its generated values with FURROW_SEED=${database.seed} FURROW_NOW=${database.now.toISOString()}`;
-      for (const error of task.result?.errors ?? []) if (!error.message?.endsWith(repeat)) error.message += repeat;
+      for (const error of task.result?.errors ?? []) {
+        const { message = '', stack } = error;
+        // Some reporters print the message, and some only the stack.
+        if (!message.endsWith(repeat)) Object.assign(error, { message: message + repeat, stack: stack?.replace(message, () => message + repeat) });
+      }
     });
     const isolated = await database.begin(nameOf(task), isolation);
     await use(isolated.db);

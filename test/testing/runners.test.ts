@@ -1,0 +1,143 @@
+// Real vitest and node:test projects.
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { onServer, ordinaryRole } from '../support/databases.js';
+import { ROOT, startNode } from '../support/projects.js';
+import { DIALECTS, sampleProject } from '../support/sample-project.js';
+
+const VITEST = join(ROOT, 'node_modules/vitest/vitest.mjs');
+const DRIZZLE = { postgres: 'drizzle-orm/node-postgres', sqlite: 'drizzle-orm/better-sqlite3' };
+
+const testFile = (extra = '') => `import { appendFileSync } from 'node:fs';
+  import { defineFactory } from 'furrow';
+  import { expect } from 'vitest';
+  import { users } from './schema.js';
+  import { test } from './fixture.js';
+
+  for (const n of [1, 2, 3]) test('sees only the baseline ' + n, async ({ db, task }) => {
+    expect(await db.select().from(users)).toHaveLength(3);
+    const user = await defineFactory(users).create(db);
+    expect(user.id).toBe(4);
+    appendFileSync(process.env.LOG!, [task.file.name, task.name, user.email].join() + '\\n');
+  });
+  ${extra}`;
+
+const THROWING = `test('throws half-way', async ({ db }) => {
+    await defineFactory(users).createMany(db, 5);
+    throw new Error('on purpose');
+  });
+  test.concurrent('is concurrent', () => {});`;
+
+describe.each(DIALECTS)('on %s', (dialect) => {
+  async function project(files) {
+    const sample = await sampleProject(
+      dialect,
+      files,
+      dialect === 'postgres' ? await ordinaryRole('createdb') : undefined,
+    );
+    const workerDatabases = async () =>
+      dialect === 'sqlite'
+        ? []
+        : onServer(
+            "select datname from pg_database where datname like 'furrow_test%' and datdba = current_user::regrole",
+            sample.url,
+          );
+    const vitest = async (args = [], env = {}) => {
+      const { stdout, stderr } = await startNode([VITEST, 'run', '--reporter=json', '--maxWorkers=3', ...args], {
+        cwd: sample.cwd,
+        env,
+      }).done;
+      const files = JSON.parse(stdout || JSON.stringify({ testResults: [{ message: stderr }] })).testResults;
+      expect(files.map((file) => file.message).filter(Boolean)).toEqual([]);
+      return files.flatMap((file) => file.assertionResults);
+    };
+    return { ...sample, workerDatabases, vitest };
+  }
+
+  test.each(['rollback', 'restore'])(
+    "with %s, no test sees another's rows, values do not depend on the order, and no database remains",
+    async (isolation) => {
+      const { cwd, vitest, workerDatabases } = await project({
+        'fixture.ts': `import { createDbTest } from 'furrow/vitest';
+        import users from './seeders/users.js';
+        export const test = createDbTest({ seeders: { users }, isolation: '${isolation}' });`,
+        'a.test.ts': testFile(THROWING),
+        'b.test.ts': testFile(),
+        'c.test.ts': testFile(),
+      });
+      const logs = [];
+      for (const seed of [1, 2]) {
+        const LOG = join(cwd, `log-${seed}`);
+        const results = await vitest(['--sequence.shuffle', `--sequence.seed=${seed}`], { LOG });
+        const failures = Object.fromEntries(
+          results
+            .filter(({ status }) => status !== 'passed')
+            .map(({ title, failureMessages }) => [title, failureMessages.join()]),
+        );
+        expect(failures).toEqual({
+          'throws half-way': expect.stringMatching(/on purpose[^]*FURROW_SEED=1 FURROW_NOW=\d{4}-/),
+          'is concurrent': expect.stringContaining('cannot be concurrent'),
+        });
+        logs.push(readFileSync(LOG, 'utf8').trim().split('\n').sort());
+      }
+      expect(logs[0]).toHaveLength(9);
+      expect(logs[1]).toEqual(logs[0]);
+      expect(await workerDatabases()).toEqual([]);
+    },
+  );
+
+  test("an application that imports its own db gets the worker's database", async () => {
+    const adding = `import { expect } from 'vitest';
+      import { db } from './db.js';
+      import { users } from './schema.js';
+      import { test } from './setup.js';
+      for (const n of [1, 2]) test('commits ' + n, async () => {
+        expect(await db.insert(users).values({ email: 'same' }).returning()).toMatchObject([{ id: 1 }]);
+      });`;
+    const { vitest, workerDatabases } = await project({
+      'vitest.config.ts': "export default { test: { setupFiles: ['setup.ts'] } };",
+      'db.ts': `import { drizzle } from '${DRIZZLE[dialect]}';
+        export const db = drizzle(process.env.DATABASE_URL!);`,
+      'setup.ts': `import { createTestDatabase } from 'furrow/testing';
+        import { createDbTest } from 'furrow/vitest';
+        import { afterAll } from 'vitest';
+        const database = await createTestDatabase();
+        process.env.DATABASE_URL = database.url;
+        afterAll(database.close);
+        export const test = createDbTest({ database, isolation: 'restore' });`,
+      'a.test.ts': adding,
+      'b.test.ts': adding,
+    });
+    expect((await vitest()).map(({ status }) => status)).toEqual(Array(4).fill('passed'));
+    expect(await workerDatabases()).toEqual([]);
+  });
+
+  test('the helpers work from the hooks of node:test, and clear away what a killed run left', async () => {
+    const { cwd, workerDatabases } = await project({
+      'killed.mjs': `import { createTestDatabase } from 'furrow/testing';
+        await createTestDatabase();
+        process.kill(process.pid, 'SIGKILL');`,
+      'hooks.test.mjs': `import assert from 'node:assert';
+        import { after, afterEach, beforeEach, test } from 'node:test';
+        import { defineFactory } from 'furrow';
+        import { createTestDatabase } from 'furrow/testing';
+        const database = await createTestDatabase({ seeders: 'seeders' });
+        const { users } = await import('./schema.ts');
+        let current;
+        beforeEach(async (t) => { current = await database.begin(t.name); });
+        afterEach(() => current.end());
+        after(() => database.close());
+        for (const n of [1, 2]) test('adds ' + n, async () => {
+          assert.equal((await defineFactory(users).create(current.db)).id, 4);
+        });`,
+    });
+    await startNode(['killed.mjs'], { cwd }).done;
+    expect(await workerDatabases()).toHaveLength(dialect === 'postgres' ? 1 : 0);
+    expect(await startNode(['--test', '--test-reporter=tap', 'hooks.test.mjs'], { cwd }).done).toMatchObject({
+      code: 0,
+      stdout: expect.stringContaining('# pass 2'),
+    });
+    expect(await workerDatabases()).toEqual([]);
+  });
+});
