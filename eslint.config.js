@@ -39,7 +39,7 @@ const layerRules = LAYERS.map((layer, position) => ({
 }));
 
 export default defineConfig(
-  { ignores: ['dist'] },
+  { ignores: ['dist', '.bench'] },
   js.configs.recommended,
   ts.configs.recommended,
   { languageOptions: { globals: { process: 'readonly', console: 'readonly', URL: 'readonly' } } },

@@ -75,7 +75,8 @@ export function createDbTest<TDb extends DrizzleDatabase = Db>(
       for (const error of task.result?.errors ?? []) {
         const { message = '', stack } = error;
         // Some reporters print the message, and some only the stack.
-        if (!message.endsWith(repeat)) Object.assign(error, { message: message + repeat, stack: stack?.replace(message, () => message + repeat) });
+        if (!message.endsWith(repeat))
+          Object.assign(error, { message: message + repeat, stack: stack?.replace(message, () => message + repeat) });
       }
     });
     const isolated = await database.begin(nameOf(task), isolation);

@@ -75,7 +75,10 @@ describe.each(DIALECTS)('furrow reset on %s', (dialect) => {
       env: { DATABASE_URL: url },
     }).done;
     expect(push.stdout).toMatch('Changes applied');
-    expect(await run(`reset --confirm ${name}`)).toMatchObject({ code: 3, stderr: expect.stringContaining('protected') });
+    expect(await run(`reset --confirm ${name}`)).toMatchObject({
+      code: 3,
+      stderr: expect.stringContaining('protected'),
+    });
   });
 
   test('says to migrate after a table was renamed in code, and works with --migrate', async () => {
