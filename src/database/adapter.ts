@@ -4,6 +4,9 @@ import type { Connection } from './connection.js';
 /** A row by column position. `undefined` leaves a column to its default. */
 export type Cells = unknown[];
 
+/** From this many rows, it pays to set a table's indexes aside. */
+export const LARGE_LOAD = 10_000;
+
 export interface WriterOptions {
   /** Most rows in one statement. */
   readonly batchSize: number;
@@ -26,6 +29,8 @@ export interface Writer {
   /** Waits for every write, and puts back what was set aside for speed. */
   settle(): Promise<void>;
   finish(): Promise<void>;
+  /** Puts back the settings that a rollback would not. Called last, whether the call succeeded or failed. */
+  close(): Promise<void>;
 }
 
 export interface TransactionOptions {

@@ -47,14 +47,18 @@ function finished(text: string, params: unknown[]): Internal {
   return Object.assign(sql.empty(), { toQuery: () => ({ sql: text, params }) });
 }
 
+/** A write that is still under way. Whatever comes next ends it first, and gets its error. */
+export interface OpenWrite {
+  end(): Promise<void>;
+}
+
 const returningLists = new WeakMap<object, WeakMap<Table, string>>();
 
 /** Sends SQL through a Drizzle database, so that its driver, logger, casing and value mapping all apply. */
 export class Connection {
   readonly dialect: Dialect;
   readonly driver: Driver;
-  /** A write that is still under way. Whatever comes next waits for it, and gets its error. */
-  inFlight: Promise<void> | undefined;
+  openWrite: OpenWrite | undefined;
 
   constructor(readonly db: Internal) {
     ({ dialect: this.dialect, driver: this.driver } = identify(db));
@@ -122,14 +126,14 @@ export class Connection {
   }
 
   async idle(): Promise<void> {
-    const { inFlight } = this;
-    this.inFlight = undefined;
-    await inFlight;
+    const { openWrite } = this;
+    this.openWrite = undefined;
+    await openWrite?.end();
   }
 
   /** Runs `work` once the connection is free, and explains its failure. */
   async attempt<T>(work: () => T | Promise<T>, table?: Table): Promise<T> {
-    if (this.inFlight) await this.idle();
+    if (this.openWrite) await this.idle();
     try {
       return await work();
     } catch (error) {

@@ -7,7 +7,7 @@ import type { Adapter, TransactionOptions, Writer, WriterOptions } from './adapt
 import { Connection, type DrizzleDatabase } from './connection.js';
 import { findStored, judge, type Update, updateRows } from './matching.js';
 import { postgres } from './postgres/adapter.js';
-import { countRows, evaluateDefault, hasRows, scan } from './reading.js';
+import { countRows, evaluateDefault, hasRows, idRange, scan } from './reading.js';
 import { sqlite } from './sqlite/adapter.js';
 import { takeTurn } from './turns.js';
 
@@ -98,6 +98,10 @@ export class Database {
 
   scan(table: Table, columns: readonly Column[], where?: SqlExpression): AsyncIterable<Row[]> {
     return scan(this.connection, table, columns, where);
+  }
+
+  idRange(columns: readonly Column[]): Promise<{ first: number; last: number } | undefined> {
+    return idRange(this.connection, columns);
   }
 
   evaluateDefault(column: Column, expression: SqlExpression, count: number): Promise<unknown[]> {

@@ -21,6 +21,28 @@ export async function hasRows(connection: Connection, table: Table): Promise<boo
   return (await connection.query(`select 1 as one from ${connection.tableName(table)} limit 1`, [], table)).length > 0;
 }
 
+/** The ends of an integer primary key that has no gaps, which spares reading it. Nothing for any other columns. */
+export async function idRange(
+  connection: Connection,
+  [column, ...others]: readonly Column[],
+): Promise<{ first: number; last: number } | undefined> {
+  const { table, type } = column!;
+  const isId = others.length === 0 && table.primaryKey.length === 1 && table.primaryKey[0] === column;
+  if (!isId || type.kind !== 'integer' || type.form !== 'number' || type.custom) return undefined;
+  const name = connection.columnName(column!);
+  const [row] = await connection.query(
+    `select min(${name}) as low, max(${name}) as high, count(*) as n from ${connection.tableName(table)}`,
+    [],
+    table,
+  );
+  const [first, last, count] = [row!.low, row!.high, row!.n].map(Number) as [number, number, number];
+  return count === 0
+    ? { first: 1, last: 0 }
+    : last - first + 1 === count && Number.isSafeInteger(last)
+      ? { first, last }
+      : undefined;
+}
+
 /** Whether a value read from the column finds its row again. A Date, for one, has lost the microseconds. */
 const isExact = ({ type }: Column): boolean =>
   !type.custom && type.dimensions.length === 0 && ['integer', 'text', 'uuid', 'enum'].includes(type.kind);

@@ -9,6 +9,7 @@ import type { StreamKey } from '../values/random.js';
 import type { Scope } from '../values/scope.js';
 import type { Draft } from './draft.js';
 import { keyForSource } from './links.js';
+import type { Routine } from './parent-draw.js';
 import { Plan, type Source } from './plan.js';
 import { Pools } from './pools.js';
 import { blankRecipe, hasDatabaseHooks, type Recipe } from './recipe.js';
@@ -51,6 +52,8 @@ export interface TableState {
   readonly counter: { seq: number };
   /** By column position. */
   readonly streams: readonly StreamKey[];
+  /** A row with no cell computed. */
+  readonly blank: readonly unknown[];
   readonly named: Record<string, StreamKey>;
   /** How many rows the table had when the call first met it. */
   readonly stored: number;
@@ -68,6 +71,7 @@ export class Call {
   readonly looseKeys = new Map<ForeignKey, 'late' | 'deferred'>();
   /** The shared parent that a key turned to when a unique key ran out of room under the one before. */
   readonly favourites = new Map<ForeignKey, number>();
+  readonly routines = new Map<Column, Routine>();
   readonly sweeps = new Map<KeyRule, Sweep>();
   /** CHECKs that the user's values fail, and that are left for the database to report. */
   readonly waived = new Set<CheckRule>();
@@ -146,7 +150,7 @@ export class Call {
     const counter = scope.counter(table.id);
     if (stored < Infinity) counter.seq = Math.max(counter.seq, stored);
     const streams = scope.memory(table, () => table.columns.map((column) => scope.key(table.id, column.key)));
-    const state = { counter, streams, named: {}, stored };
+    const state = { counter, streams, named: {}, blank: Array.from(streams, () => undefined), stored };
     this.tables.set(table, state);
     return state;
   }

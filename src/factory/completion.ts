@@ -26,6 +26,5 @@ export function complete(draft: Draft): void {
   if (draft.plan.recipe.afterBuild.length > 0) runAfterBuild(draft);
   const { keys } = draft.plan.constraints;
   if (keys.length > 0) claimKeys(draft, keys);
-  draft.isComplete = true;
-  draft.struggle = draft.reads = undefined;
+  draft.finish();
 }

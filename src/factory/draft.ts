@@ -46,7 +46,7 @@ export class Draft implements Reader {
   plan: Plan;
   cells: readonly Cell[];
   /** By column position. `undefined` is not computed yet; see also `LEFT`, `OPEN` and `BUSY`. */
-  values: unknown[];
+  values!: unknown[];
   seq = 0;
   state: TableState | undefined;
   /** The column whose function is running. */
@@ -78,7 +78,6 @@ export class Draft implements Reader {
     this.table = basePlan.table;
     this.plan = basePlan;
     this.cells = basePlan.cells;
-    this.values = [];
     this.depth = origin ? origin.row.depth + 1 : 0;
   }
 
@@ -120,9 +119,16 @@ export class Draft implements Reader {
       });
     }
     this.cells = this.plan.cells;
-    this.values = new Array<unknown>(table.columns.length).fill(undefined);
+    this.values = this.state!.blank.slice();
     this.reads = this.parents = undefined;
-    this.origin?.preset?.forEach((value, index) => (this.values[index] = value));
+    const preset = this.origin?.preset;
+    for (let index = 0; preset && index < preset.length; index++) this.values[index] = preset[index];
+  }
+
+  /** Lets go of all that was needed only to compute the cells: a batch of drafts stays in memory until it is written. */
+  finish(): void {
+    this.isComplete = true;
+    this.struggle = this.reads = this.lazyContext = undefined;
   }
 
   /** A stream of this row's table that belongs to no column. */

@@ -1,7 +1,9 @@
-import type { ForeignKey } from '../schema/model.js';
+import type { Column, ForeignKey } from '../schema/model.js';
 import { type Distribution, drawPosition } from '../values/grid.js';
 import { OPEN } from './cells.js';
 import type { Draft } from './draft.js';
+import { keyGroup } from './links.js';
+import type { Cell } from './plan.js';
 import type { Pool } from './pool.js';
 
 /** In `fill`, how many tenants the rows are spread over. */
@@ -57,6 +59,12 @@ interface DrawOptions {
   readonly distribution?: Distribution | undefined;
 }
 
+function drawAmong(draft: Draft, column: Column, size: number, distribution: Distribution | undefined): number {
+  const { random } = draft.call.scope;
+  draft.seek(column);
+  return distribution ? drawPosition(random, { first: 0, step: 1, size }, distribution) : random.int(0, size - 1);
+}
+
 function firstChoice(draft: Draft, key: ForeignKey, pool: Pool, size: number, { distribution }: DrawOptions): number {
   const { call, struggle } = draft;
   const offered = struggle?.offered.get(key);
@@ -67,10 +75,12 @@ function firstChoice(draft: Draft, key: ForeignKey, pool: Pool, size: number, { 
   const { fill } = call.options;
   if (attempt === 0 && pool.made.size === pool.size) return size === pool.size ? (call.favourites.get(key) ?? 0) : 0;
   const isTenant = fill && attempt < 3 && key.columns.some((member) => fill.tenants.has(member));
-  draft.seek(column);
-  if (!distribution)
-    return call.scope.random.int(0, (isTenant ? Math.min(MOST_TENANTS, Math.ceil(Math.sqrt(size))) : size) - 1);
-  return drawPosition(call.scope.random, { first: 0, step: 1, size }, distribution);
+  return drawAmong(
+    draft,
+    column,
+    isTenant && !distribution ? Math.min(MOST_TENANTS, Math.ceil(Math.sqrt(size))) : size,
+    distribution,
+  );
 }
 
 /** Gives the key a parent from the pool that agrees with the columns it already has. False if there is none. */
@@ -105,5 +115,43 @@ export function pickParent(draft: Draft, key: ForeignKey, pool: Pool, options: D
   const made = pool.made.size > 0 ? pool.made.get(at) : undefined;
   if (made) (draft.parents ??= new Map()).set(key, made);
   else draft.parents?.delete(key);
+  return true;
+}
+
+/** How a plain foreign key was settled for one row, which holds for every row with the same cell. */
+export interface Routine {
+  readonly cell: Cell;
+  readonly key: ForeignKey;
+  readonly pool: Pool;
+  readonly distribution: Distribution | undefined;
+}
+
+const isOrdinary = (draft: Draft, key: ForeignKey): boolean =>
+  !draft.struggle && draft.origin?.as !== 'parent' && !draft.recycled(key.target);
+
+/** Remembers a draw of stored parents that nothing else in the row had a say in. */
+export function noteRoutine(draft: Draft, key: ForeignKey, pool: Pool, distribution?: Distribution): true {
+  const column = key.columns[0]!;
+  const cell = draft.cells[column.index]!;
+  const isAlone = key.columns.length === 1 && keyGroup(column).length <= 1 && siblingsOf(key).length === 0;
+  const isAlways = cell.source !== undefined || (column.notNull && !column.default);
+  if (isAlone && isAlways && isOrdinary(draft, key) && !draft.call.options.fill?.tenants.has(column)) {
+    draft.call.routines.set(column, { cell, key, pool, distribution });
+  }
+  return true;
+}
+
+/** The same draw as `pickParent` would make, without the questions that lead to it. Most rows of a large load go this way. */
+export function followRoutine(draft: Draft, column: Column): boolean {
+  const routine = draft.call.routines.get(column);
+  if (
+    !routine ||
+    routine.cell !== draft.cells[column.index] ||
+    routine.pool.made.size > 0 ||
+    !isOrdinary(draft, routine.key)
+  )
+    return false;
+  const { pool, distribution } = routine;
+  draft.values[column.index] = pool.value(drawAmong(draft, column, pool.size, distribution), 0);
   return true;
 }

@@ -8,7 +8,7 @@ import type { Draft } from './draft.js';
 import { type Existing, isExisting } from './existing.js';
 import { implies, keyGroup } from './links.js';
 import { closeCycle, findAncestor, linkTo, makeParent } from './lineage.js';
-import { knownKey, pickParent, takeKey } from './parent-draw.js';
+import { followRoutine, knownKey, noteRoutine, pickParent, takeKey } from './parent-draw.js';
 import type { Source } from './plan.js';
 import type { Pool } from './pool.js';
 
@@ -132,7 +132,8 @@ function linkUnset(draft: Draft, key: ForeignKey, need: 'must' | 'may', mayRetry
     const attempt = Math.max(...key.columns.map((column) => draft.attempt(column)));
     // A CHECK that keeps refusing the few parents there are needs another.
     const needsAnother = pool.size < 3 && (draft.struggle?.repairs ?? 0) > 12 && attempt > 6 && !isSelfReference(key);
-    if (!needsAnother && pickParent(draft, key, pool, { mayRepeat: fill !== undefined })) return true;
+    if (!needsAnother && pickParent(draft, key, pool, { mayRepeat: fill !== undefined }))
+      return noteRoutine(draft, key, pool);
     if (need === 'may' && (drawsStored || isSelfReference(key))) return true;
     if (isSelfReference(key) && !needsOtherRow(draft, key)) return takeKey(draft, key, draft.keyFor(key.targetColumns));
     if (mayRetry && !pool.beganEmpty) return false;
@@ -153,8 +154,10 @@ function linkConfined(
   need: 'must' | 'may',
   mayRetry: boolean,
 ): boolean {
-  if (pickParent(draft, key, pool, { mayRepeat: true, distribution: source?.options.distribution }) || need === 'may')
-    return true;
+  const distribution = source?.options.distribution;
+  if (pickParent(draft, key, pool, { mayRepeat: true, distribution }))
+    return noteRoutine(draft, key, pool, distribution);
+  if (need === 'may') return true;
   if (isSelfReference(key) && !source?.options.where) {
     return key.columns.some((column) => !column.notNull) || takeKey(draft, key, draft.keyFor(key.targetColumns));
   }
@@ -205,6 +208,7 @@ function verify(draft: Draft, key: ForeignKey, group: readonly ForeignKey[], may
 
 /** Resolves the column's foreign key, together with those that share a column with it. */
 export function findParents(draft: Draft, column: Column): void {
+  if (followRoutine(draft, column)) return;
   const { values } = draft;
   let group = keysAround(draft, column);
   for (const key of group) for (const member of key.columns) draft.own(member);

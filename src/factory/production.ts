@@ -57,8 +57,15 @@ export class Production {
     }
   }
 
-  finish(): Promise<void> {
-    return this.writer.finish();
+  /** Does the call's work, and then what was put off until its end. */
+  async through<T>(work: (production: Production) => Promise<T>): Promise<T> {
+    try {
+      const result = await work(this);
+      await this.writer.finish();
+      return result;
+    } finally {
+      await this.writer.close();
+    }
   }
 
   private async generate(batch: Draft[], untilFull: boolean): Promise<boolean> {

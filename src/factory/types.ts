@@ -90,7 +90,7 @@ export type Db = Register extends { db: infer D } ? D : any;
 export interface WriteOptions {
   /** Most rows in one statement. */
   batchSize?: number;
-  /** On Postgres, `false` keeps a large load from dropping and rebuilding indexes and foreign keys, which locks their tables. */
+  /** `false` keeps a large load from dropping and rebuilding indexes, and on Postgres foreign keys, which locks tables. */
   rebuildIndexes?: boolean;
 }
 

@@ -109,8 +109,7 @@ async function produce(
     try {
       await database.transaction(async (inner) => {
         production = new Production(inner, tries === 1 ? options : { ...options, trustsFrom: undefined });
-        await work(production);
-        await production.finish();
+        await production.through(work);
       });
       for (const table of production!.call.tables.keys()) countedTables(options.scope, database).add(table);
       runRulesOf(options.scope)?.onCounts(production!.counts);

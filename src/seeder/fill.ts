@@ -73,7 +73,7 @@ async function assertCyclesCanClose(database: Database, closing: readonly Foreig
     await database.trial(async (inner) => {
       const writer = inner.writer({ batchSize: Infinity, rebuildIndexes: false });
       await deferOneOf([key, ...(requiredPath(key.target, key.table) ?? [])], writer);
-      await writer.finish();
+      await writer.close();
     });
   }
 }

@@ -21,8 +21,7 @@ export async function inProduction<T>(
 ): Promise<T> {
   return database.transaction(async (inner) => {
     const production = new Production(inner, { ...productionOptions(inner), ...options });
-    const result = await work(production);
-    await production.finish();
+    const result = await production.through(work);
     runRulesOf(currentScope())!.onCounts(production.counts);
     return result;
   });

@@ -6,6 +6,7 @@ import type { Faker, LocaleDefinition } from '@faker-js/faker';
 import { faker as english } from '@faker-js/faker/locale/en';
 import { invalid, show } from '../support/arguments.js';
 import { didYouMean } from '../support/suggestion.js';
+import { tuned } from './faker-tuning.js';
 import type { Random } from './random.js';
 
 /** A faker locale, or a list to fall back through: `'de'`, `['de_CH', 'fr']`. English fills what they lack. */
@@ -41,5 +42,5 @@ export function localeNames(locale: Locale): string[] {
 
 export function createFaker(locale: Locale, randomizer: Random): Faker {
   const FakerClass = english.constructor as typeof Faker;
-  return new FakerClass({ locale: [...localeNames(locale).map(load), english.rawDefinitions], randomizer });
+  return tuned(new FakerClass({ locale: [...localeNames(locale).map(load), english.rawDefinitions], randomizer }));
 }

@@ -1,18 +1,18 @@
 import { quoteText } from '../../schema/internals.js';
 import type { Column, ForeignKey, Row, Table } from '../../schema/model.js';
 import { chunks } from '../../support/collections.js';
-import type { Cells, Writer, WriterOptions } from '../adapter.js';
+import { type Cells, LARGE_LOAD, type Writer, type WriterOptions } from '../adapter.js';
 import type { Connection } from '../connection.js';
 import { insertRows } from '../insert.js';
 import { applyDefaults, inForm } from '../statement.js';
-import { copyText, startCopy } from './copy.js';
+import { copyData } from './copy-format.js';
+import { copyIn } from './copy.js';
 import { setAsideIndexes } from './index-rebuild.js';
 import { advance, nextValues } from './sequences.js';
 
 /** The protocol allows 65,535, but PGlite reads the count as a signed number. */
 export const PARAMETER_LIMIT = 32_767;
 const COPY_FROM_ROWS = 100;
-const REBUILD_FROM_ROWS = 10_000;
 
 interface Facts {
   /** No trigger or rule can change or skip a row. */
@@ -58,14 +58,16 @@ export class PostgresWriter implements Writer {
     if (expected < COPY_FROM_ROWS || !(await this.canCopy(table, columns, rows))) {
       return (await this.insertRows(table, columns, rows, false)).count;
     }
-    if (this.mayRebuild && expected >= REBUILD_FROM_ROWS && !this.loaded.has(table)) {
+    if (this.mayRebuild && expected >= LARGE_LOAD && !this.loaded.has(table)) {
       this.rebuilds.push({ table, statements: await setAsideIndexes(connection, table) });
     }
     this.loaded.add(table);
-    for (const batch of chunks(rows, this.options.batchSize)) {
-      const text = copyText(connection, columns, batch);
-      if (text === undefined) await this.insertRows(table, columns, batch, false);
-      else await startCopy(connection, table, columns, text);
+    const { batchSize } = this.options;
+    for (const batch of chunks(rows, batchSize)) {
+      if (batchSize < Infinity) await connection.idle();
+      const data = copyData(connection, columns, batch);
+      if (data === undefined) await this.insertRows(table, columns, batch, false);
+      else await copyIn(connection, table, columns, data);
     }
     return rows.length;
   }
@@ -99,6 +101,8 @@ export class PostgresWriter implements Writer {
     await this.settle();
     if (this.deferred.length > 0) await this.connection.run(`set constraints ${this.deferred.join(', ')} immediate`);
   }
+
+  async close(): Promise<void> {}
 
   /** Moves sequences past explicit ids first, so that the other rows of the batch cannot draw one of them. */
   private async prepare(table: Table, rows: Cells[]): Promise<Column[]> {

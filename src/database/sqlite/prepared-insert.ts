@@ -1,54 +1,76 @@
 import { isSql } from '../../schema/internals.js';
-import type { Column, Table } from '../../schema/model.js';
+import type { Column } from '../../schema/model.js';
 import { entry } from '../../support/collections.js';
-import type { Cells } from '../adapter.js';
 import type { Connection } from '../connection.js';
+import type { Insert } from '../insert.js';
 import { encodingError } from '../statement.js';
 
 interface Statement {
   run(values: unknown[]): { changes: number };
 }
 
-/** better-sqlite3's fast path: statements that are prepared once, and run for each row. */
+const MOST_GROUPED_VALUES = 2000;
+
+function encode(column: Column, encoder: (value: unknown) => unknown, value: unknown): unknown {
+  if (value === null || value === undefined || isSql(value)) return value;
+  try {
+    return encoder(value) ?? null;
+  } catch (error) {
+    throw encodingError(column, value, error);
+  }
+}
+
+/** better-sqlite3's fast path: statements that are prepared once, and run again and again. */
 export class PreparedInserts {
   private readonly statements = new Map<string, Statement>();
 
   constructor(private readonly connection: Connection) {}
 
-  run(table: Table, columns: readonly Column[], rows: readonly Cells[], unset: (column: Column) => string): number {
+  /** Each run stores `groupSize` rows, as long as they have the same shape. Returns how many were stored. */
+  run(
+    { table, columns, rows, unset }: Pick<Insert, 'table' | 'columns' | 'rows' | 'unset'>,
+    groupSize: number,
+  ): number {
     const { connection } = this;
     const head = `insert into ${connection.tableName(table)} (${connection.columnList(columns)}) values `;
     const encoders = columns.map((column) => connection.encoder(column));
-    // For each column: nothing for a bound value, else the expression or `unset` that the current statement has there.
+    // For each column: null for a bound value, else the expression, or `undefined` for its default.
     const shape: unknown[] = columns.map(() => null);
     const texts = columns.map(() => ({ sql: '?', params: [] as unknown[] }));
-    let statement: Statement | undefined;
-    let stored = 0;
+    const encoded: unknown[] = [];
+    let values: unknown[] = [];
+    let [grouped, stored] = [0, 0];
+    let full: Statement | undefined;
+
+    const flush = (): void => {
+      const prepare = (): Statement =>
+        this.prepare(
+          head +
+            Array<string>(grouped)
+              .fill(`(${texts.map(({ sql }) => sql).join(', ')})`)
+              .join(', '),
+        );
+      if (grouped > 0) stored += (grouped === groupSize ? (full ??= prepare()) : prepare()).run(values).changes;
+      [grouped, values] = [0, []];
+    };
 
     for (const row of rows) {
-      const values: unknown[] = [];
       for (let i = 0; i < columns.length; i++) {
         const column = columns[i]!;
-        let value = row[column.index];
-        if (value !== null && value !== undefined && !isSql(value)) {
-          try {
-            value = encoders[i]!(value) ?? null;
-          } catch (error) {
-            throw encodingError(column, value, error);
-          }
-        }
-        const inline = value === undefined ? unset : isSql(value) ? value : null;
-        if (inline !== shape[i]) {
-          shape[i] = inline;
-          texts[i] = isSql(inline) ? connection.render(inline) : { sql: inline ? unset(column) : '?', params: [] };
-          statement = undefined;
-        }
-        if (inline === null) values.push(value);
+        const value = (encoded[i] = encode(column, encoders[i]!, row[column.index]));
+        const inline = value === undefined || isSql(value) ? value : null;
+        if (inline === shape[i]) continue;
+        flush();
+        [shape[i], full] = [inline, undefined];
+        texts[i] = inline ? connection.render(inline) : { sql: inline === null ? '?' : unset(column), params: [] };
+      }
+      for (let i = 0; i < columns.length; i++) {
+        if (shape[i] === null) values.push(encoded[i]);
         else values.push(...texts[i]!.params);
       }
-      statement ??= this.prepare(`${head}(${texts.map((text) => text.sql).join(', ')})`);
-      stored += statement.run(values).changes;
+      if (++grouped === groupSize || values.length > MOST_GROUPED_VALUES) flush();
     }
+    flush();
     return stored;
   }
 

@@ -1,14 +1,16 @@
 import { quoteText } from '../../schema/internals.js';
 import type { Column, Row, Table } from '../../schema/model.js';
-import type { Cells, Writer, WriterOptions } from '../adapter.js';
+import { type Cells, LARGE_LOAD, type Writer, type WriterOptions } from '../adapter.js';
 import type { Connection } from '../connection.js';
 import { type Insert, insertRows } from '../insert.js';
 import { applyDefaults } from '../statement.js';
+import { BulkMode } from './bulk-mode.js';
 import { deferForeignKeys } from './deferral.js';
 import { PreparedInserts } from './prepared-insert.js';
 import { reservedIds } from './reserved-ids.js';
 
 export const PARAMETER_LIMIT = 32_766;
+const GROUP_SIZE = 50;
 
 export async function hasAutoincrement(connection: Connection): Promise<boolean> {
   return (await connection.query("select 1 as one from sqlite_master where name = 'sqlite_sequence'")).length > 0;
@@ -24,7 +26,11 @@ export class SqliteWriter implements Writer {
   private readonly triggered = new Map<Table, boolean>();
   private readonly declaredDefaults = new Map<Table, Map<string, string>>();
   private readonly written = new Set<Table>();
+  /** The tables whose rows go in several at a time. */
+  private readonly grouped = new Set<Table>();
   private readonly prepared: PreparedInserts;
+  private readonly bulk: BulkMode;
+  private mayRebuild: boolean;
   private checkKeys: ((tables: Iterable<Table>) => Promise<void>) | undefined;
 
   constructor(
@@ -32,6 +38,8 @@ export class SqliteWriter implements Writer {
     private readonly options: WriterOptions,
   ) {
     this.prepared = new PreparedInserts(connection);
+    this.bulk = new BulkMode(connection);
+    this.mayRebuild = options.rebuildIndexes;
   }
 
   async reserve(column: Column, count: number): Promise<number[]> {
@@ -63,16 +71,26 @@ export class SqliteWriter implements Writer {
     return (await insertRows(this.connection, { ...insert, returning: true })).rows;
   }
 
-  async load(table: Table, rows: Cells[]): Promise<number> {
+  async load(table: Table, rows: Cells[], expected: number): Promise<number> {
+    const { connection, bulk } = this;
+    const isFirst = !this.written.has(table);
     const insert = await this.prepare(table, rows);
     // Rows of one statement may point at each other in any order; those of a statement each may not.
     const pointsAtItself = table.foreignKeys.some(
       (key) => key.target === table && insert.columns.includes(key.columns.at(-1)!),
     );
-    if (this.connection.driver !== 'better-sqlite3' || insert.columns.length === 0 || pointsAtItself) {
+    if (connection.driver !== 'better-sqlite3' || insert.columns.length === 0 || pointsAtItself) {
       return (await insertRows(this.connection, { ...insert, returning: false })).count;
     }
-    return this.connection.attempt(() => this.prepared.run(table, insert.columns, rows, insert.unset), table);
+    if (isFirst && expected >= LARGE_LOAD) {
+      bulk.mapFile();
+      if (this.mayRebuild) await bulk.setAsideIndexes(table);
+      // A statement of several rows keeps a journal of each page it touches, which with an index is a page for each row.
+      const indexes = await connection.query('select 1 as one from pragma_index_list(?)', [table.name]);
+      if (indexes.length === 0 && (await this.storesAsGiven(table))) this.grouped.add(table);
+    }
+    const groupSize = this.grouped.has(table) ? Math.min(GROUP_SIZE, this.options.batchSize) : 1;
+    return connection.attempt(() => this.prepared.run(insert, groupSize), table);
   }
 
   async defer(): Promise<boolean> {
@@ -80,10 +98,20 @@ export class SqliteWriter implements Writer {
     return true;
   }
 
-  async settle(): Promise<void> {}
+  async settle(): Promise<void> {
+    this.mayRebuild = false;
+    this.grouped.clear();
+    await this.bulk.rebuildIndexes();
+  }
 
   async finish(): Promise<void> {
+    await this.settle();
     await this.checkKeys?.(this.written);
+  }
+
+  async close(): Promise<void> {
+    this.bulk.unmapFile();
+    await this.checkKeys?.([]);
   }
 
   private async prepare(table: Table, rows: Cells[]): Promise<Omit<Insert, 'returning'>> {
