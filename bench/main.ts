@@ -67,6 +67,7 @@ const SECTIONS: Record<string, () => Promise<void>> = {
         ...(await compare(
           dialect,
           files.map((file) => [file, 'load']),
+          5,
         )),
         await once(dialect, ['drizzle-factory', 'load']),
       ];
@@ -78,7 +79,7 @@ const SECTIONS: Record<string, () => Promise<void>> = {
   async scale() {
     head('Ten times the rows', 'Database', 'Workload', '1×', '10×', 'Ratio', 'Peak memory');
     for (const dialect of DIALECTS) {
-      for (const variant of ['load', 'children', 'pairs']) {
+      for (const variant of ['load', 'children', 'join', 'join table alone']) {
         const [small, large] = (await compare(dialect, [
           ['furrow', variant],
           ['furrow', variant, 10],

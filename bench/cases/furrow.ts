@@ -36,7 +36,15 @@ const VARIANTS: Record<string, () => Promise<void>> = {
     };
     return measure(() => runSeeders(db, seeders), { ...COUNTS, comments: COUNTS.posts * 4 });
   },
-  async pairs() {
+  join() {
+    const seeders = {
+      userSeeder,
+      postSeeder,
+      likes: defineSeeder({ factory: defineFactory(likes), count: COUNTS.comments }),
+    };
+    return measure(() => runSeeders(db, seeders), { users: COUNTS.users, posts: COUNTS.posts, likes: COUNTS.comments });
+  },
+  async 'join table alone'() {
     await runSeeders(db, { userSeeder, postSeeder });
     const factory = defineFactory(likes, { userId: existing(), postId: existing() });
     return measure(() => factory.load(db, COUNTS.comments), { likes: COUNTS.comments });

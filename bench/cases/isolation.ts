@@ -4,6 +4,7 @@ import { createTestDatabase } from 'furrow/testing';
 
 const [url, variant] = process.argv.slice(2);
 const names = Array.from({ length: 50 }, (_, i) => `t${i}`);
+const SEEDED = variant === 'truncate' ? 0 : 5;
 const ROUNDS = variant === 'truncate' ? 20 : 200;
 
 const database = await createTestDatabase({
@@ -14,6 +15,7 @@ const database = await createTestDatabase({
       await db.execute(
         sql.raw(`create table ${name} (id serial primary key, parent integer references t${i >> 1}, body text)`),
       );
+      await db.execute(sql.raw(`insert into ${name} (body) select 'seeded' from generate_series(1, ${SEEDED})`));
     }
   },
 });
@@ -37,7 +39,7 @@ for (let round = 0; round < ROUNDS; round++) {
       : await timed(() => database.begin(`test ${round}`, variant as 'rollback' | 'restore'));
   for (const name of ['t0', 't1', 't2']) {
     const { rows } = await db.execute(sql.raw(`insert into ${name} (body) values ('x') returning id`));
-    if (rows[0].id !== 1) throw new Error(`${name} was not put back.`);
+    if (rows[0].id !== SEEDED + 1) throw new Error(`${name} was not put back.`);
   }
   await timed(end);
 }

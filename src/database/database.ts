@@ -7,9 +7,11 @@ import type { Adapter, TransactionOptions, Writer, WriterOptions } from './adapt
 import { Connection, type DrizzleDatabase } from './connection.js';
 import { findStored, judge, type Update, updateRows } from './matching.js';
 import { postgres } from './postgres/adapter.js';
-import { countRows, evaluateDefault, hasRows, idRange, scan } from './reading.js';
+import { countRows, evaluateDefault, hasRows, idRun, scan } from './reading.js';
 import { sqlite } from './sqlite/adapter.js';
 import { takeTurn } from './turns.js';
+
+const UNDO = new Error('The trial is over.');
 
 /** All that the layers above ask of a Drizzle database or transaction. */
 export class Database {
@@ -61,15 +63,14 @@ export class Database {
 
   /** A transaction that is always undone. */
   async trial<T>(work: (inner: Database) => Promise<T>, options?: TransactionOptions): Promise<T> {
-    const undo = new Error('The trial is over.');
     let result: T;
     try {
       await this.transaction(async (inner) => {
         result = await work(inner);
-        throw undo;
+        throw UNDO;
       }, options);
     } catch (error) {
-      if (error !== undo) throw error;
+      if (error !== UNDO) throw error;
     }
     return result!;
   }
@@ -100,8 +101,8 @@ export class Database {
     return scan(this.connection, table, columns, where);
   }
 
-  idRange(columns: readonly Column[]): Promise<{ first: number; last: number } | undefined> {
-    return idRange(this.connection, columns);
+  idRun(columns: readonly Column[]): Promise<{ first: number; size: number } | undefined> {
+    return idRun(this.connection, columns);
   }
 
   evaluateDefault(column: Column, expression: SqlExpression, count: number): Promise<unknown[]> {

@@ -21,11 +21,11 @@ export async function hasRows(connection: Connection, table: Table): Promise<boo
   return (await connection.query(`select 1 as one from ${connection.tableName(table)} limit 1`, [], table)).length > 0;
 }
 
-/** The ends of an integer primary key that has no gaps, which spares reading it. Nothing for any other columns. */
-export async function idRange(
+/** The start and size of an integer primary key that has no gaps, which spares reading it. Nothing for any other columns. */
+export async function idRun(
   connection: Connection,
   [column, ...others]: readonly Column[],
-): Promise<{ first: number; last: number } | undefined> {
+): Promise<{ first: number; size: number } | undefined> {
   const { table, type } = column!;
   const isId = others.length === 0 && table.primaryKey.length === 1 && table.primaryKey[0] === column;
   if (!isId || type.kind !== 'integer' || type.form !== 'number' || type.custom) return undefined;
@@ -36,11 +36,7 @@ export async function idRange(
     table,
   );
   const [first, last, count] = [row!.low, row!.high, row!.n].map(Number) as [number, number, number];
-  return count === 0
-    ? { first: 1, last: 0 }
-    : last - first + 1 === count && Number.isSafeInteger(last)
-      ? { first, last }
-      : undefined;
+  return count === 0 || (last - first + 1 === count && Number.isSafeInteger(last)) ? { first, size: count } : undefined;
 }
 
 /** Whether a value read from the column finds its row again. A Date, for one, has lost the microseconds. */

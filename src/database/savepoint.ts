@@ -1,5 +1,6 @@
 import { orUndo } from '../support/undo.js';
 import { Connection } from './connection.js';
+import { translate } from './failures.js';
 
 let savepoints = 0;
 
@@ -46,8 +47,9 @@ export async function inDrizzleTransaction<T>(
     }
   };
   try {
-    return await connection.attempt<T>(() => connection.db.transaction(body, config));
+    await connection.idle();
+    return await connection.db.transaction(body, config);
   } catch (error) {
-    throw failure ? failure.error : error;
+    throw failure ? failure.error : translate(error);
   }
 }

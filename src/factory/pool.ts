@@ -11,7 +11,7 @@ interface Lookup {
 
 /** The parents that a foreign key can choose from. Only their keys are kept, a column at a time. */
 export class Pool {
-  size = 0;
+  size: number;
   /** The entries that this call made, which may not be written yet. */
   readonly made = new Map<number, Draft>();
   /** How many of its table's shared parents it has taken in. */
@@ -21,7 +21,12 @@ export class Pool {
   private readonly keys: unknown[][];
   private readonly lookups = new Map<string, Lookup>();
 
-  constructor(readonly columns: readonly Column[]) {
+  /** `run` stands for the first entries: ids without gaps, which need no memory. */
+  constructor(
+    readonly columns: readonly Column[],
+    private readonly run = { first: 0, size: 0 },
+  ) {
+    this.size = run.size;
     this.keys = columns.map(() => []);
   }
 
@@ -35,7 +40,8 @@ export class Pool {
   }
 
   value(at: number, position: number): unknown {
-    return this.keys[position]![at];
+    const { first, size } = this.run;
+    return at < size ? first + at : this.keys[position]![at - size];
   }
 
   /** The entries that agree with the parts of `key` that are known, and the most that agree with any. */

@@ -93,13 +93,10 @@ export class Pools {
 
   private load(key: ForeignKey, where: SqlExpression | undefined, keep: (pool: Pool) => unknown): never {
     return this.call.pause(async (database) => {
-      const pool = new Pool(key.targetColumns);
-      const range = where ? undefined : await database.idRange(pool.columns);
-      if (range) for (let id = range.first; id <= range.last; id++) pool.add([id]);
-      else {
-        for await (const page of database.scan(key.target, pool.columns, where)) {
-          for (const row of page) pool.add(keyIn(row, pool.columns));
-        }
+      const run = where ? undefined : await database.idRun(key.targetColumns);
+      const pool = new Pool(key.targetColumns, run);
+      for await (const page of run ? [] : database.scan(key.target, pool.columns, where)) {
+        for (const row of page) pool.add(keyIn(row, pool.columns));
       }
       pool.beganEmpty = pool.size === 0;
       keep(pool);

@@ -103,11 +103,15 @@ async function* batchesOf(table: Table, work: ListedWork, guard: (row: Listed) =
   if (looped.length > 0) yield looped;
 }
 
-/** Updates the columns that each row lists. What furrow or a function generated for it stays as it is. */
+/** Updates the columns that each row lists. Its id, which others point at, and what was generated for it stay as they are. */
 async function updateStored({ call }: Production, key: readonly Column[], rows: readonly Row[]): Promise<number> {
   const listedColumns = (row: Row): Column[] =>
     key[0]!.table.columns.filter(
-      (column) => !key.includes(column) && row[column.key] !== undefined && !isGenerated(row[column.key]),
+      (column) =>
+        !key.includes(column) &&
+        column.default?.kind !== 'sequence' &&
+        row[column.key] !== undefined &&
+        !isGenerated(row[column.key]),
     );
   let changed = 0;
   for (const alike of groupBy(rows, (row) => keysOf(listedColumns(row))).values()) {

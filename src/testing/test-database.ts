@@ -101,7 +101,7 @@ function testDatabase<TDb extends DrizzleDatabase>(copy: Clone, db: TDb, { rando
       const end = async (): Promise<void> => {
         leaveScope();
         try {
-          await (sandbox ? sandbox.rollback().then(copy.rewind) : restore());
+          await (sandbox ? Promise.all([sandbox.rollback(), copy.rewind()]) : restore());
         } finally {
           isInTest = false;
         }

@@ -4,7 +4,7 @@ import type { Faker } from '@faker-js/faker';
 type Definitions = Record<string, Record<string, unknown>>;
 
 /** Faker reaches every word through two proxies. Here they are asked only for what is missing, which they explain. */
-function withoutProxies({ definitions }: Faker): object {
+export function withoutProxies({ definitions }: Faker): object {
   const checked = definitions as unknown as Definitions;
   const plain = Object.create(checked);
   for (const [name, entries] of Object.entries(definitions.raw as Definitions)) {
@@ -24,18 +24,22 @@ function fasterMultiple({ helpers }: Faker): Faker['helpers']['multiple'] {
   };
 }
 
-/** Every full name goes through this, and faker's own compiles a regular expression for each key, used or not. */
+/** Every full name goes through this, and faker's own compiles a regular expression for each key. */
 function fasterMustache({ helpers }: Faker): Faker['helpers']['mustache'] {
   const { mustache } = helpers;
   return (text, data) => {
     let result = text ?? '';
-    for (const key in data)
-      if (result.includes(`{{${key}}}`) || /\W/.test(key)) result = mustache(result, { [key]: data[key]! });
+    for (const key in data) {
+      const value = data[key]!;
+      if (/\W/.test(key)) result = mustache(result, { [key]: value });
+      else if (result.includes(key))
+        result = result.replaceAll(`{{${key}}}`, typeof value === 'string' ? () => value : value);
+    }
     return result;
   };
 }
 
-export function tuned(faker: Faker): Faker {
+export function tuned(faker: Faker, definitions: object): Faker {
   Object.assign(faker.helpers, { multiple: fasterMultiple(faker), mustache: fasterMustache(faker) });
-  return Object.defineProperty(faker, 'definitions', { value: withoutProxies(faker) });
+  return Object.defineProperty(faker, 'definitions', { value: definitions });
 }

@@ -5,9 +5,10 @@ import type { Faker, LocaleDefinition } from '@faker-js/faker';
 // The package's main entry would load every locale.
 import { faker as english } from '@faker-js/faker/locale/en';
 import { invalid, show } from '../support/arguments.js';
+import { entry } from '../support/collections.js';
 import { didYouMean } from '../support/suggestion.js';
-import { tuned } from './faker-tuning.js';
-import type { Random } from './random.js';
+import { tuned, withoutProxies } from './faker-tuning.js';
+import { Random } from './random.js';
 
 /** A faker locale, or a list to fall back through: `'de'`, `['de_CH', 'fr']`. English fills what they lack. */
 export type Locale = string | readonly string[];
@@ -32,15 +33,18 @@ function load(name: string): LocaleDefinition {
   );
 }
 
-export function localeNames(locale: Locale): string[] {
+const loaded = new Map<string, (randomizer: Random) => Faker>();
+
+/** Checks the locale, and returns a way to make fakers of it. Its data is loaded and merged once. */
+export function fakerMaker(locale: Locale): (randomizer: Random) => Faker {
   const names = [locale].flat();
   if (names.length === 0 || names.some((name) => typeof name !== 'string')) {
     throw invalid(`locale must be a faker locale such as "de", or a list of them, but is ${show(locale)}.`);
   }
-  return names;
-}
-
-export function createFaker(locale: Locale, randomizer: Random): Faker {
-  const FakerClass = english.constructor as typeof Faker;
-  return tuned(new FakerClass({ locale: [...localeNames(locale).map(load), english.rawDefinitions], randomizer }));
+  return entry(loaded, names.join(), () => {
+    const FakerClass = english.constructor as typeof Faker;
+    const merged = new FakerClass({ locale: [...names.map(load), english.rawDefinitions], randomizer: new Random() });
+    const definitions = withoutProxies(merged);
+    return (randomizer) => tuned(new FakerClass({ locale: merged.rawDefinitions, randomizer }), definitions);
+  });
 }

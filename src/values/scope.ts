@@ -3,7 +3,7 @@ import type { Faker } from '@faker-js/faker';
 import { assertOptions, invalid, show } from '../support/arguments.js';
 import { entry, processWide } from '../support/collections.js';
 import { parseTime, startOfDay } from '../support/time.js';
-import { createFaker, type Locale } from './locale.js';
+import { fakerMaker, type Locale } from './locale.js';
 import { Random, streamKey, type StreamKey } from './random.js';
 
 /**
@@ -35,7 +35,8 @@ export class Scope {
   readonly now: number;
   readonly locale: Locale;
   readonly random = new Random();
-  readonly faker: Faker;
+  private readonly makeFaker: (random: Random) => Faker;
+  private ownFaker: Faker | undefined;
   private readonly memories = new WeakMap<object, unknown>();
   private readonly counters = new Map<string, { seq: number }>();
 
@@ -48,7 +49,11 @@ export class Scope {
     this.seed = seed;
     this.now = now === undefined ? startOfDay(Date.now()) : timeOf(now);
     this.locale = locale;
-    this.faker = this.fakerOn(this.random);
+    this.makeFaker = fakerMaker(locale);
+  }
+
+  get faker(): Faker {
+    return (this.ownFaker ??= this.fakerOn(this.random));
   }
 
   get options(): Required<RandomOptions> {
@@ -56,7 +61,7 @@ export class Scope {
   }
 
   fakerOn(random: Random): Faker {
-    const faker = createFaker(this.locale, random);
+    const faker = this.makeFaker(random);
     faker.setDefaultRefDate(() => new Date(this.now));
     return faker;
   }

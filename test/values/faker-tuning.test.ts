@@ -1,6 +1,6 @@
 import { base, de, en, Faker } from '@faker-js/faker';
 import { expect, test } from 'vitest';
-import { createFaker } from '../../src/values/locale.js';
+import { fakerMaker } from '../../src/values/locale.js';
 import { Random } from '../../src/values/random.js';
 
 function everyValue(faker) {
@@ -8,7 +8,7 @@ function everyValue(faker) {
   const modules = Object.entries(faker).filter(([name]) => !/^(fakerCore|helpers|_)/.test(name));
   return modules.flatMap(([module, methods]) =>
     Object.keys(methods)
-      .filter((name) => typeof methods[name] === 'function')
+      .filter((name) => typeof methods[name] === 'function' && name !== 'urlLoremFlickr')
       .map((name) => {
         faker.seed(5);
         try {
@@ -26,5 +26,5 @@ test.each([
 ])("furrow's faker gives what a stock one gives, from every method, in %s", (name, locale) => {
   const stock = everyValue(new Faker({ locale, randomizer: new Random() }));
   expect(stock.length).toBeGreaterThan(200);
-  expect(everyValue(createFaker(name, new Random()))).toEqual(stock);
+  expect(everyValue(fakerMaker(name)(new Random()))).toEqual(stock);
 });

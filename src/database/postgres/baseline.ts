@@ -47,6 +47,13 @@ async function sequenceReset(connection: Connection): Promise<string | undefined
     where pg_sequence_last_value(id) is distinct from case when called then value end`;
 }
 
+/** SQL for a text for each table with rows, which changes whenever they do. One aggregate starts far faster than one for each. */
+function marksOf(tables: readonly Relation[]): string {
+  const rows = tables.map(({ id, name }) => `select '${id}'::oid as id, xmin as version from only ${name}`);
+  return `select id::text, count(*) || ':' || sum(version::text::bigint) as mark
+    from (${["select 0::oid as id, '0'::xid as version", ...rows].join(' union all ')}) as rows group by rows.id`;
+}
+
 const together = (statements: string[]): string[] =>
   statements.length > 0
     ? [
@@ -60,18 +67,16 @@ const together = (statements: string[]): string[] =>
 export async function captureBaseline(connection: Connection): Promise<Baseline> {
   const tables = (await connection.query<Relation>(TABLES)).filter((table) => table.columns);
   const rewind = await sequenceReset(connection);
-  const marks = tables.map(
-    ({ name }) => `(select count(*) || ':' || coalesce(sum(xmin::text::bigint), 0) from only ${name})`,
-  );
-  await connection.run(
-    `prepare furrow_marks as select array_to_string(array[${marks.join(', ')}]::text[], ' ') as marks`,
-  );
-  const readMarks = async (): Promise<string[]> =>
-    (await connection.query<{ marks: string }>('execute furrow_marks'))[0]!.marks.split(' ');
+  await connection.run(`prepare furrow_marks as ${marksOf(tables)}`);
+  if (rewind) await connection.run(`prepare furrow_rewind as ${rewind}`);
   await connection.run(`set lock_timeout = ${RESTORE_LOCK_TIMEOUT}`);
+  await connection.run('set synchronous_commit = off');
+  await connection.run('set jit = off');
+  const readMarks = async (query: string): Promise<Map<string, string>> =>
+    new Map((await connection.query<{ id: string; mark: string }>(query)).map(({ id, mark }) => [id, mark]));
 
-  let clean = await readMarks();
-  const filled = new Set(tables.filter((_, i) => clean[i] !== '0:0'));
+  const clean = await readMarks('execute furrow_marks');
+  const filled = new Set(tables.filter(({ id }) => clean.has(id)));
   for (const { id, name, columns } of filled)
     await connection.run(`create temporary table furrow_${id} as select ${columns} from only ${name}`);
   const [role] = await connection.query<{ is_superuser: string }>('show is_superuser');
@@ -103,14 +108,14 @@ export async function captureBaseline(connection: Connection): Promise<Baseline>
 
   const baseline: Baseline = {
     async rewind() {
-      if (rewind) await connection.run(rewind);
+      if (rewind) await connection.run('execute furrow_rewind');
     },
     async restore() {
-      const now = await readMarks();
-      const changed = new Set(tables.filter((_, i) => now[i] !== clean[i]));
+      const now = await readMarks('execute furrow_marks');
+      const changed = new Set(tables.filter(({ id }) => now.get(id) !== clean.get(id)));
       if (changed.size > 0) {
         await connection.run(`do ${quoteText(`begin ${restoreStatements(changed).join('; ')}; end`)}`);
-        clean = await readMarks();
+        for (const [id, mark] of await readMarks(marksOf([...changed]))) clean.set(id, mark);
       }
       await baseline.rewind();
     },

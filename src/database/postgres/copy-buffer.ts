@@ -1,6 +1,12 @@
-import { DAY, HOUR, MINUTE, SECOND } from '../../support/time.js';
+import { DAY } from '../../support/time.js';
 
-const [TAB, NEWLINE, BACKSLASH, ZERO] = [9, 10, 92, 48];
+const TAB = 9;
+const NEWLINE = 10;
+const POINT = 46;
+const ZERO = 48;
+const COLON = 58;
+const ZULU = 90;
+const BACKSLASH = 92;
 const ESCAPES: Record<string, string> = { '\\': '\\\\', '\t': '\\t', '\n': '\\n', '\r': '\\r' };
 const YEAR_10000 = Date.UTC(10_000, 0);
 
@@ -46,7 +52,7 @@ export class CopyBuffer {
   }
 
   number(value: number): void {
-    if (value >>> 0 !== value || value === 0) return this.text(String(value));
+    if ((value | 0) !== value || value <= 0) return this.text(String(value));
     let width = 1;
     for (let bound = 10; bound <= value; bound *= 10) width++;
     this.digits(value, width);
@@ -55,18 +61,19 @@ export class CopyBuffer {
   /** As `toISOString` would. False for a time outside the years 1970 to 9999, which is left to that. */
   timestamp(time: number): boolean {
     if (!(time >= 0 && time < YEAR_10000)) return false;
-    const day = Math.floor(time / DAY);
-    const rest = time - day * DAY;
+    const day = (time / DAY) | 0;
+    const rest = (time - day * DAY) | 0;
     let dayText = dayTexts.get(day);
     if (dayText === undefined) {
       if (dayTexts.size > 50_000) dayTexts.clear();
       dayTexts.set(day, (dayText = new Date(time).toISOString().slice(0, 11)));
     }
     this.text(dayText);
-    this.digits(rest / HOUR, 2, ':');
-    this.digits((rest % HOUR) / MINUTE, 2, ':');
-    this.digits((rest % MINUTE) / SECOND, 2, '.');
-    this.digits(rest % SECOND, 3, 'Z');
+    const seconds = (rest / 1000) | 0;
+    this.digits((seconds / 3600) | 0, 2, COLON);
+    this.digits(((seconds / 60) | 0) % 60, 2, COLON);
+    this.digits(seconds % 60, 2, POINT);
+    this.digits(rest % 1000, 3, ZULU);
     return true;
   }
 
@@ -75,13 +82,13 @@ export class CopyBuffer {
     this.bytes[this.length++] = endsRow ? NEWLINE : TAB;
   }
 
-  private digits(value: number, width: number, ending?: string): void {
+  private digits(value: number, width: number, ending = 0): void {
     this.reserve(width + 1);
     const { bytes, length } = this;
-    for (let at = length + width - 1, rest = value >>> 0; at >= length; at--, rest = (rest / 10) >>> 0)
+    for (let at = length + width - 1, rest = value; at >= length; at--, rest = (rest / 10) | 0)
       bytes[at] = ZERO + (rest % 10);
     this.length += width;
-    if (ending) bytes[this.length++] = ending.charCodeAt(0);
+    if (ending) bytes[this.length++] = ending;
   }
 
   private reserve(more: number): void {
