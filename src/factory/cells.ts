@@ -111,6 +111,14 @@ function callFunction(draft: Draft, column: Column, cell: Cell): unknown {
   return computeCell(draft, column, next);
 }
 
+/** Whether a rich row sets this optional column. */
+export function isPresent(draft: Draft, column: Column, most = 1): boolean {
+  const { presence, presenceTopic } = inferenceFor(column);
+  const { random } = draft.call.scope;
+  random.seek(draft.stream(presenceTopic), draft.seq, draft.attempt(column));
+  return random.chance(Math.min(presence, most));
+}
+
 export function computeCell(draft: Draft, column: Column, cell: Cell): unknown {
   switch (cell.kind) {
     case 'function':
@@ -127,9 +135,7 @@ export function computeCell(draft: Draft, column: Column, cell: Cell): unknown {
       // A column that a child points at has to be set, optional or not.
       const isWanted = draft.origin?.as === 'parent' && draft.origin.key.targetColumns.includes(column);
       if (isWanted && !column.default && !column.generated) return inferValue(draft, column);
-      if (cell.kind === 'left') return LEFT;
-      const draw = drawFor(draft, column);
-      return draw.random.chance(inferenceFor(column).presence) ? inferValue(draft, column, draw) : LEFT;
+      return cell.kind === 'sometimes' && isPresent(draft, column) ? inferValue(draft, column) : LEFT;
     }
   }
 }

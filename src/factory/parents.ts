@@ -1,9 +1,8 @@
 // Decides, for each foreign key of a row, whether it gets a parent and where that comes from.
-import { inferenceFor } from '../inference/inference.js';
 import { isSelfReference, isUniqueOver, keysOf } from '../schema/keys.js';
 import type { Column, ForeignKey } from '../schema/model.js';
 import { FurrowError } from '../support/errors.js';
-import { BUSY, inferValue, LEFT, OPEN, standIn } from './cells.js';
+import { BUSY, inferValue, isPresent, LEFT, OPEN, standIn } from './cells.js';
 import type { Draft } from './draft.js';
 import { type Existing, isExisting } from './existing.js';
 import { implies, keyGroup } from './links.js';
@@ -54,11 +53,7 @@ function needOf(draft: Draft, key: ForeignKey): 'must' | 'may' | 'no' {
   if (!optional && open.some(isNeeded)) return 'must';
   if (!draft.plan.recipe.rich) return 'no';
   if (!optional) return 'may';
-  const { random } = draft.call.scope;
-  random.seek(draft.stream(`presence of ${optional.key}`), draft.seq, draft.attempt(optional));
-  return random.chance(Math.min(inferenceFor(optional).presence, isSelfReference(key) ? SHARE_WITH_OWN_PARENT : 1))
-    ? 'may'
-    : 'no';
+  return isPresent(draft, optional, isSelfReference(key) ? SHARE_WITH_OWN_PARENT : 1) ? 'may' : 'no';
 }
 
 function noParent(key: ForeignKey, why: string): FurrowError {

@@ -32,11 +32,16 @@ type IdentityKeys<T> = T extends { _: { columns: infer C } }
   ? { [K in keyof C]: C[K] extends { _: { identity: 'always' } } ? K : never }[keyof C]
   : never;
 
-type Columns<T extends DrizzleTable> = {
-  [K in Writable<T> & keyof Selected<T>]?: K extends KeyLike
-    ? Reference | ColumnValue<Selected<T>[K], Selected<T>>
-    : ColumnValue<Selected<T>[K], Selected<T>>;
+// Over the row and not the table, so that a type error shows plain columns and not Drizzle's own types.
+type Columns<TRow, TWritable> = {
+  [K in TWritable & keyof TRow]?: K extends KeyLike
+    ? Reference | ColumnValue<TRow[K], TRow>
+    : ColumnValue<TRow[K], TRow>;
 };
+
+export type ColumnsOf<T extends DrizzleTable> = Columns<Selected<T>, Extract<keyof Selected<T>, Writable<T>>>;
+
+type RowLayer<TRow, TWritable> = Columns<TRow, TWritable> | ((context: Context) => Columns<TRow, TWritable>);
 
 /**
  * Some of a table's columns, or a function that returns them.
@@ -44,7 +49,9 @@ type Columns<T extends DrizzleTable> = {
  * @example
  * const verified: Layer<typeof users> = { verifiedAt: ({ now }) => now };
  */
-export type Layer<T extends DrizzleTable> = Columns<T> | ((context: Context) => Columns<T>);
+export type Layer<T extends DrizzleTable> = T extends unknown
+  ? RowLayer<Selected<T>, Extract<keyof Selected<T>, Writable<T>>>
+  : never;
 
 /**
  * How many children each row gets.

@@ -4,7 +4,7 @@ import { entry } from '../support/collections.js';
 import { asCustomValue } from './custom-types.js';
 import { type Draw, snakeCase, wordsOf } from './draw.js';
 import { fitNumber, fitTime, shorten } from './fitting.js';
-import { BOOLEAN_RULES, JSON_RULES, NUMBER_RULES, RARE, type Rule, TEXT_RULES } from './rules.js';
+import { BOOLEAN_RULES, FLAG_NAME, JSON_RULES, NUMBER_RULES, RARE, type Rule, TEXT_RULES } from './rules.js';
 import { TIME_NAME, timeFor } from './timeline.js';
 import { PLAIN_TRIES, TYPE_VALUES } from './type-values.js';
 
@@ -18,6 +18,8 @@ export interface Inference {
   readonly keepsDefault: boolean;
   /** The share of rich rows in which it is set, if it is optional. */
   readonly presence: number;
+  /** Columns of one topic, such as `deleted_at` and `deleted_by`, are set in the same rows. */
+  readonly presenceTopic: string;
 }
 
 function findRule<T>(rules: Rule<T>[], column: Column): Rule<T> | undefined {
@@ -39,6 +41,13 @@ function fitText(draw: Draw, text: string): string | undefined {
   return attempt < 20 ? shorten(text, length) : undefined;
 }
 
+/** An integer that stands for a boolean, as is usual on SQLite. */
+function isFlag(column: Column): boolean {
+  const fallback = column.default;
+  const isBooleanDefault = fallback?.kind === 'sql' && /^(true|false)$/i.test(fallback.text);
+  return isBooleanDefault || FLAG_NAME.test(wordsOf(column));
+}
+
 /** The rule for the column's name, as a maker of values that fit. A maker gives nothing when its value does not. */
 function byName(column: Column): { make(draw: Draw): unknown; keepsDefault: boolean } | undefined {
   const { kind } = column.type;
@@ -50,6 +59,10 @@ function byName(column: Column): { make(draw: Draw): unknown; keepsDefault: bool
   const isClock = column.default?.kind === 'sql' && column.default.gives === 'now';
   if ((kind === 'text' || kind === 'integer') && (isClock || TIME_NAME.test(wordsOf(column)))) {
     return { make: (draw) => fitTime(column, timeFor(draw)), keepsDefault: false };
+  }
+  if (kind === 'integer' && isFlag(column)) {
+    const chance = findRule(BOOLEAN_RULES, column)?.[1] ?? ((draw: Draw) => draw.random.chance(0.5));
+    return { make: (draw) => whilePlain(draw, fitNumber(column, Number(chance(draw)))), keepsDefault: false };
   }
   if (kind === 'text') return use(TEXT_RULES, fitText);
   if (kind === 'boolean') return use(BOOLEAN_RULES, whilePlain);
@@ -74,6 +87,7 @@ export function inColumnType(column: Column, element: unknown): unknown {
 function infer(column: Column): Inference {
   const { kind, dimensions } = column.type;
   const named = byName(column);
+  const rarity = RARE.exec(wordsOf(column))?.[2];
   const element = (draw: Draw): unknown => named?.make(draw) ?? TYPE_VALUES[kind](draw);
   const value = (draw: Draw): unknown => {
     if (dimensions.length === 0) return inColumnType(column, element(draw));
@@ -87,7 +101,8 @@ function infer(column: Column): Inference {
     value,
     element,
     keepsDefault: named?.keepsDefault ?? (dimensions.length === 0 && ['text', 'json', 'other'].includes(kind)),
-    presence: RARE.test(wordsOf(column)) ? 0.06 : 0.85,
+    presence: rarity ? 0.06 : 0.85,
+    presenceTopic: `presence of ${rarity ?? column.key}`,
   };
 }
 

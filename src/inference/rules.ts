@@ -106,6 +106,8 @@ export const TEXT_RULES: Rule<string>[] = [
   ],
   [/(^|_)(bio|about)$/, ({ faker }) => faker.person.bio()],
   [/(^|_)html$/, (draw) => `<p>${subject.prose(draw, 1, 3)}</p>`],
+  [/_ids$/, () => '[]', true],
+  [/font(_family)?$/, oneOf('Inter', 'Georgia', 'system-ui'), true],
   [/json$|^(metadata|settings|config|options|payload|data)$/, () => '{}', true],
   [
     /(^|_)error(_message)?$/,
@@ -127,7 +129,7 @@ export const TEXT_RULES: Rule<string>[] = [
   [/(^|_)(number|no)$/, code(DIGITS, 8), true],
   [/(^|_)(key|identifier)$/, (draw) => `${word(draw)}_${characters(draw.random, HEX, 6)}`, true],
   [/^(gender|sex)$/, oneOf('female', 'male', 'other'), true],
-  [/(^|_)(status|state)$/, oneOf('active', 'active', 'pending', 'completed'), true],
+  [/(^|_)(status|state)$/, oneOf('active', 'active', 'active', 'pending'), true],
   [/(^|_)role$/, oneOf('member', 'member', 'member', 'admin', 'owner'), true],
   [/(^|_)(plan|tier)(_name)?$/, oneOf('free', 'pro', 'team'), true],
   [/(^|_)provider$/, oneOf('google', 'github', 'microsoft'), true],
@@ -160,7 +162,9 @@ export const NUMBER_RULES: Rule<number>[] = [
   [/(^|_)age$/, whole(18, 80)],
   [/(^|_)year$/, ({ now, random }) => new Date(now).getUTCFullYear() - random.int(0, 20)],
   [/(^|_)month$/, whole(1, 12)],
-  [/(^|_)(weekday|day_of_week)$/, whole(1, 6)],
+  [/week.*day|day_of_week$/, whole(1, 6)],
+  [/font_size$/, whole(12, 20)],
+  [/line_height$/, whole(1, 2)],
   [/(^|_)day$/, whole(1, 28)],
   [/(^|_)hour$/, whole(0, 23)],
   [/(^|_)(width|height)$/, oneOf(320, 480, 640, 800, 1080, 1280, 1920)],
@@ -169,8 +173,10 @@ export const NUMBER_RULES: Rule<number>[] = [
   [/(^|_)port$/, whole(1024, 9999)],
   [/(^|_)(status_code|http_status)$/, oneOf(200, 200, 200, 201, 400, 404, 500)],
   [/(^|_)(version|priority|level|depth|rank)$/, whole(1, 5)],
-  [/^(is|has|can)_|(enabled|active|verified)$/, whole(0, 1)],
 ];
+
+/** Names by which an integer is taken to be 0 or 1. */
+export const FLAG_NAME = /^(is|has|can)_|(^|_)(enabled|active|verified|archived|pinned|public|visible|hidden)$/;
 
 /** What is true of few rows. A column of such a name is mostly false, or mostly null. */
 export const RARE =

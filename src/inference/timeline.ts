@@ -12,7 +12,7 @@ const BIRTH = /birth|^dob$|^born/;
 
 /** Names by which a text or integer column is taken to hold a time. */
 export const TIME_NAME =
-  /_at(_ms)?$|(^|_)(date|timestamp|expires|dob|birthday)$|^(created|updated|modified)(_on)?$|^date_of_/;
+  /_at(_ms)?$|(^|_)(date|timestamp|expires|dob|birthday)$|^(created|updated|modified)(_on)?$|^date_(of_|[a-z]+ed$)/;
 
 function givenTime(draw: Draw, name: RegExp): number | undefined {
   const value = draw.given(name);

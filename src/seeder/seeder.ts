@@ -1,7 +1,7 @@
 import type { Faker } from '@faker-js/faker';
 import { assertLayer } from '../factory/plan.js';
 import { type Recipe, recipeOf } from '../factory/recipe.js';
-import type { AnyFactory, Db, Layer } from '../factory/types.js';
+import type { AnyFactory, ColumnsOf, Db } from '../factory/types.js';
 import { plainCatalog } from '../schema/catalog.js';
 import { columnByKey } from '../schema/keys.js';
 import type { DrizzleTable, Row } from '../schema/model.js';
@@ -51,12 +51,10 @@ interface Keyed<T extends DrizzleTable> {
   key?: readonly (keyof NoInfer<T>['$inferSelect'] & string)[];
 }
 
-type RowOf<T extends DrizzleTable> = Exclude<Layer<T>, (...args: never[]) => unknown>;
-
 type SeederOptions<T extends DrizzleTable> = Conditions &
   (
     | { factory: AnyFactory; count: number }
-    | (Keyed<T> & { rows: readonly NoInfer<RowOf<T>>[] })
+    | (Keyed<T> & { rows: readonly NoInfer<ColumnsOf<T>>[] })
     | (Keyed<T> & { file: string | URL } & FixtureOptions)
     | { tables?: readonly DrizzleTable[]; run(context: SeederContext): unknown }
   );

@@ -95,6 +95,14 @@ onEachDatabase(({ kit, open }) => {
       expect(Math.max(share('deletedAt'), share('banned_at'))).toBeLessThan(0.15);
     });
 
+    test('says who deleted it only if it was deleted, and keeps integer flags to 0 and 1', () => {
+      const rows = rich('users', { deletedAt: timestamp(), deletedBy: text(), is_admin: integer().notNull() });
+      expect(new Set(rows.map((row) => `${'deletedAt' in row} ${'deletedBy' in row}`))).toEqual(
+        new Set(['true true', 'false false']),
+      );
+      expect(new Set(rows.map((row) => row.is_admin))).toEqual(new Set([0, 1]));
+    });
+
     test('varies a defaulted enum, keeps a default that it cannot better, and leaves $defaultFn its column', async () => {
       const things = table('things', {
         size: kit.oneOf('print_size', ['s', 'm', 'l']).notNull().default('m'),

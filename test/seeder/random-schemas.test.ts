@@ -112,7 +112,6 @@ onEachDatabase(({ kit, open, dialect }) => {
       },
     );
     await fc.assert(property, {
-      interruptAfterTimeLimit: 15000,
       seed: Number(process.env.PROPERTY_SEED ?? 1),
       numRuns: Number(process.env.PROPERTY_RUNS ?? 25),
     });

@@ -9,7 +9,7 @@ import { temporaryFolder } from './databases.js';
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 export const CLI = join(ROOT, 'dist/cli/main.js');
 
-const LINKED = ['drizzle-orm', 'drizzle-kit', 'pg', 'better-sqlite3', 'vitest', '@types'];
+const LINKED = ['drizzle-orm', 'drizzle-kit', 'pg', 'better-sqlite3', 'vitest', '@types', '@faker-js'];
 
 export function writeFiles(folder, files) {
   for (const [name, content] of Object.entries(files)) {
