@@ -5,6 +5,7 @@ import { invalid } from '../support/arguments.js';
 import { FurrowError } from '../support/errors.js';
 import type { Adapter, TransactionOptions, Writer, WriterOptions } from './adapter.js';
 import { Connection, type DrizzleDatabase } from './connection.js';
+import { enclose, innermost } from './enclosing.js';
 import { findStored, judge, type Update, updateRows } from './matching.js';
 import { postgres } from './postgres/adapter.js';
 import { countRows, evaluateDefault, hasRows, idRun, scan } from './reading.js';
@@ -23,7 +24,7 @@ export class Database {
 
   static of(db: DrizzleDatabase): Database {
     // Behind `withReplicas`, reads would go to a replica that lags.
-    return new Database(new Connection((db as Internal)?.$primary ?? db));
+    return new Database(new Connection(innermost((db as Internal)?.$primary ?? db)));
   }
 
   /** What hooks and seeders are given. */
@@ -53,7 +54,13 @@ export class Database {
 
   /** Where a transaction is open already, a savepoint. */
   transaction<T>(work: (inner: Database) => Promise<T>, options: TransactionOptions = {}): Promise<T> {
-    return this.inTurn(() => this.adapter.transaction(this.connection, (inner) => work(new Database(inner)), options));
+    return this.inTurn(() =>
+      this.adapter.transaction(
+        this.connection,
+        (inner) => enclose(this.db, inner.db, () => work(new Database(inner))),
+        options,
+      ),
+    );
   }
 
   /** For a single statement, which is atomic without a transaction. Its failure leaves the caller's usable. */

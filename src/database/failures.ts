@@ -18,7 +18,7 @@ const FAILURES: [RegExp, ErrorCode, advice: string][] = [
   [
     /^(23505|SQLITE_CONSTRAINT_(UNIQUE|PRIMARYKEY))|UNIQUE constraint failed/,
     'CONSTRAINT_VIOLATION',
-    'A constant is never altered; give a function to have it drawn again.',
+    'Only what a column function returns is drawn again; a constant, or what a hook sets, is never altered.',
   ],
   [
     /^(23503|SQLITE_CONSTRAINT_FOREIGNKEY)/,

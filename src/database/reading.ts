@@ -72,7 +72,7 @@ export async function* scan(
   }
 }
 
-/** Has the database compute a column's SQL default, once for each value. */
+/** Has the database compute an expression for a column, such as its default, once for each value. */
 export async function evaluateDefault(
   connection: Connection,
   column: Column,
@@ -80,7 +80,10 @@ export async function evaluateDefault(
   count: number,
 ): Promise<unknown[]> {
   const { kind, sql: type, dimensions } = column.type;
-  const cast = connection.dialect === 'postgres' && kind !== 'enum' ? `::${type}${'[]'.repeat(dimensions.length)}` : '';
+  const cast =
+    connection.dialect === 'postgres' && kind !== 'enum' && kind !== 'text'
+      ? `::${type}${'[]'.repeat(dimensions.length)}`
+      : '';
   const value = sql`(${expression})${sql.raw(cast)}`.mapWith(column.source as Internal);
   const source = sql.raw(`(values ${Array<string>(count).fill('(1)').join(', ')}) as series`);
   const rows: Row[] = await connection.attempt(() => selectUncached(connection, { value }, source), column.table);

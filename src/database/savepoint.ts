@@ -1,3 +1,4 @@
+import type { EventEmitter } from 'node:events';
 import { orUndo } from '../support/undo.js';
 import { Connection } from './connection.js';
 import { translate } from './failures.js';
@@ -36,8 +37,12 @@ export async function inDrizzleTransaction<T>(
   config?: object,
 ): Promise<T> {
   let failure: { error: unknown } | undefined;
+  // A pool does not listen to a connection that it has lent out, and unheard, its loss would end the process.
+  let client: EventEmitter | undefined;
+  const ignore = (): void => {};
   const body = async (tx: unknown): Promise<T> => {
     const inner = new Connection(tx);
+    if (inner.driver === 'pg') client = inner.client.on('error', ignore);
     try {
       return await work(inner);
     } catch (error) {
@@ -51,5 +56,7 @@ export async function inDrizzleTransaction<T>(
     return await connection.db.transaction(body, config);
   } catch (error) {
     throw failure ? failure.error : translate(error);
+  } finally {
+    client?.off('error', ignore);
   }
 }

@@ -5,15 +5,18 @@ import { planRepair, presenceIn, type Situation } from '../inference/checks/repa
 import type { CheckRule } from '../inference/constraints.js';
 import type { Column } from '../schema/model.js';
 import { FurrowError } from '../support/errors.js';
+import { LEFT } from './cells.js';
 import type { Draft } from './draft.js';
 import { keyGroup } from './links.js';
+import { wouldBeRoot } from './parents.js';
 import { addGoals, meetGoals, ownerOf, redraw } from './revision.js';
 
 const MOST_REPAIRS = 150;
+const LAST_RESORT = 50;
 /** From here on, a row no longer has to pass at any time of the day. */
 const REPAIRS_WITH_SAFE_CLOCK = 40;
 
-export function isFree(draft: Draft, column: Column): boolean {
+function isFree(draft: Draft, column: Column): boolean {
   const owner = ownerOf(draft, column);
   if (owner !== 'parent') return owner === 'furrow';
   const postponed = draft.call.options.fill?.postponed;
@@ -31,6 +34,11 @@ function situationOf(draft: Draft): Situation {
     price(column) {
       if (!isFree(draft, column)) return Infinity;
       const { kind } = draft.cells[column.index]!;
+      if (
+        column.default?.kind === 'sequence' ||
+        (kind === 'parent' && wouldBeRoot(draft, column) && draft.values[column.index] === LEFT)
+      )
+        return LAST_RESORT;
       // A default is the application's own choice, and an earlier repair had its reason.
       if (kind === 'left' && column.default) return column.default.kind === 'function' ? 12 : 3;
       return effort.goals.has(column) ? 2 : 1;

@@ -1,8 +1,8 @@
 // Decides, for each foreign key of a row, whether it gets a parent and where that comes from.
-import { isSelfReference, isUniqueOver, keysOf } from '../schema/keys.js';
+import { isRequired, isSelfReference, isUniqueOver, keysOf } from '../schema/keys.js';
 import type { Column, ForeignKey } from '../schema/model.js';
 import { FurrowError } from '../support/errors.js';
-import { BUSY, inferValue, isPresent, LEFT, OPEN, standIn } from './cells.js';
+import { BUSY, inferValue, isPresent, LEFT, OPEN, settleDefault, standIn } from './cells.js';
 import type { Draft } from './draft.js';
 import { type Existing, isExisting } from './existing.js';
 import { implies, keyGroup } from './links.js';
@@ -130,16 +130,50 @@ function linkUnset(draft: Draft, key: ForeignKey, need: 'must' | 'may', mayRetry
     if (!needsAnother && pickParent(draft, key, pool, { mayRepeat: fill !== undefined }))
       return noteRoutine(draft, key, pool);
     if (need === 'may' && (drawsStored || isSelfReference(key))) return true;
-    if (isSelfReference(key) && !needsOtherRow(draft, key)) return takeKey(draft, key, draft.keyFor(key.targetColumns));
+    if (isSelfReference(key) && isRequired(key)) return pointAtItself(draft, key);
     if (mayRetry && !pool.beganEmpty) return false;
   }
   makeParent(draft, key, call.defaultPlan(key.target), growth === 'own' ? 'own' : 'shared');
   return true;
 }
 
-/** A required key to its own table can only start with a row that points at itself. An optional one starts with null. */
-const needsOtherRow = (draft: Draft, key: ForeignKey): boolean =>
-  isInBatch(draft) && key.columns.some((column) => !column.notNull);
+/** A required key to its own table can only start with a row that points at itself. */
+function pointAtItself(draft: Draft, key: ForeignKey): true {
+  key.columns.forEach((column, i) => (draft.reads ??= []).push([column, key.targetColumns[i]!]));
+  return takeKey(draft, key, draft.keyFor(key.targetColumns));
+}
+
+/** Whether the column is an optional key to its own table, and the row the first, which should be a root. */
+export function wouldBeRoot(draft: Draft, column: Column): boolean {
+  const key = keyGroup(column).find((one) => isSelfReference(one) && one.columns.includes(column));
+  return key !== undefined && !column.notNull && !draft.call.isBuild && openPool(draft, key).size === 0;
+}
+
+/** The default names a parent. It is kept, and that parent is made if it is not there. */
+function followDefault(draft: Draft, key: ForeignKey): true {
+  const { call, values } = draft;
+  const open = key.columns.filter(({ index }) => values[index] === OPEN);
+  const isLeftAlone = (column: Column): boolean =>
+    column.default?.kind === 'constant' && draft.struggle?.presence(column) !== false;
+  if (
+    call.isBuild ||
+    !key.enforced ||
+    isSelfReference(key) ||
+    call.options.fill?.postponed.has(key) ||
+    !open.every(isLeftAlone)
+  )
+    return true;
+  const pool = call.pools.of(key, 'stored');
+  for (const column of open) values[column.index] = settleDefault(draft, column);
+  try {
+    if (!pickParent(draft, key, pool, { mayRepeat: true }))
+      makeParent(draft, key, call.defaultPlan(key.target), 'shared');
+    return true;
+  } catch (error) {
+    for (const { index } of open) values[index] = OPEN;
+    throw error;
+  }
+}
 
 function linkConfined(
   draft: Draft,
@@ -154,7 +188,7 @@ function linkConfined(
     return noteRoutine(draft, key, pool, distribution);
   if (need === 'may') return true;
   if (isSelfReference(key) && !source?.options.where) {
-    return key.columns.some((column) => !column.notNull) || takeKey(draft, key, draft.keyFor(key.targetColumns));
+    return !isRequired(key) || pointAtItself(draft, key);
   }
   if (pool.size > 0 && mayRetry) return false;
   if (pool.size > 0) throw noParent(key, "none agrees with the row's other columns");
@@ -175,7 +209,7 @@ function link(draft: Draft, key: ForeignKey, group: readonly ForeignKey[], mayRe
 
   const source = sourceOf(draft, key);
   const need = source ? 'must' : needOf(draft, key);
-  if (need === 'no') return true;
+  if (need === 'no') return followDefault(draft, key);
   const confined = confinedPool(draft, key, source);
   const canRetry = mayRetry && open < key.columns.length;
   if (confined) return linkConfined(draft, key, confined, isExisting(source) ? source : undefined, need, canRetry);

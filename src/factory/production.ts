@@ -2,7 +2,7 @@ import { setImmediate } from 'node:timers/promises';
 import type { Database } from '../database/database.js';
 import type { Writer } from '../database/adapter.js';
 import { identityOf } from '../schema/keys.js';
-import type { Row, Table } from '../schema/model.js';
+import type { Table } from '../schema/model.js';
 import { chunks } from '../support/collections.js';
 import { FurrowError } from '../support/errors.js';
 import { Call, type CallOptions } from './call.js';
@@ -10,7 +10,8 @@ import { LEFT } from './cells.js';
 import { childrenOf, meanCount, prepareForChildren } from './children.js';
 import { complete } from './completion.js';
 import type { Draft } from './draft.js';
-import { recordLink, recordRow } from './related.js';
+import { recordLink } from './related.js';
+import { takeStored } from './stored-rows.js';
 import { runDatabaseHooks } from './user-code.js';
 import { wavesOf } from './waves.js';
 
@@ -131,7 +132,7 @@ export class Production {
     const count = stored?.length ?? (await writer.load(table, rows, expected));
     this.counts[table.id] = (this.counts[table.id] ?? 0) + count;
     for (const draft of wave) draft.isWritten = true;
-    if (stored) this.takeStored(wave, stored);
+    if (stored) takeStored(wave, stored, this.options.keepsRows === true);
 
     for (const pool of call.pools.afterWrite.get(table) ?? []) {
       for (const draft of wave) if (!draft.isShared && (draft.stored || !stored)) pool.add(draft.keyFor(pool.columns));
@@ -173,24 +174,6 @@ export class Production {
     return !keysSuffice;
   }
 
-  private takeStored(wave: Draft[], stored: Row[]): void {
-    const { table } = wave[0]!;
-    if (stored.length < wave.length && this.options.keepsRows) {
-      const message = `A trigger or rule of "${table.id}" skipped ${wave.length - stored.length} of the rows, so they cannot be returned. Use load().`;
-      throw new FurrowError('DATABASE_ERROR', message);
-    }
-    const drafts = stored.length < wave.length ? survivors(wave, stored) : wave;
-    drafts.forEach((draft, i) => {
-      draft.stored = stored[i]!;
-      recordRow(draft.stored, table.source);
-      if (draft.origin?.as !== 'child') return;
-      recordLink(draft.stored, 'parents', draft.origin.row.stored);
-      if (this.options.keepsRows || draft.origin.row.plan.recipe.afterCreate.length > 0)
-        recordLink(draft.origin.row.stored, 'children', draft.stored);
-    });
-    for (const draft of wave) draft.isSkipped = !draft.stored;
-  }
-
   private async setLateKeys(wave: Draft[]): Promise<void> {
     for (const [key, kind] of this.call.looseKeys) {
       const drafts = kind === 'late' ? wave.filter((draft) => draft.stored && draft.parents?.has(key)) : [];
@@ -230,19 +213,4 @@ export class Production {
     if (hooked.length > 0) await this.writer.settle();
     for (const draft of hooked) await runDatabaseHooks(draft, name);
   }
-}
-
-/** The drafts that a trigger let through. Rows come back in order, so each is the next draft that it resembles most. */
-function survivors(wave: Draft[], stored: Row[]): Draft[] {
-  const likeness = (draft: Draft, row: Row): number =>
-    draft.table.columns.filter(
-      ({ key, index }) => draft.values[index] !== undefined && String(draft.values[index]) === String(row[key]),
-    ).length;
-  let next = 0;
-  return stored.map((row, position) => {
-    const window = wave.slice(next, wave.length - (stored.length - position - 1));
-    const scores = window.map((draft) => likeness(draft, row));
-    next += scores.indexOf(Math.max(...scores)) + 1;
-    return wave[next - 1]!;
-  });
 }

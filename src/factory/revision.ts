@@ -45,7 +45,7 @@ function forget(draft: Draft, column: Column): void {
   }
 }
 
-export function replaceCell(draft: Draft, column: Column, replacement: Cell): void {
+function replaceCell(draft: Draft, column: Column, replacement: Cell): void {
   forget(draft, column);
   draft.setCell(column, replacement);
 }

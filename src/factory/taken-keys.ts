@@ -4,7 +4,6 @@ import type { KeyRule } from '../inference/constraints.js';
 import { type SqlValue, toSqlValue, UNKNOWN } from '../inference/sql-value.js';
 import type { Database } from '../database/database.js';
 import type { Column, Row, Table } from '../schema/model.js';
-import { distinct } from '../support/collections.js';
 import { KeyHash, KeySet } from './key-set.js';
 
 const hash = new KeyHash();
@@ -41,10 +40,9 @@ export class TakenKeys extends KeySet {
 
   async addStored(database: Database, table: Table): Promise<void> {
     const { key } = this;
-    const columns = distinct([...key.columns, ...(key.where ? columnsOf(key.where.condition) : [])]);
     let row: Row;
     const reader = { exactClock: true, read: (column: Column) => toSqlValue(column, row[column.key]) };
-    for await (const page of database.scan(table, columns)) {
+    for await (const page of database.scan(table, key.inputs)) {
       for (row of page) {
         const stored = hashOf(key, reader);
         if (stored) this.add(stored);

@@ -6,6 +6,7 @@ import { isSelfReference, keysOf } from '../schema/keys.js';
 import type { Column, ForeignKey } from '../schema/model.js';
 import { distinct, entry } from '../support/collections.js';
 import { FurrowError } from '../support/errors.js';
+import { LEFT } from './cells.js';
 import { applyRepair } from './checks.js';
 import type { Draft } from './draft.js';
 import { keysAround, openPool, sourceOf } from './parents.js';
@@ -174,18 +175,23 @@ function resolveClash(draft: Draft, key: KeyRule, taken: TakenKeys, hash: number
   clashes.last = hash;
   effort.repairs = 0;
 
-  const drawn = key.columns.filter(
-    (column) => ['function', 'furrow'].includes(ownerOf(draft, column)) && !isLeft(draft, column),
-  );
   const linked = key.columns.filter(
     (column) => ownerOf(draft, column) === 'parent' && typeof draft.values[column.index] !== 'symbol',
   );
+  const isDrawn = (column: Column): boolean =>
+    ['function', 'furrow'].includes(ownerOf(draft, column)) && !isLeft(draft, column);
+  const drawn = key.columns.filter(isDrawn);
+  // With the key's own columns settled, it was chance that put the row under a partial key's condition.
+  if (drawn.length + linked.length === 0) {
+    drawn.push(...key.inputs.filter((column) => isDrawn(column) && draft.values[column.index] !== LEFT));
+  }
   const foreignKeys = keysBehind(draft, linked);
   const clash = { draft, key, taken, clashes, drawn, linked, foreignKeys };
   if (redrawValues(clash) || redrawParents(clash)) return;
   // A constant is never altered or worked around, so that a test can provoke a violation.
   const isProvoked =
-    drawn.length + linked.length === 0 && key.columns.some((column) => ownerOf(draft, column) === 'fixed');
+    drawn.length + linked.length === 0 &&
+    key.columns.some((column) => ownerOf(draft, column) === 'fixed' && !draft.isPreset(column));
   if (isProvoked) return void effort.waived.add(key);
   if (takeOverDefault(clash) || stepAside(clash)) return;
   if (drawn.length + linked.length === 0) return void effort.waived.add(key);
@@ -207,7 +213,7 @@ export function avoidClashes(draft: Draft, keys: readonly KeyRule[]): boolean {
     const hash = hashOf(key, reader);
     if (!hash) continue;
     const taken = call.takenKeys(key);
-    if (!taken.knowsStored && key.columns.some((column) => ownerOf(draft, column) !== 'fixed'))
+    if (!taken.knowsStored && key.inputs.some((column) => ownerOf(draft, column) !== 'fixed'))
       call.readStoredKeys(taken, draft);
     if (!taken.has(hash)) continue;
     resolveClash(draft, key, taken, hash.low);

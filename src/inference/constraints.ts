@@ -16,6 +16,8 @@ export interface KeyRule {
   readonly parts: readonly Expression[];
   /** Those that the parts read. */
   readonly columns: readonly Column[];
+  /** Those, and the ones that its condition reads. */
+  readonly inputs: readonly Column[];
   /** The rows that a partial key covers. */
   readonly where: Goal | undefined;
   readonly nullsCollide: boolean;
@@ -36,11 +38,13 @@ export function keyRule(table: Table, { name, parts, where, nullsCollide }: Uniq
       );
     return part.generated ? compile(table, part.generated) : columnExpression(part);
   });
+  const condition = where === undefined ? undefined : compile(table, where);
   return {
     name,
+    inputs: distinct([...expressions, ...(condition ? [condition] : [])].flatMap(columnsOf)),
     parts: expressions,
     columns: distinct(expressions.flatMap(columnsOf)),
-    where: where === undefined ? undefined : { condition: compile(table, where), truth: true, orNull: false },
+    where: condition && { condition, truth: true, orNull: false },
     nullsCollide,
   };
 }

@@ -3,7 +3,7 @@ import { capitalize, characters, type Draw, LOWER, slugify, wordsOf } from './dr
 
 export const FIRST_NAME = /(^|_)(first|given|fore)_?name$/;
 export const LAST_NAME = /(^|_)(last|family|sur)_?name$/;
-export const OWN_NAME = /^((full|display|legal)_?)?name$/;
+const OWN_NAME = /^((full|display|legal)_?)?name$/;
 
 const PEOPLE =
   /(^|_)(user|account|profile|member|customer|person|people|contact|author|employee|admin|staff|student|teacher|patient|player|actor|guest|subscriber|lead|owner|driver|candidate)s?$/;

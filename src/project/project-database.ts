@@ -37,7 +37,7 @@ export function drizzleOptions(schemaModule: object, casing: string | undefined)
 }
 
 /** The host that the driver will connect to. Nothing for this machine, a socket or a file. */
-export function remoteHost({ url, host }: Credentials): string | undefined {
+function remoteHost({ url, host }: Credentials): string | undefined {
   const authority = /^[a-z]+:\/\/(?:[^/?#]*@)?([^/?#]*)/i.exec(url ?? '')?.[1]?.replace(/:\d+$/, '');
   const fromQuery = /[?&]host=([^&#]+)/.exec(url ?? '')?.[1];
   const isServer = url === undefined || /^postgres/.test(url);

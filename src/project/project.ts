@@ -75,7 +75,7 @@ async function loadConfig(file: string): Promise<unknown> {
   }
 }
 
-export const isPostgresUrl = (url: string): boolean => /^postgres(ql)?:\/\//.test(url);
+const isPostgresUrl = (url: string): boolean => /^postgres(ql)?:\/\//.test(url);
 
 function driversOf({ dialect, driver }: DrizzleConfig, url = ''): readonly KnownDriver[] {
   if (dialect === 'postgresql') return driver === 'pglite' && !isPostgresUrl(url) ? ['pglite'] : DRIVERS_OF.postgres;

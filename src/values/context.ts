@@ -29,7 +29,7 @@ export interface ColumnContext<TRow = Record<string, unknown>> extends Context {
 }
 
 /** Where a context keeps its scope, for the column functions that furrow ships. */
-export const SCOPE: unique symbol = Symbol.for('furrow.scope');
+const SCOPE: unique symbol = Symbol.for('furrow.scope');
 
 /** Marks a column function whose values must also differ from those already stored in its column. */
 export const UNIQUE: unique symbol = Symbol.for('furrow.unique');

@@ -183,3 +183,36 @@ onEachDatabase(({ kit, open, driver }) => {
     });
   });
 }, 'postgres');
+
+onEachDatabase(({ kit, open }) => {
+  const schema = blog(kit);
+  const { posts, comments } = schema;
+
+  test('a large load puts back its indexes and pragmas, whether it succeeds or fails', async () => {
+    const { db, client, exec, query, statements, count } = await open(schema);
+    await exec('create index "odd ""name""" on comments ("postId" desc) where id > 0');
+    await defineFactory(posts).create(db);
+    const state = async () => [
+      await query('select sql from sqlite_master order by 1'),
+      ...['mmap_size', 'cache_size', 'busy_timeout', 'foreign_keys', 'defer_foreign_keys'].map((name) =>
+        client.pragma(name),
+      ),
+    ];
+    const before = await state();
+    const factory = defineFactory(comments, {
+      postId: 1,
+      authorId: 1,
+      body: ({ index }) => (index % 777 ? `${index}` : sql`'inline'`),
+    });
+
+    await failure(
+      factory.load(db, 10_001, { postId: ({ index }) => (index === 5000 ? 99 : 1) }),
+      'CONSTRAINT_VIOLATION',
+    );
+    expect([await count(comments), await state()]).toEqual([0, before]);
+    await factory.load(db, 10_001);
+    expect(statements.filter((statement) => statement.startsWith('drop index'))).toHaveLength(2);
+    expect([await count(comments), await state()]).toEqual([10_001, before]);
+    expect(await query("select id from comments where body not in ('inline', cast(id - 1 as text))")).toEqual([]);
+  });
+}, 'sqlite');

@@ -1,8 +1,10 @@
 import { drizzle as mysql } from 'drizzle-orm/mysql-proxy';
+import { drizzle } from 'drizzle-orm/node-postgres';
 import { drizzle as proxy } from 'drizzle-orm/pg-proxy';
 import { defineFactory } from 'furrow';
-import { expect, test } from 'vitest';
-import { connect, distinctCount, failure, onEachDatabase } from '../support/databases.js';
+import pg from 'pg';
+import { expect, onTestFinished, test } from 'vitest';
+import { connect, distinctCount, emptyDatabase, failure, onEachDatabase } from '../support/databases.js';
 import { blog, KITS } from '../support/kit.js';
 import { freePort } from '../support/postgres-server.js';
 
@@ -60,6 +62,14 @@ onEachDatabase(({ kit, open, driver, dialect }) => {
     expect(distinctCount((await database.rows(posts)).map((post) => post.authorId))).toBe(6);
   });
 
+  test("a factory that a hook passes the application's own db joins the call", async () => {
+    const { db, count } = await open(schema);
+    const author = defineFactory(users).afterCreate((user) => defineFactory(posts).create(db, { authorId: user.id }));
+    await author.create(db);
+    await failure(author.afterCreate(() => Promise.reject(new Error('no'))).create(db), 'FACTORY_FAILED');
+    expect([await count(users), await count(posts)]).toEqual([1, 1]);
+  });
+
   test('a table that is missing says to migrate', async () => {
     const { db } = await open();
     expect((await failure(defineFactory(users).create(db), 'NOT_MIGRATED')).message).toMatch(/"users".*migrate/);
@@ -91,3 +101,15 @@ test.each(['pg', 'postgres.js'])(
     expect(message).not.toContain('hunter2');
   },
 );
+
+test('a connection that is lost in the middle of a call is an error of that call, and not of the process', async () => {
+  const { url } = await emptyDatabase('postgres');
+  const schema = blog(KITS.postgres);
+  await (await connect('pg', url)).create(schema);
+  const client = new pg.Pool({ connectionString: url, idle_in_transaction_session_timeout: 200 }).on('error', () => {});
+  onTestFinished(() => client.end());
+  const waiting = defineFactory(schema.users).beforeCreate(
+    (_, { db }) => new Promise((resolve) => db.session.client.once('end', resolve)),
+  );
+  await failure(waiting.create(drizzle({ client })), 'CONNECTION_FAILED');
+});

@@ -177,6 +177,18 @@ onEachDatabase(({ kit, open }) => {
       });
     });
 
+    test('reading an sql value, or a default function that gives one, has the database compute it', async () => {
+      const notes = kit.table('notes', {
+        a: kit.text().$defaultFn(() => sql`upper('a')`),
+        b: kit.text(),
+        copy: kit.text(),
+      });
+      const { db } = await open({ notes });
+      expect(
+        await defineFactory(notes, { b: sql`upper(${'b'})`, copy: ({ row }) => row.a + row.b }).create(db),
+      ).toEqual({ a: 'A', b: 'B', copy: 'AB' });
+    });
+
     test('a catch around a read of row does not swallow what the read waits for', async () => {
       const { db } = await open(schema);
       const bio = ({ row }) => {

@@ -80,6 +80,20 @@ onEachDatabase(({ kit, open, dialect }) => {
       );
     });
 
+    test('with a default keeps it, and makes that parent only if it is missing', async () => {
+      const roles = table('roles', { code: text().primaryKey() });
+      const staff = table('staff', {
+        role: text()
+          .notNull()
+          .default('user')
+          .references(() => roles.code),
+      });
+      const { db, rows } = await open({ roles, staff });
+      await defineFactory(staff).createMany(db, 2);
+      expect(await defineFactory(staff).create(db)).toEqual({ role: 'user' });
+      expect(await rows(roles)).toEqual([{ code: 'user' }]);
+    });
+
     test('to an optional unique column sets that column', async () => {
       const accounts = table('accounts', { id: id(), code: text().unique() });
       const bills = table('bills', {

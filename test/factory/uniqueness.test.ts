@@ -138,6 +138,23 @@ onEachDatabase(({ kit, open }) => {
       ).toBe(3);
     });
 
+    test("holds among one parent's children, by a default or a partial key's condition", async () => {
+      const versions = table(
+        'versions',
+        { userId: ref(kit, () => users), n: integer().notNull().default(1), main: kit.boolean().notNull() },
+        (t) => [
+          unique().on(t.userId, t.n),
+          uniqueIndex('one_main')
+            .on(t.userId)
+            .where(sql`${t.main} = true`),
+        ],
+      );
+      const { db, count } = await open({ users, versions });
+      await defineFactory(users).has(defineFactory(versions), 6).createMany(db, 3);
+      await defineFactory(versions).createMany(db, 6, { userId: 1, n: ({ seq }) => -seq });
+      expect(await count(versions)).toBe(24);
+    });
+
     test('fills a column whose default would be the same in every row', async () => {
       const pages = table('pages', { slug: text().notNull().default('home').unique() });
       const { db } = await open({ pages });

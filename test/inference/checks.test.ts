@@ -160,6 +160,23 @@ onEachDatabase(({ kit, open, dialect }) => {
       expect(await defineFactory(pairs).createMany(made.db, 20)).toHaveLength(20);
     });
 
+    test('on a key to its own table still gives a forest', async () => {
+      const nodes = table(
+        'nodes',
+        { id: id(), parentId: optionalRef(kit, () => nodes), level: integer().notNull() },
+        (t) => [
+          check('root', sql`(${t.parentId} is null) = (${t.level} = 0)`),
+          check('other', sql`${t.parentId} <> ${t.id}`),
+        ],
+      );
+      const [filled, made] = [await open({ nodes }), await open({ nodes })];
+      await fill(filled.db, { nodes });
+      expect(await filled.count(nodes)).toBe(50);
+      await defineFactory(nodes).create(made.db, { level: 1 });
+      const [child, root] = (await made.rows(nodes)).sort((a, b) => b.level - a.level);
+      expect([child.parentId, root.parentId, await made.count(nodes)]).toEqual([root.id, null, 2]);
+    });
+
     test('can limit a table to one row', async () => {
       const settings = table('settings', { id: id() }, (t) => [check('single', sql`${t.id} = 1`)]);
       const { db, rows } = await open({ settings });

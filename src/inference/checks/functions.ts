@@ -78,7 +78,7 @@ function trim(text: string, characters = ' ', left = true, right = true): string
   return text.slice(start, end);
 }
 
-export const DATE_PARTS: Record<string, (date: Date) => number> = {
+const DATE_PARTS: Record<string, (date: Date) => number> = {
   year: (date) => date.getUTCFullYear(),
   month: (date) => date.getUTCMonth() + 1,
   day: (date) => date.getUTCDate(),
