@@ -73,7 +73,8 @@ export class Connection {
   get isPool(): boolean {
     const { client } = this;
     return (
-      this.dialect === 'postgres' && ('idleCount' in client || (this.driver === 'postgres.js' && 'begin' in client))
+      this.dialect === 'postgres' &&
+      ('idleCount' in client || (this.driver === 'postgres.js' && !this.isDrizzleTransaction))
     );
   }
 

@@ -11,7 +11,8 @@ export type Relation = readonly [object[], object[]];
 function readRelation(relation: Internal): Relation[] {
   if (relation.config?.fields) return [[relation.config.fields, relation.config.references]];
   const { sourceColumns, targetColumns, through, where } = relation;
-  if (!sourceColumns || !targetColumns || where) return [];
+  // A relation with a filter holds only for some rows. Without one, `where` is a marker.
+  if (!sourceColumns || !targetColumns || isPlainObject(where)) return [];
   const unwrap = (list: Internal[]): object[] => list.map((item) => (isColumn(item) ? item : item._.column));
   if (!through) return [[unwrap(sourceColumns), unwrap(targetColumns)]];
   return [

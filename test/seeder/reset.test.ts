@@ -129,18 +129,25 @@ onEachDatabase(({ kit, open, driver, dialect }) => {
 
   test('waits a bounded time for another connection, names it, and does not end it', async () => {
     const { db, url, count, confirm } = await filled();
-    const application = await connect(dialect === 'sqlite' ? 'better-sqlite3' : 'pg', url);
-    const connection =
-      dialect === 'sqlite' ? { query: (text) => application.client.exec(text) } : await application.client.connect();
-    await connection.query(
-      dialect === 'sqlite' ? 'begin immediate' : "set application_name = 'shop'; begin; select from posts",
-    );
+    // Two builds of SQLite in one process do not see each other's locks, so there the driver is the same.
+    const { client } = await connect(dialect === 'sqlite' ? driver : 'pg', url);
+    let commit;
+    if (driver === 'libsql') {
+      const transaction = await client.transaction('write');
+      commit = () => transaction.commit();
+    } else if (driver === 'better-sqlite3') {
+      client.exec('begin immediate');
+      commit = () => client.exec('commit');
+    } else {
+      const connection = await client.connect();
+      await connection.query("set application_name = 'shop'; begin; select from posts");
+      commit = () => connection.query('commit').finally(() => connection.release());
+    }
     const { message } = await failure(reset(db, schema, { confirm, lockTimeout: 200 }), 'LOCK_TIMEOUT');
     expect(message).toMatch(
       dialect === 'sqlite' ? /another connection/ : /process \d+.*"shop", idle in transaction, on "posts"/,
     );
-    await connection.query('commit');
-    connection.release?.();
+    await commit();
     expect(await count(users)).toBe(5);
   });
 });

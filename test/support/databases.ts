@@ -110,7 +110,6 @@ export function onEachDatabase(suite, only?: 'postgres' | 'sqlite') {
           "select nspname from pg_namespace where nspname !~ '^(pg_|information)'",
         );
         await client.native.exec(`drop schema ${rows.map((row) => `"${row.nspname}"`)} cascade; create schema public`);
-        await client.native.refreshArrayTypes();
         spare.push(client);
       });
       return helpersFor(client, options);
@@ -120,7 +119,6 @@ export function onEachDatabase(suite, only?: 'postgres' | 'sqlite') {
       const place = driver === 'pglite' ? {} : await emptyDatabase(dialect, owner);
       const database = driver === 'pglite' ? await openPglite(options) : await connect(driver, place.url, options);
       await database.create(schema);
-      if (driver === 'pglite') await database.client.refreshArrayTypes();
       return { ...place, ...database };
     }
 
