@@ -90,13 +90,14 @@ onEachDatabase(({ dialect, kit, open }) => {
     expect((await api.get('/things/1')).data).toEqual(data);
   });
 
-  test.runIf(isPostgres)('a value that only Postgres can judge is a 400 as well', async () => {
-    const { interval, texts } = everyType(dialect);
-    const { api } = await serveColumns({ interval, texts });
-    expectError(await api.post('/things', { interval: 'a while' }), 400, 'INVALID_VALUE', 'interval');
-    expectError(await api.get('/things?interval=a+while'), 400, 'INVALID_VALUE', 'interval');
-    expectError(await api.post('/things', { texts: '{a}' }), 400, 'INVALID_VALUE', 'Expected an array');
-  });
+  if (isPostgres)
+    test('a value that only Postgres can judge is a 400 as well', async () => {
+      const { interval, texts } = everyType(dialect);
+      const { api } = await serveColumns({ interval, texts });
+      expectError(await api.post('/things', { interval: 'a while' }), 400, 'INVALID_VALUE', 'interval');
+      expectError(await api.get('/things?interval=a+while'), 400, 'INVALID_VALUE', 'interval');
+      expectError(await api.post('/things', { texts: '{a}' }), 400, 'INVALID_VALUE', 'Expected an array');
+    });
 
   test('text and JSON are stored as they were sent, whatever they resemble', async () => {
     const { api } = await serveColumns({ name: text(), doc: kit.json() });

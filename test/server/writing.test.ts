@@ -59,24 +59,26 @@ onEachDatabase(({ dialect, kit, open }) => {
     expect((await api.post('/tags')).data.id).toBe(3);
   });
 
-  test.runIf(dialect === 'postgres')('a PATCH may repeat an identity, but not change it', async () => {
-    const notes = table('notes', { id: integer().primaryKey().generatedAlwaysAsIdentity(), body: text() });
-    const { api } = await writable({ notes });
-    await api.post('/notes');
-    expect((await api.patch('/notes/1', { id: 1, body: 'New' })).data).toEqual({ id: 1, body: 'New' });
-    expectError(await api.patch('/notes/1', { id: 2 }), 400, 'INVALID_VALUE', '"id"');
-  });
+  if (dialect === 'postgres')
+    test('a PATCH may repeat an identity, but not change it', async () => {
+      const notes = table('notes', { id: integer().primaryKey().generatedAlwaysAsIdentity(), body: text() });
+      const { api } = await writable({ notes });
+      await api.post('/notes');
+      expect((await api.patch('/notes/1', { id: 1, body: 'New' })).data).toEqual({ id: 1, body: 'New' });
+      expectError(await api.patch('/notes/1', { id: 2 }), 400, 'INVALID_VALUE', '"id"');
+    });
 
-  test.runIf(dialect === 'postgres')('a key with microseconds finds its row, and never changes two', async () => {
-    const events = table('events', { at: pg.timestamp({ withTimezone: true }).primaryKey() });
-    const { api, exec, count } = await writable({ events });
-    await exec("insert into events values ('2025-01-01 00:00:00.0011Z'), ('2025-01-01 00:00:00.0019Z')");
-    await exec("insert into events values ('2025-01-01 00:00:00.0029Z')");
-    const [shared, , own] = await api.column('/events', 'at');
-    expect((await api.delete(`/events/${own}`)).status).toBe(204);
-    expectError(await api.delete(`/events/${shared}`), 409, 'CONSTRAINT_VIOLATION', '2 rows');
-    expect(await count(events)).toBe(2);
-  });
+  if (dialect === 'postgres')
+    test('a key with microseconds finds its row, and never changes two', async () => {
+      const events = table('events', { at: pg.timestamp({ withTimezone: true }).primaryKey() });
+      const { api, exec, count } = await writable({ events });
+      await exec("insert into events values ('2025-01-01 00:00:00.0011Z'), ('2025-01-01 00:00:00.0019Z')");
+      await exec("insert into events values ('2025-01-01 00:00:00.0029Z')");
+      const [shared, , own] = await api.column('/events', 'at');
+      expect((await api.delete(`/events/${own}`)).status).toBe(204);
+      expectError(await api.delete(`/events/${shared}`), 409, 'CONSTRAINT_VIOLATION', '2 rows');
+      expect(await count(events)).toBe(2);
+    });
 
   test('a DELETE removes one row, once', async () => {
     const { api } = await writable();
