@@ -8,6 +8,8 @@ interface DriverError {
   cause?: unknown;
 }
 
+const UNIQUE_VIOLATION = /^(23505|SQLITE_CONSTRAINT_(UNIQUE|PRIMARYKEY))|UNIQUE constraint failed/;
+
 /** Matched against the Postgres SQLSTATE, SQLite result code or Node code, followed by the message. */
 const FAILURES: [RegExp, ErrorCode, advice: string][] = [
   [
@@ -16,7 +18,7 @@ const FAILURES: [RegExp, ErrorCode, advice: string][] = [
     'The database is behind the schema: migrate it, for example with "furrow seed --migrate".',
   ],
   [
-    /^(23505|SQLITE_CONSTRAINT_(UNIQUE|PRIMARYKEY))|UNIQUE constraint failed/,
+    UNIQUE_VIOLATION,
     'CONSTRAINT_VIOLATION',
     'Only what a column function returns is drawn again; a constant, or what a hook sets, is never altered.',
   ],
@@ -48,7 +50,7 @@ function signature(error: unknown): string {
 }
 
 export function isUniqueViolation(error: unknown): boolean {
-  return error instanceof FurrowError && FAILURES[1]![0].test(signature(error.cause));
+  return error instanceof FurrowError && UNIQUE_VIOLATION.test(signature(error.cause));
 }
 
 export function isBusy(error: unknown): boolean {

@@ -54,15 +54,11 @@ function marksOf(tables: readonly Relation[]): string {
     from (${["select 0::oid as id, '0'::xid as version", ...rows].join(' union all ')}) as rows group by rows.id`;
 }
 
-const together = (statements: string[]): string[] =>
-  statements.length > 0
-    ? [
-        `with ${statements
-          .slice(1)
-          .map((one, i) => `s${i} as (${one}), `)
-          .join('')}last as (select) ${statements[0]}`,
-      ]
-    : [];
+/** As one statement, so that keys among the tables are checked only at its end. */
+function together([main, ...others]: string[]): string[] {
+  const before = others.map((statement, i) => `s${i} as (${statement})`).join(', ');
+  return main === undefined ? [] : [before ? `with ${before} ${main}` : main];
+}
 
 export async function captureBaseline(connection: Connection): Promise<Baseline> {
   const tables = (await connection.query<Relation>(TABLES)).filter((table) => table.columns);
