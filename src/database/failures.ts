@@ -1,4 +1,5 @@
 import type { Table } from '../schema/model.js';
+import { clip } from '../support/arguments.js';
 import { driverError, type ErrorCode, FurrowError, messageOf } from '../support/errors.js';
 
 interface DriverError {
@@ -57,7 +58,7 @@ export function isBusy(error: unknown): boolean {
   return signature(error instanceof FurrowError ? error.cause : error).startsWith('SQLITE_BUSY');
 }
 
-const shorten = (text: string): string => (text.length > 240 ? `${text.slice(0, 239)}…` : text).replace(/\.$/, '');
+const shorten = (text: string): string => clip(text, 240).replace(/\.$/, '');
 
 /** A driver's error as a `FurrowError` that says what to do, without the statement or a whole row. */
 export function translate(error: unknown, table?: Table, otherwise: ErrorCode = 'DATABASE_ERROR'): FurrowError {

@@ -7,9 +7,17 @@ import { errorIn, FurrowError, messageOf } from '../support/errors.js';
 import type { Cells } from './adapter.js';
 import type { Connection } from './connection.js';
 
-export function encodingError(column: Column, value: unknown, cause: unknown): FurrowError {
-  const message = `${label(column)} (${column.type.sql}) cannot store ${show(value)}: ${messageOf(cause)}`;
-  return new FurrowError('INVALID_VALUE', message, { cause });
+/** Turns a value that is not null into what the driver is given, or fails naming the column. */
+export function encoderOf(connection: Connection, column: Column): (value: unknown) => unknown {
+  const encode = connection.encoder(column);
+  return (value) => {
+    try {
+      return encode(value);
+    } catch (cause) {
+      const message = `${label(column)} (${column.type.sql}) cannot store ${show(value)}: ${messageOf(cause)}`;
+      throw new FurrowError('INVALID_VALUE', message, { cause });
+    }
+  };
 }
 
 /** Collects the parameters of one statement. Each method returns the SQL that stands for its value. */
@@ -30,12 +38,7 @@ export class Parameters {
   cell(column: Column, value: unknown): string {
     if (value === null) return 'null';
     if (isSql(value)) return this.expression(value);
-    let encoded: unknown;
-    try {
-      encoded = entry(this.encoders, column, () => this.connection.encoder(column))(value);
-    } catch (error) {
-      throw encodingError(column, value, error);
-    }
+    const encoded = entry(this.encoders, column, () => encoderOf(this.connection, column))(value);
     if (isSql(encoded)) return this.expression(encoded);
     const position = this.values.push(encoded) - 1;
     this.columns[position] = column;

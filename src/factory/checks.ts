@@ -4,6 +4,7 @@ import { columnsOf } from '../inference/checks/expression.js';
 import { planRepair, presenceIn, type Situation } from '../inference/checks/repair.js';
 import type { CheckRule } from '../inference/constraints.js';
 import type { Column } from '../schema/model.js';
+import { clip } from '../support/arguments.js';
 import { FurrowError } from '../support/errors.js';
 import { LEFT } from './cells.js';
 import type { Draft } from './draft.js';
@@ -73,7 +74,7 @@ export function unsatisfied(draft: Draft, check: CheckRule): FurrowError {
   const text = check.sql.replace(/\s+/g, ' ').trim();
   return new FurrowError(
     'CHECK_UNSATISFIED',
-    `furrow found no row of "${table.id}" that passes the CHECK "${check.name}" (${text.length > 160 ? `${text.slice(0, 159)}…` : text}). ` +
+    `furrow found no row of "${table.id}" that passes the CHECK "${check.name}" (${clip(text, 160)}). ` +
       `Give it values that do: defineFactory(${table.name}, { ${line} }).`,
   );
 }

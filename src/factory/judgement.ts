@@ -4,7 +4,7 @@ import { isMet, withValues } from '../inference/checks/evaluation.js';
 import { guessValue } from '../inference/checks/search.js';
 import { parseSyntax } from '../inference/checks/syntax.js';
 import type { CheckRule } from '../inference/constraints.js';
-import { toSqlValue } from '../inference/sql-value.js';
+import { textOfRow, toSqlValue } from '../inference/sql-value.js';
 import type { Column, Row } from '../schema/model.js';
 import { entry } from '../support/collections.js';
 import { FurrowError } from '../support/errors.js';
@@ -27,9 +27,6 @@ function currentValues(draft: Draft, check: CheckRule): Row {
     }),
   );
 }
-
-const describe = (check: CheckRule, row: Row): string =>
-  check.columns.map((column) => String(toSqlValue(column, row[column.key]))).join('\0');
 
 /** Rows that differ from the current one in some free columns, and that no CHECK is known to refuse. */
 function candidates(draft: Draft, check: CheckRule, current: Row, free: readonly Column[], count: number): Row[] {
@@ -84,7 +81,7 @@ export function askDatabase(draft: Draft, checks: readonly CheckRule[]): void {
     );
     if (free.length === 0) continue;
     const current = currentValues(draft, check);
-    if (draft.effort.judged.get(check) === describe(check, current)) continue;
+    if (draft.effort.judged.get(check) === textOfRow(current, check.columns)) continue;
 
     call.pause(async (database) => {
       const accepted = call.accepted.get(check);
@@ -105,7 +102,7 @@ export function askDatabase(draft: Draft, checks: readonly CheckRule[]): void {
       if (!found) throw unsatisfied(draft, check);
       for (const column of free) if (found[column.key] !== current[column.key]) pin(draft, column, found[column.key]);
       call.accepted.set(check, found);
-      draft.effort.judged.set(check, describe(check, found));
+      draft.effort.judged.set(check, textOfRow(found, check.columns));
     });
   }
 }

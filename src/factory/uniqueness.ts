@@ -39,6 +39,9 @@ interface Clash {
 const isLeft = (draft: Draft, column: Column): boolean =>
   draft.cells[column.index]!.kind === 'left' && !draft.isPreset(column);
 
+const isDrawn = (draft: Draft, column: Column): boolean =>
+  ['function', 'furrow'].includes(ownerOf(draft, column)) && !isLeft(draft, column);
+
 /** A join table links the rows that there are; a one-to-one row is owed a parent of its own. */
 function growableKey({ draft, key, foreignKeys }: Clash): ForeignKey | undefined {
   const { call } = draft;
@@ -82,8 +85,7 @@ function redrawValues(clash: Clash): boolean {
     draft.effort.layerAttempt++;
     for (const column of columns) draft.effort.attempts[column.index] = draft.attempt(column) + 1;
     draft.restart();
-  } else
-    for (const column of columns) if (['function', 'furrow'].includes(ownerOf(draft, column))) redraw(draft, column);
+  } else for (const column of columns) if (isDrawn(draft, column)) redraw(draft, column);
   if (clashes.count >= 3 && !growableKey(clash)) for (const column of linked) redraw(draft, column);
   return true;
 }
@@ -178,12 +180,10 @@ function resolveClash(draft: Draft, key: KeyRule, taken: TakenKeys, hash: number
   const linked = key.columns.filter(
     (column) => ownerOf(draft, column) === 'parent' && typeof draft.values[column.index] !== 'symbol',
   );
-  const isDrawn = (column: Column): boolean =>
-    ['function', 'furrow'].includes(ownerOf(draft, column)) && !isLeft(draft, column);
-  const drawn = key.columns.filter(isDrawn);
+  const drawn = key.columns.filter((column) => isDrawn(draft, column));
   // With the key's own columns settled, it was chance that put the row under a partial key's condition.
   if (drawn.length + linked.length === 0) {
-    drawn.push(...key.inputs.filter((column) => isDrawn(column) && draft.values[column.index] !== LEFT));
+    drawn.push(...key.inputs.filter((column) => isDrawn(draft, column) && draft.values[column.index] !== LEFT));
   }
   const foreignKeys = keysBehind(draft, linked);
   const clash = { draft, key, taken, clashes, drawn, linked, foreignKeys };

@@ -1,6 +1,6 @@
 // Values as the database compares them, so that CHECKs and unique keys can be decided without asking it.
 import { convertCustom, isSql } from '../schema/internals.js';
-import type { Column } from '../schema/model.js';
+import type { Column, Row } from '../schema/model.js';
 import { DAY, HOUR, MINUTE, parseTime, SECOND, startOfDay } from '../support/time.js';
 
 /** A value that only the database can work out. */
@@ -100,4 +100,16 @@ export function toSqlValue(column: Column, value: unknown, depth = column.type.d
     // The insert will fail on this value too, and says so better.
     return UNKNOWN;
   }
+}
+
+/** One text for values that the database takes to be the same in these columns. */
+export function textOfKey(columns: readonly Column[], values: readonly unknown[]): string {
+  return JSON.stringify(columns.map((column, i) => String(toSqlValue(column, values[i]))));
+}
+
+export function textOfRow(row: Row, columns: readonly Column[]): string {
+  return textOfKey(
+    columns,
+    columns.map((column) => row[column.key]),
+  );
 }

@@ -44,11 +44,16 @@ export function isSelfReference(key: ForeignKey): boolean {
   return key.target === key.table;
 }
 
+/** The unique keys that cover every row and have no expression, as their columns. */
+export function plainUniqueKeys(table: Table): Column[][] {
+  const plain = table.uniqueKeys.filter((key) => !key.where && key.parts.every((part) => typeof part !== 'string'));
+  return plain.map((key) => key.parts as Column[]);
+}
+
 /** The columns by which a stored row can be found again, if it has any. */
 export function identityOf(table: Table): readonly Column[] {
   if (table.primaryKey.length > 0) return table.primaryKey;
-  const plain = table.uniqueKeys.filter((key) => !key.where && key.parts.every((part) => typeof part !== 'string'));
-  const candidates = plain.map((key) => key.parts as Column[]);
+  const candidates = plainUniqueKeys(table);
   return candidates.find((columns) => columns.every((column) => column.notNull)) ?? candidates[0] ?? [];
 }
 

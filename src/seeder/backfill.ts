@@ -1,15 +1,12 @@
 // An optional key that closes a cycle cannot be set before its parents exist, so `fill` sets it last.
 import type { Database } from '../database/database.js';
 import { inferenceFor } from '../inference/inference.js';
-import { toSqlValue } from '../inference/sql-value.js';
+import { textOfRow } from '../inference/sql-value.js';
 import { identityOf, isRequired, isUniqueOver } from '../schema/keys.js';
 import type { Column, ForeignKey, Row } from '../schema/model.js';
 import { distinct, groupBy } from '../support/collections.js';
 import { FurrowError } from '../support/errors.js';
 import type { Scope } from '../values/scope.js';
-
-const textOf = (row: Row, columns: readonly Column[]): string =>
-  JSON.stringify(columns.map((column) => String(toSqlValue(column, row[column.key]))));
 
 /** The database judges: a row that a CHECK or a unique key refuses stays as it was. */
 async function updateWhatPasses(
@@ -44,7 +41,7 @@ export async function backfill(database: Database, key: ForeignKey, scope: Scope
   const parents: Row[] = [];
   for await (const page of database.scan(target, distinct([...key.targetColumns, ...parentSide])))
     for (const row of page) parents.push(row);
-  const candidates = groupBy(parents, (parent) => textOf(parent, parentSide));
+  const candidates = groupBy(parents, (parent) => textOfRow(parent, parentSide));
   const isOneToOne = isUniqueOver(table, key.columns);
   const { random } = scope;
   const stream = scope.key(table.id, optional[0]!.key);
@@ -53,7 +50,7 @@ export async function backfill(database: Database, key: ForeignKey, scope: Scope
   for await (const page of database.scan(table, distinct([...identity, ...key.columns, ...ownSide]))) {
     const updates = page.flatMap((row) => {
       random.seek(stream, ++position);
-      const fitting = candidates.get(textOf(row, ownSide));
+      const fitting = candidates.get(textOfRow(row, ownSide));
       const isWanted =
         optional.every((column) => row[column.key] === null) && random.chance(inferenceFor(optional[0]!).presence);
       const parent = isWanted && fitting && (isOneToOne ? fitting.pop() : random.pick(fitting));

@@ -3,9 +3,9 @@ import { sourceIn } from '../factory/plan.js';
 import { CHUNK, type Production } from '../factory/production.js';
 import { blankRecipe } from '../factory/recipe.js';
 import { draftsOf } from '../factory/writing.js';
-import { toSqlValue } from '../inference/sql-value.js';
+import { textOfKey } from '../inference/sql-value.js';
 import { isSql } from '../schema/internals.js';
-import { columnByKey, isSelfReference, keysOf } from '../schema/keys.js';
+import { columnByKey, isSelfReference, keysOf, plainUniqueKeys } from '../schema/keys.js';
 import type { Column, Row, Table } from '../schema/model.js';
 import { show } from '../support/arguments.js';
 import { chunks, entry, groupBy } from '../support/collections.js';
@@ -25,19 +25,14 @@ const isGenerated = (value: unknown): boolean => typeof value === 'function' || 
 function keyText(columns: readonly Column[], values: Row, as: readonly Column[] = columns): string | undefined {
   const parts = columns.map(({ key }) => values[key]);
   if (parts.some((part) => part === undefined || part === null || isGenerated(part) || isSql(part))) return undefined;
-  return JSON.stringify(parts.map((part, i) => String(toSqlValue(as[i]!, part))));
+  return textOfKey(as, parts);
 }
 
 /** Refuses a row whose key is missing, or was seen before. */
 function keyGuard(table: Table, key: readonly Column[] | undefined, code: ErrorCode): (row: Listed) => void {
-  const unique = table.uniqueKeys.filter(
-    ({ where, parts }) => !where && parts.every((part) => typeof part !== 'string'),
-  );
   // In a file, the database's own error would not say which line.
   const others =
-    code === 'INVALID_FIXTURE'
-      ? unique.map(({ parts }) => parts as Column[]).filter((parts) => keysOf(parts) !== keysOf(key ?? []))
-      : [];
+    code === 'INVALID_FIXTURE' ? plainUniqueKeys(table).filter((parts) => keysOf(parts) !== keysOf(key ?? [])) : [];
   const guarded = [...(key ? [key] : []), ...others].map((columns) => ({ columns, seen: new Map<string, string>() }));
   return ({ values, place }) => {
     for (const { columns, seen } of guarded) {

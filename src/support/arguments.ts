@@ -2,10 +2,15 @@ import { inspect } from 'node:util';
 import { FurrowError } from './errors.js';
 import { didYouMean } from './suggestion.js';
 
+/** At most `length` characters, for a message. */
+export function clip(text: string, length: number): string {
+  return text.length > length ? `${text.slice(0, length - 1)}…` : text;
+}
+
 /** A value as it appears in a message: on one line, and short. */
 export function show(value: unknown): string {
   const text = inspect(value, { depth: 1, breakLength: Infinity, maxArrayLength: 5, maxStringLength: 60 });
-  return text.length > 100 ? `${text.slice(0, 99)}…` : text;
+  return clip(text, 100);
 }
 
 export function invalid(message: string): FurrowError {

@@ -2,7 +2,7 @@ import { isSql } from '../../schema/internals.js';
 import type { Column } from '../../schema/model.js';
 import type { Cells } from '../adapter.js';
 import type { Connection } from '../connection.js';
-import { encodingError } from '../statement.js';
+import { encoderOf } from '../statement.js';
 import { CopyBuffer } from './copy-buffer.js';
 
 /** The text that `pg` would send for a parameter, or nothing for a value whose text only `pg` should decide. */
@@ -28,7 +28,7 @@ function arrayText(items: unknown[]): string | undefined {
 type FieldWriter = (buffer: CopyBuffer, value: unknown) => boolean;
 
 function fieldWriter(connection: Connection, column: Column): FieldWriter {
-  const encode = connection.encoder(column);
+  const encode = encoderOf(connection, column);
   const { kind, form, custom, dimensions } = column.type;
   const takesDates = kind === 'timestamp' && form === 'date' && !custom && dimensions.length === 0;
   return (buffer, value) => {
@@ -36,12 +36,7 @@ function fieldWriter(connection: Connection, column: Column): FieldWriter {
       if (takesDates && value instanceof Date && buffer.timestamp(value.getTime())) return true;
       if (isSql(value)) return false;
     }
-    let encoded: unknown;
-    try {
-      encoded = encode(value);
-    } catch (error) {
-      throw encodingError(column, value, error);
-    }
+    const encoded = encode(value);
     if (typeof encoded === 'number') buffer.number(encoded);
     else if (encoded === null || encoded === undefined) buffer.null();
     else {

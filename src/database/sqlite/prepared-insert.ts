@@ -1,9 +1,8 @@
 import { isSql } from '../../schema/internals.js';
-import type { Column } from '../../schema/model.js';
 import { entry } from '../../support/collections.js';
 import type { Connection } from '../connection.js';
 import type { Insert } from '../insert.js';
-import { encodingError } from '../statement.js';
+import { encoderOf } from '../statement.js';
 
 interface Statement {
   run(values: unknown[]): { changes: number };
@@ -11,13 +10,8 @@ interface Statement {
 
 const MOST_GROUPED_VALUES = 2000;
 
-function encode(column: Column, encoder: (value: unknown) => unknown, value: unknown): unknown {
-  if (value === null || value === undefined || isSql(value)) return value;
-  try {
-    return encoder(value) ?? null;
-  } catch (error) {
-    throw encodingError(column, value, error);
-  }
+function encode(encoder: (value: unknown) => unknown, value: unknown): unknown {
+  return value === null || value === undefined || isSql(value) ? value : (encoder(value) ?? null);
 }
 
 /** better-sqlite3's fast path: statements that are prepared once, and run again and again. */
@@ -33,7 +27,7 @@ export class PreparedInserts {
   ): number {
     const { connection } = this;
     const head = `insert into ${connection.tableName(table)} (${connection.columnList(columns)}) values `;
-    const encoders = columns.map((column) => connection.encoder(column));
+    const encoders = columns.map((column) => encoderOf(connection, column));
     // For each column: null for a bound value, else the expression, or `undefined` for its default.
     const shape: unknown[] = columns.map(() => null);
     const texts = columns.map(() => ({ sql: '?', params: [] as unknown[] }));
@@ -57,7 +51,7 @@ export class PreparedInserts {
     for (const row of rows) {
       for (let i = 0; i < columns.length; i++) {
         const column = columns[i]!;
-        const value = (encoded[i] = encode(column, encoders[i]!, row[column.index]));
+        const value = (encoded[i] = encode(encoders[i]!, row[column.index]));
         const inline = value === undefined || isSql(value) ? value : null;
         if (inline === shape[i]) continue;
         flush();
