@@ -11,5 +11,5 @@ export type { RunEvent, RunOptions, RunReport, SeederResult } from './seeder/run
 export { runSeeders } from './seeder/run-seeders.js';
 export { defineSeeder, type Seeder, type SeederContext } from './seeder/seeder.js';
 export { type ErrorCode, FurrowError } from './support/errors.js';
-export type { ColumnContext, Context } from './values/context.js';
-export { reseed } from './values/scope.js';
+export type { ColumnContext, Context } from './values/core/context.js';
+export { reseed } from './values/core/scope.js';

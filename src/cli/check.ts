@@ -2,7 +2,7 @@ import { checkFactories } from '../factory/factory-check.js';
 import { loadFactories } from '../project/folders.js';
 import { shortPath } from '../project/modules.js';
 import { FurrowError } from '../support/errors.js';
-import { reseed } from '../values/scope.js';
+import { reseed } from '../values/core/scope.js';
 import { type CommandSpec, readProject, withDatabase } from './command.js';
 import { plural } from './output.js';
 

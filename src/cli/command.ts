@@ -1,6 +1,6 @@
 // What the commands have in common: their shape, and opening the project and its database.
 import type { Argument, Option } from 'commander';
-import type { Credentials } from '../database/drivers.js';
+import type { Credentials } from '../database/connection/drivers.js';
 import type { AnyFactory } from '../factory/types.js';
 import { existsSync } from 'node:fs';
 import { loadFactories, loadSeeders } from '../project/folders.js';

@@ -62,11 +62,10 @@ export const reset: CommandSpec<ResetFlags> = {
       const { database, schema, target } = open;
       const options = runOptionsOf(runFlags, project, output);
       // Every refusal that can come before a migration does.
-      const plan = planReset(
-        schema,
-        [...(project.config.keep ?? []), ...(flags.keep ?? [])],
-        project.migrations.migrationsTable,
-      );
+      const plan = planReset(schema, {
+        keep: [...(project.config.keep ?? []), ...(flags.keep ?? [])],
+        migrationsTable: project.migrations.migrationsTable,
+      });
       orderSeeders(seeders, schema.catalog);
       await assertMayReset(database, options);
       if (!flags.dryRun) await confirmTarget(target, flags.confirm, plan.emptied.length);

@@ -1,5 +1,5 @@
 import { InvalidArgumentError, Option } from 'commander';
-import { DRIVERS_OF } from '../database/drivers.js';
+import { DRIVERS_OF } from '../database/connection/drivers.js';
 import { migrateProject, type ProjectDatabase } from '../project/project-database.js';
 import type { Project } from '../project/project.js';
 import { performFill } from '../seeder/fill.js';
@@ -7,7 +7,7 @@ import type { RunOptions, RunReport } from '../seeder/run-options.js';
 import { stepsOf } from '../seeder/run-seeders.js';
 import { inRun, Run, type Step } from '../seeder/run.js';
 import { FurrowError } from '../support/errors.js';
-import { reseed } from '../values/scope.js';
+import { reseed } from '../values/core/scope.js';
 import { type CommandSpec, factoriesIfAny, ifMissingFor, readProject, seedersIfAny, withDatabase } from './command.js';
 import { FLAGS, nameList, type RunFlags, runOptionsOf } from './flags.js';
 import { plural } from './output.js';

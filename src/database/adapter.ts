@@ -1,5 +1,6 @@
+import type { Dialect } from '../schema/dialect.js';
 import type { Column, ForeignKey, Row, Table } from '../schema/model.js';
-import type { Connection } from './connection.js';
+import type { Connection } from './connection/connection.js';
 
 /** A row by column position. `undefined` leaves a column to its default. */
 export type Cells = unknown[];
@@ -50,7 +51,7 @@ export interface LiveReference {
 
 /** What differs between Postgres and SQLite. */
 export interface Adapter {
-  readonly parameterLimit: number;
+  readonly dialect: Dialect;
   /** A transaction, or a savepoint where one is open. */
   transaction<T>(
     connection: Connection,
@@ -60,11 +61,6 @@ export interface Adapter {
   /** Whether a failed statement would spoil the transaction that the connection is in. */
   failureAborts(connection: Connection): boolean;
   writer(connection: Connection, options: WriterOptions): Writer;
-  /** SQL that gives a list of bound values the types of these columns, if the database needs that. */
-  typedRow(connection: Connection, columns: readonly Column[]): string[] | undefined;
-  /** SQL for what the column would make of a bound value. */
-  asStored(column: Column, value: string): string;
-  differs(column: Column, stored: string, wanted: string): string;
   /** Moves sequences past the ids of these tables, and of any other that this transaction wrote to. */
   syncSequences(connection: Connection, tables: readonly Table[]): Promise<void>;
 

@@ -4,13 +4,15 @@ import type { Check, Column, Row, SqlExpression, Table } from '../schema/model.j
 import { invalid } from '../support/arguments.js';
 import { FurrowError } from '../support/errors.js';
 import type { Adapter, TransactionOptions, Writer, WriterOptions } from './adapter.js';
-import { Connection, type DrizzleDatabase } from './connection.js';
-import { enclose, innermost } from './enclosing.js';
-import { findStored, judge, type Update, updateRows } from './matching.js';
+import { Connection, type DrizzleDatabase } from './connection/connection.js';
+import { enclose, innermost } from './transaction/enclosing.js';
+import { findStored, judge, type Update, updateRows } from './queries/matching.js';
 import { postgres } from './postgres/adapter.js';
-import { countRows, evaluateDefault, hasRows, idRun, scan } from './reading.js';
+import { countRows, evaluateDefault, hasRows, idRun, scan } from './queries/reading.js';
 import { sqlite } from './sqlite/adapter.js';
-import { takeTurn } from './turns.js';
+import { takeTurn } from './transaction/turns.js';
+
+const ADAPTERS = [postgres, sqlite];
 
 const UNDO = new Error('The trial is over.');
 
@@ -19,7 +21,7 @@ export class Database {
   readonly adapter: Adapter;
 
   private constructor(readonly connection: Connection) {
-    this.adapter = connection.dialect === 'postgres' ? postgres : sqlite;
+    this.adapter = ADAPTERS.find(({ dialect }) => dialect === connection.dialect)!;
   }
 
   static of(db: DrizzleDatabase): Database {
@@ -44,7 +46,7 @@ export class Database {
   assertHolds(table: Table): void {
     const { dialect } = this.connection;
     if (table.dialect !== dialect)
-      throw invalid(`Table "${table.id}" is defined for ${table.dialect}, but the database is ${dialect}.`);
+      throw invalid(`Table "${table.id}" is defined for ${table.dialect.title}, but the database is ${dialect.title}.`);
   }
 
   private inTurn<T>(work: () => Promise<T>): Promise<T> {
@@ -123,16 +125,16 @@ export class Database {
   }
 
   findStored(key: readonly Column[], rows: readonly Row[]): Promise<Set<number>> {
-    return findStored(this.connection, this.adapter, key, rows);
+    return findStored(this.connection, key, rows);
   }
 
   update(update: Update, rows: readonly Row[]): Promise<number> {
-    return updateRows(this.connection, this.adapter, update, rows);
+    return updateRows(this.connection, update, rows);
   }
 
   async judge(check: Check, columns: readonly Column[], rows: readonly Row[]): Promise<Set<number>> {
     await this.connection.idle();
-    return this.statement(({ connection }) => judge(connection, this.adapter, check, columns, rows));
+    return this.statement(({ connection }) => judge(connection, check, columns, rows));
   }
 
   syncSequences(tables: readonly Table[]): Promise<void> {

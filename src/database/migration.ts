@@ -1,8 +1,8 @@
 import type { Internal } from '../schema/internals.js';
 import { driverError, FurrowError, messageOf } from '../support/errors.js';
 import { Database } from './database.js';
-import { type Client, loadMigrator } from './drivers.js';
-import { translate } from './failures.js';
+import { type Client, loadMigrator } from './connection/drivers.js';
+import { translate } from './connection/failures.js';
 import { LOCK_SPACE, LOCKS } from './postgres/transaction.js';
 
 export interface MigrationConfig {

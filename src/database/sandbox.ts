@@ -1,8 +1,8 @@
 import type { Internal } from '../schema/internals.js';
 import { entry } from '../support/collections.js';
-import type { DrizzleDatabase } from './connection.js';
+import type { DrizzleDatabase } from './connection/connection.js';
 import type { Database } from './database.js';
-import { hasOwnTurn, shareTurn, takeTurn } from './turns.js';
+import { hasOwnTurn, shareTurn, takeTurn } from './transaction/turns.js';
 
 /** Sets a property on one object, over its class's. Returns the way back. */
 function override(target: Internal, name: string, value: unknown): () => void {

@@ -6,7 +6,7 @@ import { plainCatalog } from '../schema/catalog.js';
 import { isSql } from '../schema/internals.js';
 import type { Column, Row } from '../schema/model.js';
 import { FurrowError } from '../support/errors.js';
-import { currentScope } from '../values/scope.js';
+import { currentScope } from '../values/core/scope.js';
 import { Call } from './call.js';
 import { LEFT, standIn } from './cells.js';
 import { complete } from './completion.js';

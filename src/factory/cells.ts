@@ -1,5 +1,5 @@
 // How one cell gets its value.
-import { callDefault } from '../database/statement.js';
+import { callDefault } from '../database/connection/parameters.js';
 import { fromSqlValue } from '../inference/checks/proposals.js';
 import { defaultValue } from '../inference/constraints.js';
 import { type Draw, uuid, wordsOf } from '../inference/draw.js';

@@ -1,7 +1,7 @@
 import type { ForeignKey, Table } from '../schema/model.js';
 import { invalid, show } from '../support/arguments.js';
 import { entry } from '../support/collections.js';
-import { drawPosition } from '../values/grid.js';
+import { drawPosition } from '../values/core/grid.js';
 import { Draft, type Origin } from './draft.js';
 import { assertNotEndless } from './lineage.js';
 import { keyForChild } from './links.js';

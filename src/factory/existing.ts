@@ -1,7 +1,7 @@
 import { isColumn, isSql } from '../schema/internals.js';
 import type { SqlExpression } from '../schema/model.js';
 import { assertOptions, invalid, show } from '../support/arguments.js';
-import { assertDistribution, type Distribution } from '../values/grid.js';
+import { assertDistribution, type Distribution } from '../values/core/grid.js';
 
 const EXISTING: unique symbol = Symbol.for('furrow.existing');
 

@@ -1,8 +1,8 @@
-import type { DrizzleDatabase } from '../database/connection.js';
+import type { DrizzleDatabase } from '../database/connection/connection.js';
 import { Database } from '../database/database.js';
 import { invalid, show } from '../support/arguments.js';
 import { errorIn, FurrowError } from '../support/errors.js';
-import { currentScope, inScope, Scope } from '../values/scope.js';
+import { currentScope, inScope, Scope } from '../values/core/scope.js';
 import { recipeOf } from './recipe.js';
 import type { AnyFactory } from './types.js';
 import { create } from './writing.js';

@@ -1,9 +1,9 @@
-import type { DrizzleDatabase } from '../database/connection.js';
+import type { DrizzleDatabase } from '../database/connection/connection.js';
 import { assertTable, plainCatalog } from '../schema/catalog.js';
 import type { DrizzleTable, Row } from '../schema/model.js';
 import { assertCount, assertOptions, invalid, isPlainObject, show } from '../support/arguments.js';
 import { entry } from '../support/collections.js';
-import { assertDistribution } from '../values/grid.js';
+import { assertDistribution } from '../values/core/grid.js';
 import { build, stub } from './building.js';
 import { assertLayer } from './plan.js';
 import {

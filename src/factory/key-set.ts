@@ -1,5 +1,5 @@
 import type { SqlValue } from '../inference/sql-value.js';
-import { scramble } from '../values/random.js';
+import { scramble } from '../values/core/random.js';
 
 /** A key's values as 64 bits. Two keys that share them only cost a needless second draw. */
 export class KeyHash {

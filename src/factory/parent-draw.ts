@@ -1,5 +1,5 @@
 import type { Column, ForeignKey } from '../schema/model.js';
-import { type Distribution, drawPosition } from '../values/grid.js';
+import { type Distribution, drawPosition } from '../values/core/grid.js';
 import { OPEN } from './cells.js';
 import type { Draft } from './draft.js';
 import { keyGroup } from './links.js';

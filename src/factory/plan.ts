@@ -5,7 +5,7 @@ import { columnByKey, label } from '../schema/keys.js';
 import type { Column, Row, Table } from '../schema/model.js';
 import { invalid, isPlainObject, show } from '../support/arguments.js';
 import { entry } from '../support/collections.js';
-import { type ColumnContext, UNIQUE } from '../values/context.js';
+import { type ColumnContext, UNIQUE } from '../values/core/context.js';
 import { type Existing, isExisting } from './existing.js';
 import { type AnyLayer, type Recipe, recipeOf } from './recipe.js';
 

@@ -1,5 +1,5 @@
 import type { DrizzleTable, Row } from '../schema/model.js';
-import type { Context } from '../values/context.js';
+import type { Context } from '../values/core/context.js';
 import type { Count } from './types.js';
 
 /** Registered, so that a factory from a project's CommonJS copy of furrow is known to the command's. */

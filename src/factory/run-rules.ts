@@ -1,6 +1,6 @@
 import type { Table } from '../schema/model.js';
 import { processWide } from '../support/collections.js';
-import type { Scope } from '../values/scope.js';
+import type { Scope } from '../values/core/scope.js';
 import type { WriteOptions } from './types.js';
 
 /** What a seeder run asks of every factory call inside it, the calls of a `run` function or a hook included. */

@@ -1,7 +1,7 @@
-import type { DrizzleDatabase } from '../database/connection.js';
+import type { DrizzleDatabase } from '../database/connection/connection.js';
 import type { DrizzleTable, SqlExpression } from '../schema/model.js';
-import type { ColumnContext, Context } from '../values/context.js';
-import type { Distribution } from '../values/grid.js';
+import type { ColumnContext, Context } from '../values/core/context.js';
+import type { Distribution } from '../values/core/grid.js';
 import type { Existing } from './existing.js';
 import type { RECIPE } from './recipe.js';
 

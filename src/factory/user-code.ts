@@ -1,8 +1,8 @@
-import { fromUserCode } from '../database/failures.js';
+import { fromUserCode } from '../database/connection/failures.js';
 import type { Row } from '../schema/model.js';
 import { invalid, isPlainObject } from '../support/arguments.js';
 import { errorIn, FurrowError } from '../support/errors.js';
-import { type Context, createContext } from '../values/context.js';
+import { type Context, createContext } from '../values/core/context.js';
 import { type Call, Pause } from './call.js';
 import { LEFT } from './cells.js';
 import type { Draft } from './draft.js';

@@ -1,11 +1,11 @@
 // Runs the pipeline for `create`, `createMany` and `load`: in a transaction, and again if another writer took a key first.
 import { randomInt } from 'node:crypto';
-import type { DrizzleDatabase } from '../database/connection.js';
+import type { DrizzleDatabase } from '../database/connection/connection.js';
 import { Database } from '../database/database.js';
-import { isUniqueViolation } from '../database/failures.js';
+import { isUniqueViolation } from '../database/connection/failures.js';
 import type { Row, Table } from '../schema/model.js';
 import { entry, processWide } from '../support/collections.js';
-import { currentScope, type Scope } from '../values/scope.js';
+import { currentScope, type Scope } from '../values/core/scope.js';
 import { type Call, Pause } from './call.js';
 import { complete } from './completion.js';
 import { Draft } from './draft.js';

@@ -10,7 +10,7 @@ function isStorable({ type, table }: Column, encoded: unknown): boolean {
   if (encoded === null || encoded === undefined || Number.isNaN(encoded)) return false;
   if (isSql(encoded)) return true;
   if (encoded instanceof Uint8Array) return true;
-  if (typeof encoded === 'object' && table.dialect === 'sqlite') return false;
+  if (typeof encoded === 'object' && !table.dialect.hasStructuredTypes) return false;
   if (typeof encoded !== 'string') return type.kind !== 'vector';
   if (GARBLED.test(encoded) || [...encoded].length > ((type.kind === 'text' && type.length) || Infinity)) return false;
   if (type.kind === 'timestamp' || type.kind === 'date') return !Number.isNaN(parseTime(encoded));
@@ -24,7 +24,7 @@ export function asCustomValue(column: Column, stored: unknown): unknown {
   const asText = kind === 'json' || kind === 'vector' ? JSON.stringify(stored) : stored;
   const decode = (value: unknown): unknown => convertCustom(column.source, 'fromDriver', value);
   const candidates = [
-    () => decode(kind === 'json' && column.table.dialect === 'postgres' ? stored : asText),
+    () => decode(kind === 'json' && column.table.dialect.hasStructuredTypes ? stored : asText),
     () => decode(asText),
     // A decoder may reject what it did not encode itself, as that of an encrypted text does.
     () => stored,

@@ -1,7 +1,7 @@
 import type { Faker } from '@faker-js/faker';
 import type { Column } from '../schema/model.js';
 import { entry } from '../support/collections.js';
-import type { Random } from '../values/random.js';
+import type { Random } from '../values/core/random.js';
 
 /** What inference may use to choose one cell's value. */
 export interface Draw {

@@ -23,7 +23,7 @@ export function fitNumber({ type }: Column, number: number): unknown {
 }
 
 function countsMilliseconds({ table, type, name, default: fallback }: Column): boolean {
-  if (table.dialect === 'postgres' || /big/i.test(type.sql)) return type.max! > 2 ** 31;
+  if (table.dialect.hasSizedTypes || /big/i.test(type.sql)) return type.max! > 2 ** 31;
   return /(_ms|Ms|millis)$/.test(name) || (fallback?.kind === 'sql' && /1000|86400000/.test(fallback.text));
 }
 

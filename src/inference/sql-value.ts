@@ -39,7 +39,7 @@ export function intervalLength(text: string): SqlValue {
 
 /** Milliseconds in one unit of a timestamp column's SQL value. */
 export function timeUnit({ table, type }: Column): number {
-  return table.dialect === 'sqlite' ? (type.resolution ?? 1) : 1;
+  return table.dialect.hasTimeTypes ? 1 : (type.resolution ?? 1);
 }
 
 function toNumber(value: unknown): SqlValue {
@@ -54,7 +54,7 @@ function toTime(column: Column, value: unknown): SqlValue {
   const { kind, resolution = 1 } = column.type;
   if (kind === 'date') return startOfDay(time);
   // Drizzle cuts to seconds for SQLite; Postgres rounds to the column's precision.
-  return column.table.dialect === 'sqlite' ? Math.floor(time / resolution) : Math.round(time / resolution) * resolution;
+  return column.table.dialect.hasTimeTypes ? Math.round(time / resolution) * resolution : Math.floor(time / resolution);
 }
 
 function toElement(column: Column, given: unknown): SqlValue {
@@ -73,7 +73,7 @@ function toElement(column: Column, given: unknown): SqlValue {
         : toNumber(value);
     case 'timestamp':
     case 'date':
-      return custom && column.table.dialect === 'sqlite' ? String(value) : toTime(column, value);
+      return custom && !column.table.dialect.hasTimeTypes ? String(value) : toTime(column, value);
     case 'interval':
       return intervalLength(String(value));
     case 'uuid':

@@ -2,7 +2,7 @@ import type { WriteOptions } from '../factory/types.js';
 import { isPlainObject, show } from '../support/arguments.js';
 import { messageOf } from '../support/errors.js';
 import { didYouMean } from '../support/suggestion.js';
-import { type RandomOptions, Scope } from '../values/scope.js';
+import { type RandomOptions, Scope } from '../values/core/scope.js';
 
 /**
  * The contents of `furrow.config.ts`. Paths are relative to that file.

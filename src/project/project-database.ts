@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, readdirSync } from 'node:fs';
 import { dirname, isAbsolute } from 'node:path';
 import { Database } from '../database/database.js';
-import { type Client, type Credentials, isRemote, openClient } from '../database/drivers.js';
+import { type Client, type Credentials, isRemote, openClient } from '../database/connection/drivers.js';
 import { applyMigrations, type MigrationConfig } from '../database/migration.js';
 import { readSchema, type Schema } from '../schema/catalog.js';
 import { isRelationsConfig } from '../schema/relations.js';

@@ -2,9 +2,15 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { parseEnv } from 'node:util';
-import { type Credentials, DRIVERS_OF, filePath, isRemote, type KnownDriver } from '../database/drivers.js';
+import {
+  type Credentials,
+  type DialectName,
+  DRIVERS_OF,
+  filePath,
+  isRemote,
+  type KnownDriver,
+} from '../database/connection/drivers.js';
 import type { MigrationConfig } from '../database/migration.js';
-import type { Dialect } from '../schema/model.js';
 import { isPlainObject, show } from '../support/arguments.js';
 import { distinct } from '../support/collections.js';
 import { FurrowError, messageOf } from '../support/errors.js';
@@ -16,7 +22,7 @@ export interface Project {
   /** The folder that the Drizzle configuration's paths are relative to. */
   readonly root: string;
   readonly drizzleConfig: string;
-  readonly dialect: Dialect;
+  readonly dialect: DialectName;
   /** The drivers that can reach the database, the best first. */
   readonly drivers: readonly KnownDriver[];
   /** A file's path is absolute. */
@@ -47,7 +53,7 @@ interface DrizzleConfig {
   migrations?: { table?: string; schema?: string };
 }
 
-const DIALECTS: Record<string, Dialect> = { postgresql: 'postgres', sqlite: 'sqlite', turso: 'sqlite' };
+const DIALECTS: Record<string, DialectName> = { postgresql: 'postgres', sqlite: 'sqlite', turso: 'sqlite' };
 
 const configNames = (tool: string): string[] =>
   ['ts', 'mts', 'cts', 'js', 'mjs', 'cjs', 'json'].map((extension) => `${tool}.config.${extension}`);

@@ -1,5 +1,6 @@
+import type { Dialect } from './dialect.js';
 import type { Internal } from './internals.js';
-import type { ColumnType, Dialect, Form, Kind } from './model.js';
+import type { ColumnType, Form, Kind } from './model.js';
 
 type Shape = Omit<ColumnType, 'sql' | 'dimensions' | 'custom' | 'form'>;
 
@@ -40,7 +41,7 @@ const CLASS_KINDS: Record<string, Kind> = {
 };
 
 function integerLimit(base: string, dialect: Dialect): number {
-  if (dialect === 'sqlite' || /big|8/.test(base)) return Number.MAX_SAFE_INTEGER;
+  if (!dialect.hasSizedTypes || /big|8/.test(base)) return Number.MAX_SAFE_INTEGER;
   return /small|2/.test(base) ? 2 ** 15 - 1 : 2 ** 31 - 1;
 }
 

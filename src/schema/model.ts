@@ -1,6 +1,5 @@
 // The plain model of a schema, which is all that the layers above know of Drizzle's tables.
-
-export type Dialect = 'postgres' | 'sqlite';
+import type { Dialect } from './dialect.js';
 
 /** A row by TypeScript column names. */
 export type Row = Record<string, unknown>;

@@ -1,8 +1,10 @@
 import { lazy } from '../support/collections.js';
 import { FurrowError } from '../support/errors.js';
 import { readColumnType } from './column-type.js';
+import type { Dialect } from './dialect.js';
+import { DIALECTS, SUPPORTED } from './dialects.js';
 import { internal, type Internal, isSql, kindsOf, sqlText } from './internals.js';
-import type { Check, Column, ColumnDefault, Dialect, DrizzleTable, ForeignKey, Table, UniqueKey } from './model.js';
+import type { Check, Column, ColumnDefault, DrizzleTable, ForeignKey, Table, UniqueKey } from './model.js';
 
 const RANDOM_UUID = /^\(?\s*(\w+\.)?(gen_random_uuid|uuid_generate_v4|uuidv4)\(\)\s*\)?(::text|::varchar)?$/i;
 const CLOCK =
@@ -10,10 +12,10 @@ const CLOCK =
 
 function dialectOf(table: DrizzleTable): Dialect {
   const kinds = kindsOf(table);
-  if (kinds.includes('PgTable')) return 'postgres';
-  if (kinds.includes('SQLiteTable')) return 'sqlite';
+  const dialect = DIALECTS.find(({ tableKind }) => kinds.includes(tableKind));
+  if (dialect) return dialect;
   const name = internal(table, 'Name');
-  throw new FurrowError('UNSUPPORTED_DATABASE', `"${name}" is a ${kinds[0]}. furrow supports Postgres and SQLite.`);
+  throw new FurrowError('UNSUPPORTED_DATABASE', `"${name}" is a ${kinds[0]}. furrow supports ${SUPPORTED}.`);
 }
 
 function readDefault(column: Internal, dialect: Dialect): ColumnDefault | undefined {
@@ -28,11 +30,7 @@ function readDefault(column: Internal, dialect: Dialect): ColumnDefault | undefi
     return { kind: 'sql', expression: declared, text, gives };
   }
   if (declared !== undefined && declared !== null) return { kind: 'constant', value: declared };
-  const counts =
-    dialect === 'postgres'
-      ? column.generatedIdentity || column.columnType.includes('Serial')
-      : column.primary && column.columnType === 'SQLiteInteger';
-  return counts ? { kind: 'sequence' } : undefined;
+  return dialect.isSerial(column) ? { kind: 'sequence' } : undefined;
 }
 
 function readGenerated({ generated }: Internal): string | undefined {
@@ -92,10 +90,7 @@ export interface TableLookup {
 }
 
 export function readConstraints(table: Table, lookup: Pick<TableLookup, 'table'>): ForeignKey[] {
-  const inline = internal(
-    table.source,
-    table.dialect === 'postgres' ? 'PgInlineForeignKeys' : 'SQLiteInlineForeignKeys',
-  );
+  const inline = internal(table.source, table.dialect.inlineKeys);
   const keys = new Map<string, ForeignKey>();
   for (const key of [...inline, ...readExtras(table.source)('ForeignKey')]) {
     const { columns, foreignTable, foreignColumns } = key.reference();

@@ -6,7 +6,7 @@ import { identityOf, isRequired, isUniqueOver } from '../schema/keys.js';
 import type { Column, ForeignKey, Row } from '../schema/model.js';
 import { distinct, groupBy } from '../support/collections.js';
 import { FurrowError } from '../support/errors.js';
-import type { Scope } from '../values/scope.js';
+import type { Scope } from '../values/core/scope.js';
 
 /** The database judges: a row that a CHECK or a unique key refuses stays as it was. */
 async function updateWhatPasses(

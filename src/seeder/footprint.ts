@@ -6,7 +6,7 @@ import { blankRecipe, type Children, type Recipe, recipeOf } from '../factory/re
 import type { Catalog } from '../schema/catalog.js';
 import { isRequired } from '../schema/keys.js';
 import type { Table } from '../schema/model.js';
-import { inScope, Scope } from '../values/scope.js';
+import { inScope, Scope } from '../values/core/scope.js';
 import type { Definition } from './seeder.js';
 
 /** Where needs form a cycle, the weaker one gives way. */

@@ -1,4 +1,4 @@
-import type { DrizzleDatabase } from '../database/connection.js';
+import type { DrizzleDatabase } from '../database/connection/connection.js';
 import { Database } from '../database/database.js';
 import { assertCanWipe, countEach, wipe } from '../database/wipe.js';
 import { readSchema, type Schema } from '../schema/catalog.js';
@@ -70,12 +70,19 @@ export interface ResetPlan {
   readonly kept: readonly Table[];
 }
 
-export function planReset(schema: Schema, keep: unknown, migrationsTable = MIGRATIONS_TABLE): ResetPlan {
+export interface ResetLimits {
+  readonly keep?: unknown;
+  readonly migrationsTable?: string | undefined;
+  /** False for a table that the project's filters leave out, which then counts as outside the schema. */
+  readonly manages?: (table: Table) => boolean;
+}
+
+export function planReset(schema: Schema, { keep, migrationsTable, manages = () => true }: ResetLimits): ResetPlan {
   const kept = [
     ...tablesIn(schema, keep, 'keep'),
     ...schema.tables.filter(({ name }) => name === migrationsTable || name === MIGRATIONS_TABLE),
   ];
-  return { kept, emptied: schema.tables.filter((table) => !kept.includes(table)) };
+  return { kept, emptied: schema.tables.filter((table) => !kept.includes(table) && manages(table)) };
 }
 
 export async function performReset(
@@ -120,5 +127,5 @@ export async function reset(db: DrizzleDatabase, schema: object, options: ResetO
   assertRunOptions(options, 'reset', ['confirm', 'keep', 'seeders', 'lockTimeout']);
   const database = Database.of(db);
   const tables = readSchema(schema, database.catalog);
-  return performReset(database, tables, planReset(tables, options.keep), options);
+  return performReset(database, tables, planReset(tables, { keep: options.keep }), options);
 }

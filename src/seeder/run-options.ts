@@ -1,7 +1,7 @@
 import { assertWriteOptions } from '../factory/factory.js';
 import type { WriteOptions } from '../factory/types.js';
 import { assertOptions, invalid, show } from '../support/arguments.js';
-import { RANDOM_OPTIONS, type RandomOptions } from '../values/scope.js';
+import { RANDOM_OPTIONS, type RandomOptions } from '../values/core/scope.js';
 
 /**
  * What happened to one seeder.

@@ -1,4 +1,4 @@
-import type { DrizzleDatabase } from '../database/connection.js';
+import type { DrizzleDatabase } from '../database/connection/connection.js';
 import { Database } from '../database/database.js';
 import type { Catalog } from '../schema/catalog.js';
 import { orderSeeders } from './order.js';

@@ -1,10 +1,10 @@
 import type { Database } from '../database/database.js';
-import { fromUserCode } from '../database/failures.js';
+import { fromUserCode } from '../database/connection/failures.js';
 import { setRunRules } from '../factory/run-rules.js';
 import { forgetCounts } from '../factory/writing.js';
 import type { Table } from '../schema/model.js';
 import { errorIn, FurrowError } from '../support/errors.js';
-import { currentScope, inScope, Scope } from '../values/scope.js';
+import { currentScope, inScope, Scope } from '../values/core/scope.js';
 import { environmentOf, type RunOptions, type RunReport, type SeederResult } from './run-options.js';
 import type { When } from './seeder.js';
 

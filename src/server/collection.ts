@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Database } from '../database/database.js';
-import { countRecords, deleteRecord, findRecord, listRecords, updateRecord } from '../database/records.js';
+import { countRecords, deleteRecord, findRecord, listRecords, updateRecord } from '../database/queries/records.js';
 import type { Recipe } from '../factory/recipe.js';
 import { create } from '../factory/writing.js';
 import { columnByKey } from '../schema/keys.js';

@@ -1,5 +1,5 @@
 // A row's id in a path: the parts of its key, each percent-encoded, joined by commas.
-import type { Match } from '../database/records.js';
+import type { Match } from '../database/queries/records.js';
 import { identityOf, keysOf } from '../schema/keys.js';
 import type { Row, Table } from '../schema/model.js';
 import { show } from '../support/arguments.js';

@@ -1,5 +1,5 @@
 // The query string of a list: paging, order and filters.
-import { isComparable } from '../database/records.js';
+import { isComparable } from '../database/queries/records.js';
 import { columnByKey } from '../schema/keys.js';
 import type { Column, Table } from '../schema/model.js';
 import { show } from '../support/arguments.js';

@@ -1,6 +1,6 @@
 import { Hono } from 'hono';
 import { cors } from 'hono/cors';
-import type { DrizzleDatabase } from '../database/connection.js';
+import type { DrizzleDatabase } from '../database/connection/connection.js';
 import { Database } from '../database/database.js';
 import { blankRecipe } from '../factory/recipe.js';
 import { readSchema } from '../schema/catalog.js';

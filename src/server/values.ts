@@ -70,7 +70,7 @@ function isStorable(json: Json): boolean {
 
 function builtInValue(json: Json, column: Column): unknown {
   const { type, table } = column;
-  if (type.kind === 'float' && table.dialect === 'postgres' && matches(json, NOT_FINITE)) return Number(json);
+  if (type.kind === 'float' && table.dialect.storesNaN && matches(json, NOT_FINITE)) return Number(json);
   const [expected, accepts] = SHAPES[type.kind] ?? FILLED;
   if (!accepts(json, type)) throw new Error(`Expected ${expected}${type.values ? ` ${type.values.join(', ')}` : ''}.`);
   const value = convertCell(json, column, FORMAT);

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import type { DrizzleDatabase } from '../database/connection.js';
-import { type Credentials, DRIVERS_OF, type KnownDriver } from '../database/drivers.js';
+import type { DrizzleDatabase } from '../database/connection/connection.js';
+import { type Credentials, type DialectName, DRIVERS_OF, type KnownDriver } from '../database/connection/drivers.js';
 import type { MigrationConfig } from '../database/migration.js';
 import type { Db } from '../factory/types.js';
 import { loadSeeders } from '../project/folders.js';
@@ -10,12 +10,11 @@ import { findConfig, loadProject, type Project } from '../project/project.js';
 import { loadSchemaFiles } from '../project/schema-files.js';
 import { readSchema } from '../schema/catalog.js';
 import type { Internal } from '../schema/internals.js';
-import type { Dialect } from '../schema/model.js';
 import { readSeeders } from '../seeder/order.js';
 import type { Seeder } from '../seeder/seeder.js';
 import { invalid, show } from '../support/arguments.js';
 import { FurrowError } from '../support/errors.js';
-import { RANDOM_OPTIONS, type RandomOptions, Scope } from '../values/scope.js';
+import { RANDOM_OPTIONS, type RandomOptions, Scope } from '../values/core/scope.js';
 
 /**
  * What is not given comes from `drizzle.config.*`. `FURROW_SEED` and `FURROW_NOW` override `seed` and `now`.
@@ -64,7 +63,7 @@ export const TEST_DATABASE_OPTIONS = [
 ];
 
 export interface TestSettings {
-  readonly dialect: Dialect;
+  readonly dialect: DialectName;
   readonly drivers: readonly KnownDriver[];
   /** Nothing for a database that needs no server. */
   readonly server: Credentials | undefined;
@@ -75,7 +74,7 @@ export interface TestSettings {
   readonly random: Required<RandomOptions>;
 }
 
-const DIALECTS: Record<string, Dialect> = {
+const DIALECTS: Record<string, DialectName> = {
   postgresql: 'postgres',
   postgres: 'postgres',
   sqlite: 'sqlite',
@@ -84,8 +83,8 @@ const DIALECTS: Record<string, Dialect> = {
 
 type Options = Omit<TestDatabaseOptions, 'connect' | 'migrate'> & { migrate?: unknown };
 
-function dialectOf({ dialect, schema }: Options): Dialect | undefined {
-  if (dialect === undefined) return schema && readSchema(schema).tables[0]!.dialect;
+function dialectOf({ dialect, schema }: Options): DialectName | undefined {
+  if (dialect === undefined) return schema && DIALECTS[readSchema(schema).tables[0]!.dialect.title.toLowerCase()];
   if (Object.hasOwn(DIALECTS, dialect)) return DIALECTS[dialect];
   throw new FurrowError(
     'UNSUPPORTED_DATABASE',
@@ -94,7 +93,7 @@ function dialectOf({ dialect, schema }: Options): Dialect | undefined {
 }
 
 /** The project, if an option is left to it and it is for the same dialect. */
-async function projectFor(options: Options, dialect: Dialect | undefined): Promise<Project | undefined> {
+async function projectFor(options: Options, dialect: DialectName | undefined): Promise<Project | undefined> {
   const { config, schema, migrations, migrate, url, driver } = options;
   const isComplete = schema && (migrations ?? migrate) && (dialect === 'sqlite' || url || driver === 'pglite');
   if (!config && (isComplete || (dialect && !findConfig()))) return undefined;

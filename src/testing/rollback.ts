@@ -1,7 +1,7 @@
-import type { DrizzleDatabase } from '../database/connection.js';
+import type { DrizzleDatabase } from '../database/connection/connection.js';
 import { Database } from '../database/database.js';
 import { inSandbox } from '../database/sandbox.js';
-import { currentScope, inScope, Scope } from '../values/scope.js';
+import { currentScope, inScope, Scope } from '../values/core/scope.js';
 
 /**
  * Runs `work` in a transaction that is always rolled back, with random streams of its own. Inside it,

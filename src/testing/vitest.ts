@@ -1,5 +1,5 @@
 import { beforeAll, test, type TestAPI, type TestContext } from 'vitest';
-import type { DrizzleDatabase } from '../database/connection.js';
+import type { DrizzleDatabase } from '../database/connection/connection.js';
 import type { Db } from '../factory/types.js';
 import { assertOptions, invalid } from '../support/arguments.js';
 import { TEST_DATABASE_OPTIONS, type TestDatabaseOptions } from './options.js';

@@ -6,7 +6,7 @@ import { asc, count, getTableColumns, sql } from 'drizzle-orm';
 import * as drizzle from 'drizzle-orm';
 import pg from 'pg';
 import { afterAll, beforeEach, describe, expect, onTestFinished } from 'vitest';
-import { openClient } from '../../src/database/drivers.js';
+import { openClient } from '../../src/database/connection/drivers.js';
 import { FurrowError, reseed } from '../../src/index.js';
 import { ddl } from './ddl.js';
 import { KITS } from './kit.js';

@@ -1,37 +1,16 @@
-import type { Column } from '../../schema/model.js';
+import { POSTGRES } from '../../schema/postgres/dialect.js';
 import type { Adapter } from '../adapter.js';
 import { isProtected, setProtected } from './protection.js';
 import { syncSequences } from './sequences.js';
 import { inTransaction, transaction } from './transaction.js';
 import { lockTables, referencesInto, wipe } from './wipe.js';
-import { PARAMETER_LIMIT, PostgresWriter } from './writer.js';
-
-const WITHOUT_EQUALITY = ['json', 'point', 'line', 'other'];
-
-function asStored({ type }: Column, value: string): string {
-  const rounds = type.dimensions.length === 0 && ['decimal', 'timestamp', 'time'].includes(type.kind);
-  return rounds ? `${value}::${type.sql}` : value;
-}
+import { PostgresWriter } from './writer.js';
 
 export const postgres: Adapter = {
-  parameterLimit: PARAMETER_LIMIT,
+  dialect: POSTGRES,
   transaction,
   failureAborts: inTransaction,
   writer: (connection, options) => new PostgresWriter(connection, options),
-
-  // A cast would need the type's qualified name, and would cut text that is too long without a word.
-  typedRow: (connection, columns) =>
-    columns.map(
-      (column) => `(select ${connection.columnName(column)} from ${connection.tableName(column.table)} limit 0)`,
-    ),
-
-  asStored,
-
-  differs: (column, stored, wanted) =>
-    WITHOUT_EQUALITY.includes(column.type.kind) || /citext/i.test(column.type.sql)
-      ? `${stored}::text is distinct from ${wanted}::text`
-      : `${stored} is distinct from ${asStored(column, wanted)}`,
-
   syncSequences,
 
   async name(connection) {

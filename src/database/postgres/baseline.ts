@@ -1,8 +1,8 @@
 // Restores only the tables that changed. A copy of each table is kept in a temporary one, so the schema that tests see
 // is exactly the application's, and a change is noticed by its row count and the transaction ids of its rows.
 import { quoteText } from '../../schema/internals.js';
-import { type Baseline, RESTORE_LOCK_TIMEOUT } from '../baseline.js';
-import type { Connection } from '../connection.js';
+import { type Baseline, RESTORE_LOCK_TIMEOUT } from '../clones/clone.js';
+import type { Connection } from '../connection/connection.js';
 
 interface Relation {
   readonly id: string;

@@ -2,9 +2,9 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { FurrowError } from '../../support/errors.js';
 import { orUndo } from '../../support/undo.js';
-import { type Clone, closing, MOST_TEMPLATES, type Template } from '../baseline.js';
-import { Connection } from '../connection.js';
-import { type Client, type Credentials, type KnownDriver, openClient } from '../drivers.js';
+import { type Clone, closing, MOST_TEMPLATES, type Template } from '../clones/clone.js';
+import { Connection } from '../connection/connection.js';
+import { type Client, type Credentials, type KnownDriver, openClient } from '../connection/drivers.js';
 import { captureBaseline } from './baseline.js';
 import { LOCK_SPACE, LOCKS } from './transaction.js';
 

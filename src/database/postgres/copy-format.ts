@@ -1,8 +1,8 @@
 import { isSql } from '../../schema/internals.js';
 import type { Column } from '../../schema/model.js';
 import type { Cells } from '../adapter.js';
-import type { Connection } from '../connection.js';
-import { encoderOf } from '../statement.js';
+import type { Connection } from '../connection/connection.js';
+import { encoderOf } from '../connection/parameters.js';
 import { CopyBuffer } from './copy-buffer.js';
 
 /** The text that `pg` would send for a parameter, or nothing for a value whose text only `pg` should decide. */

@@ -1,8 +1,8 @@
 import type { Writable } from 'node:stream';
 import copyStreams from 'pg-copy-streams';
 import type { Column, Table } from '../../schema/model.js';
-import type { Connection, OpenWrite } from '../connection.js';
-import { translate } from '../failures.js';
+import type { Connection, OpenWrite } from '../connection/connection.js';
+import { translate } from '../connection/failures.js';
 
 /** One COPY also lasts while its rows are being made, and must stay well within a `statement_timeout`. */
 const MOST_MILLISECONDS = 500;

@@ -1,7 +1,7 @@
 import { quoteText } from '../../schema/internals.js';
 import type { Table } from '../../schema/model.js';
 import { FurrowError } from '../../support/errors.js';
-import type { Connection } from '../connection.js';
+import type { Connection } from '../connection/connection.js';
 import { savepoint, withLockTimeout } from './transaction.js';
 
 /** If the table is in use, loading with its indexes is better than queueing every reader behind this lock. */

@@ -1,9 +1,9 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { orUndo } from '../../support/undo.js';
-import { type Clone, closing, type Template } from '../baseline.js';
-import { Connection } from '../connection.js';
-import { openClient } from '../drivers.js';
-import { templateFile } from '../template-files.js';
+import { type Clone, closing, type Template } from '../clones/clone.js';
+import { Connection } from '../connection/connection.js';
+import { openClient } from '../connection/drivers.js';
+import { templateFile } from '../clones/template-files.js';
 import { captureBaseline } from './baseline.js';
 
 /** A Postgres in this process, started from a dump of the template. */

@@ -1,6 +1,6 @@
 // The mark is an empty function. Any role that may create a table may create one, and `drizzle-kit push` leaves it alone.
 // Its name is a stored format: databases marked by an earlier release must stay protected.
-import type { Connection } from '../connection.js';
+import type { Connection } from '../connection/connection.js';
 
 const MARK = 'furrow_protected';
 

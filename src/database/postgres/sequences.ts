@@ -1,6 +1,6 @@
 import { quoteText } from '../../schema/internals.js';
 import type { Column, Table } from '../../schema/model.js';
-import type { Connection } from '../connection.js';
+import type { Connection } from '../connection/connection.js';
 
 /** Every sequence that feeds an integer column: `relation`, `name` (the column's) and `sequence`. */
 export const COLUMN_SEQUENCES = `

@@ -1,7 +1,7 @@
 import { FurrowError } from '../../support/errors.js';
 import type { TransactionOptions } from '../adapter.js';
-import type { Connection } from '../connection.js';
-import { inDrizzleTransaction, inSavepoint } from '../savepoint.js';
+import type { Connection } from '../connection/connection.js';
+import { inDrizzleTransaction, inSavepoint } from '../transaction/savepoint.js';
 
 /** Advisory locks are pairs of numbers. The first spells "furr". */
 export const LOCK_SPACE = 0x66757272;

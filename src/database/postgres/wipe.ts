@@ -1,7 +1,7 @@
 import type { Table } from '../../schema/model.js';
 import { FurrowError } from '../../support/errors.js';
 import type { LiveReference } from '../adapter.js';
-import type { Connection } from '../connection.js';
+import type { Connection } from '../connection/connection.js';
 import { COLUMN_SEQUENCES, oidsOf } from './sequences.js';
 import { acquire } from './transaction.js';
 

@@ -2,16 +2,14 @@ import { quoteText } from '../../schema/internals.js';
 import type { Column, ForeignKey, Row, Table } from '../../schema/model.js';
 import { chunks } from '../../support/collections.js';
 import { type Cells, LARGE_LOAD, type Writer, type WriterOptions } from '../adapter.js';
-import type { Connection } from '../connection.js';
-import { insertRows } from '../insert.js';
-import { applyDefaults, inForm } from '../statement.js';
+import type { Connection } from '../connection/connection.js';
+import { insertRows } from '../queries/insert.js';
+import { applyDefaults, inForm } from '../connection/parameters.js';
 import { copyData } from './copy-format.js';
 import { copyIn } from './copy.js';
 import { setAsideIndexes } from './index-rebuild.js';
 import { advance, nextValues } from './sequences.js';
 
-/** The protocol allows 65,535, but PGlite reads the count as a signed number. */
-export const PARAMETER_LIMIT = 32_767;
 const COPY_FROM_ROWS = 100;
 
 interface Facts {
@@ -134,7 +132,6 @@ export class PostgresWriter implements Writer {
       columns,
       rows,
       returning,
-      limit: PARAMETER_LIMIT,
       batchSize: this.options.batchSize,
       clause: setsId ? 'overriding system value ' : '',
       unset: () => 'default',

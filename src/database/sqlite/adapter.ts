@@ -1,19 +1,16 @@
 import { basename } from 'node:path';
+import { SQLITE } from '../../schema/sqlite/dialect.js';
 import type { Adapter } from '../adapter.js';
 import { isProtected, setProtected } from './protection.js';
 import { transaction } from './transaction.js';
 import { referencesInto, wipe } from './wipe.js';
-import { PARAMETER_LIMIT, SqliteWriter } from './writer.js';
+import { SqliteWriter } from './writer.js';
 
 export const sqlite: Adapter = {
-  parameterLimit: PARAMETER_LIMIT,
+  dialect: SQLITE,
   transaction,
   failureAborts: () => false,
   writer: (connection, options) => new SqliteWriter(connection, options),
-  typedRow: () => undefined,
-  // The drivers bind every number as a real.
-  asStored: ({ type }, value) => (/int/i.test(type.sql) ? `cast(${value} as integer)` : value),
-  differs: (_column, stored, wanted) => `${stored} collate binary is not ${wanted}`,
 
   // SQLite takes the next id from the highest that the table has had.
   async syncSequences() {},

@@ -1,7 +1,7 @@
 import { quote } from '../../schema/internals.js';
 import type { Table } from '../../schema/model.js';
-import type { Connection } from '../connection.js';
-import { hasRows } from '../reading.js';
+import type { Connection } from '../connection/connection.js';
+import { hasRows } from '../queries/reading.js';
 
 /** New rows crowd their parents out of the page cache, and each key's check would then read its page from the file. */
 const MAPPED_BYTES = 64 * 2 ** 20;

@@ -1,11 +1,11 @@
 import { copyFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { quote, quoteText } from '../../schema/internals.js';
-import { type Clone, closing, RESTORE_LOCK_TIMEOUT, type Template } from '../baseline.js';
-import { Connection } from '../connection.js';
+import { type Clone, closing, RESTORE_LOCK_TIMEOUT, type Template } from '../clones/clone.js';
+import { Connection } from '../connection/connection.js';
 import { Database } from '../database.js';
-import { type Client, type KnownDriver, openClient } from '../drivers.js';
-import { privateFolder, remove, templateFile } from '../template-files.js';
+import { type Client, type KnownDriver, openClient } from '../connection/drivers.js';
+import { privateFolder, remove, templateFile } from '../clones/template-files.js';
 
 /** SQLite's backup rewrites the file page by page, under the connections that have it open. */
 async function restoreByBackup(client: Client, baseline: string, file: string): Promise<void> {

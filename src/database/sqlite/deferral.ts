@@ -1,7 +1,7 @@
 import { quoteText } from '../../schema/internals.js';
 import type { Table } from '../../schema/model.js';
 import { FurrowError } from '../../support/errors.js';
-import type { Connection } from '../connection.js';
+import type { Connection } from '../connection/connection.js';
 
 /** Puts off every foreign key's check. The function it returns makes the check for these tables, and ends that. */
 export async function deferForeignKeys(connection: Connection): Promise<(tables: Iterable<Table>) => Promise<void>> {

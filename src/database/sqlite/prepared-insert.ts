@@ -1,8 +1,8 @@
 import { isSql } from '../../schema/internals.js';
 import { entry } from '../../support/collections.js';
-import type { Connection } from '../connection.js';
-import type { Insert } from '../insert.js';
-import { encoderOf } from '../statement.js';
+import type { Connection } from '../connection/connection.js';
+import type { Insert } from '../queries/insert.js';
+import { encoderOf } from '../connection/parameters.js';
 
 interface Statement {
   run(values: unknown[]): { changes: number };

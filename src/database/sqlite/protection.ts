@@ -1,7 +1,7 @@
 // The mark is the application id in the file's header: `drizzle-kit push` would drop a table or a view.
 // Its value is a stored format: databases marked by an earlier release must stay protected.
 import { FurrowError } from '../../support/errors.js';
-import type { Connection } from '../connection.js';
+import type { Connection } from '../connection/connection.js';
 
 /** Spells "furr". */
 const MARK = 0x66757272;

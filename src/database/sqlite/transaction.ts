@@ -2,9 +2,9 @@ import { setTimeout } from 'node:timers/promises';
 import type { Internal } from '../../schema/internals.js';
 import { FurrowError } from '../../support/errors.js';
 import type { TransactionOptions } from '../adapter.js';
-import type { Connection } from '../connection.js';
-import { isBusy } from '../failures.js';
-import { conclude, inDrizzleTransaction, inSavepoint } from '../savepoint.js';
+import type { Connection } from '../connection/connection.js';
+import { isBusy } from '../connection/failures.js';
+import { conclude, inDrizzleTransaction, inSavepoint } from '../transaction/savepoint.js';
 import { withReservedIds } from './reserved-ids.js';
 
 const POLL_INTERVAL = 15;

@@ -1,8 +1,8 @@
 import { quote, quoteText } from '../../schema/internals.js';
 import type { Table } from '../../schema/model.js';
 import type { LiveReference } from '../adapter.js';
-import type { Connection } from '../connection.js';
-import { hasRows } from '../reading.js';
+import type { Connection } from '../connection/connection.js';
+import { hasRows } from '../queries/reading.js';
 import { deferForeignKeys } from './deferral.js';
 import { hasAutoincrement } from './writer.js';
 

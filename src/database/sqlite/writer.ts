@@ -1,15 +1,14 @@
 import { quoteText } from '../../schema/internals.js';
 import type { Column, Row, Table } from '../../schema/model.js';
 import { type Cells, LARGE_LOAD, type Writer, type WriterOptions } from '../adapter.js';
-import type { Connection } from '../connection.js';
-import { type Insert, insertRows } from '../insert.js';
-import { applyDefaults } from '../statement.js';
+import type { Connection } from '../connection/connection.js';
+import { type Insert, insertRows } from '../queries/insert.js';
+import { applyDefaults } from '../connection/parameters.js';
 import { BulkMode } from './bulk-mode.js';
 import { deferForeignKeys } from './deferral.js';
 import { PreparedInserts } from './prepared-insert.js';
 import { reservedIds } from './reserved-ids.js';
 
-export const PARAMETER_LIMIT = 32_766;
 const GROUP_SIZE = 50;
 
 export async function hasAutoincrement(connection: Connection): Promise<boolean> {
@@ -122,7 +121,7 @@ export class SqliteWriter implements Writer {
     const isRagged = columns.length === 0 || columns.some(({ index }) => rows.some((row) => row[index] === undefined));
     const defaults = isRagged ? await this.defaultsOf(table) : undefined;
     const unset = (column: Column): string => defaults?.get(this.connection.realName(column).toLowerCase()) ?? 'null';
-    return { table, columns, rows, unset, limit: PARAMETER_LIMIT, batchSize: this.options.batchSize };
+    return { table, columns, rows, unset, batchSize: this.options.batchSize };
   }
 
   /** Numbers the rows here if SQLite could pick an id that is promised, or given later in the batch. */

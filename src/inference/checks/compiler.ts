@@ -103,7 +103,7 @@ class Compiler {
   private clock(keyword: string): Expression {
     if (!/timestamp|date/.test(keyword)) return opaque();
     const isDay = keyword === 'current_date';
-    if (this.table.dialect === 'sqlite') return call(isDay ? 'date' : 'datetime', [value('now')]);
+    if (!this.table.dialect.hasTimeTypes) return call(isDay ? 'date' : 'datetime', [value('now')]);
     const now = call('now', [], 'timestamp');
     return isDay ? cast(now, 'date') : now;
   }
@@ -169,9 +169,9 @@ class Compiler {
     const pattern = this.compile(operand);
     if (pattern.is !== 'value' || typeof pattern.value !== 'string') return opaque([subject, pattern]);
     const language = (marker ?? (operator.includes('LIKE') ? 'like' : 'regexp')) as PatternLanguage;
-    const isSqlite = this.table.dialect === 'sqlite';
-    const caseless = /ILIKE|\*/.test(operator) || (isSqlite && language === 'like');
-    const regex = translatePattern(language, pattern.value, caseless, !isSqlite);
+    const { likeIgnoresCase, likeEscapes } = this.table.dialect;
+    const caseless = /ILIKE|\*/.test(operator) || (likeIgnoresCase && language === 'like');
+    const regex = translatePattern(language, pattern.value, caseless, likeEscapes);
     return regex ? test('matches', subject, value(regex)) : opaque([subject]);
   }
 
@@ -192,7 +192,7 @@ class Compiler {
     const name = ALIASES[written] ?? written;
     const args = node.args.map((arg) => this.compile(arg));
     if (/^(now|\w+_timestamp)$/.test(name) && args.length === 0) return this.clock('timestamp');
-    if (name === 'date' && this.table.dialect === 'postgres') return cast(args[0]!, 'date');
+    if (name === 'date' && this.table.dialect.hasTimeTypes) return cast(args[0]!, 'date');
     if (name === 'position') return call('instr', args.toReversed(), 'integer');
     if (name === 'num_nulls' || name === 'num_nonnulls') {
       const flags = args.map((arg) => this.unary(name === 'num_nulls' ? 'IS NULL' : 'IS NOT NULL', arg));

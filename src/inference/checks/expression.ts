@@ -28,8 +28,7 @@ export const opaque = (args: readonly Expression[] = []): Expression =>
 export function columnExpression(column: Column): Expression {
   const { kind, dimensions } = column.type;
   if (dimensions.length > 0) return { is: 'column', column, unit: 'array' };
-  // On SQLite a time is the number that is stored.
-  if (column.table.dialect === 'sqlite' && kind === 'timestamp') return { is: 'column', column, unit: 'integer' };
+  if (!column.table.dialect.hasTimeTypes && kind === 'timestamp') return { is: 'column', column, unit: 'integer' };
   const plain = ['timestamp', 'date', 'interval', 'json', 'boolean', 'integer', 'time'].includes(kind);
   return {
     is: 'column',

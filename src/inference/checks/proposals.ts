@@ -2,7 +2,7 @@
 import type { Column } from '../../schema/model.js';
 import { entry } from '../../support/collections.js';
 import { DAY, parseTime, SECOND, sqlTimestamp } from '../../support/time.js';
-import { regexDrawer } from '../../values/regex.js';
+import { regexDrawer } from '../../values/text/regex.js';
 import { characters, DIGITS, type Draw, HEX, LOWER, slugify } from '../draw.js';
 import { fitNumber, fitTime } from '../fitting.js';
 import { arrayOf, inColumnType, inferenceFor } from '../inference.js';

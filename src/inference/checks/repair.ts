@@ -1,6 +1,6 @@
 // Local search: finds the cheapest way to make a failing condition hold, as goals for single columns.
 import type { Column } from '../../schema/model.js';
-import type { Random } from '../../values/random.js';
+import type { Random } from '../../values/core/random.js';
 import type { SqlValue } from '../sql-value.js';
 import { evaluate, type Goal, isMet, PRESENT, type Reader, withValues } from './evaluation.js';
 import { columnExpression, columnsOf, type Expression, isCall, test } from './expression.js';

@@ -1,0 +1,179 @@
+import { sql } from 'drizzle-orm';
+import { type Internal, kindsOf, quote } from '../../schema/internals.js';
+import type { Dialect } from '../../schema/dialect.js';
+import { SUPPORTED } from '../../schema/dialects.js';
+import type { Column, Row, SqlExpression, Table } from '../../schema/model.js';
+import { invalid, show } from '../../support/arguments.js';
+import { entry } from '../../support/collections.js';
+import { FurrowError } from '../../support/errors.js';
+import { postgresSyntax } from '../postgres/syntax.js';
+import { sqliteSyntax } from '../sqlite/syntax.js';
+import { translate } from './failures.js';
+import type { Syntax } from './syntax.js';
+
+/** Any Drizzle database or transaction, typed by shape so that it holds for every driver and Drizzle version. */
+export interface DrizzleDatabase {
+  select: (...args: never[]) => unknown;
+  insert: (...args: never[]) => unknown;
+  transaction: (...args: never[]) => unknown;
+}
+
+export type Driver = 'pg' | 'postgres.js' | 'pglite' | 'better-sqlite3' | 'libsql' | 'other';
+
+const DRIVERS: Record<string, Driver> = {
+  NodePgSession: 'pg',
+  PostgresJsSession: 'postgres.js',
+  PgliteSession: 'pglite',
+  BetterSQLiteSession: 'better-sqlite3',
+  LibSQLSession: 'libsql',
+};
+
+const SYNTAXES = [postgresSyntax, sqliteSyntax];
+
+const WITHOUT_TRANSACTIONS = /NeonHttp|Xata|Remote|D1|SQLiteDO|Prisma|NetlifyDbSession/;
+
+function identify(db: Internal): { syntax: Syntax; driver: Driver } {
+  const kinds = kindsOf(db?.session);
+  const [own] = kinds;
+  if (!own) throw invalid(`Expected a Drizzle database or transaction, from drizzle(…), but got ${show(db)}.`);
+  const syntax = SYNTAXES.find(({ sessionKind }) => kinds.includes(sessionKind));
+  const name = own.replace(/Session$/, '');
+  if (!syntax) throw new FurrowError('UNSUPPORTED_DATABASE', `furrow supports ${SUPPORTED}, not ${name}.`);
+  if (WITHOUT_TRANSACTIONS.test(own)) {
+    throw new FurrowError(
+      'UNSUPPORTED_DATABASE',
+      `The ${name} driver has no interactive transactions, so a failed run could not be undone. Connect with ${syntax.driverAdvice}.`,
+    );
+  }
+  return { syntax, driver: DRIVERS[own] ?? 'other' };
+}
+
+/** Finished SQL in the shape of Drizzle's. Its query builder would cost more than the insert itself. */
+function finished(text: string, params: unknown[]): Internal {
+  return Object.assign(sql.empty(), { toQuery: () => ({ sql: text, params }) });
+}
+
+/** A write that is still under way. Whatever comes next ends it first, and gets its error. */
+export interface OpenWrite {
+  end(): Promise<void>;
+}
+
+const returningLists = new WeakMap<object, WeakMap<Table, string>>();
+
+/** Sends SQL through a Drizzle database, so that its driver, logger, casing and value mapping all apply. */
+export class Connection {
+  readonly syntax: Syntax;
+  readonly driver: Driver;
+  openWrite: OpenWrite | undefined;
+
+  constructor(readonly db: Internal) {
+    ({ syntax: this.syntax, driver: this.driver } = identify(db));
+  }
+
+  get dialect(): Dialect {
+    return this.syntax.dialect;
+  }
+
+  /** The driver's own object: a pool, one connection, or an open transaction. */
+  get client(): Internal {
+    return this.db.session.tx ?? this.db.session.client ?? this.db.session;
+  }
+
+  /** Whether each transaction gets a connection of its own. */
+  get isPool(): boolean {
+    const { client } = this;
+    return 'idleCount' in client || (this.driver === 'postgres.js' && !this.isDrizzleTransaction);
+  }
+
+  get isDrizzleTransaction(): boolean {
+    return typeof this.db.rollback === 'function';
+  }
+
+  tableName({ schema, name }: Table): string {
+    return schema ? `${quote(schema)}.${quote(name)}` : quote(name);
+  }
+
+  realName(column: Column): string {
+    return this.db.dialect.casing?.getColumnCasing(column.source) ?? column.name;
+  }
+
+  columnName(column: Column): string {
+    return quote(this.realName(column));
+  }
+
+  columnList(columns: readonly Column[]): string {
+    return columns.map((column) => this.columnName(column)).join(', ');
+  }
+
+  /** Turns a value that is not null into what the driver is given. A custom type may answer with `sql`. */
+  encoder({ source }: Column): (value: unknown) => unknown {
+    const column: Internal = source;
+    const normalize = this.db.dialect.codecs?.codecsOf(column).normalizeParam;
+    if (!normalize) return (value) => column.mapToDriverValue(value);
+    return (value) => {
+      const mapped = column.mapToDriverValue(value);
+      return mapped?.queryChunks ? mapped : normalize(mapped, column.dimensions);
+    };
+  }
+
+  /** Drizzle 1.0 casts the parameters of some types. */
+  castParameter({ source }: Column, placeholder: string): string {
+    return this.db.dialect.codecs?.apply(source, 'castParam', placeholder) ?? placeholder;
+  }
+
+  placeholder(position: number): string {
+    return this.syntax.placeholder(position);
+  }
+
+  /** `offset` is the number of parameters that come before it in the statement. */
+  render(expression: SqlExpression, offset = 0): { sql: string; params: unknown[] } {
+    const escapeParam = (position: number): string => this.placeholder(position + offset);
+    return this.db.dialect.sqlToQuery({
+      toQuery: (config: object) => (expression as Internal).toQuery({ ...config, escapeParam }),
+    });
+  }
+
+  async idle(): Promise<void> {
+    const { openWrite } = this;
+    this.openWrite = undefined;
+    await openWrite?.end();
+  }
+
+  /** Runs `work` once the connection is free, and explains its failure. */
+  async attempt<T>(work: () => T | Promise<T>, table?: Table): Promise<T> {
+    if (this.openWrite) await this.idle();
+    try {
+      return await work();
+    } catch (error) {
+      throw translate(error, table);
+    }
+  }
+
+  /** Rows as the driver gives them. */
+  async query<T = Row>(text: string, params: unknown[] = [], table?: Table): Promise<T[]> {
+    const method = this.syntax.methods.query;
+    const result = await this.attempt(() => this.db[method](finished(text, params)), table);
+    return result.rows ?? result;
+  }
+
+  /** Returns how many rows it changed. */
+  async run(text: string, params: unknown[] = [], table?: Table): Promise<number> {
+    const method = this.syntax.methods.run;
+    const result = await this.attempt(() => this.db[method](finished(text, params)), table);
+    return Number(result.rowCount ?? result.affectedRows ?? result.changes ?? result.rowsAffected ?? result.count ?? 0);
+  }
+
+  /** Runs an insert, and maps the rows it returns as Drizzle's `returning()` does. */
+  returning(table: Table, insert: string, params: unknown[]): Promise<Row[]> {
+    const { dialect } = this.db;
+    const builder = this.db.insert(table.source).values({}).returning();
+    const list = entry(
+      entry(returningLists, dialect, () => new WeakMap()),
+      table,
+      () =>
+        this.render(dialect.buildSelection(builder.config.returning, { isSingleTable: true, table: table.source })).sql,
+    );
+    builder.getSQL = () => finished(`${insert} returning ${list}`, params);
+    return this.attempt(() => builder, table);
+  }
+}

@@ -1,0 +1,163 @@
+// Opens a database through whichever driver the project has installed.
+import type { Internal } from '../../schema/internals.js';
+import { FurrowError } from '../../support/errors.js';
+import { importByName } from '../../support/imports.js';
+import type { DrizzleDatabase, Driver } from './connection.js';
+import { translate } from './failures.js';
+
+const CONNECT_TIMEOUT = 10_000;
+/** Long enough for a reader to outwait another process's commit. */
+const SQLITE_BUSY_TIMEOUT = 30_000;
+
+export interface Credentials {
+  readonly url?: string | undefined;
+  readonly host?: string;
+  readonly port?: number;
+  readonly user?: string;
+  readonly password?: string;
+  readonly database?: string;
+  readonly ssl?: unknown;
+  readonly authToken?: string;
+}
+
+export interface ClientOptions {
+  /** For `pg` and postgres.js: how many connections. */
+  readonly connections?: number;
+  /** For PGlite: a dump to start from. */
+  readonly from?: Blob;
+}
+
+export interface Client {
+  readonly driver: KnownDriver;
+  /** The driver's own object. */
+  readonly native: Internal;
+  /** `config` is what `drizzle()` takes besides the client. */
+  drizzle(config?: object): DrizzleDatabase;
+  close(): Promise<void>;
+}
+
+export type KnownDriver = Exclude<Driver, 'other'>;
+
+interface DriverEntry {
+  readonly package: string;
+  readonly drizzle: string;
+  open(module: Internal, credentials: Credentials, options: ClientOptions): Internal;
+  close(native: Internal): unknown;
+}
+
+export const filePath = (url: string): string => url.replace(/^(file|sqlite):(\/\/)?/, '');
+export const isRemote = (url: string): boolean => /^(libsql|https?|wss?):/.test(url);
+
+/** drizzle-kit takes libpq's words for `ssl`, and `pg` does not. */
+function pgSsl(ssl: unknown): unknown {
+  return typeof ssl !== 'string' ? ssl : ssl === 'verify-full' ? {} : { rejectUnauthorized: false };
+}
+
+const DRIVERS: Record<KnownDriver, DriverEntry> = {
+  pg: {
+    package: 'pg',
+    drizzle: 'node-postgres',
+    open: ({ default: pg }, { url, ssl, ...parts }, { connections = 1 }) =>
+      new pg.Pool({
+        ...(url ? { connectionString: url } : parts),
+        ...(ssl === undefined ? {} : { ssl: pgSsl(ssl) }),
+        max: connections,
+        idleTimeoutMillis: 0,
+        allowExitOnIdle: true,
+        application_name: 'furrow',
+        connectionTimeoutMillis: CONNECT_TIMEOUT,
+      })
+        // A connection that breaks reports to its next query too; unheard, the event would end the process.
+        .on('error', () => {})
+        .on('connect', (client: Internal) => client.on('error', () => {})),
+    close: (pool) => pool.end(),
+  },
+  'postgres.js': {
+    package: 'postgres',
+    drizzle: 'postgres-js',
+    open({ default: postgres }, { url, ...parts }, { connections = 1 }) {
+      const options = {
+        max: connections,
+        max_lifetime: null,
+        connect_timeout: CONNECT_TIMEOUT / 1000,
+        onnotice() {},
+        connection: { application_name: 'furrow' },
+      };
+      return url ? postgres(url, { ...parts, ...options }) : postgres({ ...parts, ...options });
+    },
+    close: (sql) => sql.end({ timeout: 1 }),
+  },
+  pglite: {
+    package: '@electric-sql/pglite',
+    drizzle: 'pglite',
+    open: ({ PGlite }, { url }, { from }) =>
+      PGlite.create({ dataDir: url && url !== ':memory:' ? filePath(url) : undefined, loadDataDir: from }),
+    close: (pglite) => pglite.close(),
+  },
+  'better-sqlite3': {
+    package: 'better-sqlite3',
+    drizzle: 'better-sqlite3',
+    open: ({ default: Sqlite }, { url }) => new Sqlite(filePath(url!), { timeout: SQLITE_BUSY_TIMEOUT }),
+    close: (sqlite) => sqlite.close(),
+  },
+  libsql: {
+    package: '@libsql/client',
+    drizzle: 'libsql',
+    open: ({ createClient }, { url, authToken }) =>
+      createClient({ url: isRemote(url!) || url === ':memory:' ? url : `file:${filePath(url!)}`, authToken }),
+    close: (client) => client.close(),
+  },
+};
+
+export type DialectName = 'postgres' | 'sqlite';
+
+export const DRIVERS_OF: Record<DialectName, readonly KnownDriver[]> = {
+  postgres: ['pg', 'postgres.js'],
+  sqlite: ['better-sqlite3', 'libsql'],
+};
+
+async function loadIfInstalled(name: string): Promise<Internal> {
+  try {
+    return await importByName<Internal>(name);
+  } catch (error) {
+    const { code, message } = error as { code?: string; message: string };
+    if (/MODULE_NOT_FOUND/.test(code ?? '') && message.includes(`'${name}'`)) return undefined;
+    throw translate(error, undefined, 'MISSING_DEPENDENCY');
+  }
+}
+
+export function loadMigrator(driver: KnownDriver): Promise<{ migrate(db: unknown, config: object): unknown }> {
+  return importByName(`drizzle-orm/${DRIVERS[driver].drizzle}/migrator`);
+}
+
+/** Through the first of `drivers` that is installed. */
+export async function openClient(
+  drivers: readonly KnownDriver[],
+  credentials: Credentials,
+  options: ClientOptions = {},
+): Promise<Client> {
+  for (const driver of drivers) {
+    const entry = DRIVERS[driver];
+    const module = await loadIfInstalled(entry.package);
+    if (!module) continue;
+    const { drizzle } = await importByName<Internal>(`drizzle-orm/${entry.drizzle}`);
+    try {
+      const native = await entry.open(module, credentials, options);
+      let closing: Promise<void> | undefined;
+      const close = async (): Promise<void> => void (await entry.close(native));
+      return {
+        driver,
+        native,
+        drizzle: (config) => drizzle({ client: native, ...config }),
+        close: () => (closing ??= close()),
+      };
+    } catch (error) {
+      throw translate(error, undefined, 'CONNECTION_FAILED');
+    }
+  }
+  const packages = drivers.map((driver) => DRIVERS[driver].package);
+  throw new FurrowError(
+    'MISSING_DEPENDENCY',
+    `No driver for this database is installed. Install ${packages.map((name) => `"${name}"`).join(' or ')}.`,
+  );
+}

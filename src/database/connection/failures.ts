@@ -1,0 +1,81 @@
+import type { Table } from '../../schema/model.js';
+import { clip } from '../../support/arguments.js';
+import { driverError, type ErrorCode, FurrowError, messageOf } from '../../support/errors.js';
+
+interface DriverError {
+  code?: unknown;
+  detail?: string;
+  where?: string;
+  cause?: unknown;
+}
+
+const UNIQUE_VIOLATION = /^(23505|SQLITE_CONSTRAINT_(UNIQUE|PRIMARYKEY))|UNIQUE constraint failed/;
+
+/** Matched against the Postgres SQLSTATE, SQLite result code or Node code, followed by the message. */
+const FAILURES: [RegExp, ErrorCode, advice: string][] = [
+  [
+    /^(42P01|42703|3F000)|no such (table|column)|has no column named/,
+    'NOT_MIGRATED',
+    'The database is behind the schema: migrate it, for example with "furrow seed --migrate".',
+  ],
+  [
+    UNIQUE_VIOLATION,
+    'CONSTRAINT_VIOLATION',
+    'Only what a column function returns is drawn again; a constant, or what a hook sets, is never altered.',
+  ],
+  [
+    /^(23503|SQLITE_CONSTRAINT_FOREIGNKEY)/,
+    'CONSTRAINT_VIOLATION',
+    'Give the key of a row that exists, a factory, or existing().',
+  ],
+  [/^(23|SQLITE_CONSTRAINT)/, 'CONSTRAINT_VIOLATION', 'Set values that satisfy it, in the factory or the seeder.'],
+  [/^(22|428C9|54000|SQLITE_(MISMATCH|TOOBIG))|can only bind/, 'INVALID_VALUE', 'Give a value that fits the column.'],
+  [/^(42501|25006|SQLITE_READONLY)/, 'PERMISSION_DENIED', 'Connect as a role that may do this.'],
+  [
+    /^(55P03|40P01|SQLITE_(BUSY|LOCKED))/,
+    'LOCK_TIMEOUT',
+    'Another connection holds a lock; try again when it is done.',
+  ],
+  [
+    /^(08|28|3D000|57P0|E(CONN|NOTFOUND|AI_|TIMEDOUT|HOSTUNREACH|NETUNREACH|PIPE|NOENT)|CONNECT|SQLITE_(CANTOPEN|NOTADB))|connection (terminated|error|is not open)|timeout expired|SASL|cannot open database|after calling end/i,
+    'CONNECTION_FAILED',
+    'Check that the database is running, and the connection settings.',
+  ],
+];
+
+function signature(error: unknown): string {
+  const inner = driverError(error) as DriverError | undefined;
+  // libSQL keeps the extended code on its error's cause.
+  const code = (inner?.cause as DriverError | undefined)?.code ?? inner?.code;
+  return `${String(code ?? '')} ${messageOf(inner)}`;
+}
+
+export function isUniqueViolation(error: unknown): boolean {
+  return error instanceof FurrowError && UNIQUE_VIOLATION.test(signature(error.cause));
+}
+
+export function isBusy(error: unknown): boolean {
+  return signature(error instanceof FurrowError ? error.cause : error).startsWith('SQLITE_BUSY');
+}
+
+const shorten = (text: string): string => clip(text, 240).replace(/\.$/, '');
+
+/** A driver's error as a `FurrowError` that says what to do, without the statement or a whole row. */
+export function translate(error: unknown, table?: Table, otherwise: ErrorCode = 'DATABASE_ERROR'): FurrowError {
+  if (error instanceof FurrowError) return error;
+  const cause = driverError(error);
+  const text = signature(cause);
+  const [, code = otherwise, advice = ''] = FAILURES.find(([pattern]) => pattern.test(text)) ?? [];
+  const { detail, where } = (cause ?? {}) as DriverError;
+  const column = /^COPY .*?, column (.+?):/.exec(where ?? '')?.[1];
+  const place = table ? `Table "${table.id}"${column ? `, column "${column}"` : ''}: ` : '';
+  const key = detail?.startsWith('Key (') ? ` ${shorten(detail)}.` : '';
+  return new FurrowError(code, `${place}${shorten(messageOf(cause))}.${key} ${advice}`.trim(), { cause });
+}
+
+/** Explains an error from a user's own code, which may or may not have come from the database. */
+export function fromUserCode(error: unknown): unknown {
+  const inner = driverError(error) as DriverError | undefined;
+  const isFromDatabase = inner !== error || /^SQLITE_/.test(String(inner?.code));
+  return isFromDatabase ? translate(error) : error;
+}

@@ -1,0 +1,24 @@
+import type { Dialect } from '../../schema/dialect.js';
+import type { Column } from '../../schema/model.js';
+import type { Connection } from './connection.js';
+
+/** How one dialect's SQL is written and sent, where the shared queries cannot be written once for all. */
+export interface Syntax {
+  readonly dialect: Dialect;
+  /** Drizzle's class for its sessions, and its methods for a statement that returns rows and one that does not. */
+  readonly sessionKind: string;
+  readonly methods: { readonly query: string; readonly run: string };
+  /** The drivers to suggest in place of one without transactions. */
+  readonly driverAdvice: string;
+  readonly parameterLimit: number;
+  placeholder(position: number): string;
+  /** SQL that gives a list of bound values the types of these columns, if the database needs that. */
+  typedRow(connection: Connection, columns: readonly Column[]): string[] | undefined;
+  /** SQL for what the column would make of a bound value. */
+  asStored(column: Column, value: string): string;
+  /** What to append to a computed value, so that the driver reads it as it would read the column. */
+  castSuffix(column: Column): string;
+  /** SQL for a stored value at the precision of the JavaScript value that it is read as. */
+  asRead(column: Column, stored: string): string;
+  differs(column: Column, stored: string, wanted: string): string;
+}

@@ -1,0 +1,38 @@
+import type { Column } from '../../schema/model.js';
+import { POSTGRES } from '../../schema/postgres/dialect.js';
+import type { Syntax } from '../connection/syntax.js';
+
+const WITHOUT_EQUALITY = ['json', 'point', 'line', 'other'];
+const ROUNDED = ['decimal', 'timestamp', 'time', 'interval'];
+
+const typeOf = ({ type }: Column): string => type.sql + '[]'.repeat(type.dimensions.length);
+
+function asStored(column: Column, value: string): string {
+  return ROUNDED.includes(column.type.kind) ? `${value}::${typeOf(column)}` : value;
+}
+
+export const postgresSyntax: Syntax = {
+  dialect: POSTGRES,
+  sessionKind: 'PgSession',
+  methods: { query: 'execute', run: 'execute' },
+  driverAdvice: 'pg, postgres.js or PGlite',
+  // The protocol allows 65,535, but PGlite reads the count as a signed number.
+  parameterLimit: 32_767,
+  placeholder: (position) => `$${position + 1}`,
+
+  // A cast would need the type's qualified name, and would cut text that is too long without a word.
+  typedRow: (connection, columns) =>
+    columns.map(
+      (column) => `(select ${connection.columnName(column)} from ${connection.tableName(column.table)} limit 0)`,
+    ),
+
+  asStored,
+  castSuffix: (column) => (['enum', 'text'].includes(column.type.kind) ? '' : `::${typeOf(column)}`),
+  asRead: ({ type }, stored) =>
+    type.kind === 'timestamp' && type.form === 'date' ? `date_trunc('milliseconds', ${stored})` : stored,
+
+  differs: (column, stored, wanted) =>
+    WITHOUT_EQUALITY.includes(column.type.kind) || /citext/i.test(column.type.sql)
+      ? `${stored}::text is distinct from ${wanted}::text`
+      : `${stored} is distinct from ${asStored(column, wanted)}`,
+};

@@ -1,0 +1,62 @@
+import type { Column, Row, Table } from '../../schema/model.js';
+import { FurrowError } from '../../support/errors.js';
+import type { Cells } from '../adapter.js';
+import type { Connection } from '../connection/connection.js';
+import { type Parameters, tuples } from '../connection/parameters.js';
+
+export interface Insert {
+  readonly table: Table;
+  readonly columns: readonly Column[];
+  readonly rows: Cells[];
+  readonly batchSize: number;
+  readonly returning: boolean;
+  /** Stands between the column list and `values`. */
+  readonly clause?: string;
+  /** SQL for a cell that a row leaves to the database. */
+  unset(column: Column): string;
+}
+
+function overflows({ type }: Column, value: unknown): boolean {
+  if (type.kind === 'text') return typeof value === 'string' && [...value].length > (type.length ?? Infinity);
+  return type.max !== undefined && Math.abs(Number(value)) > type.max;
+}
+
+/** Postgres names the type of a value that does not fit, but not its column. */
+function withColumn(error: unknown, { columns, rows }: Insert, parameters: Parameters): unknown {
+  if (!(error instanceof FurrowError) || error.code !== 'INVALID_VALUE') return error;
+  const position = /parameter \$(\d+)/.exec((error.cause as { where?: string }).where ?? '')?.[1];
+  const column = position
+    ? parameters.columns[Number(position) - 1]
+    : columns.find((candidate) => rows.some((row) => overflows(candidate, row[candidate.index])));
+  if (!column) return error;
+  return new FurrowError(
+    error.code,
+    error.message.replace('": ', () => `", column "${column.key}": `),
+    { cause: error.cause },
+  );
+}
+
+/** The portable write path: multi-row inserts, on any driver. */
+export async function insertRows(connection: Connection, insert: Insert): Promise<{ count: number; rows: Row[] }> {
+  const { table, clause = '' } = insert;
+  // `default values` would take one statement for each row.
+  const columns = insert.columns.length > 0 ? insert.columns : [table.columns.find((column) => !column.generated)!];
+  const head = `insert into ${connection.tableName(table)} (${connection.columnList(columns)}) ${clause}values `;
+  const cellsOf = (row: Cells, parameters: Parameters): string[] =>
+    columns.map((column) =>
+      row[column.index] === undefined ? insert.unset(column) : parameters.cell(column, row[column.index]),
+    );
+
+  const result = { count: 0, rows: [] as Row[] };
+  const limits = { limit: connection.syntax.parameterLimit, batchSize: insert.batchSize };
+  for (const { sql, parameters } of tuples(connection, insert.rows, limits, cellsOf)) {
+    try {
+      if (insert.returning)
+        result.count = result.rows.push(...(await connection.returning(table, head + sql, parameters.values)));
+      else result.count += await connection.run(head + sql, parameters.values, table);
+    } catch (error) {
+      throw withColumn(error, insert, parameters);
+    }
+  }
+  return result;
+}

@@ -1,0 +1,101 @@
+// Whole rows, chosen by the values of their columns: what the JSON API reads and changes.
+import { and, count, type SQL, sql } from 'drizzle-orm';
+import type { Internal } from '../../schema/internals.js';
+import type { Column, Kind, Row, Table } from '../../schema/model.js';
+import { FurrowError } from '../../support/errors.js';
+import type { Connection } from '../connection/connection.js';
+import type { Database } from '../database.js';
+import { selectUncached } from './reading.js';
+
+/** The rows of a table that have all of these values. */
+export interface Match {
+  readonly table: Table;
+  readonly values: ReadonlyMap<Column, unknown>;
+}
+
+export interface Page {
+  readonly sort: ReadonlyMap<Column, 'asc' | 'desc'>;
+  readonly offset: number;
+  readonly limit: number;
+}
+
+const STRUCTURES: readonly Kind[] = ['json', 'point', 'line', 'vector', 'sparsevec', 'other'];
+
+/** Whether every database can test the column's values for equality and order. */
+export function isComparable({ type }: Column): boolean {
+  return type.dimensions.length === 0 && !STRUCTURES.includes(type.kind);
+}
+
+function equals(connection: Connection, column: Column, value: unknown): SQL {
+  const source: Internal = column.source;
+  if (value === null) return sql`${source} is null`;
+  // A Date has lost the microseconds that Postgres stores, and must still find its row.
+  return sql`${sql.raw(connection.syntax.asRead(column, connection.columnName(column)))} = ${sql.param(value, source)}`;
+}
+
+const condition = (connection: Connection, { values }: Match): SQL | undefined =>
+  and(...[...values].map(([column, value]) => equals(connection, column, value)));
+
+function ordering(column: Column, direction: 'asc' | 'desc'): SQL {
+  // SQLite keeps a bigint as its digits in a blob, where 10 comes before 9.
+  const isDigits = column.type.kind === 'integer' && column.type.sql === 'blob';
+  const cast = isDigits ? 'integer' : isComparable(column) ? undefined : 'text';
+  const value = cast ? sql`cast(${column.source} as ${sql.raw(cast)})` : column.source;
+  // Left to themselves, the two databases put nulls at opposite ends.
+  return sql`${value} ${sql.raw(column.notNull ? direction : `${direction} nulls last`)}`;
+}
+
+function select(connection: Connection, match: Match, fields?: object): Internal {
+  return selectUncached(connection, fields, match.table.source).where(condition(connection, match));
+}
+
+function read(database: Database, table: Table, query: (connection: Connection) => Internal): Promise<Row[]> {
+  return database.statement(({ connection }) => connection.attempt(() => query(connection), table));
+}
+
+export async function countRecords(database: Database, match: Match): Promise<number> {
+  const [row] = await read(database, match.table, (connection) => select(connection, match, { total: count() }));
+  return row!.total as number;
+}
+
+/** Ties are broken by the primary key, or else by every column, so that pages neither overlap nor leave gaps. */
+export function listRecords(database: Database, match: Match, { sort, offset, limit }: Page): Promise<Row[]> {
+  const { table } = match;
+  const rest = (table.primaryKey.length > 0 ? table.primaryKey : table.columns).filter((column) => !sort.has(column));
+  const order = [...sort.keys(), ...rest].map((column) => ordering(column, sort.get(column) ?? 'asc'));
+  return read(database, table, (connection) =>
+    select(connection, match)
+      .orderBy(...order)
+      .limit(limit)
+      .offset(offset),
+  );
+}
+
+export async function findRecord(database: Database, match: Match): Promise<Row | undefined> {
+  const [row] = await listRecords(database, match, { sort: new Map(), offset: 0, limit: 1 });
+  return row;
+}
+
+/** Keys that differ only in their microseconds match together, and then the transaction must not be kept. */
+async function changeOne({ connection }: Database, match: Match, statement: Internal): Promise<Row | undefined> {
+  const { table } = match;
+  const rows: Row[] = await connection.attempt(() => statement.where(condition(connection, match)).returning(), table);
+  if (rows.length <= 1) return rows[0];
+  throw new FurrowError('CONSTRAINT_VIOLATION', `${rows.length} rows of "${table.id}" have this id. None was changed.`);
+}
+
+/** Returns the row as it now is, if there is one. `$onUpdate` columns are renewed. */
+export function updateRecord(database: Database, match: Match, changes: Row): Promise<Row | undefined> {
+  const { table } = match;
+  const setsSerial = Object.keys(changes).some((key) => table.columnsByKey.get(key)?.default?.kind === 'sequence');
+  return database.transaction(async (inner) => {
+    const row = await changeOne(inner, match, inner.connection.db.update(table.source).set(changes));
+    if (setsSerial) await inner.syncSequences([table]);
+    return row;
+  });
+}
+
+/** Returns the row as it was, if there was one. */
+export function deleteRecord(database: Database, match: Match): Promise<Row | undefined> {
+  return database.transaction((inner) => changeOne(inner, match, inner.connection.db.delete(match.table.source)));
+}

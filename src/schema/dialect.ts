@@ -1,0 +1,30 @@
+import type { Internal } from './internals.js';
+
+/**
+ * How a kind of database stores and compares values, and how Drizzle declares its tables. Code asks these questions,
+ * and never which dialect it has. What needs a connection is in `database/adapter.ts`.
+ */
+export interface Dialect {
+  /** For messages only. */
+  readonly title: string;
+
+  /** Drizzle's class for its tables, and the symbol under which a table keeps its columns' own foreign keys. */
+  readonly tableKind: string;
+  readonly inlineKeys: string;
+  /** Whether the database numbers a Drizzle column by itself. */
+  isSerial(column: Internal): boolean;
+  /** Whether Drizzle puts every default that it knows into an insert, so that the DDL need not have it. */
+  readonly sendsDefaults: boolean;
+
+  /** Whether dates and times are types of their own. If not, a time is the number or the text that is stored. */
+  readonly hasTimeTypes: boolean;
+  /** Whether a declared size limits or rounds a value, as in `smallint`, `real`, `char(4)` and `numeric(5, 2)`. */
+  readonly hasSizedTypes: boolean;
+  /** Whether JSON and arrays are types of their own, which drivers take and give as objects. */
+  readonly hasStructuredTypes: boolean;
+  readonly storesNaN: boolean;
+  readonly storesNulCharacter: boolean;
+  readonly likeIgnoresCase: boolean;
+  /** Whether a backslash is LIKE's escape character where none is named. */
+  readonly likeEscapes: boolean;
+}
