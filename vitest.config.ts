@@ -10,9 +10,14 @@ const FURROW = [
 ];
 const DRIZZLE_1 = { find: /^drizzle-orm(?=\/|$)/, replacement: 'drizzle-orm-v1' };
 
-const BEHAVIOUR = ['test/{factory,seeder,inference,database,server}/*.test.ts', 'test/testing/rollback.test.ts'];
+const BEHAVIOUR = [
+  'test/database/*/*.test.ts',
+  'test/{factory,seeder,inference,database,server}/*.test.ts',
+  'test/testing/rollback.test.ts',
+];
 const PORTABLE = [
-  'test/database/{values,transactions}.test.ts',
+  'test/database/{values,sequences}.test.ts',
+  'test/database/{transaction,reset}/*.test.ts',
   'test/seeder/{fill,run,rows,reset}.test.ts',
   'test/factory/parents.test.ts',
   'test/testing/rollback.test.ts',

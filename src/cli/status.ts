@@ -1,5 +1,4 @@
 import { Option } from 'commander';
-import { countEach } from '../database/wipe.js';
 import type { Project } from '../project/project.js';
 import { loadSchemaFiles } from '../project/schema-files.js';
 import { readSchema } from '../schema/catalog.js';
@@ -38,7 +37,7 @@ async function showStatus(project: Project, flags: RunFlags, output: Output): Pr
   await withDatabase(project, 'fail', async ({ database, schema, target }) => {
     const env = environmentOf(flags);
     const isProtected = await database.isProtected();
-    const tables = await countEach(database, orderTables(schema.tables).order);
+    const tables = await database.countEach(orderTables(schema.tables).order);
     const plan = await performSeeders(database, seeders, schema.catalog, { env, dryRun: true });
     const results = plan.seeders.map((seeder) => ({
       ...seeder,

@@ -1,12 +1,17 @@
 import type { Dialect } from '../schema/dialect.js';
 import type { Column, ForeignKey, Row, Table } from '../schema/model.js';
 import type { Connection } from './connection/connection.js';
+import type { Transaction } from './transaction/transaction.js';
+import type { Waiters } from './transaction/watchdog.js';
 
 /** A row by column position. `undefined` leaves a column to its default. */
 export type Cells = unknown[];
 
 /** From this many rows, it pays to set a table's indexes aside. */
 export const LARGE_LOAD = 10_000;
+
+/** In milliseconds. */
+export const DEFAULT_LOCK_TIMEOUT = 5000;
 
 export interface WriterOptions {
   /** Most rows in one statement. */
@@ -19,6 +24,8 @@ export interface WriterOptions {
 export interface Writer {
   /** The next values of a column's sequence, or nothing if they cannot be had before the insert. */
   reserve(column: Column, count: number): Promise<unknown[] | undefined>;
+  /** Sees to it that the sequence gives none of these ids, which rows further on will bring. */
+  avoid(column: Column, ids: readonly unknown[]): Promise<void>;
   /** False if a trigger or rule may change or skip rows. */
   storesAsGiven(table: Table): Promise<boolean>;
   /** Returns the rows as they were stored. */
@@ -41,13 +48,25 @@ export interface TransactionOptions {
   readonly lockTimeout?: number;
 }
 
-/** A foreign key in the live database. Tables are quoted SQL names. */
-export interface LiveReference {
-  readonly table: string;
-  readonly label: string;
-  readonly columns: readonly string[];
-  readonly target: Table;
+export interface WipeRequest {
+  /** Children before their parents. */
+  readonly tables: readonly Table[];
+  /** The schema's other tables, which are kept or filtered out. */
+  readonly spared: readonly Table[];
+  /** Count and check, but delete nothing. */
+  readonly dryRun: boolean;
+  readonly lockTimeout: number;
 }
+
+export interface WipeResult {
+  /** How many rows each emptied table had. */
+  readonly deleted: Record<string, number>;
+  /** The tables that were not emptied after all, each with the reason. */
+  readonly left: Record<string, string>;
+}
+
+/** Whether a table has rows. `hidden`: it shows none, but may have some that the role cannot see. */
+export type Occupancy = 'empty' | 'filled' | 'hidden';
 
 /** What differs between Postgres and SQLite. */
 export interface Adapter {
@@ -58,20 +77,21 @@ export interface Adapter {
     work: (inner: Connection) => Promise<T>,
     options: TransactionOptions,
   ): Promise<T>;
-  /** Whether a failed statement would spoil the transaction that the connection is in. */
-  failureAborts(connection: Connection): boolean;
+  isInTransaction(connection: Connection): boolean;
+  /** Whether nothing more can be done in a transaction once a statement has failed. */
+  readonly failureSpoilsTransaction: boolean;
+  /** False if the connection is known to have left the transaction that it was in. */
+  isActive(connection: Connection): boolean;
+  waitersFor(transaction: Transaction): Waiters | undefined;
   writer(connection: Connection, options: WriterOptions): Writer;
-  /** Moves sequences past the ids of these tables, and of any other that this transaction wrote to. */
+  /** Moves sequences past the ids that this transaction wrote, to these tables or any other. */
   syncSequences(connection: Connection, tables: readonly Table[]): Promise<void>;
 
   /** Nothing for an in-memory database. */
   name(connection: Connection): Promise<string | undefined>;
   isProtected(connection: Connection): Promise<boolean>;
   setProtected(connection: Connection, on: boolean): Promise<void>;
-  /** Keys that point into these tables from any other. */
-  referencesInto(connection: Connection, tables: readonly Table[]): Promise<LiveReference[]>;
-  /** Keeps others from writing to the tables, or fails naming who is in the way. */
-  lockTables(connection: Connection, tables: readonly Table[]): Promise<void>;
-  /** Empties the tables, given children first, and restarts their ids. Returns one that still has rows, if any does. */
-  wipe(connection: Connection, tables: readonly Table[]): Promise<Table | undefined>;
+  occupancy(connection: Connection, table: Table): Promise<Occupancy>;
+  /** Fails, or leaves a table as it is, if emptying it would reach a row of any other. */
+  wipe(connection: Connection, request: WipeRequest): Promise<WipeResult>;
 }

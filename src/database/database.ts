@@ -3,39 +3,79 @@ import type { Internal } from '../schema/internals.js';
 import type { Check, Column, Row, SqlExpression, Table } from '../schema/model.js';
 import { invalid } from '../support/arguments.js';
 import { FurrowError } from '../support/errors.js';
-import type { Adapter, TransactionOptions, Writer, WriterOptions } from './adapter.js';
+import {
+  type Adapter,
+  DEFAULT_LOCK_TIMEOUT,
+  type Occupancy,
+  type TransactionOptions,
+  type WipeRequest,
+  type WipeResult,
+  type Writer,
+  type WriterOptions,
+} from './adapter.js';
 import { Connection, type DrizzleDatabase } from './connection/connection.js';
-import { enclose, innermost } from './transaction/enclosing.js';
 import { findStored, judge, type Update, updateRows } from './queries/matching.js';
 import { postgres } from './postgres/adapter.js';
 import { countRows, evaluateDefault, hasRows, idRun, scan } from './queries/reading.js';
+import { inline, type RowList, Stage } from './queries/row-list.js';
 import { sqlite } from './sqlite/adapter.js';
-import { takeTurn } from './transaction/turns.js';
+import { gateOf, sandboxGateOf } from './transaction/connection-queue.js';
+import { isSameDatabase, setOwner, transactionFor } from './transaction/joining.js';
+import { alwaysUndone } from './transaction/savepoint.js';
+import { ambient, Transaction } from './transaction/transaction.js';
+import { createUserDb } from './transaction/user-db.js';
+import { abortIfStuck } from './transaction/watchdog.js';
 
 const ADAPTERS = [postgres, sqlite];
 
-const UNDO = new Error('The trial is over.');
+const listOf = (rows: readonly Row[] | RowList): RowList => (typeof rows === 'function' ? rows : inline(rows));
+
+interface Opening extends TransactionOptions {
+  readonly isAlwaysUndone?: boolean;
+  readonly isSandbox?: boolean;
+  /** Whether the application's code opens it inside a sandbox, where it may wait for others as it would in production. */
+  readonly isUnwatched?: boolean;
+}
 
 /** All that the layers above ask of a Drizzle database or transaction. */
 export class Database {
   readonly adapter: Adapter;
 
-  private constructor(readonly connection: Connection) {
+  private constructor(
+    readonly connection: Connection,
+    /** The transaction of furrow's that it is in. */
+    private readonly current?: Transaction,
+  ) {
     this.adapter = ADAPTERS.find(({ dialect }) => dialect === connection.dialect)!;
   }
 
-  static of(db: DrizzleDatabase): Database {
+  static of(given: DrizzleDatabase): Database {
     // Behind `withReplicas`, reads would go to a replica that lags.
-    return new Database(new Connection(innermost((db as Internal)?.$primary ?? db)));
+    const direct = new Connection((given as Internal)?.$primary ?? given);
+    const { db } = direct;
+    const joined = transactionFor(db);
+    if (!joined) return new Database(new Connection(db, gateOf(direct)));
+    return new Database(new Connection(isSameDatabase(db, joined.setting.db) ? joined.setting.db : db, joined), joined);
   }
 
-  /** What hooks and seeders are given. */
+  /** What hooks, seeders and tests are given. */
   get db(): DrizzleDatabase {
-    return this.connection.db;
+    const { current } = this;
+    if (!current) return this.connection.db;
+    if (current.userDb) return current.userDb;
+    const { patience } = current.setting;
+    const waiters = patience === undefined ? undefined : this.adapter.waitersFor(current);
+    if (waiters && current.state === 'open') abortIfStuck(current, waiters, patience!);
+    else waiters?.close();
+    return (current.userDb = createUserDb(current, {
+      isolate: (db, send) => Database.of(db).statement(send),
+      nest: (db, work) =>
+        Database.of(db).open(async (inner) => work(inner.db), { isUnwatched: patience === undefined }),
+    }));
   }
 
   get catalog(): Catalog {
-    return catalogOf(this.db);
+    return catalogOf(this.connection.db);
   }
 
   /** The same for a database and its transactions. */
@@ -49,39 +89,80 @@ export class Database {
       throw invalid(`Table "${table.id}" is defined for ${table.dialect.title}, but the database is ${dialect.title}.`);
   }
 
-  private inTurn<T>(work: () => Promise<T>): Promise<T> {
-    const { client, isPool } = this.connection;
-    return isPool ? work() : takeTurn(client, work);
-  }
-
   /** Where a transaction is open already, a savepoint. */
   transaction<T>(work: (inner: Database) => Promise<T>, options: TransactionOptions = {}): Promise<T> {
-    return this.inTurn(() =>
-      this.adapter.transaction(
-        this.connection,
-        (inner) => enclose(this.db, inner.db, () => work(new Database(inner))),
-        options,
-      ),
-    );
+    return this.open(work, options);
   }
 
   /** For a single statement, which is atomic without a transaction. Its failure leaves the caller's usable. */
   statement<T>(work: (inner: Database) => Promise<T>): Promise<T> {
-    return this.adapter.failureAborts(this.connection) ? this.transaction(work) : this.inTurn(() => work(this));
+    const { adapter, connection } = this;
+    if (adapter.failureSpoilsTransaction && adapter.isInTransaction(connection)) return this.transaction(work);
+    return connection.exclusively((own) => work(new Database(own)));
   }
 
   /** A transaction that is always undone. */
-  async trial<T>(work: (inner: Database) => Promise<T>, options?: TransactionOptions): Promise<T> {
-    let result: T;
-    try {
-      await this.transaction(async (inner) => {
-        result = await work(inner);
-        throw UNDO;
-      }, options);
-    } catch (error) {
-      if (error !== UNDO) throw error;
-    }
-    return result!;
+  trial<T>(work: (inner: Database) => Promise<T>, options: Opening = {}): Promise<T> {
+    const finish = async (inner: Database): Promise<T> => {
+      const result = await work(inner);
+      await inner.current!.queue.drain();
+      return result;
+    };
+    return alwaysUndone((undone) => this.open((inner) => undone(finish(inner)), { ...options, isAlwaysUndone: true }));
+  }
+
+  /**
+   * A transaction that is always undone, and acts as the database does: a statement that fails spoils nothing after it.
+   * With `takesOver`, calls from anywhere on a single connection join it, as those of a test whose hook began it.
+   */
+  sandbox<T>(work: (db: DrizzleDatabase) => Promise<T>, { takesOver = false } = {}): Promise<T> {
+    const { db, client, isPool } = this.connection;
+    const database = this.current ? this : new Database(new Connection(db, sandboxGateOf(this.connection)));
+    const start = ({ db: userDb, current }: Database): Promise<T> => {
+      if (takesOver && !isPool && !this.current) {
+        setOwner(client, current);
+        current!.onEnd(() => setOwner(client, undefined));
+      }
+      return work(userDb);
+    };
+    return database.trial(start, { isSandbox: true, isUnwatched: true });
+  }
+
+  private open<T>(work: (inner: Database) => Promise<T>, options: Opening): Promise<T> {
+    const { adapter, connection, current: parent } = this;
+    const { isSandbox = false, isUnwatched, lockTimeout = 0 } = options;
+    const patience = isUnwatched
+      ? undefined
+      : Math.max(lockTimeout, parent?.setting.patience ?? 0, DEFAULT_LOCK_TIMEOUT);
+    let transaction: Transaction | undefined;
+    const perform = (inner: Connection, isSavepoint: boolean): Promise<T> => {
+      const isActive = (): boolean => adapter.isActive(inner);
+      transaction = new Transaction({
+        source: connection.db,
+        db: inner.db,
+        parent,
+        endsInCommit: !isSavepoint && !options.isAlwaysUndone,
+        isSandbox,
+        patience,
+        isActive,
+      });
+      return transaction.perform(() => work(new Database(new Connection(inner.db, transaction), transaction)));
+    };
+    // A run inside another, on a second connection, would wait for ever for the lock of the first.
+    const isInsideAnother = options.lock && ambient.getStore()?.state === 'open';
+    const bounded = isInsideAnother
+      ? { ...options, lockTimeout: options.lockTimeout ?? DEFAULT_LOCK_TIMEOUT }
+      : options;
+    return connection.exclusively(async (own) => {
+      const isSavepoint = adapter.isInTransaction(own);
+      try {
+        return await adapter.transaction(own, (inner) => perform(inner, isSavepoint), bounded);
+      } catch (error) {
+        // COMMIT failed, or the driver gave the transaction up with its connection.
+        transaction?.abort(error);
+        throw error;
+      }
+    });
   }
 
   writer(options: WriterOptions): Writer {
@@ -94,6 +175,22 @@ export class Database {
 
   hasRows(table: Table): Promise<boolean> {
     return hasRows(this.connection, table);
+  }
+
+  /** As `hasRows`, but not fooled by rows that the role cannot see. It needs a transaction. */
+  occupancy(table: Table): Promise<Occupancy> {
+    return this.adapter.occupancy(this.connection, table);
+  }
+
+  async countEach(tables: readonly Table[]): Promise<Record<string, number>> {
+    const counts: Record<string, number> = {};
+    for (const table of tables) counts[table.id] = await this.count(table);
+    return counts;
+  }
+
+  /** Empties the tables and restarts their ids, inside the caller's transaction. */
+  wipe(request: WipeRequest): Promise<WipeResult> {
+    return this.transaction(({ connection }) => this.adapter.wipe(connection, request));
   }
 
   async exists(table: Table): Promise<boolean> {
@@ -124,16 +221,19 @@ export class Database {
     return JSON.stringify([sql, params], (_, value: unknown) => (typeof value === 'bigint' ? String(value) : value));
   }
 
-  findStored(key: readonly Column[], rows: readonly Row[]): Promise<Set<number>> {
-    return findStored(this.connection, key, rows);
+  findStored(key: readonly Column[], rows: readonly Row[] | RowList, differing?: readonly Column[]): Promise<number[]> {
+    return findStored(this.connection, key, listOf(rows), differing);
   }
 
-  update(update: Update, rows: readonly Row[]): Promise<number> {
-    return updateRows(this.connection, update, rows);
+  update(update: Update, rows: readonly Row[] | RowList): Promise<number> {
+    return updateRows(this.connection, update, listOf(rows));
   }
 
-  async judge(check: Check, columns: readonly Column[], rows: readonly Row[]): Promise<Set<number>> {
-    await this.connection.idle();
+  stage(table: Table): Promise<Stage> {
+    return Stage.create(this.connection, table);
+  }
+
+  judge(check: Check, columns: readonly Column[], rows: readonly Row[]): Promise<number[]> {
     return this.statement(({ connection }) => judge(connection, check, columns, rows));
   }
 

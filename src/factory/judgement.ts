@@ -56,7 +56,7 @@ async function firstPassing(database: Database, check: CheckRule, rows: readonly
   if (rows.length === 0) return undefined;
   try {
     const passing = await database.judge(check, check.columns, rows);
-    return rows.find((_, position) => passing.has(position));
+    return rows.find((_, position) => passing.includes(position));
   } catch (error) {
     if (
       !(error instanceof FurrowError) ||

@@ -34,7 +34,7 @@ export class Production {
   readonly call: Call;
   /** Rows written, by table. */
   readonly counts: Record<string, number> = {};
-  private readonly writer: Writer;
+  readonly writer: Writer;
 
   constructor(
     private readonly database: Database,

@@ -1,5 +1,5 @@
 import { invalid, isPlainObject, show } from '../support/arguments.js';
-import { entry, lazy } from '../support/collections.js';
+import { distinct, entry, lazy } from '../support/collections.js';
 import { FurrowError } from '../support/errors.js';
 import { didYouMean } from '../support/suggestion.js';
 import { type Internal, isTable, tableOfColumn } from './internals.js';
@@ -82,12 +82,26 @@ export function readSchema(module: unknown, base: Catalog = plainCatalog): Schem
   return { catalog, tables: [...byId.values()], exports };
 }
 
+const qualifiedName = ({ schema, name, dialect }: Table): string => `${schema ?? dialect.defaultSchema}.${name}`;
+
+/** The tables that a name may mean. A name without its schema counts only where it is not a whole SQL name. */
+function candidatesFor({ tables, exports }: Schema, name: string): Table[] {
+  const exported = exports.has(name) ? [exports.get(name)!] : [];
+  const exact = tables.filter((table) => table.id === name || qualifiedName(table) === name);
+  const loose = exact.length === 0 && exported.length > 0 ? tables.filter((table) => table.name === name) : [];
+  return distinct([...exported, ...exact, ...loose]);
+}
+
 /** Finds a table by itself, its export name or its SQL name. */
 export function findTable(schema: Schema, wanted: string | DrizzleTable, option: string): Table {
   const name = typeof wanted === 'string' ? wanted : schema.catalog.table(wanted).id;
-  const byId = schema.tables.find((table) => table.id === name);
-  const found = typeof wanted === 'string' ? (schema.exports.get(name) ?? byId) : byId;
-  if (found) return found;
+  const found =
+    typeof wanted === 'string' ? candidatesFor(schema, name) : schema.tables.filter(({ id }) => id === name);
+  if (found.length === 1) return found[0]!;
+  if (found.length > 1) {
+    const names = found.map((table) => `"${qualifiedName(table)}"`).join(' or ');
+    throw invalid(`${option} names "${name}", which could mean ${names}. Write one of those.`);
+  }
   const hint = didYouMean(name, [...schema.exports.keys(), ...schema.tables.map((table) => table.id)]);
   throw new FurrowError('UNKNOWN_TABLE', `${option} names "${name}", which is not a table of the schema.${hint}`);
 }

@@ -8,6 +8,9 @@ export interface Dialect {
   /** For messages only. */
   readonly title: string;
 
+  /** The schema of a table that names none. */
+  readonly defaultSchema: string;
+
   /** Drizzle's class for its tables, and the symbol under which a table keeps its columns' own foreign keys. */
   readonly tableKind: string;
   readonly inlineKeys: string;

@@ -3,27 +3,10 @@ import type { Database } from '../database/database.js';
 import { inferenceFor } from '../inference/inference.js';
 import { textOfRow } from '../inference/sql-value.js';
 import { identityOf, isRequired, isUniqueOver } from '../schema/keys.js';
-import type { Column, ForeignKey, Row } from '../schema/model.js';
+import type { ForeignKey, Row } from '../schema/model.js';
 import { distinct, groupBy } from '../support/collections.js';
-import { FurrowError } from '../support/errors.js';
 import type { Scope } from '../values/core/scope.js';
-
-/** The database judges: a row that a CHECK or a unique key refuses stays as it was. */
-async function updateWhatPasses(
-  database: Database,
-  key: readonly Column[],
-  columns: readonly Column[],
-  rows: Row[],
-): Promise<void> {
-  try {
-    await database.transaction((inner) => inner.update({ key, columns, touch: false }, rows));
-  } catch (error) {
-    if (!(error instanceof FurrowError) || error.code !== 'CONSTRAINT_VIOLATION') throw error;
-    if (rows.length === 1) return;
-    const half = rows.length >> 1;
-    for (const part of [rows.slice(0, half), rows.slice(half)]) await updateWhatPasses(database, key, columns, part);
-  }
-}
+import { updateWhatPasses } from './listed/partial-update.js';
 
 export async function backfill(database: Database, key: ForeignKey, scope: Scope): Promise<void> {
   const { table, target } = key;
@@ -63,6 +46,7 @@ export async function backfill(database: Database, key: ForeignKey, scope: Scope
           ]
         : [];
     });
-    if (updates.length > 0) await updateWhatPasses(database, identity, optional, updates);
+    // The database judges: a row that a CHECK or a unique key refuses stays as it was.
+    await updateWhatPasses(database, { key: identity, columns: optional, touch: false }, updates);
   }
 }

@@ -95,7 +95,8 @@ export async function performFill(
   const schema = { ...exported, tables: withParents(exported.tables) };
   const countOf = countsByTable(schema, options);
   const skipped = tablesIn(schema, options.skip, 'skip');
-  const tables = options.only ? withParents(tablesIn(schema, options.only, 'only')) : schema.tables;
+  const named = options.only && tablesIn(schema, options.only, 'only');
+  const tables = named ? withParents(named) : schema.tables;
   const { order, closing } = orderTables(tables);
 
   const given = recipesByTable(schema, options.factories);
@@ -107,7 +108,11 @@ export async function performFill(
   const postponed = closing.filter((key) => !isRequired(key) && isUnset(key));
   const fill: FillRules = { postponed: new Set(postponed), tenants: findTenants(tables), recipeFor };
 
-  const run = new Run({ ...options, untouchable: new Map(skipped.map(({ id }) => [id, `"${id}" is listed in skip`])) });
+  const run = new Run({
+    ...options,
+    only: named?.map(({ id }) => id),
+    untouchable: new Map(skipped.map(({ id }) => [id, `"${id}" is listed in skip`])),
+  });
   const filled = new Set<Table>();
   const stepFor = (table: Table): Step => ({
     name: table.id,

@@ -1,7 +1,8 @@
+import { DEFAULT_LOCK_TIMEOUT } from '../database/adapter.js';
 import type { DrizzleDatabase } from '../database/connection/connection.js';
 import { Database } from '../database/database.js';
-import { assertCanWipe, countEach, wipe } from '../database/wipe.js';
 import { readSchema, type Schema } from '../schema/catalog.js';
+import { orderTables } from '../schema/graph.js';
 import type { DrizzleTable, Table } from '../schema/model.js';
 import { assertCount } from '../support/arguments.js';
 import { FurrowError } from '../support/errors.js';
@@ -37,6 +38,8 @@ export interface ResetOptions extends RunOptions {
 export interface ResetReport extends RunReport {
   /** How many rows each emptied table had. */
   deleted: Record<string, number>;
+  /** Tables of the schema that were left as they are though not in `keep`, such as an extension's, each with the reason. */
+  left: Record<string, string>;
 }
 
 const MIGRATIONS_TABLE = '__drizzle_migrations';
@@ -91,27 +94,26 @@ export async function performReset(
   { emptied, kept }: ResetPlan,
   options: ResetOptions & RunSettings,
 ): Promise<ResetReport> {
-  const { dryRun, seeders = {}, lockTimeout = 5000 } = options;
+  const { dryRun = false, seeders = {}, lockTimeout = DEFAULT_LOCK_TIMEOUT } = options;
   assertCount(lockTimeout, 'lockTimeout', 1);
   for (const table of emptied) database.assertHolds(table);
   const steps = stepsOf(seeders, schema.catalog, options);
-  const run = new Run({
-    ...options,
-    untouchable: new Map(kept.map(({ id }) => [id, `"${id}" is kept`])),
-    emptied: new Set(dryRun ? emptied.map(({ id }) => id) : []),
-  });
   await assertMayReset(database, options);
   if (!dryRun) await assertConfirmed(database, options.confirm);
 
-  const preview = async (inner: Database): Promise<Record<string, number>> => {
-    const present: Table[] = [];
-    for (const table of emptied) if (!options.willMigrate || (await inner.exists(table))) present.push(table);
-    await assertCanWipe(inner, present);
-    return countEach(inner, present);
-  };
   const work = async (inner: Database): Promise<ResetReport> => {
-    const deleted = dryRun ? await preview(inner) : await wipe(inner, emptied);
-    return { ...(await run.perform(inner, steps)), deleted };
+    const tables: Table[] = [];
+    for (const table of orderTables(emptied).order.reverse())
+      if (!options.willMigrate || (await inner.exists(table))) tables.push(table);
+    const spared = schema.tables.filter((table) => !emptied.includes(table));
+    const { deleted, left } = await inner.wipe({ tables, spared, dryRun, lockTimeout });
+    const run = new Run({
+      ...options,
+      untouchable: new Map(kept.map(({ id }) => [id, `"${id}" is kept`])),
+      emptied: new Set(Object.keys(deleted)),
+    });
+    const inOrder = emptied.filter(({ id }) => id in deleted).map(({ id }) => [id, deleted[id]!]);
+    return { ...(await run.perform(inner, steps)), deleted: Object.fromEntries(inOrder), left };
   };
   return inRun(database, options, work, lockTimeout);
 }

@@ -1,3 +1,4 @@
+import type { Occupancy } from '../database/adapter.js';
 import type { Database } from '../database/database.js';
 import { fromUserCode } from '../database/connection/failures.js';
 import { setRunRules } from '../factory/run-rules.js';
@@ -24,18 +25,18 @@ export interface Step {
 export interface RunSettings extends RunOptions {
   /** Tables that must not be written to, by id, each with the reason. */
   readonly untouchable?: ReadonlyMap<string, string>;
-  /** For a dry run: the tables that would be empty by then, whatever they hold now. */
+  /** The tables that a reset has emptied, or in a dry run would have. */
   readonly emptied?: ReadonlySet<string>;
   /** For a dry run: a table that is missing would be created by a migration. */
   readonly willMigrate?: boolean;
 }
 
-const hint = (table: Table): string => `"${table.id}" already has rows; --force (force: true) runs it anyway`;
+const FINDINGS = { filled: 'already has rows', hidden: 'may have rows that row-level security hides' };
 
 /** Runs steps one after another, inside the caller's transaction. */
 export class Run {
   readonly scope: Scope;
-  private readonly hadRows = new Map<string, boolean>();
+  private readonly occupancy = new Map<string, Occupancy>();
 
   constructor(readonly settings: RunSettings) {
     const { seed, now, locale } = settings;
@@ -43,8 +44,8 @@ export class Run {
   }
 
   /** Whether the table had rows when the run began. */
-  began(table: Table): 'empty' | 'filled' {
-    return this.hadRows.get(table.id) ? 'filled' : 'empty';
+  began(table: Table): Occupancy {
+    return this.occupancy.get(table.id) ?? 'empty';
   }
 
   async perform(database: Database, steps: readonly Step[]): Promise<RunReport> {
@@ -52,10 +53,10 @@ export class Run {
     const isProtected = await database.isProtected();
     const barred = steps.map((step) => this.bar(step, isProtected));
     for (const step of steps.filter((_, i) => !barred[i])) {
-      for (const table of step.tables.filter(({ id }) => !this.hadRows.has(id))) {
+      for (const table of step.tables.filter(({ id }) => !this.occupancy.has(id))) {
         database.assertHolds(table);
         const isEmptied = settings.emptied?.has(table.id) || (settings.willMigrate && !(await database.exists(table)));
-        this.hadRows.set(table.id, !isEmptied && (await inStep(step, () => database.hasRows(table))));
+        this.occupancy.set(table.id, isEmptied ? 'empty' : await inStep(step, () => database.occupancy(table)));
       }
     }
 
@@ -87,11 +88,21 @@ export class Run {
     return tables.map(({ id }) => this.settings.untouchable?.get(id)).find(Boolean);
   }
 
-  private async decline({ when, tables }: Step, { db }: Database): Promise<string | undefined> {
-    if (this.settings.force || when === 'always') return undefined;
-    if (when !== 'empty') return (await when({ db })) ? undefined : 'its "when" returned false';
-    const filled = tables.find((table) => this.began(table) === 'filled');
-    return filled && hint(filled);
+  /** With names, only those are forced, and not the steps that they need. */
+  private isForced(name: string): boolean {
+    const { force = false, only } = this.settings;
+    return force && (only?.includes(name) ?? true);
+  }
+
+  private async decline({ name, when, tables }: Step, database: Database): Promise<string | undefined> {
+    if (this.isForced(name) || when === 'always') return undefined;
+    if (when !== 'empty')
+      return (await database.transaction(async ({ db }) => when({ db }))) ? undefined : 'its "when" returned false';
+    for (const table of tables) {
+      const state = this.began(table);
+      if (state !== 'empty') return `"${table.id}" ${FINDINGS[state]}; --force (force: true) runs it anyway`;
+    }
+    return undefined;
   }
 
   private async performStep(step: Step, database: Database): Promise<SeederResult> {

@@ -1,5 +1,4 @@
 import type { Database } from '../database/database.js';
-import { countEach } from '../database/wipe.js';
 import { Production, type ProductionOptions } from '../factory/production.js';
 import { runRulesOf } from '../factory/run-rules.js';
 import { draftsOf, productionOptions } from '../factory/writing.js';
@@ -8,7 +7,7 @@ import type { Table } from '../schema/model.js';
 import { Random } from '../values/core/random.js';
 import { currentScope } from '../values/core/scope.js';
 import type { OrderedSeeder } from './order.js';
-import { writeRows } from './rows.js';
+import { writeRows } from './listed/listed-rows.js';
 import { type RunOptions, scaled } from './run-options.js';
 import type { Step } from './run.js';
 import type { SeederContext } from './seeder.js';
@@ -39,9 +38,12 @@ async function callRun(
   // Its own stream, which the factories that it calls do not move.
   const random = new Random();
   random.seek(scope.key('seeder', name), 0);
-  const before = await countEach(database, tables);
-  await run({ db: database.db, faker: scope.fakerOn(random), now: new Date(scope.now), scale });
-  for (const [id, count] of Object.entries(await countEach(database, tables)))
+  const before = await database.countEach(tables);
+  // In a savepoint of its own, what it leaves un-awaited is finished, or refused, before the next seeder begins.
+  await database.transaction(async ({ db }) =>
+    run({ db, faker: scope.fakerOn(random), now: new Date(scope.now), scale }),
+  );
+  for (const [id, count] of Object.entries(await database.countEach(tables)))
     rows[id] = Math.max(rows[id] ?? 0, count - before[id]!);
   await database.syncSequences(tables);
 }

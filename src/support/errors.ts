@@ -25,6 +25,7 @@ export const ERROR_CODES = [
   'CONNECTION_FAILED',
   'PERMISSION_DENIED',
   'LOCK_TIMEOUT',
+  'TRANSACTION_ENDED',
   'DATABASE_ERROR',
   'CONFIRMATION_REQUIRED',
   'PRODUCTION',
@@ -83,4 +84,8 @@ export function errorIn(place: string, error: unknown, code: ErrorCode): FurrowE
   return error instanceof FurrowError
     ? new FurrowError(error.code, message, { cause: error.cause })
     : new FurrowError(code, message, { cause: driverError(error) });
+}
+
+export function hasCode(error: unknown, ...codes: ErrorCode[]): error is FurrowError {
+  return error instanceof FurrowError && codes.includes(error.code);
 }

@@ -1,6 +1,5 @@
 import type { DrizzleDatabase } from '../database/connection/connection.js';
 import { Database } from '../database/database.js';
-import { inSandbox } from '../database/sandbox.js';
 import { currentScope, inScope, Scope } from '../values/core/scope.js';
 
 /**
@@ -18,15 +17,15 @@ export async function withRollback<TDb extends DrizzleDatabase, T>(
   work: (tx: TDb) => T | Promise<T>,
 ): Promise<T> {
   const scope = new Scope(currentScope().options);
-  return inSandbox(Database.of(db), async (tx) => inScope(scope, () => work(tx as TDb)));
+  return Database.of(db).sandbox(async (tx) => inScope(scope, () => work(tx as TDb)));
 }
 
 /** A sandbox that stays open until `rollback`, for hooks that cannot wrap the test in a callback. */
 export function beginSandbox(db: DrizzleDatabase): Promise<{ db: DrizzleDatabase; rollback(): Promise<void> }> {
   return new Promise((resolve, reject) => {
-    const ended: Promise<void> = inSandbox(
-      Database.of(db),
+    const ended: Promise<void> = Database.of(db).sandbox(
       (tx) => new Promise<void>((end) => resolve({ db: tx, rollback: () => (end(), ended) })),
+      { takesOver: true },
     );
     ended.catch(reject);
   });

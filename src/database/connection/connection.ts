@@ -58,15 +58,30 @@ export interface OpenWrite {
   end(): Promise<void>;
 }
 
+/** Decides when something may use a connection that others use too. */
+export interface Gate {
+  openWrite?: OpenWrite | undefined;
+  /** Whether it is a whole transaction that is to be committed, and not a savepoint. */
+  readonly endsInCommit?: boolean;
+  run<T>(task: () => Promise<T>): Promise<T>;
+}
+
+/** The driver's own object: a pool, one connection, or an open transaction. */
+export function clientOf({ session }: Internal): Internal {
+  return session.tx ?? session.client ?? session;
+}
+
 const returningLists = new WeakMap<object, WeakMap<Table, string>>();
 
 /** Sends SQL through a Drizzle database, so that its driver, logger, casing and value mapping all apply. */
 export class Connection {
   readonly syntax: Syntax;
   readonly driver: Driver;
-  openWrite: OpenWrite | undefined;
 
-  constructor(readonly db: Internal) {
+  constructor(
+    readonly db: Internal,
+    readonly gate?: Gate,
+  ) {
     ({ syntax: this.syntax, driver: this.driver } = identify(db));
   }
 
@@ -74,9 +89,8 @@ export class Connection {
     return this.syntax.dialect;
   }
 
-  /** The driver's own object: a pool, one connection, or an open transaction. */
   get client(): Internal {
-    return this.db.session.tx ?? this.db.session.client ?? this.db.session;
+    return clientOf(this.db);
   }
 
   /** Whether each transaction gets a connection of its own. */
@@ -133,17 +147,20 @@ export class Connection {
     });
   }
 
+  /** Runs several statements with nothing in between. `work` must send them through the connection that it is given. */
+  exclusively<T>(work: (own: Connection) => Promise<T>): Promise<T> {
+    return this.gate ? this.gate.run(() => work(new Connection(this.db))) : work(this);
+  }
+
+  /** Waits for a write that is still under way. */
   async idle(): Promise<void> {
-    const { openWrite } = this;
-    this.openWrite = undefined;
-    await openWrite?.end();
+    if (this.gate?.openWrite) await this.gate.run(async () => {});
   }
 
   /** Runs `work` once the connection is free, and explains its failure. */
   async attempt<T>(work: () => T | Promise<T>, table?: Table): Promise<T> {
-    if (this.openWrite) await this.idle();
     try {
-      return await work();
+      return await (this.gate ? this.gate.run(async () => work()) : work());
     } catch (error) {
       throw translate(error, table);
     }

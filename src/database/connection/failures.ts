@@ -11,6 +11,27 @@ interface DriverError {
 
 const UNIQUE_VIOLATION = /^(23505|SQLITE_CONSTRAINT_(UNIQUE|PRIMARYKEY))|UNIQUE constraint failed/;
 
+export const SPOILED =
+  'A statement failed inside the transaction, and its error was caught, so Postgres has rolled everything back. ' +
+  'Send a statement that may fail through db.transaction(), which nests.';
+
+export const ENDED_FROM_INSIDE =
+  'The transaction was ended before its time: by a COMMIT or ROLLBACK of your own, or by a conflict that rolls back. ' +
+  'furrow sends nothing more on it.';
+
+export const OWN_LOCK_ADVICE =
+  'If your code sent that query, as a call to the sign-up of the application would, send it through the db of the ' +
+  "context, or after the run. Another connection neither sees the run's rows nor gets past its locks.";
+
+/** These speak of an earlier statement, so the driver's words would mislead. */
+const ENDINGS: [RegExp, string][] = [
+  [/^(25P02|TRANSACTION_ROLLED_BACK)/, SPOILED],
+  [
+    /^(25P01|3B001|TRANSACTION_CLOSED)|transaction (is closed|has ended)|no such savepoint/i,
+    'The transaction has ended, so nothing more is sent on it. Await every call before it ends, and send no COMMIT or ROLLBACK inside it.',
+  ],
+];
+
 /** Matched against the Postgres SQLSTATE, SQLite result code or Node code, followed by the message. */
 const FAILURES: [RegExp, ErrorCode, advice: string][] = [
   [
@@ -37,7 +58,7 @@ const FAILURES: [RegExp, ErrorCode, advice: string][] = [
     'Another connection holds a lock; try again when it is done.',
   ],
   [
-    /^(08|28|3D000|57P0|E(CONN|NOTFOUND|AI_|TIMEDOUT|HOSTUNREACH|NETUNREACH|PIPE|NOENT)|CONNECT|SQLITE_(CANTOPEN|NOTADB))|connection (terminated|error|is not open)|timeout expired|SASL|cannot open database|after calling end/i,
+    /^(08|28|3D000|57P0|E(CONN|NOTFOUND|AI_|TIMEDOUT|HOSTUNREACH|NETUNREACH|PIPE|NOENT)|CONNECT|SQLITE_(CANTOPEN|NOTADB))|connection (terminated|error|is not open)|not queryable|timeout expired|SASL|cannot open database|after calling end/i,
     'CONNECTION_FAILED',
     'Check that the database is running, and the connection settings.',
   ],
@@ -65,6 +86,8 @@ export function translate(error: unknown, table?: Table, otherwise: ErrorCode = 
   if (error instanceof FurrowError) return error;
   const cause = driverError(error);
   const text = signature(cause);
+  const [, ending] = ENDINGS.find(([pattern]) => pattern.test(text)) ?? [];
+  if (ending) return new FurrowError('TRANSACTION_ENDED', ending, { cause });
   const [, code = otherwise, advice = ''] = FAILURES.find(([pattern]) => pattern.test(text)) ?? [];
   const { detail, where } = (cause ?? {}) as DriverError;
   const column = /^COPY .*?, column (.+?):/.exec(where ?? '')?.[1];
@@ -73,9 +96,19 @@ export function translate(error: unknown, table?: Table, otherwise: ErrorCode = 
   return new FurrowError(code, `${place}${shorten(messageOf(cause))}.${key} ${advice}`.trim(), { cause });
 }
 
+export function translateCommitFailure(error: unknown): FurrowError {
+  const translated = translate(error);
+  if (translated.code !== 'CONNECTION_FAILED') return translated;
+  const message = `The connection was lost during COMMIT, so all of the rows are stored or none: ${translated.message}`;
+  return new FurrowError(translated.code, message, { cause: translated.cause });
+}
+
 /** Explains an error from a user's own code, which may or may not have come from the database. */
 export function fromUserCode(error: unknown): unknown {
   const inner = driverError(error) as DriverError | undefined;
   const isFromDatabase = inner !== error || /^SQLITE_/.test(String(inner?.code));
-  return isFromDatabase ? translate(error) : error;
+  if (!isFromDatabase) return error;
+  // The transaction around the user's code holds the file, so only another connection can find it locked.
+  if (!isBusy(inner)) return translate(error);
+  return new FurrowError('LOCK_TIMEOUT', `A query found the database locked. ${OWN_LOCK_ADVICE}`, { cause: inner });
 }

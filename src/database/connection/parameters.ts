@@ -3,6 +3,7 @@ import { label } from '../../schema/keys.js';
 import type { Column, SqlExpression, Table } from '../../schema/model.js';
 import { show } from '../../support/arguments.js';
 import { entry } from '../../support/collections.js';
+import { holdsPromise, isPromise } from '../../support/promises.js';
 import { errorIn, FurrowError, messageOf } from '../../support/errors.js';
 import type { Cells } from '../adapter.js';
 import type { Connection } from './connection.js';
@@ -10,8 +11,12 @@ import type { Connection } from './connection.js';
 /** Turns a value that is not null into what the driver is given, or fails naming the column. */
 export function encoderOf(connection: Connection, column: Column): (value: unknown) => unknown {
   const encode = connection.encoder(column);
+  const isNested = column.type.kind === 'json' || column.type.dimensions.length > 0;
   return (value) => {
     try {
+      // Drivers and JSON.stringify would store it as `{}`.
+      if (typeof value === 'object' && (isNested ? holdsPromise(value) : isPromise(value)))
+        throw new Error('it holds a promise. Await that first.');
       return encode(value);
     } catch (cause) {
       const message = `${label(column)} (${column.type.sql}) cannot store ${show(value)}: ${messageOf(cause)}`;

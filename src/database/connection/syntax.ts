@@ -20,5 +20,7 @@ export interface Syntax {
   castSuffix(column: Column): string;
   /** SQL for a stored value at the precision of the JavaScript value that it is read as. */
   asRead(column: Column, stored: string): string;
+  /** An aggregate that lists whole numbers, with commas between them. */
+  commaList(value: string): string;
   differs(column: Column, stored: string, wanted: string): string;
 }

@@ -1,15 +1,20 @@
 import { POSTGRES } from '../../schema/postgres/dialect.js';
 import type { Adapter } from '../adapter.js';
 import { isProtected, setProtected } from './protection.js';
+import { occupancy } from './row-security.js';
 import { syncSequences } from './sequences.js';
 import { inTransaction, transaction } from './transaction.js';
-import { lockTables, referencesInto, wipe } from './wipe.js';
+import { waitersFor } from './waiters.js';
+import { wipe } from './wipe/wipe.js';
 import { PostgresWriter } from './writer.js';
 
 export const postgres: Adapter = {
   dialect: POSTGRES,
   transaction,
-  failureAborts: inTransaction,
+  isInTransaction: inTransaction,
+  failureSpoilsTransaction: true,
+  isActive: ({ client }) => client.getTransactionStatus?.() !== 'I',
+  waitersFor,
   writer: (connection, options) => new PostgresWriter(connection, options),
   syncSequences,
 
@@ -23,7 +28,6 @@ export const postgres: Adapter = {
 
   isProtected,
   setProtected,
-  referencesInto,
-  lockTables,
+  occupancy,
   wipe,
 };

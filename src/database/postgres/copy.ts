@@ -54,11 +54,9 @@ export async function copyIn(
   data: Buffer,
 ): Promise<void> {
   const statement = `copy ${connection.tableName(table)} (${connection.columnList(columns)}) from stdin`;
-  const open = connection.openWrite;
+  const gate = connection.gate!;
+  const open = gate.openWrite;
   if (open instanceof Copy && open.statement === statement && performance.now() - open.startedAt < MOST_MILLISECONDS)
     return open.write(data);
-  await connection.idle();
-  const copy = new Copy(connection, table, statement);
-  connection.openWrite = copy;
-  await copy.write(data);
+  await connection.attempt(() => (gate.openWrite = new Copy(connection, table, statement)).write(data), table);
 }

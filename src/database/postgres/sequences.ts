@@ -1,25 +1,57 @@
+// A sequence is only ever moved forwards, and only past ids that this transaction writes.
 import { quoteText } from '../../schema/internals.js';
 import type { Column, Table } from '../../schema/model.js';
+import { FurrowError } from '../../support/errors.js';
 import type { Connection } from '../connection/connection.js';
+import { oidsOf, withPartitions } from './relations.js';
 
-/** Every sequence that feeds an integer column: `relation`, `name` (the column's) and `sequence`. */
-export const COLUMN_SEQUENCES = `
-  select distinct a.attrelid as relation, a.attname as name, link.sequence
-  from (
-    select refobjid as relation, refobjsubid as position, objid as sequence from pg_depend
-      where classid = 'pg_class'::regclass and refclassid = 'pg_class'::regclass and deptype in ('a', 'i')
-    union all
-    select d.adrelid, d.adnum, p.refobjid from pg_attrdef d
-      join pg_depend p on p.classid = 'pg_attrdef'::regclass and p.objid = d.oid and p.refclassid = 'pg_class'::regclass
-  ) link
-  join pg_sequence s on s.seqrelid = link.sequence
-  join pg_attribute a on a.attrelid = link.relation and a.attnum = link.position
-  where a.atttypid in ('int2'::regtype, 'int4'::regtype, 'int8'::regtype)`;
+/** Up to here a sequence is moved by `nextval`, which unlike `setval` cannot undo another connection's call. */
+const FEW_STEPS = 1000n;
+/** A role without UPDATE has only `nextval`, which takes about a second for this many. */
+const MOST_STEPS = 3_000_000n;
 
-/** SQL for the oids of those tables that exist. */
-export function oidsOf(connection: Connection, tables: readonly Table[]): string {
-  return `array[${tables.map((table) => `to_regclass(${quoteText(connection.tableName(table))})`).join(', ')}]::oid[]`;
+/** A sequence, and an integer column that takes its values as they are. */
+interface Feed {
+  readonly sequence: string;
+  readonly table: string;
+  readonly column: string;
+  /** Numbers as text. `last` is null before the first call, after a restart, and if the role may not read it. */
+  readonly increment: string;
+  readonly start: string;
+  readonly min: string;
+  readonly max: string;
+  readonly cache: string;
+  readonly last: string | null;
+  readonly mayRead: boolean;
+  readonly mayCall: boolean;
+  readonly maySet: boolean;
+  readonly isOwner: boolean;
 }
+
+const PLAIN_CALL = String.raw`^\(*nextval\('([^']|'')*'::regclass\)\)*(::\w+)?$`;
+
+/** A default such as `100000 + nextval(…)` says nothing of where the sequence should be, and is left out. */
+function readFeeds(connection: Connection, condition: string): Promise<Feed[]> {
+  return connection.query<Feed>(
+    `select seqrelid::regclass::text as sequence, attrelid::regclass::text as "table", quote_ident(attname) as "column",
+        seqincrement::text as increment, seqstart::text as start, seqmin::text as min, seqmax::text as max, seqcache::text as cache,
+        case when has_sequence_privilege(seqrelid, 'select, usage') then pg_sequence_last_value(seqrelid)::text end as last,
+        has_sequence_privilege(seqrelid, 'select') as "mayRead", has_sequence_privilege(seqrelid, 'usage, update') as "mayCall",
+        has_sequence_privilege(seqrelid, 'update') as "maySet",
+        (select pg_has_role(relowner, 'usage') from pg_class where oid = seqrelid) as "isOwner"
+      from pg_attribute, lateral (
+        select refobjid from pg_attrdef d join pg_depend on classid = 'pg_attrdef'::regclass and objid = d.oid
+          where adrelid = attrelid and adnum = attnum and refclassid = 'pg_class'::regclass and pg_get_expr(adbin, adrelid) ~ $1
+        union
+        select objid from pg_depend where not atthasdef and classid = 'pg_class'::regclass and deptype in ('a', 'i')
+          and refclassid = 'pg_class'::regclass and refobjid = attrelid and refobjsubid = attnum
+      ) as link (id) join pg_sequence on seqrelid = link.id
+      where atttypid in ('int2'::regtype, 'int4'::regtype, 'int8'::regtype) and ${condition}`,
+    [PLAIN_CALL],
+  );
+}
+
+const regclass = (name: string): string => `${quoteText(name)}::regclass`;
 
 function sequenceOf(connection: Connection, column: Column): string {
   const call = column.default?.kind === 'sequence' ? column.default.call : undefined;
@@ -39,30 +71,91 @@ export async function nextValues(connection: Connection, column: Column, count: 
   return row!.ids?.split(',');
 }
 
-/** Never moves a sequence back, nor outside its range. */
-function advanceSql(sequence: string, highest: string): string {
-  return `select setval(seqrelid, least(highest, seqmax))::text from pg_sequence, (select ${highest} as highest) as ids
-    where seqrelid = ${sequence} and seqincrement > 0 and highest >= seqstart
-      and has_sequence_privilege(seqrelid, 'select, usage') and highest > coalesce(pg_sequence_last_value(seqrelid), seqstart - 1)`;
-}
-
-/** Moves the column's sequence past an id that is about to be written. */
-export async function advance(connection: Connection, column: Column, id: bigint): Promise<void> {
-  const stored = `(select max(${connection.columnName(column)}) from ${connection.tableName(column.table)})`;
-  await connection.run(
-    advanceSql(sequenceOf(connection, column), `greatest(${id}, ${stored})::bigint`),
-    [],
-    column.table,
+function cannotMove({ sequence, table, column }: Feed, id: bigint): FurrowError {
+  return new FurrowError(
+    'PERMISSION_DENIED',
+    `The sequence ${sequence} must be moved past ${table}.${column} = ${id}, or it would give that id again. ` +
+      `Run GRANT SELECT, UPDATE ON SEQUENCE ${sequence} for this role, or leave the id out.`,
   );
 }
 
+/** The value that the sequence will give next, as far as the role can tell. */
+async function nextOf(connection: Connection, feed: Feed): Promise<bigint> {
+  const { sequence, last, mayRead, mayCall } = feed;
+  const increment = BigInt(feed.increment);
+  if (last !== null) return BigInt(last) + increment;
+  if (!mayRead && !mayCall) return BigInt(feed.start);
+  const [state] = await connection.query<{ value: string; called: boolean }>(
+    mayRead
+      ? `select last_value::text as value, is_called as called from ${sequence}`
+      : `select nextval(${regclass(sequence)})::text as value, true as called`,
+  );
+  return BigInt(state!.value) + (state!.called ? increment : 0n);
+}
+
+/** Connections hold values in advance. Altering the sequence makes all of them let go, and `discard` only this one. */
+async function dropCachedValues(connection: Connection, { sequence, cache, isOwner }: Feed): Promise<void> {
+  await connection.run(isOwner ? `alter sequence ${sequence} cache ${cache}` : 'discard sequences');
+}
+
+async function movePast(connection: Connection, feed: Feed, id: bigint): Promise<void> {
+  const increment = BigInt(feed.increment);
+  if (feed.cache !== '1' && feed.last !== null) await dropCachedValues(connection, feed);
+  const next = await nextOf(connection, feed);
+  if ((id - next) * increment < 0n) return;
+
+  // It stays on its own steps, as a sequence of even numbers must.
+  const steps = (id - next) / increment + 1n;
+  const sequence = regclass(feed.sequence);
+  if (steps > FEW_STEPS && feed.maySet)
+    await connection.run(`select setval(${sequence}, ${next + (steps - 1n) * increment})::text`);
+  else if (!feed.mayCall || steps > MOST_STEPS) throw cannotMove(feed, id);
+  else await connection.run(`select count(nextval(${sequence})) from generate_series(1, ${steps})`);
+}
+
+/** Moves the column's sequence past ids that are about to be written. One outside its range is never given anyway. */
+export async function advance(connection: Connection, column: Column, ids: readonly bigint[]): Promise<void> {
+  const table = regclass(connection.tableName(column.table));
+  for (const feed of await readFeeds(
+    connection,
+    `attrelid = ${table} and attname = ${quoteText(connection.realName(column))}`,
+  )) {
+    const [min, max, increment] = [feed.min, feed.max, feed.increment].map(BigInt) as [bigint, bigint, bigint];
+    const inRange = ids.filter((id) => id >= min && id <= max);
+    const further = (a: bigint, b: bigint): bigint => ((b - a) * increment > 0n ? b : a);
+    if (inRange.length > 0) await movePast(connection, feed, inRange.reduce(further));
+  }
+}
+
+/** SQL for the furthest id that this transaction wrote and the sequence may yet give. Older rows are not its business. */
+function furthestWritten({ table, column, increment, min, max, last, cache }: Feed): string {
+  const [furthest, beyond] = increment.startsWith('-') ? ['min', '<'] : ['max', '>'];
+  const unused = last !== null && cache === '1' ? ` and ${column} ${beyond} ${last}` : '';
+  return `(select ${furthest}(${column})::text from ${table} where ${column} between ${min} and ${max}${unused} and age(xmin) <= 0)`;
+}
+
+/** For rows that furrow did not write itself: those in these tables, and in any other that the transaction added to. */
 export async function syncSequences(connection: Connection, tables: readonly Table[]): Promise<void> {
-  const sequences = await connection.query<{ sequence: string; highest: string }>(
-    `select sequence::text, format('(select max(%I) from %s)', name, relation::regclass) as highest
-      from (${COLUMN_SEQUENCES}) as columns
-      where (relation = any(${oidsOf(connection, tables)}) or pg_stat_get_xact_tuples_inserted(relation) > 0)
-        and has_table_privilege(relation, 'select')`,
+  const feeds = await readFeeds(
+    connection,
+    `attrelid = any(array(select oid from pg_class own where relkind in ('r', 'p') and has_table_privilege(oid, 'select')
+      and (oid = any(${oidsOf(connection, tables)}) or pg_stat_get_xact_tuples_inserted(oid) > 0 or (relkind = 'p'
+        and exists (select from ${withPartitions('own.oid')} as part (id) where pg_stat_get_xact_tuples_inserted(id) > 0)))))`,
   );
-  if (sequences.length === 0) return;
-  await connection.run(sequences.map(({ sequence, highest }) => advanceSql(sequence, highest)).join(' union all '));
+  // A role without any right cannot tell its own ids from those that an identity column gave.
+  const known = feeds.filter(({ mayRead, mayCall }) => mayRead || mayCall);
+  if (known.length === 0) return;
+  const written = await connection.query<{ position: number; id: string | null }>(
+    known.map((feed, i) => `select ${i} as position, ${furthestWritten(feed)} as id`).join(' union all '),
+  );
+  for (const { position, id } of written) {
+    if (id === null) continue;
+    // Another column may share the sequence, and have moved it since it was read.
+    const { sequence } = known[position]!;
+    const [feed] = await readFeeds(
+      connection,
+      `attrelid = ${regclass(known[position]!.table)} and seqrelid = ${regclass(sequence)}`,
+    );
+    await movePast(connection, feed!, BigInt(id));
+  }
 }

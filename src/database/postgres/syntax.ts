@@ -31,6 +31,8 @@ export const postgresSyntax: Syntax = {
   asRead: ({ type }, stored) =>
     type.kind === 'timestamp' && type.form === 'date' ? `date_trunc('milliseconds', ${stored})` : stored,
 
+  commaList: (value) => `string_agg(${value}::text, ',')`,
+
   differs: (column, stored, wanted) =>
     WITHOUT_EQUALITY.includes(column.type.kind) || /citext/i.test(column.type.sql)
       ? `${stored}::text is distinct from ${wanted}::text`

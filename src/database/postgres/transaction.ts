@@ -1,7 +1,8 @@
 import { FurrowError } from '../../support/errors.js';
 import type { TransactionOptions } from '../adapter.js';
 import type { Connection } from '../connection/connection.js';
-import { inDrizzleTransaction, inSavepoint } from '../transaction/savepoint.js';
+import { alwaysUndone, inDrizzleTransaction, inSavepoint } from '../transaction/savepoint.js';
+import { inPgTransaction } from './pg-transaction.js';
 
 /** Advisory locks are pairs of numbers. The first spells "furr". */
 export const LOCK_SPACE = 0x66757272;
@@ -12,47 +13,65 @@ export function inTransaction(connection: Connection): boolean {
   return connection.isDrizzleTransaction || ['T', 'E'].includes(connection.client.getTransactionStatus?.());
 }
 
-/** Runs `work` with a bound on each wait for a lock, and then puts the old bound back. */
-export async function withLockTimeout<T>(
+/** Runs `work` under a setting, and then puts the old value back. After a failure, the rollback does. */
+export async function withSetting<T>(
   connection: Connection,
-  milliseconds: number,
+  name: string,
+  value: string,
   work: () => Promise<T>,
 ): Promise<T> {
-  const [before] = await connection.query<{ value: string }>("select current_setting('lock_timeout') as value");
-  const set = (value: string): Promise<unknown> =>
-    connection.query("select set_config('lock_timeout', $1, true)", [value]);
-  await set(`${milliseconds}ms`);
+  const [before] = await connection.query<{ value: string }>('select current_setting($1) as value', [name]);
+  const set = (to: string): Promise<unknown> => connection.query('select set_config($1, $2, true)', [name, to]);
+  await set(value);
   const result = await work();
   await set(before!.value);
   return result;
 }
 
-/** Takes locks in a savepoint. If they time out, the error names the connections that hold `held`, a condition on `pg_locks`. */
-export async function acquire(connection: Connection, statements: readonly string[], held: string): Promise<void> {
+export function withLockTimeout<T>(connection: Connection, milliseconds: number, work: () => Promise<T>): Promise<T> {
+  return withSetting(connection, 'lock_timeout', `${milliseconds}ms`, work);
+}
+
+/** Names the connections that hold the locks for which `isHeld`, a condition on `pg_locks l`, is true. */
+export async function lockTimeoutError(
+  connection: Connection,
+  isHeld: string,
+  { cause }: FurrowError,
+): Promise<FurrowError> {
+  const holders = await connection.query<{ holder: string }>(
+    `select distinct concat_ws(', ', 'process ' || l.pid, 'user ' || a.usename, 'application "' || nullif(a.application_name, '') || '"',
+        a.state, 'on "' || l.relation::regclass::text || '"') as holder
+      from pg_locks l left join pg_stat_activity a on a.pid = l.pid
+      where l.granted and l.pid <> pg_backend_pid() and ${isHeld}
+        and l.database = (select oid from pg_database where datname = current_database())
+      order by 1 limit 5`,
+  );
+  const who = holders.map(({ holder }) => holder).join('; ') || 'another connection';
+  const message = `Gave up waiting for a lock held by ${who}. Nothing was changed. Let it finish or stop it, then try again.`;
+  return new FurrowError('LOCK_TIMEOUT', message, { cause });
+}
+
+const TAKE_RUN_LOCK = `select pg_advisory_xact_lock(${LOCK_SPACE}, ${LOCKS.run})::text`;
+
+async function takeRunLockOrExplain(connection: Connection): Promise<void> {
   try {
-    await savepoint(connection, async (inner) => {
-      for (const statement of statements) await inner.run(statement);
-    });
+    await savepoint(connection, (inner) => inner.run(TAKE_RUN_LOCK));
   } catch (error) {
     if (!(error instanceof FurrowError) || error.code !== 'LOCK_TIMEOUT') throw error;
-    const holders = await connection.query<{ holder: string }>(
-      `select distinct concat_ws(', ', 'process ' || l.pid, 'user ' || a.usename, 'application "' || nullif(a.application_name, '') || '"',
-          a.state, 'on "' || l.relation::regclass::text || '"') as holder
-        from pg_locks l left join pg_stat_activity a on a.pid = l.pid
-        where l.granted and l.pid <> pg_backend_pid() and ${held}
-          and l.database = (select oid from pg_database where datname = current_database())
-        order by 1 limit 5`,
-    );
-    const who = holders.map(({ holder }) => holder).join('; ') || 'a connection that has since finished';
-    const message = `Gave up waiting for a lock held by ${who}. Nothing was changed. Let it finish or stop it, then try again.`;
-    throw new FurrowError('LOCK_TIMEOUT', message, { cause: error.cause });
+    throw await lockTimeoutError(connection, `l.locktype = 'advisory' and l.classid = ${LOCK_SPACE}`, error);
   }
 }
 
+/** Keeps nothing of `work` but its result, not even its locks. */
+export function inUndoneSavepoint<T>(connection: Connection, work: (inner: Connection) => Promise<T>): Promise<T> {
+  return alwaysUndone((undone) => savepoint(connection, (inner) => undone(work(inner))));
+}
+
 export function savepoint<T>(connection: Connection, work: (inner: Connection) => Promise<T>): Promise<T> {
-  // postgres.js fails a whole transaction for any error outside a savepoint of its own.
-  if (connection.driver === 'postgres.js') return inDrizzleTransaction(connection, work);
-  return inSavepoint(connection, () => work(connection));
+  return connection.exclusively((own) =>
+    // postgres.js fails a whole transaction for any error outside a savepoint of its own.
+    own.driver === 'postgres.js' ? inDrizzleTransaction(own, work) : inSavepoint(own, () => work(own)),
+  );
 }
 
 export function transaction<T>(
@@ -60,18 +79,25 @@ export function transaction<T>(
   work: (inner: Connection) => Promise<T>,
   { lock, lockTimeout }: TransactionOptions,
 ): Promise<T> {
-  const takeLock = `select pg_advisory_xact_lock(${LOCK_SPACE}, ${LOCKS.run})::text`;
   const body = async (inner: Connection): Promise<T> => {
     if (lockTimeout === undefined) {
-      if (lock) await inner.run(takeLock);
+      if (lock) await inner.run(TAKE_RUN_LOCK);
       return work(inner);
     }
     return withLockTimeout(inner, lockTimeout, async () => {
-      if (lock) await acquire(inner, [takeLock], `l.locktype = 'advisory' and l.classid = ${LOCK_SPACE}`);
+      if (lock) await takeRunLockOrExplain(inner);
       return work(inner);
     });
   };
   if (inTransaction(connection)) return savepoint(connection, body);
   // At a stricter default level, a run that waited for the lock would not see what the one before it wrote.
-  return inDrizzleTransaction(connection, body, lock ? { isolationLevel: 'read committed' } : undefined);
+  const config = lock ? { isolationLevel: 'read committed' } : undefined;
+  if (connection.driver === 'pg') return inPgTransaction(connection, body, config);
+  const verified = async (inner: Connection): Promise<T> => {
+    const result = await body(inner);
+    // These drivers do not tell whether COMMIT committed. This fails if the transaction is spoiled, or over.
+    await inner.run('savepoint furrow_last');
+    return result;
+  };
+  return inDrizzleTransaction(connection, verified, config);
 }

@@ -20,11 +20,14 @@ interface Facts {
   defaulted: string[];
 }
 
+const isWholeNumber = (cell: unknown): cell is number | bigint | string =>
+  typeof cell === 'string' ? /^-?\d+$/.test(cell) : typeof cell === 'bigint' || Number.isInteger(cell);
+
 export class PostgresWriter implements Writer {
   private readonly facts = new Map<Table, Facts>();
   private readonly loaded = new Set<Table>();
-  /** The highest id that each sequence is known to have passed. */
-  private readonly passed = new Map<Column, bigint>();
+  /** The lowest and the highest id that each sequence has given to this call. It has passed all between. */
+  private readonly reserved = new Map<Column, [bigint, bigint]>();
   private rebuilds: { table: Table; statements: string[] }[] = [];
   private readonly deferred: string[] = [];
   private mayRebuild: boolean;
@@ -38,8 +41,17 @@ export class PostgresWriter implements Writer {
 
   async reserve(column: Column, count: number): Promise<unknown[] | undefined> {
     const ids = await nextValues(this.connection, column, count);
-    if (ids) this.passed.set(column, BigInt(ids.at(-1)!));
-    return ids?.map(inForm(column));
+    if (!ids) return undefined;
+    const ends = [...(this.reserved.get(column) ?? []), BigInt(ids[0]!), BigInt(ids.at(-1)!)];
+    ends.sort((a, b) => (a < b ? -1 : 1));
+    this.reserved.set(column, [ends[0]!, ends.at(-1)!]);
+    return ids.map(inForm(column));
+  }
+
+  async avoid(column: Column, cells: readonly unknown[]): Promise<void> {
+    const [low, high] = this.reserved.get(column) ?? [1, 0];
+    const explicit = cells.filter(isWholeNumber).filter((id) => (id as number) < low || (id as number) > high);
+    if (explicit.length > 0) await advance(this.connection, column, explicit.map(BigInt));
   }
 
   async storesAsGiven(table: Table): Promise<boolean> {
@@ -106,16 +118,11 @@ export class PostgresWriter implements Writer {
   private async prepare(table: Table, rows: Cells[]): Promise<Column[]> {
     const columns = applyDefaults(table, rows);
     for (const column of columns) {
-      if (column.default?.kind !== 'sequence') continue;
-      let highest: number | bigint = -Infinity;
-      for (const row of rows) {
-        const cell = row[column.index];
-        const id = typeof cell === 'string' && /^\d+$/.test(cell) ? BigInt(cell) : cell;
-        if ((typeof id === 'bigint' || Number.isInteger(id)) && (id as number) > highest) highest = id as number;
-      }
-      if (highest <= (this.passed.get(column) ?? 0) || highest >= 2n ** 63n) continue;
-      await advance(this.connection, column, BigInt(highest));
-      this.passed.set(column, BigInt(highest));
+      if (column.default?.kind === 'sequence')
+        await this.avoid(
+          column,
+          rows.map((row) => row[column.index]),
+        );
     }
     return columns;
   }
@@ -142,7 +149,13 @@ export class PostgresWriter implements Writer {
     const { connection } = this;
     // The native and the pipelining clients cannot run a copy stream.
     const { client } = connection;
-    if (connection.driver !== 'pg' || !client.connection?.stream || client.pipeline || columns.length === 0)
+    if (
+      connection.driver !== 'pg' ||
+      !connection.gate ||
+      !client.connection?.stream ||
+      client.pipeline ||
+      columns.length === 0
+    )
       return false;
     const { copyable, defaulted } = await this.factsOf(table);
     const needsDefault = (column: Column): boolean =>

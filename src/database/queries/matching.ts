@@ -2,30 +2,8 @@
 import { quote } from '../../schema/internals.js';
 import type { Check, Column, Row } from '../../schema/model.js';
 import type { Connection } from '../connection/connection.js';
-import { callDefault, type Parameters, tuples } from '../connection/parameters.js';
-
-/** Room for the parameters that a statement has besides its list. */
-const SPARE_PARAMETERS = 200;
-
-/** `values` lists in which `column1` is a row's position, and `column2` onwards are its cells. */
-function* valueLists(
-  connection: Connection,
-  columns: readonly Column[],
-  rows: readonly Row[],
-): Generator<[string, Parameters]> {
-  const typed = connection.syntax.typedRow(connection, columns);
-  const first = typed ? `(-1, ${typed.join(', ')}), ` : '';
-  const lists = tuples(
-    connection,
-    rows,
-    { limit: connection.syntax.parameterLimit - SPARE_PARAMETERS },
-    (row, parameters, position) => [
-      String(position),
-      ...columns.map((column) => parameters.cell(column, row[column.key] ?? null)),
-    ],
-  );
-  for (const { sql, parameters } of lists) yield [`values ${first}${sql}`, parameters];
-}
+import { callDefault } from '../connection/parameters.js';
+import { inline, type RowList } from './row-list.js';
 
 const listed = (position: number): string => `furrow_list.column${position + 2}`;
 
@@ -33,32 +11,48 @@ const stored = (connection: Connection, column: Column): string =>
   `${quote(column.table.name)}.${connection.columnName(column)}`;
 
 const matches = (connection: Connection, key: readonly Column[]): string =>
-  key.map((column, i) => `${stored(connection, column)} = ${listed(i)}`).join(' and ');
+  key
+    .map((column, i) => `${stored(connection, column)} = ${connection.syntax.asStored(column, listed(i))}`)
+    .join(' and ');
 
+/** `columns` follow the `offset` first ones in the list. */
+const anyDiffers = (connection: Connection, columns: readonly Column[], offset: number): string =>
+  columns
+    .map((column, i) => connection.syntax.differs(column, stored(connection, column), listed(offset + i)))
+    .join(' or ');
+
+/** `from` must give a `furrow_position`. They come back as one text, since a million rows of one number are large. */
 async function positions(
   connection: Connection,
   columns: readonly Column[],
-  rows: readonly Row[],
-  statement: (list: string) => string,
-): Promise<Set<number>> {
-  const found = new Set<number>();
-  for (const [list, parameters] of valueLists(connection, columns, rows)) {
-    for (const row of await connection.query(statement(list), parameters.values, columns[0]!.table))
-      found.add(Number(row.furrow_position));
+  rows: RowList,
+  from: (list: string) => string,
+): Promise<number[]> {
+  const found: number[] = [];
+  for (const [list, parameters] of rows(connection, columns)) {
+    const statement = `select ${connection.syntax.commaList('furrow_position')} as positions from ${from(list)}`;
+    const [row] = await connection.query<{ positions: string | null }>(statement, parameters.values, columns[0]!.table);
+    for (const [position] of row!.positions?.matchAll(/-?\d+/g) ?? [])
+      if (position !== '-1') found.push(Number(position));
   }
-  found.delete(-1);
   return found;
 }
 
-/** The positions of the rows whose key is in the table. */
-export function findStored(connection: Connection, key: readonly Column[], rows: readonly Row[]): Promise<Set<number>> {
+/** The positions of the rows whose key is in the table; with `differing`, of those stored with other values there. */
+export function findStored(
+  connection: Connection,
+  key: readonly Column[],
+  rows: RowList,
+  differing: readonly Column[] = [],
+): Promise<number[]> {
   const table = connection.tableName(key[0]!.table);
+  const filter = differing.length > 0 ? ` where ${anyDiffers(connection, differing, key.length)}` : '';
   return positions(
     connection,
-    key,
+    [...key, ...differing],
     rows,
-    (list) => `select furrow_list.column1 as furrow_position from (${list}) as furrow_list
-      join ${table} on ${matches(connection, key)}`,
+    (list) => `(select furrow_list.column1 as furrow_position from (${list}) as furrow_list
+      join ${table} on ${matches(connection, key)}${filter}) as furrow_found`,
   );
 }
 
@@ -68,7 +62,7 @@ export function judge(
   check: Check,
   columns: readonly Column[],
   rows: readonly Row[],
-): Promise<Set<number>> {
+): Promise<number[]> {
   const { table } = columns[0]!;
   // The model's SQL has declared names, and a user's own text has real ones.
   const names = columns.flatMap((column, i) =>
@@ -80,8 +74,8 @@ export function judge(
   return positions(
     connection,
     columns,
-    rows,
-    (list) => `select furrow_position from (
+    inline(rows),
+    (list) => `(
         select furrow_list.column1 as furrow_position, ${names.join(', ')} from (${list}) as furrow_list
       ) as ${quote(table.name)} where coalesce((${condition}), true)`,
   );
@@ -98,23 +92,19 @@ export interface Update {
 export async function updateRows(
   connection: Connection,
   { key, columns, touch }: Update,
-  rows: readonly Row[],
+  rows: RowList,
 ): Promise<number> {
   const { table } = key[0]!;
   const touched = touch
     ? table.columns.filter((column) => column.onUpdate && !columns.includes(column) && !key.includes(column))
     : [];
   const wanted = columns.map((column, i) => ({
-    column,
     name: connection.columnName(column),
     value: listed(key.length + i),
   }));
-  const differs = wanted.map(({ column, value }) =>
-    connection.syntax.differs(column, stored(connection, column), value),
-  );
 
   let changed = 0;
-  for (const [list, parameters] of valueLists(connection, [...key, ...columns], rows)) {
+  for (const [list, parameters] of rows(connection, [...key, ...columns])) {
     const assignments = [
       ...wanted.map(({ name, value }) => `${name} = ${value}`),
       ...touched.map(
@@ -125,7 +115,7 @@ export async function updateRows(
     // The list comes first in the text, as its parameters do.
     changed += await connection.run(
       `with furrow_list as (${list}) update ${connection.tableName(table)} set ${assignments.join(', ')}
-        from furrow_list where ${matches(connection, key)} and (${differs.join(' or ')})`,
+        from furrow_list where ${matches(connection, key)} and (${anyDiffers(connection, columns, key.length)})`,
       parameters.values,
       table,
     );

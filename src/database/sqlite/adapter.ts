@@ -1,15 +1,20 @@
 import { basename } from 'node:path';
 import { SQLITE } from '../../schema/sqlite/dialect.js';
 import type { Adapter } from '../adapter.js';
+import { hasRows } from '../queries/reading.js';
 import { isProtected, setProtected } from './protection.js';
-import { transaction } from './transaction.js';
-import { referencesInto, wipe } from './wipe.js';
+import { inTransaction, transaction } from './transaction.js';
+import { wipe } from './wipe.js';
 import { SqliteWriter } from './writer.js';
 
 export const sqlite: Adapter = {
   dialect: SQLITE,
   transaction,
-  failureAborts: () => false,
+  isInTransaction: inTransaction,
+  failureSpoilsTransaction: false,
+  isActive: ({ client }) => client.inTransaction !== false && client.closed !== true,
+  // A second connection does not wait for ever: it fails as busy.
+  waitersFor: () => undefined,
   writer: (connection, options) => new SqliteWriter(connection, options),
 
   // SQLite takes the next id from the highest that the table has had.
@@ -24,10 +29,6 @@ export const sqlite: Adapter = {
 
   isProtected,
   setProtected,
-  referencesInto,
-
-  // The run's transaction already holds the whole file.
-  async lockTables() {},
-
+  occupancy: async (connection, table) => ((await hasRows(connection, table)) ? 'filled' : 'empty'),
   wipe,
 };

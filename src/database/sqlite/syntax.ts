@@ -13,5 +13,6 @@ export const sqliteSyntax: Syntax = {
   asStored: ({ type }, value) => (/int/i.test(type.sql) ? `cast(${value} as integer)` : value),
   castSuffix: () => '',
   asRead: (_column, stored) => stored,
+  commaList: (value) => `group_concat(${value})`,
   differs: (_column, stored, wanted) => `${stored} collate binary is not ${wanted}`,
 };

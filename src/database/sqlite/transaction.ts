@@ -1,14 +1,13 @@
 import { setTimeout } from 'node:timers/promises';
 import type { Internal } from '../../schema/internals.js';
 import { FurrowError } from '../../support/errors.js';
-import type { TransactionOptions } from '../adapter.js';
+import { DEFAULT_LOCK_TIMEOUT, type TransactionOptions } from '../adapter.js';
 import type { Connection } from '../connection/connection.js';
 import { isBusy } from '../connection/failures.js';
 import { conclude, inDrizzleTransaction, inSavepoint } from '../transaction/savepoint.js';
 import { withReservedIds } from './reserved-ids.js';
 
 const POLL_INTERVAL = 15;
-const DEFAULT_WAIT = 5000;
 
 /** Waits without blocking, because the writer that holds the file may be in this very process. */
 async function whenFree<T>(attempt: () => Promise<T>, hasBegun: () => boolean, patience: number): Promise<T> {
@@ -38,20 +37,24 @@ function beginWithoutBlocking(client: Internal): void {
   }
 }
 
+export function inTransaction(connection: Connection): boolean {
+  return connection.isDrizzleTransaction || connection.client.inTransaction === true;
+}
+
 export function transaction<T>(
   connection: Connection,
   work: (inner: Connection) => Promise<T>,
   { lock, lockTimeout }: TransactionOptions,
 ): Promise<T> {
   const { client } = connection;
-  const patience = lockTimeout ?? (lock ? Infinity : DEFAULT_WAIT);
+  const patience = lockTimeout ?? (lock ? Infinity : DEFAULT_LOCK_TIMEOUT);
   let begun = false;
   const body = (inner: Connection): Promise<T> => {
     begun = true;
     return withReservedIds(inner.client, () => work(inner));
   };
 
-  if (connection.isDrizzleTransaction || client.inTransaction) return inSavepoint(connection, () => body(connection));
+  if (inTransaction(connection)) return inSavepoint(connection, () => body(connection));
   if (connection.db.resultKind === 'async')
     return whenFree(
       () => inDrizzleTransaction(connection, body),

@@ -5,7 +5,7 @@ import type { Connection } from '../connection/connection.js';
 import { type Insert, insertRows } from '../queries/insert.js';
 import { applyDefaults } from '../connection/parameters.js';
 import { BulkMode } from './bulk-mode.js';
-import { deferForeignKeys } from './deferral.js';
+import { type Deferral, deferForeignKeys } from './deferral.js';
 import { PreparedInserts } from './prepared-insert.js';
 import { reservedIds } from './reserved-ids.js';
 
@@ -30,7 +30,7 @@ export class SqliteWriter implements Writer {
   private readonly prepared: PreparedInserts;
   private readonly bulk: BulkMode;
   private mayRebuild: boolean;
-  private checkKeys: ((tables: Iterable<Table>) => Promise<void>) | undefined;
+  private deferral: Deferral | undefined;
 
   constructor(
     private readonly connection: Connection,
@@ -52,6 +52,15 @@ export class SqliteWriter implements Writer {
     const last = Math.max(reserved.get(table.id) ?? 0, ...rows.map((row) => Number(row.id)));
     reserved.set(table.id, last + count);
     return Array.from({ length: count }, (_, i) => last + i + 1);
+  }
+
+  async avoid({ table }: Column, ids: readonly unknown[]): Promise<void> {
+    const reserved = reservedIds(this.connection.client)!;
+    const numbers = ids.filter((id) => typeof id === 'number');
+    reserved.set(
+      table.id,
+      numbers.reduce((highest, id) => Math.max(highest, id), reserved.get(table.id) ?? 0),
+    );
   }
 
   async storesAsGiven(table: Table): Promise<boolean> {
@@ -93,7 +102,7 @@ export class SqliteWriter implements Writer {
   }
 
   async defer(): Promise<boolean> {
-    this.checkKeys ??= await deferForeignKeys(this.connection);
+    this.deferral ??= await deferForeignKeys(this.connection);
     return true;
   }
 
@@ -105,12 +114,12 @@ export class SqliteWriter implements Writer {
 
   async finish(): Promise<void> {
     await this.settle();
-    await this.checkKeys?.(this.written);
+    await this.deferral?.finish();
   }
 
   async close(): Promise<void> {
     this.bulk.unmapFile();
-    await this.checkKeys?.([]);
+    await this.deferral?.abandon();
   }
 
   private async prepare(table: Table, rows: Cells[]): Promise<Omit<Insert, 'returning'>> {
@@ -131,8 +140,10 @@ export class SqliteWriter implements Writer {
     if (!id || !reserved) return;
     const unnumbered = rows.filter((row) => row[id.index] === undefined);
     if (unnumbered.length === 0 || (unnumbered.length === rows.length && !reserved.has(table.id))) return;
-    const given = rows.map((row) => row[id.index]).filter((value) => typeof value === 'number');
-    reserved.set(table.id, Math.max(reserved.get(table.id) ?? 0, ...given));
+    await this.avoid(
+      id,
+      rows.map((row) => row[id.index]),
+    );
     for (const [i, value] of (await this.reserve(id, unnumbered.length)).entries()) unnumbered[i]![id.index] = value;
   }
 

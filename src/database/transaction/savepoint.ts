@@ -1,9 +1,9 @@
-import type { EventEmitter } from 'node:events';
+import { processWide } from '../../support/collections.js';
 import { orUndo } from '../../support/undo.js';
 import { Connection } from '../connection/connection.js';
-import { translate } from '../connection/failures.js';
+import { translate, translateCommitFailure } from '../connection/failures.js';
 
-let savepoints = 0;
+const savepoints = processWide('savepoints', () => ({ count: 0 }));
 
 /** Commits or releases after `work`, and undoes it on failure. */
 export async function conclude<T>(
@@ -20,11 +20,10 @@ export async function conclude<T>(
 
 /** Drizzle names savepoints by depth and leaves a failed one behind, which a later rollback can then hit. */
 export async function inSavepoint<T>(connection: Connection, work: () => Promise<T>): Promise<T> {
-  const name = `furrow_${++savepoints}`;
+  const name = `furrow_${++savepoints.count}`;
   await connection.run(`savepoint ${name}`);
   const release = (): Promise<unknown> => connection.run(`release savepoint ${name}`);
   return conclude(work, release, async () => {
-    await connection.idle().catch(() => {});
     await connection.run(`rollback to savepoint ${name}`);
     await release();
   });
@@ -37,26 +36,38 @@ export async function inDrizzleTransaction<T>(
   config?: object,
 ): Promise<T> {
   let failure: { error: unknown } | undefined;
-  // A pool does not listen to a connection that it has lent out, and unheard, its loss would end the process.
-  let client: EventEmitter | undefined;
-  const ignore = (): void => {};
+  let isCommitting = false;
   const body = async (tx: unknown): Promise<T> => {
-    const inner = new Connection(tx);
-    if (inner.driver === 'pg') client = inner.client.on('error', ignore);
     try {
-      return await work(inner);
+      const result = await work(new Connection(tx));
+      isCommitting = !connection.isDrizzleTransaction;
+      return result;
     } catch (error) {
       failure = { error };
-      await inner.idle().catch(() => {});
       throw error;
     }
   };
   try {
-    await connection.idle();
     return await connection.db.transaction(body, config);
   } catch (error) {
-    throw failure ? failure.error : translate(error);
-  } finally {
-    client?.off('error', ignore);
+    throw failure ? failure.error : isCommitting ? translateCommitFailure(error) : translate(error);
   }
+}
+
+const UNDO = new Error('it is never kept');
+
+/** Has a transaction rolled back even though its work succeeds. `open` must pass that work through `undone`. */
+export async function alwaysUndone<T>(
+  open: (undone: (work: Promise<T>) => Promise<never>) => Promise<never>,
+): Promise<T> {
+  let result: T;
+  try {
+    await open(async (work) => {
+      result = await work;
+      throw UNDO;
+    });
+  } catch (error) {
+    if (error !== UNDO) throw error;
+  }
+  return result!;
 }

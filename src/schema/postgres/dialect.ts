@@ -2,6 +2,7 @@ import type { Dialect } from '../dialect.js';
 
 export const POSTGRES: Dialect = {
   title: 'Postgres',
+  defaultSchema: 'public',
   tableKind: 'PgTable',
   inlineKeys: 'PgInlineForeignKeys',
   isSerial: (column) => Boolean(column.generatedIdentity) || column.columnType.includes('Serial'),

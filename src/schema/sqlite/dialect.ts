@@ -2,6 +2,7 @@ import type { Dialect } from '../dialect.js';
 
 export const SQLITE: Dialect = {
   title: 'SQLite',
+  defaultSchema: 'main',
   tableKind: 'SQLiteTable',
   inlineKeys: 'SQLiteInlineForeignKeys',
   isSerial: (column) => column.primary && column.columnType === 'SQLiteInteger',

@@ -4,9 +4,9 @@ import { drizzle as proxy } from 'drizzle-orm/pg-proxy';
 import { defineFactory } from 'furrow';
 import pg from 'pg';
 import { expect, onTestFinished, test } from 'vitest';
-import { connect, distinctCount, emptyDatabase, failure, onEachDatabase } from '../support/databases.js';
-import { blog, KITS } from '../support/kit.js';
-import { freePort } from '../support/postgres-server.js';
+import { connect, distinctCount, emptyDatabase, failure, onEachDatabase } from '../../support/databases.js';
+import { blog, KITS } from '../../support/kit.js';
+import { freePort } from '../../support/postgres-server.js';
 
 onEachDatabase(({ kit, open, driver, dialect }) => {
   const schema = blog(kit);

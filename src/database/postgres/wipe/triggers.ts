@@ -1,0 +1,41 @@
+// What a trigger does cannot be read from the catalog, so it is watched.
+import type { Connection } from '../../connection/connection.js';
+import { changedByTrigger } from '../../queries/wipe-guards.js';
+import { oidArray } from '../relations.js';
+import type { Reach } from './reach.js';
+
+/** For each table that stays, a text that changes when this transaction updates, deletes or truncates its rows. */
+async function readMarks(connection: Connection, { members }: Reach): Promise<Map<string, string>> {
+  const marks = await connection.query<{ name: string; mark: string }>(
+    `select replace(oid::regclass::text, '"', '') as name, concat_ws(' ', pg_stat_get_xact_tuples_updated(oid), pg_stat_get_xact_tuples_deleted(oid),
+        (select relfilenode from pg_locks where relation = c.oid and pid = pg_backend_pid() and mode = 'AccessExclusiveLock' limit 1)) as mark
+      from pg_class c where relkind = 'r' and relpersistence <> 't' and relnamespace <> 'pg_catalog'::regnamespace
+        and oid <> all(${oidArray(members)})`,
+  );
+  return new Map(marks.map(({ name, mark }) => [name, mark]));
+}
+
+/** Runs `work`, and fails if a trigger or rule has changed or removed a row that stays. One may add rows, as to a log. */
+export async function withTriggersWatched(
+  connection: Connection,
+  reach: Reach,
+  work: () => Promise<void>,
+): Promise<void> {
+  const members = oidArray(reach.members);
+  const [found] = await connection.query<{ any: boolean; deferred: string | null }>(
+    `select exists (select from pg_trigger where tgrelid = any(${members}) and not tgisinternal)
+        or exists (select from pg_rewrite where ev_class = any(${members})) as "any",
+      (select string_agg(distinct format('%s.%I', connamespace::regnamespace, conname), ', ')
+        from pg_trigger join pg_constraint c on c.oid = tgconstraint where tgrelid = any(${members}) and tginitdeferred) as deferred`,
+  );
+  const { any, deferred } = found!;
+  const before = any ? await readMarks(connection, reach) : undefined;
+  // A deferred trigger would fire at COMMIT, when nobody is looking.
+  if (deferred) await connection.run(`set constraints ${deferred} immediate`);
+  await work();
+  if (deferred) await connection.run(`set constraints ${deferred} deferred`);
+  if (!before) return;
+  for (const [name, mark] of await readMarks(connection, reach)) {
+    if (before.has(name) && before.get(name) !== mark) throw changedByTrigger(name);
+  }
+}

@@ -1,0 +1,87 @@
+// Calls that join no transaction of furrow's, on a connection that they must share: a single client, or a transaction
+// that the application opened. Their savepoints must not interleave, as in `Promise.all([a.create(tx), b.create(tx)])`.
+import { clearTimeout, setTimeout } from 'node:timers';
+import type { Internal } from '../../schema/internals.js';
+import { entry, processWide } from '../../support/collections.js';
+import { FurrowError } from '../../support/errors.js';
+import { DEFAULT_LOCK_TIMEOUT } from '../adapter.js';
+import type { Connection, Gate } from '../connection/connection.js';
+import { interceptedMethods, override } from './interception.js';
+import { Queue } from './queue.js';
+import { ambient } from './transaction.js';
+
+const ENDING = /^\s*(commit|rollback|release)\b(?!.*\bfurrow_\d+$)/i;
+
+class ConnectionQueue {
+  readonly queue = new Queue();
+  /** How many sandboxes hold the connection or wait for it. */
+  sandboxes = 0;
+  private stopHolding: (() => void)[] = [];
+
+  /** A test may be waiting for this very call, which came from outside its `withRollback`. */
+  runAfterSandbox<T>(task: () => Promise<T>): Promise<T> {
+    return new Promise((resolve, reject) => {
+      let hasGivenUp = false;
+      const timer = setTimeout(() => {
+        hasGivenUp = true;
+        const message =
+          "Gave up waiting for withRollback, which holds the database's one connection. To be part of it, use the tx that it gives.";
+        reject(new FurrowError('LOCK_TIMEOUT', message));
+      }, DEFAULT_LOCK_TIMEOUT);
+      void this.queue.run(async () => {
+        clearTimeout(timer);
+        if (!hasGivenUp) await task().then(resolve, reject);
+      });
+    });
+  }
+
+  /** The application's COMMIT or ROLLBACK waits for the calls under way, whose rest would otherwise run outside it. */
+  async runInApplicationTransaction<T>({ db, driver }: Connection, task: () => Promise<T>): Promise<T> {
+    const { queue } = this;
+    if (driver === 'pg' && this.stopHolding.length === 0) {
+      const hold = (text: string, send: () => unknown): unknown =>
+        // A savepoint that one of these calls' own hooks ends would be waiting for itself.
+        ENDING.test(text) && ambient.getStore()?.state !== 'open' ? queue.drain().then(send) : send();
+      this.stopHolding = interceptedMethods(db, hold).map(([name, method]) => override(db.session, name, method));
+    }
+    try {
+      return await queue.run(task);
+    } catch (error) {
+      // Other drivers end a transaction out of sight, as soon as `Promise.all` hears of this failure.
+      await queue.flush();
+      throw error;
+    } finally {
+      if (queue.isIdle) for (const stop of this.stopHolding.splice(0)) stop();
+    }
+  }
+}
+
+const queues = processWide('connection-queues', () => new WeakMap<Internal, ConnectionQueue>());
+
+const queueOf = ({ client }: Connection): ConnectionQueue => entry(queues, client, () => new ConnectionQueue());
+
+/** Nothing for a pool, where each transaction gets a connection of its own. */
+export function gateOf(connection: Connection): Gate | undefined {
+  if (connection.isPool) return undefined;
+  const shared = queueOf(connection);
+  return {
+    run(task) {
+      if (shared.sandboxes > 0) return shared.runAfterSandbox(task);
+      return connection.isDrizzleTransaction
+        ? shared.runInApplicationTransaction(connection, task)
+        : shared.queue.run(task);
+    },
+  };
+}
+
+/** Sandboxes wait for each other for as long as it takes. */
+export function sandboxGateOf(connection: Connection): Gate | undefined {
+  if (connection.isPool) return undefined;
+  const shared = queueOf(connection);
+  return {
+    run(task) {
+      shared.sandboxes++;
+      return shared.queue.run(() => task().finally(() => shared.sandboxes--));
+    },
+  };
+}

@@ -1,0 +1,49 @@
+// Seeders that list their rows, in code or in a file.
+import { CHUNK, type Production } from '../../factory/production.js';
+import { blankRecipe } from '../../factory/recipe.js';
+import { draftsOf } from '../../factory/writing.js';
+import { columnByKey } from '../../schema/keys.js';
+import type { Column, Row, Table } from '../../schema/model.js';
+import { ListedSource, type ListedWork } from './source.js';
+import { StoredRows } from './stored-rows.js';
+
+/** A row that the database numbers must not get an id that a later batch lists. */
+async function avoidListedIds({ writer }: Production, source: ListedSource, id: Column): Promise<void> {
+  let ids: unknown[] = [];
+  for await (const { values } of source.rows()) {
+    if (values[id.key] === undefined || ids.push(values[id.key]) < CHUNK) continue;
+    await writer.avoid(id, ids);
+    ids = [];
+  }
+  await writer.avoid(id, ids);
+}
+
+export async function writeRows(production: Production, table: Table, work: ListedWork): Promise<string | undefined> {
+  const { call, counts } = production;
+  const database = call.requireDatabase();
+  const key = work.key?.map((name) => columnByKey(table, name));
+  const source = new ListedSource(table, work, key);
+  const stored = key && (await database.hasRows(table)) ? new StoredRows(database, source, key) : undefined;
+  await stored?.update();
+
+  const recipe = blankRecipe(table.source);
+  const id = table.columns.find((column) => column.default?.kind === 'sequence');
+  const hasId = (row: Row): boolean => row[id!.key] !== undefined;
+  let mayListIds = work.form === 'rows';
+  let hasAvoidedIds = false;
+  let position = 0;
+  for await (const batch of stored?.missing === 0 ? [] : source.batches()) {
+    const added = batch.filter((_, i) => !stored?.has(position + i));
+    // To read a long file twice is worth it only if it is seen to have that column.
+    mayListIds ||= id !== undefined && batch.some(hasId);
+    if (id && mayListIds && !hasAvoidedIds && !added.every(hasId)) {
+      await avoidListedIds(production, source, id);
+      hasAvoidedIds = true;
+    }
+    await production.run(draftsOf(call, recipe, added, position), added.length, { chunk: Infinity });
+    position += batch.length;
+  }
+  await stored?.finish();
+  counts[table.id] = (counts[table.id] ?? 0) + (stored?.changed ?? 0);
+  return stored && counts[table.id] === 0 ? 'already up to date' : undefined;
+}

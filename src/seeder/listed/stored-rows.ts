@@ -1,0 +1,155 @@
+// Brings the stored rows that a seeder lists up to date. Only the end state has to be valid: an update that is refused
+// is tried again once the others are done, and again after the new rows are in.
+import type { Database } from '../../database/database.js';
+import type { Update } from '../../database/queries/matching.js';
+import type { RowList } from '../../database/queries/row-list.js';
+import { CHUNK } from '../../factory/production.js';
+import { keysOf } from '../../schema/keys.js';
+import type { Column, Row } from '../../schema/model.js';
+import { show } from '../../support/arguments.js';
+import { entry, groupBy } from '../../support/collections.js';
+import { hasCode } from '../../support/errors.js';
+import { tryUpdate, updateWhatPasses } from './partial-update.js';
+import { releaseUniqueValues } from './placeholders.js';
+import { isGenerated, type ListedSource } from './source.js';
+
+/** What rows that list the same columns have in common. */
+interface Shape extends Update {
+  readonly number: number;
+  /** A serial id, which others point at. It is compared, and never changed. */
+  readonly ids: readonly Column[];
+}
+
+export class StoredRows {
+  /** How many rows were changed, and how many listed ones are not stored yet. */
+  changed = 0;
+  missing = 0;
+  /** By position among the listed rows. */
+  private found = new Uint8Array(0);
+  private readonly shapes = new Map<string, Shape>();
+  private readonly refused = new Map<Shape, Row[]>();
+
+  constructor(
+    private readonly database: Database,
+    private readonly source: ListedSource,
+    private readonly key: readonly Column[],
+  ) {}
+
+  has(position: number): boolean {
+    return this.found[position] === 1;
+  }
+
+  /** All that must come before the new rows, which may need a unique value that a stored one gives up. */
+  async update(): Promise<void> {
+    const { database } = this;
+    const { positions, total } = (await this.updateAtOnce()) ?? (await this.updateByBatch());
+    this.found = new Uint8Array(total);
+    for (const position of positions) this.found[position] = 1;
+    this.missing = this.found.reduce((missing, isFound) => missing - isFound, total);
+    for (const [shape, rows] of this.refused) await releaseUniqueValues(database, shape, rows);
+    await this.retry();
+  }
+
+  /** A row may point at one that is new. If one is still refused, this gives the database's reason. */
+  async finish(): Promise<void> {
+    await this.retry();
+    for (const [shape, rows] of this.refused) this.changed += await this.database.update(shape, rows);
+  }
+
+  /** A column that a row leaves out, or gives as a function, stays as it is. */
+  private shapeOf(row: Row): Shape {
+    const { key, shapes } = this;
+    const listed = this.source.table.columns.filter(
+      (column) => !key.includes(column) && row[column.key] !== undefined && !isGenerated(row[column.key]),
+    );
+    return entry(shapes, keysOf(listed), () => {
+      const ids = listed.filter((column) => column.default?.kind === 'sequence');
+      return { number: shapes.size, key, columns: listed.filter((column) => !ids.includes(column)), ids, touch: true };
+    });
+  }
+
+  /** Each batch, split by shape. */
+  private async *groups(): AsyncGenerator<{ shape: Shape; rows: Row[]; positions: number[] }> {
+    let offset = 0;
+    for await (const batch of this.source.batches()) {
+      for (const [shape, indexes] of groupBy(batch.keys(), (index) => this.shapeOf(batch[index]!)))
+        yield { shape, rows: indexes.map((index) => batch[index]!), positions: indexes.map((index) => offset + index) };
+      offset += batch.length;
+    }
+  }
+
+  private findOtherIds(
+    database: Database,
+    { ids }: Shape,
+    rows: readonly Row[] | RowList,
+  ): Promise<number[]> | number[] {
+    return ids.length > 0 ? database.findStored(this.key, rows, ids) : [];
+  }
+
+  private async updateByBatch(): Promise<{ positions: number[]; total: number }> {
+    const { database, key, source } = this;
+    const result = { positions: [] as number[], total: 0 };
+    for await (const { shape, rows, positions } of this.groups()) {
+      const [renumbered] = await this.findOtherIds(database, shape, rows);
+      if (renumbered !== undefined) {
+        const row = rows[renumbered]!;
+        const id = shape.ids.map((column) => `${column.key} ${show(row[column.key])}`).join(', ');
+        throw source.fault(
+          `${await source.placeOf(key, row)} lists ${id}, but the stored row with this ${keysOf(key)} has another, which others may point at. ` +
+            'Leave the id out, or make it the key.',
+        );
+      }
+      const stored = await database.findStored(key, rows);
+      for (const index of stored) result.positions.push(positions[index]!);
+      result.total += rows.length;
+      if (stored.length === 0 || shape.columns.length === 0) continue;
+      const changed = await tryUpdate(database, shape, rows);
+      if (changed !== undefined) this.changed += changed;
+      else for (const index of new Set(stored)) entry(this.refused, shape, () => []).push(rows[index]!);
+    }
+    return result;
+  }
+
+  /** For many rows. Nothing if they are few, or if anything stands in the way, which going by batch then deals with. */
+  private async updateAtOnce(): Promise<{ positions: number[]; total: number } | undefined> {
+    if (!(await this.source.hasMoreThan(CHUNK))) return undefined;
+    const work = async (inner: Database): Promise<{ positions: number[]; total: number; changed: number }> => {
+      const stage = await inner.stage(this.source.table);
+      const result = { positions: [] as number[], total: 0, changed: 0 };
+      for await (const { shape, rows, positions } of this.groups()) {
+        await stage.add(shape.number, [...this.key, ...shape.columns, ...shape.ids], rows, positions);
+        result.total += rows.length;
+      }
+      for (const shape of this.shapes.values()) {
+        const list = stage.list(shape.number);
+        if ((await this.findOtherIds(inner, shape, list)).length > 0) throw this.source.fault('An id differs.');
+        result.positions = result.positions.concat(await inner.findStored(this.key, list));
+        if (shape.columns.length > 0) result.changed += await inner.update(shape, list);
+      }
+      await stage.drop();
+      return result;
+    };
+    try {
+      const result = await this.database.transaction(work);
+      this.changed += result.changed;
+      return result;
+    } catch (error) {
+      if (hasCode(error, 'CONNECTION_FAILED', 'TRANSACTION_ENDED', 'LOCK_TIMEOUT')) throw error;
+      return undefined;
+    }
+  }
+
+  /** Goes to and fro, since each row may be waiting for the one before it, or for the one after. */
+  private async retry(): Promise<void> {
+    for (let hasProgressed = true; hasProgressed;) {
+      hasProgressed = false;
+      for (const [shape, rows] of this.refused) {
+        const { changed, refused } = await updateWhatPasses(this.database, shape, rows);
+        this.changed += changed;
+        hasProgressed ||= refused.length < rows.length;
+        if (refused.length > 0) this.refused.set(shape, refused.reverse());
+        else this.refused.delete(shape);
+      }
+    }
+  }
+}
