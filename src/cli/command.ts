@@ -1,12 +1,16 @@
 // What the commands have in common: their shape, and opening the project and its database.
 import type { Argument, Option } from 'commander';
 import type { Credentials } from '../database/connection/drivers.js';
+import type { Target } from '../database/connector.js';
 import type { AnyFactory } from '../factory/types.js';
 import { existsSync } from 'node:fs';
 import { loadFactories, loadSeeders } from '../project/folders.js';
+import { shortPath } from '../project/modules.js';
 import { type IfMissing, openProject, type ProjectDatabase } from '../project/project-database.js';
 import { loadProject, type Project } from '../project/project.js';
+import { findTable, type Schema } from '../schema/catalog.js';
 import type { Seeder } from '../seeder/seeder.js';
+import { FurrowError } from '../support/errors.js';
 import type { CommonFlags, RunFlags } from './flags.js';
 import type { Output } from './output.js';
 
@@ -38,8 +42,46 @@ export async function readProject(
   // So that a configuration which reads the variable, and an application module that connects, follow the flag.
   if (url) process.env.DATABASE_URL = url;
   const project = await loadProject({ config, url, needsCredentials });
-  for (const secret of secretsOf(project.credentials)) output.hide(secret);
+  // An env file that is loaded with `override` has replaced it.
+  if (url) process.env.DATABASE_URL = url;
+  for (const secret of secretsOf(project.location.credentials)) output.hide(secret);
+  if (project.ignoredVariables.length > 0 && needsCredentials) {
+    output.note(
+      `Ignoring ${project.ignoredVariables.join(', ')} from an env file that drizzle-kit does not read, such as .env.local, so as to reach the same database. To connect elsewhere, pass --url.`,
+    );
+  }
   return project;
+}
+
+export const targetText = (target: Target | undefined): string => target?.full ?? 'an in-memory database';
+
+/** How a JSON document names the database. */
+export function targetFields(target: Target | undefined): { database?: string; target?: string } {
+  return { database: target?.short, target: target?.full };
+}
+
+export function announceTarget({ target }: ProjectDatabase, output: Output): void {
+  output.note(`Target: ${targetText(target)}`);
+}
+
+/** The tables that the furrow configurations list. One above the project may also name the tables of other packages. */
+export function configuredTables(
+  { config, outer }: Project,
+  option: 'keep' | 'skip',
+  schema: Schema,
+  output: Output,
+): string[] {
+  const isHere = (name: string, file: string): boolean => {
+    try {
+      return Boolean(findTable(schema, name, option));
+    } catch (error) {
+      if (!(error instanceof FurrowError) || error.code !== 'UNKNOWN_TABLE') throw error;
+      output.note(`${shortPath(file)}: ${error.message}`);
+      return false;
+    }
+  };
+  const inherited = outer.flatMap((one) => one.config[option]?.filter((name) => isHere(name, one.file)) ?? []);
+  return [...(config[option] ?? []), ...inherited];
 }
 
 export function ifMissingFor({ migrate, dryRun }: RunFlags): IfMissing {

@@ -1,7 +1,16 @@
 import { Option } from 'commander';
 import { migrateProject } from '../project/project-database.js';
 import { assertMayFill, performFill } from '../seeder/fill.js';
-import { type CommandSpec, factoriesIfAny, ifMissingFor, readProject, withDatabase } from './command.js';
+import {
+  announceTarget,
+  type CommandSpec,
+  configuredTables,
+  factoriesIfAny,
+  ifMissingFor,
+  readProject,
+  targetFields,
+  withDatabase,
+} from './command.js';
 import { FLAGS, nameList, RUN_FLAGS, type RunFlags, runOptionsOf, wholeNumber } from './flags.js';
 import { reportLines } from './report.js';
 
@@ -20,16 +29,20 @@ export const fill: CommandSpec<RunFlags & { count?: number; skip?: string[] }> =
     const project = await readProject(flags, output);
     const factories = await factoriesIfAny(project);
     await withDatabase(project, ifMissingFor(flags), async (open) => {
+      announceTarget(open, output);
       await assertMayFill(open.database);
       if (flags.migrate && !flags.dryRun) await migrateProject(open, project);
-      const skip = [...(project.config.skip ?? []), ...(flags.skip ?? [])];
+      const skip = [...configuredTables(project, 'skip', open.schema, output), ...(flags.skip ?? [])];
       const report = await performFill(open.database, open.schema, {
         ...runOptionsOf(flags, project, output),
         count: flags.count,
         skip,
         factories,
       });
-      output.result({ database: open.target, ...report }, reportLines(output, report, Boolean(flags.dryRun), 'Table'));
+      output.result(
+        { ...targetFields(open.target), ...report },
+        reportLines(output, report, Boolean(flags.dryRun), { subject: 'Table' }),
+      );
     });
   },
 };

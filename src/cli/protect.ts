@@ -1,4 +1,4 @@
-import { type CommandSpec, readProject, withDatabase } from './command.js';
+import { type CommandSpec, readProject, targetFields, withDatabase } from './command.js';
 
 function marking(isProtected: boolean): CommandSpec['run'] {
   return async (flags, output) =>
@@ -7,7 +7,9 @@ function marking(isProtected: boolean): CommandSpec['run'] {
       const state = isProtected
         ? 'is protected: reset, fill and serve refuse it, and seed treats it as production'
         : 'is not protected';
-      output.result({ database: target, protected: isProtected }, [`${target ?? 'The database'} ${state}.`]);
+      output.result({ ...targetFields(target), protected: isProtected }, [
+        `${target?.full ?? 'The database'} ${state}.`,
+      ]);
     });
 }
 

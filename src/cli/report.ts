@@ -21,7 +21,7 @@ export function reportLines(
   output: Output,
   { seed, now, seeders }: RunReport,
   isPlan: boolean,
-  subject = 'Seeder',
+  { subject = 'Seeder', ifNoRows = 'Nothing was written.' } = {},
 ): string[] {
   const rows = seeders.map((seeder) => [
     seeder.name,
@@ -31,11 +31,7 @@ export function reportLines(
     detailOf(seeder),
   ]);
   const total = seeders.reduce((count, seeder) => count + sum(seeder.rows), 0);
-  const outcome = isPlan
-    ? 'Dry run: nothing was changed.'
-    : total > 0
-      ? `Wrote ${plural(total, 'row')}.`
-      : 'Nothing was written.';
+  const outcome = isPlan ? 'Dry run: nothing was changed.' : total > 0 ? `Wrote ${plural(total, 'row')}.` : ifNoRows;
   const repeat = `Repeat with --seed ${seed} --now ${now.toISOString().replace('T00:00:00.000Z', '')}`;
   const table =
     rows.length > 0 ? [...output.table([subject, 'Status', 'Rows', 'Time', ''], rows, [2, 3], statusStyle), ''] : [];

@@ -1,9 +1,19 @@
 import { Option } from 'commander';
+import type { Target } from '../database/connector.js';
 import { migrateProject } from '../project/project-database.js';
 import { orderSeeders } from '../seeder/order.js';
 import { assertMayReset, performReset, planReset, type ResetReport } from '../seeder/reset.js';
 import { FurrowError } from '../support/errors.js';
-import { type CommandSpec, ifMissingFor, readProject, seedersIfAny, withDatabase } from './command.js';
+import {
+  type CommandSpec,
+  configuredTables,
+  ifMissingFor,
+  readProject,
+  seedersIfAny,
+  targetFields,
+  targetText,
+  withDatabase,
+} from './command.js';
 import { nameList, RUN_FLAGS, type RunFlags, runOptionsOf, wholeNumber } from './flags.js';
 import { formatCount, type Output, plural, sum } from './output.js';
 import { askText, canPrompt } from './prompts.js';
@@ -17,21 +27,25 @@ interface ResetFlags extends Omit<RunFlags, 'seed'> {
   seed?: number | false;
 }
 
-async function confirmTarget(target: string | undefined, given: string | undefined, tables: number): Promise<void> {
+const forShell = (word: string): string =>
+  /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+
+async function confirmTarget(target: Target | undefined, given: string | undefined, tables: number): Promise<void> {
   if (target === undefined) return;
+  const { full, short, aliases } = target;
   const typed =
     given ??
     (canPrompt()
-      ? await askText(`This empties ${plural(tables, 'table')} of ${target}. Type "${target}" to go on.`)
+      ? await askText(`This empties ${plural(tables, 'table')} of ${full}. Type "${full}" to go on.`)
       : undefined);
-  if (typed?.trim() === target) return;
+  if (typed !== undefined && [full, short, ...aliases].includes(typed.trim())) return;
   const problem =
     typed === undefined
-      ? `This would empty ${plural(tables, 'table')} of "${target}"`
-      : `The target is "${target}", not "${typed}"`;
+      ? `This would empty ${plural(tables, 'table')} of "${full}"`
+      : `The target is "${full}", not "${typed}"`;
   throw new FurrowError(
     'CONFIRMATION_REQUIRED',
-    `${problem}. Nothing was changed. If that is the database you mean, pass --confirm ${target}`,
+    `${problem}. Nothing was changed. If that is the database you mean, pass --confirm ${forShell(full)}`,
   );
 }
 
@@ -45,9 +59,9 @@ function deletedLines(output: Output, { deleted }: ResetReport, target: string, 
 export const reset: CommandSpec<ResetFlags> = {
   name: 'reset',
   summary: 'Empty the tables, restart their ids and seed again',
-  example: 'reset --env staging --keep feature_flags --confirm db.example.com/shop',
+  example: 'reset --env staging --keep feature_flags --confirm db.example.com:5432/shop',
   flags: [
-    () => new Option('--confirm <target>', "the database's name, or host/name if it is not local"),
+    () => new Option('--confirm <target>', 'the database to empty, as --dry-run names it'),
     () => new Option('--keep <tables>', 'tables to leave as they are, separated by commas').argParser(nameList),
     () => new Option('--lock-timeout <ms>', 'how long to wait for each lock (default: 5000)').argParser(wholeNumber),
     ...RUN_FLAGS,
@@ -63,9 +77,11 @@ export const reset: CommandSpec<ResetFlags> = {
       const options = runOptionsOf(runFlags, project, output);
       // Every refusal that can come before a migration does.
       const plan = planReset(schema, {
-        keep: [...(project.config.keep ?? []), ...(flags.keep ?? [])],
+        keep: [...configuredTables(project, 'keep', schema, output), ...(flags.keep ?? [])],
         migrationsTable: project.migrations.migrationsTable,
+        manages: project.manages,
       });
+      const leftOut = schema.tables.filter((table) => !project.manages(table)).map(({ id }) => id);
       orderSeeders(seeders, schema.catalog);
       await assertMayReset(database, options);
       if (!flags.dryRun) await confirmTarget(target, flags.confirm, plan.emptied.length);
@@ -79,10 +95,13 @@ export const reset: CommandSpec<ResetFlags> = {
       });
       const isPlan = Boolean(flags.dryRun);
       const lines = [
-        ...deletedLines(output, report, target ?? 'an in-memory database', isPlan),
-        ...reportLines(output, report, isPlan),
+        ...deletedLines(output, report, targetText(target), isPlan),
+        ...(leftOut.length > 0 ? [`Left out by the Drizzle configuration's filters: ${leftOut.join(', ')}.`, ''] : []),
+        ...reportLines(output, report, isPlan, {
+          ifNoRows: `Deleted ${plural(sum(report.deleted), 'row')}, and seeded none.`,
+        }),
       ];
-      output.result({ database: target, ...report }, lines);
+      output.result({ ...targetFields(target), leftOut, ...report }, lines);
     });
   },
 };

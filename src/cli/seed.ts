@@ -5,7 +5,7 @@ import { migrateProject } from '../project/project-database.js';
 import { orderSeeders } from '../seeder/order.js';
 import { performSeeders } from '../seeder/run-seeders.js';
 import { FurrowError } from '../support/errors.js';
-import { type CommandSpec, ifMissingFor, readProject, withDatabase } from './command.js';
+import { announceTarget, type CommandSpec, ifMissingFor, readProject, targetFields, withDatabase } from './command.js';
 import { FLAGS, RUN_FLAGS, type RunFlags, runOptionsOf } from './flags.js';
 import { askMany } from './prompts.js';
 import { reportLines } from './report.js';
@@ -37,10 +37,11 @@ export const seed: CommandSpec<RunFlags & { interactive?: boolean }> = {
     const chosen = flags.interactive ? await askMany('Which seeders should run?', choices(), [...names]) : names;
 
     await withDatabase(project, ifMissingFor(flags), async (open) => {
+      announceTarget(open, output);
       if (flags.migrate && !flags.dryRun) await migrateProject(open, project);
       const options = { ...runOptionsOf(flags, project, output), only: chosen.length > 0 ? chosen : undefined };
       const report = await performSeeders(open.database, seeders, open.schema.catalog, options);
-      output.result({ database: open.target, ...report }, reportLines(output, report, Boolean(flags.dryRun)));
+      output.result({ ...targetFields(open.target), ...report }, reportLines(output, report, Boolean(flags.dryRun)));
     });
   },
 };

@@ -1,16 +1,25 @@
 import { InvalidArgumentError, Option } from 'commander';
-import { DRIVERS_OF } from '../database/connection/drivers.js';
+import { withDriverAdvice } from '../database/connection/drivers.js';
+import { IN_MEMORY } from '../database/connector.js';
 import { migrateProject, type ProjectDatabase } from '../project/project-database.js';
 import type { Project } from '../project/project.js';
 import { performFill } from '../seeder/fill.js';
 import type { RunOptions, RunReport } from '../seeder/run-options.js';
 import { stepsOf } from '../seeder/run-seeders.js';
 import { inRun, Run, type Step } from '../seeder/run.js';
-import { FurrowError } from '../support/errors.js';
 import { reseed } from '../values/core/scope.js';
-import { type CommandSpec, factoriesIfAny, ifMissingFor, readProject, seedersIfAny, withDatabase } from './command.js';
+import {
+  type CommandSpec,
+  configuredTables,
+  factoriesIfAny,
+  ifMissingFor,
+  readProject,
+  seedersIfAny,
+  targetFields,
+  withDatabase,
+} from './command.js';
 import { FLAGS, nameList, type RunFlags, runOptionsOf } from './flags.js';
-import { plural } from './output.js';
+import { type Output, plural } from './output.js';
 
 interface ServeFlags extends RunFlags {
   port: number;
@@ -24,17 +33,11 @@ function portNumber(text: string): number {
   throw new InvalidArgumentError('It must be a whole number from 0 to 65535.');
 }
 
-async function withMemoryDatabase(project: Project, work: (open: ProjectDatabase) => Promise<void>): Promise<void> {
-  const isPostgres = project.dialect === 'postgres';
-  const drivers = isPostgres ? (['pglite'] as const) : DRIVERS_OF.sqlite;
-  try {
-    await withDatabase({ ...project, drivers, credentials: { url: ':memory:' } }, 'create', work);
-  } catch (error) {
-    if (!isPostgres || !(error instanceof FurrowError) || error.code !== 'MISSING_DEPENDENCY') throw error;
-    // Falling back on the configured server would break the flag's one promise.
-    const message = '--memory runs Postgres in this process, which takes PGlite. Install "@electric-sql/pglite".';
-    throw new FurrowError(error.code, message, { cause: error });
-  }
+/** Without a driver for it, it fails: falling back on the configured database would break the flag's one promise. */
+function withMemoryDatabase(project: Project, work: (open: ProjectDatabase) => Promise<void>): Promise<void> {
+  const { drivers, advice } = project.connector.memory;
+  const inMemory = { ...project, location: { drivers, credentials: IN_MEMORY } };
+  return withDriverAdvice(withDatabase(inMemory, 'create', work), `--memory ${advice}`);
 }
 
 /** A seeder that always runs would add its rows at each start, or undo what was written through the API. */
@@ -45,10 +48,15 @@ async function seedWhatIsEmpty(
   project: Project,
   factories: object,
   options: RunOptions,
+  output: Output,
 ): Promise<RunReport> {
   const seeders = await seedersIfAny(project);
   if (Object.keys(seeders).length === 0)
-    return performFill(database, schema, { ...options, factories, skip: project.config.skip });
+    return performFill(database, schema, {
+      ...options,
+      factories,
+      skip: configuredTables(project, 'skip', schema, output),
+    });
   const steps = stepsOf(seeders, schema.catalog, options).map(onlyIfEmpty);
   return inRun(database, options, (inner) => new Run(options).perform(inner, steps));
 }
@@ -95,14 +103,14 @@ export const serve: CommandSpec<ServeFlags> = {
       const server = createServer({ db: open.database.db, schema: open.schemaModule, factories, write, cors, env });
       await assertNotProtected(open.database);
       if (memory || flags.migrate) await migrateProject(open, project);
-      const report = await seedWhatIsEmpty(open, project, factories, options);
+      const report = await seedWhatIsEmpty(open, project, factories, options, output);
       // What a POST generates follows the same settings as the seeded rows.
       reseed({ seed: report.seed, now: report.now, locale: options.locale });
 
       const { url, close } = await listen(server, port);
       const stopped = stopSignal();
-      const served = `${plural(open.schema.exports.size, 'collection')} from ${open.target ?? 'memory'}`;
-      output.result({ url, write, database: open.target, ...report }, [
+      const served = `${plural(open.schema.exports.size, 'collection')} from ${open.target?.full ?? 'memory'}`;
+      output.result({ url, write, ...targetFields(open.target), ...report }, [
         `Serving ${served} at ${url} (${write ? 'writable' : 'read-only'}). Ctrl-C stops it.`,
       ]);
       await stopped;

@@ -6,7 +6,7 @@ import { orderTables } from '../schema/graph.js';
 import { orderSeeders } from '../seeder/order.js';
 import { environmentOf } from '../seeder/run-options.js';
 import { performSeeders } from '../seeder/run-seeders.js';
-import { type CommandSpec, readProject, seedersIfAny, withDatabase } from './command.js';
+import { type CommandSpec, readProject, seedersIfAny, targetFields, withDatabase } from './command.js';
 import { FLAGS, type RunFlags } from './flags.js';
 import { formatCount, type Output } from './output.js';
 import { statusOf, statusStyle } from './report.js';
@@ -52,14 +52,14 @@ async function showStatus(project: Project, flags: RunFlags, output: Output): Pr
     const tableRows = Object.entries(tables).map(([table, count]) => [table, formatCount(count)]);
     output.result(
       {
-        database: target,
+        ...targetFields(target),
         env,
         protected: isProtected,
         seeders: results.map(({ name, status, reason }) => ({ name, willRun: status === 'ran', reason })),
         tables,
       },
       [
-        `${target ?? 'An in-memory database'}, in ${env}${isProtected ? ', protected' : ''}`,
+        `${target?.full ?? 'An in-memory database'}, in ${env}${isProtected ? ', protected' : ''}`,
         '',
         ...(seederRows.length > 0
           ? output.table(['#', 'Seeder', 'Status', ''], seederRows, [0], statusStyle)

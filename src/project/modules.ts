@@ -1,5 +1,6 @@
 // Loads a user's TypeScript, in an ESM or a CommonJS project.
 import { existsSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { dirname, join, relative } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { errorIn, messageOf } from '../support/errors.js';
@@ -18,20 +19,30 @@ const IS_IN_JEST = 'jest' in import.meta;
 
 let registration: Promise<void> | undefined;
 
-/** For good, since a seeder may import more files while it runs. Path aliases come from the tsconfig nearest to `file`. */
+/** Path aliases come from the tsconfig nearest to a file. */
+export function tsconfigFor(file: string): string | undefined {
+  return process.env.TSX_TSCONFIG_PATH ?? findUp(dirname(file), ['tsconfig.json']);
+}
+
+/** For good, since a seeder may import more files while it runs. */
 async function registerTypeScript(file: string): Promise<void> {
   const [esm, commonjs] = await Promise.all([
     importByName<typeof import('tsx/esm/api')>('tsx/esm/api'),
     importByName<typeof import('tsx/cjs/api')>('tsx/cjs/api'),
   ]);
   const chosen = process.env.TSX_TSCONFIG_PATH;
-  const tsconfig = chosen ?? findUp(dirname(file), ['tsconfig.json']);
+  const tsconfig = tsconfigFor(file);
   esm.register({ tsconfig });
   // The CommonJS half takes its tsconfig only from the environment.
   if (tsconfig) process.env.TSX_TSCONFIG_PATH = tsconfig;
   commonjs.register();
   if (chosen === undefined) delete process.env.TSX_TSCONFIG_PATH;
   ignoreServerOnly();
+}
+
+/** The first file that this is called for decides the path aliases. */
+export async function prepareTypeScript(file: string): Promise<void> {
+  if (!IS_IN_JEST) await (registration ??= registerTypeScript(file));
 }
 
 export function shortPath(path: string): string {
@@ -41,7 +52,7 @@ export function shortPath(path: string): string {
 
 export async function loadModule(file: string): Promise<Record<string, unknown>> {
   try {
-    if (!IS_IN_JEST) await (registration ??= registerTypeScript(file));
+    await prepareTypeScript(file);
     const module = await importByName<{ default?: Record<string, unknown> }>(pathToFileURL(file).href);
     // Compiled to CommonJS, a file's exports arrive under `default`.
     return module.default?.__esModule ? module.default : module;
@@ -49,5 +60,19 @@ export async function loadModule(file: string): Promise<Record<string, unknown>>
     const isCycle = /before initialization/.test(messageOf(error));
     const hint = isCycle ? ' (its imports form a cycle, as with two seeders that each list the other in after)' : '';
     throw errorIn(`Could not load ${shortPath(file)}${hint}`, error, 'INVALID_CONFIG');
+  }
+}
+
+/** drizzle-kit runs its files as CommonJS, so they may use `__dirname` and `require` even in an ESM project. */
+export async function loadKitModule(file: string): Promise<Record<string, unknown>> {
+  try {
+    return await loadModule(file);
+  } catch (error) {
+    if (!/\b(__dirname|__filename|require|module|exports) is not defined/.test(messageOf(error))) throw error;
+  }
+  try {
+    return createRequire(file)(file);
+  } catch (error) {
+    throw errorIn(`Could not load ${shortPath(file)}`, error, 'INVALID_CONFIG');
   }
 }

@@ -1,7 +1,8 @@
 import { existsSync, mkdirSync, readdirSync } from 'node:fs';
-import { dirname, isAbsolute } from 'node:path';
+import { dirname } from 'node:path';
 import { Database } from '../database/database.js';
-import { type Client, type Credentials, isRemote, openClient } from '../database/connection/drivers.js';
+import { type Client, openClient } from '../database/connection/drivers.js';
+import { IN_MEMORY, type Target } from '../database/connector.js';
 import { applyMigrations, type MigrationConfig } from '../database/migration.js';
 import { readSchema, type Schema } from '../schema/catalog.js';
 import { isRelationsConfig } from '../schema/relations.js';
@@ -16,8 +17,8 @@ export interface ProjectDatabase {
   readonly database: Database;
   readonly schema: Schema;
   readonly schemaModule: object;
-  /** How the user is asked to name it: its name, or `host/name` where the host is not local. Nothing if it is in memory. */
-  readonly target: string | undefined;
+  /** Nothing if it is in memory. */
+  readonly target: Target | undefined;
 }
 
 type RelationsConfig = Record<string, { relations: object }>;
@@ -34,23 +35,6 @@ function mergedRelations(schemaModule: object): RelationsConfig {
 /** What `drizzle()` needs so that `db.query` and `casing` work as in the application. Each version ignores the other's. */
 export function drizzleOptions(schemaModule: object, casing: string | undefined): object {
   return { schema: schemaModule, casing, relations: mergedRelations(schemaModule) };
-}
-
-/** The host that the driver will connect to. Nothing for this machine, a socket or a file. */
-function remoteHost({ url, host }: Credentials): string | undefined {
-  const authority = /^[a-z]+:\/\/(?:[^/?#]*@)?([^/?#]*)/i.exec(url ?? '')?.[1]?.replace(/:\d+$/, '');
-  const fromQuery = /[?&]host=([^&#]+)/.exec(url ?? '')?.[1];
-  const isServer = url === undefined || /^postgres/.test(url);
-  const name =
-    decodeURIComponent(fromQuery ?? (url ? authority : host) ?? '') || (isServer ? process.env.PGHOST : undefined);
-  return !name || /^(localhost|127(\.\d+){3}|\[?::1\]?|\/.*)$/i.test(name) ? undefined : name;
-}
-
-export function targetOf(name: string | undefined, credentials: Credentials): string | undefined {
-  const host = remoteHost(credentials);
-  // A libSQL server has one database, and calls it nothing.
-  if (isRemote(credentials.url ?? '')) return new URL(credentials.url!).host;
-  return host ? `${host}/${name}` : name;
 }
 
 export function assertMigrationsExist({ migrationsFolder }: MigrationConfig): void {
@@ -72,23 +56,26 @@ export type IfMissing = 'fail' | 'create' | 'pretend';
 export async function openProject(project: Project, ifMissing: IfMissing): Promise<ProjectDatabase> {
   const { exports: schemaModule } = await loadSchemaFiles(project.schemaFiles);
   const schema = readSchema(schemaModule);
-  const { url } = project.credentials;
-  const isMissing = url !== undefined && isAbsolute(url) && project.drivers[0] !== 'pg' && !existsSync(url);
+  const { connector, location } = project;
+  const { path } = location;
+  const isMissing = path !== undefined && !existsSync(path);
   if (isMissing && ifMissing === 'fail') {
     throw new FurrowError(
       'NOT_MIGRATED',
-      `There is no database at ${shortPath(url)}. Migrate first, for example with "furrow seed --migrate".`,
+      `There is no database at ${shortPath(path)}. Migrate first, for example with "furrow seed --migrate".`,
     );
   }
-  if (isMissing && ifMissing === 'create') mkdirSync(dirname(url), { recursive: true });
+  if (isMissing && ifMissing === 'create') mkdirSync(dirname(path), { recursive: true });
 
-  const credentials = isMissing && ifMissing === 'pretend' ? { url: ':memory:' } : project.credentials;
-  const client = await openClient(project.drivers, credentials, { connections: 4 });
+  const credentials = isMissing && ifMissing === 'pretend' ? IN_MEMORY : location.credentials;
+  let client: Client | undefined;
   try {
+    client = await openClient(location.drivers, credentials, { connections: 4 });
     const database = Database.of(client.drizzle(drizzleOptions(schemaModule, project.casing)));
-    return { client, database, schema, schemaModule, target: targetOf(await database.name(), credentials) };
+    return { client, database, schema, schemaModule, target: await connector.target(location, client, database) };
   } catch (error) {
-    await client.close();
+    await client?.close();
+    if (error instanceof FurrowError && error.code === 'MISSING_DEPENDENCY') throw error;
     throw errorIn('Could not connect to the database', error, 'CONNECTION_FAILED');
   }
 }

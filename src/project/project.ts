@@ -1,38 +1,43 @@
 // Reads a user's project: `.env`, `drizzle.config.*` and the optional `furrow.config.*`.
-import { existsSync, readFileSync } from 'node:fs';
-import { basename, dirname, join, resolve } from 'node:path';
-import { parseEnv } from 'node:util';
-import {
-  type Credentials,
-  type DialectName,
-  DRIVERS_OF,
-  filePath,
-  isRemote,
-  type KnownDriver,
-} from '../database/connection/drivers.js';
+import { existsSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
+import type { Connector, Location } from '../database/connector.js';
+import { connectorNamed, unsupportedDialect } from '../database/connectors.js';
 import type { MigrationConfig } from '../database/migration.js';
-import { isPlainObject, show } from '../support/arguments.js';
+import type { Table } from '../schema/model.js';
 import { distinct } from '../support/collections.js';
 import { FurrowError, messageOf } from '../support/errors.js';
+import { type ConfigFiles, loadConfig, locateConfigs } from './config-files.js';
+import { connectionFault, connectionOf, loadDrizzleConfig } from './drizzle-config.js';
+import { environmentFor, setVariables } from './environment.js';
 import { checkFurrowConfig, type FurrowConfig } from './furrow-config.js';
-import { findUp, loadModule, shortPath } from './modules.js';
+import { prepareTypeScript, shortPath } from './modules.js';
 import { findSchemaFiles } from './schema-files.js';
+import { filterFaults, tableFilter } from './table-filters.js';
+
+export interface FurrowFile {
+  readonly file: string;
+  readonly config: FurrowConfig;
+}
 
 export interface Project {
   /** The folder that the Drizzle configuration's paths are relative to. */
   readonly root: string;
   readonly drizzleConfig: string;
-  readonly dialect: DialectName;
-  /** The drivers that can reach the database, the best first. */
-  readonly drivers: readonly KnownDriver[];
-  /** A file's path is absolute. */
-  readonly credentials: Credentials;
+  readonly connector: Connector;
+  readonly location: Location;
   readonly casing: string | undefined;
   readonly schemaFiles: readonly string[];
+  /** False for a table that the Drizzle configuration's filters leave out. */
+  readonly manages: (table: Table) => boolean;
   readonly migrations: MigrationConfig;
   readonly seeders: string;
   readonly factories: string;
   readonly config: FurrowConfig;
+  /** The other furrow configurations above the project, of which only `keep` and `skip` count. */
+  readonly outer: readonly FurrowFile[];
+  /** Variables of env files that would have led away from drizzle-kit's database. */
+  readonly ignoredVariables: readonly string[];
 }
 
 export interface ProjectOptions {
@@ -43,88 +48,36 @@ export interface ProjectOptions {
   readonly needsCredentials?: boolean;
 }
 
-interface DrizzleConfig {
-  dialect?: string;
-  driver?: string;
-  schema?: string | string[];
-  out?: string;
-  casing?: string;
-  dbCredentials?: Credentials;
-  migrations?: { table?: string; schema?: string };
+function fail(faults: readonly string[]): never {
+  const list = faults.map((fault) => `\n  - ${fault}`).join('');
+  throw new FurrowError(
+    'INVALID_CONFIG',
+    faults.length > 1 ? `The configuration has ${faults.length} faults:${list}` : faults[0]!,
+  );
 }
 
-const DIALECTS: Record<string, DialectName> = { postgresql: 'postgres', sqlite: 'sqlite', turso: 'sqlite' };
+const faultsIn = (file: string, faults: readonly (string | false | undefined)[]): string[] =>
+  faults.flatMap((fault) => (fault ? [`${shortPath(file)}: ${fault}`] : []));
 
-const configNames = (tool: string): string[] =>
-  ['ts', 'mts', 'cts', 'js', 'mjs', 'cjs', 'json'].map((extension) => `${tool}.config.${extension}`);
+const drizzleFileOf = ({ file, config }: FurrowFile): string | undefined =>
+  config.drizzle && resolve(dirname(file), config.drizzle);
 
-export function findConfig(): string | undefined {
-  return findUp(process.cwd(), [...configNames('furrow'), ...configNames('drizzle')]);
-}
-
-/** A variable that is already set wins, as does `.env.local` over `.env`. */
-function loadEnv(folders: readonly string[]): void {
-  for (const file of folders.flatMap((folder) => [join(folder, '.env.local'), join(folder, '.env')])) {
-    if (!existsSync(file)) continue;
-    for (const [name, value] of Object.entries(parseEnv(readFileSync(file, 'utf8').replace(/^\uFEFF/, ''))))
-      process.env[name] ??= value;
+async function readFurrowFiles({ furrow, outer }: ConfigFiles): Promise<{ found: FurrowFile[]; faults: string[] }> {
+  const found: FurrowFile[] = [];
+  const faults: string[] = [];
+  for (const file of [furrow ?? [], outer].flat()) {
+    const module = await loadConfig(file).catch((error: unknown) => fail([...faults, messageOf(error)]));
+    const checked = checkFurrowConfig(module.default);
+    found.push({ file, config: checked.config });
+    faults.push(...faultsIn(file, checked.faults));
   }
+  return { found, faults };
 }
 
-async function loadConfig(file: string): Promise<unknown> {
-  if (!file.endsWith('.json')) return (await loadModule(file)).default;
-  try {
-    return JSON.parse(readFileSync(file, 'utf8'));
-  } catch {
-    // The parser's message would quote the file, which may hold a password.
-    throw new FurrowError('INVALID_CONFIG', `${shortPath(file)} is not valid JSON.`);
-  }
-}
-
-const isPostgresUrl = (url: string): boolean => /^postgres(ql)?:\/\//.test(url);
-
-function driversOf({ dialect, driver }: DrizzleConfig, url = ''): readonly KnownDriver[] {
-  if (dialect === 'postgresql') return driver === 'pglite' && !isPostgresUrl(url) ? ['pglite'] : DRIVERS_OF.postgres;
-  return isRemote(url) ? ['libsql'] : dialect === 'turso' ? DRIVERS_OF.sqlite.toReversed() : DRIVERS_OF.sqlite;
-}
-
-function connectionFaults(
-  drizzle: DrizzleConfig,
-  { url, host, database }: Credentials,
-  isOverridden: boolean,
-): string[] {
-  const { dialect, driver } = drizzle;
-  if (driver && driver !== 'pglite' && !isOverridden)
-    return [`the driver "${driver}" has no transactions that furrow can use. Pass --url to connect another way.`];
-  if (!url)
-    return dialect === 'postgresql' && host && database
-      ? []
-      : ['dbCredentials has no url. Set it (is its variable in .env?), or pass --url.'];
-  if (dialect === 'postgresql')
-    return driver === 'pglite' || /^(postgres(ql)?:\/\/|socket:|\/)/.test(url)
-      ? []
-      : ['the dialect is "postgresql", but the url does not start with postgres://.'];
-  return /^(?!file|sqlite|libsql|http|ws)\w+:\/\//.test(url)
-    ? [`the dialect is "${dialect}", but the url starts with ${url.split('//')[0]}//.`]
-    : [];
-}
-
-function locateConfigs(given: string | undefined): {
-  folder: string;
-  furrowFile: string | undefined;
-  drizzleFile: string | undefined;
-} {
-  const file = given ? resolve(given) : findConfig();
-  if (!file || !existsSync(file)) {
-    const problem = given ? `There is no file ${given}` : 'There is no drizzle.config.ts in this folder or above it';
-    throw new FurrowError('INVALID_CONFIG', `${problem}. Run furrow in your project, or pass --config.`);
-  }
-  const folder = dirname(file);
-  const beside = (tool: string, folders = [folder]): string | undefined =>
-    folders.flatMap((one) => configNames(tool).map((name) => join(one, name))).find((path) => existsSync(path));
-  return basename(file).startsWith('furrow')
-    ? { folder, furrowFile: file, drizzleFile: beside('drizzle') }
-    : { folder, furrowFile: beside('furrow', [folder, process.cwd()]), drizzleFile: file };
+/** Where drizzle-kit may be meant to run. Given `--config`, it stays where the command is typed. */
+function workingFolders({ folder, isNamed }: ConfigFiles, drizzleFile = '', furrowFile = ''): string[] {
+  const homes = [drizzleFile, furrowFile].filter(Boolean).map((file) => dirname(file));
+  return distinct([...(isNamed ? [process.cwd()] : []), ...homes, process.cwd(), folder]);
 }
 
 /** Reports every fault of the configuration at once. */
@@ -133,74 +86,67 @@ export async function loadProject({
   url,
   needsCredentials = true,
 }: ProjectOptions = {}): Promise<Project> {
-  const { folder, furrowFile, drizzleFile: nearby } = locateConfigs(given);
-  loadEnv(distinct([process.cwd(), folder]));
-  const faults: string[] = [];
-  const fail = (): never => {
-    const list =
-      faults.length > 1
-        ? `The configuration has ${faults.length} faults:${faults.map((fault) => `\n  - ${fault}`).join('')}`
-        : faults[0]!;
-    throw new FurrowError('INVALID_CONFIG', list);
-  };
-  const read = (file: string): Promise<unknown> =>
-    loadConfig(file).catch((error: unknown) => (faults.push(messageOf(error)), fail()));
+  const files = locateConfigs(given);
+  const likely = workingFolders(files, files.drizzle, files.furrow);
+  let environment = environmentFor(files.drizzle, likely, Boolean(url));
+  const unsetVariables = setVariables(environment.variables);
+  // Path aliases are the package's, though a configuration above it may be the first to load.
+  if (files.outer.length > 0) await prepareTypeScript(files.furrow ?? files.drizzle!);
 
-  const checked = furrowFile ? checkFurrowConfig(await read(furrowFile)) : { config: {}, faults: [] };
-  const { config } = checked;
-  faults.push(...checked.faults.map((fault) => `${shortPath(furrowFile!)}: ${fault}`));
-  const home = furrowFile ? dirname(furrowFile) : undefined;
-  const drizzleFile =
-    config.drizzle && (!given || resolve(given) === furrowFile) ? resolve(home!, config.drizzle) : nearby;
-  if (!drizzleFile || !existsSync(drizzleFile)) {
-    faults.push(`There is no ${config.drizzle ?? 'drizzle.config.ts'} in ${shortPath(folder)}.`);
-    return fail();
+  const { found, faults } = await readFurrowFiles(files);
+  const own = found.find((one) => one.file === files.furrow || drizzleFileOf(one) === files.drizzle);
+  const config = own?.config ?? {};
+  const drizzleFile = (own && !files.isNamed && drizzleFileOf(own)) || files.drizzle;
+  if (!drizzleFile || !existsSync(drizzleFile))
+    return fail([...faults, `There is no ${config.drizzle ?? 'drizzle.config.ts'} in ${shortPath(files.folder)}.`]);
+
+  const folders = workingFolders(files, drizzleFile, own?.file);
+  if (drizzleFile !== files.drizzle || folders.length > likely.length) {
+    unsetVariables();
+    environment = environmentFor(drizzleFile, folders, Boolean(url));
+    setVariables(environment.variables);
   }
+  const drizzle = await loadDrizzleConfig(drizzleFile, environment.folder).catch((error: unknown) =>
+    fail([...faults, messageOf(error)]),
+  );
+  const hasSchema = (folder: string): boolean => findSchemaFiles(drizzle.schema, folder).length > 0;
+  const root = distinct([environment.folder, ...folders]).find(hasSchema);
+  const connector = connectorNamed(drizzle.dialect);
+  const connection = connectionOf(drizzle, url);
+  faults.push(
+    ...faultsIn(drizzleFile, [
+      !connector && unsupportedDialect(drizzle.dialect),
+      !root &&
+        (drizzle.schema.length > 0 ? `schema (${drizzle.schema.join(', ')}) matches no file.` : 'schema is not set.'),
+      ...filterFaults(drizzle.filters),
+      needsCredentials && connectionFault(connection),
+    ]),
+  );
+  if (faults.length > 0 || !connector || !root) return fail(faults);
 
-  const exported = await read(drizzleFile);
-  const drizzle: DrizzleConfig = isPlainObject(exported) ? exported : {};
-  const patterns = [drizzle.schema ?? []].flat().map(String);
-  // drizzle-kit reads paths from the working directory, which for most projects is the file's own folder.
-  const root =
-    distinct([dirname(drizzleFile), process.cwd()]).find((one) => findSchemaFiles(patterns, one).length > 0) ??
-    dirname(drizzleFile);
-  const schemaFiles = findSchemaFiles(patterns, root);
-  const credentials = url ? { url, authToken: drizzle.dbCredentials?.authToken } : (drizzle.dbCredentials ?? {});
-  const dialect = DIALECTS[drizzle.dialect ?? ''];
-  const drizzleFaults = [
-    ...(dialect
-      ? []
-      : [`dialect is ${show(drizzle.dialect)}, and furrow supports "postgresql", "sqlite" and "turso".`]),
-    ...(schemaFiles.length > 0
-      ? []
-      : [patterns.length > 0 ? `schema (${patterns.join(', ')}) matches no file.` : 'schema is not set.']),
-    ...(needsCredentials && (dialect || !credentials.url)
-      ? connectionFaults(drizzle, credentials, url !== undefined)
-      : []),
-  ];
-  faults.push(...drizzleFaults.map((fault) => `${shortPath(drizzleFile)}: ${fault}`));
-  if (faults.length > 0) fail();
-
-  const drivers = driversOf(drizzle, credentials.url);
-  const isFile =
-    credentials.url &&
-    credentials.url !== ':memory:' &&
-    (drivers[0] === 'pglite' || (dialect === 'sqlite' && !isRemote(credentials.url)));
+  const folderOf = (option: 'seeders' | 'factories'): string => {
+    const home = own && resolve(dirname(own.file), config[option] ?? option);
+    if (home && (own.file === files.furrow || config[option])) return home;
+    const beside = resolve(hasSchema(dirname(drizzleFile)) ? dirname(drizzleFile) : root, option);
+    return home && !existsSync(beside) ? home : beside;
+  };
   return {
     root,
     drizzleConfig: drizzleFile,
-    dialect: dialect!,
-    drivers,
-    credentials: isFile ? { url: resolve(url ? process.cwd() : root, filePath(credentials.url!)) } : credentials,
+    connector,
+    location: connector.locate(connection, url ? process.cwd() : root),
     casing: drizzle.casing,
-    schemaFiles,
+    schemaFiles: findSchemaFiles(drizzle.schema, root),
+    manages: tableFilter(drizzle.filters, connector),
     migrations: {
-      migrationsFolder: resolve(root, drizzle.out ?? 'drizzle'),
+      migrationsFolder: resolve(root, drizzle.out),
       migrationsTable: drizzle.migrations?.table,
       migrationsSchema: drizzle.migrations?.schema,
     },
-    seeders: resolve(home ?? root, config.seeders ?? 'seeders'),
-    factories: resolve(home ?? root, config.factories ?? 'factories'),
+    seeders: folderOf('seeders'),
+    factories: folderOf('factories'),
     config,
+    outer: found.filter((one) => one !== own),
+    ignoredVariables: environment.ignored,
   };
 }

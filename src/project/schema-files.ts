@@ -1,30 +1,37 @@
-import { existsSync, readFileSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import { globSync } from 'tinyglobby';
+import { globSync } from 'glob';
 import { isRelationsConfig } from '../schema/relations.js';
 import { distinct } from '../support/collections.js';
-import { sourceFiles } from './folders.js';
-import { loadModule, SOURCE_FILE } from './modules.js';
+import { loadKitModule, loadModule, SOURCE_FILE } from './modules.js';
 
-/** The files that drizzle-kit's `schema` option means: files, folders and globs. */
-export function findSchemaFiles(patterns: readonly string[], root: string): string[] {
-  const paths = patterns.flatMap((pattern) => {
-    const path = resolve(root, pattern);
-    // A path may hold brackets or parentheses, as Next.js routes do.
-    return existsSync(path)
-      ? [path]
-      : globSync(pattern, {
-          cwd: root,
-          absolute: true,
-          onlyFiles: false,
-          expandDirectories: false,
-          ignore: ['**/node_modules/**'],
-        }).sort();
-  });
-  const files = paths.flatMap((path) =>
-    statSync(path).isDirectory() ? sourceFiles(path).map(({ file }) => file) : [resolve(path)],
+const isFolder = (path: string): boolean | undefined => statSync(path, { throwIfNoEntry: false })?.isDirectory();
+
+/** By its calls too, since `product.spec.ts` may declare a table. */
+function isTest(file: string): boolean {
+  return (
+    /\.(test|spec)\.\w+$/.test(file) && /^\s*(await )?(describe|suite|test|it)[.(]/m.test(readFileSync(file, 'utf8'))
   );
-  return distinct(files.filter((file) => SOURCE_FILE.test(file) && !/\.(test|spec)\.\w+$/.test(file)));
+}
+
+function pathsMatching(pattern: string, root: string): string[] {
+  const matches = globSync(pattern, { cwd: root, absolute: true }).sort();
+  // A path may hold brackets or parentheses, as Next.js routes do.
+  return matches.length > 0 ? matches : [resolve(root, pattern)];
+}
+
+/** The files that drizzle-kit's `schema` option means. A folder means its own files, and not those of its folders. */
+export function findSchemaFiles(patterns: readonly string[], root: string): string[] {
+  const files = patterns
+    .flatMap((pattern) => pathsMatching(pattern, root))
+    .flatMap((path) =>
+      isFolder(path)
+        ? readdirSync(path)
+            .sort()
+            .map((name) => join(path, name))
+        : [path],
+    );
+  return distinct(files).filter((file) => SOURCE_FILE.test(file) && isFolder(file) === false && !isTest(file));
 }
 
 /**
@@ -58,7 +65,8 @@ export async function loadSchemaFiles(files: readonly string[]): Promise<SchemaM
     for (let n = 2; Object.hasOwn(exports, free) && exports[free] !== value; n++) free = `${name}${n}`;
     exports[free] = value;
   };
-  for (const file of files) for (const [name, value] of Object.entries(await loadModule(file))) add(file, name, value);
+  for (const file of files)
+    for (const [name, value] of Object.entries(await loadKitModule(file))) add(file, name, value);
   for (const file of findRelationsFiles(files)) {
     for (const [name, value] of Object.entries(await loadModule(file)))
       if (isRelationsConfig(value)) add(file, name, value);

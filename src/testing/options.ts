@@ -1,18 +1,22 @@
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { DrizzleDatabase } from '../database/connection/connection.js';
-import { type Credentials, type DialectName, DRIVERS_OF, type KnownDriver } from '../database/connection/drivers.js';
+import type { Credentials, KnownDriver } from '../database/connection/drivers.js';
+import type { Connector } from '../database/connector.js';
+import { connectorNamed, CONNECTORS, unsupportedDialect } from '../database/connectors.js';
 import type { MigrationConfig } from '../database/migration.js';
 import type { Db } from '../factory/types.js';
+import { findConfig } from '../project/config-files.js';
 import { loadSeeders } from '../project/folders.js';
 import { assertMigrationsExist } from '../project/project-database.js';
-import { findConfig, loadProject, type Project } from '../project/project.js';
+import { loadProject, type Project } from '../project/project.js';
 import { loadSchemaFiles } from '../project/schema-files.js';
 import { readSchema } from '../schema/catalog.js';
 import type { Internal } from '../schema/internals.js';
 import { readSeeders } from '../seeder/order.js';
 import type { Seeder } from '../seeder/seeder.js';
 import { invalid, show } from '../support/arguments.js';
+import { distinct } from '../support/collections.js';
 import { FurrowError } from '../support/errors.js';
 import { RANDOM_OPTIONS, type RandomOptions, Scope } from '../values/core/scope.js';
 
@@ -63,7 +67,7 @@ export const TEST_DATABASE_OPTIONS = [
 ];
 
 export interface TestSettings {
-  readonly dialect: DialectName;
+  readonly connector: Connector;
   readonly drivers: readonly KnownDriver[];
   /** Nothing for a database that needs no server. */
   readonly server: Credentials | undefined;
@@ -74,38 +78,46 @@ export interface TestSettings {
   readonly random: Required<RandomOptions>;
 }
 
-const DIALECTS: Record<string, DialectName> = {
-  postgresql: 'postgres',
-  postgres: 'postgres',
-  sqlite: 'sqlite',
-  turso: 'sqlite',
-};
-
 type Options = Omit<TestDatabaseOptions, 'connect' | 'migrate'> & { migrate?: unknown };
 
-function dialectOf({ dialect, schema }: Options): DialectName | undefined {
-  if (dialect === undefined) return schema && DIALECTS[readSchema(schema).tables[0]!.dialect.title.toLowerCase()];
-  if (Object.hasOwn(DIALECTS, dialect)) return DIALECTS[dialect];
-  throw new FurrowError(
-    'UNSUPPORTED_DATABASE',
-    `dialect is ${show(dialect)}, and furrow supports "postgresql" and "sqlite".`,
-  );
+function connectorOf({ dialect, schema }: Options): Connector | undefined {
+  if (dialect === undefined) {
+    const ofTables = schema && readSchema(schema).tables[0]!.dialect;
+    return CONNECTORS.find((connector) => connector.dialect === ofTables);
+  }
+  const named = connectorNamed(dialect) ?? CONNECTORS.find((one) => one.dialect.title.toLowerCase() === dialect);
+  if (named) return named;
+  throw new FurrowError('UNSUPPORTED_DATABASE', unsupportedDialect(dialect));
+}
+
+function mayUseServer({ driver }: Options, { clonesOnServer, memory }: Connector): boolean {
+  return clonesOnServer && !(driver && memory.drivers.includes(driver));
 }
 
 /** The project, if an option is left to it and it is for the same dialect. */
-async function projectFor(options: Options, dialect: DialectName | undefined): Promise<Project | undefined> {
-  const { config, schema, migrations, migrate, url, driver } = options;
-  const isComplete = schema && (migrations ?? migrate) && (dialect === 'sqlite' || url || driver === 'pglite');
-  if (!config && (isComplete || (dialect && !findConfig()))) return undefined;
+async function projectFor(options: Options, connector: Connector | undefined): Promise<Project | undefined> {
+  const { config, schema, migrations, migrate, url } = options;
+  const isComplete = connector && schema && (migrations ?? migrate) && (url || !mayUseServer(options, connector));
+  if (!config && (isComplete || (connector && !findConfig()))) return undefined;
   const project = await loadProject({ config, needsCredentials: false });
-  return dialect === undefined || project.dialect === dialect ? project : undefined;
+  return connector === undefined || project.connector === connector ? project : undefined;
 }
 
-function serverOf({ url, driver }: Options, project: Project | undefined): Credentials | undefined {
-  if (driver === 'pglite') return undefined;
+function serverOf({ url }: Options, project: Project | undefined): Credentials | undefined {
   if (url) return { url };
-  const credentials = project?.drivers.includes('pg') ? project.credentials : {};
+  if (!project || project.location.drivers.every((one) => project.connector.memory.drivers.includes(one)))
+    return undefined;
+  const { credentials } = project.location;
   return credentials.url || credentials.host ? credentials : undefined;
+}
+
+/** The one that is asked for, or else the usual ones, in the project's order. */
+function driversOf({ driver }: Options, { drivers, memory }: Connector, project: Project | undefined): KnownDriver[] {
+  const known = distinct([...drivers, ...memory.drivers]);
+  if (driver && !known.includes(driver))
+    throw invalid(`driver must be one of ${known.join(', ')}, but is ${show(driver)}.`);
+  const preferred = project?.location.drivers.filter((one) => drivers.includes(one)) ?? [];
+  return driver ? [driver] : distinct([...preferred, ...drivers]);
 }
 
 function migrationsOf({ migrations, migrate }: Options, project: Project | undefined): MigrationConfig | undefined {
@@ -118,27 +130,20 @@ function migrationsOf({ migrations, migrate }: Options, project: Project | undef
 }
 
 export async function resolveOptions(options: Options): Promise<TestSettings> {
-  const given = dialectOf(options);
+  const given = connectorOf(options);
   const project = await projectFor(options, given);
-  const dialect = given ?? project!.dialect;
-  const server = dialect === 'postgres' ? serverOf(options, project) : undefined;
-  const { driver, seeders = {} } = options;
-  const known = dialect === 'postgres' ? [...DRIVERS_OF.postgres, 'pglite'] : DRIVERS_OF.sqlite;
-  if (driver && !known.includes(driver))
-    throw invalid(`driver must be one of ${known.join(', ')}, but is ${show(driver)}.`);
+  const connector = given ?? project!.connector;
+  const drivers = driversOf(options, connector, project);
+  const { seeders = {} } = options;
   const loaded = typeof seeders === 'string' || seeders instanceof URL ? await loadSeeders(seeders) : seeders;
   readSeeders(loaded);
 
   const { FURROW_SEED, FURROW_NOW } = process.env;
   const { seed, now, locale } = { ...project?.config, ...options };
   return {
-    dialect,
-    drivers: driver
-      ? [driver]
-      : project?.drivers[0] === 'libsql'
-        ? DRIVERS_OF.sqlite.toReversed()
-        : DRIVERS_OF[dialect],
-    server,
+    connector,
+    drivers,
+    server: mayUseServer(options, connector) ? serverOf(options, project) : undefined,
     schema: options.schema ?? (project ? (await loadSchemaFiles(project.schemaFiles)).exports : {}),
     casing: options.casing ?? project?.casing,
     migrations: migrationsOf(options, project),

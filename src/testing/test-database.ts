@@ -1,17 +1,14 @@
-import type { Clone, Template } from '../database/clones/clone.js';
+import type { Clone } from '../database/clones/clone.js';
 import type { DrizzleDatabase } from '../database/connection/connection.js';
 import { Database } from '../database/database.js';
 import type { Client } from '../database/connection/drivers.js';
 import { applyMigrations, migrationError } from '../database/migration.js';
-import { cloneOnServer } from '../database/postgres/clones.js';
-import { cloneInProcess } from '../database/postgres/pglite-clones.js';
-import { cloneFile } from '../database/sqlite/clones.js';
 import type { Db } from '../factory/types.js';
 import { forgetCounts } from '../factory/writing.js';
 import { drizzleOptions } from '../project/project-database.js';
 import { runSeeders } from '../seeder/run-seeders.js';
 import { assertOptions, invalid, show } from '../support/arguments.js';
-import { errorIn, FurrowError } from '../support/errors.js';
+import { errorIn } from '../support/errors.js';
 import { orUndo } from '../support/undo.js';
 import { currentScope, enterScope, Scope } from '../values/core/scope.js';
 import { templateKey } from './fingerprint.js';
@@ -50,18 +47,6 @@ export interface TestDatabase<TDb extends DrizzleDatabase = Db> {
 export function assertIsolation(isolation: unknown): void {
   if (isolation !== 'rollback' && isolation !== 'restore')
     throw invalid(`isolation must be 'rollback' or 'restore', but is ${show(isolation)}.`);
-}
-
-async function clone({ dialect, drivers, server }: TestSettings, template: Template): Promise<Clone> {
-  if (dialect === 'sqlite') return cloneFile(drivers, template);
-  if (server) return cloneOnServer(drivers, server, template);
-  return cloneInProcess(template).catch((error: unknown) => {
-    if (!(error instanceof FurrowError) || error.code !== 'MISSING_DEPENDENCY') throw error;
-    throw new FurrowError(
-      error.code,
-      'There is no Postgres server to test on. Pass url, set dbCredentials, or install "@electric-sql/pglite".',
-    );
-  });
 }
 
 function testDatabase<TDb extends DrizzleDatabase>(copy: Clone, db: TDb, { random }: TestSettings): TestDatabase<TDb> {
@@ -126,7 +111,7 @@ export async function createTestDatabase<TDb extends DrizzleDatabase = Db>(
 ): Promise<TestDatabase<TDb>> {
   assertOptions(options, TEST_DATABASE_OPTIONS, 'createTestDatabase');
   const settings = await resolveOptions(options);
-  const { dialect, drivers, server, schema, casing, migrations, seeders, random } = settings;
+  const { connector, drivers, server, schema, casing, migrations, seeders, random } = settings;
   const { migrate, cacheKey } = options;
   const connect = (client: Client): TDb => {
     const db = options.connect
@@ -147,12 +132,12 @@ export async function createTestDatabase<TDb extends DrizzleDatabase = Db>(
     await runSeeders(db, seeders, { ...random, env: 'test' });
   };
   const ingredients = {
-    settings: [dialect, drivers, !server, casing, random, options.connect],
+    settings: [connector.dialect.title, drivers, !server, casing, random, options.connect],
     seeders,
     migrate,
     cacheKey,
   };
-  const copy = await clone(settings, {
+  const copy = await connector.clone(drivers, server, {
     key: templateKey({ ...ingredients, migrationsFolder: migrations?.migrationsFolder }),
     build,
   });

@@ -1,8 +1,9 @@
+import { randomBytes } from 'node:crypto';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, test } from 'vitest';
-import { targetOf } from '../../src/project/project-database.js';
-import { ordinaryRole } from '../support/databases.js';
-import { CLI, ROOT, startNode, writeFiles } from '../support/projects.js';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { onServer, ordinaryRole } from '../support/databases.js';
+import { CLI, furrow, ROOT, startNode, writeFiles } from '../support/projects.js';
 import {
   DIALECTS,
   migrationFiles,
@@ -11,6 +12,8 @@ import {
   seederSource,
   tablesSql,
 } from '../support/sample-project.js';
+
+const targetOf = (url) => (url.startsWith('postgres') ? `localhost:${new URL(url).port}${new URL(url).pathname}` : url);
 
 describe.each(DIALECTS)('furrow reset on %s', (dialect) => {
   /** Ten times the rows that a reset seeds, so that the two can be told apart. */
@@ -21,19 +24,37 @@ describe.each(DIALECTS)('furrow reset on %s', (dialect) => {
   }
 
   test('asks for its target even on localhost, and with it empties and seeds again', async () => {
-    const { run, name, count } = await seeded();
+    const { run, name, url, count } = await seeded();
     for (const args of ['reset', 'reset --confirm other']) {
-      expect(await run(args)).toMatchObject({ code: 3, stderr: expect.stringContaining(`pass --confirm ${name}\n`) });
+      expect(await run(args)).toMatchObject({
+        code: 3,
+        stderr: expect.stringContaining(`pass --confirm ${targetOf(url)}\n`),
+      });
     }
     expect((await run('reset --force')).code).toBe(2);
     expect(await count('users')).toBe(30);
-    expect((await run(`reset --confirm ${name}`)).stdout).toContain(`Deleted 80 rows from 2 tables of ${name}.`);
+    expect((await run(`reset --confirm ${name}`)).stdout).toContain(
+      `Deleted 80 rows from 2 tables of ${targetOf(url)}.`,
+    );
     expect(await count('users')).toBe(3);
+    expect((await run(`reset --confirm ${targetOf(url)} --no-seed`)).stdout).toMatch(
+      /Deleted 8 rows, and seeded none\. Repeat.*\n$/,
+    );
+    expect(await count('users')).toBe(0);
+  });
+
+  test("leaves and names the tables that drizzle-kit's filters leave out", async () => {
+    const { cwd, run, name, count } = await seeded();
+    const config = readFileSync(join(cwd, 'drizzle.config.ts'), 'utf8');
+    writeFiles(cwd, { 'drizzle.config.ts': config.replace('schema:', "tablesFilter: ['!user*'], schema:") });
+    expect((await run('reset --dry-run')).stdout).toContain("Left out by the Drizzle configuration's filters: users.");
+    const { deleted, leftOut } = JSON.parse((await run(`reset --confirm ${name} --no-seed --json`)).stdout);
+    expect([deleted, leftOut, await count('users')]).toEqual([{ posts: 50 }, ['users'], 30]);
   });
 
   test('takes --dry-run, --keep and --no-seed', async () => {
     const { run, name, count } = await seeded();
-    expect((await run('reset --dry-run')).stdout).toMatch(new RegExp(`of ${name}[^]*users +30[^]*users +would run`));
+    expect((await run('reset --dry-run')).stdout).toMatch(new RegExp(`${name}[^]*users +30[^]*users +would run`));
     expect(await run(`reset --confirm ${name} --keep posts`)).toMatchObject({
       code: 3,
       stderr: expect.stringContaining('"posts" point at "users"'),
@@ -108,16 +129,31 @@ describe.each(DIALECTS)('furrow reset on %s', (dialect) => {
   });
 });
 
-test.each([
-  [{ url: 'postgres://me:p@ss@db.example.com:5432/shop' }, 'db.example.com/shop'],
-  [{ url: 'postgres://localhost.example.com/shop' }, 'localhost.example.com/shop'],
-  [{ url: 'postgres://localhost/shop?host=db.example.com' }, 'db.example.com/shop'],
-  [{ host: 'db.example.com', database: 'shop' }, 'db.example.com/shop'],
-  [{ url: 'libsql://shop.example.com?authToken=x' }, 'shop.example.com'],
-  [{ url: 'postgres://me@localhost:6543/shop' }, 'shop'],
-  [{ url: 'postgres://127.0.0.1/shop' }, 'shop'],
-  [{ url: 'postgres://[::1]:5432/shop' }, 'shop'],
-  [{ url: 'postgres:///shop?host=%2Fvar%2Frun' }, 'shop'],
-])('the target of %o is %s', (credentials, target) => {
-  expect(targetOf('shop', credentials)).toBe(target);
+test("a package's reset keeps what the furrow.config.ts above it keeps", async () => {
+  const { cwd, url, name, run, count } = await sampleProject('sqlite', {
+    'furrow.config.ts': "export default { keep: ['users', 'invoices'] };",
+    'db/furrow.config.ts': 'export default {};',
+    'db/drizzle.config.ts': "export default { dialect: 'sqlite', schema: '../schema.ts' };",
+  });
+  await run('seed --migrate');
+  const { stderr } = await furrow(['reset', '--confirm', name, '--url', url], { cwd: join(cwd, 'db') });
+  expect(stderr).toContain('keep names "invoices", which is not a table');
+  expect([await count('users'), await count('posts')]).toEqual([3, 0]);
+});
+
+test('a database whose project only the user names is not confirmed by its name alone', async () => {
+  const username = `postgres.${randomBytes(6).toString('hex')}`;
+  await onServer(`create role "${username}" login superuser password 'hunter2-secret'`);
+  onTestFinished(() => onServer(`drop role "${username}"`));
+  const { run, name, url, count } = await sampleProject('postgres');
+  await run('seed --migrate');
+  const env = { DATABASE_URL: Object.assign(new URL(url), { username, password: 'hunter2-secret' }).href };
+  const target = `${username}@${targetOf(url)}`;
+  expect(await run(`reset --confirm ${name}`, env)).toMatchObject({
+    code: 3,
+    stderr: expect.stringContaining(`--confirm ${target}\n`),
+  });
+  expect(await count('users')).toBe(3);
+  await run(`reset --confirm ${target} --no-seed`, env);
+  expect(await count('users')).toBe(0);
 });

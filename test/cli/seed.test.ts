@@ -34,12 +34,17 @@ describe.each(DIALECTS)('furrow seed on %s', (dialect) => {
     expect(await count('users')).toBe(0);
   });
 
+  test.each(['seed', 'fill'])('%s names its target before it migrates', async (command) => {
+    const { run, name } = await sampleProject(dialect, migrationFiles(['nonsense']));
+    expect((await run(`${command} --migrate`)).stderr).toMatch(new RegExp(`^Target: .+/${name}\nError: A migration`));
+  });
+
   test('says to migrate a database that is not', async () => {
     const { run, url } = await sampleProject(dialect);
     expect(await run('seed')).toMatchObject({
       code: 1,
       stdout: '',
-      stderr: expect.stringMatching(/^Error: .*--migrate/),
+      stderr: expect.stringMatching(/^Error: .*--migrate/m),
     });
     expect((await run('seed --migrate --dry-run')).stdout).toMatch(/users +would run +3/);
     expect((await run('seed')).code).toBe(1);
@@ -149,6 +154,20 @@ describe('furrow seed', () => {
     expect(stderr).toMatch(
       /5 faults:\n.*Did you mean "seed".*\n.*Did you mean "de".*\n.*'mysql'.*\n.*gone\.ts.*\n.*no url/,
     );
+  });
+
+  test('says that it passes over a database in .env.local', async () => {
+    const { cwd, run, count } = await sampleProject('sqlite', { '.env.local': 'DATABASE_URL=other.db' });
+    expect((await run('seed --migrate')).stderr).toMatch(/^Ignoring DATABASE_URL from .*\.env\.local/);
+    expect([await count('users'), existsSync(`${cwd}/other.db`)]).toEqual([3, false]);
+  });
+
+  test('loads a configuration that uses __dirname and require in an ESM project', async () => {
+    const { run } = await sampleProject('sqlite', {
+      'drizzle.config.ts':
+        "export default { dialect: 'sqlite', schema: require('node:path').join(__dirname, 'schema.ts') };",
+    });
+    expect((await run('seed --migrate --url a.db')).stdout).toContain('Wrote 8 rows');
   });
 
   test('follows furrow.config.ts, and flags over that', async () => {

@@ -1,6 +1,7 @@
 // Opens a database through whichever driver the project has installed.
+import { createRequire } from 'node:module';
 import type { Internal } from '../../schema/internals.js';
-import { FurrowError } from '../../support/errors.js';
+import { FurrowError, messageOf } from '../../support/errors.js';
 import { importByName } from '../../support/imports.js';
 import type { DrizzleDatabase, Driver } from './connection.js';
 import { translate } from './failures.js';
@@ -16,8 +17,14 @@ export interface Credentials {
   readonly user?: string;
   readonly password?: string;
   readonly database?: string;
+  /** What drizzle-kit takes, or an `OptionalTls`. */
   readonly ssl?: unknown;
-  readonly authToken?: string;
+  readonly authToken?: string | undefined;
+}
+
+/** An `ssl` setting that holds unless the server says that it has no TLS. */
+export interface OptionalTls {
+  readonly ifOffered: unknown;
 }
 
 export interface ClientOptions {
@@ -43,10 +50,16 @@ interface DriverEntry {
   readonly drizzle: string;
   open(module: Internal, credentials: Credentials, options: ClientOptions): Internal;
   close(native: Internal): unknown;
+  /** For a driver that takes `ssl`: makes it connect. */
+  ping?(native: Internal): Promise<unknown>;
 }
 
 export const filePath = (url: string): string => url.replace(/^(file|sqlite):(\/\/)?/, '');
-export const isRemote = (url: string): boolean => /^(libsql|https?|wss?):/.test(url);
+export const isRemote = (url: string): boolean => /^(libsql|https?|wss?):/i.test(url);
+
+/** libSQL takes a file as a URL, in which these characters mean something else. */
+const fileUrl = (url: string): string =>
+  `file:${url === filePath(url) ? url.replace(/[%?#]/g, encodeURIComponent) : filePath(url)}`;
 
 /** drizzle-kit takes libpq's words for `ssl`, and `pg` does not. */
 function pgSsl(ssl: unknown): unknown {
@@ -71,6 +84,7 @@ const DRIVERS: Record<KnownDriver, DriverEntry> = {
         .on('error', () => {})
         .on('connect', (client: Internal) => client.on('error', () => {})),
     close: (pool) => pool.end(),
+    ping: (pool) => pool.query('select 1'),
   },
   'postgres.js': {
     package: 'postgres',
@@ -86,6 +100,7 @@ const DRIVERS: Record<KnownDriver, DriverEntry> = {
       return url ? postgres(url, { ...parts, ...options }) : postgres({ ...parts, ...options });
     },
     close: (sql) => sql.end({ timeout: 1 }),
+    ping: (sql) => sql.unsafe('select 1'),
   },
   pglite: {
     package: '@electric-sql/pglite',
@@ -104,17 +119,49 @@ const DRIVERS: Record<KnownDriver, DriverEntry> = {
     package: '@libsql/client',
     drizzle: 'libsql',
     open: ({ createClient }, { url, authToken }) =>
-      createClient({ url: isRemote(url!) || url === ':memory:' ? url : `file:${filePath(url!)}`, authToken }),
+      createClient({ url: isRemote(url!) || url === ':memory:' ? url : fileUrl(url!), authToken }),
     close: (client) => client.close(),
   },
 };
 
-export type DialectName = 'postgres' | 'sqlite';
+export function isInstalled(driver: KnownDriver): boolean {
+  try {
+    return Boolean(createRequire(import.meta.url).resolve(DRIVERS[driver].package));
+  } catch {
+    return false;
+  }
+}
 
-export const DRIVERS_OF: Record<DialectName, readonly KnownDriver[]> = {
-  postgres: ['pg', 'postgres.js'],
-  sqlite: ['better-sqlite3', 'libsql'],
-};
+/** Says `advice` in place of the usual message, if `work` fails for want of a driver. */
+export function withDriverAdvice<T>(work: Promise<T>, advice: string): Promise<T> {
+  return work.catch((error: unknown) => {
+    if (!(error instanceof FurrowError) || error.code !== 'MISSING_DEPENDENCY') throw error;
+    throw new FurrowError(error.code, advice, { cause: error });
+  });
+}
+
+/** postgres.js 3 starts the handshake whatever the server answered, and the server hangs up. */
+const NO_TLS = /does not support SSL|disconnected before secure TLS/;
+
+async function openNative(
+  entry: DriverEntry,
+  module: Internal,
+  credentials: Credentials,
+  options: ClientOptions,
+): Promise<Internal> {
+  const { ssl, ...plain } = credentials;
+  const wanted = (ssl as Partial<OptionalTls> | undefined)?.ifOffered;
+  if (!wanted) return entry.open(module, credentials, options);
+  const native = await entry.open(module, { ...plain, ssl: wanted }, options);
+  try {
+    await entry.ping?.(native);
+    return native;
+  } catch (error) {
+    await entry.close(native);
+    if (!NO_TLS.test(messageOf(error))) throw error;
+    return entry.open(module, plain, options);
+  }
+}
 
 async function loadIfInstalled(name: string): Promise<Internal> {
   try {
@@ -142,7 +189,7 @@ export async function openClient(
     if (!module) continue;
     const { drizzle } = await importByName<Internal>(`drizzle-orm/${entry.drizzle}`);
     try {
-      const native = await entry.open(module, credentials, options);
+      const native = await openNative(entry, module, credentials, options);
       let closing: Promise<void> | undefined;
       const close = async (): Promise<void> => void (await entry.close(native));
       return {

@@ -1,0 +1,62 @@
+import type { Dialect } from '../schema/dialect.js';
+import type { Clone, Template } from './clones/clone.js';
+import type { Client, Credentials, KnownDriver } from './connection/drivers.js';
+import type { Database } from './database.js';
+
+/** What a Drizzle configuration says about its database. */
+export interface ConnectionConfig {
+  readonly dialect: string;
+  readonly driver: string | undefined;
+  readonly credentials: Credentials;
+}
+
+/** Where a database is, and what reaches it. */
+export interface Location {
+  /** The best first. */
+  readonly drivers: readonly KnownDriver[];
+  readonly credentials: Credentials;
+  /** The absolute path of a database that is a file or a folder. */
+  readonly path?: string;
+}
+
+/** How the user is shown a database, and asked to name it. */
+export interface Target {
+  /** With all that tells it from another database. */
+  readonly full: string;
+  /** Its usual name. The same as `full` where nothing shorter says which project it belongs to. */
+  readonly short: string;
+  /** Other spellings that confirm it. */
+  readonly aliases: readonly string[];
+}
+
+/** How a dialect's databases are configured, reached, named and copied. What needs an open one is in `adapter.ts`. */
+export interface Connector {
+  readonly dialect: Dialect;
+  /** The values of `dialect` in a Drizzle configuration. */
+  readonly kitNames: readonly string[];
+  /** The usual drivers, the best first. */
+  readonly drivers: readonly KnownDriver[];
+  /** Those that can hold a database in memory, and what to say if none is installed. */
+  readonly memory: { readonly drivers: readonly KnownDriver[]; readonly advice: string };
+  /** The environment variables by which a driver decides where it connects, and whether with TLS. */
+  readonly variables: { readonly place: readonly string[]; readonly tls: readonly string[] };
+  /** The schema of a table that names none. Nothing where there are no schemas. */
+  readonly defaultSchema: string | undefined;
+  /** The tables that each value of drizzle-kit's `extensionsFilters` stands for. */
+  readonly extensionTables: Readonly<Record<string, readonly string[]>>;
+
+  /** What is wrong with the credentials, if anything is. */
+  credentialsFault(config: ConnectionConfig): string | undefined;
+  /** The database that drizzle-kit reaches when it runs in `folder`. */
+  locate(config: ConnectionConfig, folder: string): Location;
+  /** Nothing for a database in memory. */
+  target(location: Location, client: Client, database: Database): Promise<Target | undefined>;
+
+  /** Whether test databases are made on a server, where one is known. */
+  readonly clonesOnServer: boolean;
+  clone(drivers: readonly KnownDriver[], server: Credentials | undefined, template: Template): Promise<Clone>;
+}
+
+export const IN_MEMORY: Credentials = { url: ':memory:' };
+
+export const NO_URL = 'dbCredentials has no url. Set it (is its variable in .env?), or pass --url.';

@@ -1,0 +1,40 @@
+// Which of a configuration's credentials count, and when they mean TLS.
+import type { Credentials, OptionalTls } from '../connection/drivers.js';
+
+const SSL_MODES: unknown[] = ['require', 'allow', 'prefer', 'verify-full'];
+
+const isText = (value: unknown): boolean => typeof value === 'string' && value !== '';
+
+/** drizzle-kit tries the parts first, and takes the url only if one of them is missing or malformed. */
+function hasWholeParts({ host, port, user, password, database, ssl }: Credentials): boolean {
+  return (
+    [host, database].every(isText) &&
+    [user, password].every((part) => part === undefined || isText(part)) &&
+    (port === undefined || Number(port) >= 1) &&
+    (ssl === undefined || typeof ssl === 'boolean' || SSL_MODES.includes(ssl) || ssl instanceof Object)
+  );
+}
+
+const ifOffered = (ssl: unknown): OptionalTls => ({ ifOffered: ssl });
+
+/** Through `pg`, drizzle-kit asks for TLS unless the parts have an `ssl`. A server without it is still reached here. */
+function sslOfParts(credentials: Credentials): unknown {
+  const { ssl } = credentials;
+  if (ssl === 'prefer' || ssl === 'allow') return ifOffered(ssl);
+  if ('ssl' in credentials || /^(prefer|require|verify-|no-verify)/.test(process.env.PGSSLMODE ?? '')) return ssl;
+  return ifOffered('prefer');
+}
+
+/** drizzle-kit ignores an `ssl` beside a url, so here it can add TLS, but neither demand nor weaken it. */
+function sslBesideUrl(url: string, ssl: unknown): unknown {
+  return ssl && !/[?&]ssl\w*=/.test(url) ? ifOffered(ssl) : undefined;
+}
+
+export function serverCredentials(credentials: Credentials): Credentials {
+  const { url, host, port, user, password, database, ssl } = credentials;
+  const chosen =
+    url && !hasWholeParts(credentials)
+      ? { url, ssl: sslBesideUrl(url, ssl) }
+      : { host, port: Number(port) || undefined, user, password, database, ssl: sslOfParts(credentials) };
+  return Object.fromEntries(Object.entries(chosen).filter(([, value]) => value !== undefined));
+}

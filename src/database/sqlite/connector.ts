@@ -1,0 +1,51 @@
+import { resolve } from 'node:path';
+import { unescape } from 'node:querystring';
+import { SQLITE } from '../../schema/sqlite/dialect.js';
+import { filePath, isInstalled, isRemote, type KnownDriver } from '../connection/drivers.js';
+import { type Connector, IN_MEMORY, NO_URL } from '../connector.js';
+import { cloneFile } from './clones.js';
+
+const DRIVERS: readonly KnownDriver[] = ['better-sqlite3', 'libsql'];
+
+/** drizzle-kit opens a file through libSQL where that is installed, and libSQL reads the path as a URL's. */
+function pathOf(url: string): string {
+  return isInstalled('libsql') ? unescape(filePath(url.replace(/^file:\/\/localhost\//, '/'))) : filePath(url);
+}
+
+export const sqliteConnector: Connector = {
+  dialect: SQLITE,
+  kitNames: ['sqlite', 'turso'],
+  drivers: DRIVERS,
+  memory: { drivers: DRIVERS, advice: 'runs SQLite in this process. Install "better-sqlite3" or "@libsql/client".' },
+  variables: { place: [], tls: [] },
+  defaultSchema: undefined,
+  extensionTables: {},
+
+  credentialsFault({ dialect, credentials: { url } }) {
+    if (!url) return NO_URL;
+    return /^(?!file|sqlite|libsql|http|ws)\w+:\/\//i.test(url)
+      ? `the dialect is "${dialect}", but the url starts with ${url.split('//')[0]}//.`
+      : undefined;
+  },
+
+  locate({ dialect, credentials: { url, authToken } }, folder) {
+    if (url && isRemote(url)) return { drivers: ['libsql'], credentials: { url, authToken } };
+    const drivers = dialect === 'turso' ? DRIVERS.toReversed() : DRIVERS;
+    if (!url || /^(file:)?:memory:(\?|$)/.test(url)) return { drivers, credentials: IN_MEMORY };
+    const path = resolve(folder, pathOf(url));
+    return { drivers, credentials: { url: path }, path };
+  },
+
+  async target({ credentials: { url = '' }, path }, _client, database) {
+    if (isRemote(url)) {
+      // A libSQL server calls its database nothing. One that has several tells them apart by the host or the path.
+      const { host, pathname } = new URL(url);
+      return { full: `${host}${pathname.replace(/\/$/, '')}`, short: host, aliases: [] };
+    }
+    const name = await database.name();
+    return name === undefined ? undefined : { full: path ?? name, short: name, aliases: [] };
+  },
+
+  clonesOnServer: false,
+  clone: (drivers, _server, template) => cloneFile(drivers, template),
+};
