@@ -56,6 +56,13 @@ function deletedLines(output: Output, { deleted }: ResetReport, target: string, 
   return [`Would delete ${total}.`, '', ...output.table(['Table', 'Rows'], rows, [1]), ''];
 }
 
+const FILTERED = "the Drizzle configuration's filters leave it out";
+
+function leftLines(left: ResetReport['left']): string[] {
+  const lines = Object.entries(left).map(([table, reason]) => `Left ${table} as it is: ${reason}.`);
+  return lines.length > 0 ? [...lines, ''] : [];
+}
+
 export const reset: CommandSpec<ResetFlags> = {
   name: 'reset',
   summary: 'Empty the tables, restart their ids and seed again',
@@ -81,7 +88,6 @@ export const reset: CommandSpec<ResetFlags> = {
         migrationsTable: project.migrations.migrationsTable,
         manages: project.manages,
       });
-      const leftOut = schema.tables.filter((table) => !project.manages(table)).map(({ id }) => id);
       orderSeeders(seeders, schema.catalog);
       await assertMayReset(database, options);
       if (!flags.dryRun) await confirmTarget(target, flags.confirm, plan.emptied.length);
@@ -93,15 +99,17 @@ export const reset: CommandSpec<ResetFlags> = {
         confirm: await database.name(),
         lockTimeout: flags.lockTimeout,
       });
+      const filtered = schema.tables.filter((table) => !project.manages(table));
+      const left = { ...Object.fromEntries(filtered.map(({ id }) => [id, FILTERED])), ...report.left };
       const isPlan = Boolean(flags.dryRun);
       const lines = [
         ...deletedLines(output, report, targetText(target), isPlan),
-        ...(leftOut.length > 0 ? [`Left out by the Drizzle configuration's filters: ${leftOut.join(', ')}.`, ''] : []),
+        ...leftLines(left),
         ...reportLines(output, report, isPlan, {
           ifNoRows: `Deleted ${plural(sum(report.deleted), 'row')}, and seeded none.`,
         }),
       ];
-      output.result({ ...targetFields(target), leftOut, ...report }, lines);
+      output.result({ ...targetFields(target), ...report, left }, lines);
     });
   },
 };

@@ -47,9 +47,9 @@ describe.each(DIALECTS)('furrow reset on %s', (dialect) => {
     const { cwd, run, name, count } = await seeded();
     const config = readFileSync(join(cwd, 'drizzle.config.ts'), 'utf8');
     writeFiles(cwd, { 'drizzle.config.ts': config.replace('schema:', "tablesFilter: ['!user*'], schema:") });
-    expect((await run('reset --dry-run')).stdout).toContain("Left out by the Drizzle configuration's filters: users.");
-    const { deleted, leftOut } = JSON.parse((await run(`reset --confirm ${name} --no-seed --json`)).stdout);
-    expect([deleted, leftOut, await count('users')]).toEqual([{ posts: 50 }, ['users'], 30]);
+    expect((await run('reset --dry-run')).stdout).toContain("Left users as it is: the Drizzle configuration's filters");
+    const { deleted, left } = JSON.parse((await run(`reset --confirm ${name} --no-seed --json`)).stdout);
+    expect([deleted, Object.keys(left), await count('users')]).toEqual([{ posts: 50 }, ['users'], 30]);
   });
 
   test('takes --dry-run, --keep and --no-seed', async () => {
