@@ -16,7 +16,7 @@ const BEHAVIOUR = [
   'test/testing/rollback.test.ts',
 ];
 const PORTABLE = [
-  'test/database/{values,sequences}.test.ts',
+  'test/database/{values,sequences,migration}.test.ts',
   'test/database/{transaction,reset}/*.test.ts',
   'test/seeder/{fill,run,rows,reset}.test.ts',
   'test/factory/parents.test.ts',
