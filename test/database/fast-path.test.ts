@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { defineFactory, existing } from 'furrow';
 import { describe, expect, test } from 'vitest';
 import { COLUMN_TYPES, everyType } from '../support/column-types.js';
-import { connect, failure, onEachDatabase, ordinaryRole } from '../support/databases.js';
+import { connect, failure, onEachDatabase, onServer, ordinaryRole, serverUrl } from '../support/databases.js';
 import { blog } from '../support/kit.js';
 
 const inserts = (statements) => statements.filter((statement) => /^insert/.test(statement));
@@ -122,6 +122,74 @@ onEachDatabase(({ kit, open, driver }) => {
     });
   });
 
+  describe('COPY and INSERT store the same where a type has a modifier', () => {
+    const INTERVALS = [
+      '5',
+      '1:30',
+      '1 2',
+      '2 days 3',
+      '1 2:03',
+      '1-2',
+      '5 ago',
+      '1:30.5',
+      '1:02:03.456',
+      '14 months ago',
+      'P1Y2M3DT4H',
+    ];
+    const FIELDS = ['year', 'month', 'day', 'hour', 'minute', 'day to hour', 'minute to second', 'second(1)'];
+    const TIME = '2026-01-01 23:59:59.9999995+02';
+    const custom = (type) => pg.customType({ dataType: () => type })();
+
+    async function compare(cases) {
+      const { db, exec, query } = await open({});
+      // As a value or as an error.
+      const outcome = (work) =>
+        work.then(
+          () => query('select distinct value::text from things'),
+          () => 'refused',
+        );
+      const outcomes = [];
+      for (const [type, column, values] of cases) {
+        const things = pg.pgTable('things', { value: column });
+        await exec('drop table if exists things', `create table things (value ${type})`);
+        for (const value of values) {
+          const inserted = await outcome(db.insert(things).values({ value }));
+          await exec('delete from things');
+          const loaded = await outcome(defineFactory(things, { value: () => value }).load(db, 100));
+          await exec('delete from things');
+          expect(loaded, `${value} as ${type}`).toEqual(inserted);
+          outcomes.push(inserted);
+        }
+      }
+      return outcomes;
+    }
+
+    test('for an interval with fields, also in an array or a custom type, or unknown to the schema', async () => {
+      const outcomes = await compare([
+        ...FIELDS.map((fields) => [`interval ${fields}`, pg.interval({ fields }), INTERVALS]),
+        ['interval year[]', pg.interval({ fields: 'year' }).array(), [['1 year', '5'], ['14 months']]],
+        ['interval day', custom('interval day'), [5, '5']],
+        ['interval day', pg.interval(), ['5']],
+      ]);
+      expect(outcomes[0]).toEqual([{ value: '00:00:00' }]);
+    });
+
+    test('for a length or a precision', async () => {
+      const cases = {
+        'varchar(2)': ['ab   ', 'abc'],
+        'char(2)': ['a', 'ab   ', 'abc'],
+        'varchar(2)[]': ['{"ab  "}', '{abc}'],
+        'numeric(3,1)': ['1.25', '99.95', '1e-9'],
+        'numeric(2,-1)': ['15'],
+        'bit(2)': ['1', '10', '101'],
+        'varbit(2)': ['1', '101'],
+        ...Object.fromEntries(['timestamp(0)', 'timestamptz(5)', 'time(0)', 'timetz(2)'].map((type) => [type, [TIME]])),
+      };
+      const outcomes = await compare(Object.entries(cases).map(([type, values]) => [type, custom(type), values]));
+      expect(outcomes.slice(0, 2)).toEqual([[{ value: 'ab' }], 'refused']);
+    });
+  });
+
   describe('a large load into an empty table', () => {
     const STRUCTURE = `
       select pg_get_indexdef(indexrelid) as definition, obj_description(indexrelid) as comment from pg_index where indrelid = 'comments'::regclass
@@ -149,6 +217,50 @@ onEachDatabase(({ kit, open, driver }) => {
       expect(await query(STRUCTURE)).toEqual(before);
       await commentFactory.load(db, LARGE);
       expect(drops(statements)).toHaveLength(1);
+    });
+
+    test('leaves all keys firing in their old order, also those of other tables', async () => {
+      const { db, exec, query, statements, count } = await prepared();
+      await exec(
+        'create table pins (post integer references posts, author integer references users)',
+        'alter table comments add parent integer references comments',
+      );
+      const ORDER = `select tgrelid::regclass::text, conname, tgfoid::text from pg_trigger
+        join pg_constraint key on key.oid = tgconstraint order by 1, tgname`;
+      const KEYS =
+        "select conname from pg_constraint where contype = 'f' and convalidated and conrelid = 'comments'::regclass order by oid";
+      const before = [await query(ORDER), await query(KEYS)];
+      await commentFactory.load(db, LARGE);
+      expect(drops(statements)[0]).toContain('drop constraint again');
+      expect([await count(comments), await query(ORDER), await query(KEYS)]).toEqual([LARGE, ...before]);
+    });
+
+    test("keeps a key to another role's table, whose triggers it could not put in order", async () => {
+      const { db, name, statements, count } = await prepared();
+      const url = Object.assign(new URL(serverUrl), { pathname: name }).href;
+      await onServer('alter table posts owner to current_user; grant all on posts to public', url);
+      await commentFactory.load(db, LARGE);
+      expect(drops(statements)[0]).not.toContain('again');
+      expect(await count(comments)).toBe(LARGE);
+    });
+
+    test('keeps an index that reaches a function by its plain name', async () => {
+      const { db, exec, query, statements, count } = await prepared();
+      await exec(
+        "create function tidy(text) returns text immutable language sql as 'select lower($1)'",
+        "create function slug(text) returns text immutable language plpgsql as 'begin return tidy($1); end'",
+        'create operator ### (rightarg = text, function = slug)',
+        "create domain slugged as text check (slug(value) <> '')",
+        'create index by_function on comments (slug(body))',
+        "create index by_predicate on comments (id) where slug(body) = 'x'",
+        'create index by_operator on comments ((### body))',
+        'create index by_domain on comments ((body::slugged))',
+        'create index built_in on comments (lower(body))',
+      );
+      const before = await query(STRUCTURE);
+      await commentFactory.load(db, LARGE);
+      expect(drops(statements)[0]).toContain('built_in');
+      expect([await count(comments), await query(STRUCTURE)]).toEqual([LARGE, before]);
     });
 
     test('still refuses an orphan, and leaves all as it was', async () => {

@@ -24,6 +24,18 @@ function arrayText(items: unknown[]): string | undefined {
   return `{${parts.join(',')}}`;
 }
 
+/** `2 days`, `-1.5 hours`, `10:30:00`, `P1Y2M` or an array's `NULL`, with the punctuation around it. */
+const INTERVAL_WITH_UNITS =
+  /(?<![^\s{,"])(?:[+-]?\d+(?:\.\d+)? ?(?!ago)[a-z]+|[+-]?\d+:\d+:[\d.]+|P[\w.-]+|NULL|ago)/gi;
+
+/**
+ * COPY reads an interval knowing its column's fields, and a parameter is read first and cut to them afterwards. So for
+ * COPY alone `5` is five years in an `interval year`, and `1:30` is 90 seconds in an `interval minute to second`.
+ */
+function dependsOnFields(interval: unknown): boolean {
+  return /\d/.test(String(interval).replace(INTERVAL_WITH_UNITS, ''));
+}
+
 /** Writes a value that is not null. False if it needs an INSERT. */
 type FieldWriter = (buffer: CopyBuffer, value: unknown) => boolean;
 
@@ -37,6 +49,7 @@ function fieldWriter(connection: Connection, column: Column): FieldWriter {
       if (isSql(value)) return false;
     }
     const encoded = encode(value);
+    if (kind === 'interval' && dependsOnFields(encoded)) return false;
     if (typeof encoded === 'number') buffer.number(encoded);
     else if (encoded === null || encoded === undefined) buffer.null();
     else {
