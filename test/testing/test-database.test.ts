@@ -1,12 +1,24 @@
 import { randomUUID } from 'node:crypto';
+import { once } from 'node:events';
 import { existsSync } from 'node:fs';
+import { connect as connectSocket, createServer } from 'node:net';
 import { join } from 'node:path';
 import { eq, sql } from 'drizzle-orm';
 import { drizzle } from 'drizzle-orm/node-postgres';
 import { defineFactory, defineSeeder } from 'furrow';
 import { createTestDatabase } from 'furrow/testing';
-import { describe, expect, onTestFinished, test } from 'vitest';
-import { connect, emptyDatabase, failure, onServer, ordinaryRole, temporaryFolder } from '../support/databases.js';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { cloneOnServer } from '../../src/database/postgres/clones.js';
+import { everyType } from '../support/column-types.js';
+import {
+  connect,
+  emptyDatabase,
+  failure,
+  onServer,
+  ordinaryRole,
+  serverUrl,
+  temporaryFolder,
+} from '../support/databases.js';
 import { ddl } from '../support/ddl.js';
 import { blog, KITS } from '../support/kit.js';
 import { freePort } from '../support/postgres-server.js';
@@ -87,6 +99,26 @@ describe.each([
     }
     expect((await defineFactory(users).create(a.db)).id).toBe(2);
     expect(await a.db.select().from(tags)).toHaveLength(2);
+  });
+
+  test('is restored after a restore that failed', async () => {
+    const database = await open((await optionsFor()).options);
+    const baseline = await dump(database.db);
+    await database.db.update(users).set({ name: 'changed' });
+    if (driver === 'better-sqlite3') {
+      // It restores the whole file, which only a lock can prevent.
+      const reader = await connect(driver, database.url);
+      await reader.exec('begin', 'select * from users');
+      await failure(database.restore(), 'LOCK_TIMEOUT');
+      await reader.exec('commit');
+    } else {
+      await execute(database.db, 'alter table tags rename to labels');
+      await failure(database.restore());
+      await execute(database.db, 'alter table labels rename to tags');
+    }
+    await database.restore();
+    expect(await dump(database.db)).toEqual(baseline);
+    expect((await defineFactory(users).create(database.db)).id).toBe(2);
   });
 
   test('gives a test the same values and ids by its name, whatever ran before', async () => {
@@ -201,4 +233,160 @@ describe('on a Postgres server', () => {
       'connect must use',
     );
   });
+});
+
+/** A pooler in front of the server that leads every connection to the database of `url`, while `isMapping` says so. */
+async function poolerFor(url, isMapping = () => true) {
+  const { hostname, port, pathname } = new URL(url);
+  const pooler = createServer((client) => {
+    const server = connectSocket(Number(port), hostname);
+    for (const socket of [client, server])
+      socket.on('error', () => {}).on('close', () => [client, server].forEach((side) => side.end()));
+    client.once('data', (startup) => {
+      const parameters = startup.toString('latin1', 4);
+      const mapped = isMapping()
+        ? parameters.replace(/\0database\0[^\0]*/, `\0database\0${pathname.slice(1)}`)
+        : parameters;
+      const packet = Buffer.from(`size${mapped}`, 'latin1');
+      packet.writeInt32BE(packet.length);
+      server.write(packet);
+      client.pipe(server).pipe(client);
+    });
+  }).listen(0, '127.0.0.1');
+  await once(pooler, 'listening');
+  onTestFinished(() => void pooler.close());
+  return Object.assign(new URL(url), { host: `127.0.0.1:${pooler.address().port}` }).href;
+}
+
+describe.each(['pg', 'postgres.js'])('on a Postgres server, through %s', (driver) => {
+  const users = KITS.postgres.table('users', { id: KITS.postgres.id() });
+  const TABLE = 'create table if not exists users (id serial primary key)';
+  const optionsFor = (url, statements = [TABLE]) => ({
+    schema: { users },
+    driver,
+    url,
+    async migrate(db) {
+      for (const statement of statements) await db.execute(sql.raw(statement));
+    },
+  });
+  const idsAt = async (url) => (await onServer('select id from users order by id', url)).map(({ id }) => id);
+
+  /** An application's database with one row. */
+  async function real() {
+    const server = await serverFor('createdb');
+    await onServer(`${TABLE}; insert into users values (7)`, server.url);
+    onTestFinished(() => void vi.unstubAllEnvs());
+    return { ...server, name: new URL(server.url).pathname.slice(1) };
+  }
+
+  test.each(['dbname', 'database', 'db%6Eame'])('?%s= and PGDATABASE lead no client past the copy', async (key) => {
+    const { url, name } = await real();
+    vi.stubEnv('PGDATABASE', name);
+    const database = await open(optionsFor(`${url}?${key}=${name}&application_name=my%20app`));
+    expect(database.url).toMatch(/\/furrow_test_\w+\?application_name=my%20app$/);
+    await database.db.insert(users).values({});
+    for (const other of ['pg', 'postgres.js'])
+      expect(await (await connect(other, database.url)).rows(users)).toEqual([{ id: 1 }]);
+    await database.restore();
+    expect([await idsAt(database.url), await idsAt(url)]).toEqual([[], [7]]);
+  });
+
+  test('credentials without a port or a user reach the copy on the server that the PG* variables name', async () => {
+    const { hostname, port, username, password, pathname } = new URL((await real()).url);
+    vi.stubEnv('PGPORT', port);
+    vi.stubEnv('PGUSER', username);
+    const server = { host: hostname, password, database: pathname.slice(1) };
+    const copy = await cloneOnServer([driver], server, { key: 'empty', async build() {} });
+    onTestFinished(copy.drop);
+    expect(await onServer('select current_database() as name', copy.url)).toEqual([
+      { name: expect.stringMatching(/^furrow_test_/) },
+    ]);
+  });
+
+  test('a pooler that maps every name to one database is refused, with or without a template', async () => {
+    const { url, name, databases } = await real();
+    const options = { ...optionsFor(url, [TABLE, 'delete from users']), cacheKey: 'same' };
+    const pooled = { ...options, url: await poolerFor(url) };
+    expect((await failure(createTestDatabase(pooled), 'INVALID_CONFIG')).message).toContain(`reached "${name}"`);
+    expect(await databases()).toEqual([]);
+    await (await open(options)).close();
+    await failure(createTestDatabase(pooled), 'INVALID_CONFIG');
+    expect(await idsAt(url)).toEqual([7]);
+  });
+
+  const endSessions = (url) =>
+    onServer(
+      `select pg_terminate_backend(pid, 5000) from pg_stat_activity
+        where datname = current_database() and usename = current_user and pid <> pg_backend_pid()`,
+      url,
+    );
+
+  test('a restore that has to connect again proves again that it has reached the copy', async () => {
+    const { url } = await real();
+    let isMapping = false;
+    const database = await open(optionsFor(await poolerFor(url, () => isMapping)));
+    await endSessions(database.url);
+    isMapping = true;
+    await failure(database.restore(), 'INVALID_CONFIG');
+    expect(await idsAt(url)).toEqual([7]);
+  });
+
+  test('a restore that lost its connection still has every value of the baseline', async () => {
+    const things = KITS.postgres.table('things', everyType('postgres'));
+    const database = await open({
+      ...optionsFor((await serverFor('createdb')).url),
+      async migrate(db) {
+        for (const statement of ddl(db, { things })) await db.execute(sql.raw(statement));
+        await defineFactory(things).createMany(db, 20);
+      },
+    });
+    const stored = () => onServer('select things::text from things order by 1', database.url);
+    const baseline = await stored();
+    await onServer('delete from things', database.url);
+    await endSessions(database.url);
+    await Promise.all([database.restore(), database.restore()]);
+    expect([baseline.length, await stored()]).toEqual([20, baseline]);
+  });
+
+  const SECURED = [
+    TABLE,
+    'insert into users values (1), (2)',
+    'alter table users enable row level security, force row level security',
+    'create policy odd on users using (id % 2 = 1) with check (true)',
+  ];
+
+  test('restore puts back rows that forced row-level security hides from their owner', async () => {
+    const database = await open(optionsFor((await serverFor('createdb')).url, SECURED));
+    const asSuperuser = Object.assign(new URL(serverUrl), { pathname: new URL(database.url).pathname }).href;
+    for (const change of ['insert into users values (4)', 'delete from users where id = 2', 'truncate users']) {
+      await onServer(change, asSuperuser);
+      await database.restore();
+      expect([await idsAt(asSuperuser), await idsAt(database.url)]).toEqual([[1, 2], [1]]);
+    }
+  });
+
+  test('restore refuses a table whose hidden rows the role cannot reach, and a rollback still works', async () => {
+    const owner = await ordinaryRole();
+    const { url } = await serverFor(`createdb noinherit in role ${owner.username}`);
+    const statements = [
+      `grant create on schema public to ${owner.username}`,
+      `do $$ begin set local role ${owner.username}; create table secrets (id integer);
+        alter table secrets enable row level security; grant all on secrets to public; end $$`,
+    ];
+    const database = await open(optionsFor(url, statements));
+    await (await database.begin()).end();
+    expect((await failure(database.restore(), 'PERMISSION_DENIED')).message).toContain('public.secrets');
+  });
+});
+
+test('on PGlite, restore is not misled by the role or the failed transaction that a test left', async () => {
+  const users = KITS.postgres.table('users', { id: KITS.postgres.id() });
+  const setUp = `create table users (id serial); create role visitor; grant all on users to visitor;
+    alter table users enable row level security; create policy blind on users for insert with check (true)`;
+  const { db, restore } = await open({ schema: { users }, driver: 'pglite', migrate: (db) => db.$client.exec(setUp) });
+  await db.$client.exec('set role visitor; insert into users values (1)');
+  await expect(db.$client.exec('begin; select 1 / 0')).rejects.toThrow();
+  await restore();
+  await db.$client.exec('set role postgres');
+  expect(await db.select().from(users)).toEqual([]);
 });

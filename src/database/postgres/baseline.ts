@@ -1,8 +1,10 @@
 // Restores only the tables that changed. A copy of each table is kept in a temporary one, so the schema that tests see
 // is exactly the application's, and a change is noticed by its row count and the transaction ids of its rows.
 import { quoteText } from '../../schema/internals.js';
+import { FurrowError } from '../../support/errors.js';
 import { type Baseline, RESTORE_LOCK_TIMEOUT } from '../clones/clone.js';
 import type { Connection } from '../connection/connection.js';
+import { renewing, saveRows } from './session-renewal.js';
 
 interface Relation {
   readonly id: string;
@@ -11,6 +13,9 @@ interface Relation {
   /** JSON: the ids of the tables that point at it, and the names of its own triggers. */
   readonly children: string;
   readonly triggers: string;
+  /** Whether row-level security hides rows from this role, and whether the role can lift it. */
+  readonly secured: boolean;
+  readonly owned: boolean;
 }
 
 const IS_USERS = (kind: string): string => `
@@ -25,10 +30,11 @@ const TABLES = `
         lateral (select conrelid union select relid::oid from pg_partition_tree(conrelid)) as parts (part)
       where contype = 'f' and confrelid = c.oid) as children,
     (select coalesce(json_agg(quote_ident(tgname)), '[]')::text from pg_trigger
-      where tgrelid = c.oid and not tgisinternal and tgenabled = 'O') as triggers
+      where tgrelid = c.oid and not tgisinternal and tgenabled = 'O') as triggers,
+    row_security_active(c.oid) as secured, pg_has_role(c.relowner, 'usage') as owned
   from pg_class c where ${IS_USERS('r')} order by c.oid`;
 
-/** SQL that sets every sequence to where it is now. */
+/** PL/pgSQL that sets every sequence to where it is now. */
 async function sequenceReset(connection: Connection): Promise<string | undefined> {
   const sequences = await connection.query<{ id: string; name: string }>(
     `select c.oid::text as id, c.oid::regclass::text as name from pg_class c where ${IS_USERS('S')}`,
@@ -43,7 +49,7 @@ async function sequenceReset(connection: Connection): Promise<string | undefined
     (type, i) => `'{${states.map(({ state }) => state.split(',')[i]).join()}}'::${type}[]`,
   );
   // Setting a sequence writes to the log, so those that have not moved are left alone.
-  return `select count(setval(id, value, called)) from unnest(${lists.join(', ')}) as saved (id, value, called)
+  return `perform setval(id, value, called) from unnest(${lists.join(', ')}) as saved (id, value, called)
     where pg_sequence_last_value(id) is distinct from case when called then value end`;
 }
 
@@ -60,61 +66,98 @@ function together([main, ...others]: string[]): string[] {
   return main === undefined ? [] : [before ? `with ${before} ${main}` : main];
 }
 
-export async function captureBaseline(connection: Connection): Promise<Baseline> {
-  const tables = (await connection.query<Relation>(TABLES)).filter((table) => table.columns);
-  const rewind = await sequenceReset(connection);
-  await connection.run(`prepare furrow_marks as ${marksOf(tables)}`);
-  if (rewind) await connection.run(`prepare furrow_rewind as ${rewind}`);
-  await connection.run(`set lock_timeout = ${RESTORE_LOCK_TIMEOUT}`);
-  await connection.run('set synchronous_commit = off');
-  await connection.run('set jit = off');
-  const readMarks = async (query: string): Promise<Map<string, string>> =>
-    new Map((await connection.query<{ id: string; mark: string }>(query)).map(({ id, mark }) => [id, mark]));
+function restoreStatements(changed: Set<Relation>, filled: readonly Relation[], isSuperuser: boolean): string[] {
+  // Only a superuser can turn foreign keys off. For others, the tables that point at a changed one go with it.
+  for (const table of isSuperuser ? [] : changed) {
+    const children = JSON.parse(table.children) as string[];
+    for (const child of filled) if (children.includes(child.id)) changed.add(child);
+  }
+  const triggers = (action: string): string[] =>
+    [...changed].flatMap(({ name, triggers }) =>
+      (JSON.parse(triggers) as string[]).map((trigger) => `alter table ${name} ${action} trigger ${trigger}`),
+    );
+  const inserts = filled.filter((table) => changed.has(table));
+  const rewrite = [
+    ...together([...changed].map(({ name }) => `delete from only ${name}`)),
+    ...together(
+      inserts.map(
+        ({ id, name, columns }) =>
+          `insert into ${name} (${columns}) overriding system value select * from pg_temp.furrow_${id}`,
+      ),
+    ),
+  ];
+  if (isSuperuser) return ['set local session_replication_role = replica', ...rewrite];
+  return [...triggers('disable'), ...rewrite, 'set constraints all immediate', ...triggers('enable')];
+}
 
-  const clean = await readMarks('execute furrow_marks');
-  const filled = new Set(tables.filter(({ id }) => clean.has(id)));
-  for (const { id, name, columns } of filled)
-    await connection.run(`create temporary table furrow_${id} as select ${columns} from only ${name}`);
+/**
+ * Temporary functions keep their plans, and have a role and settings of their own, which matters where tests share the
+ * connection. With `row_security` off, a policy that would still hide a row is an error.
+ */
+function sessionFunctions(tables: readonly Relation[], rewind: string | undefined): string[] {
+  const define = (signature: string, steps: string[]): string =>
+    `create or replace function pg_temp.furrow_${signature} language plpgsql security definer
+      set row_security = off set jit = off set lock_timeout = ${RESTORE_LOCK_TIMEOUT}
+      as ${quoteText(`#variable_conflict use_column\nbegin ${steps.map((step) => `${step};`).join(' ')} end`)}`;
+  // Forced policies bind the owner too. They are back before the statement ends, so no other connection sees them lifted.
+  const policies = (action: string): string[] =>
+    tables.filter(({ secured }) => secured).map(({ name }) => `alter table only ${name} ${action} row level security`);
+  const seeingAll = (...steps: string[]): string[] => [...policies('no force'), ...steps, ...policies('force')];
+  const unlogged = 'set local synchronous_commit = off';
+  const returnsMarks = 'returns table (id text, mark text)';
+  return [
+    define(`marks() ${returnsMarks}`, seeingAll(unlogged, `return query ${marksOf(tables)}`)),
+    define(`run(text, text) ${returnsMarks}`, seeingAll(unlogged, 'execute $1', 'return query execute $2')),
+    define('rewind() returns void', rewind ? [unlogged, rewind] : []),
+  ];
+}
+
+/** `verify` fails if the connection does not lead to the test database. It is asked before each session's first write. */
+export async function captureBaseline(connection: Connection, verify?: () => Promise<void>): Promise<Baseline> {
+  await verify?.();
+  const all = (await connection.query<Relation>(TABLES)).filter((table) => table.columns);
+  const hidden = all.find(({ secured, owned }) => secured && !owned);
+  const tables = hidden ? [] : all;
+  const functions = sessionFunctions(tables, await sequenceReset(connection));
+  for (const definition of functions) await connection.run(definition);
   const [role] = await connection.query<{ is_superuser: string }>('show is_superuser');
 
-  function restoreStatements(changed: Set<Relation>): string[] {
-    const isSuperuser = role!.is_superuser === 'on';
-    // Only a superuser can turn foreign keys off. For others, the tables that point at a changed one go with it.
-    for (const table of isSuperuser ? [] : changed) {
-      const children = JSON.parse(table.children) as string[];
-      for (const child of filled) if (children.includes(child.id)) changed.add(child);
-    }
-    const triggers = (action: string): string[] =>
-      [...changed].flatMap(({ name, triggers }) =>
-        (JSON.parse(triggers) as string[]).map((trigger) => `alter table ${name} ${action} trigger ${trigger}`),
-      );
-    const inserts = [...changed].filter((table) => filled.has(table));
-    const rewrite = [
-      ...together([...changed].map(({ name }) => `delete from only ${name}`)),
-      ...together(
-        inserts.map(
-          ({ id, name, columns }) =>
-            `insert into ${name} (${columns}) overriding system value select * from furrow_${id}`,
-        ),
-      ),
-    ];
-    if (isSuperuser) return ['set local session_replication_role = replica', ...rewrite];
-    return [...triggers('disable'), ...rewrite, 'set constraints all immediate', ...triggers('enable')];
-  }
-
-  const baseline: Baseline = {
-    async rewind() {
-      if (rewind) await connection.run('execute furrow_rewind');
-    },
-    async restore() {
-      const now = await readMarks('execute furrow_marks');
-      const changed = new Set(tables.filter(({ id }) => now.get(id) !== clean.get(id)));
-      if (changed.size > 0) {
-        await connection.run(`do ${quoteText(`begin ${restoreStatements(changed).join('; ')}; end`)}`);
-        for (const [id, mark] of await readMarks(marksOf([...changed]))) clean.set(id, mark);
-      }
-      await baseline.rewind();
-    },
+  const readMarks = async (call: string, params: string[] = []): Promise<Map<string, string>> => {
+    const rows = await connection.query<{ id: string; mark: string }>(`select * from pg_temp.furrow_${call}`, params);
+    return new Map(rows.map(({ id, mark }) => [id, mark]));
   };
-  return baseline;
+  const run = (statements: string[], toMark: Relation[] = []): Promise<Map<string, string>> =>
+    readMarks('run($1, $2)', [statements.join('; '), marksOf(toMark)]);
+  const copyOf = ({ id, name, columns }: Relation): string =>
+    `create temporary table furrow_${id} as select ${columns} from only ${name}`;
+
+  const clean = await readMarks('marks()');
+  const filled = tables.filter(({ id }) => clean.has(id));
+  await run(filled.map(copyOf));
+  const refills: (() => Promise<void>)[] = [];
+  for (const { id } of filled) refills.push(await saveRows(connection, `pg_temp.furrow_${id}`));
+  const inSession = renewing(async () => {
+    await verify?.();
+    for (const definition of functions) await connection.run(definition);
+    await run(
+      filled.flatMap((table) => [`drop table if exists pg_temp.furrow_${table.id}`, `${copyOf(table)} limit 0`]),
+    );
+    for (const refill of refills) await refill();
+  });
+
+  const rewind = (): Promise<unknown> => connection.run('select pg_temp.furrow_rewind()');
+  async function restore(): Promise<void> {
+    if (hidden) {
+      const message = `Row-level security hides rows of ${hidden.name} from this role. Connect as the table's owner, or as a role with BYPASSRLS.`;
+      throw new FurrowError('PERMISSION_DENIED', message);
+    }
+    const now = await readMarks('marks()');
+    const changed = new Set(tables.filter(({ id }) => now.get(id) !== clean.get(id)));
+    if (changed.size > 0) {
+      const statements = restoreStatements(changed, filled, role!.is_superuser === 'on');
+      for (const [id, mark] of await run(statements, [...changed])) clean.set(id, mark);
+    }
+    await rewind();
+  }
+  return { rewind: () => inSession(rewind), restore: () => inSession(restore) };
 }

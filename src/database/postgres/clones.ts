@@ -1,5 +1,6 @@
 // Test databases on a Postgres server. The database that the URL names is only connected to.
 import { createHash, randomBytes } from 'node:crypto';
+import { isIPv6 } from 'node:net';
 import { FurrowError } from '../../support/errors.js';
 import { orUndo } from '../../support/undo.js';
 import { type Clone, closing, MOST_TEMPLATES, type Template } from '../clones/clone.js';
@@ -9,6 +10,8 @@ import { captureBaseline } from './baseline.js';
 import { LOCK_SPACE, LOCKS } from './transaction.js';
 
 const TEST_CONNECTIONS = 10;
+/** Part of a template's name. Raise it when those that an earlier release built cannot be trusted. */
+const TEMPLATE_VERSION = 2;
 
 /** A name ends in its own checksum. That marks a database as furrow's from the moment it exists, which a comment could not. */
 function signed(stem: string): string {
@@ -18,13 +21,40 @@ function signed(stem: string): string {
 const isOurs = (name: string): boolean =>
   /^furrow_(test|template)_[\da-f]+_[\da-f]{8}$/.test(name) && signed(name.slice(0, -9)) === name;
 
+/** Query parameters that one client or another prefers to the URL's path. */
+const DATABASE_PARAMETERS = ['dbname', 'database', 'db'];
+
+/** What is left out is then taken from the PG* variables, as it was for the server's own connection. */
+function urlOf({ host = process.env.PGHOST ?? 'localhost', port, user = '', password = '' }: Credentials): string {
+  const login = user || password ? `${encodeURIComponent(user)}:${encodeURIComponent(password)}@` : '';
+  return `postgres://${login}${isIPv6(host) ? `[${host}]` : encodeURIComponent(host)}${port ? `:${port}` : ''}`;
+}
+
 function credentialsFor(server: Credentials, database: string): Credentials & { url: string } {
-  const { url, host = 'localhost', port = 5432, user = '', password = '', ssl } = server;
-  const login = user ? `${encodeURIComponent(user)}:${encodeURIComponent(password)}@` : '';
-  const base = url ?? `postgres://${login}${encodeURIComponent(host)}:${port}`;
-  const [, origin, query = ''] = /^(postgres(?:ql)?:\/\/[^/?]*)[^?]*(\?.*)?$/.exec(base) ?? [];
+  const { url = urlOf(server), ssl } = server;
+  const [, origin, query = ''] = /^(postgres(?:ql)?:\/\/[^/?]*)[^?]*(?:\?(.*))?$/.exec(url) ?? [];
   if (!origin) throw new FurrowError('INVALID_CONFIG', 'The url of the test server must start with postgres://.');
-  return { url: `${origin}/${database}${query}`, ...(ssl === undefined ? {} : { ssl }) };
+  // The others keep their spelling, since clients differ on what a plus sign means.
+  const kept = query
+    .split('&')
+    .filter((pair) => !DATABASE_PARAMETERS.some((key) => new URLSearchParams(pair).has(key)));
+  const search = kept.join('&');
+  return { url: `${origin}/${database}${search && `?${search}`}`, ...(ssl === undefined ? {} : { ssl }) };
+}
+
+/** A copy's name is random, so only the copy can answer with it. */
+async function assertIsCopy(connection: Connection, name: string): Promise<void> {
+  const [reached] = await connection.query<{ name: string }>('select current_database() as name');
+  if (reached!.name === name) return;
+  throw new FurrowError(
+    'INVALID_CONFIG',
+    `A connection to the test database "${name}" reached "${reached!.name}", which was left as it is. Give a url that leads straight to the Postgres server, and not through a pooler.`,
+  );
+}
+
+async function build(client: Client, name: string, template: Template): Promise<void> {
+  await assertIsCopy(new Connection(client.drizzle()), name);
+  await template.build(client);
 }
 
 async function create(admin: Connection, name: string, template?: string): Promise<void> {
@@ -77,7 +107,7 @@ export async function cloneOnServer(
       "select set_config('application_name', $1, false), current_user::text as name",
       [name],
     );
-    const digest = createHash('sha256').update(`${role!.name} ${template.key}`).digest('hex');
+    const digest = createHash('sha256').update(`${TEMPLATE_VERSION} ${role!.name} ${template.key}`).digest('hex');
     const templateName = signed(`furrow_template_${digest.slice(0, 24)}`);
     const hasTemplate = async (): Promise<boolean> =>
       (await admin.query('select from pg_database where datname = $1', [templateName])).length > 0;
@@ -87,7 +117,7 @@ export async function cloneOnServer(
     if (!(await hasTemplate())) {
       // It gets its name only once it is whole, so a half-built one is never taken for a template.
       await create(admin, name);
-      await closing(await openClient(drivers, own, { connections: 4 }), template.build);
+      await closing(await openClient(drivers, own, { connections: 4 }), (client) => build(client, name, template));
       await admin.run(`alter database ${name} rename to ${templateName}`).catch(async (error: unknown) => {
         // The lock does not reach a run that connects through another database.
         if (!(await hasTemplate())) throw error;
@@ -98,7 +128,9 @@ export async function cloneOnServer(
     await admin.run(`select pg_advisory_unlock(${LOCK_SPACE}, ${LOCKS.template})`);
 
     clients.push(await openClient(drivers, own, { connections: TEST_CONNECTIONS }), await openClient(drivers, own));
-    const baseline = await captureBaseline(new Connection(clients[1]!.drizzle()));
+    await assertIsCopy(new Connection(clients[0]!.drizzle()), name);
+    const restorer = new Connection(clients[1]!.drizzle());
+    const baseline = await captureBaseline(restorer, () => assertIsCopy(restorer, name));
     return { ...baseline, client: clients[0]!, url: own.url, drop };
   }, drop);
 }

@@ -20,6 +20,12 @@ export async function cloneInProcess(template: Template): Promise<Clone> {
     {},
     { from: new Blob([readFileSync(file)], { type: 'application/x-gzip' }) },
   );
-  const baseline = await orUndo(() => captureBaseline(new Connection(client.drizzle())), client.close);
-  return { ...baseline, client, url: undefined, drop: client.close };
+  const connection = new Connection(client.drizzle());
+  const baseline = await orUndo(() => captureBaseline(connection), client.close);
+  const restore = async (): Promise<void> => {
+    // The tests share this connection, and one may have left a transaction open on it.
+    await connection.run('rollback');
+    await baseline.restore();
+  };
+  return { ...baseline, restore, client, url: undefined, drop: client.close };
 }

@@ -1,18 +1,42 @@
 import { copyFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import { quote, quoteText } from '../../schema/internals.js';
+import { FurrowError } from '../../support/errors.js';
 import { type Clone, closing, RESTORE_LOCK_TIMEOUT, type Template } from '../clones/clone.js';
 import { Connection } from '../connection/connection.js';
 import { Database } from '../database.js';
 import { type Client, type KnownDriver, openClient } from '../connection/drivers.js';
 import { privateFolder, remove, templateFile } from '../clones/template-files.js';
 
+const POLL_INTERVAL = 25;
+
 /** SQLite's backup rewrites the file page by page, under the connections that have it open. */
 async function restoreByBackup(client: Client, baseline: string, file: string): Promise<void> {
   if (client.native.inTransaction) client.native.exec('rollback');
-  // The backup would wait for a writer for ever.
+  // The backup would wait for a writer for ever, or take that for its end.
   await Database.of(client.drizzle()).trial(async () => {}, { lockTimeout: RESTORE_LOCK_TIMEOUT });
-  await closing(await openClient(['better-sqlite3'], { url: baseline }), (source) => source.native.backup(file));
+  const deadline = performance.now() + RESTORE_LOCK_TIMEOUT;
+  const assertInTime = (): void => {
+    if (performance.now() < deadline) return;
+    const message = 'Gave up waiting for another connection that is reading the database file. End its transaction.';
+    throw new FurrowError('LOCK_TIMEOUT', message);
+  };
+  const pagesPerStep = (): number => {
+    assertInTime();
+    return Infinity;
+  };
+  // A backup that a reader keeps from committing reports success too. One that has committed raises this number.
+  const version = (): unknown => client.native.pragma('schema_version', { simple: true });
+  const before = version();
+  await closing(await openClient(['better-sqlite3'], { url: baseline }), async (source) => {
+    for (;;) {
+      await source.native.backup(file, { progress: pagesPerStep });
+      if (version() !== before) return;
+      assertInTime();
+      await setTimeout(POLL_INTERVAL);
+    }
+  });
 }
 
 /** libSQL has no backup, so rows are copied, with triggers out of the way. */

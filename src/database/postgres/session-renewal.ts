@@ -1,0 +1,49 @@
+// Temporary tables and functions end with their session, and a pool replaces a connection without a word.
+import { chunks } from '../../support/collections.js';
+import { FurrowError } from '../../support/errors.js';
+import type { Connection } from '../connection/connection.js';
+
+const ROWS_PER_STATEMENT = 5000;
+
+/** Keeps a table's rows in memory, as text. The function that it returns inserts them again. */
+export async function saveRows(connection: Connection, table: string): Promise<() => Promise<void>> {
+  const rows = await connection.query<{ text: string }>(`select (saved.*)::text as text from ${table} saved`);
+  return async () => {
+    for (const chunk of chunks(rows, ROWS_PER_STATEMENT)) {
+      const placeholders = chunk.map((_, i) => `$${i + 1}::text`).join(', ');
+      await connection.run(
+        `insert into ${table} select * from unnest(array[${placeholders}]::${table}[])`,
+        chunk.map(({ text }) => text),
+      );
+    }
+  };
+}
+
+/** Whether the connection was lost, or is a new one without the temporary functions. `pg` opens one after any error. */
+function isSessionLost(error: unknown): boolean {
+  if (!(error instanceof FurrowError)) return false;
+  const { code = '' } = (error.cause ?? {}) as { code?: string };
+  return error.code === 'CONNECTION_FAILED' || ['42883', '3F000'].includes(code);
+}
+
+/** Runs work one at a time. If the session turns out to be lost, `renew` sets up the new one and the work is repeated. */
+export function renewing(renew: () => Promise<void>): (work: () => Promise<unknown>) => Promise<void> {
+  let isWhole = true;
+  let last: Promise<unknown> = Promise.resolve();
+  const attempt = async (work: () => Promise<unknown>): Promise<void> => {
+    try {
+      if (isWhole) return void (await work());
+    } catch (error) {
+      if (!isSessionLost(error)) throw error;
+    }
+    isWhole = false;
+    await renew();
+    isWhole = true;
+    await work();
+  };
+  return (work) => {
+    const result = last.then(() => attempt(work));
+    last = result.catch(() => {});
+    return result;
+  };
+}
