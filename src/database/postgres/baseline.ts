@@ -93,11 +93,12 @@ function restoreStatements(changed: Set<Relation>, filled: readonly Relation[], 
 /**
  * Temporary functions keep their plans, and have a role and settings of their own, which matters where tests share the
  * connection. With `row_security` off, a policy that would still hide a row is an error.
+ * Compiling the scan of many small tables, or starting workers for it, would take longer than the scan.
  */
 function sessionFunctions(tables: readonly Relation[], rewind: string | undefined): string[] {
   const define = (signature: string, steps: string[]): string =>
     `create or replace function pg_temp.furrow_${signature} language plpgsql security definer
-      set row_security = off set jit = off set lock_timeout = ${RESTORE_LOCK_TIMEOUT}
+      set row_security = off set jit = off set max_parallel_workers_per_gather = 0 set lock_timeout = ${RESTORE_LOCK_TIMEOUT}
       as ${quoteText(`#variable_conflict use_column\nbegin ${steps.map((step) => `${step};`).join(' ')} end`)}`;
   // Forced policies bind the owner too. They are back before the statement ends, so no other connection sees them lifted.
   const policies = (action: string): string[] =>
