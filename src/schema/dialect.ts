@@ -1,3 +1,4 @@
+import type { Lexicon } from '../support/sql-tokens.js';
 import type { Internal } from './internals.js';
 
 /**
@@ -30,4 +31,5 @@ export interface Dialect {
   readonly likeIgnoresCase: boolean;
   /** Whether a backslash is LIKE's escape character where none is named. */
   readonly likeEscapes: boolean;
+  readonly lexicon: Lexicon;
 }

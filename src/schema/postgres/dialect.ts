@@ -14,4 +14,5 @@ export const POSTGRES: Dialect = {
   storesNulCharacter: false,
   likeIgnoresCase: false,
   likeEscapes: true,
+  lexicon: { bracketsQuoteNames: false, hasPrefixedTexts: true, hasCustomOperators: true, nestsComments: true },
 };

@@ -14,4 +14,5 @@ export const SQLITE: Dialect = {
   storesNulCharacter: true,
   likeIgnoresCase: true,
   likeEscapes: false,
+  lexicon: { bracketsQuoteNames: true, hasPrefixedTexts: false, hasCustomOperators: false, nestsComments: false },
 };
