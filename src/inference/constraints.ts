@@ -1,7 +1,7 @@
 import type { Check, Column, Table, UniqueKey } from '../schema/model.js';
 import { distinct, entry } from '../support/collections.js';
-import { cast } from './checks/coercion.js';
-import { compile } from './checks/compiler.js';
+import { assigned } from './checks/casts.js';
+import { compile, compileKeyPart } from './checks/compiler.js';
 import { evaluate, type Goal, PRESENT } from './checks/evaluation.js';
 import { columnExpression, columnsOf, type Expression } from './checks/expression.js';
 import { fitTime } from './fitting.js';
@@ -31,11 +31,7 @@ export interface Constraints {
 
 export function keyRule(table: Table, { name, parts, where, nullsCollide }: UniqueKey): KeyRule {
   const expressions = parts.map((part) => {
-    if (typeof part === 'string')
-      return compile(
-        table,
-        part.replace(/\s+(asc|desc)(\s+nulls\s+\w+)?\s*$/i, '').replace(/^(.*)\s+collate\s+nocase\s*$/is, 'lower($1)'),
-      );
+    if (typeof part === 'string') return compileKeyPart(table, part);
     return part.generated ? compile(table, part.generated) : columnExpression(part);
   });
   const condition = where === undefined ? undefined : compile(table, where);
@@ -70,11 +66,7 @@ export function defaultValue(column: Column, clock: () => number): SqlValue {
   if (fallback.kind === 'constant') return toSqlValue(column, fallback.value);
   if (fallback.kind !== 'sql') return PRESENT;
   if (fallback.gives === 'now') return toSqlValue(column, fitTime(column, clock()) ?? null);
-  const expression = entry(defaults, column, () => {
-    const parsed = compile(column.table, fallback.text);
-    const { unit } = columnExpression(column);
-    return unit && !parsed.unit ? cast(parsed, unit === 'array' ? '[]' : column.type.sql) : parsed;
-  });
+  const expression = entry(defaults, column, () => assigned(compile(column.table, fallback.text), column));
   const [value] = evaluate(expression, { read: () => UNKNOWN, exactClock: true });
   return value === UNKNOWN ? PRESENT : value!;
 }

@@ -21,7 +21,9 @@ const UNITS: [RegExp, months: number, milliseconds: number][] = [
 
 export function parseInterval(text: string): { months: number; milliseconds: number } | undefined {
   const span = { months: 0, milliseconds: 0 };
-  const spelled = text.toLowerCase().replace(/(\d+):(\d+)(?::([\d.]+))?/, (_, h, m, s = 0) => `${h} h ${m} m ${s} s`);
+  const spelled = text
+    .toLowerCase()
+    .replace(/(-?)(\d+):(\d+)(?::([\d.]+))?/, (_, sign, h, m, s = 0) => `${sign}${h} h ${sign}${m} m ${sign}${s} s`);
   const rest = spelled.replace(/([+-]?[\d.]+)\s*([a-z]*)/g, (whole, amount: string, unit: string) => {
     const [, months, milliseconds] = UNITS.find(([pattern]) => pattern.test(unit)) ?? [];
     if (months === undefined) return whole;

@@ -1,6 +1,21 @@
 import type { Lexicon } from '../support/sql-tokens.js';
 import type { Internal } from './internals.js';
 
+/** How a collation compares texts: as they are, without the case of A to Z, or without trailing spaces. */
+export type Collation = 'binary' | 'nocase' | 'rtrim';
+
+/** How a dialect writes expressions. */
+export interface Grammar {
+  /** Operators by their first word, from the loosest to the tightest. `any other` stands for the symbols not listed. */
+  readonly precedence: readonly (readonly string[])[];
+  /** Whether `a IS b` compares any two values. If not, only certain words follow IS. */
+  readonly isTakesAnyOperand: boolean;
+  /** Whether `"a"` is a text where no column has that name. */
+  readonly doubleQuotesMayBeText: boolean;
+  /** Whether `x'ff'` is bytes, and not bits. */
+  readonly hexIsBytes: boolean;
+}
+
 /**
  * How a kind of database stores and compares values, and how Drizzle declares its tables. Code asks these questions,
  * and never which dialect it has. What needs a connection is in `database/adapter.ts`.
@@ -31,5 +46,11 @@ export interface Dialect {
   readonly likeIgnoresCase: boolean;
   /** Whether a backslash is LIKE's escape character where none is named. */
   readonly likeEscapes: boolean;
+  /** Whether a type is only a preference, which is guessed from its name and applied where a value allows. */
+  readonly hasTypeAffinity: boolean;
+  /** The collations that compare by code point, by their names in lower case. */
+  readonly collations: ReadonlyMap<string, Collation>;
+
   readonly lexicon: Lexicon;
+  readonly grammar: Grammar;
 }

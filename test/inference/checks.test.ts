@@ -3,6 +3,7 @@ import * as pg from 'drizzle-orm/pg-core';
 import { defineFactory, fill } from 'furrow';
 import { describe, expect, test } from 'vitest';
 import { distinctCount, failure, onEachDatabase } from '../support/databases.js';
+import { printedChecks } from '../support/expressions.js';
 import { optionalRef, ref } from '../support/kit.js';
 
 const BOTH = [
@@ -54,6 +55,31 @@ const ONLY = {
     'cardinality(list) between 4 and 5',
     "list <@ array['read', 'write']",
     "span > interval '3 days'",
+    "span between interval '-90 minutes' and '-80 minutes'",
+    "span > interval '40' day and span < interval '1 mon 11 days 00:30'",
+    "code in ('ab', 'cd', 'ef') and code not in ('ab', 'cd')",
+    "code like 'a!%%' escape '!' and code not ilike '%B%'",
+    "code similar to '#_[0-9]{2}' escape '#' and code::char(2) <> '_0'",
+    "s like any (array['ab%', 'cd%']) and 5000 < all (array[a, b])",
+    "mood in ('sad', 'glad') and mood::text <> 'sad'",
+    "mood > 'calm'",
+    'amount between -2.5 and -2 and big > 3000000000 and big % 7 = 0',
+    'amount in (1, 2.5) and a > 900 * amount',
+    'a between symmetric 2000 and 1990 and b not between 0 and 500',
+    "starts between '2001-02-03' and '2001-02-03 12:00+02' and ends < 'infinity'",
+    "starts at time zone 'UTC' > timezone('utc', now()) and day < date '1990-01-01'",
+    "trim(leading 'x' from s) = 'abc' and position('@' in code) = 0",
+    "substring(s from 1 for 2) <> 'ab' and s ^@ 'a'",
+    "s collate \"C\" < 'a' and s ~ E'^[A-Z]\\\\d$'",
+    '(a, b) > (5000, 0) and (x, y) is not null',
+    '(a, b) in ((1, 2), (3, 4))',
+    `list <@ '{"a b","c,d"}' and list[1] = 'a b'`,
+    "'admin' = any (list) or a = 7",
+    `doc @> '{"kind": ["a"]}'`,
+    "doc ?& array['a', 'b'] and doc #>> '{c,d}' is not null and doc['c']['d'] = '5'",
+    'a operator(pg_catalog.>) 500 and pg_catalog.length(s) = 3',
+    "case code when 'a' then x > 0 else x is null end and (y > 0) is not unknown",
+    "token in ('A0EEBC99-9C0B-4EF8-BB6D-6BB9BD380A11')",
   ],
   sqlite: [
     "s glob '[A-Z][A-Z]-[0-9]*'",
@@ -64,6 +90,12 @@ const ONLY = {
     '`a` == 7',
     'ends - starts between 60 and 3600',
     'a in (0, 1)',
+    '[a] = 0x1F and b is 3 and x not null',
+    "t not glob '*[a-z]*' and t > 5",
+    "s collate nocase = 'ABC' and s <> 'ABC' or t collate rtrim = 'x  '",
+    'cast(price as unsigned big int) = 700',
+    "s like 'a\\_%' escape '\\'",
+    'x is true and y is not false and a > 500 = 1',
   ],
 };
 
@@ -71,7 +103,16 @@ onEachDatabase(({ kit, open, dialect }) => {
   const { table, id, text, integer, check } = kit;
   const extra = () =>
     dialect === 'postgres'
-      ? { day: pg.date().notNull(), list: pg.text().array().notNull(), span: pg.interval().notNull() }
+      ? {
+          day: pg.date().notNull(),
+          list: pg.text().array().notNull(),
+          span: pg.interval().notNull(),
+          code: pg.varchar({ length: 8 }).notNull(),
+          mood: pg.pgEnum('Time of day', ['sad', 'calm', 'glad'])().notNull(),
+          amount: pg.numeric({ precision: 6, scale: 2 }).notNull(),
+          big: pg.bigint({ mode: 'number' }).notNull(),
+          token: pg.uuid().notNull(),
+        }
       : {};
   const checked = (...conditions) =>
     table(
@@ -95,14 +136,17 @@ onEachDatabase(({ kit, open, dialect }) => {
       () => conditions.map((condition, i) => check(`rule_${i}`, sql.raw(condition))),
     );
 
-  describe('a CHECK that furrow understands', () => {
+  describe('a CHECK that furrow understands, as declared and as Postgres prints it', () => {
     test.each([...BOTH, ...ONLY[dialect]])('%s', async (condition) => {
       const things = checked(condition);
-      const { db, count, statements } = await open({ things });
-      await db.insert(things).values(defineFactory(things).buildMany(40));
-      await defineFactory(things).createMany(db, 40);
-      await defineFactory(things).rich().load(db, 40);
-      expect(await count(things)).toBe(120);
+      const { db, count, statements, query } = await open({ things });
+      const printed = dialect === 'postgres' ? await printedChecks(query, 'things') : [];
+      for (const form of [things, ...printed.map((text) => checked(text))]) {
+        await db.insert(form).values(defineFactory(form).buildMany(20));
+        await defineFactory(form).createMany(db, 20);
+        await defineFactory(form).rich().load(db, 20);
+      }
+      expect(await count(things)).toBe(dialect === 'postgres' ? 180 : 60);
       expect(statements.filter((statement) => statement.includes('furrow_position'))).toEqual([]);
     });
 

@@ -3,6 +3,7 @@ import type { Column } from '../../schema/model.js';
 import { type SqlValue, UNKNOWN } from '../sql-value.js';
 import { evaluate, type Goal, type Reader } from './evaluation.js';
 import { call, columnsOf, type Expression, isCall, partsOf } from './expression.js';
+import { parseJson } from './json-functions.js';
 import { regexOf } from './patterns.js';
 
 export class Range {
@@ -39,7 +40,23 @@ export class Bounds {
 
 const FLIPPED: Record<string, string> = { '<': '>', '<=': '>=', '>': '<', '>=': '<=', '=': '=' };
 const NEGATED: Record<string, string> = { '<': '>=', '<=': '>', '>': '<=', '>=': '<' };
-const TRANSPARENT = ['lower', 'upper', 'trim', 'coalesce', 'text', 'number', 'round', 'abs', 'date', 'datetime'];
+const TRANSPARENT = [
+  'lower',
+  'upper',
+  'nocase',
+  'trim',
+  'ltrim',
+  'rtrim',
+  'coalesce',
+  'text',
+  'number',
+  'round',
+  'trunc',
+  'abs',
+  'date',
+  'datetime',
+];
+const MEMBER_ACCESS = ['->', '->>', 'json_extract'];
 const INVERSES: Record<string, string> = { '+': '-', '-': '+', '*': '/', '/': '*', div: '*' };
 
 class BoundsReader {
@@ -61,6 +78,7 @@ class BoundsReader {
     if (condition.is !== 'call') return void (bounds.options = [Number(truth)]);
     const { name, args } = condition;
     const [left, right] = args as [Expression, Expression | undefined];
+    if (name === 'is_null' && !truth && isCall(left, ...MEMBER_ACCESS)) this.member(left);
     if (!right) return;
 
     const operator = name === 'same' ? '=' : truth ? name : NEGATED[name];
@@ -78,7 +96,7 @@ class BoundsReader {
       bounds.jsonKind = other === 'scalar' ? 'number' : other === 'value' ? 'object' : String(other);
     if (name === '?') bounds.jsonMembers[String(other)] ??= 'value';
     if ((name === '<@' || name === '&&') && Array.isArray(other)) bounds.elements = other;
-    if (name === '@>') bounds.options.push(other);
+    if (name === '@>' || name === 'json_contains') bounds.options.push(other);
   }
 
   private mentions(expression: Expression): boolean {
@@ -100,14 +118,23 @@ class BoundsReader {
     )
       bounds.jsonKind = String(first);
     else if (isCall(subject, 'json_typeof') && isCall(subject.args[0]!, '->'))
-      this.member(subject.args[0], JSON_SAMPLES[String(first)]);
-    else if (isCall(subject, '->>', 'json_extract')) this.member(subject, first);
+      this.member(subject.args[0], structuredClone(JSON_SAMPLES[String(first)]));
+    else if (isCall(subject, '->')) this.member(subject, parseJson(first));
+    else if (isCall(subject, ...MEMBER_ACCESS)) this.member(subject, first);
+    else if (isCall(subject, 'element')) bounds.elements = options;
     else if (isCall(subject, ...TRANSPARENT)) this.oneOf(subject.args[0]!, options);
     else if (isCall(subject, 'length')) bounds.length.narrow('=', Number(first), 1);
   }
 
-  private member(access: Expression & { is: 'call' }, content: unknown): void {
-    this.bounds.jsonMembers[String(this.values(access.args[1]!)[0]).replace(/^\$\./, '')] = content;
+  /** Makes room for a member, and for the objects around it. Without `content`, any that it has will do. */
+  private member(access: Expression & { is: 'call' }, content?: unknown): Record<string, unknown> {
+    const [holder, path] = access.args as [Expression, Expression];
+    const members = isCall(holder, '->') ? this.member(holder) : this.bounds.jsonMembers;
+    const [step] = this.values(path);
+    if (typeof step === 'number') this.bounds.jsonKind ??= 'array';
+    const key = String(step).replace(/^\$\./, '');
+    members[key] = content ?? (Object.hasOwn(members, key) ? members[key] : access.name === '->' ? {} : 'value');
+    return Object(members[key]) as Record<string, unknown>;
   }
 
   /** `subject` holds the column, and `limit` does not. Moves what surrounds the column to the other side. */

@@ -1,63 +1,57 @@
 // The type rules of SQL that decide what a literal or an operator means.
-import { DAY, parseTime } from '../../support/time.js';
-import { intervalLength, parseInterval, type SqlValue, UNKNOWN } from '../sql-value.js';
-import { call, type Expression, opaque, test, type Unit, value } from './expression.js';
+import { DAY } from '../../support/time.js';
+import { call, elementUnit, type Expression, isCall, opaque, textOf, type Unit, value } from './expression.js';
+import { textLiteral } from './literals.js';
 
-const CAST_UNITS: [RegExp, Unit][] = [
-  [/^timestamp/, 'timestamp'],
-  [/^date$/, 'date'],
-  [/^time/, 'time'],
-  [/^interval/, 'interval'],
-  [/^jsonb?$/, 'json'],
-  [/^bool/, 'boolean'],
-  [/^(small|big)?int(eger|\d)?$/, 'integer'],
-  [/^(numeric|decimal|real|float|double)/, 'number'],
-];
-
-const known = (number: number): SqlValue => (Number.isNaN(number) ? UNKNOWN : number);
-
-function readLiteral(text: string, unit: Unit): SqlValue {
-  switch (unit) {
-    case 'timestamp':
-    case 'date':
-      return known(parseTime(text));
-    case 'interval':
-      return intervalLength(text);
-    case 'boolean':
-      return Number(/^(t|y|on|1)/i.test(text));
-    case 'time':
-      return text.replace(/^\d\d:\d\d$/, '$&:00');
-    case 'json':
-      return text.replace(/("(?:[^"\\]|\\.)*")|\s+/g, '$1');
-    case 'array':
-      if (!/^\{[^{}"]*\}$/.test(text)) return UNKNOWN;
-      return text.match(/[^{},]+/g)?.map((item) => (/^\s*-?\d+\s*$/.test(item) ? Number(item) : item.trim())) ?? [];
-    default:
-      return known(Number(text));
-  }
-}
+/** Of two units that meet, the result has the one that is here. */
+const WIDER_UNITS: Unit[] = ['timestamp', 'number', 'integer'];
 
 /** A text literal takes the type of what it stands beside. */
 export function coerce(expression: Expression, unit: Unit | undefined): Expression {
-  if (!unit || expression.is !== 'value' || expression.unit || typeof expression.value !== 'string') return expression;
-  const months = unit === 'interval' ? parseInterval(expression.value)?.months : undefined;
-  return { is: 'value', value: readLiteral(expression.value, unit), unit, months };
+  const text = textOf(expression);
+  return !unit || expression.unit || text === undefined ? expression : textLiteral(text, unit);
 }
 
-export function cast(operand: Expression, type: string): Expression {
-  const unit = type.endsWith('[]') ? 'array' : CAST_UNITS.find(([pattern]) => pattern.test(type))?.[1];
-  const from = coerce(operand, unit);
-  if (from.unit === unit) return from;
-  if (unit === 'date' && from.unit === 'timestamp') return call('date_trunc', [value('day'), from], 'date');
-  if (unit === 'timestamp' && from.unit === 'date') return { ...from, unit };
-  if (unit === 'json' && !from.unit) return { ...from, unit };
-  if (unit === 'integer' && from.unit === 'boolean') return { ...from, unit };
-  if (unit === 'integer' || unit === 'number') return call(unit === 'integer' ? 'round' : 'number', [from], unit);
-  return !unit && (from.unit === 'integer' || from.unit === 'json') ? call('text', [from]) : opaque([from]);
+/** Changes each element of an array that is written out, at any depth. Any other expression stays. */
+export function mapElements(list: Expression, change: (element: Expression) => Expression): Expression {
+  if (!isCall(list, 'array')) return list;
+  const items = list.args.map((item) => (item.unit === 'array' ? mapElements(item, change) : change(item)));
+  return call('array', items, 'array');
 }
 
-export function compare(operator: string, left: Expression, right: Expression): Expression {
-  return test(operator, coerce(left, right.unit), coerce(right, left.unit));
+export function unitOfElements(list: Expression): Unit | undefined {
+  if (list.is === 'column') return elementUnit(list.column);
+  return isCall(list, 'array') ? commonUnit(list.args) : undefined;
+}
+
+/** As `coerce`, and the elements of an array literal take the type of the other array's. */
+export function coerceLike(expression: Expression, other: Expression): Expression {
+  const coerced = coerce(expression, other.unit);
+  if (other.unit !== 'array') return coerced;
+  const unit = unitOfElements(other);
+  return unit === 'array' ? coerced : mapElements(coerced, (element) => coerce(element, unit));
+}
+
+/** The unit of something that may be any of these, such as a CASE. */
+export function commonUnit(alternatives: readonly Expression[]): Unit | undefined {
+  const units = alternatives.map(({ unit }) => unit);
+  return WIDER_UNITS.find((unit) => units.includes(unit)) ?? units.find(Boolean);
+}
+
+/** Each condition with its result, and the result if none holds. */
+export function choice(branches: readonly (readonly [Expression, Expression])[], otherwise: Expression): Expression {
+  const unit = commonUnit([...branches.map(([, result]) => result), otherwise]);
+  return branches.reduceRight(
+    (rest, [condition, result]) => call('if', [condition, coerce(result, unit), rest], unit),
+    coerce(otherwise, unit),
+  );
+}
+
+export function negative(operand: Expression): Expression {
+  const constant = operand.is === 'value' && operand.unit !== 'interval' ? operand.value : undefined;
+  if (typeof constant !== 'number' && typeof constant !== 'bigint')
+    return arithmetic('-', value(0, 'integer'), operand);
+  return value(-constant || 0, operand.unit === 'number' ? 'number' : 'integer');
 }
 
 const isTime = ({ unit }: Expression): boolean => unit === 'timestamp' || unit === 'date';

@@ -1,226 +1,134 @@
-import type { Expr, ExprBinary, ExprCall, ExprCase } from 'pgsql-ast-parser';
 import { columnBySqlName } from '../../schema/keys.js';
-import type { Table } from '../../schema/model.js';
-import { distinct } from '../../support/collections.js';
-import { arithmetic, cast, coerce, compare } from './coercion.js';
-import { call, columnExpression, type Expression, isCall, not, opaque, test, type Unit, value } from './expression.js';
-import { type PatternLanguage, translatePattern } from './patterns.js';
-import { parseSyntax, type Syntax } from './syntax.js';
+import type { Column, Table } from '../../schema/model.js';
+import { distinct, entry } from '../../support/collections.js';
+import { applyFunction } from './calls.js';
+import { cast } from './casts.js';
+import { choice } from './coercion.js';
+import { collated, compare } from './comparisons.js';
+import { isTractable } from './complexity.js';
+import { call, columnExpression, type Expression, opaque, value } from './expression.js';
+import { fromHex, numberLiteral } from './literals.js';
+import { applyOperator, applyQuantified } from './operators.js';
+import type { Node } from './parser/tree.js';
+import { parseKeyPart, parseSyntax, type Syntax } from './syntax.js';
 
-const ALIASES: Record<string, string> = {
-  char_length: 'length',
-  character_length: 'length',
-  btrim: 'trim',
-  ifnull: 'coalesce',
-  jsonb_typeof: 'json_typeof',
-  jsonb_array_length: 'json_array_length',
-  substring: 'substr',
-  strpos: 'instr',
-  ceiling: 'ceil',
-  mod: '%',
-  iif: 'if',
-  min: 'least',
-  max: 'greatest',
-};
-
-const PASSES_UNIT = ['coalesce', 'nullif', 'least', 'greatest', 'abs'];
-const COUNTS = ['length', 'octet_length', 'cardinality', 'array_length', 'json_array_length', 'instr', 'unixepoch'];
+/** A chain such as `a + b + c + …` is deep without any nesting, so the parser's own limit does not cover it. */
+const MOST_DEPTH = 300;
 
 /** Turns the parser's tree into an `Expression` over one table's columns. */
 class Compiler {
+  private depth = 0;
+  private isTooDeep = false;
+
   constructor(
     private readonly table: Table,
-    private readonly syntax: Syntax,
+    private readonly generated = new Map<Column, Expression>(),
   ) {}
 
-  reference(name: string): Expression | undefined {
-    const column = columnBySqlName(this.table, name);
-    if (!column) return undefined;
-    return column.generated ? compile(this.table, column.generated) : columnExpression(column);
+  whole({ tree, unparsed }: Syntax): Expression {
+    const expression = this.compile(tree);
+    return !this.isTooDeep && isTractable(expression) ? expression : this.translate(unparsed);
   }
 
-  compile(node: Expr): Expression {
-    const { restore } = this.syntax;
-    switch (node.type) {
-      case 'null':
-        return value(null);
-      case 'boolean':
-        return value(Number(node.value), 'boolean');
-      case 'integer':
-        return value(node.value, 'integer');
-      case 'numeric':
-        return value(node.value, 'number');
-      case 'string':
-        return value(restore(node.value));
-      case 'ref':
-        return this.reference(restore(node.name)) ?? opaque();
+  private compile(node: Node): Expression {
+    this.isTooDeep ||= this.depth >= MOST_DEPTH;
+    if (this.isTooDeep) return opaque();
+    this.depth++;
+    const expression = this.translate(node);
+    this.depth--;
+    return expression;
+  }
+
+  private translate(node: Node): Expression {
+    const { dialect } = this.table;
+    switch (node.is) {
+      case 'literal':
+        return this.literal(node);
+      case 'name':
+        return this.name(node);
+      case 'operator':
+        return applyOperator(node.name, this.operands(node.args), dialect);
+      case 'function':
+        return applyFunction(node.name, this.operands(node.args), dialect);
+      case 'any':
+      case 'all':
+        return applyQuantified(node.is, node.operator, [this.subject(node.subject), this.compile(node.list)], dialect);
+      case 'row':
       case 'array':
-      case 'list':
         return call(
-          'array',
-          node.expressions.map((item) => this.compile(item)),
-          'array',
+          node.is,
+          node.items.map((item) => this.compile(item)),
+          node.is === 'array' ? 'array' : undefined,
         );
-      case 'keyword':
-        return this.clock(node.keyword);
       case 'cast':
-        return cast(this.compile(node.operand), node.to.kind === 'array' ? '[]' : restore(node.to.name));
-      case 'extract':
-        return call('date_part', [value(restore(node.field.name)), this.compile(node.from)], 'number');
-      case 'member':
-        return call(
-          node.op,
-          [this.compile(node.operand), value(restore(String(node.member)))],
-          node.op === '->' ? 'json' : undefined,
-        );
-      case 'unary':
-        return this.unary(node.op, this.compile(node.operand));
-      case 'ternary': {
-        const subject = this.compile(node.value);
-        const within = test(
-          'and',
-          compare('>=', subject, this.compile(node.lo)),
-          compare('<=', subject, this.compile(node.hi)),
-        );
-        return node.op === 'BETWEEN' ? within : not(within);
+        return cast(this.subject(node.operand), node.type, dialect);
+      case 'collate': {
+        const operand = this.subject(node.operand);
+        const collation = dialect.collations.get(node.collation);
+        return collation ? { ...operand, collation } : node.collation === 'default' ? operand : opaque([operand]);
       }
-      case 'binary':
-        return this.binary(node);
       case 'case':
         return this.choice(node);
-      case 'call':
-        return this.call(node);
-      default:
-        return this.wholeText();
+      case 'unparsed':
+        return opaque(distinct(node.names).flatMap((name) => this.reference(name) ?? []));
     }
   }
 
-  /** Opaque, over every column that the text names. */
-  wholeText(): Expression {
-    return opaque(distinct(this.syntax.names).flatMap((name) => this.reference(name) ?? []));
+  private literal({ kind, value: text }: Node & { is: 'literal' }): Expression {
+    if (kind === 'number') return numberLiteral(text);
+    if (kind === 'boolean') return value(Number(text === 'true'), 'boolean');
+    if (kind === 'hex') return this.table.dialect.grammar.hexIsBytes ? value(fromHex(text), 'bytes') : opaque();
+    return value(kind === 'null' ? null : text);
   }
 
-  private clock(keyword: string): Expression {
-    if (!/timestamp|date/.test(keyword)) return opaque();
-    const isDay = keyword === 'current_date';
-    if (!this.table.dialect.hasTimeTypes) return call(isDay ? 'date' : 'datetime', [value('now')]);
-    const now = call('now', [], 'timestamp');
-    return isDay ? cast(now, 'date') : now;
+  private reference(name: string): Expression | undefined {
+    const column = columnBySqlName(this.table, name);
+    if (!column?.generated) return column && columnExpression(column);
+    const { generated } = column;
+    return entry(this.generated, column, () => {
+      // What a column that names itself finds.
+      this.generated.set(column, opaque());
+      return new Compiler(this.table, this.generated).whole(parseSyntax(generated, this.table.dialect));
+    });
   }
 
-  private unary(operator: string, operand: Expression): Expression {
-    if (operator === '+') return operand;
-    if (operator === '-') return arithmetic('-', value(0, 'integer'), operand);
-    if (operator === 'NOT') return not(operand);
-    const is = operator.endsWith('NULL')
-      ? test('is_null', operand)
-      : test('is_true', operator.endsWith('TRUE') ? operand : not(operand));
-    return operator.includes('NOT') ? not(is) : is;
+  private name({ name, inDoubleQuotes }: Node & { is: 'name' }): Expression {
+    if (!inDoubleQuotes || !this.table.dialect.grammar.doubleQuotesMayBeText) return this.reference(name) ?? opaque();
+    // Names are matched loosely, but "a%" is no spelling of the column `a`.
+    const mayBeColumn =
+      /^[\p{L}\p{N}]+(_[\p{L}\p{N}]+)*$/u.test(name) ||
+      this.table.columns.some((column) => column.name.toLowerCase() === name.toLowerCase());
+    return (mayBeColumn && this.reference(name)) || value(name);
   }
 
-  private binary(node: ExprBinary): Expression {
-    const { op } = node;
-    const left = this.compile(node.left);
-    const [marker, operand] = withoutMarker(node.right);
-    if (/LIKE|^!?~\*?$/.test(op)) {
-      const matches = this.pattern(left, op, marker, operand);
-      return /^(NOT|!)/.test(op) ? not(matches) : matches;
-    }
-    if (op === 'IN' || op === 'NOT IN') {
-      const member = this.membership(
-        left,
-        operand.type === 'list' ? this.compile(operand) : call('array', [this.compile(operand)]),
-      );
-      return op === 'IN' ? member : not(member);
-    }
-    if (operand.type === 'call' && ['any =', 'all !='].includes(`${operand.function.name} ${op}`)) {
-      const member = this.membership(left, coerce(this.compile(operand.args[0]!), 'array'));
-      return op === '=' ? member : not(member);
-    }
-    const right = this.compile(operand);
-    if (op === 'AND' || op === 'OR') return test(op.toLowerCase(), left, right);
-    if (op === '=' || op === '!=') {
-      const equal = compare(marker ? 'same' : '=', left, right);
-      return op === '=' ? equal : not(equal);
-    }
-    if (['<', '<=', '>', '>=', '@>', '<@', '&&'].includes(op)) return compare(op, left, right);
-    if (['+', '-', '*', '/', '%'].includes(op)) return arithmetic(op, left, right);
-    if (op === 'AT TIME ZONE' && right.is === 'value' && /^utc$/i.test(String(right.value))) return left;
-    return op === '?' ? test(op, left, right) : call(op, [left, right]);
+  /** What is tested or converted. An unknown name there is more likely a column that is not declared than a text. */
+  private subject(node: Node): Expression {
+    return node.is === 'name' ? (this.reference(node.name) ?? opaque()) : this.compile(node);
   }
 
-  private membership(subject: Expression, list: Expression): Expression {
-    return test(
-      'in',
-      subject,
-      isCall(list, 'array')
-        ? call(
-            'array',
-            list.args.map((item) => coerce(item, subject.unit)),
-          )
-        : list,
-    );
+  private operands(nodes: readonly Node[]): Expression[] {
+    return nodes.map((node, position) => (position === 0 ? this.subject(node) : this.compile(node)));
   }
 
-  private pattern(subject: Expression, operator: string, marker: string | undefined, operand: Expr): Expression {
-    if (operand.type === 'call' && operand.function.name === 'is_json') {
-      return test('is_json', subject, value((operand.args[0] as { name: string }).name));
-    }
-    const pattern = this.compile(operand);
-    if (pattern.is !== 'value' || typeof pattern.value !== 'string') return opaque([subject, pattern]);
-    const language = (marker ?? (operator.includes('LIKE') ? 'like' : 'regexp')) as PatternLanguage;
-    const { likeIgnoresCase, likeEscapes } = this.table.dialect;
-    const caseless = /ILIKE|\*/.test(operator) || (likeIgnoresCase && language === 'like');
-    const regex = translatePattern(language, pattern.value, caseless, likeEscapes);
-    return regex ? test('matches', subject, value(regex)) : opaque([subject]);
+  private choice(node: Node & { is: 'case' }): Expression {
+    const subject = node.subject && this.subject(node.subject);
+    const branches = node.branches.map(({ when, result }) => {
+      const condition = subject ? compare('=', subject, this.compile(when), this.table.dialect) : this.subject(when);
+      return [condition, this.compile(result)] as const;
+    });
+    return choice(branches, this.compile(node.otherwise));
   }
-
-  private choice(node: ExprCase): Expression {
-    const subject = node.value && this.compile(node.value);
-    return node.whens.reduceRight(
-      (otherwise, { when, value: then }) => {
-        const condition = subject ? compare('=', subject, this.compile(when)) : this.compile(when);
-        const result = this.compile(then);
-        return call('if', [condition, result, otherwise], result.unit ?? otherwise.unit);
-      },
-      node.else ? this.compile(node.else) : value(null),
-    );
-  }
-
-  private call(node: ExprCall): Expression {
-    const written = this.syntax.restore(node.function.name);
-    const name = ALIASES[written] ?? written;
-    const args = node.args.map((arg) => this.compile(arg));
-    if (/^(now|\w+_timestamp)$/.test(name) && args.length === 0) return this.clock('timestamp');
-    if (name === 'date' && this.table.dialect.hasTimeTypes) return cast(args[0]!, 'date');
-    if (name === 'position') return call('instr', args.toReversed(), 'integer');
-    if (name === 'num_nulls' || name === 'num_nonnulls') {
-      const flags = args.map((arg) => this.unary(name === 'num_nulls' ? 'IS NULL' : 'IS NOT NULL', arg));
-      return flags.reduce((sum, flag) => arithmetic('+', sum, flag), value(0, 'integer'));
-    }
-    let unit: Unit | undefined = COUNTS.includes(name) ? 'integer' : name === 'date_trunc' ? 'timestamp' : undefined;
-    if (!PASSES_UNIT.includes(name)) return call(name, args, unit);
-    unit = args.find((arg) => arg.unit)?.unit;
-    return call(
-      name,
-      args.map((arg) => coerce(arg, unit)),
-      unit,
-    );
-  }
-}
-
-/** Takes off the `marker ||` that respelling put before an operand. */
-function withoutMarker(node: Expr): [string | undefined, Expr] {
-  if (node.type !== 'binary' || node.op !== '||') return [undefined, node];
-  if (node.left.type === 'ref' && ['glob', 'regexp', 'similar_to', 'same_as'].includes(node.left.name))
-    return [node.left.name, node.right];
-  const [marker, left] = withoutMarker(node.left);
-  return [marker, { ...node, left }];
 }
 
 /** Never fails: what is not understood becomes opaque, and is left to the database. */
 export function compile(table: Table, text: string): Expression {
-  const syntax = parseSyntax(text);
-  const compiler = new Compiler(table, syntax);
-  return syntax.tree ? compiler.compile(syntax.tree) : compiler.wholeText();
+  return new Compiler(table).whole(parseSyntax(text, table.dialect));
+}
+
+/** One part of a unique index, as the value that two rows may not share. */
+export function compileKeyPart(table: Table, text: string): Expression {
+  const syntax = parseKeyPart(text, table.dialect);
+  const part = new Compiler(table).whole(syntax);
+  // An index heeds only a collation of the whole part.
+  return syntax.tree.is === 'collate' ? collated(part) : part;
 }

@@ -2,7 +2,7 @@ import type { Column } from '../../schema/model.js';
 import { DAY, HOUR, startOfDay } from '../../support/time.js';
 import { type SqlValue, UNKNOWN } from '../sql-value.js';
 import type { Expression } from './expression.js';
-import { equal, FUNCTIONS } from './functions.js';
+import { equal, FUNCTIONS, isTrue } from './functions.js';
 
 /** The row that an expression is evaluated on. */
 export interface Reader {
@@ -14,7 +14,6 @@ export interface Reader {
 /** A stand-in for a value that is known only not to be null. */
 export const PRESENT: SqlValue = [UNKNOWN];
 
-const isTrue = (value: SqlValue): boolean => value !== null && Number(value) !== 0;
 const isUnknown = (value: SqlValue): boolean => value === UNKNOWN || (Array.isArray(value) && value.some(isUnknown));
 
 function logic(args: readonly Expression[], decisive: boolean, get: (arg: Expression) => SqlValue): SqlValue {
@@ -44,6 +43,7 @@ function evaluateAt(expression: Expression, reader: Reader, clock: () => number)
   if (name === 'array') return values;
   if (name === 'is_null') return first === UNKNOWN ? UNKNOWN : Number(first === null);
   if (name === 'coalesce') return values.find((value) => value !== null) ?? null;
+  if (name === 'in' && Array.isArray(second) && second.length === 0) return 0;
   const compute = Object.hasOwn(FUNCTIONS, name) ? FUNCTIONS[name] : undefined;
   if (compute && values.includes(null)) return null;
   if (values.some(isUnknown)) return UNKNOWN;

@@ -1,15 +1,23 @@
+import type { Collation } from '../../schema/dialect.js';
 import type { Column } from '../../schema/model.js';
 import { distinct } from '../../support/collections.js';
 import { type SqlValue, UNKNOWN } from '../sql-value.js';
 
-/** What arithmetic and text literals mean beside a value. */
-export type Unit = 'timestamp' | 'date' | 'interval' | 'json' | 'array' | 'boolean' | 'integer' | 'number' | 'time';
+/** What arithmetic and text literals mean beside a value. A plain text has none. */
+export type Unit = (typeof KIND_UNITS)[number] | 'array' | 'number' | 'enum' | 'caseless';
+
+const KIND_UNITS = ['timestamp', 'date', 'time', 'interval', 'json', 'boolean', 'integer', 'uuid', 'bytes'] as const;
 
 /** A SQL expression in few forms: every operator and function is a call. */
-export type Expression =
-  | { readonly is: 'value'; readonly value: SqlValue; readonly unit?: Unit; readonly months?: number }
-  | { readonly is: 'column'; readonly column: Column; readonly unit?: Unit }
-  | { readonly is: 'call'; readonly name: string; readonly args: readonly Expression[]; readonly unit?: Unit };
+export type Expression = (
+  | { readonly is: 'value'; readonly value: SqlValue; readonly months?: number }
+  | { readonly is: 'column'; readonly column: Column }
+  | { readonly is: 'call'; readonly name: string; readonly args: readonly Expression[] }
+) & {
+  readonly unit?: Unit;
+  /** That of the first COLLATE in it. */
+  readonly collation?: Collation;
+};
 
 export const value = (content: SqlValue, unit?: Unit): Expression => ({ is: 'value', value: content, unit });
 export const call = (name: string, args: readonly Expression[], unit?: Unit): Expression => ({
@@ -17,24 +25,41 @@ export const call = (name: string, args: readonly Expression[], unit?: Unit): Ex
   name,
   args,
   unit,
+  collation: args.find((arg) => arg.collation)?.collation,
 });
 export const test = (name: string, ...args: Expression[]): Expression => call(name, args, 'boolean');
 export const not = (inner: Expression): Expression => test('not', inner);
+
+/** `(a and b) and c` is one list, so that parentheses do not change how a row is repaired. */
+export function junction(name: 'and' | 'or', parts: readonly Expression[]): Expression {
+  const args = parts.flatMap((part) => (isCall(part, name) ? part.args : [part]));
+  return args.length === 1 ? args[0]! : call(name, args, 'boolean');
+}
 
 /** Something only the database can compute from these. */
 export const opaque = (args: readonly Expression[] = []): Expression =>
   args.length > 0 ? call('?unknown', args) : value(UNKNOWN);
 
+/** The unit of the column, or of its elements. */
+export function elementUnit({ table, type: { kind, sql, custom } }: Column): Unit | undefined {
+  if (kind === 'timestamp' && !table.dialect.hasTimeTypes) return 'integer';
+  if (kind === 'decimal' || kind === 'float') return 'number';
+  // A text column with a list of values is still ordered as text.
+  if (kind === 'enum') return /^(text|varchar|char)\b/.test(sql) ? undefined : 'enum';
+  if (kind === 'text') return custom && /citext|nocase/i.test(sql) ? 'caseless' : undefined;
+  return KIND_UNITS.find((unit) => unit === kind);
+}
+
 export function columnExpression(column: Column): Expression {
-  const { kind, dimensions } = column.type;
-  if (dimensions.length > 0) return { is: 'column', column, unit: 'array' };
-  if (!column.table.dialect.hasTimeTypes && kind === 'timestamp') return { is: 'column', column, unit: 'integer' };
-  const plain = ['timestamp', 'date', 'interval', 'json', 'boolean', 'integer', 'time'].includes(kind);
-  return {
-    is: 'column',
-    column,
-    unit: plain ? (kind as Unit) : kind === 'decimal' || kind === 'float' ? 'number' : undefined,
-  };
+  return { is: 'column', column, unit: column.type.dimensions.length > 0 ? 'array' : elementUnit(column) };
+}
+
+export const isNumeric = ({ unit }: Expression): boolean =>
+  unit === 'integer' || unit === 'number' || unit === 'boolean';
+
+/** Nothing unless it is a constant text. */
+export function textOf(expression: Expression | undefined): string | undefined {
+  return expression?.is === 'value' && typeof expression.value === 'string' ? expression.value : undefined;
 }
 
 export function* partsOf(expression: Expression): Generator<Expression> {

@@ -1,9 +1,10 @@
 // SQL's functions and operators. None of these is given a null or an unknown argument.
 import { addMonths, DAY, HOUR, MINUTE, parseTime, SECOND, sqlTimestamp, startOfDay } from '../../support/time.js';
 import { parseInterval, type SqlValue, UNKNOWN } from '../sql-value.js';
+import { JSON_FUNCTIONS } from './json-functions.js';
 import { regexOf } from './patterns.js';
 
-type SqlFunction = (args: SqlValue[], clock: () => number) => SqlValue | boolean | undefined;
+export type SqlFunction = (args: SqlValue[], clock: () => number) => SqlValue | boolean | undefined;
 
 const numeric =
   (compute: (...numbers: number[]) => number): SqlFunction =>
@@ -22,15 +23,21 @@ const list = (value: SqlValue | undefined): SqlValue[] | undefined =>
 const within = (inner?: SqlValue[], outer?: SqlValue[]): boolean | undefined =>
   inner && outer && inner.every((item) => outer.some((other) => equal(item, other)));
 
+/** SQLite takes a text for the number that it starts with. */
+export const isTrue = (value: SqlValue): boolean =>
+  Boolean(typeof value === 'string' ? parseFloat(value) : Number(value));
+
 export function equal(a: SqlValue, b: SqlValue): boolean {
-  if (Array.isArray(a) || Array.isArray(b)) return JSON.stringify(a) === JSON.stringify(b);
-  return typeof a === typeof b ? a === b : String(a) === String(b);
+  if (Array.isArray(a) && Array.isArray(b)) return a.length === b.length && a.every((item, i) => equal(item, b[i]!));
+  if (typeof a === typeof b || a === null || b === null) return a === b;
+  return !Array.isArray(a) && !Array.isArray(b) && String(a) === String(b);
 }
 
-/** Nothing where the answer would depend on the database's collation. */
-function order([a, b]: SqlValue[]): number | undefined {
+/** Nothing where the answer would depend on the database's collation, unless a third argument says to go by bytes. */
+function order([a, b, isBinary]: SqlValue[]): number | undefined {
   if (typeof a !== 'string' || typeof b !== 'string')
     return Array.isArray(a) || Number.isNaN(Number(a) - Number(b)) ? undefined : Number(a) - Number(b);
+  if (isBinary) return Buffer.compare(Buffer.from(a), Buffer.from(b));
   const bytewise = a < b ? -1 : Number(a > b);
   return Math.sign(a.localeCompare(b, 'en')) === bytewise ? bytewise : undefined;
 }
@@ -41,35 +48,6 @@ const ordered =
     const sign = order(args);
     return sign === undefined ? undefined : holds(sign);
   };
-
-function parseJson(text: SqlValue | undefined): unknown {
-  try {
-    return JSON.parse(String(text));
-  } catch {
-    return undefined;
-  }
-}
-
-function jsonKind(json: unknown): string {
-  return json === null ? 'null' : Array.isArray(json) ? 'array' : typeof json;
-}
-
-function member([text, path]: SqlValue[]): unknown {
-  const steps = String(path).startsWith('$')
-    ? (String(path)
-        .slice(1)
-        .match(/[^.[\]]+/g) ?? [])
-    : [String(path)];
-  return steps.reduce(
-    (json, step) => (typeof json === 'object' ? (json as Record<string, unknown> | null)?.[step] : undefined),
-    parseJson(text),
-  );
-}
-
-const memberValue: SqlFunction = (args) => {
-  const json = member(args) ?? null;
-  return json === null || typeof json === 'string' || typeof json === 'number' ? json : JSON.stringify(json);
-};
 
 function trim(text: string, characters = ' ', left = true, right = true): string {
   let [start, end] = [0, text.length];
@@ -123,7 +101,7 @@ export const FUNCTIONS: Record<string, SqlFunction> = {
   '<=': ordered((sign) => sign <= 0),
   '>': ordered((sign) => sign > 0),
   '>=': ordered((sign) => sign >= 0),
-  not: ([a]) => !Number(a),
+  not: ([a]) => !isTrue(a!),
   in: ([a, items]) =>
     list(items) && (list(items)!.some((item) => equal(a!, item)) || (list(items)!.includes(null) ? null : false)),
 
@@ -137,7 +115,7 @@ export const FUNCTIONS: Record<string, SqlFunction> = {
   floor: numeric(Math.floor),
   ceil: numeric(Math.ceil),
   trunc: numeric((a, digits = 0) => Math.trunc(a * 10 ** digits) / 10 ** digits),
-  round: numeric((a, digits = 0) => Math.round(a * 10 ** digits) / 10 ** digits),
+  round: numeric((a, digits = 0) => (Math.sign(a) * Math.round(Math.abs(a) * 10 ** digits)) / 10 ** digits),
   number: numeric((a) => a),
 
   text: textual((text) => text),
@@ -145,6 +123,7 @@ export const FUNCTIONS: Record<string, SqlFunction> = {
   length: textual((text) => [...text].length),
   octet_length: textual((text) => (/[\x80-\xff]/.test(text) ? UNKNOWN : Buffer.byteLength(text))),
   lower: textual((text) => text.toLowerCase()),
+  nocase: ([a]) => (typeof a === 'string' ? a.replace(/[A-Z]+/g, (letters) => letters.toLowerCase()) : a),
   upper: textual((text) => text.toUpperCase()),
   trim: textual((text, characters) => trim(text, characters)),
   ltrim: textual((text, characters) => trim(text, characters, true, false)),
@@ -161,34 +140,13 @@ export const FUNCTIONS: Record<string, SqlFunction> = {
 
   cardinality: ([items]) => list(items)?.length,
   array_length: ([items, dimension]) => (Array.isArray(items) && dimension === 1 ? items.length || null : undefined),
+  element: ([items, position]) =>
+    Array.isArray(items) && !items.some(Array.isArray) ? (items[Number(position) - 1] ?? null) : undefined,
   '<@': ([a, b]) => within(list(a), list(b)),
   '@>': ([a, b]) => within(list(b), list(a)),
   '&&': ([a, b]) => list(b) && list(a)?.some((item) => within([item], list(b))),
 
-  json_typeof: ([text]) => jsonKind(parseJson(text)),
-  json_type: ([text, path = '$']) => {
-    const kind = jsonKind(member([text!, path]));
-    return kind === 'string'
-      ? 'text'
-      : kind === 'object' || kind === 'array'
-        ? kind
-        : path === '$'
-          ? 'invalid'
-          : undefined;
-  },
-  json_valid: ([text]) => parseJson(text) !== undefined,
-  is_json: ([text, wanted]) => {
-    const kind = jsonKind(parseJson(text));
-    return (
-      kind !== 'undefined' &&
-      (wanted === 'value' || wanted === kind || (wanted === 'scalar' && kind !== 'object' && kind !== 'array'))
-    );
-  },
-  json_array_length: ([text]) => (jsonKind(parseJson(text)) === 'array' ? (parseJson(text) as unknown[]).length : -1),
-  '?': (args) => (jsonKind(parseJson(args[0])) === 'object' ? member(args) !== undefined : undefined),
-  '->': (args) => JSON.stringify(member(args)) ?? null,
-  '->>': memberValue,
-  json_extract: memberValue,
+  ...JSON_FUNCTIONS,
 
   now: (_, clock) => clock(),
   add_months: numeric(addMonths),

@@ -24,9 +24,15 @@ const escape = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|]/g, '\\
 const withClasses = (pattern: string): string =>
   pattern.replace(/\[:(\w+):\]/g, (whole, name: string) => POSIX_CLASSES[name] ?? whole);
 
-const SOURCES: Record<PatternLanguage, (pattern: string, hasEscapes: boolean) => string> = {
-  like: (pattern, hasEscapes) =>
-    `^${pattern.replace(hasEscapes ? /\\?[^]/g : /[^]/g, (part) => (part === '%' ? '.*' : part === '_' ? '.' : escape(part.at(-1)!)))}$`,
+/** Rewrites a pattern that has its own escape character to one that has the backslash. */
+function withBackslashes(pattern: string, escapeCharacter: string): string {
+  const parts = new RegExp(`${escapeCharacter ? `${escape(escapeCharacter)}([^])|` : ''}\\\\`, 'g');
+  return pattern.replace(parts, (part) => `\\${part.at(-1)}`);
+}
+
+const SOURCES: Record<PatternLanguage, (pattern: string) => string> = {
+  like: (pattern) =>
+    `^${pattern.replace(/\\?[^]/g, (part) => (part === '%' ? '.*' : part === '_' ? '.' : escape(part.at(-1)!)))}$`,
   glob: (pattern) =>
     `^${pattern.replace(/\[[^\]]+\]|[^]/g, (part) => (part === '*' ? '.*' : part === '?' ? '.' : part.length > 1 ? part.replaceAll('\\', '\\\\') : escape(part)))}$`,
   similar_to: (pattern) =>
@@ -43,10 +49,12 @@ export function translatePattern(
   language: PatternLanguage,
   pattern: string,
   caseless: boolean,
-  hasEscapes: boolean,
+  escapeCharacter: string,
 ): string | undefined {
+  const hasEscapes = language === 'like' || language === 'similar_to';
   const inline = language === 'regexp' && pattern.startsWith('(?i)');
-  const text = `${caseless || inline ? 'is' : 's'}/${SOURCES[language](inline ? pattern.slice(4) : pattern, hasEscapes)}`;
+  const plain = hasEscapes ? withBackslashes(pattern, escapeCharacter) : inline ? pattern.slice(4) : pattern;
+  const text = `${caseless || inline ? 'is' : 's'}/${SOURCES[language](plain)}`;
   try {
     regexOf(text);
     return text;

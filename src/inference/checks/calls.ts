@@ -1,0 +1,97 @@
+// What each of SQL's functions comes to as an `Expression`. `functions.ts` computes them.
+import type { Dialect } from '../../schema/dialect.js';
+import { toUnit } from './casts.js';
+import { arithmetic, choice, coerce, commonUnit } from './coercion.js';
+import { nullTest } from './comparisons.js';
+import { call, type Expression, opaque, textOf, type Unit, value } from './expression.js';
+
+type Arguments = readonly [Expression, Expression, ...Expression[]];
+type Translation = (args: Arguments, dialect: Dialect, name: string) => Expression;
+
+const ALIASES = new Map(
+  Object.entries({
+    char_length: 'length',
+    character_length: 'length',
+    btrim: 'trim',
+    ifnull: 'coalesce',
+    jsonb_typeof: 'json_typeof',
+    jsonb_array_length: 'json_array_length',
+    substring: 'substr',
+    strpos: 'instr',
+    ceiling: 'ceil',
+    iif: 'if',
+    min: 'least',
+    max: 'greatest',
+    localtimestamp: 'current_timestamp',
+    now: 'current_timestamp',
+    clock_timestamp: 'current_timestamp',
+    statement_timestamp: 'current_timestamp',
+    transaction_timestamp: 'current_timestamp',
+  }),
+);
+
+const giving =
+  (unit?: Unit): Translation =>
+  (args, _, name) =>
+    call(name, args, unit);
+
+/** For the functions that give one of their arguments, or something of its type. */
+const alike: Translation = (args, _, name) => {
+  if (name !== 'coalesce' && args.some((arg) => arg.collation)) return opaque(args);
+  const unit = commonUnit(args);
+  if (unit === 'enum' && (name === 'least' || name === 'greatest')) return opaque(args);
+  return call(
+    name,
+    args.map((arg) => coerce(arg, unit)),
+    unit,
+  );
+};
+
+const counting =
+  (wantsNull: boolean): Translation =>
+  (args) =>
+    args.reduce((sum, arg) => arithmetic('+', sum, nullTest(arg, wantsNull)), value(0, 'integer'));
+
+const now = (): Expression => call('now', [], 'timestamp');
+
+/** The names that share a translation, and the fewest arguments that they take. */
+const TRANSLATIONS: [names: string[], least: number, Translation][] = [
+  [['lower', 'upper', 'trim', 'ltrim', 'rtrim', 'json_typeof', 'json_type'], 1, giving()],
+  [['like_escape', 'similar_to_escape'], 1, giving()],
+  [['left', 'right', 'json_extract', 'strftime'], 2, giving()],
+  [['replace'], 3, giving()],
+  [['length', 'cardinality', 'json_array_length'], 1, giving('integer')],
+  [['array_length', 'instr'], 2, giving('integer')],
+  [['floor', 'ceil', 'round', 'trunc'], 1, giving('number')],
+  [['json_valid'], 1, giving('boolean')],
+  [['starts_with'], 2, giving('boolean')],
+  [['abs', 'coalesce', 'least', 'greatest'], 1, alike],
+  [['nullif'], 2, alike],
+  [['num_nulls'], 1, counting(true)],
+  [['num_nonnulls'], 1, counting(false)],
+  [['mod'], 2, ([a, b]) => arithmetic('%', a, b)],
+  [['if'], 2, (args) => (args.length > 3 ? opaque(args) : choice([[args[0], args[1]]], args[2] ?? value(null)))],
+  [['octet_length'], 1, (args, _, name) => call(args[0].unit === 'bytes' ? 'length' : name, args, 'integer')],
+  // With a text in second place, it looks for a pattern.
+  [['substr'], 2, (args) => (textOf(args[1]) === undefined ? call('substr', args) : opaque(args))],
+
+  [['unixepoch'], 0, giving('integer')],
+  [['datetime'], 0, giving()],
+  [['date'], 0, (args, { hasTimeTypes }) => (hasTimeTypes && args[0] ? toUnit(args[0], 'date') : call('date', args))],
+  [['current_timestamp'], 0, (_, { hasTimeTypes }) => (hasTimeTypes ? now() : call('datetime', []))],
+  [['current_date'], 0, (_, { hasTimeTypes }) => (hasTimeTypes ? toUnit(now(), 'date') : call('date', []))],
+  [['timezone'], 2, (args) => (/^utc$/i.test(textOf(args[0]) ?? '') ? args[1] : opaque(args))],
+  [['date_trunc'], 2, (args) => (args[1].unit === 'interval' ? opaque(args) : call('date_trunc', args, 'timestamp'))],
+  [
+    ['date_part'],
+    2,
+    (args) =>
+      args[1].unit === 'interval' && textOf(args[0]) !== 'epoch' ? opaque(args) : call('date_part', args, 'number'),
+  ],
+];
+
+export function applyFunction(written: string, args: readonly Expression[], dialect: Dialect): Expression {
+  const name = ALIASES.get(written) ?? written;
+  const translation = TRANSLATIONS.find(([names, least]) => names.includes(name) && args.length >= least);
+  return translation ? translation[2](args as Arguments, dialect, name) : opaque(args);
+}

@@ -1,0 +1,102 @@
+// Parentheses are left out at random, so the database's own grammar decides what each text means.
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { compile } from '../../src/inference/checks/compiler.js';
+import { UNKNOWN } from '../../src/inference/sql-value.js';
+import { plainCatalog } from '../../src/schema/catalog.js';
+import { onEachDatabase } from '../support/databases.js';
+import { printedChecks, valueOn } from '../support/expressions.js';
+
+const seed = Number(process.env.PROPERTY_SEED ?? 1);
+const numRuns = Number(process.env.PROPERTY_RUNS ?? 300);
+
+/** Alternatives are set apart by semicolons. B, N and T stand for a further condition, number and text. */
+const GRAMMARS = {
+  both: {
+    B: String.raw`f; true; false; null; B and B; B or B; not B; B = B; B <> B; B is null; B is true; B is not false; N isnull;
+      N = N; N != N; N < N; N <= N; N > N; N>=-1; N between N and N; N not between N and N; N in (N, 2); N not in (1, N);
+      N is not null; T notnull; N is distinct from N; B is not distinct from B; T = T; T <> T; T in ('a', 'A ');
+      T not in (T, 'ab'); T like 'a%'; T not like '_'; T like '%!%' escape '!'; (N, N) < (N, N); (N, T) = (N, T);
+      (N, N) >= (1, N); case when B then B else B end; coalesce(B, B)`,
+    N: `a; b; "b"; 0; 1; 2; -3; N + N; N - N; N * N; N / 2; N % 3; - N; + N; abs(N); length(T); coalesce(N, N); nullif(N, N);
+      cast(B as integer); case N when N then N when 2 then N end; N /* - 1 */ - 1`,
+    T: `s; v; 'a'; 'A '; 'b%'; ''; T || T; lower(T); upper(T); trim(T); substr(T, 2); coalesce(T, T); cast(N as text);
+      case when B then T else T end`,
+  },
+  postgres: {
+    B: `N = any (array[N, 1]); N <> all ('{1,2}'); N > all (array[N, 0]); T ilike 'A%'; T ~ '^a'; T !~* 'B'; T similar to '(a|b)%';
+      T not like all (array['a%', '%b']); N between symmetric N and N; B is unknown; (N, T) is not null; T collate "C" < T;
+      N operator(pg_catalog.<) N; N::boolean; N < 1.5; N * 0.5 >= N; T is json; v in ('a', 'b%')`,
+    N: 'B::int; N::bigint; N::numeric::int; position(T in T); num_nonnulls(N, T); mod(N, 2); (array[N, N])[1]',
+    T: `T::varchar; T::varchar(1); N::text; T || N; trim(both 'a' from T); trim(trailing from T); substring(T from 2 for 1); $$a$$`,
+  },
+  sqlite: {
+    B: `N; N == N; N is N; N is not N; N not null; T glob '[a-b]*'; T not glob '?'; T collate nocase = T; T = T collate rtrim;
+      T collate nocase < T; T collate nocase in ('A', 'B%'); T collate nocase between 'A' and T; N in (); T is T; T = x'61' || ''`,
+    N: 'B; `a`; [b]; 0x2; 1e0 * N; cast(N / 2.0 as int); iif(B, N, N); instr(T, T); max(N, N)',
+    T: 'N || N; T || N',
+  },
+};
+
+function randomChecks(dialect) {
+  const rules = (type) => `${GRAMMARS.both[type]}; ${GRAMMARS[dialect][type]}`.split(/;\s+/);
+  const HOLE = /(?<!')\b[BNT]\b(?!['%])/g;
+  const write = (type, depth, pick) =>
+    pick(
+      rules(type).filter((rule) => (depth > 0 ? pick([1, 1, 1, 0]) || rule.match(HOLE) : !rule.match(HOLE))),
+    ).replace(HOLE, (inner) => {
+      const text = write(inner, depth - pick([1, 1, 2]), pick);
+      return pick([text, text, `(${text})`]);
+    });
+  return fc
+    .sample(fc.array(fc.noBias(fc.nat()), { minLength: 500, maxLength: 500 }), { seed, numRuns })
+    .map((numbers) => {
+      let drawn = 0;
+      return write('B', 3, (options) => options[numbers[drawn++ % numbers.length] % options.length]);
+    });
+}
+
+onEachDatabase(({ kit, open, dialect }) => {
+  test('furrow and the database agree on random conditions', async () => {
+    const { table, id, integer, text, varchar, boolean } = kit;
+    const things = table('things', { id: id(), a: integer(), b: integer(), s: text(), v: varchar(5), f: boolean() });
+    const { db, exec, query } = await open({ things });
+    const number = fc.constantFrom(null, -3, 0, 1, 2, 5);
+    const word = fc.constantFrom(null, '', 'a', 'A', 'a ', 'ab', 'b%', '1');
+    const row = fc.record({ a: number, b: number, s: word, v: word, f: fc.constantFrom(null, true, false) });
+    const rows = fc.sample(row, { seed, numRuns: 30 }).map((values) => ({ ...values }));
+    await db.insert(things).values(rows);
+
+    async function formsOf(declared) {
+      if (dialect === 'sqlite') return [declared];
+      await exec(
+        `alter table things drop constraint if exists rule, add constraint rule check (${declared}) not valid`,
+      );
+      return [declared, ...(await printedChecks(query, 'things'))];
+    }
+    const verdicts = (condition) =>
+      query(
+        `select case when (${condition}) then 1 when not (${condition}) then 0 end as verdict from things order by id`,
+      );
+
+    let decided = 0;
+    for (const declared of randomChecks(dialect)) {
+      // Many texts are ill-typed without their parentheses.
+      if (!(await verdicts(declared).catch(() => undefined))) continue;
+      const unknowns = [];
+      for (const form of await formsOf(declared)) {
+        const condition = compile(
+          plainCatalog.table(things),
+          `case when (${form}) then 1 when not (${form}) then 0 end`,
+        );
+        const own = rows.map((values) => valueOn(values, condition));
+        const expected = (await verdicts(form)).map(({ verdict }, i) => (own[i] === UNKNOWN ? UNKNOWN : verdict));
+        expect(own, form).toEqual(expected);
+        unknowns.push(own.filter((verdict) => verdict === UNKNOWN).length);
+        expect(unknowns.at(-1), `${declared} as ${form}`).toBeLessThanOrEqual(unknowns[0]);
+      }
+      if (unknowns[0] === 0) decided++;
+    }
+    expect(decided).toBeGreaterThan(numRuns / 2);
+  });
+});
