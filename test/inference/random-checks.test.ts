@@ -1,6 +1,6 @@
 // Parentheses are left out at random, so the database's own grammar decides what each text means.
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { compile } from '../../src/inference/checks/compiler.js';
 import { UNKNOWN } from '../../src/inference/sql-value.js';
 import { plainCatalog } from '../../src/schema/catalog.js';
@@ -38,64 +38,101 @@ const GRAMMARS = {
   },
 };
 
+const HOLE = /(?<!')\b[BNT]\b(?!['%])/g;
+const rulesOf = (dialect, type) => `${GRAMMARS.both[type]}; ${GRAMMARS[dialect][type]}`.split(/;\s+/);
+
 function randomChecks(dialect) {
-  const rules = (type) => `${GRAMMARS.both[type]}; ${GRAMMARS[dialect][type]}`.split(/;\s+/);
-  const HOLE = /(?<!')\b[BNT]\b(?!['%])/g;
-  const write = (type, depth, pick) =>
-    pick(
-      rules(type).filter((rule) => (depth > 0 ? pick([1, 1, 1, 0]) || rule.match(HOLE) : !rule.match(HOLE))),
-    ).replace(HOLE, (inner) => {
+  function write(type, depth, pick) {
+    const rule = pick(rulesOf(dialect, type).filter((text) => depth > 0 || !text.match(HOLE)));
+    return rule.replace(HOLE, (inner) => {
       const text = write(inner, depth - pick([1, 1, 2]), pick);
       return pick([text, text, `(${text})`]);
     });
-  return fc
-    .sample(fc.array(fc.noBias(fc.nat()), { minLength: 500, maxLength: 500 }), { seed, numRuns })
-    .map((numbers) => {
-      let drawn = 0;
-      return write('B', 3, (options) => options[numbers[drawn++ % numbers.length] % options.length]);
-    });
+  }
+  const choices = fc.array(fc.noBias(fc.nat()), { minLength: 500, maxLength: 500 });
+  return fc.sample(choices, { seed, numRuns }).map((numbers) => {
+    let drawn = 0;
+    return write('B', 3, (options) => options[numbers[drawn++ % numbers.length] % options.length]);
+  });
+}
+
+/** Each operator as the first and as the last operand of each other one. Chance alone misses most of these. */
+function operatorPairs(dialect) {
+  const COLUMNS = { B: ['f', 'g'], N: ['a', 'b', '2'], T: ['s', 'v'] };
+  const AS_CONDITION = { B: (text) => text, N: (text) => `(${text}) > 0`, T: (text) => `length(${text}) > 1` };
+  const EDGES = [/^[BNT]\b/, /\b[BNT]$/];
+  const operators = (type) => rulesOf(dialect, type).filter((rule) => EDGES.some((edge) => edge.test(rule)));
+  const pairs = [...'BNT'].flatMap((type) =>
+    operators(type).flatMap((outer) =>
+      EDGES.filter((edge) => edge.test(outer)).flatMap((edge) =>
+        operators(outer.match(edge)[0]).map((inner) => AS_CONDITION[type](outer.replace(edge, () => inner))),
+      ),
+    ),
+  );
+  return pairs.map((pair) => {
+    let filled = 0;
+    return pair.replace(HOLE, (type) => COLUMNS[type][filled++ % COLUMNS[type].length]);
+  });
 }
 
 onEachDatabase(({ kit, open, dialect }) => {
-  test('furrow and the database agree on random conditions', async () => {
-    const { table, id, integer, text, varchar, boolean } = kit;
-    const things = table('things', { id: id(), a: integer(), b: integer(), s: text(), v: varchar(5), f: boolean() });
-    const { db, exec, query } = await open({ things });
-    const number = fc.constantFrom(null, -3, 0, 1, 2, 5);
-    const word = fc.constantFrom(null, '', 'a', 'A', 'a ', 'ab', 'b%', '1');
-    const row = fc.record({ a: number, b: number, s: word, v: word, f: fc.constantFrom(null, true, false) });
-    const rows = fc.sample(row, { seed, numRuns: 30 }).map((values) => ({ ...values }));
-    await db.insert(things).values(rows);
+  const { table, id, integer, text, varchar, boolean } = kit;
+  const things = table('things', {
+    id: id(),
+    a: integer(),
+    b: integer(),
+    s: text(),
+    v: varchar(5),
+    f: boolean(),
+    g: boolean(),
+  });
+  const number = fc.constantFrom(null, -3, 0, 1, 2, 5);
+  const word = fc.constantFrom(null, '', 'a', 'A', 'a ', 'ab', 'b%', '1');
+  const flag = fc.constantFrom(null, true, false);
+  const row = fc.record({ a: number, b: number, s: word, v: word, f: flag, g: flag });
+  const rows = fc.sample(row, { seed, numRuns: 40 }).map((values) => ({ ...values }));
 
-    async function formsOf(declared) {
-      if (dialect === 'sqlite') return [declared];
-      await exec(
-        `alter table things drop constraint if exists rule, add constraint rule check (${declared}) not valid`,
-      );
-      return [declared, ...(await printedChecks(query, 'things'))];
-    }
-    const verdicts = (condition) =>
-      query(
-        `select case when (${condition}) then 1 when not (${condition}) then 0 end as verdict from things order by id`,
-      );
+  async function openWithRows() {
+    const database = await open({ things });
+    await database.db.insert(things).values(rows);
+    if (dialect === 'sqlite') return database;
+    // A pool would connect again after each text that is refused.
+    const session = await database.client.connect();
+    onTestFinished(() => session.release());
+    return { ...database, query: async (text) => (await session.query(text)).rows };
+  }
 
+  /** On how many rows furrow has no verdict. Nothing if the database refuses the text, as ill-typed. */
+  async function expectAgreement({ query }, condition) {
+    const verdict = `case when (${condition}) then 1 when not (${condition}) then 0 end`;
+    const theirs = await query(`select ${verdict} as verdict from things order by id`).catch(() => undefined);
+    if (!theirs) return undefined;
+    const expression = compile(plainCatalog.table(things), verdict);
+    const ours = rows.map((values) => valueOn(values, expression));
+    expect(ours, condition).toEqual(theirs.map((their, i) => (ours[i] === UNKNOWN ? UNKNOWN : their.verdict)));
+    return ours.filter((value) => value === UNKNOWN).length;
+  }
+
+  test('of any two operators, the same one binds first for furrow and for the database', async () => {
+    const database = await openWithRows();
+    const pairs = operatorPairs(dialect);
+    let decided = 0;
+    for (const pair of pairs) if ((await expectAgreement(database, pair)) === 0) decided++;
+    expect(decided).toBeGreaterThan(pairs.length / 2);
+  });
+
+  test('furrow and the database agree on random conditions, as declared and as printed', async () => {
+    const database = await openWithRows();
     let decided = 0;
     for (const declared of randomChecks(dialect)) {
-      // Many texts are ill-typed without their parentheses.
-      if (!(await verdicts(declared).catch(() => undefined))) continue;
-      const unknowns = [];
-      for (const form of await formsOf(declared)) {
-        const condition = compile(
-          plainCatalog.table(things),
-          `case when (${form}) then 1 when not (${form}) then 0 end`,
-        );
-        const own = rows.map((values) => valueOn(values, condition));
-        const expected = (await verdicts(form)).map(({ verdict }, i) => (own[i] === UNKNOWN ? UNKNOWN : verdict));
-        expect(own, form).toEqual(expected);
-        unknowns.push(own.filter((verdict) => verdict === UNKNOWN).length);
-        expect(unknowns.at(-1), `${declared} as ${form}`).toBeLessThanOrEqual(unknowns[0]);
-      }
-      if (unknowns[0] === 0) decided++;
+      const undecided = await expectAgreement(database, declared);
+      if (undecided === 0) decided++;
+      if (undecided === undefined || dialect === 'sqlite') continue;
+      await database.exec(
+        `alter table things drop constraint if exists rule, add constraint rule check (${declared}) not valid`,
+      );
+      for (const printed of await printedChecks(database.query, 'things'))
+        expect(await expectAgreement(database, printed), `${declared} as ${printed}`).toBeLessThanOrEqual(undecided);
     }
     expect(decided).toBeGreaterThan(numRuns / 2);
   });

@@ -35,6 +35,12 @@ const giving =
   (args, _, name) =>
     call(name, args, unit);
 
+/** Only the database knows how it spells a fraction, as `1.0` or as `1`. */
+const ofText =
+  (unit?: Unit): Translation =>
+  (args, _, name) =>
+    args[0].unit === 'number' ? opaque(args) : call(name, args, unit);
+
 /** For the functions that give one of their arguments, or something of its type. */
 const alike: Translation = (args, _, name) => {
   if (name !== 'coalesce' && args.some((arg) => arg.collation)) return opaque(args);
@@ -56,12 +62,14 @@ const now = (): Expression => call('now', [], 'timestamp');
 
 /** The names that share a translation, and the fewest arguments that they take. */
 const TRANSLATIONS: [names: string[], least: number, Translation][] = [
-  [['lower', 'upper', 'trim', 'ltrim', 'rtrim', 'json_typeof', 'json_type'], 1, giving()],
-  [['like_escape', 'similar_to_escape'], 1, giving()],
+  [['lower', 'upper', 'trim', 'ltrim', 'rtrim'], 1, ofText()],
+  [['json_typeof', 'json_type', 'like_escape', 'similar_to_escape'], 1, giving()],
   [['left', 'right', 'json_extract', 'strftime'], 2, giving()],
-  [['replace'], 3, giving()],
-  [['length', 'cardinality', 'json_array_length'], 1, giving('integer')],
-  [['array_length', 'instr'], 2, giving('integer')],
+  [['replace'], 3, ofText()],
+  [['length'], 1, ofText('integer')],
+  [['instr'], 2, ofText('integer')],
+  [['cardinality', 'json_array_length'], 1, giving('integer')],
+  [['array_length'], 2, giving('integer')],
   [['floor', 'ceil', 'round', 'trunc'], 1, giving('number')],
   [['json_valid'], 1, giving('boolean')],
   [['starts_with'], 2, giving('boolean')],
@@ -73,7 +81,7 @@ const TRANSLATIONS: [names: string[], least: number, Translation][] = [
   [['if'], 2, (args) => (args.length > 3 ? opaque(args) : choice([[args[0], args[1]]], args[2] ?? value(null)))],
   [['octet_length'], 1, (args, _, name) => call(args[0].unit === 'bytes' ? 'length' : name, args, 'integer')],
   // With a text in second place, it looks for a pattern.
-  [['substr'], 2, (args) => (textOf(args[1]) === undefined ? call('substr', args) : opaque(args))],
+  [['substr'], 2, (args, ...rest) => (textOf(args[1]) === undefined ? ofText()(args, ...rest) : opaque(args))],
 
   [['unixepoch'], 0, giving('integer')],
   [['datetime'], 0, giving()],

@@ -15,7 +15,8 @@ const matching =
     const [text, escape] = isCall(pattern, 'like_escape', 'similar_to_escape') ? pattern.args : [pattern];
     const language = isCall(pattern, 'similar_to_escape') ? 'similar_to' : given;
     const [source, escapeCharacter] = [textOf(text), escape ? textOf(escape) : likeEscapes ? '\\' : ''];
-    if (source === undefined || escapeCharacter === undefined) return opaque([subject, pattern]);
+    if (source === undefined || escapeCharacter === undefined || subject.unit === 'number')
+      return opaque([subject, pattern]);
     const caseless = ignoresCase || subject.unit === 'caseless' || (likeIgnoresCase && language === 'like');
     const regex = translatePattern(language, source, caseless, escapeCharacter);
     return regex ? test('matches', subject, value(regex)) : opaque([subject]);
