@@ -23,8 +23,10 @@ function load(name: string): LocaleDefinition {
   const known = files.filter((file) => file.endsWith('.js')).map((file) => file.slice(0, -'.js'.length));
   if (!known.includes(name)) throw invalid(`Faker has no locale "${name}".${didYouMean(name, known)}`);
 
-  const merged = (require(`@faker-js/faker/locale/${name}`) as { faker: Faker }).faker.rawDefinitions as Definitions;
-  const fallback = english.rawDefinitions as Definitions;
+  // English is required too, since under tsx `require` has its own copy, and entries are compared by identity.
+  const [merged, fallback] = [name, 'en'].map(
+    (locale) => (require(`@faker-js/faker/locale/${locale}`) as { faker: Faker }).faker.rawDefinitions,
+  ) as [Definitions, Definitions];
   return Object.fromEntries(
     Object.entries(merged).map(([module, entries]) => [
       module,
