@@ -1,4 +1,5 @@
 import js from '@eslint/js';
+import { createNodeResolver, importX } from 'eslint-plugin-import-x';
 import { defineConfig } from 'eslint/config';
 import ts from 'typescript-eslint';
 
@@ -38,6 +39,22 @@ const layerRules = LAYERS.map((layer, position) => ({
   },
 }));
 
+const cycleRules = {
+  files: ['src/**'],
+  ignores: ['src/factory/**'],
+  plugins: { 'import-x': importX },
+  settings: {
+    'import-x/extensions': ['.ts'],
+    'import-x/resolver-next': [createNodeResolver({ extensionAlias: { '.js': ['.ts', '.js'] } })],
+  },
+  rules: {
+    'import-x/no-cycle': ['error', { ignoreExternal: true }],
+    'import-x/no-self-import': 'error',
+    // `import { type A }` still loads the file, though no-cycle passes over it.
+    '@typescript-eslint/no-import-type-side-effects': 'error',
+  },
+};
+
 export default defineConfig(
   { ignores: ['dist', '.bench'] },
   js.configs.recommended,
@@ -59,4 +76,5 @@ export default defineConfig(
     },
   },
   layerRules,
+  cycleRules,
 );
