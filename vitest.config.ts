@@ -1,6 +1,12 @@
 import { fileURLToPath } from 'node:url';
 import { defineConfig, type TestProjectInlineConfiguration } from 'vitest/config';
 
+interface Selection {
+  include: string[];
+  exclude?: string[];
+  testNamePattern?: RegExp;
+}
+
 const source = (path: string): string => fileURLToPath(new URL(`src/${path}`, import.meta.url));
 
 const FURROW = [
@@ -10,23 +16,47 @@ const FURROW = [
 ];
 const DRIZZLE_1 = { find: /^drizzle-orm(?=\/|$)/, replacement: 'drizzle-orm-v1' };
 
-const BEHAVIOUR = [
-  'test/database/*/*.test.ts',
-  'test/{factory,seeder,inference,database,server}/*.test.ts',
-  'test/testing/rollback.test.ts',
-];
-const PORTABLE = [
-  'test/database/{values,sequences,migration}.test.ts',
-  'test/database/{transaction,reset}/*.test.ts',
-  'test/seeder/{fill,run,rows,reset}.test.ts',
-  'test/factory/parents.test.ts',
-  'test/testing/rollback.test.ts',
-];
+const BEHAVIOUR = {
+  include: [
+    'test/{factory,seeder,inference,database,server}/**/*.test.ts',
+    'test/testing/rollback.test.ts',
+    'test/types/factories.test.ts',
+  ],
+  exclude: ['test/seeder/fixture/**'],
+};
+/** The part of the behaviour suite in which drivers can differ. */
+const PORTABLE = {
+  include: [
+    'test/database/{transaction,reset}/**/*.test.ts',
+    'test/database/{values,sequences,catalog,migration}.test.ts',
+    'test/seeder/{fill,run,rows,reset,upserts}.test.ts',
+    'test/factory/parents.test.ts',
+    'test/testing/rollback.test.ts',
+  ],
+};
 
-function project(name: string, include: string[], drivers: string, alias = FURROW): TestProjectInlineConfiguration {
+/** The suites of test/testing that have their own matrix, of drivers or of whole vitest runs. */
+const OWN_MATRIX = /(a test database on (postgres\.js|pglite|libsql)|a shuffled vitest project) /;
+const EVERYDAY = { include: ['test/**/*.test.ts'], testNamePattern: new RegExp(`^(?!.*${OWN_MATRIX.source})`) };
+const TEST_DATABASES = { include: ['test/testing/**/*.test.ts'], testNamePattern: OWN_MATRIX };
+
+const MAIN_DRIVERS = 'pg,better-sqlite3';
+const OTHER_DRIVERS = 'postgres.js,pglite,libsql';
+
+function project(name: string, tests: Selection, drivers: string, alias = FURROW): TestProjectInlineConfiguration {
   return {
     resolve: { alias },
-    test: { name, include, env: { TEST_DRIVERS: drivers }, testTimeout: 120_000, hookTimeout: 120_000 },
+    test: {
+      name,
+      ...tests,
+      env: { TEST_DRIVERS: drivers },
+      // A worker loads furrow, Drizzle and faker once, and not for every file.
+      isolate: false,
+      setupFiles: 'test/support/file-setup.ts',
+      expect: { requireAssertions: true },
+      testTimeout: 120_000,
+      hookTimeout: 120_000,
+    },
   };
 }
 
@@ -35,10 +65,11 @@ export default defineConfig({
     globalSetup: 'test/support/global-setup.ts',
     maxWorkers: 2,
     projects: [
-      project('main', ['test/**/*.test.ts'], 'pg,better-sqlite3'),
-      project('drizzle-1', BEHAVIOUR, 'pg,better-sqlite3', [...FURROW, DRIZZLE_1]),
-      project('drivers', PORTABLE, 'postgres.js,pglite,libsql'),
-      project('drivers-drizzle-1', PORTABLE, 'postgres.js,pglite,libsql', [...FURROW, DRIZZLE_1]),
+      project('main', EVERYDAY, MAIN_DRIVERS),
+      project('test-databases', TEST_DATABASES, MAIN_DRIVERS),
+      project('drizzle-1', BEHAVIOUR, MAIN_DRIVERS, [...FURROW, DRIZZLE_1]),
+      project('drivers', PORTABLE, OTHER_DRIVERS),
+      project('drivers-drizzle-1', PORTABLE, OTHER_DRIVERS, [...FURROW, DRIZZLE_1]),
     ],
   },
 });

@@ -99,6 +99,10 @@ const ONLY = {
   ],
 };
 
+/** The database can judge a condition only if it is sent it. */
+const wasAskedAbout = (condition, statements) =>
+  statements.some((statement) => !statement.startsWith('create') && statement.includes(`(${condition})`));
+
 onEachDatabase(({ kit, open, dialect }) => {
   const { table, id, text, integer, check } = kit;
   const extra = () =>
@@ -147,7 +151,7 @@ onEachDatabase(({ kit, open, dialect }) => {
         await defineFactory(form).rich().load(db, 20);
       }
       expect(await count(things)).toBe(dialect === 'postgres' ? 180 : 60);
-      expect(statements.filter((statement) => statement.includes('furrow_position'))).toEqual([]);
+      expect(wasAskedAbout(condition, statements)).toBe(false);
     });
 
     test('holds together with the others, and keeps enums varied', async () => {
@@ -237,10 +241,11 @@ onEachDatabase(({ kit, open, dialect }) => {
 
     test.each(opaque[dialect])('is judged by the database: %s', async (condition) => {
       const things = checked(condition);
-      const { db, count } = await open({ things });
+      const { db, count, statements } = await open({ things });
       await fill(db, { things }, { count: 30 });
       await defineFactory(things).create(db);
       expect(await count(things)).toBe(31);
+      expect(wasAskedAbout(condition, statements)).toBe(true);
     });
 
     test.each(['a > 5 and a < 3', dialect === 'postgres' ? "md5(s) = 'none'" : "hex(s) = 'none'"])(

@@ -24,6 +24,20 @@ export async function onServer(text, url = serverUrl) {
   }
 }
 
+/** Kept open, since a new connection costs the server as much as the statement that it is for. */
+const administrator = new pg.Pool({ connectionString: serverUrl, max: 1, allowExitOnIdle: true }).on('error', () => {});
+
+let cheapCopy;
+
+async function createDatabase(name, owner?) {
+  // Since Postgres 15, the default is to copy the template through the log, which takes three times as long.
+  cheapCopy ??= (await administrator.query('show server_version_num')).rows[0].server_version_num >= 150_000;
+  await administrator.query(
+    `create database ${name} ${owner ? `owner ${owner.username}` : ''} ${cheapCopy ? 'strategy file_copy' : ''}`,
+  );
+  onTestFinished(() => administrator.query(`drop database ${name} with (force)`));
+}
+
 export function temporaryFolder() {
   const folder = mkdtempSync(join(tmpdir(), 'furrow-'));
   onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
@@ -37,8 +51,7 @@ export async function emptyDatabase(dialect, owner?) {
     return { url, name: basename(url) };
   }
   const name = `scratch_${randomBytes(6).toString('hex')}`;
-  await onServer(`create database ${name}${owner ? ` owner ${owner.username}` : ''}`);
-  onTestFinished(() => onServer(`drop database ${name} with (force)`));
+  await createDatabase(name, owner);
   return { url: Object.assign(new URL(serverUrl), { pathname: name }, owner).href, name };
 }
 
@@ -133,6 +146,8 @@ export async function failure(work, code?) {
     (thrown) => thrown,
   );
   if (!(error instanceof FurrowError) || (code && error.code !== code)) throw error;
+  // Counts as the test's assertion, where it has no other.
+  expect(error).toBeInstanceOf(FurrowError);
   return error;
 }
 

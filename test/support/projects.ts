@@ -1,15 +1,20 @@
 // Real projects on disk, run through the built command.
 import { spawn } from 'node:child_process';
-import { mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, readlinkSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { onTestFinished } from 'vitest';
+import { runInSharedProcess } from './command/runner.js';
 import { temporaryFolder } from './databases.js';
+import { childEnvironment, ROOT } from './environment.js';
 
-export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
+export { ROOT };
 export const CLI = join(ROOT, 'dist/cli/main.js');
 
 const LINKED = ['drizzle-orm', 'drizzle-kit', 'pg', 'better-sqlite3', 'vitest', '@types', '@faker-js'];
+
+const READ_AT_START = /^(NODE_(?!ENV)|TSX_|TZ$|LANG|LC_|USER$|HOME$)|COLOR/;
+/** These settle how modules are loaded, which a process learns once, or are kept in the CommonJS cache. */
+const SHAPES_LOADING = /^(tsconfig.*|package)\.json$|\.c[jt]s$|^node_modules$/;
 
 export function writeFiles(folder, files) {
   for (const [name, content] of Object.entries(files)) {
@@ -30,14 +35,7 @@ export function makeProject(files) {
 
 /** Starts Node. `done` gives the exit code and the output; `printed` waits for a text on either stream. */
 export function startNode(args, { cwd = ROOT, env = {} } = {}) {
-  const inherited = Object.entries(process.env).filter(
-    ([name]) => !/^(VITEST|NODE_ENV|NODE_TEST|FURROW_|DATABASE_URL|FORCE_COLOR)/.test(name),
-  );
-  const child = spawn(process.execPath, args, {
-    cwd,
-    env: { ...Object.fromEntries(inherited), ...env },
-    stdio: ['ignore', 'pipe', 'pipe'],
-  });
+  const child = spawn(process.execPath, args, { cwd, env: childEnvironment(env), stdio: ['ignore', 'pipe', 'pipe'] });
   onTestFinished(() => void child.kill('SIGKILL'));
   const output = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr'])
@@ -56,4 +54,33 @@ export function startNode(args, { cwd = ROOT, env = {} } = {}) {
   return { child, done, printed };
 }
 
-export const furrow = (args, options?) => startNode([CLI, ...args], options).done;
+function shapesLoading(folder, except = []) {
+  return readdirSync(folder, { withFileTypes: true })
+    .filter(({ name }) => !except.includes(name))
+    .some(
+      (entry) => SHAPES_LOADING.test(entry.name) || (entry.isDirectory() && shapesLoading(join(folder, entry.name))),
+    );
+}
+
+/** Whether it is an ESM project with just the packages that `makeProject` gave it. */
+function isPlain(cwd) {
+  try {
+    const packages = join(cwd, 'node_modules');
+    return (
+      JSON.parse(readFileSync(join(cwd, 'package.json'), 'utf8')).type === 'module' &&
+      readdirSync(packages).length === LINKED.length + 1 &&
+      LINKED.every((name) => readlinkSync(join(packages, name)) === join(ROOT, 'node_modules', name)) &&
+      !shapesLoading(cwd, ['package.json', 'node_modules'])
+    );
+  } catch {
+    return false;
+  }
+}
+
+/** Runs the command to its end, in a shared process where that makes no difference and TEST_OWN_PROCESS is not set. */
+export function furrow(args, { cwd = ROOT, env = {} } = {}) {
+  const needsOwn = process.env.TEST_OWN_PROCESS || Object.keys(env).some((name) => READ_AT_START.test(name));
+  if (!needsOwn && cwd === ROOT) return runInSharedProcess('example', args, { cwd, env });
+  if (!needsOwn && isPlain(cwd)) return runInSharedProcess('plain', args, { cwd, env });
+  return startNode([CLI, ...args], { cwd, env }).done;
+}

@@ -56,7 +56,7 @@ describe.each(DIALECTS)('on %s', (dialect) => {
   }
 
   test.each(['rollback', 'restore'])(
-    "with %s, no test sees another's rows, values do not depend on the order, and no database remains",
+    "in a shuffled vitest project with %s, no test sees another's rows, values do not depend on the order, and no database remains",
     async (isolation) => {
       const { cwd, vitest, workerDatabases } = await project({
         'fixture.ts': `import { createDbTest } from 'furrow/vitest';
@@ -132,7 +132,7 @@ describe.each(DIALECTS)('on %s', (dialect) => {
           assert.equal((await defineFactory(users).create(current.db)).id, 4);
         });`,
     });
-    await startNode(['killed.mjs'], { cwd }).done;
+    expect(await startNode(['killed.mjs'], { cwd }).done).toMatchObject({ code: null, stderr: '' });
     expect(await workerDatabases()).toHaveLength(dialect === 'postgres' ? 1 : 0);
     expect(await startNode(['--test', '--test-reporter=tap', 'hooks.test.mjs'], { cwd }).done).toMatchObject({
       code: 0,

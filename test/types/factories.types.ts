@@ -1,4 +1,4 @@
-// Compiled by types.test.ts, and never run.
+// Compiled by factories.test.ts, and never run.
 import { eq, sql } from 'drizzle-orm';
 import type { BetterSQLite3Database } from 'drizzle-orm/better-sqlite3';
 import type { NodePgDatabase } from 'drizzle-orm/node-postgres';

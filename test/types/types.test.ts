@@ -1,55 +1,33 @@
 // What the compiler says of code that uses the built package.
-import { readdirSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
+import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { makeProject, ROOT, startNode, writeFiles } from '../support/projects.js';
+import { ROOT, writeFiles } from '../support/projects.js';
+import { compile, read, typeScriptProject } from './compiler.js';
 
-const read = (path) => readFileSync(join(ROOT, path), 'utf8');
-const tsc = async (cwd, ...args) =>
-  (await startNode([join(ROOT, 'node_modules/typescript/bin/tsc'), ...args], { cwd }).done).stdout;
-
-function project(files) {
-  const compilerOptions = {
-    strict: true,
-    module: 'nodenext',
-    target: 'es2023',
-    skipLibCheck: true,
-    noEmit: true,
-    types: ['node'],
-  };
-  return makeProject({ 'tsconfig.json': JSON.stringify({ compilerOptions }), ...files });
-}
-
-test.each(['drizzle-orm', 'drizzle-orm-v1'])('right use compiles and misuse does not, on %s', async (drizzle) => {
-  const cwd = project({ 'use.ts': read('test/types/factories.types.ts') });
-  rmSync(join(cwd, 'node_modules/drizzle-orm'));
-  symlinkSync(join(ROOT, 'node_modules', drizzle), join(cwd, 'node_modules/drizzle-orm'));
-  expect(await tsc(cwd)).toBe('');
+test('the types of furrow/values hold', () => {
+  expect(compile(typeScriptProject({ 'use.ts': read('test/types/values.types.ts') })).errors).toEqual([]);
 });
 
-test('the types of furrow/values hold', async () => {
-  const source = read('test/values/types.test.ts').replaceAll('../../src/values/index.js', 'furrow/values');
-  expect(await tsc(project({ 'use.ts': source }))).toBe('');
+test('the example application compiles', () => {
+  // The build has checked src/.
+  expect(compile(ROOT, { exclude: ['src'] }).errors).toEqual([]);
 });
 
-test('the example application compiles', async () => {
-  expect(await tsc(ROOT)).toBe('');
-});
-
-test('a wrong column gives a short error, in terms of the row', async () => {
-  const cwd = project({
+test('a wrong column gives a short error, in terms of the row', () => {
+  const cwd = typeScriptProject({
     'schema.ts': read('schema/postgres.ts'),
     'documents.ts': read('schema/documents.ts'),
     'use.ts':
       "import { defineFactory } from 'furrow';\nimport { users } from './schema.js';\ndefineFactory(users, { emails: 'x' });\ndefineFactory(users).set({ role: 'boss' });",
   });
-  const [unknown, wrong] = (await tsc(cwd)).trim().split('\n');
+  const [unknown, wrong] = compile(cwd).errors.map((error) => error.split('\n')[0]);
   expect(unknown).toMatch(/'emails' does not exist in type .*name: string; email: string;/);
   expect(wrong).toMatch(/Type '"boss"' is not assignable to type .*"admin" \| "editor"/);
   expect(Math.max(unknown.length, wrong.length)).toBeLessThan(500);
 });
 
-test('every TypeScript example in the docs compiles', async () => {
+test('every TypeScript example in the docs compiles', () => {
   const pages = ['README.md', ...readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`)];
   const examples = pages.flatMap((page) =>
     [...read(page).matchAll(/^```ts\n([^]*?)^```/gm)].map(([, code], i) => [
@@ -57,7 +35,7 @@ test('every TypeScript example in the docs compiles', async () => {
       code,
     ]),
   );
-  const cwd = project({
+  const cwd = typeScriptProject({
     'schema.ts': read('schema/postgres.ts'),
     'documents.ts': read('schema/documents.ts'),
     'db.ts': "import { drizzle } from 'drizzle-orm/node-postgres';\nexport const db = drizzle('postgres://');",
@@ -65,11 +43,11 @@ test('every TypeScript example in the docs compiles', async () => {
   });
   writeFiles(cwd, Object.fromEntries(examples));
   expect(examples.length).toBeGreaterThan(20);
-  expect(await tsc(cwd)).toBe('');
+  expect(compile(cwd).errors).toEqual([]);
 });
 
 // Counted in type instantiations, which unlike seconds do not depend on the machine.
-test('factories for 150 tables stay cheap to compile', async () => {
+test('factories for 150 tables stay cheap to compile', () => {
   const numbers = Array.from({ length: 150 }, (_, n) => n);
   const columns = Array.from(
     { length: 10 },
@@ -86,7 +64,7 @@ test('factories for 150 tables stay cheap to compile', async () => {
       .traits({ big: (f, c1: number) => f.set({ c1 }) });
       f${n}.big(1).build().c0.length;`,
   );
-  const cwd = project({
+  const cwd = typeScriptProject({
     'schema.ts': ["import { integer, pgTable, serial, text, timestamp } from 'drizzle-orm/pg-core';", ...tables].join(
       '\n',
     ),
@@ -96,7 +74,8 @@ test('factories for 150 tables stay cheap to compile', async () => {
       '\n',
     ),
   });
-  const output = await tsc(cwd, '--extendedDiagnostics');
-  expect(output).not.toContain('error');
-  expect(Number(/Instantiations: +(\d+)/.exec(output)[1])).toBeLessThan(1_000_000);
+  const { errors, instantiations } = compile(cwd);
+  expect(errors).toEqual([]);
+  expect(instantiations).toBeGreaterThan(numbers.length);
+  expect(instantiations).toBeLessThan(1_000_000);
 });

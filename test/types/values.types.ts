@@ -1,3 +1,4 @@
+// Compiled by types.test.ts, and never run.
 import { describe, expectTypeOf, it } from 'vitest';
 import {
   after,
@@ -16,9 +17,7 @@ import {
   unique,
   weighted,
   type ColumnContext,
-} from '../../src/values/index.js';
-
-// These hold when the file compiles.
+} from 'furrow/values';
 
 interface Post {
   title: string;
