@@ -23,10 +23,12 @@ function load(name: string): LocaleDefinition {
   const known = files.filter((file) => file.endsWith('.js')).map((file) => file.slice(0, -'.js'.length));
   if (!known.includes(name)) throw invalid(`Faker has no locale "${name}".${didYouMean(name, known)}`);
 
-  // English is required too, since under tsx `require` has its own copy, and entries are compared by identity.
-  const [merged, fallback] = [name, 'en'].map(
-    (locale) => (require(`@faker-js/faker/locale/${locale}`) as { faker: Faker }).faker.rawDefinitions,
-  ) as [Definitions, Definitions];
+  const required = (locale: string): Definitions =>
+    (require(`@faker-js/faker/locale/${locale}`) as { faker: Faker }).faker.rawDefinitions as Definitions;
+  const merged = required(name);
+  // Entries are compared by identity, and under tsx `require` loads a second copy of English.
+  const imported = english.rawDefinitions as Definitions;
+  const fallback = merged.system?.mime_type === imported.system?.mime_type ? imported : required('en');
   return Object.fromEntries(
     Object.entries(merged).map(([module, entries]) => [
       module,
