@@ -57,7 +57,7 @@ describe.each(DIALECTS)('on %s', (dialect) => {
     await run('make seeder orderItems');
     expect(read('factories/users.ts')).toContain('email: ({ faker }) => faker.internet.exampleEmail()');
 
-    expect((await node('typescript/bin/tsc')).stdout).toBe('');
+    expect(await node('typescript/bin/tsc')).toEqual({ code: 0, stdout: '', stderr: '' });
     await node('drizzle-kit/bin.cjs', 'push', '--force');
     expect((await run('seed')).code).toBe(0);
     expect([await count('users'), await count('order_items')]).toEqual([10, 10]);

@@ -1,8 +1,9 @@
 // Real vitest and node:test projects.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { globSync } from 'tinyglobby';
 import { describe, expect, test } from 'vitest';
-import { onServer, ordinaryRole } from '../support/databases.js';
+import { onServer, ordinaryRole, temporaryFolder } from '../support/databases.js';
 import { ROOT, startNode } from '../support/projects.js';
 import { DIALECTS, sampleProject } from '../support/sample-project.js';
 
@@ -36,23 +37,22 @@ describe.each(DIALECTS)('on %s', (dialect) => {
       files,
       dialect === 'postgres' ? await ordinaryRole('createdb') : undefined,
     );
+    const TMPDIR = temporaryFolder();
+    const node = (args, env = {}) => startNode(args, { cwd: sample.cwd, env: { TMPDIR, ...env } }).done;
     const workerDatabases = async () =>
       dialect === 'sqlite'
-        ? []
+        ? globSync('furrow-*/test-*/test.db', { cwd: TMPDIR })
         : onServer(
             "select datname from pg_database where datname like 'furrow_test%' and datdba = current_user::regrole",
             sample.url,
           );
     const vitest = async (args = [], env = {}) => {
-      const { stdout, stderr } = await startNode([VITEST, 'run', '--reporter=json', '--maxWorkers=3', ...args], {
-        cwd: sample.cwd,
-        env,
-      }).done;
+      const { stdout, stderr } = await node([VITEST, 'run', '--reporter=json', '--maxWorkers=3', ...args], env);
       const files = JSON.parse(stdout || JSON.stringify({ testResults: [{ message: stderr }] })).testResults;
       expect(files.map((file) => file.message).filter(Boolean)).toEqual([]);
       return files.flatMap((file) => file.assertionResults);
     };
-    return { ...sample, workerDatabases, vitest };
+    return { ...sample, node, workerDatabases, vitest };
   }
 
   test.each(['rollback', 'restore'])(
@@ -114,7 +114,7 @@ describe.each(DIALECTS)('on %s', (dialect) => {
   });
 
   test('the helpers work from the hooks of node:test, and clear away what a killed run left', async () => {
-    const { cwd, workerDatabases } = await project({
+    const { node, workerDatabases } = await project({
       'killed.mjs': `import { createTestDatabase } from 'furrow/testing';
         await createTestDatabase();
         process.kill(process.pid, 'SIGKILL');`,
@@ -132,9 +132,9 @@ describe.each(DIALECTS)('on %s', (dialect) => {
           assert.equal((await defineFactory(users).create(current.db)).id, 4);
         });`,
     });
-    expect(await startNode(['killed.mjs'], { cwd }).done).toMatchObject({ code: null, stderr: '' });
-    expect(await workerDatabases()).toHaveLength(dialect === 'postgres' ? 1 : 0);
-    expect(await startNode(['--test', '--test-reporter=tap', 'hooks.test.mjs'], { cwd }).done).toMatchObject({
+    expect(await node(['killed.mjs'])).toMatchObject({ code: null, stderr: '' });
+    expect(await workerDatabases()).toHaveLength(1);
+    expect(await node(['--test', '--test-reporter=tap', 'hooks.test.mjs'])).toMatchObject({
       code: 0,
       stdout: expect.stringContaining('# pass 2'),
     });
