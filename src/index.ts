@@ -1,8 +1,8 @@
-export { existing } from './factory/existing.js';
+export { existing } from './factory/define/existing.js';
 export { checkFactories, type FactoryFailure } from './factory/factory-check.js';
 export { defineFactory } from './factory/factory.js';
-export { related } from './factory/related.js';
-export type { AnyFactory, Factory, HookContext, Layer, Register } from './factory/types.js';
+export { related } from './factory/define/related.js';
+export type { AnyFactory, Factory, HookContext, Layer, Register } from './factory/define/types.js';
 export { defineConfig, type FurrowConfig } from './project/furrow-config.js';
 export { loadSeeders } from './project/folders.js';
 export { fill, type FillOptions } from './seeder/fill.js';

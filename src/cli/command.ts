@@ -2,7 +2,7 @@
 import type { Argument, Option } from 'commander';
 import type { Credentials } from '../database/connection/drivers.js';
 import type { Target } from '../database/connector.js';
-import type { AnyFactory } from '../factory/types.js';
+import type { AnyFactory } from '../factory/define/types.js';
 import { existsSync } from 'node:fs';
 import { loadFactories, loadSeeders } from '../project/folders.js';
 import { shortPath } from '../project/modules.js';

@@ -24,10 +24,10 @@ export interface WriterOptions {
 export interface Writer {
   /** The next values of a column's sequence, or nothing if they cannot be had before the insert. */
   reserve(column: Column, count: number): Promise<unknown[] | undefined>;
+  /** Whether a reserved id is safe from every other insert, as those of a hook or a trigger. */
+  readonly holdsReservations: boolean;
   /** Sees to it that the sequence gives none of these ids, which rows further on will bring. */
   avoid(column: Column, ids: readonly unknown[]): Promise<void>;
-  /** False if a trigger or rule may change or skip rows. */
-  storesAsGiven(table: Table): Promise<boolean>;
   /** Returns the rows as they were stored. */
   insert(table: Table, rows: Cells[]): Promise<Row[]>;
   /** The fastest way in. `expected` estimates the table's rows in the whole call. Returns how many were stored. */
@@ -84,6 +84,8 @@ export interface Adapter {
   isActive(connection: Connection): boolean;
   waitersFor(transaction: Transaction): Waiters | undefined;
   writer(connection: Connection, options: WriterOptions): Writer;
+  /** A number that no other open transaction has, from 0. */
+  takeLane(connection: Connection): Promise<number>;
   /** Moves sequences past the ids that this transaction wrote, to these tables or any other. */
   syncSequences(connection: Connection, tables: readonly Table[]): Promise<void>;
 

@@ -1,6 +1,6 @@
 import { type Catalog, catalogOf } from '../schema/catalog.js';
 import type { Internal } from '../schema/internals.js';
-import type { Check, Column, Row, SqlExpression, Table } from '../schema/model.js';
+import type { Check, Column, Row, SqlExpression, Table, UniqueKey } from '../schema/model.js';
 import { invalid } from '../support/arguments.js';
 import { FurrowError } from '../support/errors.js';
 import {
@@ -14,9 +14,19 @@ import {
   type WriterOptions,
 } from './adapter.js';
 import { Connection, type DrizzleDatabase } from './connection/connection.js';
-import { findStored, judge, type Update, updateRows } from './queries/matching.js';
+import { findStored, findTaken, judge, type Update, updateRows } from './queries/matching.js';
 import { postgres } from './postgres/adapter.js';
-import { countRows, evaluateDefault, hasRows, idRun, scan } from './queries/reading.js';
+import {
+  countOrMore,
+  countRows,
+  evaluateDefault,
+  hasRows,
+  idRun,
+  sample,
+  type SampleStart,
+  scan,
+  type Selection,
+} from './queries/reading.js';
 import { inline, type RowList, Stage } from './queries/row-list.js';
 import { sqlite } from './sqlite/adapter.js';
 import { gateOf, sandboxGateOf } from './transaction/connection-queue.js';
@@ -169,8 +179,13 @@ export class Database {
     return this.adapter.writer(this.connection, options);
   }
 
-  count(table: Table): Promise<number> {
-    return countRows(this.connection, table);
+  /** With `most`, it stops counting there. */
+  count(table: Table, most?: number): Promise<number> {
+    return countRows(this.connection, table, most);
+  }
+
+  countOrMore(table: Table): Promise<number> {
+    return countOrMore(this.connection, table);
   }
 
   hasRows(table: Table): Promise<boolean> {
@@ -203,8 +218,18 @@ export class Database {
     }
   }
 
-  scan(table: Table, columns: readonly Column[], where?: SqlExpression): AsyncIterable<Row[]> {
-    return scan(this.connection, table, columns, where);
+  scan(table: Table, columns: readonly Column[], selection?: Selection): AsyncIterable<Row[]> {
+    return scan(this.connection, table, columns, selection);
+  }
+
+  sample(
+    table: Table,
+    columns: readonly Column[],
+    selection: Selection,
+    size: number,
+    start: SampleStart,
+  ): ReturnType<typeof sample> {
+    return sample(this.connection, table, columns, selection, size, start);
   }
 
   idRun(columns: readonly Column[]): Promise<{ first: number; size: number } | undefined> {
@@ -215,14 +240,21 @@ export class Database {
     return evaluateDefault(this.connection, column, expression, count);
   }
 
-  /** Equal for two expressions with the same text and values. */
-  fingerprint(expression: SqlExpression): string {
-    const { sql, params } = this.connection.render(expression);
-    return JSON.stringify([sql, params], (_, value: unknown) => (typeof value === 'bigint' ? String(value) : value));
+  /** Equal for two selections with the same text and values. */
+  fingerprint({ where, values }: Selection): string {
+    const { sql, params } = where ? this.connection.render(where) : { sql: '', params: [] };
+    const named = [...(values ?? [])].map(([column, value]) => [column.name, value]);
+    return JSON.stringify([sql, params, named], (_, value: unknown) =>
+      typeof value === 'bigint' ? String(value) : value,
+    );
   }
 
   findStored(key: readonly Column[], rows: readonly Row[] | RowList, differing?: readonly Column[]): Promise<number[]> {
     return findStored(this.connection, key, listOf(rows), differing);
+  }
+
+  findTaken(key: UniqueKey, columns: readonly Column[], rows: readonly Row[]): Promise<number[]> {
+    return findTaken(this.connection, key, columns, rows);
   }
 
   update(update: Update, rows: readonly Row[] | RowList): Promise<number> {
@@ -235,6 +267,11 @@ export class Database {
 
   judge(check: Check, columns: readonly Column[], rows: readonly Row[]): Promise<number[]> {
     return this.statement(({ connection }) => judge(connection, check, columns, rows));
+  }
+
+  /** A number that no other open transaction has, from 0. */
+  takeLane(): Promise<number> {
+    return this.adapter.takeLane(this.connection);
   }
 
   syncSequences(tables: readonly Table[]): Promise<void> {

@@ -1,11 +1,12 @@
 import type { DrizzleDatabase } from '../database/connection/connection.js';
-import { assertTable, plainCatalog } from '../schema/catalog.js';
+import { plainCatalog } from '../schema/catalog.js';
 import type { DrizzleTable, Row } from '../schema/model.js';
 import { assertCount, assertOptions, invalid, isPlainObject, show } from '../support/arguments.js';
 import { entry } from '../support/collections.js';
 import { assertDistribution } from '../values/core/grid.js';
-import { build, stub } from './building.js';
-import { assertLayer } from './plan.js';
+import { build, stub } from './calls/build.js';
+import { assertLayer } from './define/layers.js';
+import { createdIn } from './define/related.js';
 import {
   type AnyLayer,
   blankRecipe,
@@ -15,9 +16,9 @@ import {
   type Recipe,
   recipeOf,
   withLayer,
-} from './recipe.js';
-import type { Count, Factory, Layer, WriteOptions } from './types.js';
-import { create, load } from './writing.js';
+} from './define/recipe.js';
+import type { Count, Factory, Layer, WriteOptions } from './define/types.js';
+import { create, load } from './calls/create.js';
 
 export function assertWriteOptions({ batchSize, rebuildIndexes }: WriteOptions): void {
   if (batchSize !== undefined) assertCount(batchSize, 'batchSize', 1);
@@ -71,8 +72,11 @@ class Methods {
     if (list?.some((row) => typeof row !== 'object' || row === null || row instanceof Promise)) {
       throw invalid(`recycle() takes rows, but got ${show(rows)}.`);
     }
+    const { id } = plainCatalog.table(table);
+    const stranger = list?.map((row) => createdIn(row)).find((other) => other !== undefined && other !== id);
+    if (stranger) throw invalid(`recycle() was told to draw from "${id}", but was given a row of "${stranger}".`);
     return refine(this, {
-      recycled: new Map(this[RECIPE].recycled).set(assertTable(table), list as Row[] | undefined),
+      recycled: new Map(this[RECIPE].recycled).set(table, list as Row[] | undefined),
     });
   }
 

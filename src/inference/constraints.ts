@@ -21,6 +21,9 @@ export interface KeyRule {
   /** The rows that a partial key covers. */
   readonly where: Goal | undefined;
   readonly nullsCollide: boolean;
+  readonly definition: UniqueKey;
+  /** Whether the database can be asked for a value. Declared SQL may not have its columns' real names. */
+  readonly isSearchable: boolean;
 }
 
 /** A table's CHECKs and unique keys in a form that can be evaluated. */
@@ -29,27 +32,39 @@ export interface Constraints {
   readonly keys: readonly KeyRule[];
 }
 
-export function keyRule(table: Table, { name, parts, where, nullsCollide }: UniqueKey): KeyRule {
+export function keyRule(table: Table, definition: UniqueKey): KeyRule {
+  const { name, parts, where, nullsCollide } = definition;
   const expressions = parts.map((part) => {
     if (typeof part === 'string') return compileKeyPart(table, part);
     return part.generated ? compile(table, part.generated) : columnExpression(part);
   });
   const condition = where === undefined ? undefined : compile(table, where);
+  const inputs = distinct([...expressions, ...(condition ? [condition] : [])].flatMap(columnsOf));
   return {
     name,
-    inputs: distinct([...expressions, ...(condition ? [condition] : [])].flatMap(columnsOf)),
+    inputs,
     parts: expressions,
     columns: distinct(expressions.flatMap(columnsOf)),
     where: condition && { condition, truth: true, orNull: false },
     nullsCollide,
+    definition,
+    isSearchable:
+      inputs.length > 0 &&
+      (definition.isLive ||
+        (where === undefined && parts.every((part) => typeof part !== 'string' && !part.generated))),
   };
+}
+
+/** A required generated column asks that of the columns that it is computed from. */
+function generatedNotNull({ name, generated, notNull }: Column): Check[] {
+  return generated && notNull ? [{ name: `${name} NOT NULL`, sql: `(${generated}) is not null` }] : [];
 }
 
 const compiled = new WeakMap<Table, Constraints>();
 
 export function constraintsOf(table: Table): Constraints {
   return entry(compiled, table, () => ({
-    checks: table.checks.map((check) => {
+    checks: [...table.checks, ...table.columns.flatMap(generatedNotNull)].map((check) => {
       const condition = compile(table, check.sql);
       return { ...check, condition, truth: true, orNull: true, columns: columnsOf(condition) };
     }),

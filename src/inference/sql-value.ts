@@ -1,6 +1,7 @@
 // Values as the database compares them, so that CHECKs and unique keys can be decided without asking it.
 import { convertCustom, isSql } from '../schema/internals.js';
 import type { Column, Row } from '../schema/model.js';
+import { isPlainObject } from '../support/arguments.js';
 import { DAY, HOUR, MINUTE, parseTime, SECOND, startOfDay } from '../support/time.js';
 
 /** A value that only the database can work out. */
@@ -59,20 +60,44 @@ function toTime(column: Column, value: unknown): SqlValue {
   return column.table.dialect.hasTimeTypes ? Math.round(time / resolution) * resolution : Math.floor(time / resolution);
 }
 
+/** Halves go away from zero, by the decimal digits. `toFixed` goes by the binary ones, and makes 1.005 into 1.00. */
+function roundDecimal(value: unknown, scale: number): unknown {
+  const [, sign, digits, exponent = 0] = /^\s*([+-]?)([\d.]+)(?:e([+-]?\d+))?\s*$/i.exec(String(value)) ?? [];
+  const scaled = Math.round(Number(`${digits}e${Number(exponent) + scale}`));
+  return Number.isSafeInteger(scaled) ? Number(`${sign}${scaled}e${-scale}`) || 0 : value;
+}
+
+/** With seconds, and rounded to the precision of the type. */
+function toClockTime(text: string, type: string): string {
+  const time = parseTime(`1970-01-01 ${text}`);
+  const digits = /\(([0-3])\)/.exec(type)?.[1];
+  if (digits === undefined || Number.isNaN(time)) return text.replace(/^\d\d:\d\d$/, '$&:00');
+  const step = 10 ** (3 - Number(digits));
+  return new Date(Math.round(time / step) * step)
+    .toISOString()
+    .slice(11, 23)
+    .replace(/\.000$|(?<=\.\d+?)0+$/, '');
+}
+
+/** As `jsonb` compares: the order of keys does not count. */
+function withSortedKeys(_name: string, value: unknown): unknown {
+  return isPlainObject(value) ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1))) : value;
+}
+
 function toElement(column: Column, given: unknown): SqlValue {
   const { kind, custom, scale, sql } = column.type;
+  const { hasSizedTypes, hasStructuredTypes } = column.table.dialect;
   const value = custom ? convertCustom(column.source, 'toDriver', given) : given;
   if (value === null || value === undefined) return null;
   if (typeof value === 'object' && isSql(value)) return UNKNOWN;
   switch (kind) {
     case 'integer':
-    case 'float':
     case 'boolean':
       return toNumber(value);
+    case 'float':
+      return hasSizedTypes && /^(real|float4)$/i.test(sql) ? Math.fround(Number(value)) : toNumber(value);
     case 'decimal':
-      return scale && Number.isFinite(Number(value))
-        ? Number(Number(value).toFixed(Math.min(scale, 100)))
-        : toNumber(value);
+      return toNumber(scale === undefined || !hasSizedTypes ? value : roundDecimal(value, scale));
     case 'timestamp':
     case 'date':
       return custom && !column.table.dialect.hasTimeTypes ? String(value) : toTime(column, value);
@@ -81,14 +106,16 @@ function toElement(column: Column, given: unknown): SqlValue {
     case 'uuid':
       return String(value).toLowerCase();
     case 'time':
-      return String(value).replace(/^\d\d:\d\d$/, '$&:00');
+      return toClockTime(String(value), hasSizedTypes ? sql : '');
     case 'json':
-      return custom && typeof value === 'string' ? value : JSON.stringify(value);
+      if (custom && typeof value === 'string') return value;
+      return JSON.stringify(value, hasStructuredTypes ? withSortedKeys : undefined);
     case 'bytes':
       return value instanceof Uint8Array ? Buffer.from(value).toString('latin1') : String(value);
     default:
       if (typeof value === 'object') return JSON.stringify(value);
-      return custom && /citext|nocase/i.test(sql) ? String(value).toLowerCase() : String(value);
+      if (/citext|nocase/i.test(sql)) return String(value).toLowerCase();
+      return hasSizedTypes && /^(bp)?char(acter)?(\(|$)/i.test(sql) ? String(value).replace(/ +$/, '') : String(value);
   }
 }
 

@@ -1,8 +1,8 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join, resolve, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { recipeOf } from '../factory/recipe.js';
-import type { AnyFactory } from '../factory/types.js';
+import { recipeOf } from '../factory/define/recipe.js';
+import type { AnyFactory } from '../factory/define/types.js';
 import { definitionOf, type Seeder } from '../seeder/seeder.js';
 import { FurrowError } from '../support/errors.js';
 import { loadModule, shortPath, SOURCE_FILE } from './modules.js';

@@ -1,4 +1,4 @@
-import type { WriteOptions } from '../factory/types.js';
+import type { WriteOptions } from '../factory/define/types.js';
 import { isPlainObject, show } from '../support/arguments.js';
 import { messageOf } from '../support/errors.js';
 import { didYouMean } from '../support/suggestion.js';

@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
-import { recipeOf } from '../factory/recipe.js';
+import { recipeOf } from '../factory/define/recipe.js';
 import { constraintsOf } from '../inference/constraints.js';
 import { capitalize, snakeCase } from '../inference/draw.js';
 import { isAboutPeople } from '../inference/subjects.js';

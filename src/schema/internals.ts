@@ -67,6 +67,15 @@ export function sqlText(chunk: Internal): string {
   return literal(chunk);
 }
 
+/** The ids of the tables whose columns a condition names, outside of any subquery. */
+export function tablesNamedIn(chunk: Internal): string[] {
+  if (Array.isArray(chunk)) return chunk.flatMap(tablesNamedIn);
+  if (isSql(chunk)) return chunk.queryChunks.some(isTable) ? [] : tablesNamedIn(chunk.queryChunks);
+  if (!isColumn(chunk)) return [];
+  const table = tableOfColumn(chunk);
+  return [[internal(table, 'Schema'), internal(table, 'Name')].filter(Boolean).join('.')];
+}
+
 /** Runs one element through a custom type's `toDriver` or `fromDriver`. */
 export function convertCustom(column: object, direction: 'toDriver' | 'fromDriver', value: unknown): unknown {
   let element: Internal = column;

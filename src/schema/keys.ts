@@ -1,6 +1,6 @@
 import { FurrowError } from '../support/errors.js';
 import { didYouMean } from '../support/suggestion.js';
-import type { Column, ForeignKey, Table } from './model.js';
+import type { Column, ForeignKey, Row, Table } from './model.js';
 
 /** `posts.authorId`, for messages. */
 export function label(column: Column): string {
@@ -9,6 +9,10 @@ export function label(column: Column): string {
 
 export function keysOf(columns: readonly Column[]): string {
   return columns.map((column) => column.key).join(', ');
+}
+
+export function valuesIn(row: Row, columns: readonly Column[]): unknown[] {
+  return columns.map((column) => row[column.key]);
 }
 
 export function columnByKey(table: Table, key: string): Column {
@@ -31,6 +35,17 @@ export function columnBySqlName(table: Table, name: string): Column | undefined 
   );
 }
 
+/** Two Drizzle objects can stand for one table. This gives the column as `table` has it. */
+export function sameColumnIn(table: Table, column: Column): Column {
+  if (column.table === table) return column;
+  const same = columnBySqlName(table, column.name);
+  if (same) return same;
+  throw new FurrowError(
+    'UNKNOWN_COLUMN',
+    `A foreign key points at "${table.id}"."${column.name}". Add that column to the schema.`,
+  );
+}
+
 /** Whether these columns tell any two rows apart. */
 export function isUniqueOver(table: Table, columns: readonly Column[]): boolean {
   return table.uniqueKeys.some((key) => !key.where && key.parts.every((part) => columns.includes(part as Column)));
@@ -48,6 +63,11 @@ export function isSelfReference(key: ForeignKey): boolean {
 export function plainUniqueKeys(table: Table): Column[][] {
   const plain = table.uniqueKeys.filter((key) => !key.where && key.parts.every((part) => typeof part !== 'string'));
   return plain.map((key) => key.parts as Column[]);
+}
+
+/** The column that the database numbers, if there is one. */
+export function serialOf(table: Table): Column | undefined {
+  return table.columns.find((column) => column.default?.kind === 'sequence');
 }
 
 /** The columns by which a stored row can be found again, if it has any. */

@@ -111,11 +111,20 @@ export interface UniqueKey {
   readonly parts: readonly (Column | string)[];
   readonly where: string | undefined;
   readonly nullsCollide: boolean;
+  /** Whether its SQL is the database's own. */
+  readonly isLive?: boolean;
 }
 
 export interface Check {
   readonly name: string;
   readonly sql: string;
+}
+
+/** What the database does with an insert, besides checking constraints. */
+export interface Behaviour {
+  /** Whether a trigger or rule may change or skip a row. */
+  readonly altersRows: boolean;
+  readonly hasInsertTriggers: boolean;
 }
 
 export interface Table {
@@ -131,5 +140,6 @@ export interface Table {
   readonly uniqueKeys: readonly UniqueKey[];
   readonly foreignKeys: readonly ForeignKey[];
   readonly checks: readonly Check[];
+  readonly behaviour: Behaviour;
   readonly source: DrizzleTable;
 }

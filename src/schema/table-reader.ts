@@ -96,6 +96,10 @@ export function readConstraints(table: Table, lookup: Pick<TableLookup, 'table'>
     const { columns, foreignTable, foreignColumns } = key.reference();
     const target = lookup.table(foreignTable);
     const names = [...columns, ...foreignColumns].map((column: Internal) => column.name);
+    // A row always satisfies a key from its columns to those very columns.
+    const isToItself =
+      target.id === table.id && columns.every((column: Internal, i: number) => column.name === foreignColumns[i].name);
+    if (isToItself) continue;
     keys.set(JSON.stringify([target.id, names]), {
       table,
       columns: ownColumns(table, columns),
@@ -133,6 +137,7 @@ export function readTable(source: DrizzleTable, lookup: TableLookup): Table {
     name,
     id: schema ? `${schema}.${name}` : name,
     source,
+    behaviour: { altersRows: true, hasInsertTriggers: true },
     columns,
     columnsByKey,
     get primaryKey() {

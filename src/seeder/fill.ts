@@ -1,23 +1,22 @@
 import type { DrizzleDatabase } from '../database/connection/connection.js';
 import { Database } from '../database/database.js';
-import type { FillRules } from '../factory/call.js';
+import { FillingParents, type FillRules } from '../factory/parents/policies/filling.js';
 import { factoriesIn } from '../factory/factory-check.js';
-import { deferOneOf } from '../factory/lineage.js';
-import { Plan } from '../factory/plan.js';
-import { blankRecipe, type Recipe, recipeOf } from '../factory/recipe.js';
-import { draftsOf } from '../factory/writing.js';
+import { deferOneOf } from '../factory/parents/cycles.js';
+import { Plan } from '../factory/row/plan.js';
+import { blankRecipe, type Recipe, recipeOf } from '../factory/define/recipe.js';
 import { findTable, readSchema, type Schema } from '../schema/catalog.js';
 import { orderTables, requiredPath, withParents } from '../schema/graph.js';
 import { isRequired } from '../schema/keys.js';
 import type { DrizzleTable, ForeignKey, Table } from '../schema/model.js';
-import { findTenants } from '../schema/tenants.js';
+import { findSharedColumns } from '../schema/shared-columns.js';
 import { assertCount, invalid, isPlainObject, show } from '../support/arguments.js';
 import { entry } from '../support/collections.js';
 import { FurrowError } from '../support/errors.js';
 import { backfill } from './backfill.js';
 import { assertRunOptions, type RunOptions, type RunReport, scaled } from './run-options.js';
 import { inRun, Run, type RunSettings, type Step } from './run.js';
-import { inProduction } from './steps.js';
+import { inPipeline } from './steps.js';
 
 /**
  * Tables are named by their export name or their SQL name.
@@ -104,9 +103,11 @@ export async function performFill(
   const recipeFor = (table: Table): Recipe =>
     entry(recipes, table, () => ({ ...(given.get(table.id) ?? blankRecipe(table.source)), rich: true }));
   const isUnset = ({ table, columns }: ForeignKey): boolean =>
-    columns.every(({ index, notNull }) => notNull || Plan.of(table, recipeFor(table)).cells[index]!.kind === 'parent');
+    columns.every(
+      ({ index, notNull }) => notNull || Plan.of(schema.catalog, recipeFor(table)).cells[index]!.kind === 'parent',
+    );
   const postponed = closing.filter((key) => !isRequired(key) && isUnset(key));
-  const fill: FillRules = { postponed: new Set(postponed), tenants: findTenants(tables), recipeFor };
+  const fill: FillRules = { postponed: new Set(postponed), sharedColumns: findSharedColumns(tables), recipeFor };
 
   const run = new Run({
     ...options,
@@ -126,8 +127,10 @@ export async function performFill(
       const isFresh = run.began(table) === 'empty';
       const count = Math.max(0, countOf(table) - (isFresh ? await inner.count(table) : 0));
       if (isFresh) filled.add(table);
-      await inProduction(inner, { catalog: schema.catalog, fill }, (production) =>
-        production.run(draftsOf(production.call, recipeFor(table), { count }), count, { untilFull: true }),
+      await inPipeline(
+        inner,
+        { catalog: schema.catalog, policy: (tools) => new FillingParents(tools, fill), stopsWhenFull: true },
+        (pipeline) => pipeline.run(pipeline.draftsOf(recipeFor(table), { count }), count),
       );
       return rows[table.id]! < count ? 'its unique keys allow no more rows' : undefined;
     },

@@ -1,8 +1,8 @@
 // Which tables a seeder writes to, and which it needs rows in, as far as can be told without running it.
-import { stub } from '../factory/building.js';
-import { isExisting } from '../factory/existing.js';
-import { Plan } from '../factory/plan.js';
-import { blankRecipe, type Children, type Recipe, recipeOf } from '../factory/recipe.js';
+import { stub } from '../factory/calls/build.js';
+import { isExisting } from '../factory/define/existing.js';
+import { Plan } from '../factory/row/plan.js';
+import { blankRecipe, type Children, type Recipe, recipeOf } from '../factory/define/recipe.js';
 import type { Catalog } from '../schema/catalog.js';
 import { isRequired } from '../schema/keys.js';
 import type { Table } from '../schema/model.js';
@@ -46,20 +46,20 @@ export class Footprint {
   private visit(recipe: Recipe, above: readonly Recipe[], fills: boolean): void {
     if (above.length > MOST_DEPTH || above.includes(recipe)) return;
     const table = this.catalog.table(recipe.table);
-    const { cells } = Plan.of(table, recipe);
+    const { cells } = Plan.of(this.catalog, recipe);
     const required = above.length > 0 ? STRENGTHS.requiredByChild : STRENGTHS.required;
     const path = [...above, recipe];
     if (fills) this.fills.add(table.id);
 
     for (const key of table.foreignKeys) {
       if (path.some((step) => step.table === key.target.source)) continue;
-      const hasSource = key.columns.some(({ index }) => cells[index]!.source);
-      this.needWithParents(key.target, isRequired(key) || hasSource ? required : STRENGTHS.optional);
+      const isGiven = key.columns.some(({ index }) => cells[index]!.given);
+      this.needWithParents(key.target, isRequired(key) || isGiven ? required : STRENGTHS.optional);
     }
-    for (const { source } of cells) {
-      if (!isExisting(source)) {
-        if (source) this.visit(source, path, false);
-      } else if (source.options.from) this.need(this.catalog.column(source.options.from).table, required);
+    for (const { given } of cells) {
+      if (!isExisting(given)) {
+        if (given) this.visit(given, path, false);
+      } else if (given.options.from) this.need(this.catalog.column(given.options.from).table, required);
     }
     for (const children of recipe.children) {
       const child = this.childOf(recipe, children);

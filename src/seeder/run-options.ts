@@ -1,5 +1,5 @@
 import { assertWriteOptions } from '../factory/factory.js';
-import type { WriteOptions } from '../factory/types.js';
+import type { WriteOptions } from '../factory/define/types.js';
 import { assertOptions, invalid, show } from '../support/arguments.js';
 import { RANDOM_OPTIONS, type RandomOptions } from '../values/core/scope.js';
 

@@ -1,8 +1,8 @@
 import type { Occupancy } from '../database/adapter.js';
 import type { Database } from '../database/database.js';
 import { fromUserCode } from '../database/connection/failures.js';
-import { setRunRules } from '../factory/run-rules.js';
-import { forgetCounts } from '../factory/writing.js';
+import { setRunRules } from '../factory/calls/run-rules.js';
+import { forgetCounts } from '../factory/write/row-counts.js';
 import type { Table } from '../schema/model.js';
 import { errorIn, FurrowError } from '../support/errors.js';
 import { currentScope, inScope, Scope } from '../values/core/scope.js';

@@ -1,7 +1,7 @@
 import type { Faker } from '@faker-js/faker';
-import { assertLayer } from '../factory/plan.js';
-import { type Recipe, recipeOf } from '../factory/recipe.js';
-import type { AnyFactory, ColumnsOf, Db } from '../factory/types.js';
+import { assertLayer } from '../factory/define/layers.js';
+import { type Recipe, recipeOf } from '../factory/define/recipe.js';
+import type { AnyFactory, ColumnsOf, Db } from '../factory/define/types.js';
 import { plainCatalog } from '../schema/catalog.js';
 import { columnByKey } from '../schema/keys.js';
 import type { DrizzleTable, Row } from '../schema/model.js';

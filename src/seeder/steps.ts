@@ -1,7 +1,7 @@
 import type { Database } from '../database/database.js';
-import { Production, type ProductionOptions } from '../factory/production.js';
-import { runRulesOf } from '../factory/run-rules.js';
-import { draftsOf, productionOptions } from '../factory/writing.js';
+import { Pipeline, type PipelineOptions } from '../factory/write/pipeline.js';
+import { runRulesOf } from '../factory/calls/run-rules.js';
+import { pipelineOptions } from '../factory/calls/create.js';
 import type { Catalog } from '../schema/catalog.js';
 import type { Table } from '../schema/model.js';
 import { Random } from '../values/core/random.js';
@@ -12,16 +12,16 @@ import { type RunOptions, scaled } from './run-options.js';
 import type { Step } from './run.js';
 import type { SeederContext } from './seeder.js';
 
-/** A production inside the run's own transaction, whose rows count for the current step. */
-export async function inProduction<T>(
+/** A pipeline inside the run's own transaction, whose rows count for the current step. */
+export async function inPipeline<T>(
   database: Database,
-  options: Partial<ProductionOptions>,
-  work: (production: Production) => Promise<T>,
+  options: Partial<PipelineOptions>,
+  work: (pipeline: Pipeline) => Promise<T>,
 ): Promise<T> {
   return database.transaction(async (inner) => {
-    const production = new Production(inner, { ...productionOptions(inner), ...options });
-    const result = await production.through(work);
-    runRulesOf(currentScope())!.onCounts(production.counts);
+    const pipeline = new Pipeline(inner, { ...pipelineOptions(inner), ...options });
+    const result = await pipeline.through(work);
+    runRulesOf(currentScope())!.onCounts(pipeline.counts);
     return result;
   });
 }
@@ -56,10 +56,10 @@ export function stepOf({ name, definition }: OrderedSeeder, catalog: Catalog, op
   const perform: Step['perform'] = (database, rows) => {
     if (work.form === 'run') return callRun(database, name, work.run, tables, rows, options.scale ?? 1);
     rows[tables[0]!.id] = 0;
-    return inProduction(database, { catalog }, (production): Promise<string | void> =>
+    return inPipeline(database, { catalog }, (pipeline): Promise<string | void> =>
       work.form === 'factory'
-        ? production.run(draftsOf(production.call, work.recipe, { count: total! }), total!)
-        : writeRows(production, tables[0]!, work),
+        ? pipeline.run(pipeline.draftsOf(work.recipe, { count: total! }), total!)
+        : writeRows(pipeline, tables[0]!, work),
     );
   };
   return { name, tables, when, environments, total, perform };

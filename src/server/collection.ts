@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Database } from '../database/database.js';
 import { countRecords, deleteRecord, findRecord, listRecords, updateRecord } from '../database/queries/records.js';
-import type { Recipe } from '../factory/recipe.js';
-import { create } from '../factory/writing.js';
+import type { Recipe } from '../factory/define/recipe.js';
+import { create } from '../factory/calls/create.js';
 import { columnByKey } from '../schema/keys.js';
 import type { Row, Table } from '../schema/model.js';
 import { show } from '../support/arguments.js';

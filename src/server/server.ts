@@ -2,7 +2,7 @@ import { Hono } from 'hono';
 import { cors } from 'hono/cors';
 import type { DrizzleDatabase } from '../database/connection/connection.js';
 import { Database } from '../database/database.js';
-import { blankRecipe } from '../factory/recipe.js';
+import { blankRecipe } from '../factory/define/recipe.js';
 import { readSchema } from '../schema/catalog.js';
 import { recipesByTable } from '../seeder/fill.js';
 import { assertOptions, invalid, show } from '../support/arguments.js';

@@ -3,7 +3,7 @@ import { createHash, randomUUID } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { recipeOf } from '../factory/recipe.js';
+import { recipeOf } from '../factory/define/recipe.js';
 import { findUp } from '../project/modules.js';
 import { plainCatalog } from '../schema/catalog.js';
 import { isColumn, isSql, isTable, sqlText } from '../schema/internals.js';

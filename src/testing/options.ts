@@ -5,7 +5,7 @@ import type { Credentials, KnownDriver } from '../database/connection/drivers.js
 import type { Connector } from '../database/connector.js';
 import { connectorNamed, CONNECTORS, unsupportedDialect } from '../database/connectors.js';
 import type { MigrationConfig } from '../database/migration.js';
-import type { Db } from '../factory/types.js';
+import type { Db } from '../factory/define/types.js';
 import { findConfig } from '../project/config-files.js';
 import { loadSeeders } from '../project/folders.js';
 import { assertMigrationsExist } from '../project/project-database.js';

@@ -1,5 +1,6 @@
 import type { DrizzleDatabase } from '../database/connection/connection.js';
 import { Database } from '../database/database.js';
+import { setLane } from '../factory/write/row-counts.js';
 import { currentScope, inScope, Scope } from '../values/core/scope.js';
 
 /**
@@ -17,7 +18,10 @@ export async function withRollback<TDb extends DrizzleDatabase, T>(
   work: (tx: TDb) => T | Promise<T>,
 ): Promise<T> {
   const scope = new Scope(currentScope().options);
-  return Database.of(db).sandbox(async (tx) => inScope(scope, () => work(tx as TDb)));
+  return Database.of(db).sandbox(async (tx) => {
+    setLane(scope, await Database.of(tx).takeLane());
+    return inScope(scope, () => work(tx as TDb));
+  });
 }
 
 /** A sandbox that stays open until `rollback`, for hooks that cannot wrap the test in a callback. */

@@ -1,6 +1,6 @@
 import { beforeAll, test, type TestAPI, type TestContext } from 'vitest';
 import type { DrizzleDatabase } from '../database/connection/connection.js';
-import type { Db } from '../factory/types.js';
+import type { Db } from '../factory/define/types.js';
 import { assertOptions, invalid } from '../support/arguments.js';
 import { TEST_DATABASE_OPTIONS, type TestDatabaseOptions } from './options.js';
 import { assertIsolation, createTestDatabase, type Isolation, type TestDatabase } from './test-database.js';

@@ -1,4 +1,4 @@
-import type { Table } from '../../schema/model.js';
+import type { Column, Table } from '../../schema/model.js';
 import { clip } from '../../support/arguments.js';
 import { driverError, type ErrorCode, FurrowError, messageOf } from '../../support/errors.js';
 
@@ -39,11 +39,7 @@ const FAILURES: [RegExp, ErrorCode, advice: string][] = [
     'NOT_MIGRATED',
     'The database is behind the schema: migrate it, for example with "furrow seed --migrate".',
   ],
-  [
-    UNIQUE_VIOLATION,
-    'CONSTRAINT_VIOLATION',
-    'Only what a column function returns is drawn again; a constant, or what a hook sets, is never altered.',
-  ],
+  [UNIQUE_VIOLATION, 'CONSTRAINT_VIOLATION', 'Give a value that no other row has.'],
   [
     /^(23503|SQLITE_CONSTRAINT_FOREIGNKEY)/,
     'CONSTRAINT_VIOLATION',
@@ -73,6 +69,14 @@ function signature(error: unknown): string {
 
 export function isUniqueViolation(error: unknown): boolean {
   return error instanceof FurrowError && UNIQUE_VIOLATION.test(signature(error.cause));
+}
+
+/** Postgres names the key. SQLite names an index with expressions, and otherwise the columns. */
+export function violatesKey(error: FurrowError, table: Table, name: string, columns: readonly Column[]): boolean {
+  if (!isUniqueViolation(error)) return false;
+  const message = messageOf(error.cause);
+  const listed = columns.map((column) => `${table.name}.${column.name}`).join(', ');
+  return message.includes(`"${name}"`) || message.includes(`'${name}'`) || message.endsWith(`: ${listed}`);
 }
 
 export function isBusy(error: unknown): boolean {

@@ -3,7 +3,7 @@ import type { Adapter } from '../adapter.js';
 import { isProtected, setProtected } from './protection.js';
 import { occupancy } from './row-security.js';
 import { syncSequences } from './sequences.js';
-import { inTransaction, transaction } from './transaction.js';
+import { inTransaction, takeLane, transaction } from './transaction.js';
 import { waitersFor } from './waiters.js';
 import { wipe } from './wipe/wipe.js';
 import { PostgresWriter } from './writer.js';
@@ -16,6 +16,7 @@ export const postgres: Adapter = {
   isActive: ({ client }) => client.getTransactionStatus?.() !== 'I',
   waitersFor,
   writer: (connection, options) => new PostgresWriter(connection, options),
+  takeLane,
   syncSequences,
 
   async name(connection) {

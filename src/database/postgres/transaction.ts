@@ -62,6 +62,16 @@ async function takeRunLockOrExplain(connection: Connection): Promise<void> {
   }
 }
 
+const FIRST_LANE_LOCK = 1000;
+const MOST_LANES = 1000;
+
+export async function takeLane(connection: Connection): Promise<number> {
+  const [row] = await connection.query<{ lane: number }>(
+    `select lane from generate_series(0, ${MOST_LANES}) as lane where pg_try_advisory_xact_lock(${LOCK_SPACE}, ${FIRST_LANE_LOCK} + lane) limit 1`,
+  );
+  return row?.lane ?? 0;
+}
+
 /** Keeps nothing of `work` but its result, not even its locks. */
 export function inUndoneSavepoint<T>(connection: Connection, work: (inner: Connection) => Promise<T>): Promise<T> {
   return alwaysUndone((undone) => savepoint(connection, (inner) => undone(work(inner))));

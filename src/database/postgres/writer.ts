@@ -24,6 +24,7 @@ const isWholeNumber = (cell: unknown): cell is number | bigint | string =>
   typeof cell === 'string' ? /^-?\d+$/.test(cell) : typeof cell === 'bigint' || Number.isInteger(cell);
 
 export class PostgresWriter implements Writer {
+  readonly holdsReservations = true;
   private readonly facts = new Map<Table, Facts>();
   private readonly loaded = new Set<Table>();
   /** The lowest and the highest id that each sequence has given to this call. It has passed all between. */

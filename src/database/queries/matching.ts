@@ -1,6 +1,7 @@
 // Statements that hold a list of rows up against a table: which are stored, which differ, which pass a CHECK.
 import { quote } from '../../schema/internals.js';
-import type { Check, Column, Row } from '../../schema/model.js';
+import type { Check, Column, Row, UniqueKey } from '../../schema/model.js';
+import { distinct } from '../../support/collections.js';
 import type { Connection } from '../connection/connection.js';
 import { callDefault } from '../connection/parameters.js';
 import { inline, type RowList } from './row-list.js';
@@ -56,6 +57,17 @@ export function findStored(
   );
 }
 
+/** The list as a table with the model's column names. Its SQL has declared names, and a user's own text has real ones. */
+function asTable(connection: Connection, columns: readonly Column[], list: string): string {
+  const names = columns.flatMap((column, i) =>
+    [...new Set([column.name, connection.realName(column)])].map(
+      (name) => `${connection.syntax.asStored(column, listed(i))} as ${quote(name)}`,
+    ),
+  );
+  const rows = `select furrow_list.column1 as furrow_position, ${names.join(', ')} from (${list}) as furrow_list`;
+  return `(${rows}) as ${quote(columns[0]!.table.name)}`;
+}
+
 /** The positions of the rows that pass. `columns` must hold all that the check reads. */
 export function judge(
   connection: Connection,
@@ -63,22 +75,36 @@ export function judge(
   columns: readonly Column[],
   rows: readonly Row[],
 ): Promise<number[]> {
-  const { table } = columns[0]!;
-  // The model's SQL has declared names, and a user's own text has real ones.
-  const names = columns.flatMap((column, i) =>
-    [...new Set([column.name, connection.realName(column)])].map(
-      (name) => `${connection.syntax.asStored(column, listed(i))} as ${quote(name)}`,
-    ),
-  );
-  const condition = check.sql.replaceAll(`${connection.tableName(table)}.`, '');
+  const condition = check.sql.replaceAll(`${connection.tableName(columns[0]!.table)}.`, '');
   return positions(
     connection,
     columns,
     inline(rows),
-    (list) => `(
-        select furrow_list.column1 as furrow_position, ${names.join(', ')} from (${list}) as furrow_list
-      ) as ${quote(table.name)} where coalesce((${condition}), true)`,
+    (list) => `${asTable(connection, columns, list)} where coalesce((${condition}), true)`,
   );
+}
+
+/** The positions of the rows whose value of a unique key is stored. `columns` must hold all that the key reads. */
+export async function findTaken(
+  connection: Connection,
+  key: UniqueKey,
+  columns: readonly Column[],
+  rows: readonly Row[],
+): Promise<number[]> {
+  const storedPart = (part: Column | string): string =>
+    typeof part === 'string' ? `(${part})` : connection.columnName(part);
+  const wanted = key.parts.map(
+    (part, i) => `${storedPart(typeof part === 'string' ? part : (part.generated ?? part))} as furrow_${i}`,
+  );
+  const equalities = key.parts.map((part, i) => {
+    const equal = `${storedPart(part)} = furrow_${i}`;
+    return key.nullsCollide ? `(${equal} or ${storedPart(part)} is null and furrow_${i} is null)` : equal;
+  });
+  const from = (
+    list: string,
+  ): string => `(select furrow_position, ${wanted.join(', ')} from ${asTable(connection, columns, list)}) as furrow_new
+    join ${connection.tableName(columns[0]!.table)} on ${equalities.join(' and ')}${key.where ? ` where ${key.where}` : ''}`;
+  return distinct(await positions(connection, columns, inline(rows), from));
 }
 
 export interface Update {

@@ -5,6 +5,8 @@ import { distinct } from '../../support/collections.js';
 import type { Connection } from '../connection/connection.js';
 
 const PAGE = 10_000;
+/** Ids further apart than this say nothing of how many rows lie between. */
+const WIDEST_SPAN = 100_000_000;
 
 export function selectUncached({ db }: Connection, fields: object | undefined, source: unknown): Internal {
   const query = db.select(fields).from(source);
@@ -12,9 +14,35 @@ export function selectUncached({ db }: Connection, fields: object | undefined, s
   return query.$withCache?.(false) ?? query;
 }
 
-export async function countRows(connection: Connection, table: Table): Promise<number> {
-  const [row] = await connection.query(`select count(*) as n from ${connection.tableName(table)}`, [], table);
+/** With `most`, it stops counting there. */
+export async function countRows(connection: Connection, table: Table, most?: number): Promise<number> {
+  const name = connection.tableName(table);
+  const rows = most === undefined ? name : `(select 1 as one from ${name} limit ${most}) as some_rows`;
+  const [row] = await connection.query(`select count(*) as n from ${rows}`, [], table);
   return Number(row!.n);
+}
+
+/** The table's primary key, if that is one plain integer. */
+function integerIdOf({ primaryKey: [column, ...others] }: Table): Column | undefined {
+  const isPlain = column?.type.kind === 'integer' && column.type.form === 'number' && !column.type.custom;
+  return isPlain && others.length === 0 ? column : undefined;
+}
+
+/** Each in a query of its own, which is the form that SQLite answers from the index. */
+async function idRange(connection: Connection, id: Column): Promise<{ low: number; high: number }> {
+  const end = (name: string): string =>
+    `(select ${name}(${connection.columnName(id)}) from ${connection.tableName(id.table)})`;
+  const [row] = await connection.query(`select ${end('min')} as low, ${end('max')} as high`, [], id.table);
+  return { low: Number(row!.low), high: Number(row!.high) };
+}
+
+/** The number of rows or, for a large table, the span of its ids, which is no less and costs nothing to find. */
+export async function countOrMore(connection: Connection, table: Table): Promise<number> {
+  const id = integerIdOf(table);
+  const count = await countRows(connection, table, id && PAGE);
+  if (!id || count < PAGE) return count;
+  const { low, high } = await idRange(connection, id);
+  return high - low < WIDEST_SPAN ? high - low + 1 : countRows(connection, table);
 }
 
 export async function hasRows(connection: Connection, table: Table): Promise<boolean> {
@@ -26,17 +54,12 @@ export async function idRun(
   connection: Connection,
   [column, ...others]: readonly Column[],
 ): Promise<{ first: number; size: number } | undefined> {
-  const { table, type } = column!;
-  const isId = others.length === 0 && table.primaryKey.length === 1 && table.primaryKey[0] === column;
-  if (!isId || type.kind !== 'integer' || type.form !== 'number' || type.custom) return undefined;
-  const name = connection.columnName(column!);
-  const [row] = await connection.query(
-    `select min(${name}) as low, max(${name}) as high, count(*) as n from ${connection.tableName(table)}`,
-    [],
-    table,
-  );
-  const [first, last, count] = [row!.low, row!.high, row!.n].map(Number) as [number, number, number];
-  return count === 0 || (last - first + 1 === count && Number.isSafeInteger(last)) ? { first, size: count } : undefined;
+  const { table } = column!;
+  if (others.length > 0 || integerIdOf(table) !== column) return undefined;
+  const size = await countRows(connection, table);
+  if (size === 0) return { first: 0, size };
+  const { low, high } = await idRange(connection, column!);
+  return high - low + 1 === size && Number.isSafeInteger(high) ? { first: low, size } : undefined;
 }
 
 /** Whether a value read from the column finds its row again. A Date, for one, has lost the microseconds. */
@@ -45,31 +68,79 @@ const isExact = ({ type }: Column): boolean =>
 
 const isSortable = ({ type }: Column): boolean => !['json', 'point', 'line', 'other'].includes(type.kind);
 
+/** Some of a table's rows: those that meet a condition, and have these values. */
+export interface Selection {
+  readonly where?: SqlExpression | undefined;
+  readonly values?: ReadonlyMap<Column, unknown> | undefined;
+}
+
+const isPageable = ({ primaryKey }: Table): boolean => primaryKey.length > 0 && primaryKey.every(isExact);
+
+/** Rows in a stable order. With `page`, that many after a row, by the primary key. */
+function readRows(
+  connection: Connection,
+  table: Table,
+  columns: readonly Column[],
+  { where, values = new Map() }: Selection,
+  page?: { size: number; after?: Row | undefined },
+): Promise<Row[]> {
+  const ordering = page ? table.primaryKey : columns.filter(isSortable);
+  const order: Internal[] = ordering.map((column) => column.source);
+  const fields = Object.fromEntries(distinct([...columns, ...ordering]).map((column) => [column.key, column.source]));
+  const bound = (column: Column, value: unknown): Internal => sql.param(value, column.source as Internal);
+  const { after } = page ?? {};
+  const condition = and(
+    where && sql`(${where})`,
+    ...[...values].map(([column, value]) => sql`${column.source} = ${bound(column, value)}`),
+    after && sql`${order} > ${ordering.map((column) => bound(column, after[column.key]))}`,
+  );
+  const query = selectUncached(connection, fields, table.source)
+    .where(condition)
+    .orderBy(...order);
+  return connection.attempt(() => (page ? query.limit(page.size) : query), table);
+}
+
 /** Reads some columns of every row, in a stable order, a page at a time where the primary key allows. */
 export async function* scan(
   connection: Connection,
   table: Table,
   columns: readonly Column[],
-  where?: SqlExpression,
+  selection: Selection = {},
 ): AsyncGenerator<Row[]> {
-  const { primaryKey } = table;
-  const paged = primaryKey.length > 0 && primaryKey.every(isExact);
-  const order: Internal[] = (paged ? primaryKey : columns.filter(isSortable)).map((column) => column.source);
-  const fields = Object.fromEntries(
-    distinct([...columns, ...(paged ? primaryKey : [])]).map((column) => [column.key, column.source]),
-  );
-  const filter = where && sql`(${where})`;
-
-  for (let rest: Internal; ;) {
-    const query = selectUncached(connection, fields, table.source)
-      .where(and(filter, rest))
-      .orderBy(...order);
-    const rows: Row[] = await connection.attempt(() => (paged ? query.limit(PAGE) : query), table);
+  if (!isPageable(table)) return yield await readRows(connection, table, columns, selection);
+  for (let after: Row | undefined; ;) {
+    const rows = await readRows(connection, table, columns, selection, { size: PAGE, after });
     yield rows;
-    if (!paged || rows.length < PAGE) return;
-    const last = primaryKey.map((column) => sql.param(rows.at(-1)![column.key], column.source as Internal));
-    rest = sql`${order} > ${last}`;
+    if (rows.length < PAGE) return;
+    after = rows.at(-1);
   }
+}
+
+/** Where a sample begins: at this share of the range of integer ids, or else after this row. */
+export interface SampleStart {
+  readonly share: number;
+  readonly after: Row | undefined;
+}
+
+/** Up to `size` neighbouring rows, at a cost that does not grow with the table. Nothing if it has no key to go by. */
+export async function sample(
+  connection: Connection,
+  table: Table,
+  columns: readonly Column[],
+  selection: Selection,
+  size: number,
+  start: SampleStart,
+): Promise<{ rows: Row[]; isAll: boolean } | undefined> {
+  if (!isPageable(table)) return undefined;
+  const first = await readRows(connection, table, columns, selection, { size: size + 1 });
+  if (first.length <= size) return { rows: first, isAll: true };
+  const id = integerIdOf(table);
+  const range = id && (await idRange(connection, id));
+  const after = range
+    ? { [id.key]: Math.floor(range.low - 1 + start.share * (range.high - range.low + 1)) }
+    : start.after;
+  const rows = after ? await readRows(connection, table, columns, selection, { size, after }) : [];
+  return { rows: [...rows, ...first].slice(0, size), isAll: false };
 }
 
 /** Has the database compute an expression for a column, such as its default, once for each value. */

@@ -17,6 +17,9 @@ export const sqlite: Adapter = {
   waitersFor: () => undefined,
   writer: (connection, options) => new SqliteWriter(connection, options),
 
+  // It has one writer at a time.
+  takeLane: async () => 0,
+
   // SQLite takes the next id from the highest that the table has had.
   async syncSequences() {},
 

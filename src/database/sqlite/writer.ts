@@ -1,4 +1,5 @@
 import { quoteText } from '../../schema/internals.js';
+import { serialOf } from '../../schema/keys.js';
 import type { Column, Row, Table } from '../../schema/model.js';
 import { type Cells, LARGE_LOAD, type Writer, type WriterOptions } from '../adapter.js';
 import type { Connection } from '../connection/connection.js';
@@ -22,6 +23,7 @@ function defaultSql(declared: string): string {
 }
 
 export class SqliteWriter implements Writer {
+  readonly holdsReservations = false;
   private readonly triggered = new Map<Table, boolean>();
   private readonly declaredDefaults = new Map<Table, Map<string, string>>();
   private readonly written = new Set<Table>();
@@ -135,7 +137,7 @@ export class SqliteWriter implements Writer {
 
   /** Numbers the rows here if SQLite could pick an id that is promised, or given later in the batch. */
   private async avoidReservedIds(table: Table, rows: Cells[]): Promise<void> {
-    const id = table.columns.find((column) => column.default?.kind === 'sequence');
+    const id = serialOf(table);
     const reserved = reservedIds(this.connection.client);
     if (!id || !reserved) return;
     const unnumbered = rows.filter((row) => row[id.index] === undefined);

@@ -1,14 +1,13 @@
 // Seeders that list their rows, in code or in a file.
-import { CHUNK, type Production } from '../../factory/production.js';
-import { blankRecipe } from '../../factory/recipe.js';
-import { draftsOf } from '../../factory/writing.js';
-import { columnByKey } from '../../schema/keys.js';
+import { CHUNK, type Pipeline } from '../../factory/write/pipeline.js';
+import { blankRecipe } from '../../factory/define/recipe.js';
+import { columnByKey, serialOf } from '../../schema/keys.js';
 import type { Column, Row, Table } from '../../schema/model.js';
 import { ListedSource, type ListedWork } from './source.js';
 import { StoredRows } from './stored-rows.js';
 
 /** A row that the database numbers must not get an id that a later batch lists. */
-async function avoidListedIds({ writer }: Production, source: ListedSource, id: Column): Promise<void> {
+async function avoidListedIds({ writer }: Pipeline, source: ListedSource, id: Column): Promise<void> {
   let ids: unknown[] = [];
   for await (const { values } of source.rows()) {
     if (values[id.key] === undefined || ids.push(values[id.key]) < CHUNK) continue;
@@ -18,16 +17,15 @@ async function avoidListedIds({ writer }: Production, source: ListedSource, id: 
   await writer.avoid(id, ids);
 }
 
-export async function writeRows(production: Production, table: Table, work: ListedWork): Promise<string | undefined> {
-  const { call, counts } = production;
-  const database = call.requireDatabase();
+export async function writeRows(pipeline: Pipeline, table: Table, work: ListedWork): Promise<string | undefined> {
+  const { database, counts } = pipeline;
   const key = work.key?.map((name) => columnByKey(table, name));
   const source = new ListedSource(table, work, key);
   const stored = key && (await database.hasRows(table)) ? new StoredRows(database, source, key) : undefined;
   await stored?.update();
 
   const recipe = blankRecipe(table.source);
-  const id = table.columns.find((column) => column.default?.kind === 'sequence');
+  const id = serialOf(table);
   const hasId = (row: Row): boolean => row[id!.key] !== undefined;
   let mayListIds = work.form === 'rows';
   let hasAvoidedIds = false;
@@ -37,10 +35,10 @@ export async function writeRows(production: Production, table: Table, work: List
     // To read a long file twice is worth it only if it is seen to have that column.
     mayListIds ||= id !== undefined && batch.some(hasId);
     if (id && mayListIds && !hasAvoidedIds && !added.every(hasId)) {
-      await avoidListedIds(production, source, id);
+      await avoidListedIds(pipeline, source, id);
       hasAvoidedIds = true;
     }
-    await production.run(draftsOf(call, recipe, added, position), added.length, { chunk: Infinity });
+    await pipeline.run(pipeline.draftsOf(recipe, added, position), added.length, Infinity);
     position += batch.length;
   }
   await stored?.finish();

@@ -1,7 +1,7 @@
 // The rows that a seeder lists, in code or in a file, a batch at a time.
-import { KeyHash, KeySet } from '../../factory/key-set.js';
-import { sourceIn } from '../../factory/plan.js';
-import { CHUNK } from '../../factory/production.js';
+import { KeyHash, KeySet } from '../../factory/constraints/key-set.js';
+import { givenParentIn } from '../../factory/row/cell.js';
+import { CHUNK } from '../../factory/write/pipeline.js';
 import { textOfKey } from '../../inference/sql-value.js';
 import { isSql } from '../../schema/internals.js';
 import { isSelfReference, keysOf, plainUniqueKeys } from '../../schema/keys.js';
@@ -19,7 +19,8 @@ interface Listed {
   readonly place: string;
 }
 
-export const isGenerated = (value: unknown): boolean => typeof value === 'function' || sourceIn(value) !== undefined;
+export const isGenerated = (value: unknown): boolean =>
+  typeof value === 'function' || givenParentIn(value) !== undefined;
 
 /** The columns' values as one text, or nothing if one of them is not a plain value. */
 function keyText(columns: readonly Column[], values: Row, as: readonly Column[] = columns): string | undefined {

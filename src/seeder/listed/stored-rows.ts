@@ -3,7 +3,7 @@
 import type { Database } from '../../database/database.js';
 import type { Update } from '../../database/queries/matching.js';
 import type { RowList } from '../../database/queries/row-list.js';
-import { CHUNK } from '../../factory/production.js';
+import { CHUNK } from '../../factory/write/pipeline.js';
 import { keysOf } from '../../schema/keys.js';
 import type { Column, Row } from '../../schema/model.js';
 import { show } from '../../support/arguments.js';

@@ -1,0 +1,91 @@
+// Rows without a database.
+import { compile } from '../../inference/checks/compiler.js';
+import { evaluate } from '../../inference/checks/evaluation.js';
+import { fromSqlValue } from '../../inference/checks/proposals.js';
+import { defaultValue } from '../../inference/constraints.js';
+import { inColumnType } from '../../inference/inference.js';
+import { plainCatalog } from '../../schema/catalog.js';
+import { isSql } from '../../schema/internals.js';
+import { label } from '../../schema/keys.js';
+import type { Column, Row } from '../../schema/model.js';
+import { invalid } from '../../support/arguments.js';
+import { hasCode } from '../../support/errors.js';
+import { currentScope, type Scope } from '../../values/core/scope.js';
+import { Checks } from '../constraints/checks.js';
+import { TakenKeys } from '../constraints/taken-keys.js';
+import { UniqueKeys } from '../constraints/unique-keys.js';
+import type { AnyLayer, Recipe } from '../define/recipe.js';
+import { standInParents } from '../parents/policies/stand-in.js';
+import { RowMaker } from '../row-maker.js';
+import { OMITTED } from '../row/cell.js';
+import { standIn } from '../row/cells.js';
+import { Draft } from '../row/draft.js';
+import type { DatabaseValues } from '../row/environment.js';
+import { Plan } from '../row/plan.js';
+
+const BUILT_KEYS = {};
+
+const WITHOUT_DATABASE: DatabaseValues = {
+  demand: 0,
+  rowCount: () => 0,
+  defaultOf(draft, column) {
+    const known = defaultValue(column, () => draft.environment.scope.now);
+    if (column.type.dimensions.length > 0 && Array.isArray(known) && known.length === 0) return [];
+    return inColumnType(column, fromSqlValue(column, known)) ?? standIn(draft, column, draft.seq);
+  },
+  compute() {},
+  resolve(_promise, column) {
+    throw invalid(
+      `${label(column)} was given a promise, which build() and stub() cannot wait for. Await it first, or use create().`,
+    );
+  },
+};
+
+function rowMaker(scope: Scope, taken: TakenKeys): RowMaker {
+  const policy = standInParents();
+  const checks = new Checks(policy);
+  const enforcers = [checks, new UniqueKeys(taken, checks, policy)];
+  return new RowMaker({ scope, catalog: plainCatalog, databaseValues: WITHOUT_DATABASE, policy, taken, enforcers });
+}
+
+function buildDrafts(recipe: Recipe, count: number, layer: AnyLayer | undefined, mayForget = true): Draft[] {
+  const scope = currentScope();
+  // Rows from separate calls often end up in one insert, so they avoid each other's keys while there is room.
+  const taken = scope.memory(BUILT_KEYS, () => new TakenKeys());
+  const hadKeys = !taken.isEmpty;
+  const maker = rowMaker(scope, taken);
+  const plan = Plan.of(plainCatalog, recipe).with(layer);
+  try {
+    // A column function may build rows of its own, and then goes on with its stream.
+    return scope.random.aside(() =>
+      Array.from({ length: count }, (_, index) => {
+        const draft = new Draft(maker, plan, index);
+        maker.complete(draft);
+        return draft;
+      }),
+    );
+  } catch (error) {
+    if (!hasCode(error, 'UNIQUE_EXHAUSTED')) throw error;
+    scope.forget(BUILT_KEYS);
+    if (!mayForget || !hadKeys) throw error;
+    return buildDrafts(recipe, count, layer, false);
+  }
+}
+
+export function build(recipe: Recipe, count: number, layer: AnyLayer | undefined): Row[] {
+  return buildDrafts(recipe, count, layer).map((draft) => draft.toRow());
+}
+
+function stubValue(draft: Draft, column: Column): unknown {
+  if (column.generated) {
+    const [value] = evaluate(compile(draft.table, column.generated), draft);
+    return value === null ? null : (fromSqlValue(column, value!) ?? standIn(draft, column, draft.seq));
+  }
+  const value = draft.settle(column);
+  return value === OMITTED ? null : isSql(value) ? standIn(draft, column, draft.seq) : value;
+}
+
+export function stub(recipe: Recipe, layer: AnyLayer | undefined): Row {
+  const [draft] = buildDrafts(recipe, 1, layer) as [Draft];
+  return Object.fromEntries(draft.table.columns.map((column) => [column.key, stubValue(draft, column)]));
+}

@@ -1,0 +1,22 @@
+import type { Table } from '../../schema/model.js';
+import { processWide } from '../../support/collections.js';
+import type { Scope } from '../../values/core/scope.js';
+import type { WriteOptions } from '../define/types.js';
+
+/** What a seeder run asks of every factory call inside it, the calls of a `run` function or a hook included. */
+export interface RunRules extends WriteOptions {
+  /** Called before rows go into a table. It may refuse them by throwing. */
+  onWrite(table: Table, count: number): void;
+  /** Called with a call's row counts, once it has succeeded. */
+  onCounts(counts: Readonly<Record<string, number>>): void;
+}
+
+const rules = processWide('run-rules', () => new WeakMap<Scope, RunRules>());
+
+export function setRunRules(scope: Scope, runRules: RunRules): void {
+  rules.set(scope, runRules);
+}
+
+export function runRulesOf(scope: Scope): RunRules | undefined {
+  return rules.get(scope);
+}

@@ -1,0 +1,150 @@
+// Brings a row in line with its table's CHECKs, by changing the columns that are furrow's to choose.
+import { type Goal, isMet } from '../../inference/checks/evaluation.js';
+import { columnsOf } from '../../inference/checks/expression.js';
+import { planRepair, presenceIn, type Situation } from '../../inference/checks/repair.js';
+import type { CheckRule } from '../../inference/constraints.js';
+import type { Column, ForeignKey } from '../../schema/model.js';
+import { clip } from '../../support/arguments.js';
+import { entry } from '../../support/collections.js';
+import { FurrowError } from '../../support/errors.js';
+import type { ParentPolicy } from '../parents/policy.js';
+import { OMITTED } from '../row/cell.js';
+import type { Draft } from '../row/draft.js';
+import { keyGroup } from '../row/foreign-keys.js';
+import { meetGoals, ownerOf, redraw } from '../row/revision.js';
+
+const MOST_REPAIRS = 150;
+/** For a CHECK that the user's values have already been found to fail. */
+const FEW_REPAIRS = 5;
+const LAST_RESORT = 50;
+/** From here on, a row no longer has to pass at any time of the day. */
+const REPAIRS_WITH_SAFE_CLOCK = 40;
+/** A CHECK that keeps refusing the parents there are needs others. */
+const REPAIRS_WITH_SAME_PARENTS = 12;
+const DRAWS_OF_SAME_PARENTS = 6;
+
+interface Progress {
+  /** Since the last clash with a key. */
+  repairs: number;
+  /** CHECKs that the user's values fail, and that are left for the database to report. */
+  readonly waived: Set<CheckRule>;
+}
+
+export class Checks {
+  private readonly progress = new WeakMap<Draft, Progress>();
+  private readonly hopeless = new Set<CheckRule>();
+
+  constructor(private readonly policy: ParentPolicy) {}
+
+  /** Returns true if no CHECK is known to fail. Otherwise it has changed something, and the row is to be looked at again. */
+  enforce(draft: Draft): boolean {
+    const { checks } = draft.plan.constraints;
+    const failing = checks.find((check) => !this.isWaived(draft, check) && isMet(check, draft) === false);
+    if (!failing) return true;
+
+    const progress = this.progressOf(draft);
+    const mostRepairs = this.hopeless.has(failing) ? FEW_REPAIRS : MOST_REPAIRS;
+    if (++progress.repairs > REPAIRS_WITH_SAFE_CLOCK) draft.exactClock = true;
+    if (progress.repairs <= mostRepairs && this.repair(draft, failing)) return false;
+
+    // The user's own values are theirs to get wrong, and the database's to refuse.
+    const isUsers = (column: Column): boolean => ['fixed', 'function'].includes(ownerOf(draft, column));
+    const related = checks.filter((check) => check.columns.some((column) => failing.columns.includes(column)));
+    if (!related.some((check) => check.columns.some(isUsers))) throw this.unsatisfied(draft, failing);
+    if (progress.repairs > mostRepairs) this.hopeless.add(failing);
+    progress.waived.add(failing);
+    progress.repairs = 0;
+    return false;
+  }
+
+  isWaived(draft: Draft, check: CheckRule): boolean {
+    return draft.isRevised && this.progress.get(draft)?.waived.has(check) === true;
+  }
+
+  /** For a row that another constraint has changed, which gives the CHECKs a new start. */
+  startOver(draft: Draft): void {
+    const progress = this.progress.get(draft);
+    if (progress) progress.repairs = 0;
+  }
+
+  /** Takes one step towards the goal, changing none of the `spared` columns. False if it cannot be reached. */
+  repair(draft: Draft, goal: Goal, isSpared: (column: Column) => boolean = () => false): boolean {
+    draft.environment.scope.random.seek(draft.stream('repair'), draft.seq, draft.nextRound());
+    const { cost, goals, changes } = planRepair(goal, this.situationOf(draft, isSpared));
+    if (cost === Infinity || changes.length === 0) return false;
+
+    for (const column of new Set(changes)) {
+      const own = goals.filter(({ condition }) => columnsOf(condition).includes(column));
+      const all = draft.goals.add(column, own);
+      if (ownerOf(draft, column) === 'parent') this.redrawParent(draft, column);
+      else if (!meetGoals(draft, column, all)) {
+        // Goals from earlier repairs may have been for a branch that the row has since left.
+        const fewer = all.length > own.length ? own : own.filter((one) => presenceIn(one) !== undefined);
+        meetGoals(draft, column, draft.goals.set(column, fewer));
+      }
+    }
+    return true;
+  }
+
+  unsatisfied(draft: Draft, check: CheckRule): FurrowError {
+    const { table } = draft;
+    const free = check.columns.filter((column) => this.isFree(draft, column));
+    const line = (free.length > 0 ? free : check.columns).map((column) => `${column.key}: ({ faker }) => …`).join(', ');
+    const text = check.sql.replace(/\s+/g, ' ').trim();
+    return new FurrowError(
+      'CHECK_UNSATISFIED',
+      `furrow found no row of "${table.id}" that passes the CHECK "${check.name}" (${clip(text, 160)}). ` +
+        `Give it values that do: defineFactory(${table.name}, { ${line} }).`,
+    );
+  }
+
+  private progressOf(draft: Draft): Progress {
+    draft.revise();
+    return entry(this.progress, draft, () => ({ repairs: 0, waived: new Set() }));
+  }
+
+  private redrawParent(draft: Draft, column: Column): void {
+    const { alternatives } = this.policy;
+    const isStuck =
+      this.progressOf(draft).repairs > REPAIRS_WITH_SAME_PARENTS && draft.attempt(column) >= DRAWS_OF_SAME_PARENTS;
+    const key = isStuck ? keyGroup(column).find(({ columns }) => columns.includes(column)) : undefined;
+    if (key && !alternatives.widen(key) && alternatives.hasFew(draft, key))
+      alternatives.requestNew(draft, key, 'shared');
+    redraw(draft, column);
+  }
+
+  private isFree(draft: Draft, column: Column): boolean {
+    const owner = ownerOf(draft, column);
+    if (owner !== 'parent') return owner === 'furrow';
+    return (
+      column.notNull || !keyGroup(column).some((key) => this.policy.isPostponed(key) && key.columns.includes(column))
+    );
+  }
+
+  /** Whether the column is an optional key to its own table, and the row the first, which should be a root. */
+  private staysRoot(draft: Draft, column: Column): boolean {
+    const isAtRoot = (key: ForeignKey): boolean =>
+      key.columns.includes(column) && this.policy.alternatives.isAtRoot(draft, key);
+    return !column.notNull && draft.peek(column) === OMITTED && keyGroup(column).some(isAtRoot);
+  }
+
+  private situationOf(draft: Draft, isSpared: (column: Column) => boolean): Situation {
+    const { random } = draft.environment.scope;
+    return {
+      exactClock: draft.exactClock,
+      read: (column, clock) => random.aside(() => draft.read(column, clock)),
+      random,
+      noise: 0.5 + this.progressOf(draft).repairs,
+      mayBeNull: (column) => !column.notNull && !draft.cell(column).given,
+      price: (column) => {
+        if (!this.isFree(draft, column) || isSpared(column)) return Infinity;
+        const { kind } = draft.cell(column);
+        if (column.default?.kind === 'sequence' || (kind === 'parent' && this.staysRoot(draft, column)))
+          return LAST_RESORT;
+        // A default is the application's own choice, and an earlier repair had its reason.
+        if (kind === 'default' && column.default) return column.default.kind === 'function' ? 12 : 3;
+        return draft.goals.of(column) ? 2 : 1;
+      },
+    };
+  }
+}

@@ -1,0 +1,226 @@
+// What a row does when a unique key refuses it. Each step gives up a little more of what it would have liked.
+import { presenceGoal } from '../../inference/checks/repair.js';
+import type { KeyRule } from '../../inference/constraints.js';
+import { wordsOf } from '../../inference/draw.js';
+import { keysOf } from '../../schema/keys.js';
+import type { Column, ForeignKey } from '../../schema/model.js';
+import { distinct, entry } from '../../support/collections.js';
+import { FurrowError } from '../../support/errors.js';
+import type { Use } from '../parents/parent-maker.js';
+import type { Alternatives } from '../parents/policy.js';
+import { OMITTED } from '../row/cell.js';
+import type { Draft } from '../row/draft.js';
+import { keysAround } from '../row/foreign-keys.js';
+import { forget, ownerOf, redraw, withInputs } from '../row/revision.js';
+import type { Checks } from './checks.js';
+import { Combinations } from './combinations.js';
+
+/** Draws that give the same value, before the function is taken to depend on `seq` and not on chance. */
+const SAME_VALUES = 8;
+/** Draws under one made parent, and parents tried among those made, before another is made. */
+const DRAWS_PER_PARENT = 200;
+const OFFERS_OF_MADE = 64;
+/** New parents for one row. If that many do not free the key, none will. */
+const MOST_NEW_PARENTS = 30;
+const MOST_ESCAPES = 20;
+
+/** A row that has one of these set is gone, as far as the application can see. */
+const SOFT_DELETION = /(^|_)(deleted|removed|archived|discarded|trashed|destroyed)(_|$)/;
+
+/** How one row has fared with one key. */
+class History {
+  count = 0;
+  /** The last refused value, and how often in a row it has come up. */
+  last = 0;
+  repeats = 0;
+  offers = 0;
+  newParents = 0;
+  escapes = 0;
+  /** Whether it is left for the database to report. */
+  isWaived = false;
+}
+
+interface Clash {
+  readonly draft: Draft;
+  readonly key: KeyRule;
+  readonly takenCount: number;
+  readonly history: History;
+  /** The key's columns whose value is drawn, and those whose parent is. */
+  readonly drawn: Column[];
+  readonly linked: Column[];
+  readonly foreignKeys: ForeignKey[];
+}
+
+const isDefaulted = (draft: Draft, column: Column): boolean =>
+  draft.cell(column).kind === 'default' && !draft.isPreset(column);
+
+const isDrawn = (draft: Draft, column: Column): boolean =>
+  ['function', 'furrow'].includes(ownerOf(draft, column)) && !isDefaulted(draft, column);
+
+/** The foreign keys that set these columns. One that only shares a column with a wider one, as a tenant, does not count. */
+function keysBehind(draft: Draft, columns: readonly Column[]): ForeignKey[] {
+  const shareOf = (key: ForeignKey): Column[] => key.columns.filter((column) => columns.includes(column));
+  const keys = distinct(columns.flatMap((column) => keysAround(draft, column))).filter(
+    (key) => shareOf(key).length > 0,
+  );
+  const covers = (wide: ForeignKey, key: ForeignKey): boolean =>
+    shareOf(wide).length > shareOf(key).length && shareOf(key).every((column) => wide.columns.includes(column));
+  return keys.filter((key) => !keys.some((other) => covers(other, key)));
+}
+
+/** Fills a column that would have been left to its default, which is the same for every row. */
+function takeOverDefault({ draft, key, history }: Clash): boolean {
+  const isFree = (column: Column): boolean =>
+    isDefaulted(draft, column) && column.default?.kind !== 'function' && !SOFT_DELETION.test(wordsOf(column));
+  const column = key.columns.findLast(isFree);
+  if (!column) return false;
+  redraw(draft, column);
+  history.count = 0;
+  return true;
+}
+
+function exhausted({ draft, key, takenCount, drawn, foreignKeys }: Clash): FurrowError {
+  const parents = distinct(foreignKeys.map(({ target }) => `"${target.id}"`)).join(' and ');
+  const remedy =
+    drawn.length > 0 ? `, or give ${keysOf(drawn)} more values to draw from` : parents && `, or add rows to ${parents}`;
+  const columns = key.columns.length > 0 ? ` (${keysOf(key.columns)})` : '';
+  return new FurrowError(
+    'UNIQUE_EXHAUSTED',
+    `The unique key "${key.name}" of "${draft.table.id}"${columns} has no free value left after ${takenCount} rows. Ask for fewer rows${remedy}.`,
+  );
+}
+
+export class Clashes {
+  private readonly histories = new WeakMap<Draft, Map<KeyRule, History>>();
+  private readonly combinations = new Map<KeyRule, Combinations>();
+  /** Keys whose whole space one row has searched in vain, so that later rows give up sooner. */
+  private readonly tight = new Set<KeyRule>();
+
+  constructor(
+    private readonly checks: Checks,
+    private readonly parents: Alternatives,
+  ) {}
+
+  isWaived(draft: Draft, key: KeyRule): boolean {
+    return draft.isRevised && this.histories.get(draft)?.get(key)?.isWaived === true;
+  }
+
+  /** Changes something about the row, waives the key, or fails. */
+  resolve(draft: Draft, key: KeyRule, takenCount: number, hash: number): void {
+    draft.revise();
+    const histories = entry(this.histories, draft, () => new Map());
+    const history = entry(histories, key, () => new History());
+    history.count++;
+    history.repeats = hash === history.last ? history.repeats + 1 : 0;
+    history.last = hash;
+    this.checks.startOver(draft);
+
+    const linked = key.columns.filter(
+      (column) => ownerOf(draft, column) === 'parent' && typeof draft.peek(column) !== 'symbol',
+    );
+    const drawn = key.columns.filter((column) => isDrawn(draft, column));
+    // With the key's own columns settled, it was chance that put the row under a partial key's condition.
+    if (drawn.length + linked.length === 0) {
+      const isChance = (column: Column): boolean => isDrawn(draft, column) && draft.peek(column) !== OMITTED;
+      drawn.push(...key.inputs.filter((column) => isChance(column) && !SOFT_DELETION.test(wordsOf(column))));
+    }
+    const clash = { draft, key, takenCount, history, drawn, linked, foreignKeys: keysBehind(draft, linked) };
+    if (this.redrawValues(clash) || this.redrawParents(clash)) return;
+
+    // A constant is never altered or worked around, so that a test can provoke a violation.
+    const isSettled = drawn.length + linked.length === 0;
+    const isFixed = (column: Column): boolean => ownerOf(draft, column) === 'fixed';
+    const isProvoked = isSettled && key.columns.some((column) => isFixed(column) && !draft.isPreset(column));
+    if (!isProvoked && (takeOverDefault(clash) || this.escape(clash))) return;
+    if (!isSettled || (key.columns.length === 0 && !key.inputs.some(isFixed))) throw exhausted(clash);
+    history.isWaived = true;
+  }
+
+  /** The last foreign key of the clash that can have a new parent. */
+  private extensible({ draft, key, foreignKeys }: Clash): { foreignKey: ForeignKey; isAllMade: boolean } | undefined {
+    const isOneToOne =
+      foreignKeys.length === 1 && key.columns.every((column) => foreignKeys[0]!.columns.includes(column));
+    for (const foreignKey of foreignKeys.toReversed()) {
+      const supply = this.parents.newParents(draft, foreignKey, isOneToOne);
+      if (supply !== 'none') return { foreignKey, isAllMade: supply === 'only' };
+    }
+    return undefined;
+  }
+
+  private takeNewParent(clash: Clash, use: Use): boolean {
+    const { draft, linked, history } = clash;
+    const key = this.extensible(clash)?.foreignKey;
+    if (!key || ++history.newParents > MOST_NEW_PARENTS) return false;
+    this.parents.requestNew(draft, key, use);
+    for (const column of key.columns) if (linked.includes(column)) forget(draft, column);
+    return true;
+  }
+
+  private redrawValues(clash: Clash): boolean {
+    const { draft, key, drawn, linked, foreignKeys, takenCount, history } = clash;
+    // With n keys taken and one free, 16n draws miss it about once in nine million times.
+    const mostDraws = this.tight.has(key) ? 50 : Math.min(1000 + 16 * takenCount, 400_000);
+    if (drawn.length === 0 || history.count > mostDraws) return false;
+    const isStuck = history.repeats >= SAME_VALUES;
+    if (isStuck || history.count % DRAWS_PER_PARENT === 0) {
+      for (const foreignKey of foreignKeys) this.parents.widen(foreignKey);
+      if (this.takeNewParent(clash, 'shared')) return true;
+    }
+    if (isStuck && drawn.some((column) => ownerOf(draft, column) === 'function')) {
+      draft.begin();
+      return true;
+    }
+
+    const columns =
+      history.count < 3 ? drawn : withInputs(draft, drawn).filter((column) => !isDefaulted(draft, column));
+    if (columns.some((column) => draft.cell(column).isFromLayerFunction)) {
+      draft.countLayerAttempt();
+      for (const column of columns) draft.countAttempt(column);
+      draft.restart();
+    } else for (const column of columns) if (isDrawn(draft, column)) redraw(draft, column);
+    if (history.count >= 3 && !this.extensible(clash)) for (const column of linked) redraw(draft, column);
+    return true;
+  }
+
+  private redrawParents(clash: Clash): boolean {
+    const { draft, key, linked, foreignKeys, takenCount, history } = clash;
+    const { parents } = this;
+    if (linked.length === 0 || clash.drawn.length > 0) return false;
+    const isAllMade = this.extensible(clash)?.isAllMade ?? false;
+    if (isAllMade && !key.columns.some((column) => draft.isPreset(column))) return this.takeNewParent(clash, 'own');
+    if (history.count <= parents.randomDraws || foreignKeys.filter((one) => parents.widen(one)).length > 0) {
+      for (const column of linked) redraw(draft, column);
+      return true;
+    }
+
+    const drawable = distinct(linked.flatMap((column) => keysAround(draft, column))).filter(
+      (around) => parents.choiceCount(draft, around) && around.columns.some((column) => linked.includes(column)),
+    );
+    const sizes = drawable.map((foreignKey) => parents.choiceCount(draft, foreignKey)!);
+    const total = sizes.reduce((product, size) => product * size, 1);
+    const combinations = entry(this.combinations, key, () => new Combinations());
+    // Among more offers than there are keys taken, one is free, unless other constraints rule most of them out.
+    const mostOffers = Math.min(total, isAllMade ? OFFERS_OF_MADE : 1000 + 4 * takenCount);
+    if (combinations.exhaustedAt !== total && ++history.offers <= mostOffers) {
+      for (const column of linked) forget(draft, column);
+      combinations.next(sizes).forEach((position, i) => parents.offer(draft, drawable[i]!, position));
+      return true;
+    }
+    if (key.columns.every((column) => linked.includes(column))) combinations.exhaustedAt = total;
+    return this.takeNewParent(clash, isAllMade ? 'shared' : 'own');
+  }
+
+  /** Takes the row out of the key's reach: by a null, or out of a partial key's condition. Never by deleting it. */
+  private escape({ draft, key, drawn, history }: Clash): boolean {
+    if (++history.escapes > MOST_ESCAPES) return false;
+    this.tight.add(key);
+    const optional = key.nullsCollide ? [] : key.columns.filter((column) => !column.notNull);
+    const ways = optional.map((column) => presenceGoal(column, false));
+    // If the user's own function has run out, they must hear of it.
+    const isUsers = drawn.some((column) => key.columns.includes(column) && ownerOf(draft, column) === 'function');
+    if (key.where && !isUsers) ways.push({ condition: key.where.condition, truth: false, orNull: true });
+    const isSpared = (column: Column): boolean => SOFT_DELETION.test(wordsOf(column)) && !optional.includes(column);
+    // A CHECK may undo one way, so they take turns.
+    return ways.some((_, i) => this.checks.repair(draft, ways[(i + history.escapes - 1) % ways.length]!, isSpared));
+  }
+}

@@ -1,0 +1,116 @@
+// For a CHECK that furrow cannot evaluate: the database is shown candidate rows, and says which pass.
+import type { Database } from '../../database/database.js';
+import { isMet, withValues } from '../../inference/checks/evaluation.js';
+import { guessValue } from '../../inference/checks/search.js';
+import { parseSyntax } from '../../inference/checks/syntax.js';
+import type { CheckRule } from '../../inference/constraints.js';
+import { textOfRow, toSqlValue } from '../../inference/sql-value.js';
+import type { Column, Row } from '../../schema/model.js';
+import { entry } from '../../support/collections.js';
+import { hasCode } from '../../support/errors.js';
+import { OMITTED } from '../row/cell.js';
+import { drawFor } from '../row/cells.js';
+import type { Draft } from '../row/draft.js';
+import { pause } from '../row/pause.js';
+import { choose, ownerOf } from '../row/revision.js';
+import type { Checks } from './checks.js';
+
+/** Candidates in each round. Most rows need only the first. */
+const ROUNDS = [24, 200, 600];
+
+const literalLists = new WeakMap<CheckRule, readonly string[]>();
+
+function currentValues(draft: Draft, check: CheckRule): Row {
+  return Object.fromEntries(
+    check.columns.map((column) => {
+      const fallback = column.default;
+      const value = fallback?.kind === 'sql' ? draft.value(column) : draft.settle(column);
+      return [column.key, value !== OMITTED ? value : fallback?.kind === 'sql' ? fallback.expression : null];
+    }),
+  );
+}
+
+export class OpaqueChecks {
+  /** For each row, the values that the database has passed. */
+  private readonly passed = new WeakMap<Draft, Map<CheckRule, string>>();
+  /** The last values that passed, in any row. */
+  private readonly accepted = new Map<CheckRule, Row>();
+
+  constructor(
+    private readonly database: Database,
+    private readonly checks: Checks,
+  ) {}
+
+  /** Pauses for the database's verdict on each CHECK that is still in doubt. */
+  enforce(draft: Draft): boolean {
+    for (const check of draft.plan.constraints.checks) {
+      if (this.checks.isWaived(draft, check) || isMet(check, draft) !== undefined) continue;
+      const free = check.columns.filter(
+        (column) => ownerOf(draft, column) === 'furrow' && column.default?.kind !== 'sequence',
+      );
+      if (free.length === 0) continue;
+      const current = currentValues(draft, check);
+      if (this.passed.get(draft)?.get(check) !== textOfRow(current, check.columns))
+        pause(() => this.search(draft, check, current, free));
+    }
+    return true;
+  }
+
+  private async search(draft: Draft, check: CheckRule, current: Row, free: readonly Column[]): Promise<void> {
+    const passed = entry(this.passed, draft, () => new Map());
+    const accepted = this.accepted.get(check);
+    // A row that comes back, as one that is refused for being a repeat does, gains nothing from the value that passed before.
+    const proven =
+      accepted && !passed.has(check)
+        ? [{ ...current, ...Object.fromEntries(free.map(({ key }) => [key, accepted[key]])) }]
+        : [];
+    for (const [round, count] of ROUNDS.entries()) {
+      const rows = this.candidates(draft, check, current, free, count);
+      const found = await this.firstPassing(check, round > 0 ? rows : [current, ...rows, ...proven]);
+      if (!found) continue;
+      for (const column of free)
+        if (found[column.key] !== current[column.key]) choose(draft, column, found[column.key]);
+      this.accepted.set(check, found);
+      passed.set(check, textOfRow(found, check.columns));
+      return;
+    }
+    throw this.checks.unsatisfied(draft, check);
+  }
+
+  /** Rows that differ from the current one in some free columns, and that no CHECK is known to refuse. */
+  private candidates(draft: Draft, check: CheckRule, current: Row, free: readonly Column[], count: number): Row[] {
+    const literals = entry(literalLists, check, () => parseSyntax(check.sql, draft.table.dialect).literals);
+    const draws = free.map((column) => drawFor(draft, column));
+    const { random } = draft.environment.scope;
+    random.seek(draft.stream('judgement'), draft.seq, draft.nextRound());
+    const rows = Array.from({ length: count }, () => {
+      const row = { ...current };
+      const always = random.pick(draws);
+      for (const draw of draws) {
+        const guess = draw === always || random.chance(0.5) ? guessValue(draw, literals) : undefined;
+        if (guess !== undefined) row[draw.column.key] = guess;
+      }
+      return row;
+    });
+    return rows.filter((row) => {
+      const changed = withValues(draft, new Map(free.map((column) => [column, toSqlValue(column, row[column.key])])));
+      return draft.plan.constraints.checks.every(
+        (other) => this.checks.isWaived(draft, other) || isMet(other, changed) !== false,
+      );
+    });
+  }
+
+  /** A candidate that makes the CHECK itself fail, as by a cast, takes the whole statement with it. So halve until it is found. */
+  private async firstPassing(check: CheckRule, rows: readonly Row[]): Promise<Row | undefined> {
+    if (rows.length === 0) return undefined;
+    try {
+      const passing = await this.database.judge(check, check.columns, rows);
+      return rows.find((_, position) => passing.includes(position));
+    } catch (error) {
+      if (!hasCode(error, 'INVALID_VALUE', 'DATABASE_ERROR', 'CONSTRAINT_VIOLATION')) throw error;
+      if (rows.length === 1) return undefined;
+      const half = rows.length >> 1;
+      return (await this.firstPassing(check, rows.slice(0, half))) ?? this.firstPassing(check, rows.slice(half));
+    }
+  }
+}

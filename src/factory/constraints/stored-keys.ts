@@ -1,0 +1,154 @@
+// Which values of a unique key the database already has. A call asks about the few that it has in hand, just before it
+// writes them, and reads them all only where that is cheaper.
+import type { Database } from '../../database/database.js';
+import type { KeyRule } from '../../inference/constraints.js';
+import { textOfRow } from '../../inference/sql-value.js';
+import type { Row, Table } from '../../schema/model.js';
+import { entry } from '../../support/collections.js';
+import { OMITTED } from '../row/cell.js';
+import type { Draft } from '../row/draft.js';
+import { pause } from '../row/pause.js';
+import { hashOfRow, type TakenKeys } from './taken-keys.js';
+import { isNegotiable } from './unique-keys.js';
+
+/** To ask about one row costs about as much as to read this many keys. */
+const COST_OF_ASKING = 20;
+const FIRST_COMPARISON = 200;
+/** Answers of "taken" after which the space is too crowded to go on guessing. */
+const MOST_REFUSALS = 6;
+
+class Knowledge {
+  /** Whether all that the table held is among the taken keys. */
+  isComplete = false;
+  /** How many rows were asked about, and how many it takes to look at the table's size again. */
+  asked = 0;
+  nextComparison = FIRST_COMPARISON;
+  refusals = 0;
+}
+
+export interface StoredKeyOptions {
+  isKnownEmpty(table: Table): boolean;
+  /** Whether the row can no longer be drawn again by the time that it is written. */
+  isFinalOnceComplete(draft: Draft): boolean;
+  /** Whether running out must be found while rows are made, and so all keys are read first. */
+  readonly readsAll: boolean;
+}
+
+/** The key's inputs as the insert will store them. */
+function inputsOf(draft: Draft, key: KeyRule): Row {
+  const row: Row = {};
+  for (const column of key.inputs) {
+    const [value, fallback] = [draft.peek(column), column.default];
+    if (value !== OMITTED) row[column.key] = value;
+    else
+      row[column.key] =
+        fallback?.kind === 'constant' ? fallback.value : fallback?.kind === 'sql' ? fallback.expression : null;
+  }
+  return row;
+}
+
+function findTaken(database: Database, key: KeyRule, drafts: readonly Draft[]): Promise<number[]> {
+  return database.findTaken(
+    key.definition,
+    key.inputs,
+    drafts.map((draft) => inputsOf(draft, key)),
+  );
+}
+
+export class StoredKeys {
+  private readonly knowledge = new Map<KeyRule, Knowledge>();
+  /** For rows that were asked about one by one: the values that were free. */
+  private readonly cleared = new WeakMap<Draft, Map<KeyRule, string>>();
+
+  constructor(
+    private readonly database: Database,
+    private readonly taken: TakenKeys,
+    private readonly options: StoredKeyOptions,
+  ) {}
+
+  /** Pauses if the row cannot wait for `findClashing`. */
+  consult(draft: Draft, key: KeyRule): void {
+    const { options } = this;
+    const { table } = draft;
+    const knowledge = this.knowledgeOf(key, table);
+    if (knowledge.isComplete || !isNegotiable(draft, key)) return;
+    if (options.readsAll || !key.isSearchable) pause(() => this.readAll(key, table));
+    if (!options.isFinalOnceComplete(draft)) return;
+    const cleared = entry(this.cleared, draft, () => new Map());
+    const text = textOfRow(inputsOf(draft, key), key.inputs);
+    if (cleared.get(key) === text) return;
+    pause(async () => {
+      if ((await this.ask(key, [draft])).length === 0) cleared.set(key, text);
+      else this.taken.of(key).add(this.taken.hashOf(key, draft)!);
+    });
+  }
+
+  /** The rows of a wave that repeat a stored key, each with that key. With `mayHaveChanged`, nothing is taken as known. */
+  async findClashing(wave: readonly Draft[], mayHaveChanged: boolean): Promise<Map<Draft, KeyRule>> {
+    const isInDoubt = (draft: Draft, key: KeyRule): boolean =>
+      mayHaveChanged || !(this.knowledgeOf(key, draft.table).isComplete || this.cleared.get(draft)?.has(key));
+    const clashing = new Map<Draft, KeyRule>();
+    for (const [key, drafts] of this.byKey(wave, isInDoubt))
+      for (const draft of await this.ask(key, drafts)) entry(clashing, draft, () => key);
+    return clashing;
+  }
+
+  /** Asks through another connection, or after the call's transaction has ended. */
+  async isAnyTaken(outside: Database, wave: readonly Draft[]): Promise<boolean> {
+    for (const [key, drafts] of this.byKey(wave, () => true)) {
+      if ((await outside.statement((inner) => findTaken(inner, key, drafts))).length > 0) return true;
+    }
+    return false;
+  }
+
+  /** For each key, the rows that it covers and that could be drawn again. */
+  private byKey(wave: readonly Draft[], isWanted: (draft: Draft, key: KeyRule) => boolean): Map<KeyRule, Draft[]> {
+    const byKey = new Map<KeyRule, Draft[]>();
+    for (const draft of wave) {
+      for (const key of draft.plan.constraints.keys) {
+        if (!key.isSearchable || !isWanted(draft, key) || !isNegotiable(draft, key)) continue;
+        if (this.taken.hashOf(key, draft)) entry(byKey, key, () => []).push(draft);
+      }
+    }
+    return byKey;
+  }
+
+  private knowledgeOf(key: KeyRule, table: Table): Knowledge {
+    return (
+      this.knowledge.get(key) ??
+      entry(this.knowledge, key, () => Object.assign(new Knowledge(), { isComplete: this.options.isKnownEmpty(table) }))
+    );
+  }
+
+  private async ask(key: KeyRule, drafts: readonly Draft[]): Promise<Draft[]> {
+    const { table } = drafts[0]!;
+    const positions = await findTaken(this.database, key, drafts);
+    const knowledge = this.knowledgeOf(key, table);
+    knowledge.asked += drafts.length;
+    if (positions.length > 0) knowledge.refusals++;
+    if (!knowledge.isComplete && (await this.isCheaperToRead(knowledge, table))) await this.readAll(key, table);
+    return positions.map((position) => drafts[position]!);
+  }
+
+  private async isCheaperToRead(knowledge: Knowledge, table: Table): Promise<boolean> {
+    if (knowledge.refusals >= MOST_REFUSALS) return true;
+    if (knowledge.asked < knowledge.nextComparison) return false;
+    knowledge.nextComparison = knowledge.asked * 2;
+    const most = knowledge.asked * COST_OF_ASKING;
+    return (await this.database.count(table, most)) < most;
+  }
+
+  private async readAll(key: KeyRule, table: Table): Promise<void> {
+    const taken = this.taken.of(key);
+    for await (const page of this.database.scan(
+      table,
+      key.inputs.length > 0 ? key.inputs : table.columns.slice(0, 1),
+    )) {
+      for (const row of page) {
+        const hash = hashOfRow(key, row);
+        if (hash) taken.add(hash);
+      }
+    }
+    this.knowledgeOf(key, table).isComplete = true;
+  }
+}

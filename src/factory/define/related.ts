@@ -1,0 +1,56 @@
+import { plainCatalog } from '../../schema/catalog.js';
+import type { DrizzleTable, Row } from '../../schema/model.js';
+import { invalid } from '../../support/arguments.js';
+import { distinct, processWide } from '../../support/collections.js';
+
+interface Family {
+  /** The id of its table. */
+  readonly table: string;
+  readonly parents: Row[];
+  readonly children: Row[];
+}
+
+const families = processWide('families', () => new WeakMap<object, Family>());
+
+export function recordRow(row: Row, table: string): void {
+  families.set(row, { table, parents: [], children: [] });
+}
+
+export function recordLink(row: Row | undefined, relation: 'parents' | 'children', other: Row | undefined): void {
+  if (row && other) families.get(row)?.[relation].push(other);
+}
+
+/** The id of the table that furrow created this row in, if it did. */
+export function createdIn(row: object): string | undefined {
+  return families.get(row)?.table;
+}
+
+/**
+ * The rows of `table` that were made with `row`: its children and parents, or else the nearest beyond them.
+ *
+ * @example
+ * const post = await postFactory.has(commentFactory, 5).create(db);
+ * related(post, comments); // five rows
+ * const [author] = related(post, users);
+ */
+export function related<T extends DrizzleTable>(row: object, table: T): T['$inferSelect'][] {
+  const { id } = plainCatalog.table(table);
+  if (!families.has(row))
+    throw invalid('related() takes a row as create or createMany returned it, not a copy or a built row.');
+  const next = (rows: object[], relation: 'parents' | 'children'): Row[] =>
+    rows.flatMap((one) => families.get(one)?.[relation] ?? []);
+  const seen = new Set([row]);
+  // Never down after up: a parent's other children have nothing to do with this row.
+  let [below, above]: [object[], object[]] = [[row], []];
+  while (below.length + above.length > 0) {
+    const isNew = (one: object): boolean => !seen.has(one);
+    [below, above] = [
+      next(below, 'children').filter(isNew),
+      distinct(next([...below, ...above], 'parents')).filter(isNew),
+    ];
+    const found = distinct([...below, ...above]).filter((one) => families.get(one)?.table === id);
+    if (found.length > 0) return found;
+    for (const one of [...below, ...above]) seen.add(one);
+  }
+  return [];
+}

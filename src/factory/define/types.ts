@@ -1,0 +1,152 @@
+import type { DrizzleDatabase } from '../../database/connection/connection.js';
+import type { DrizzleTable, SqlExpression } from '../../schema/model.js';
+import type { ColumnContext, Context } from '../../values/core/context.js';
+import type { Distribution } from '../../values/core/grid.js';
+import type { Existing } from './existing.js';
+import type { RECIPE } from './recipe.js';
+
+type Selected<T extends DrizzleTable> = T['$inferSelect'];
+type Inserted<T extends DrizzleTable> = T['$inferInsert'];
+
+/**
+ * Any factory. Annotate with it where two factories name each other and TypeScript cannot infer their types.
+ *
+ * @example
+ * defineFactory(albums, { cover: (): AnyFactory => photoFactory });
+ */
+export interface AnyFactory {
+  readonly [RECIPE]: unknown;
+}
+
+type Given<V> = V | SqlExpression | AnyFactory | Existing | undefined;
+
+type ColumnValue<V, TRow> = Given<V> | ((context: ColumnContext<TRow>) => Given<V>);
+
+/** Checking what `() => otherFactory` returns would make two factories that name each other circular. */
+type Reference = () => void;
+type KeyLike = `${string}${'Id' | 'ID' | '_id' | 'By' | '_by'}`;
+
+/** Drizzle leaves an identity column out of its insert type, but furrow can write it. */
+type Writable<T extends DrizzleTable> = keyof Inserted<T> | IdentityKeys<T>;
+type IdentityKeys<T> = T extends { _: { columns: infer C } }
+  ? { [K in keyof C]: C[K] extends { _: { identity: 'always' } } ? K : never }[keyof C]
+  : never;
+
+// Over the row and not the table, so that a type error shows plain columns and not Drizzle's own types.
+type Columns<TRow, TWritable> = {
+  [K in TWritable & keyof TRow]?: K extends KeyLike
+    ? Reference | ColumnValue<TRow[K], TRow>
+    : ColumnValue<TRow[K], TRow>;
+};
+
+export type ColumnsOf<T extends DrizzleTable> = Columns<Selected<T>, Extract<keyof Selected<T>, Writable<T>>>;
+
+type RowLayer<TRow, TWritable> = Columns<TRow, TWritable> | ((context: Context) => Columns<TRow, TWritable>);
+
+/**
+ * Some of a table's columns, or a function that returns them.
+ *
+ * @example
+ * const verified: Layer<typeof users> = { verifiedAt: ({ now }) => now };
+ */
+export type Layer<T extends DrizzleTable> = T extends unknown
+  ? RowLayer<Selected<T>, Extract<keyof Selected<T>, Writable<T>>>
+  : never;
+
+/**
+ * How many children each row gets.
+ *
+ * @example
+ * postFactory.has(commentFactory, { min: 0, max: 20, distribution: zipf() });
+ */
+export type Count = number | { min: number; max: number; distribution?: Distribution };
+
+/**
+ * What `beforeCreate` and `afterCreate` receive. `db` is the call's transaction.
+ *
+ * @example
+ * userFactory.afterCreate((user, { db }) => profileFactory.create(db, { userId: user.id }));
+ */
+export interface HookContext<TDb = Db> extends Context {
+  readonly db: TDb;
+}
+
+/**
+ * Declare your database's type here, and `db` has it in every hook and seeder.
+ *
+ * @example
+ * declare module 'furrow' {
+ *   interface Register {
+ *     db: typeof db;
+ *   }
+ * }
+ */
+// eslint-disable-next-line @typescript-eslint/no-empty-object-type -- filled by the user's declaration
+export interface Register {}
+
+/** Without a registered type there is no way to know the driver, so every query is allowed. */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- the boundary with Drizzle
+export type Db = Register extends { db: infer D } ? D : any;
+
+/**
+ * How rows are written. Neither option changes which rows they are.
+ *
+ * @example
+ * await postFactory.load(db, 100_000, {}, { rebuildIndexes: false });
+ */
+export interface WriteOptions {
+  /** Most rows in one statement. */
+  batchSize?: number;
+  /** `false` keeps a large load from dropping and rebuilding indexes, and on Postgres foreign keys, which locks tables. */
+  rebuildIndexes?: boolean;
+}
+
+type TraitArguments<D> = { [K in keyof D]: D[K] extends (factory: never, ...args: infer A) => unknown ? A : never };
+
+interface FactoryMethods<T extends DrizzleTable, Traits> extends AnyFactory {
+  /** Adds a layer: `users.set({ role: 'admin' })`. */
+  set(layer: Layer<T>): this;
+  /** Adds chainable methods: `users.traits({ admin: (f) => f.set({ role: 'admin' }) })`. */
+  traits<D extends Record<string, (factory: this, ...args: never[]) => AnyFactory>>(
+    traits: D & { [K in keyof this]?: never },
+  ): Factory<T, Traits & TraitArguments<D>>;
+  /** Gives each row children: `posts.has(commentFactory, 3)`. `via` names the child's column where several point here. */
+  has(child: AnyFactory | ((parent: Selected<T>) => AnyFactory), count?: Count, options?: { via?: string }): this;
+  /** Draws every parent from `table` out of `rows`, or out of the database, and makes none: `posts.recycle(users, [ada])`. */
+  recycle<P extends DrizzleTable>(table: P, rows?: Partial<Selected<P>> | readonly Partial<Selected<P>>[]): this;
+  /** Also fills optional and defaulted columns: `users.rich().create(db)`. */
+  rich(): this;
+  /** May change the row: `users.afterBuild((user) => { user.email = user.email.toLowerCase(); })`. */
+  afterBuild(hook: (row: Inserted<T>, context: Context) => unknown): this;
+  /** May change the row, and be async: `users.beforeCreate(async (user) => { user.password = await hash('secret'); })`. */
+  beforeCreate(hook: (row: Inserted<T>, context: HookContext) => unknown): this;
+  /** Runs once the row and its children are stored: `users.afterCreate((user, { db }) => index(db, user))`. */
+  afterCreate(hook: (row: Selected<T>, context: HookContext) => unknown): this;
+
+  /** Insert values, without a database: `users.build({ name: 'Ada' })`. */
+  build(layer?: Layer<T>): Inserted<T>;
+  /** `users.buildMany(3)` */
+  buildMany(count: number, layer?: Layer<T>): Inserted<T>[];
+  /** As `build`, but shaped like a selected row, with its id and defaults: `users.stub()`. */
+  stub(layer?: Layer<T>): Selected<T>;
+  /** Writes the row with its parents and children, all or nothing: `await users.create(db)`. */
+  create(db: DrizzleDatabase, layer?: Layer<T>): Promise<Selected<T>>;
+  /** `await users.createMany(db, 10)` */
+  createMany(db: DrizzleDatabase, count: number, layer?: Layer<T>): Promise<Selected<T>[]>;
+  /** One row for each layer: `await users.createMany(db, [{ name: 'Ada' }, { name: 'Grace' }])`. */
+  createMany(db: DrizzleDatabase, layers: readonly Layer<T>[]): Promise<Selected<T>[]>;
+  /** Streams rows in bounded memory, and returns their counts by table name: `await users.load(db, 1_000_000)`. */
+  load(db: DrizzleDatabase, count: number, layer?: Layer<T>, options?: WriteOptions): Promise<Record<string, number>>;
+}
+
+/**
+ * Makes rows of one table. It is immutable: every chained call returns a new factory, with the same traits.
+ *
+ * @example
+ * function authored(posts: Factory<typeof schema.posts>) {
+ *   return posts.set({ authorId: userFactory });
+ * }
+ */
+export type Factory<T extends DrizzleTable, Traits = unknown> = FactoryMethods<T, Traits> & {
+  readonly [K in keyof Traits]: (...args: Traits[K] extends unknown[] ? Traits[K] : never) => Factory<T, Traits>;
+};

@@ -1,0 +1,59 @@
+// Reading and setting the columns of one foreign key of a row.
+import type { Column, ForeignKey } from '../../schema/model.js';
+import { entry } from '../../support/collections.js';
+import { UNLINKED } from '../row/cell.js';
+import type { Draft } from '../row/draft.js';
+
+export function unlinkedColumns(draft: Draft, key: ForeignKey): Column[] {
+  return key.columns.filter((column) => draft.peek(column) === UNLINKED);
+}
+
+/** The parts of the key that the row already has, or nothing if it has none. */
+export function knownParts(draft: Draft, key: ForeignKey): unknown[] | undefined {
+  if (key.columns.every((column) => draft.peek(column) === UNLINKED)) return undefined;
+  return key.columns.map((column) => (draft.peek(column) === UNLINKED ? undefined : draft.peek(column)));
+}
+
+export function takeValues(draft: Draft, key: ForeignKey, parentValues: readonly unknown[]): true {
+  key.columns.forEach((column, position) => {
+    if (draft.peek(column) === UNLINKED) draft.put(column, parentValues[position]);
+  });
+  return true;
+}
+
+export function linkTo(draft: Draft, key: ForeignKey, parent: Draft): true {
+  takeValues(draft, key, parent.valuesOf(key.targetColumns));
+  draft.setParent(key, parent);
+  return true;
+}
+
+/** A required key to its own table can only start with a row that points at itself. */
+export function pointAtItself(draft: Draft, key: ForeignKey): true {
+  key.columns.forEach((column, i) => draft.noteRead(column, key.targetColumns[i]!));
+  return takeValues(draft, key, draft.valuesOf(key.targetColumns));
+}
+
+const siblingLists = new WeakMap<ForeignKey, ForeignKey[]>();
+
+/** The table's other keys to the same columns of the same table. */
+export function siblingsOf(key: ForeignKey): ForeignKey[] {
+  const isSibling = (other: ForeignKey): boolean =>
+    other.targetColumns.length === key.targetColumns.length &&
+    other.targetColumns.every((column, i) => column === key.targetColumns[i]) &&
+    other.columns.some((column) => !key.columns.includes(column));
+  return siblingLists.get(key) ?? entry(siblingLists, key, () => key.table.foreignKeys.filter(isSibling));
+}
+
+/** Whether another key of the row already points at this parent. */
+export function isUsedBySibling(
+  draft: Draft,
+  key: ForeignKey,
+  matches: (value: unknown, position: number) => boolean,
+): boolean {
+  return siblingsOf(key).some((sibling) =>
+    sibling.columns.every((column, position) => {
+      const value = draft.cell(column).kind === 'constant' ? draft.own(column) : draft.peek(column);
+      return value !== undefined && value !== null && typeof value !== 'symbol' && matches(value, position);
+    }),
+  );
+}

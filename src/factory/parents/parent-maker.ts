@@ -1,0 +1,81 @@
+import { sameColumnIn } from '../../schema/keys.js';
+import type { ForeignKey } from '../../schema/model.js';
+import { entry } from '../../support/collections.js';
+import { Draft, type Origin } from '../row/draft.js';
+import type { Plan } from '../row/plan.js';
+import { knownParts, linkTo } from './key-values.js';
+import { agrees, assertNotEndless } from './lineage.js';
+import type { Picker } from './picker.js';
+import type { Pools } from './pools.js';
+
+const MOST_RESERVED = 20_000;
+
+/** An `own` parent is for one row alone; a `shared` one is offered to the rest of the call. */
+export type Use = 'own' | 'shared';
+
+/** How many rows of the parent's table one row of this plan makes by factory. */
+function parentsPerRow({ plan }: Draft, { table }: Plan): number {
+  return plan.cells.filter(({ given }) => given && 'table' in given && given.table === table.source).length || 1;
+}
+
+/** Makes the new rows that foreign keys need. */
+export class ParentMaker {
+  /** Keys for which no existing parent will do, because a constraint has refused them all. */
+  private readonly requests = new WeakMap<Draft, Map<ForeignKey, Use>>();
+
+  constructor(
+    private readonly pools: Pools,
+    private readonly picker: Picker,
+    private readonly complete: (draft: Draft) => void,
+  ) {}
+
+  request(draft: Draft, key: ForeignKey, use: Use): void {
+    draft.revise();
+    entry(this.requests, draft, () => new Map()).set(key, use);
+  }
+
+  requested(draft: Draft, key: ForeignKey): Use | undefined {
+    return draft.isRevised ? this.requests.get(draft)?.get(key) : undefined;
+  }
+
+  make(draft: Draft, key: ForeignKey, plan: Plan, use: Use): true {
+    const { pools } = this;
+    const parent = this.interrupted(draft, key, plan) ?? this.begin(draft, key, plan, use);
+    const supply = draft.environment.databaseValues;
+    const { demand } = supply;
+    // How many shared parents a unique key will need is not known, so their ids are reserved in doubling steps.
+    const wanted =
+      use === 'own' ? demand * parentsPerRow(draft, plan) : Math.min(demand, pools.sharedCount(key.target) - 1);
+    supply.demand = Math.max(1, Math.min(wanted, MOST_RESERVED));
+    try {
+      this.complete(parent);
+      // Whatever may pause comes before the row takes the key, which marks it as done.
+      parent.valuesOf(key.targetColumns);
+      if (use === 'shared') pools.share(parent);
+    } finally {
+      supply.demand = demand;
+    }
+    if (use === 'shared' && this.requests.get(draft)?.delete(key))
+      this.picker.prefer(key, pools.sharedCount(key.target) - 1);
+    return linkTo(draft, key, parent);
+  }
+
+  /** The parent that was being made for this key when the row paused. */
+  private interrupted(draft: Draft, key: ForeignKey, plan: Plan): Draft | undefined {
+    const parent = draft.parents.get(key);
+    if (parent?.origin?.row !== draft || parent.basePlan !== plan || this.pools.isShared(parent)) return undefined;
+    return !parent.isComplete || agrees(draft, key, parent) ? parent : undefined;
+  }
+
+  private begin(draft: Draft, key: ForeignKey, plan: Plan, use: Use): Draft {
+    const preset: unknown[] = [];
+    knownParts(draft, key)?.forEach((value, i) => {
+      if (value !== undefined) preset[sameColumnIn(plan.table, key.targetColumns[i]!).index] = value;
+    });
+    const origin: Origin = { row: draft, key, as: 'parent', preset };
+    assertNotEndless(origin);
+    const parent = new Draft(draft.environment, plan, use === 'own' ? draft.index : 0, origin);
+    draft.setParent(key, parent);
+    return parent;
+  }
+}

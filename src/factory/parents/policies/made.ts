@@ -1,0 +1,29 @@
+import { isUniqueOver } from '../../../schema/keys.js';
+import type { ForeignKey } from '../../../schema/model.js';
+import { UNLINKED } from '../../row/cell.js';
+import type { Draft } from '../../row/draft.js';
+import type { LinkRequest } from '../policy.js';
+import type { Pool } from '../pool.js';
+import { pointsIntoBatch, RealParents } from './real-parents.js';
+
+/** Whether the user named the parent by part of its key, which leaves the rest to be looked up. */
+function isNamedInPart(draft: Draft, key: ForeignKey): boolean {
+  return key.columns.some((column, i) => {
+    const isGiven = ['constant', 'function'].includes(draft.cell(column).kind) && draft.peek(column) !== UNLINKED;
+    return isGiven && (i === key.columns.length - 1 || isUniqueOver(key.target, [key.targetColumns[i]!]));
+  });
+}
+
+/** For `create` and `load`: one parent is made for the call, and shared by its whole graph. */
+export class MadeParents extends RealParents {
+  protected readonly makesOptionalParents = true;
+
+  protected candidates(draft: Draft, key: ForeignKey): Pool {
+    return this.tools.pools.of(key, pointsIntoBatch(draft, key) ? 'earlier' : 'shared');
+  }
+
+  protected findUnset({ draft, key }: LinkRequest): boolean {
+    if (isNamedInPart(draft, key) && this.pickStored(draft, key)) return true;
+    return this.tools.picker.pick(draft, key, this.candidates(draft, key), { isUsual: true });
+  }
+}

@@ -1,0 +1,172 @@
+import { isRequired, isSelfReference } from '../../../schema/keys.js';
+import type { Column, ForeignKey, Table } from '../../../schema/model.js';
+import { entry } from '../../../support/collections.js';
+import { isExisting } from '../../define/existing.js';
+import { blankRecipe, type Recipe } from '../../define/recipe.js';
+import { type GivenParent, UNLINKED } from '../../row/cell.js';
+import { settleDefault } from '../../row/cells.js';
+import type { Draft } from '../../row/draft.js';
+import { givenFor, recycledFor } from '../../row/foreign-keys.js';
+import { Plan } from '../../row/plan.js';
+import type { Cycles } from '../cycles.js';
+import { knownParts, linkTo, pointAtItself, unlinkedColumns } from '../key-values.js';
+import { findAncestor } from '../lineage.js';
+import type { ParentMaker, Use } from '../parent-maker.js';
+import type { Picker, PickOptions } from '../picker.js';
+import type { Alternatives, LinkRequest, ParentPolicy } from '../policy.js';
+import type { Pool } from '../pool.js';
+import type { Pools } from '../pools.js';
+import { RecycledPools } from '../recycled-pools.js';
+import { linkAmong, optionsOf, recycledUnless } from './confined.js';
+
+/** What a policy works with. Each belongs to one call. */
+export interface ParentTools {
+  readonly pools: Pools;
+  readonly picker: Picker;
+  readonly maker: ParentMaker;
+  readonly cycles: Cycles;
+}
+
+const FEW_PARENTS = 3;
+
+const blankRecipes = new WeakMap<Table, Recipe>();
+
+/** A made parent is written before the batch, so it cannot point at a row of it. */
+export const pointsIntoBatch = (draft: Draft, key: ForeignKey): boolean =>
+  isSelfReference(key) && draft.origin?.as !== 'parent';
+
+/** What holds wherever rows are written. A subclass says where a key gets its parent when the user has said nothing. */
+export abstract class RealParents implements ParentPolicy, Alternatives {
+  readonly makesParents = true;
+  readonly alternatives = this;
+  readonly randomDraws = 3;
+  private readonly recycledPools = new RecycledPools();
+
+  constructor(protected readonly tools: ParentTools) {}
+
+  /** The rows that an unset key chooses among. */
+  protected abstract candidates(draft: Draft, key: ForeignKey): Pool;
+  /** Gives an unset key a row that is there already. False if there is none. */
+  protected abstract findUnset(request: LinkRequest): boolean;
+  /** Whether a parent is made for a key that could stay null. */
+  protected abstract readonly makesOptionalParents: boolean;
+  /** Whether a one-to-one key gets a new parent once the stored ones are used up. */
+  protected readonly extendsOneToOne: boolean = true;
+
+  protected recipeFor(table: Table): Recipe {
+    return entry(blankRecipes, table, () => blankRecipe(table.source));
+  }
+
+  isPostponed(_key: ForeignKey): boolean {
+    return false;
+  }
+
+  valueGroupOf(_column: Column): string | undefined {
+    return undefined;
+  }
+
+  linkAsUsual(draft: Draft, column: Column): boolean {
+    return this.tools.picker.pickAsUsual(draft, column);
+  }
+
+  link(request: LinkRequest, given: GivenParent | undefined): boolean {
+    const { draft, key } = request;
+    const { picker, maker } = this.tools;
+    const confined = this.confinedPool(request, given);
+    if (confined) return linkAmong(picker, confined, request, given);
+    if (given && !isExisting(given)) return maker.make(draft, key, Plan.of(draft.environment.catalog, given), 'own');
+    const requested = maker.requested(draft, key);
+    return requested ? this.makeDefault(draft, key, requested) : this.linkUnset(request);
+  }
+
+  followDefault(draft: Draft, key: ForeignKey): void {
+    const unlinked = unlinkedColumns(draft, key);
+    const isLeftAlone = (column: Column): boolean =>
+      column.default?.kind === 'constant' && draft.presence(column) !== false;
+    if (!key.enforced || isSelfReference(key) || this.isPostponed(key) || !unlinked.every(isLeftAlone)) return;
+    for (const column of unlinked) draft.put(column, settleDefault(draft, column));
+    try {
+      if (!this.pickStored(draft, key, { mayRepeat: true })) this.makeDefault(draft, key, 'shared');
+    } catch (error) {
+      for (const column of unlinked) draft.put(column, UNLINKED);
+      throw error;
+    }
+  }
+
+  verify({ draft, key, mayRetry }: LinkRequest): boolean {
+    if (this.pickStored(draft, key, { mayRepeat: true })) return true;
+    const own = isSelfReference(key) ? draft.valuesOf(key.targetColumns) : undefined;
+    if (own && knownParts(draft, key)!.every((value, i) => value === own[i])) return true;
+    if (mayRetry && !this.candidates(draft, key).beganEmpty) return false;
+    return this.makeDefault(draft, key, 'shared');
+  }
+
+  newParents(draft: Draft, key: ForeignKey, isOneToOne: boolean): 'none' | 'only' | 'more' {
+    if (givenFor(draft, key) || recycledFor(draft, key.target) || isSelfReference(key)) return 'none';
+    if (this.candidates(draft, key).beganEmpty) return 'only';
+    // A join table links the rows that there are; a one-to-one row is owed a parent of its own.
+    return isOneToOne && this.extendsOneToOne ? 'more' : 'none';
+  }
+
+  hasFew(draft: Draft, key: ForeignKey): boolean {
+    const isFree = !givenFor(draft, key) && !recycledFor(draft, key.target) && !isSelfReference(key);
+    return isFree && (isRequired(key) || this.makesOptionalParents) && this.candidates(draft, key).size < FEW_PARENTS;
+  }
+
+  isAtRoot(draft: Draft, key: ForeignKey): boolean {
+    return isSelfReference(key) && this.candidates(draft, key).size === 0;
+  }
+
+  requestNew(draft: Draft, key: ForeignKey, use: Use): void {
+    this.tools.maker.request(draft, key, use);
+  }
+
+  widen(key: ForeignKey): boolean {
+    return this.tools.pools.readWhole(key.target);
+  }
+
+  choiceCount(draft: Draft, key: ForeignKey): number | undefined {
+    return this.tools.picker.choiceCount(draft, key);
+  }
+
+  offer(draft: Draft, key: ForeignKey, position: number): void {
+    this.tools.picker.offer(draft, key, position);
+  }
+
+  /** Looks for a stored row, or a shared one, that agrees with the parts of the key that the row has. */
+  protected pickStored(draft: Draft, key: ForeignKey, options?: PickOptions): boolean {
+    const { pools, picker } = this.tools;
+    const stored = pools.lookUp(key, knownParts(draft, key)!);
+    return picker.pick(draft, key, stored, options) || picker.pick(draft, key, pools.of(key, 'shared'), options);
+  }
+
+  private linkUnset(request: LinkRequest): boolean {
+    const { draft, key, isNeeded, mayRetry } = request;
+    const ancestor = findAncestor(draft, key);
+    if (ancestor) return linkTo(draft, key, ancestor);
+    const hasStored = (): boolean => !this.candidates(draft, key).beganEmpty;
+    if ((isNeeded && this.tools.cycles.close(draft, key, hasStored)) || this.findUnset(request)) return true;
+    if (!isNeeded && (!this.makesOptionalParents || isSelfReference(key))) return true;
+    if (isSelfReference(key) && isRequired(key)) return pointAtItself(draft, key);
+    return mayRetry && hasStored() ? false : this.makeDefault(draft, key, 'shared');
+  }
+
+  private makeDefault(draft: Draft, key: ForeignKey, use: Use): true {
+    return this.tools.maker.make(draft, key, Plan.of(draft.environment.catalog, this.recipeFor(key.target)), use);
+  }
+
+  /** The pool that `existing()` or `recycle` confines the key to, if one does. */
+  private confinedPool(request: LinkRequest, given: GivenParent | undefined): Pool | undefined {
+    const { draft, key } = request;
+    const { pools } = this.tools;
+    const recycled = recycledUnless(request, given);
+    if (recycled?.rows) return this.recycledPools.of(key, recycled.table, recycled.rows);
+    if (!recycled && !isExisting(given)) return undefined;
+    const { where, distribution } = optionsOf(given);
+    // A distribution ranks all the rows, and a sample may lack the one that agrees with the row's other columns.
+    if (distribution || knownParts(draft, key)) pools.readWhole(key.target);
+    return where
+      ? pools.where(key, where)
+      : pools.of(key, pointsIntoBatch(draft, key) ? 'earlier and stored' : 'stored');
+  }
+}

@@ -1,0 +1,73 @@
+import type { Catalog } from '../schema/catalog.js';
+import type { Column } from '../schema/model.js';
+import type { Scope } from '../values/core/scope.js';
+import type { TakenKeys } from './constraints/taken-keys.js';
+import { Linker } from './parents/linker.js';
+import type { ParentPolicy } from './parents/policy.js';
+import type { Draft } from './row/draft.js';
+import type { DatabaseValues, RowEnvironment } from './row/environment.js';
+import { runAfterBuild } from './row/hooks.js';
+
+/** One kind of constraint. False if it has changed the row, which is then looked at again from the start. */
+export interface Enforcer {
+  enforce(draft: Draft): boolean;
+}
+
+export interface RowMakerParts {
+  readonly scope: Scope;
+  readonly catalog: Catalog;
+  readonly databaseValues: DatabaseValues;
+  readonly policy: ParentPolicy;
+  readonly taken: TakenKeys;
+  readonly enforcers: readonly Enforcer[];
+}
+
+/** Turns drafts into complete rows. It is the same for `build` as for a call that writes; only its parts differ. */
+export class RowMaker implements RowEnvironment {
+  readonly scope: Scope;
+  readonly catalog: Catalog;
+  readonly databaseValues: DatabaseValues;
+  readonly makesParents: boolean;
+  private readonly linker: Linker;
+  private readonly built = new WeakSet<Draft>();
+
+  constructor(private readonly parts: RowMakerParts) {
+    ({ scope: this.scope, catalog: this.catalog, databaseValues: this.databaseValues } = parts);
+    this.makesParents = parts.policy.makesParents;
+    this.linker = new Linker(parts.policy);
+  }
+
+  linkParents(draft: Draft, column: Column): void {
+    this.linker.linkParents(draft, column);
+  }
+
+  valueGroupOf(column: Column): string | undefined {
+    return this.parts.policy.valueGroupOf(column);
+  }
+
+  /** Computes every cell, and revises the row until no constraint is known to refuse it. May pause, and be called again. */
+  complete(draft: Draft): void {
+    if (draft.isComplete) return;
+    if (draft.seq === 0) draft.begin();
+    do computeCells(draft);
+    while (!this.passes(draft));
+    if (draft.plan.recipe.afterBuild.length > 0 && !this.built.has(draft)) {
+      this.built.add(draft);
+      runAfterBuild(draft);
+    }
+    this.parts.taken.claim(draft);
+    draft.finish();
+  }
+
+  private passes(draft: Draft): boolean {
+    const { checks, keys } = draft.plan.constraints;
+    return checks.length + keys.length === 0 || this.parts.enforcers.every((enforcer) => enforcer.enforce(draft));
+  }
+}
+
+function computeCells(draft: Draft): void {
+  const { columns } = draft.table;
+  // Parents come first: finding one may pause, which would run a function that reads its key twice.
+  for (const column of columns) if (draft.cell(column).kind === 'parent') draft.value(column);
+  for (const column of columns) draft.value(column);
+}

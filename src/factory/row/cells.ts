@@ -1,0 +1,150 @@
+// How one cell gets its value.
+import { callDefault } from '../../database/connection/parameters.js';
+import { type Draw, uuid, wordsOf } from '../../inference/draw.js';
+import { fitNumber, fitTime } from '../../inference/fitting.js';
+import { inColumnType, inferenceFor } from '../../inference/inference.js';
+import { label } from '../../schema/keys.js';
+import type { Column } from '../../schema/model.js';
+import { copyOf } from '../../support/copy.js';
+import { FurrowError, hasCode } from '../../support/errors.js';
+import { isPromise } from '../../support/promises.js';
+import type { ColumnContext } from '../../values/core/context.js';
+import { type Cell, COMPUTING, givenParentIn, OMITTED, parentCell, UNLINKED } from './cell.js';
+import type { Draft } from './draft.js';
+import { isPointedAt } from './foreign-keys.js';
+import { assertNotAsync, callColumnFunction } from './user-code.js';
+
+const COMMON_VALUES = 3;
+
+/** The value of a column that the user or a `$defaultFn` decides, for inference to agree with. */
+function givenValue(draft: Draft, reader: Column, name: RegExp): unknown {
+  const column = draft.table.columns.find((other) => other !== reader && name.test(wordsOf(other)));
+  if (!column || draft.peek(column) === COMPUTING) return undefined;
+  const { kind } = draft.cell(column);
+  const isGiven =
+    kind === 'constant' || kind === 'function' || (kind === 'default' && column.default?.kind === 'function');
+  if (!isGiven && kind !== 'chosen') return undefined;
+  try {
+    const value = draft.environment.scope.random.aside(() => draft.settle(column));
+    draft.noteRead(reader, column);
+    return value;
+  } catch (error) {
+    // The user's function reads this very column, so it is the one that follows.
+    if (hasCode(error, 'COLUMN_LOOP')) return undefined;
+    throw error;
+  }
+}
+
+/** Moves to the cell's stream. */
+export function drawFor(draft: Draft, column: Column): Draw {
+  const { faker, random, now } = draft.environment.scope;
+  draft.seek(column);
+  return {
+    column,
+    faker,
+    random,
+    now,
+    seq: draft.seq,
+    attempt: draft.attempt(column),
+    given: (name) => givenValue(draft, column, name),
+    shared: (topic, make) =>
+      random.aside(() => {
+        random.seek(draft.stream(topic), draft.seq);
+        return make();
+      }),
+  };
+}
+
+const givesUuid = ({ default: fallback }: Column): boolean => fallback?.kind === 'sql' && fallback.gives === 'uuid';
+
+/** Tables that must agree on a column, with no key to tell them, take turns through the same few values. */
+function inferInGroup(draft: Draft, column: Column): unknown {
+  const { scope } = draft.environment;
+  const group = draft.environment.valueGroupOf(column);
+  if (!group || draft.attempt(column) > 0) return inferValue(draft, column);
+  const draw = { ...drawFor(draft, column), seq: (draft.seq % COMMON_VALUES) + 1 };
+  scope.random.seek(scope.key(group), draw.seq);
+  return inferValue(draft, column, { ...draw, shared: (_topic, make) => make() });
+}
+
+export function inferValue(draft: Draft, column: Column, draw = drawFor(draft, column)): unknown {
+  const value = givesUuid(column) ? inColumnType(column, uuid(draw.random)) : inferenceFor(column).value(draw);
+  if (value !== undefined) return value;
+  if (!column.notNull || column.default) return OMITTED;
+  throw new FurrowError(
+    'NO_VALUE',
+    `furrow cannot make a value that ${label(column)} (${column.type.sql}) accepts. ` +
+      `Give it one: defineFactory(${column.table.name}, { ${column.key}: … }).`,
+  );
+}
+
+function callFunction(draft: Draft, column: Column, fn: unknown, below: Cell): unknown {
+  draft.seek(column);
+  const result = callColumnFunction(draft, column, fn as (context: ColumnContext) => unknown);
+  // A function may hand over to another, as in `({ row }) => (row.paid ? price() : null)`.
+  if (typeof result === 'function') return callFunction(draft, column, result, below);
+  if (result === null || (typeof result !== 'object' && result !== undefined) || result instanceof Date) return result;
+
+  assertNotAsync(result, `The function for ${label(column)}`);
+  const given = givenParentIn(result);
+  if (result !== undefined && !given) return copyOf(result);
+  const next = given ? parentCell(given) : below;
+  draft.setCell(column, next);
+  return computeCell(draft, column, next);
+}
+
+function constantValue(draft: Draft, column: Column, { value, below }: Cell): unknown {
+  if (typeof value !== 'object') return value;
+  if (!isPromise(value)) return copyOf(value);
+  const resolved = draft.environment.databaseValues.resolve(value, column);
+  return callFunction(draft, column, () => resolved, below!);
+}
+
+/** Whether a rich row sets this optional column. */
+export function isPresent(draft: Draft, column: Column, most = 1): boolean {
+  const { presence, presenceTopic } = inferenceFor(column);
+  const { random } = draft.environment.scope;
+  random.seek(draft.stream(presenceTopic), draft.seq, draft.attempt(column));
+  return random.chance(Math.min(presence, most));
+}
+
+export function computeCell(draft: Draft, column: Column, cell: Cell): unknown {
+  switch (cell.kind) {
+    case 'function':
+      return callFunction(draft, column, cell.value, cell.below!);
+    case 'parent':
+      return UNLINKED;
+    case 'constant':
+      return constantValue(draft, column, cell);
+    case 'hook':
+    case 'chosen':
+      return cell.value;
+    case 'inferred':
+      return inferInGroup(draft, column);
+    default:
+      // A column that a child points at has to be set, optional or not.
+      if (isPointedAt(draft, column) && !column.default && !column.generated) return inferValue(draft, column);
+      return cell.kind === 'optional' && isPresent(draft, column) ? inferValue(draft, column) : OMITTED;
+  }
+}
+
+/** A value of the right type where the real one cannot be known. An integer column takes `number` if it fits. */
+export function standIn(draft: Draft, column: Column, number: number): unknown {
+  const counted = column.type.kind === 'integer' ? inColumnType(column, fitNumber(column, number)) : undefined;
+  return counted ?? inferenceFor(column).value(drawFor(draft, column)) ?? null;
+}
+
+/** What the column's default comes to, or `OMITTED` if there is none or it cannot be had yet. */
+export function settleDefault(draft: Draft, column: Column): unknown {
+  const { scope, databaseValues } = draft.environment;
+  const fallback = column.default;
+  if (!fallback) return OMITTED;
+  if (fallback.kind === 'constant') return copyOf(fallback.value);
+  if (fallback.kind === 'function') return callDefault(column, fallback.call);
+  if (givesUuid(column)) return inferValue(draft, column);
+  const now =
+    fallback.kind === 'sql' && fallback.gives === 'now' && /^(timestamp|date|text|integer)$/.test(column.type.kind);
+  const time = now ? inColumnType(column, fitTime(column, scope.now)) : undefined;
+  const value = time ?? databaseValues.defaultOf(draft, column);
+  return value === undefined ? OMITTED : value;
+}

@@ -1,0 +1,30 @@
+import type { Catalog } from '../../schema/catalog.js';
+import type { Column, SqlExpression, Table } from '../../schema/model.js';
+import type { Scope } from '../../values/core/scope.js';
+import type { Draft } from './draft.js';
+
+/** What only a database can supply. `build` has none, and makes do. Any of these may pause. */
+export interface DatabaseValues {
+  /** How many rows a table has, or more, for `seq` to start past. */
+  rowCount(table: Table): number;
+  /** What a sequence or an SQL default gives this row. Nothing if that cannot be had before the insert. */
+  defaultOf(draft: Draft, column: Column): unknown;
+  /** Has the row's `sql` value replaced by what it comes to. */
+  compute(draft: Draft, column: Column, expression: SqlExpression): void;
+  resolve(promise: Promise<unknown>, column: Column): unknown;
+  /** About how many more rows will need an id, which is how many are reserved when they run out. */
+  demand: number;
+}
+
+/** What a row asks of the call that it is made in. */
+export interface RowEnvironment {
+  readonly scope: Scope;
+  readonly catalog: Catalog;
+  readonly databaseValues: DatabaseValues;
+  /** Whether a factory on a foreign key makes a row, and not just a value. */
+  readonly makesParents: boolean;
+  /** Gives a value to the column, which is part of a foreign key, and to those that are decided with it. */
+  linkParents(draft: Draft, column: Column): void;
+  /** The name of the group of columns, in other tables, whose values this one must have in common with them. */
+  valueGroupOf(column: Column): string | undefined;
+}

@@ -1,0 +1,72 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { DrizzleDatabase } from '../../database/connection/connection.js';
+import type { Row } from '../../schema/model.js';
+import { isPlainObject } from '../../support/arguments.js';
+import { type Context, createContext } from '../../values/core/context.js';
+import { writableColumn } from '../define/layers.js';
+import type { HookName } from '../define/recipe.js';
+import { createdIn } from '../define/related.js';
+import { cell, OMITTED } from './cell.js';
+import type { Draft } from './draft.js';
+import { assertNotAsync, callUser, userError } from './user-code.js';
+
+/** A hook changes its row in place, or returns a copy with changes. Whatever else it returns is not a row. */
+function rowAfter(row: Row, result: unknown, { table }: Draft): Row {
+  const isCopy =
+    isPlainObject(result) &&
+    !createdIn(result) &&
+    Object.keys(row).every((name) => name in result) &&
+    Object.keys(result).some((name) => table.columnsByKey.has(name));
+  return isCopy ? result : row;
+}
+
+/** What a hook set wins: it is never drawn again, and a parent that it replaced is no longer the row's. */
+function takeChanges(draft: Draft, row: Row): void {
+  const { table } = draft;
+  for (const name of Object.keys(row)) if (row[name] !== undefined) writableColumn(table, name);
+  for (const column of table.columns) {
+    const value = row[column.key] === undefined ? OMITTED : row[column.key];
+    if (isDeepStrictEqual(value, draft.peek(column))) continue;
+    draft.setCell(column, cell('hook', value));
+    draft.put(column, value);
+    for (const key of draft.parents.keys()) if (key.columns.includes(column)) draft.setParent(key, undefined);
+  }
+}
+
+function hookContext(draft: Draft, name: HookName, position: number): Context {
+  const { scope } = draft.environment;
+  scope.random.seek(draft.stream(`${name} ${position}`), draft.seq);
+  return createContext(scope, draft.seq, draft.index, undefined);
+}
+
+export function runAfterBuild(draft: Draft): void {
+  const place = `afterBuild of "${draft.table.id}"`;
+  let row = draft.toRow();
+  for (const [position, hook] of draft.plan.recipe.afterBuild.entries()) {
+    const result = callUser(
+      (context) => hook(row, context),
+      hookContext(draft, 'afterBuild', position),
+      () => place,
+    );
+    assertNotAsync(result, place);
+    row = rowAfter(row, result, draft);
+  }
+  takeChanges(draft, row);
+}
+
+export async function runDatabaseHooks(
+  draft: Draft,
+  name: 'beforeCreate' | 'afterCreate',
+  db: DrizzleDatabase,
+): Promise<void> {
+  let row = name === 'afterCreate' ? draft.stored! : draft.toRow();
+  for (const [position, hook] of draft.plan.recipe[name].entries()) {
+    try {
+      const result = await hook(row, Object.assign(hookContext(draft, name, position), { db }));
+      if (name === 'beforeCreate') row = rowAfter(row, result, draft);
+    } catch (error) {
+      throw userError(`${name} of "${draft.table.id}"`, error);
+    }
+  }
+  if (name === 'beforeCreate') takeChanges(draft, row);
+}

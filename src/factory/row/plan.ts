@@ -1,0 +1,132 @@
+// A plan says, for each column, where its value comes from. It is worked out once for a factory, not for each row.
+import { type Constraints, constraintsOf, keyRule, type KeyRule } from '../../inference/constraints.js';
+import { inferenceFor } from '../../inference/inference.js';
+import type { Catalog } from '../../schema/catalog.js';
+import type { Column, Row, Table } from '../../schema/model.js';
+import { entry } from '../../support/collections.js';
+import { UNIQUE } from '../../values/core/context.js';
+import { assertLayer, columnsIn, writableColumn } from '../define/layers.js';
+import type { AnyLayer, Recipe } from '../define/recipe.js';
+import { type Cell, cell, givenParentIn, parentCell } from './cell.js';
+
+function isInKey(column: Column): boolean {
+  return column.table.uniqueKeys.some((key) => key.parts.includes(column));
+}
+
+function schemaCell(column: Column, rich: boolean): Cell {
+  const { default: fallback, notNull, table } = column;
+  if (column.generated) return cell('default');
+  if (table.foreignKeys.some((key) => key.columns.includes(column))) return cell('parent');
+  if (fallback?.kind === 'sql' && fallback.gives === 'uuid' && (rich || isInKey(column))) return cell('inferred');
+  if (!fallback) return cell(notNull ? 'inferred' : rich ? 'optional' : 'default');
+  const isOnlyOnUpdate = fallback.kind === 'function' && fallback.call === column.onUpdate;
+  const decidesItself = fallback.kind === 'sequence' || (fallback.kind === 'function' && !isOnlyOnUpdate);
+  return cell(rich && !decidesItself && !inferenceFor(column).keepsDefault ? 'inferred' : 'default');
+}
+
+const ownKeys = new WeakMap<Column, KeyRule>();
+
+/** The key that `unique(…)` stands for. */
+function ownKey(column: Column): KeyRule {
+  const key = { name: `unique(${column.key})`, parts: [column], where: undefined, nullsCollide: false };
+  return entry(ownKeys, column, () => keyRule(column.table, key));
+}
+
+export class Plan {
+  private ownConstraints: Constraints | undefined;
+
+  /** `later` holds the layers from the first function on, which only a row can apply. */
+  private constructor(
+    readonly table: Table,
+    readonly recipe: Recipe,
+    readonly cells: readonly Cell[],
+    readonly later: readonly AnyLayer[],
+  ) {}
+
+  private static readonly plans = new WeakMap<Table, WeakMap<Recipe, Plan>>();
+  private static readonly schemaCells = [new WeakMap<Table, Cell[]>(), new WeakMap<Table, Cell[]>()] as const;
+
+  static of(catalog: Catalog, recipe: Recipe): Plan {
+    const table = catalog.table(recipe.table);
+    return entry(
+      entry(Plan.plans, table, () => new WeakMap()),
+      recipe,
+      () => {
+        const cells = entry(Plan.schemaCells[recipe.rich ? 1 : 0], table, () =>
+          table.columns.map((column) => schemaCell(column, recipe.rich)),
+        );
+        return recipe.layers.reduce((plan: Plan, layer) => plan.with(layer), new Plan(table, recipe, cells, []));
+      },
+    );
+  }
+
+  with(layer: AnyLayer | undefined): Plan {
+    if (layer === undefined) return this;
+    const { table, recipe, cells, later } = this;
+    if (typeof layer !== 'function' && later.length === 0)
+      return new Plan(table, recipe, this.apply([...cells], layer, false), []);
+    assertLayer(table, layer);
+    return new Plan(table, recipe, cells, [...later, layer]);
+  }
+
+  /** The plan of one row, given a way to run a layer function for it. */
+  resolve(run: (layer: Exclude<AnyLayer, Row>, position: number) => unknown): Plan {
+    const cells = [...this.cells];
+    for (const [position, layer] of this.later.entries()) {
+      const isFunction = typeof layer === 'function';
+      this.apply(cells, isFunction ? run(layer, position) : layer, isFunction);
+    }
+    return new Plan(this.table, this.recipe, cells, []);
+  }
+
+  /** The factories that are known without making a row: those on its keys, and those of its children. */
+  get namedRecipes(): Recipe[] {
+    const parents = this.cells.flatMap(({ given }) => (given && 'table' in given ? [given] : []));
+    return [...parents, ...this.recipe.children.flatMap(({ child }) => (typeof child === 'function' ? [] : [child]))];
+  }
+
+  /** The CHECKs and keys that furrow can do something about. */
+  get constraints(): Constraints {
+    return (this.ownConstraints ??= this.findConstraints());
+  }
+
+  private apply(cells: Cell[], layer: unknown, isFromFunction: boolean): Cell[] {
+    const columns = columnsIn(this.table, layer);
+    for (const name of Object.keys(columns)) {
+      const { index } = writableColumn(this.table, name);
+      const value = columns[name];
+      if (value === undefined) continue;
+      const given = givenParentIn(value);
+      const kind = typeof value === 'function' ? 'function' : 'constant';
+      cells[index] = given ? parentCell(given) : cell(kind, value, cells[index], isFromFunction);
+    }
+    return cells;
+  }
+
+  private findConstraints(): Constraints {
+    const { table, cells } = this;
+    const { checks, keys } = constraintsOf(table);
+    const kindOf = (column: Column): Cell['kind'] => cells[column.index]!.kind;
+    const differsByItself = (column: Column, key: KeyRule): boolean =>
+      kindOf(column) === 'default' &&
+      (column.default?.kind === 'sequence' || (column.default?.kind === 'function' && key.columns.length === 1)) &&
+      !checks.some((check) => check.columns.includes(column));
+    const marked = table.columns.filter(
+      (column) => kindOf(column) === 'function' && UNIQUE in (cells[column.index]!.value as object),
+    );
+    return {
+      checks: checks.filter((check) => check.columns.some((column) => kindOf(column) !== 'constant')),
+      keys: [
+        ...keys.filter((key) => !key.columns.some((column) => differsByItself(column, key))),
+        ...marked.map(ownKey),
+      ],
+    };
+  }
+}
+
+/** The plans, and those of all the factories that they name, however far. */
+export function withNamedPlans(catalog: Catalog, plans: Iterable<Plan>): Set<Plan> {
+  const found = new Set(plans);
+  for (const plan of found) for (const recipe of plan.namedRecipes) found.add(Plan.of(catalog, recipe));
+  return found;
+}

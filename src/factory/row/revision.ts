@@ -1,0 +1,96 @@
+// Changing a cell that a constraint has refused, and everything that was computed from it.
+import type { Goal } from '../../inference/checks/evaluation.js';
+import { findValue } from '../../inference/checks/search.js';
+import type { Column } from '../../schema/model.js';
+import { isExisting } from '../define/existing.js';
+import { type Cell, cell } from './cell.js';
+import { drawFor } from './cells.js';
+import type { Draft } from './draft.js';
+import { keyForGiven, keysAround, recycledFor } from './foreign-keys.js';
+
+/** Who decides a cell: the user for good, the user's function, furrow, or the choice of a parent. */
+export type Owner = 'fixed' | 'function' | 'furrow' | 'parent';
+
+export function ownerOf(draft: Draft, column: Column): Owner {
+  const { kind, given, isFromLayerFunction } = draft.cell(column);
+  if (draft.isPreset(column) || column.generated || kind === 'hook') return 'fixed';
+  if (kind === 'constant') return isFromLayerFunction ? 'function' : 'fixed';
+  if (kind !== 'parent') return kind === 'function' ? 'function' : 'furrow';
+  const { makesParents, catalog } = draft.environment;
+  const isMadeByFactory =
+    given && !isExisting(given) && makesParents && !recycledFor(draft, keyForGiven(column, given, catalog).target);
+  return isMadeByFactory ? 'fixed' : 'parent';
+}
+
+function forgetReaders(draft: Draft, column: Column): void {
+  for (const reader of draft.readersOf(column)) {
+    const { kind } = draft.cell(reader);
+    if (kind === 'chosen' || kind === 'hook') continue;
+    const planned = draft.plan.cells[reader.index]!;
+    // Its function may now choose another way, so the parent that it chose is no longer the row's.
+    if (kind === 'parent' && planned.kind !== 'parent')
+      for (const key of keysAround(draft, reader)) draft.setParent(key, undefined);
+    forget(draft, reader);
+    draft.setCell(reader, planned);
+  }
+}
+
+/** Has the cell computed again when it is next asked for, and all that hangs on it. */
+export function forget(draft: Draft, column: Column): void {
+  if (draft.peek(column) === undefined || draft.isPreset(column)) return;
+  draft.put(column, undefined);
+  // A key is chosen as a whole, whichever of its columns has changed.
+  for (const key of keysAround(draft, column)) {
+    if (key.columns.some((member) => draft.cell(member).given && ownerOf(draft, member) === 'fixed')) continue;
+    draft.setParent(key, undefined);
+    for (const member of key.columns) if (ownerOf(draft, member) === 'parent') forget(draft, member);
+  }
+  forgetReaders(draft, column);
+}
+
+/** For a value that changed outside the row, such as its parent's id. */
+export function replaceValue(draft: Draft, column: Column, value: unknown): void {
+  draft.put(column, value);
+  forgetReaders(draft, column);
+}
+
+export function replaceCell(draft: Draft, column: Column, replacement: Cell): void {
+  forget(draft, column);
+  draft.setCell(column, replacement);
+}
+
+export function choose(draft: Draft, column: Column, value: unknown): void {
+  replaceCell(draft, column, cell('chosen', value));
+}
+
+/** A value that meets these goals, if one is found. */
+export function valueMeeting(draft: Draft, column: Column, goals: readonly Goal[]): unknown {
+  const draw = drawFor(draft, column);
+  draft.seek(column, -draft.nextRound());
+  return draft.presence(column) === false ? null : findValue(draw, goals, draft);
+}
+
+/** Gives a column of furrow's a value that meets these goals. False if none is found. */
+export function meetGoals(draft: Draft, column: Column, goals: readonly Goal[]): boolean {
+  const value = valueMeeting(draft, column, goals);
+  if (value !== undefined) choose(draft, column, value);
+  return value !== undefined;
+}
+
+/** Draws the cell again, from its next stream. */
+export function redraw(draft: Draft, column: Column): void {
+  const { kind } = draft.cell(column);
+  draft.countAttempt(column);
+  const goals = draft.goals.of(column);
+  if (goals && ownerOf(draft, column) === 'furrow' && meetGoals(draft, column, goals)) return;
+  // A value that clashed was set, and stays so: only its content is in question.
+  if (kind === 'optional' || kind === 'chosen' || kind === 'default') replaceCell(draft, column, cell('inferred'));
+  else forget(draft, column);
+}
+
+/** The columns, and all that their functions read, however indirectly. */
+export function withInputs(draft: Draft, columns: readonly Column[]): Column[] {
+  const found = new Set(columns);
+  for (const column of found) for (const input of draft.inputsOf(column)) found.add(input);
+  return [...found];
+}

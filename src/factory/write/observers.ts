@@ -1,0 +1,32 @@
+// Which rows the user's code can get to see, through a hook, a `has` function or `related`. Those must come back from
+// the database, in every kind of call; for the rest, their keys are enough.
+import type { Catalog } from '../../schema/catalog.js';
+import { entry } from '../../support/collections.js';
+import type { Recipe } from '../define/recipe.js';
+import type { Draft } from '../row/draft.js';
+import { type Plan, withNamedPlans } from '../row/plan.js';
+
+const looksAtRows = ({ afterCreate, children }: Recipe): boolean =>
+  afterCreate.length > 0 || children.some(({ child }) => typeof child === 'function');
+
+const observing = new WeakMap<Plan, boolean>();
+
+/** Whether the plan, or one that it names, has code that is given a stored row. */
+export function hasObserver(catalog: Catalog, plan: Plan): boolean {
+  return (
+    observing.get(plan) ??
+    entry(observing, plan, () => [...withNamedPlans(catalog, [plan])].some(({ recipe }) => looksAtRows(recipe)))
+  );
+}
+
+/** Whether a hook further up can reach the row. */
+export function isSeenFromAbove({ origin }: Draft): boolean {
+  if (!origin) return false;
+  return origin.as === 'parent'
+    ? isObserved(origin.row)
+    : origin.row.plan.recipe.afterCreate.length > 0 || isSeenFromAbove(origin.row);
+}
+
+export function isObserved(draft: Draft): boolean {
+  return hasObserver(draft.environment.catalog, draft.basePlan) || isSeenFromAbove(draft);
+}

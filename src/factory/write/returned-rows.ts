@@ -1,0 +1,41 @@
+import type { Cells } from '../../database/adapter.js';
+import type { Row, Table } from '../../schema/model.js';
+import { recordLink, recordRow } from '../define/related.js';
+import type { Draft } from '../row/draft.js';
+import { isSeenFromAbove } from './observers.js';
+
+/** For each row that was sent, the one that came back. Those come in order, so each is the next that it resembles most. */
+export function alignReturned(
+  table: Table,
+  sent: readonly Cells[],
+  returned: readonly Row[],
+): readonly (Row | undefined)[] {
+  if (returned.length >= sent.length) return returned;
+  const likeness = (cells: Cells, row: Row): number =>
+    table.columns.filter(({ key, index }) => cells[index] !== undefined && String(cells[index]) === String(row[key]))
+      .length;
+  const aligned = new Array<Row | undefined>(sent.length);
+  let next = 0;
+  for (const [position, row] of returned.entries()) {
+    const scores = sent
+      .slice(next, sent.length - (returned.length - position - 1))
+      .map((cells) => likeness(cells, row));
+    next += scores.indexOf(Math.max(...scores));
+    aligned[next++] = row;
+  }
+  return aligned;
+}
+
+/** Records a stored row for `related`, with the row that it is a child of. */
+export function recordStored(draft: Draft, keepsRows: boolean): void {
+  const { stored, origin } = draft;
+  recordRow(stored!, draft.table.id);
+  if (origin?.as !== 'child' || origin.key.columns.some((column) => draft.cell(column).kind === 'hook')) return;
+  recordLink(stored, 'parents', origin.row.stored);
+  if (keepsRows || isSeenFromAbove(draft)) recordLink(origin.row.stored, 'children', stored);
+}
+
+/** In a cycle, a row's parent is stored only after it. */
+export function recordParents({ stored, parents }: Draft): void {
+  if (stored) for (const parent of parents.values()) recordLink(stored, 'parents', parent.stored);
+}

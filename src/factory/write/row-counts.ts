@@ -1,0 +1,88 @@
+// Where each table's `seq` starts. A scope counts a table once, so that a call does not pay for the rows already stored.
+import type { Database } from '../../database/database.js';
+import type { Table } from '../../schema/model.js';
+import { entry, processWide } from '../../support/collections.js';
+import type { Scope } from '../../values/core/scope.js';
+import { pause } from '../row/pause.js';
+
+/** A call of this many rows counts again, since a table that is empty spares it every question about stored keys. */
+const MANY_ROWS = 100;
+/** How far apart the `seq` of tests that run at the same time lie. */
+const LANE_WIDTH = 1000;
+
+const COUNTED = processWide('counted-tables', () => ({}));
+const LANE = processWide('lane', () => ({}));
+
+/** The ids of the tables in a database that this scope's `seq` has been moved past. */
+function countedTables(scope: Scope, database: Database): Set<string> {
+  return entry(
+    scope.memory(COUNTED, () => new WeakMap<object, Set<string>>()),
+    database.identity,
+    () => new Set(),
+  );
+}
+
+export function isCounted(scope: Scope, database: Database, table: Table): boolean {
+  return countedTables(scope, database).has(table.id);
+}
+
+/** For after rows were written under another scope. */
+export function forgetCounts(scope: Scope): void {
+  scope.forget(COUNTED);
+}
+
+/** Open transactions that drew the same unique values would wait for each other. Each lane draws its own. */
+export function setLane(scope: Scope, lane: number): void {
+  scope.memory(LANE, () => lane);
+}
+
+const drawsUniqueValues = (table: Table): boolean =>
+  table.uniqueKeys.some(({ parts }) =>
+    parts.every((part) => typeof part === 'string' || part.default?.kind !== 'sequence'),
+  );
+
+export class RowCounts {
+  private readonly starts = new Map<Table, number>();
+  private readonly counts = new Map<Table, number>();
+
+  /** `expected` tells about how many rows are being made. */
+  constructor(
+    private readonly database: Database,
+    private readonly scope: Scope,
+    private readonly expected: () => number,
+  ) {}
+
+  /** The tables that the call has made rows for. */
+  get tables(): Iterable<Table> {
+    return this.starts.keys();
+  }
+
+  seqStart(table: Table): number {
+    const start = this.starts.get(table);
+    if (start !== undefined) return start;
+    const { database, scope } = this;
+    database.assertHolds(table);
+    const counted = countedTables(scope, database);
+    if (counted.has(table.id) && this.expected() < MANY_ROWS) return entry(this.starts, table, () => 0);
+    return pause(async () => {
+      const count = await database.countOrMore(table);
+      const lane = drawsUniqueValues(table) ? scope.memory(LANE, () => 0) : 0;
+      this.counts.set(table, count);
+      this.starts.set(table, count + lane * LANE_WIDTH);
+      counted.add(table.id);
+    });
+  }
+
+  isKnownEmpty(table: Table): boolean {
+    return this.counts.get(table) === 0;
+  }
+
+  /** Whether a table that was counted has since gained or lost rows. `outside` must not see this call's own. */
+  async haveChanged(outside: Database): Promise<boolean> {
+    for (const [table, count] of this.counts) {
+      if (drawsUniqueValues(table) && (await outside.statement((inner) => inner.countOrMore(table))) !== count)
+        return true;
+    }
+    return false;
+  }
+}

@@ -1,0 +1,148 @@
+// Between the making of a row and its insert, things change: its parents get their final keys, hooks and triggers write
+// rows of their own, and the database may turn out to have one of its unique values already.
+import type { Writer } from '../../database/adapter.js';
+import type { Database } from '../../database/database.js';
+import type { KeyRule } from '../../inference/constraints.js';
+import { textOfKey } from '../../inference/sql-value.js';
+import { isSelfReference, serialOf } from '../../schema/keys.js';
+import type { Column, Table } from '../../schema/model.js';
+import { distinct } from '../../support/collections.js';
+import { KeySet } from '../constraints/key-set.js';
+import type { StoredKeys } from '../constraints/stored-keys.js';
+import type { TakenKeys } from '../constraints/taken-keys.js';
+import { isNegotiable } from '../constraints/unique-keys.js';
+import type { Pools } from '../parents/pools.js';
+import type { Draft } from '../row/draft.js';
+import { replaceValue } from '../row/revision.js';
+import type { FetchedValues } from './database-values.js';
+
+export interface UpdaterParts {
+  readonly database: Database;
+  readonly writer: Writer;
+  readonly values: FetchedValues;
+  readonly taken: TakenKeys;
+  readonly storedKeys: StoredKeys;
+  readonly pools: Pools;
+  /** Completes rows that were reopened, and writes any new parents that they then have. */
+  recomplete(drafts: readonly Draft[]): Promise<void>;
+}
+
+const isSame = (column: Column, a: unknown, b: unknown): boolean =>
+  a === b || (typeof a === 'object' && typeof b === 'object' && textOfKey([column], [a]) === textOfKey([column], [b]));
+
+export class WaveUpdater {
+  private haveHooksRun = false;
+  private readonly triggered = new Set<Table>();
+
+  constructor(private readonly parts: UpdaterParts) {}
+
+  noteHooks(): void {
+    this.haveHooksRun = true;
+  }
+
+  noteWritten(table: Table): void {
+    if (table.behaviour.hasInsertTriggers) this.triggered.add(table);
+  }
+
+  /** Brings the rows up to date with all of that. */
+  async update(wave: readonly Draft[]): Promise<void> {
+    const { table } = wave[0]!;
+    const { taken, storedKeys } = this.parts;
+    const mayHaveChanged = this.haveHooksRun || [...this.triggered].some((other) => other !== table);
+    if (mayHaveChanged) await this.renewIds(wave);
+    for (let drafts = wave; drafts.length > 0;) {
+      await this.followParents(drafts);
+      const clashing = new Map([
+        ...this.clashingWithHooks(wave),
+        ...(await storedKeys.findClashing(drafts, mayHaveChanged)),
+      ]);
+      for (const [draft, key] of clashing) {
+        taken.claim(draft);
+        taken.release(draft, key);
+        draft.reopen();
+      }
+      drafts = [...clashing.keys()];
+      await this.parts.recomplete(drafts);
+    }
+  }
+
+  async followParents(wave: readonly Draft[]): Promise<void> {
+    for (const draft of wave) {
+      for (const [key, parent] of draft.parents) {
+        if (parent.isWritten)
+          parent.valuesOf(key.targetColumns).forEach((value, i) => this.change(draft, key.columns[i]!, value));
+      }
+    }
+    const reopened = wave.filter((draft) => !draft.isComplete);
+    if (reopened.length === 0) return;
+    await this.parts.recomplete(reopened);
+    await this.followParents(reopened);
+  }
+
+  /** A row whose functions read the value is reopened, for them to run again. */
+  private change(draft: Draft, column: Column, value: unknown): void {
+    if (isSame(column, draft.peek(column), value)) return;
+    if (draft.isComplete && draft.readersOf(column).length > 0) {
+      this.parts.taken.release(draft);
+      draft.reopen();
+    }
+    replaceValue(draft, column, value);
+  }
+
+  /** Where an id cannot really be reserved, a row from a hook or a trigger may have taken one that was promised. */
+  private async renewIds(wave: readonly Draft[]): Promise<void> {
+    const { database, writer, values, pools } = this.parts;
+    const { table } = wave[0]!;
+    const id = serialOf(table);
+    if (!id || writer.holdsReservations) return;
+    const promised = wave.filter(
+      (draft) => draft.cell(id).kind === 'default' && typeof draft.peek(id) === 'number' && !draft.isPreset(id),
+    );
+    const ids = [...promised.map((draft) => draft.peek(id)), ...values.spareIds(id)];
+    if (
+      ids.length === 0 ||
+      (
+        await database.findStored(
+          [id],
+          ids.map((value) => ({ [id.key]: value })),
+        )
+      ).length === 0
+    )
+      return;
+
+    values.dropSpareIds(id);
+    const fresh = await writer.reserve(id, promised.length);
+    const renewed = new Map(promised.map((draft, i) => [draft.peek(id), fresh![i]]));
+    const pointing = table.foreignKeys
+      .filter(isSelfReference)
+      .flatMap((key) => key.columns[key.targetColumns.indexOf(id)] ?? []);
+    for (const draft of wave) {
+      const own = [
+        ...(promised.includes(draft) ? [id] : []),
+        ...pointing.filter((column) => draft.cell(column).kind === 'parent'),
+      ];
+      for (const column of own) this.change(draft, column, renewed.get(draft.peek(column)) ?? draft.peek(column));
+    }
+    pools.renumber(id, renewed);
+  }
+
+  /** What a hook set is never altered, so a row of the same wave that drew that value gives way. */
+  private *clashingWithHooks(wave: readonly Draft[]): Generator<[Draft, KeyRule]> {
+    const { taken } = this.parts;
+    const hooked = wave.filter(({ plan: { recipe } }) => recipe.afterBuild.length + recipe.beforeCreate.length > 0);
+    for (const key of distinct(hooked.flatMap(({ plan }) => plan.constraints.keys))) {
+      const isHooked = (draft: Draft): boolean => key.inputs.some((column) => draft.cell(column).kind === 'hook');
+      const fixed = new KeySet();
+      for (const draft of hooked.filter(isHooked)) {
+        const hash = taken.hashOf(key, draft);
+        if (!hash) continue;
+        fixed.add(hash);
+        taken.of(key).add(hash);
+      }
+      for (const draft of fixed.size > 0 ? wave : []) {
+        const hash = isHooked(draft) || !isNegotiable(draft, key) ? undefined : taken.hashOf(key, draft);
+        if (hash && fixed.has(hash)) yield [draft, key];
+      }
+    }
+  }
+}

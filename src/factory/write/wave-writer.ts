@@ -1,0 +1,96 @@
+import type { Cells, Writer } from '../../database/adapter.js';
+import { serialOf } from '../../schema/keys.js';
+import type { Row } from '../../schema/model.js';
+import { FurrowError } from '../../support/errors.js';
+import type { Cycles } from '../parents/cycles.js';
+import type { Pools } from '../parents/pools.js';
+import type { Draft } from '../row/draft.js';
+import { withAdvice } from './advice.js';
+import { keysOfChildren } from './children.js';
+import type { FetchedValues } from './database-values.js';
+import { isObserved } from './observers.js';
+import { alignReturned, recordStored } from './returned-rows.js';
+
+/** Below this, getting the rows back costs less than finding out whether that is needed. */
+const FEW_ROWS = 100;
+
+export interface WaveWriterParts {
+  readonly writer: Writer;
+  readonly values: FetchedValues;
+  readonly pools: Pools;
+  readonly cycles: Cycles;
+  /** Whether every row is wanted back, as the database has it. */
+  readonly keepsRows: boolean;
+  /** Runs a step that may pause for each draft in turn. */
+  each(drafts: readonly Draft[], step: (draft: Draft) => void): Promise<void>;
+}
+
+/** Sends one wave to the database, in the fastest way that gives what others need of its rows. */
+export class WaveWriter {
+  constructor(private readonly parts: WaveWriterParts) {}
+
+  /** `expected` estimates the table's rows in the whole call. Returns how many were stored. */
+  async write(wave: readonly Draft[], expected: number): Promise<number> {
+    const { writer } = this.parts;
+    const { table } = wave[0]!;
+    const needsRows = await this.needsRows(wave);
+    const sent = this.cellsOf(wave);
+    try {
+      if (needsRows) return this.takeReturned(wave, sent, await writer.insert(table, sent));
+      const count = await writer.load(table, sent, expected);
+      wave.forEach((draft, i) => draft.markWritten(sent[i]!, undefined));
+      return count;
+    } catch (error) {
+      throw withAdvice(error, wave);
+    }
+  }
+
+  private cellsOf(wave: readonly Draft[]): Cells[] {
+    const { values, cycles } = this.parts;
+    const id = serialOf(wave[0]!.table);
+    const { updatedKeys } = cycles;
+    return wave.map((draft) => {
+      const cells = draft.toCells();
+      if (id && cells[id.index] === undefined) cells[id.index] = values.takeSpareId(id);
+      for (const key of updatedKeys) {
+        if (draft.parents.get(key)?.isWritten === false)
+          for (const { index, notNull } of key.columns) if (!notNull) cells[index] = null;
+      }
+      return cells;
+    });
+  }
+
+  private takeReturned(wave: readonly Draft[], sent: readonly Cells[], returned: readonly Row[]): number {
+    const { keepsRows } = this.parts;
+    const { table } = wave[0]!;
+    if (returned.length < wave.length && keepsRows) {
+      const message = `A trigger or rule of "${table.id}" skipped ${wave.length - returned.length} of the rows, so they cannot be returned. Use load().`;
+      throw new FurrowError('DATABASE_ERROR', message);
+    }
+    const rows = alignReturned(table, sent, returned);
+    wave.forEach((draft, i) => {
+      draft.markWritten(sent[i]!, rows[i], !rows[i]);
+      if (rows[i]) recordStored(draft, keepsRows);
+    });
+    return returned.length;
+  }
+
+  /** Rows need not come back if their keys are all that others want of them, and those can be known beforehand. */
+  private async needsRows(wave: readonly Draft[]): Promise<boolean> {
+    const { keepsRows, cycles, pools, each } = this.parts;
+    if (keepsRows || cycles.exist || wave.some(isObserved)) return true;
+    const { table } = wave[0]!;
+    const pooled = pools.wantedOf(table);
+    const isPointedAt = (draft: Draft): boolean =>
+      draft.origin?.as === 'parent' || draft.plan.recipe.children.length > 0;
+    if (pooled.length === 0 && !wave.some(isPointedAt)) return false;
+    if (wave.length < FEW_ROWS || table.behaviour.altersRows) return true;
+    let areKnown = true;
+    await each(wave, (draft) => {
+      const keys = [...keysOfChildren(draft), ...(draft.origin?.as === 'parent' ? [draft.origin.key] : [])];
+      for (const columns of [pooled, ...keys.map(({ targetColumns }) => targetColumns)])
+        for (const column of columns) if (draft.knownValue(column) === undefined) areKnown = false;
+    });
+    return !areKnown;
+  }
+}
