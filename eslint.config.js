@@ -41,7 +41,6 @@ const layerRules = LAYERS.map((layer, position) => ({
 
 const cycleRules = {
   files: ['src/**'],
-  ignores: ['src/factory/**'],
   plugins: { 'import-x': importX },
   settings: {
     'import-x/extensions': ['.ts'],

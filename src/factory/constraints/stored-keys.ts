@@ -13,7 +13,7 @@ import { isNegotiable } from './unique-keys.js';
 
 /** To ask about one row costs about as much as to read this many keys. */
 const COST_OF_ASKING = 20;
-const FIRST_COMPARISON = 200;
+const FIRST_COMPARISON = 4000;
 /** Answers of "taken" after which the space is too crowded to go on guessing. */
 const MOST_REFUSALS = 6;
 

@@ -71,7 +71,8 @@ export class Pipeline {
   /** About how many rows are being made at this level of the graph. */
   private expected = 1;
   private keepsParents: boolean;
-  private lastWave: readonly Draft[] = [];
+  /** The wave being written, and so after a failure the one that was refused. */
+  private failedWave: readonly Draft[] = [];
 
   constructor(
     readonly database: Database,
@@ -164,8 +165,7 @@ export class Pipeline {
 
   /** After a unique violation and the rollback: whether another writer came first. */
   async wasOvertaken(outside: Database): Promise<boolean> {
-    const unwritten = this.lastWave.filter((draft) => draft.isComplete && !draft.isWritten);
-    return (await this.storedKeys.isAnyTaken(outside, unwritten)) || this.rowCounts.haveChanged(outside);
+    return (await this.storedKeys.isAnyTaken(outside, this.failedWave)) || this.rowCounts.haveChanged(outside);
   }
 
   /** Others will have taken values from it that they could not give back. */
@@ -226,8 +226,9 @@ export class Pipeline {
     this.options.onWrite?.(table, wave.length);
     await updater.update(wave);
     if (await this.runHooks(wave, 'beforeCreate')) await updater.update(wave);
-    this.lastWave = wave;
+    this.failedWave = wave;
     const count = await this.waveWriter.write(wave, expected);
+    this.failedWave = [];
     counts[table.id] = (counts[table.id] ?? 0) + count;
     updater.noteWritten(table);
     this.pools.noteWritten(wave);

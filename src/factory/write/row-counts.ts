@@ -6,7 +6,7 @@ import type { Scope } from '../../values/core/scope.js';
 import { pause } from '../row/pause.js';
 
 /** A call of this many rows counts again, since a table that is empty spares it every question about stored keys. */
-const MANY_ROWS = 100;
+const MANY_ROWS = 4000;
 /** How far apart the `seq` of tests that run at the same time lie. */
 const LANE_WIDTH = 1000;
 
