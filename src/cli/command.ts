@@ -8,7 +8,7 @@ import { loadFactories, loadSeeders } from '../project/folders.js';
 import { shortPath } from '../project/modules.js';
 import { type IfMissing, openProject, type ProjectDatabase } from '../project/project-database.js';
 import { loadProject, type Project } from '../project/project.js';
-import { findTable, type Schema } from '../schema/catalog.js';
+import { findTable, type Schema } from '../schema/registry.js';
 import type { Seeder } from '../seeder/seeder.js';
 import { FurrowError } from '../support/errors.js';
 import type { CommonFlags, RunFlags } from './flags.js';

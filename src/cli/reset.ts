@@ -88,7 +88,7 @@ export const reset: CommandSpec<ResetFlags> = {
         migrationsTable: project.migrations.migrationsTable,
         manages: project.manages,
       });
-      orderSeeders(seeders, schema.catalog);
+      orderSeeders(seeders, schema.registry);
       await assertMayReset(database, options);
       if (!flags.dryRun) await confirmTarget(target, flags.confirm, plan.emptied.length);
       if (flags.migrate && !flags.dryRun) await migrateProject(open, project);

@@ -9,7 +9,7 @@ import { announceTarget, type CommandSpec, ifMissingFor, readProject, targetFiel
 import { FLAGS, RUN_FLAGS, type RunFlags, runOptionsOf } from './flags.js';
 import { askMany } from './prompts.js';
 import { reportLines } from './report.js';
-import { plainCatalog } from '../schema/catalog.js';
+import { plainRegistry } from '../schema/registry.js';
 
 export const seed: CommandSpec<RunFlags & { interactive?: boolean }> = {
   name: 'seed',
@@ -28,9 +28,9 @@ export const seed: CommandSpec<RunFlags & { interactive?: boolean }> = {
       );
     }
     // A wrong name or a cycle is found before anything is migrated.
-    orderSeeders(seeders, plainCatalog, names);
+    orderSeeders(seeders, plainRegistry, names);
     const choices = (): { value: string; hint: string }[] =>
-      orderSeeders(seeders, plainCatalog).map(({ name, needs }) => ({
+      orderSeeders(seeders, plainRegistry).map(({ name, needs }) => ({
         value: name,
         hint: needs.length > 0 ? `needs ${needs.join(', ')}` : '',
       }));
@@ -40,7 +40,7 @@ export const seed: CommandSpec<RunFlags & { interactive?: boolean }> = {
       announceTarget(open, output);
       if (flags.migrate && !flags.dryRun) await migrateProject(open, project);
       const options = { ...runOptionsOf(flags, project, output), only: chosen.length > 0 ? chosen : undefined };
-      const report = await performSeeders(open.database, seeders, open.schema.catalog, options);
+      const report = await performSeeders(open.database, seeders, open.schema.registry, options);
       output.result({ ...targetFields(open.target), ...report }, reportLines(output, report, Boolean(flags.dryRun)));
     });
   },

@@ -57,7 +57,7 @@ async function seedWhatIsEmpty(
       factories,
       skip: configuredTables(project, 'skip', schema, output),
     });
-  const steps = stepsOf(seeders, schema.catalog, options).map(onlyIfEmpty);
+  const steps = stepsOf(seeders, schema.registry, options).map(onlyIfEmpty);
   return inRun(database, options, (inner) => new Run(options).perform(inner, steps));
 }
 

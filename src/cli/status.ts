@@ -1,7 +1,7 @@
 import { Option } from 'commander';
 import type { Project } from '../project/project.js';
 import { loadSchemaFiles } from '../project/schema-files.js';
-import { readSchema } from '../schema/catalog.js';
+import { readSchema } from '../schema/registry.js';
 import { orderTables } from '../schema/graph.js';
 import { orderSeeders } from '../seeder/order.js';
 import { environmentOf } from '../seeder/run-options.js';
@@ -13,8 +13,8 @@ import { statusOf, statusStyle } from './report.js';
 
 /** The seeders and what each waits for; or, in a project without any, the tables. */
 async function graphOf(project: Project): Promise<string> {
-  const { catalog, tables } = readSchema((await loadSchemaFiles(project.schemaFiles)).exports);
-  const seeders = orderSeeders(await seedersIfAny(project), catalog);
+  const { registry, tables } = readSchema((await loadSchemaFiles(project.schemaFiles)).exports);
+  const seeders = orderSeeders(await seedersIfAny(project), registry);
   const nodes =
     seeders.length > 0
       ? seeders
@@ -38,7 +38,7 @@ async function showStatus(project: Project, flags: RunFlags, output: Output): Pr
     const env = environmentOf(flags);
     const isProtected = await database.isProtected();
     const tables = await database.countEach(orderTables(schema.tables).order);
-    const plan = await performSeeders(database, seeders, schema.catalog, { env, dryRun: true });
+    const plan = await performSeeders(database, seeders, schema.registry, { env, dryRun: true });
     const results = plan.seeders.map((seeder) => ({
       ...seeder,
       reason: seeder.status === 'skipped' ? seeder.reason : undefined,

@@ -1,4 +1,4 @@
-import { type Catalog, catalogOf } from '../schema/catalog.js';
+import { type TableRegistry, registryOf } from '../schema/registry.js';
 import type { Internal } from '../schema/internals.js';
 import type { Check, Column, Row, SqlExpression, Table, UniqueKey } from '../schema/model.js';
 import { invalid } from '../support/arguments.js';
@@ -84,8 +84,8 @@ export class Database {
     }));
   }
 
-  get catalog(): Catalog {
-    return catalogOf(this.connection.db);
+  get registry(): TableRegistry {
+    return registryOf(this.connection.db);
   }
 
   /** The same for a database and its transactions. */
@@ -112,7 +112,7 @@ export class Database {
   }
 
   /** A transaction that is always undone. */
-  trial<T>(work: (inner: Database) => Promise<T>, options: Opening = {}): Promise<T> {
+  undone<T>(work: (inner: Database) => Promise<T>, options: Opening = {}): Promise<T> {
     const finish = async (inner: Database): Promise<T> => {
       const result = await work(inner);
       await inner.current!.queue.drain();
@@ -135,7 +135,7 @@ export class Database {
       }
       return work(userDb);
     };
-    return database.trial(start, { isSandbox: true, isUnwatched: true });
+    return database.undone(start, { isSandbox: true, isUnwatched: true });
   }
 
   private open<T>(work: (inner: Database) => Promise<T>, options: Opening): Promise<T> {

@@ -37,14 +37,14 @@ export function factoriesIn(factories: object): [string, AnyFactory][] {
 export async function checkFactories(db: DrizzleDatabase, factories: object): Promise<FactoryFailure[]> {
   const failures: FactoryFailure[] = [];
   const named = factoriesIn(factories);
-  await Database.of(db).trial(async (database) => {
+  await Database.of(db).undone(async (database) => {
     for (const [name, factory] of named) {
       const traits = Object.entries(recipeOf(factory)!.traits).filter(([, trait]) => trait.length <= 1);
       for (const trait of [undefined, ...traits.map(([traitName]) => traitName)]) {
         const scope = new Scope(currentScope().options);
         try {
           const refined = trait ? (factory as unknown as Record<string, () => unknown>)[trait]!() : factory;
-          await database.trial((inner) => inScope(scope, () => create(inner.db, recipeOf(refined)!, { count: 1 })));
+          await database.undone((inner) => inScope(scope, () => create(inner.db, recipeOf(refined)!, { count: 1 })));
         } catch (error) {
           if (error instanceof FurrowError && error.code === 'CONNECTION_FAILED') throw error;
           failures.push({

@@ -1,5 +1,5 @@
 import type { DrizzleDatabase } from '../database/connection/connection.js';
-import { plainCatalog } from '../schema/catalog.js';
+import { plainRegistry } from '../schema/registry.js';
 import type { DrizzleTable, Row } from '../schema/model.js';
 import { assertCount, assertOptions, invalid, isPlainObject, show } from '../support/arguments.js';
 import { entry } from '../support/collections.js';
@@ -39,7 +39,7 @@ class Methods {
   declare readonly [RECIPE]: Recipe;
 
   set(layer: AnyLayer): Methods {
-    assertLayer(plainCatalog.table(this[RECIPE].table), layer);
+    assertLayer(plainRegistry.table(this[RECIPE].table), layer);
     // A copy, so that changing the object later does not change the factory.
     return factoryOf(withLayer(this[RECIPE], typeof layer === 'function' ? layer : { ...layer }));
   }
@@ -72,7 +72,7 @@ class Methods {
     if (list?.some((row) => typeof row !== 'object' || row === null || row instanceof Promise)) {
       throw invalid(`recycle() takes rows, but got ${show(rows)}.`);
     }
-    const { id } = plainCatalog.table(table);
+    const { id } = plainRegistry.table(table);
     const stranger = list?.map((row) => createdIn(row)).find((other) => other !== undefined && other !== id);
     if (stranger) throw invalid(`recycle() was told to draw from "${id}", but was given a row of "${stranger}".`);
     return refine(this, {
@@ -132,7 +132,7 @@ class Methods {
   }
 }
 
-const tableName = (factory: Methods): string => plainCatalog.table(factory[RECIPE].table).id;
+const tableName = (factory: Methods): string => plainRegistry.table(factory[RECIPE].table).id;
 
 function refine(factory: Methods, changes: Partial<Recipe>): Methods {
   return factoryOf({ ...factory[RECIPE], ...changes });
@@ -179,6 +179,6 @@ function factoryOf(recipe: Recipe): Methods {
 export function defineFactory<T extends DrizzleTable>(table: T, layer?: NoInfer<Layer<T>>): Factory<T> {
   const site = {};
   Error.captureStackTrace(site, defineFactory);
-  const factory = factoryOf(blankRecipe(plainCatalog.table(table).source, site));
+  const factory = factoryOf(blankRecipe(plainRegistry.table(table).drizzle, site));
   return (layer === undefined ? factory : factory.set(layer as AnyLayer)) as unknown as Factory<T>;
 }

@@ -1,4 +1,4 @@
-import type { Catalog } from '../schema/catalog.js';
+import type { TableRegistry } from '../schema/registry.js';
 import type { Column } from '../schema/model.js';
 import type { Scope } from '../values/core/scope.js';
 import type { TakenKeys } from './constraints/taken-keys.js';
@@ -15,7 +15,7 @@ export interface Enforcer {
 
 export interface RowMakerParts {
   readonly scope: Scope;
-  readonly catalog: Catalog;
+  readonly registry: TableRegistry;
   readonly databaseValues: DatabaseValues;
   readonly policy: ParentPolicy;
   readonly taken: TakenKeys;
@@ -25,14 +25,14 @@ export interface RowMakerParts {
 /** Turns drafts into complete rows. It is the same for `build` as for a call that writes; only its parts differ. */
 export class RowMaker implements RowEnvironment {
   readonly scope: Scope;
-  readonly catalog: Catalog;
+  readonly registry: TableRegistry;
   readonly databaseValues: DatabaseValues;
   readonly makesParents: boolean;
   private readonly linker: Linker;
   private readonly built = new WeakSet<Draft>();
 
   constructor(private readonly parts: RowMakerParts) {
-    ({ scope: this.scope, catalog: this.catalog, databaseValues: this.databaseValues } = parts);
+    ({ scope: this.scope, registry: this.registry, databaseValues: this.databaseValues } = parts);
     this.makesParents = parts.policy.makesParents;
     this.linker = new Linker(parts.policy);
   }

@@ -22,7 +22,7 @@ function isStorable({ type, table }: Column, encoded: unknown): boolean {
 export function asCustomValue(column: Column, stored: unknown): unknown {
   const { kind } = column.type;
   const asText = kind === 'json' || kind === 'vector' ? JSON.stringify(stored) : stored;
-  const decode = (value: unknown): unknown => convertCustom(column.source, 'fromDriver', value);
+  const decode = (value: unknown): unknown => convertCustom(column.drizzle, 'fromDriver', value);
   const candidates = [
     () => decode(kind === 'json' && column.table.dialect.hasStructuredTypes ? stored : asText),
     () => decode(asText),
@@ -35,7 +35,7 @@ export function asCustomValue(column: Column, stored: unknown): unknown {
     try {
       const value = candidate();
       if (value === undefined || value === null) continue;
-      const encoded = convertCustom(column.source, 'toDriver', value);
+      const encoded = convertCustom(column.drizzle, 'toDriver', value);
       if (!isStorable(column, encoded)) continue;
       // It must also read back.
       if (typeof encoded === 'string' && kind === 'text') decode(encoded);

@@ -23,7 +23,7 @@ export interface Inference {
 }
 
 function findRule<T>(rules: Rule<T>[], column: Column): Rule<T> | undefined {
-  const names = [wordsOf(column), snakeCase(column.key)];
+  const names = [wordsOf(column), snakeCase(column.property)];
   const wanted =
     column.type.dimensions.length > 0 ? names.map((name) => name.replace(/ies$/, 'y').replace(/s$/, '')) : names;
   return rules.find(([pattern]) => wanted.some((name) => pattern.test(name)));
@@ -102,7 +102,7 @@ function infer(column: Column): Inference {
     element,
     keepsDefault: named?.keepsDefault ?? (dimensions.length === 0 && ['text', 'json', 'other'].includes(kind)),
     presence: rarity ? 0.06 : 0.85,
-    presenceTopic: `presence of ${rarity ?? column.key}`,
+    presenceTopic: `presence of ${rarity ?? column.property}`,
   };
 }
 

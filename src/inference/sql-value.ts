@@ -87,7 +87,7 @@ function withSortedKeys(_name: string, value: unknown): unknown {
 function toElement(column: Column, given: unknown): SqlValue {
   const { kind, custom, scale, sql } = column.type;
   const { hasSizedTypes, hasStructuredTypes } = column.table.dialect;
-  const value = custom ? convertCustom(column.source, 'toDriver', given) : given;
+  const value = custom ? convertCustom(column.drizzle, 'toDriver', given) : given;
   if (value === null || value === undefined) return null;
   if (typeof value === 'object' && isSql(value)) return UNKNOWN;
   switch (kind) {
@@ -139,6 +139,6 @@ export function textOfKey(columns: readonly Column[], values: readonly unknown[]
 export function textOfRow(row: Row, columns: readonly Column[]): string {
   return textOfKey(
     columns,
-    columns.map((column) => row[column.key]),
+    columns.map((column) => row[column.property]),
   );
 }

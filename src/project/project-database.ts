@@ -4,7 +4,7 @@ import { Database } from '../database/database.js';
 import { type Client, openClient } from '../database/connection/drivers.js';
 import { IN_MEMORY, type Target } from '../database/connector.js';
 import { applyMigrations, type MigrationConfig } from '../database/migration.js';
-import { readSchema, type Schema } from '../schema/catalog.js';
+import { readSchema, type Schema } from '../schema/registry.js';
 import { isRelationsConfig } from '../schema/relations.js';
 import { errorIn, FurrowError } from '../support/errors.js';
 import { shortPath } from './modules.js';

@@ -4,7 +4,7 @@ import { recipeOf } from '../factory/define/recipe.js';
 import { constraintsOf } from '../inference/constraints.js';
 import { capitalize, snakeCase } from '../inference/draw.js';
 import { isAboutPeople } from '../inference/subjects.js';
-import { findTable, readSchema, type Schema } from '../schema/catalog.js';
+import { findTable, readSchema, type Schema } from '../schema/registry.js';
 import { orderTables } from '../schema/graph.js';
 import type { Column, Table } from '../schema/model.js';
 import { invalid } from '../support/arguments.js';
@@ -46,7 +46,7 @@ export class Scaffold {
 
   /** The users if there are any, or else a table that others point at and furrow can fill by itself. */
   firstTable(): Table {
-    const order = orderTables(this.schema.tables).order.filter((table) => this.module.origins.has(table.source));
+    const order = orderTables(this.schema.tables).order.filter((table) => this.module.origins.has(table.drizzle));
     const plain = order.filter(
       (table) => !table.columns.some(({ type, notNull, default: fallback }) => type.custom && notNull && !fallback),
     );
@@ -67,7 +67,7 @@ export class Scaffold {
       .filter((column) => this.isWorthSetting(column, source))
       .map((column) => [column, fakerCall(column)] as const);
     const lines = calls.flatMap(([column, call]) =>
-      call ? [`  ${asProperty(column.key)}: ({ faker }) => faker.${call},`] : [],
+      call ? [`  ${asProperty(column.property)}: ({ faker }) => faker.${call},`] : [],
     );
     const local = origin.name === 'default' ? 'table' : origin.name;
     return this.write(file, [
@@ -98,9 +98,9 @@ export class Scaffold {
 
   /** Keys, CHECKs and defaults are better left to furrow, and a `$type` cannot be seen at run time. */
   private isWorthSetting(column: Column, source: string): boolean {
-    const { table, key } = column;
+    const { table, property } = column;
     const hasOwnType = new RegExp(
-      `\\b${key.replace(/\W/g, '\\$&')}['"]?\\s*:[^\\n]*(\\n\\s*\\.[^\\n]*)*\\$type\\b`,
+      `\\b${property.replace(/\W/g, '\\$&')}['"]?\\s*:[^\\n]*(\\n\\s*\\.[^\\n]*)*\\$type\\b`,
     ).test(source);
     const isBound = [...table.foreignKeys, ...constraintsOf(table).checks].some(({ columns }) =>
       columns.includes(column),
@@ -109,7 +109,7 @@ export class Scaffold {
   }
 
   private originOf(table: Table): Export {
-    const origin = this.module.origins.get(table.source);
+    const origin = this.module.origins.get(table.drizzle);
     if (!origin)
       throw invalid(`No schema file exports "${table.id}" by a name of its own, so a factory could not import it.`);
     return origin;
@@ -131,7 +131,7 @@ export class Scaffold {
     for (const { file } of existsSync(factories) ? sourceFiles(factories) : []) {
       for (const [name, value] of Object.entries(await loadModule(file))) {
         const recipe = recipeOf(value);
-        if (recipe && this.schema.catalog.table(recipe.table).id === table.id) return { file, name };
+        if (recipe && this.schema.registry.table(recipe.table).id === table.id) return { file, name };
       }
     }
     return undefined;

@@ -4,21 +4,21 @@ import type { Column, ForeignKey, Row, Table } from './model.js';
 
 /** `posts.authorId`, for messages. */
 export function label(column: Column): string {
-  return `${column.table.id}.${column.key}`;
+  return `${column.table.id}.${column.property}`;
 }
 
-export function keysOf(columns: readonly Column[]): string {
-  return columns.map((column) => column.key).join(', ');
+export function propertiesOf(columns: readonly Column[]): string {
+  return columns.map((column) => column.property).join(', ');
 }
 
 export function valuesIn(row: Row, columns: readonly Column[]): unknown[] {
-  return columns.map((column) => row[column.key]);
+  return columns.map((column) => row[column.property]);
 }
 
-export function columnByKey(table: Table, key: string): Column {
-  const column = table.columnsByKey.get(key);
+export function columnByProperty(table: Table, key: string): Column {
+  const column = table.columnsByProperty.get(key);
   if (column) return column;
-  const hint = didYouMean(key, table.columnsByKey.keys()) || ` Its columns are ${keysOf(table.columns)}.`;
+  const hint = didYouMean(key, table.columnsByProperty.keys()) || ` Its columns are ${propertiesOf(table.columns)}.`;
   throw new FurrowError('UNKNOWN_COLUMN', `Table "${table.id}" has no column "${key}".${hint}`);
 }
 
@@ -78,5 +78,5 @@ export function identityOf(table: Table): readonly Column[] {
 }
 
 export function describePath(keys: readonly ForeignKey[]): string {
-  return [...keys.map((key) => `${key.table.id}.${keysOf(key.columns)}`), keys.at(-1)!.target.id].join(' → ');
+  return [...keys.map((key) => `${key.table.id}.${propertiesOf(key.columns)}`), keys.at(-1)!.target.id].join(' → ');
 }

@@ -83,7 +83,7 @@ export interface Column {
   /** Its position in the table, and in a row held as an array. */
   readonly index: number;
   /** Its name in TypeScript. */
-  readonly key: string;
+  readonly property: string;
   /** Its declared SQL name. A database's `casing` can still change it: only `database/` knows the real one. */
   readonly name: string;
   readonly type: ColumnType;
@@ -93,7 +93,7 @@ export interface Column {
   readonly onUpdate: (() => unknown) | undefined;
   /** The SQL of a generated column, which cannot be written. */
   readonly generated: string | undefined;
-  readonly source: object;
+  readonly drizzle: object;
 }
 
 export interface ForeignKey {
@@ -134,12 +134,12 @@ export interface Table {
   /** `name`, or `schema.name`: how reports and messages call it. */
   readonly id: string;
   readonly columns: readonly Column[];
-  readonly columnsByKey: ReadonlyMap<string, Column>;
+  readonly columnsByProperty: ReadonlyMap<string, Column>;
   readonly primaryKey: readonly Column[];
   /** The primary key is among them. */
   readonly uniqueKeys: readonly UniqueKey[];
   readonly foreignKeys: readonly ForeignKey[];
   readonly checks: readonly Check[];
   readonly behaviour: Behaviour;
-  readonly source: DrizzleTable;
+  readonly drizzle: DrizzleTable;
 }

@@ -66,7 +66,7 @@ function readUniqueKeys(table: Table, extras: (kind: string) => Internal[]): Uni
       ? [plain(extras('PrimaryKey')[0]?.getName() ?? `${table.name}_pkey`, table.primaryKey)]
       : []),
     ...table.columns.flatMap((column) => {
-      const { isUnique, uniqueName, uniqueType }: Internal = column.source;
+      const { isUnique, uniqueName, uniqueType }: Internal = column.drizzle;
       return isUnique ? [plain(uniqueName, [column], uniqueType === 'not distinct')] : [];
     }),
     ...extras('UniqueConstraint').map((key) =>
@@ -90,9 +90,9 @@ export interface TableLookup {
 }
 
 export function readConstraints(table: Table, lookup: Pick<TableLookup, 'table'>): ForeignKey[] {
-  const inline = internal(table.source, table.dialect.inlineKeys);
+  const inline = internal(table.drizzle, table.dialect.inlineKeys);
   const keys = new Map<string, ForeignKey>();
-  for (const key of [...inline, ...readExtras(table.source)('ForeignKey')]) {
+  for (const key of [...inline, ...readExtras(table.drizzle)('ForeignKey')]) {
     const { columns, foreignTable, foreignColumns } = key.reference();
     const target = lookup.table(foreignTable);
     const names = [...columns, ...foreignColumns].map((column: Internal) => column.name);
@@ -121,7 +121,7 @@ export function readTable(source: DrizzleTable, lookup: TableLookup): Table {
     const [composite] = extras()('PrimaryKey');
     return composite
       ? ownColumns(table, composite.columns)
-      : columns.filter((column) => (column.source as Internal).primary);
+      : columns.filter((column) => (column.drizzle as Internal).primary);
   });
   const uniqueKeys = lazy(() => readUniqueKeys(table, extras()));
   const foreignKeys = lazy(() => lookup.withLinks(table, readConstraints(table, lookup)));
@@ -130,16 +130,16 @@ export function readTable(source: DrizzleTable, lookup: TableLookup): Table {
   );
 
   const columns: Column[] = [];
-  const columnsByKey = new Map<string, Column>();
+  const columnsByProperty = new Map<string, Column>();
   const table: Table = {
     dialect,
     schema,
     name,
     id: schema ? `${schema}.${name}` : name,
-    source,
+    drizzle: source,
     behaviour: { altersRows: true, hasInsertTriggers: true },
     columns,
-    columnsByKey,
+    columnsByProperty,
     get primaryKey() {
       return primaryKey();
     },
@@ -155,8 +155,8 @@ export function readTable(source: DrizzleTable, lookup: TableLookup): Table {
   };
 
   for (const [key, declared] of Object.entries<Internal>(internal(source, 'Columns'))) {
-    columnsByKey.set(key, new DeclaredColumn(table, columns.length, key, declared));
-    columns.push(columnsByKey.get(key)!);
+    columnsByProperty.set(key, new DeclaredColumn(table, columns.length, key, declared));
+    columns.push(columnsByProperty.get(key)!);
   }
   return table;
 }
@@ -171,18 +171,18 @@ class DeclaredColumn implements Column {
   constructor(
     readonly table: Table,
     readonly index: number,
-    readonly key: string,
-    readonly source: Internal,
+    readonly property: string,
+    readonly drizzle: Internal,
   ) {
-    this.name = source.name;
-    this.type = readColumnType(source, table.dialect);
-    this.default = readDefault(source, table.dialect);
-    this.onUpdate = source.onUpdateFn;
-    this.generated = readGenerated(source);
+    this.name = drizzle.name;
+    this.type = readColumnType(drizzle, table.dialect);
+    this.default = readDefault(drizzle, table.dialect);
+    this.onUpdate = drizzle.onUpdateFn;
+    this.generated = readGenerated(drizzle);
   }
 
   // Drizzle reports members of a composite primary key as optional.
   get notNull(): boolean {
-    return this.source.notNull || this.table.primaryKey.includes(this);
+    return this.drizzle.notNull || this.table.primaryKey.includes(this);
   }
 }

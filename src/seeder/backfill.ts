@@ -27,7 +27,7 @@ export async function backfill(database: Database, key: ForeignKey, scope: Scope
   const candidates = groupBy(parents, (parent) => textOfRow(parent, parentSide));
   const isOneToOne = isUniqueOver(table, key.columns);
   const { random } = scope;
-  const stream = scope.key(table.id, optional[0]!.key);
+  const stream = scope.streamId(table.id, optional[0]!.property);
   let position = 0;
 
   for await (const page of database.scan(table, distinct([...identity, ...key.columns, ...ownSide]))) {
@@ -35,13 +35,15 @@ export async function backfill(database: Database, key: ForeignKey, scope: Scope
       random.seek(stream, ++position);
       const fitting = candidates.get(textOfRow(row, ownSide));
       const isWanted =
-        optional.every((column) => row[column.key] === null) && random.chance(inferenceFor(optional[0]!).presence);
+        optional.every((column) => row[column.property] === null) && random.chance(inferenceFor(optional[0]!).presence);
       const parent = isWanted && fitting && (isOneToOne ? fitting.pop() : random.pick(fitting));
       return parent
         ? [
             {
               ...row,
-              ...Object.fromEntries(key.columns.map((column, i) => [column.key, parent[key.targetColumns[i]!.key]])),
+              ...Object.fromEntries(
+                key.columns.map((column, i) => [column.property, parent[key.targetColumns[i]!.property]]),
+              ),
             },
           ]
         : [];

@@ -5,7 +5,7 @@ import { factoriesIn } from '../factory/factory-check.js';
 import { deferOneOf } from '../factory/parents/cycles.js';
 import { Plan } from '../factory/row/plan.js';
 import { blankRecipe, type Recipe, recipeOf } from '../factory/define/recipe.js';
-import { findTable, readSchema, type Schema } from '../schema/catalog.js';
+import { findTable, readSchema, type Schema } from '../schema/registry.js';
 import { orderTables, requiredPath, withParents } from '../schema/graph.js';
 import { isRequired } from '../schema/keys.js';
 import type { DrizzleTable, ForeignKey, Table } from '../schema/model.js';
@@ -41,7 +41,7 @@ export function tablesIn(schema: Schema, names: unknown, option: string): Table[
 }
 
 /** Each table's factory, by table id. Of several for one table, the first counts. */
-export function recipesByTable({ catalog }: Schema, factories: object | undefined): Map<string, Recipe> {
+export function recipesByTable({ registry }: Schema, factories: object | undefined): Map<string, Recipe> {
   const recipes = new Map<string, Recipe>();
   if (
     factories === undefined ||
@@ -49,7 +49,7 @@ export function recipesByTable({ catalog }: Schema, factories: object | undefine
   )
     return recipes;
   for (const [, factory] of factoriesIn(factories))
-    entry(recipes, catalog.table(recipeOf(factory)!.table).id, () => recipeOf(factory)!);
+    entry(recipes, registry.table(recipeOf(factory)!.table).id, () => recipeOf(factory)!);
   return recipes;
 }
 
@@ -69,7 +69,7 @@ function countsByTable(schema: Schema, options: FillOptions): (table: Table) => 
 async function assertCyclesCanClose(database: Database, closing: readonly ForeignKey[]): Promise<void> {
   for (const key of closing.filter(isRequired)) {
     if ((await database.hasRows(key.table)) || (await database.hasRows(key.target))) continue;
-    await database.trial(async (inner) => {
+    await database.undone(async (inner) => {
       const writer = inner.writer({ batchSize: Infinity, rebuildIndexes: false });
       await deferOneOf([key, ...(requiredPath(key.target, key.table) ?? [])], writer);
       await writer.close();
@@ -101,10 +101,10 @@ export async function performFill(
   const given = recipesByTable(schema, options.factories);
   const recipes = new Map<Table, Recipe>();
   const recipeFor = (table: Table): Recipe =>
-    entry(recipes, table, () => ({ ...(given.get(table.id) ?? blankRecipe(table.source)), rich: true }));
+    entry(recipes, table, () => ({ ...(given.get(table.id) ?? blankRecipe(table.drizzle)), rich: true }));
   const isUnset = ({ table, columns }: ForeignKey): boolean =>
     columns.every(
-      ({ index, notNull }) => notNull || Plan.of(schema.catalog, recipeFor(table)).cells[index]!.kind === 'parent',
+      ({ index, notNull }) => notNull || Plan.of(schema.registry, recipeFor(table)).cells[index]!.kind === 'parent',
     );
   const postponed = closing.filter((key) => !isRequired(key) && isUnset(key));
   const fill: FillRules = { postponed: new Set(postponed), sharedColumns: findSharedColumns(tables), recipeFor };
@@ -129,7 +129,7 @@ export async function performFill(
       if (isFresh) filled.add(table);
       await inPipeline(
         inner,
-        { catalog: schema.catalog, policy: (tools) => new FillingParents(tools, fill), stopsWhenFull: true },
+        { registry: schema.registry, policy: (tools) => new FillingParents(tools, fill), stopsWhenFull: true },
         (pipeline) => pipeline.run(pipeline.draftsOf(recipeFor(table), { count }), count),
       );
       return rows[table.id]! < count ? 'its unique keys allow no more rows' : undefined;
@@ -159,5 +159,5 @@ export async function performFill(
 export async function fill(db: DrizzleDatabase, schema: object, options: FillOptions = {}): Promise<RunReport> {
   assertRunOptions(options, 'fill', ['count', 'counts', 'factories', 'skip']);
   const database = Database.of(db);
-  return performFill(database, readSchema(schema, database.catalog), options);
+  return performFill(database, readSchema(schema, database.registry), options);
 }

@@ -3,7 +3,7 @@ import { stub } from '../factory/calls/build.js';
 import { isExisting } from '../factory/define/existing.js';
 import { Plan } from '../factory/row/plan.js';
 import { blankRecipe, type Children, type Recipe, recipeOf } from '../factory/define/recipe.js';
-import type { Catalog } from '../schema/catalog.js';
+import type { TableRegistry } from '../schema/registry.js';
 import { isRequired } from '../schema/keys.js';
 import type { Table } from '../schema/model.js';
 import { inScope, Scope } from '../values/core/scope.js';
@@ -22,7 +22,7 @@ export class Footprint {
   /** With `probes`, a `has` function is called once with a stub, to learn which table it makes rows for. */
   constructor(
     { work, tables }: Definition,
-    private readonly catalog: Catalog,
+    private readonly registry: TableRegistry,
     private readonly probes: boolean,
   ) {
     const recipes = work.form === 'factory' ? [work.recipe] : tables.map((table) => blankRecipe(table));
@@ -45,21 +45,21 @@ export class Footprint {
 
   private visit(recipe: Recipe, above: readonly Recipe[], fills: boolean): void {
     if (above.length > MOST_DEPTH || above.includes(recipe)) return;
-    const table = this.catalog.table(recipe.table);
-    const { cells } = Plan.of(this.catalog, recipe);
+    const table = this.registry.table(recipe.table);
+    const { cells } = Plan.of(this.registry, recipe);
     const required = above.length > 0 ? STRENGTHS.requiredByChild : STRENGTHS.required;
     const path = [...above, recipe];
     if (fills) this.fills.add(table.id);
 
     for (const key of table.foreignKeys) {
-      if (path.some((step) => step.table === key.target.source)) continue;
+      if (path.some((step) => step.table === key.target.drizzle)) continue;
       const isGiven = key.columns.some(({ index }) => cells[index]!.given);
       this.needWithParents(key.target, isRequired(key) || isGiven ? required : STRENGTHS.optional);
     }
     for (const { given } of cells) {
       if (!isExisting(given)) {
         if (given) this.visit(given, path, false);
-      } else if (given.options.from) this.need(this.catalog.column(given.options.from).table, required);
+      } else if (given.options.from) this.need(this.registry.column(given.options.from).table, required);
     }
     for (const children of recipe.children) {
       const child = this.childOf(recipe, children);

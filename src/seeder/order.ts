@@ -1,4 +1,4 @@
-import type { Catalog } from '../schema/catalog.js';
+import type { TableRegistry } from '../schema/registry.js';
 import { Precedence } from '../schema/graph.js';
 import { invalid, show } from '../support/arguments.js';
 import { FurrowError } from '../support/errors.js';
@@ -53,7 +53,7 @@ function nameOfEarlier(earlier: unknown, name: string, definitions: ReadonlyMap<
 }
 
 /** By `after` and the foreign keys of the tables that each fills, then by name. */
-export function orderSeeders(seeders: unknown, catalog: Catalog, only?: readonly string[]): OrderedSeeder[] {
+export function orderSeeders(seeders: unknown, registry: TableRegistry, only?: readonly string[]): OrderedSeeder[] {
   const definitions = readSeeders(seeders);
   const names = [...definitions.keys()];
   for (const name of only ?? []) if (!definitions.has(name)) throw unknownSeeder(name, names);
@@ -69,7 +69,7 @@ export function orderSeeders(seeders: unknown, catalog: Catalog, only?: readonly
 
   const footprints = [...definitions].map(([name, definition]) => ({
     name,
-    footprint: new Footprint(definition, catalog, names.length > 1),
+    footprint: new Footprint(definition, registry, names.length > 1),
   }));
   for (const strength of Object.values(STRENGTHS)) {
     for (const { name, footprint } of footprints) {

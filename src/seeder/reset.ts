@@ -1,7 +1,7 @@
 import { DEFAULT_LOCK_TIMEOUT } from '../database/adapter.js';
 import type { DrizzleDatabase } from '../database/connection/connection.js';
 import { Database } from '../database/database.js';
-import { readSchema, type Schema } from '../schema/catalog.js';
+import { readSchema, type Schema } from '../schema/registry.js';
 import { orderTables } from '../schema/graph.js';
 import type { DrizzleTable, Table } from '../schema/model.js';
 import { assertCount } from '../support/arguments.js';
@@ -97,7 +97,7 @@ export async function performReset(
   const { dryRun = false, seeders = {}, lockTimeout = DEFAULT_LOCK_TIMEOUT } = options;
   assertCount(lockTimeout, 'lockTimeout', 1);
   for (const table of emptied) database.assertHolds(table);
-  const steps = stepsOf(seeders, schema.catalog, options);
+  const steps = stepsOf(seeders, schema.registry, options);
   await assertMayReset(database, options);
   if (!dryRun) await assertConfirmed(database, options.confirm);
 
@@ -128,6 +128,6 @@ export async function performReset(
 export async function reset(db: DrizzleDatabase, schema: object, options: ResetOptions = {}): Promise<ResetReport> {
   assertRunOptions(options, 'reset', ['confirm', 'keep', 'seeders', 'lockTimeout']);
   const database = Database.of(db);
-  const tables = readSchema(schema, database.catalog);
+  const tables = readSchema(schema, database.registry);
   return performReset(database, tables, planReset(tables, { keep: options.keep }), options);
 }

@@ -1,24 +1,24 @@
 import type { DrizzleDatabase } from '../database/connection/connection.js';
 import { Database } from '../database/database.js';
-import type { Catalog } from '../schema/catalog.js';
+import type { TableRegistry } from '../schema/registry.js';
 import { orderSeeders } from './order.js';
 import { assertRunOptions, type RunOptions, type RunReport } from './run-options.js';
 import { inRun, Run, type RunSettings, type Step } from './run.js';
 import type { Seeder } from './seeder.js';
 import { stepOf } from './steps.js';
 
-export function stepsOf(seeders: unknown, catalog: Catalog, options: RunOptions): Step[] {
-  return orderSeeders(seeders, catalog, options.only).map((seeder) => stepOf(seeder, catalog, options));
+export function stepsOf(seeders: unknown, registry: TableRegistry, options: RunOptions): Step[] {
+  return orderSeeders(seeders, registry, options.only).map((seeder) => stepOf(seeder, registry, options));
 }
 
 export async function performSeeders(
   database: Database,
   seeders: unknown,
-  catalog: Catalog,
+  registry: TableRegistry,
   settings: RunSettings,
 ): Promise<RunReport> {
   const run = new Run(settings);
-  const steps = stepsOf(seeders, catalog, settings);
+  const steps = stepsOf(seeders, registry, settings);
   return inRun(database, settings, (inner) => run.perform(inner, steps));
 }
 
@@ -36,5 +36,5 @@ export async function runSeeders(
 ): Promise<RunReport> {
   assertRunOptions(options, 'runSeeders');
   const database = Database.of(db);
-  return performSeeders(database, seeders, database.catalog, options);
+  return performSeeders(database, seeders, database.registry, options);
 }

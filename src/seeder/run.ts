@@ -154,5 +154,5 @@ export function inRun<T>(
   work: (inner: Database) => Promise<T>,
   lockTimeout?: number,
 ): Promise<T> {
-  return dryRun ? database.trial(work) : database.transaction(work, { lock: true, lockTimeout });
+  return dryRun ? database.undone(work) : database.transaction(work, { lock: true, lockTimeout });
 }

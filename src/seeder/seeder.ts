@@ -2,8 +2,8 @@ import type { Faker } from '@faker-js/faker';
 import { assertLayer } from '../factory/define/layers.js';
 import { type Recipe, recipeOf } from '../factory/define/recipe.js';
 import type { AnyFactory, ColumnsOf, Db } from '../factory/define/types.js';
-import { plainCatalog } from '../schema/catalog.js';
-import { columnByKey } from '../schema/keys.js';
+import { plainRegistry } from '../schema/registry.js';
+import { columnByProperty } from '../schema/keys.js';
 import type { DrizzleTable, Row } from '../schema/model.js';
 import { assertCount, assertOptions, invalid, isPlainObject, show } from '../support/arguments.js';
 import { assertFixtureOptions, FIXTURE_OPTIONS, type FixtureOptions } from './fixture/options.js';
@@ -104,11 +104,11 @@ function readWork(form: keyof typeof FORMS, options: Given): Pick<Definition, 'w
   if (form === 'factory') {
     const recipe = recipeOf(options.factory);
     if (!recipe) throw invalid(`defineSeeder: factory must come from defineFactory, but is ${show(options.factory)}.`);
-    assertCount(options.count, `The count of a seeder of "${plainCatalog.table(recipe.table).id}"`);
+    assertCount(options.count, `The count of a seeder of "${plainRegistry.table(recipe.table).id}"`);
     return { work: { form, recipe, count: options.count }, tables: [recipe.table] };
   }
   if (form === 'run') {
-    const tables = (listIn(options, 'tables') ?? []).map((table) => plainCatalog.table(table as DrizzleTable).source);
+    const tables = (listIn(options, 'tables') ?? []).map((table) => plainRegistry.table(table as DrizzleTable).drizzle);
     if (typeof options.run !== 'function')
       throw invalid(`defineSeeder: run must be a function, but is ${show(options.run)}.`);
     if (!options.tables && !options.when)
@@ -116,8 +116,8 @@ function readWork(form: keyof typeof FORMS, options: Given): Pick<Definition, 'w
     return { work: { form, run: options.run as (context: SeederContext) => unknown }, tables };
   }
 
-  const table = plainCatalog.table(options.table as DrizzleTable);
-  const key = listIn(options, 'key')?.map((name) => columnByKey(table, String(name)).key);
+  const table = plainRegistry.table(options.table as DrizzleTable);
+  const key = listIn(options, 'key')?.map((name) => columnByProperty(table, String(name)).property);
   if (key?.length === 0) throw invalid('defineSeeder: key must name at least one column.');
   if (form === 'file') {
     const { file } = options;
@@ -125,7 +125,7 @@ function readWork(form: keyof typeof FORMS, options: Given): Pick<Definition, 'w
       throw invalid(`defineSeeder: file must be a path or a URL, but is ${show(file)}.`);
     assertFixtureOptions(options);
     const fixtureOptions = Object.fromEntries(FIXTURE_OPTIONS.map((name) => [name, options[name]]));
-    return { work: { form, file, options: fixtureOptions, key }, tables: [table.source] };
+    return { work: { form, file, options: fixtureOptions, key }, tables: [table.drizzle] };
   }
   const rows = listIn(options, 'rows') ?? [];
   for (const row of rows) {
@@ -133,7 +133,7 @@ function readWork(form: keyof typeof FORMS, options: Given): Pick<Definition, 'w
       throw invalid(`defineSeeder: each of rows must be an object of columns, but one is ${show(row)}.`);
     assertLayer(table, row);
   }
-  return { work: { form, rows: rows as Row[], key }, tables: [table.source] };
+  return { work: { form, rows: rows as Row[], key }, tables: [table.drizzle] };
 }
 
 /**

@@ -2,7 +2,7 @@ import type { Database } from '../database/database.js';
 import { Pipeline, type PipelineOptions } from '../factory/write/pipeline.js';
 import { runRulesOf } from '../factory/calls/run-rules.js';
 import { pipelineOptions } from '../factory/calls/create.js';
-import type { Catalog } from '../schema/catalog.js';
+import type { TableRegistry } from '../schema/registry.js';
 import type { Table } from '../schema/model.js';
 import { Random } from '../values/core/random.js';
 import { currentScope } from '../values/core/scope.js';
@@ -37,7 +37,7 @@ async function callRun(
   const scope = currentScope();
   // Its own stream, which the factories that it calls do not move.
   const random = new Random();
-  random.seek(scope.key('seeder', name), 0);
+  random.seek(scope.streamId('seeder', name), 0);
   const before = await database.countEach(tables);
   // In a savepoint of its own, what it leaves un-awaited is finished, or refused, before the next seeder begins.
   await database.transaction(async ({ db }) =>
@@ -48,15 +48,15 @@ async function callRun(
   await database.syncSequences(tables);
 }
 
-export function stepOf({ name, definition }: OrderedSeeder, catalog: Catalog, options: RunOptions): Step {
+export function stepOf({ name, definition }: OrderedSeeder, registry: TableRegistry, options: RunOptions): Step {
   const { work, when, environments } = definition;
-  const tables = definition.tables.map((table) => catalog.table(table));
+  const tables = definition.tables.map((table) => registry.table(table));
   const total =
     work.form === 'factory' ? scaled(work.count, options) : work.form === 'rows' ? work.rows.length : undefined;
   const perform: Step['perform'] = (database, rows) => {
     if (work.form === 'run') return callRun(database, name, work.run, tables, rows, options.scale ?? 1);
     rows[tables[0]!.id] = 0;
-    return inPipeline(database, { catalog }, (pipeline): Promise<string | void> =>
+    return inPipeline(database, { registry }, (pipeline): Promise<string | void> =>
       work.form === 'factory'
         ? pipeline.run(pipeline.draftsOf(work.recipe, { count: total! }), total!)
         : writeRows(pipeline, tables[0]!, work),

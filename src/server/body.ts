@@ -1,4 +1,4 @@
-import { columnByKey } from '../schema/keys.js';
+import { columnByProperty } from '../schema/keys.js';
 import type { Row, Table } from '../schema/model.js';
 import { type Json, parseJson } from '../seeder/fixture/json.js';
 import { messageOf } from '../support/errors.js';
@@ -38,7 +38,7 @@ export async function readRow(request: Request, table: Table): Promise<Row> {
   const json = await readJson(request);
   if (!(json instanceof Map)) throw new Refusal('INVALID_BODY', 'The body must be a JSON object of columns.');
   const cells = [...json].map(([key, { value }]) => {
-    const column = columnByKey(table, key);
+    const column = columnByProperty(table, key);
     if (column.generated)
       throw new Refusal('INVALID_VALUE', `Column "${key}": The database generates it, so it cannot be set.`);
     return [key, valueOfJson(value, column)];

@@ -3,7 +3,7 @@ import type { Database } from '../database/database.js';
 import { countRecords, deleteRecord, findRecord, listRecords, updateRecord } from '../database/queries/records.js';
 import type { Recipe } from '../factory/define/recipe.js';
 import { create } from '../factory/calls/create.js';
-import { columnByKey } from '../schema/keys.js';
+import { columnByProperty } from '../schema/keys.js';
 import type { Row, Table } from '../schema/model.js';
 import { show } from '../support/arguments.js';
 import { readRow } from './body.js';
@@ -69,7 +69,7 @@ export class Collection {
     const match = readId(id, table);
     // A client sends back the row that it read, and an identity column cannot be set even to its own value.
     const changes = Object.entries(await readRow(request, table)).filter(
-      ([key, value]) => !isDeepStrictEqual(value, match.values.get(columnByKey(table, key))),
+      ([key, value]) => !isDeepStrictEqual(value, match.values.get(columnByProperty(table, key))),
     );
     if (changes.length === 0) return this.find(id);
     return respond({ data: this.found(id, await updateRecord(database, match, Object.fromEntries(changes))) });

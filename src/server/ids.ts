@@ -1,6 +1,6 @@
 // A row's id in a path: the parts of its key, each percent-encoded, joined by commas.
 import type { Match } from '../database/queries/records.js';
-import { identityOf, keysOf } from '../schema/keys.js';
+import { identityOf, propertiesOf } from '../schema/keys.js';
 import type { Row, Table } from '../schema/model.js';
 import { show } from '../support/arguments.js';
 import { Refusal } from './failures.js';
@@ -20,12 +20,15 @@ export function readId(id: string, table: Table): Match {
     throw new Refusal('NOT_FOUND', `"${table.id}" has no primary or unique key, so its rows have no id.`);
   const parts = key.length === 1 ? [id] : id.split(',');
   if (parts.length !== key.length)
-    throw new Refusal('INVALID_PARAMETER', `The id must have ${key.length} parts, joined by commas: ${keysOf(key)}.`);
+    throw new Refusal(
+      'INVALID_PARAMETER',
+      `The id must have ${key.length} parts, joined by commas: ${propertiesOf(key)}.`,
+    );
   return { table, values: new Map(key.map((column, i) => [column, valueOfText(decode(parts[i]!), column)])) };
 }
 
 /** Nothing for a row that no key finds. */
 export function idOf(row: Row, table: Table): string | undefined {
-  const parts = identityOf(table).map(({ key }) => JSON.parse(stringify(row[key])));
+  const parts = identityOf(table).map(({ property }) => JSON.parse(stringify(row[property])));
   return parts.length === 0 || parts.includes(null) ? undefined : parts.map(encodeURIComponent).join(',');
 }

@@ -1,6 +1,6 @@
 // The query string of a list: paging, order and filters.
 import { isComparable } from '../database/queries/records.js';
-import { columnByKey } from '../schema/keys.js';
+import { columnByProperty } from '../schema/keys.js';
 import type { Column, Table } from '../schema/model.js';
 import { show } from '../support/arguments.js';
 import { Refusal } from './failures.js';
@@ -28,8 +28,8 @@ function wholeNumber(parameters: URLSearchParams, name: string, most: number): n
 
 function readSort(text: string | null, table: Table): Query['sort'] {
   const terms = (text ? text.split(',') : []).map((term) => {
-    const column = columnByKey(table, term.replace(/^-/, ''));
-    if (!isComparable(column)) throw refuse(`The values of "${column.key}" have no order to sort by.`);
+    const column = columnByProperty(table, term.replace(/^-/, ''));
+    if (!isComparable(column)) throw refuse(`The values of "${column.property}" have no order to sort by.`);
     return [column, term.startsWith('-') ? 'desc' : 'asc'] as const;
   });
   return new Map(terms);
@@ -38,7 +38,7 @@ function readSort(text: string | null, table: Table): Query['sort'] {
 function filterValue(text: string, column: Column): unknown {
   if (text === 'null' && !column.notNull) return null;
   if (isComparable(column)) return valueOfText(text, column);
-  throw refuse(`The values of "${column.key}" cannot be compared, except with null.`);
+  throw refuse(`The values of "${column.property}" cannot be compared, except with null.`);
 }
 
 function readFilters(parameters: URLSearchParams, table: Table): Query['filters'] {
@@ -46,8 +46,8 @@ function readFilters(parameters: URLSearchParams, table: Table): Query['filters'
   for (const [name, text] of parameters) {
     if (RESERVED.includes(name)) continue;
     // The prefix reaches a column whose name is reserved.
-    const column = columnByKey(table, name.replace(/^where\./, ''));
-    if (filters.has(column)) throw refuse(`${column.key} is given more than once.`);
+    const column = columnByProperty(table, name.replace(/^where\./, ''));
+    if (filters.has(column)) throw refuse(`${column.property} is given more than once.`);
     filters.set(column, filterValue(text, column));
   }
   return filters;

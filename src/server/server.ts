@@ -3,7 +3,7 @@ import { cors } from 'hono/cors';
 import type { DrizzleDatabase } from '../database/connection/connection.js';
 import { Database } from '../database/database.js';
 import { blankRecipe } from '../factory/define/recipe.js';
-import { readSchema } from '../schema/catalog.js';
+import { readSchema } from '../schema/registry.js';
 import { recipesByTable } from '../seeder/fill.js';
 import { assertOptions, invalid, show } from '../support/arguments.js';
 import { Collection } from './collection.js';
@@ -43,12 +43,12 @@ export interface Server {
 }
 
 function collectionsOf(database: Database, options: ServerOptions): Map<string, Collection> {
-  const schema = readSchema(options.schema, database.catalog);
+  const schema = readSchema(options.schema, database.registry);
   const recipes = recipesByTable(schema, options.factories);
   const collections = new Map<string, Collection>();
   for (const [name, table] of schema.exports) {
     database.assertHolds(table);
-    collections.set(name, new Collection(name, table, recipes.get(table.id) ?? blankRecipe(table.source), database));
+    collections.set(name, new Collection(name, table, recipes.get(table.id) ?? blankRecipe(table.drizzle), database));
   }
   return collections;
 }

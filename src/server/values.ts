@@ -94,7 +94,7 @@ function elementValue(json: Json, column: Column): unknown {
   const { type } = column;
   if (!type.custom) return builtInValue(json, column);
   const value = customValue(json, column);
-  const stored = convertCustom(column.source, 'toDriver', value);
+  const stored = convertCustom(column.drizzle, 'toDriver', value);
   if (isSql(stored)) return value;
   const storedJson = parseJson(stringify(stored));
   if (type.kind !== 'json' && storedJson instanceof Map) throw new Error('Expected a single value.');
@@ -114,7 +114,7 @@ export function valueOfJson(json: Json, column: Column): unknown {
     if (!Array.isArray(json)) throw new Error('Expected an array.');
     return convertArray(json, type, (item) => elementValue(item, element));
   } catch (error) {
-    throw new Refusal('INVALID_VALUE', `Column "${column.key}": ${messageOf(error)}`);
+    throw new Refusal('INVALID_VALUE', `Column "${column.property}": ${messageOf(error)}`);
   }
 }
 

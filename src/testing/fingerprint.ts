@@ -5,7 +5,7 @@ import { dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { recipeOf } from '../factory/define/recipe.js';
 import { findUp } from '../project/modules.js';
-import { plainCatalog } from '../schema/catalog.js';
+import { plainRegistry } from '../schema/registry.js';
 import { isColumn, isSql, isTable, sqlText } from '../schema/internals.js';
 import { definitionOf } from '../seeder/seeder.js';
 import { entry, processWide } from '../support/collections.js';
@@ -43,7 +43,7 @@ class Fingerprint {
     if (typeof value !== 'object' || value === null) return void hash.update(`${typeof value} ${String(value)}\0`);
     if (this.seen.has(value)) return;
     this.seen.add(value);
-    if (isTable(value)) return this.add(plainCatalog.table(value).id);
+    if (isTable(value)) return this.add(plainRegistry.table(value).id);
     if (isSql(value) || isColumn(value)) return this.add(sqlText(value));
     if (value instanceof Date) return this.add(value.getTime());
     if (value instanceof Uint8Array) return void hash.update(value);

@@ -11,7 +11,7 @@ import { loadSeeders } from '../project/folders.js';
 import { assertMigrationsExist } from '../project/project-database.js';
 import { loadProject, type Project } from '../project/project.js';
 import { loadSchemaFiles } from '../project/schema-files.js';
-import { readSchema } from '../schema/catalog.js';
+import { readSchema } from '../schema/registry.js';
 import type { Internal } from '../schema/internals.js';
 import { readSeeders } from '../seeder/order.js';
 import type { Seeder } from '../seeder/seeder.js';

@@ -9,13 +9,13 @@ import { columnsOf } from '../../src/inference/checks/expression.js';
 import { parseSyntax } from '../../src/inference/checks/syntax.js';
 import { constraintsOf, defaultValue } from '../../src/inference/constraints.js';
 import { toSqlValue, UNKNOWN } from '../../src/inference/sql-value.js';
-import { plainCatalog } from '../../src/schema/catalog.js';
+import { plainRegistry } from '../../src/schema/registry.js';
 import { connect, emptyDatabase, onEachDatabase } from '../support/databases.js';
 import { valueOn } from '../support/expressions.js';
 
 onEachDatabase(({ kit, open }) => {
   const things = () =>
-    plainCatalog.table(kit.table('things', { a: kit.integer(), b: kit.integer(), s: kit.text(), f: kit.boolean() }));
+    plainRegistry.table(kit.table('things', { a: kit.integer(), b: kit.integer(), s: kit.text(), f: kit.boolean() }));
   const ROW = { a: 1, b: 2, s: 'x', f: true };
 
   describe('an expression that furrow cannot read', () => {
@@ -82,7 +82,7 @@ test('the literals of a text are found even where it cannot be parsed', () => {
 });
 
 onEachDatabase(({ open }) => {
-  test('a definition, a partition bound and an index are read as the catalog prints them', async () => {
+  test('a definition, a partition bound and an index are read as the registry prints them', async () => {
     const { exec, query } = await open();
     await exec(
       'create table events (kind varchar(5), day date) partition by range (day)',
@@ -94,13 +94,13 @@ onEachDatabase(({ open }) => {
       (select pg_get_constraintdef(oid) from pg_constraint where conrelid = 'recent'::regclass) as definition,
       pg_get_partition_constraintdef('recent'::regclass) as bound, pg_get_indexdef(indexrelid, 1, true) as part,
       pg_get_expr(indpred, indrelid) as predicate from pg_index where indexrelid = 'kinds'::regclass`);
-    const table = plainCatalog.table(pg.pgTable('recent', { kind: pg.varchar({ length: 5 }), day: pg.date() }));
+    const table = plainRegistry.table(pg.pgTable('recent', { kind: pg.varchar({ length: 5 }), day: pg.date() }));
     const valuesOn = (row) => Object.values(printed).map((text) => valueOn(row, compile(table, text)));
     expect(valuesOn({ kind: 'A', day: '2020-01-01' })).toEqual([1, 1, 'a', 1]);
     expect(valuesOn({ kind: 'x', day: '2019-12-31' })).toEqual([0, 0, 'x', 0]);
   });
 
-  test('a default as the catalog prints it has the value that is stored', async () => {
+  test('a default as the registry prints it has the value that is stored', async () => {
     const mood = pg.pgEnum('time_of_day', ['dawn', 'dusk']);
     const columns = () => ({
       count: pg.integer().default(-1),
@@ -125,15 +125,15 @@ onEachDatabase(({ open }) => {
     const [stored] = await rows(declared);
     const printed = await query('select pg_get_expr(adbin, adrelid) as text from pg_attrdef order by adnum');
     const live = Object.entries(columns()).map(([key, column], i) => [key, column.default(sql.raw(printed[i].text))]);
-    for (const column of plainCatalog.table(pg.pgTable('things', Object.fromEntries(live))).columns)
-      expect(defaultValue(column, Date.now), column.key).toEqual(toSqlValue(column, stored[column.key]));
-    expect(toSqlValue(plainCatalog.table(declared).columnsByKey.get('span'), stored.span)).toBe(-90 * 60_000);
+    for (const column of plainRegistry.table(pg.pgTable('things', Object.fromEntries(live))).columns)
+      expect(defaultValue(column, Date.now), column.property).toEqual(toSqlValue(column, stored[column.property]));
+    expect(toSqlValue(plainRegistry.table(declared).columnsByProperty.get('span'), stored.span)).toBe(-90 * 60_000);
   });
 
   test("an index's operator class and order do not hide its expression", () => {
     const part = sql.raw('lower(name::text) COLLATE "C" pg_catalog.text_pattern_ops DESC NULLS LAST');
     const tags = pg.pgTable('tags', { name: pg.text() }, () => [pg.uniqueIndex('names').on(part)]);
-    expect(valueOn({ name: 'Ab' }, constraintsOf(plainCatalog.table(tags)).keys[0].parts[0])).toBe('ab');
+    expect(valueOn({ name: 'Ab' }, constraintsOf(plainRegistry.table(tags)).keys[0].parts[0])).toBe('ab');
   });
 }, 'postgres');
 

@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
 import { compile } from '../../src/inference/checks/compiler.js';
 import { UNKNOWN } from '../../src/inference/sql-value.js';
-import { plainCatalog } from '../../src/schema/catalog.js';
+import { plainRegistry } from '../../src/schema/registry.js';
 import { onEachDatabase } from '../support/databases.js';
 import { printedChecks, valueOn } from '../support/expressions.js';
 
@@ -107,7 +107,7 @@ onEachDatabase(({ kit, open, dialect }) => {
     const verdict = `case when (${condition}) then 1 when not (${condition}) then 0 end`;
     const theirs = await query(`select ${verdict} as verdict from things order by id`).catch(() => undefined);
     if (!theirs) return undefined;
-    const expression = compile(plainCatalog.table(things), verdict);
+    const expression = compile(plainRegistry.table(things), verdict);
     const ours = rows.map((values) => valueOn(values, expression));
     expect(ours, condition).toEqual(theirs.map((their, i) => (ours[i] === UNKNOWN ? UNKNOWN : their.verdict)));
     return ours.filter((value) => value === UNKNOWN).length;

@@ -108,7 +108,7 @@ export class Connection {
   }
 
   realName(column: Column): string {
-    return this.db.dialect.casing?.getColumnCasing(column.source) ?? column.name;
+    return this.db.dialect.casing?.getColumnCasing(column.drizzle) ?? column.name;
   }
 
   columnName(column: Column): string {
@@ -120,8 +120,8 @@ export class Connection {
   }
 
   /** Turns a value that is not null into what the driver is given. A custom type may answer with `sql`. */
-  encoder({ source }: Column): (value: unknown) => unknown {
-    const column: Internal = source;
+  encoder({ drizzle }: Column): (value: unknown) => unknown {
+    const column: Internal = drizzle;
     const normalize = this.db.dialect.codecs?.codecsOf(column).normalizeParam;
     if (!normalize) return (value) => column.mapToDriverValue(value);
     return (value) => {
@@ -131,8 +131,8 @@ export class Connection {
   }
 
   /** Drizzle 1.0 casts the parameters of some types. */
-  castParameter({ source }: Column, placeholder: string): string {
-    return this.db.dialect.codecs?.apply(source, 'castParam', placeholder) ?? placeholder;
+  castParameter({ drizzle }: Column, placeholder: string): string {
+    return this.db.dialect.codecs?.apply(drizzle, 'castParam', placeholder) ?? placeholder;
   }
 
   placeholder(position: number): string {
@@ -183,12 +183,13 @@ export class Connection {
   /** Runs an insert, and maps the rows it returns as Drizzle's `returning()` does. */
   returning(table: Table, insert: string, params: unknown[]): Promise<Row[]> {
     const { dialect } = this.db;
-    const builder = this.db.insert(table.source).values({}).returning();
+    const builder = this.db.insert(table.drizzle).values({}).returning();
     const list = entry(
       entry(returningLists, dialect, () => new WeakMap()),
       table,
       () =>
-        this.render(dialect.buildSelection(builder.config.returning, { isSingleTable: true, table: table.source })).sql,
+        this.render(dialect.buildSelection(builder.config.returning, { isSingleTable: true, table: table.drizzle }))
+          .sql,
     );
     builder.getSQL = () => finished(`${insert} returning ${list}`, params);
     return this.attempt(() => builder, table);

@@ -31,7 +31,7 @@ function withColumn(error: unknown, { columns, rows }: Insert, parameters: Param
   if (!column) return error;
   return new FurrowError(
     error.code,
-    error.message.replace('": ', () => `", column "${column.key}": `),
+    error.message.replace('": ', () => `", column "${column.property}": `),
     { cause: error.cause },
   );
 }

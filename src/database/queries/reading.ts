@@ -85,16 +85,18 @@ function readRows(
   page?: { size: number; after?: Row | undefined },
 ): Promise<Row[]> {
   const ordering = page ? table.primaryKey : columns.filter(isSortable);
-  const order: Internal[] = ordering.map((column) => column.source);
-  const fields = Object.fromEntries(distinct([...columns, ...ordering]).map((column) => [column.key, column.source]));
-  const bound = (column: Column, value: unknown): Internal => sql.param(value, column.source as Internal);
+  const order: Internal[] = ordering.map((column) => column.drizzle);
+  const fields = Object.fromEntries(
+    distinct([...columns, ...ordering]).map((column) => [column.property, column.drizzle]),
+  );
+  const bound = (column: Column, value: unknown): Internal => sql.param(value, column.drizzle as Internal);
   const { after } = page ?? {};
   const condition = and(
     where && sql`(${where})`,
-    ...[...values].map(([column, value]) => sql`${column.source} = ${bound(column, value)}`),
-    after && sql`${order} > ${ordering.map((column) => bound(column, after[column.key]))}`,
+    ...[...values].map(([column, value]) => sql`${column.drizzle} = ${bound(column, value)}`),
+    after && sql`${order} > ${ordering.map((column) => bound(column, after[column.property]))}`,
   );
-  const query = selectUncached(connection, fields, table.source)
+  const query = selectUncached(connection, fields, table.drizzle)
     .where(condition)
     .orderBy(...order);
   return connection.attempt(() => (page ? query.limit(page.size) : query), table);
@@ -137,7 +139,7 @@ export async function sample(
   const id = integerIdOf(table);
   const range = id && (await idRange(connection, id));
   const after = range
-    ? { [id.key]: Math.floor(range.low - 1 + start.share * (range.high - range.low + 1)) }
+    ? { [id.property]: Math.floor(range.low - 1 + start.share * (range.high - range.low + 1)) }
     : start.after;
   const rows = after ? await readRows(connection, table, columns, selection, { size, after }) : [];
   return { rows: [...rows, ...first].slice(0, size), isAll: false };
@@ -151,7 +153,7 @@ export async function evaluateDefault(
   count: number,
 ): Promise<unknown[]> {
   const cast = connection.syntax.castSuffix(column);
-  const value = sql`(${expression})${sql.raw(cast)}`.mapWith(column.source as Internal);
+  const value = sql`(${expression})${sql.raw(cast)}`.mapWith(column.drizzle as Internal);
   const source = sql.raw(`(values ${Array<string>(count).fill('(1)').join(', ')}) as series`);
   const rows: Row[] = await connection.attempt(() => selectUncached(connection, { value }, source), column.table);
   return rows.map((row) => row.value);

@@ -27,7 +27,7 @@ export function isComparable({ type }: Column): boolean {
 }
 
 function equals(connection: Connection, column: Column, value: unknown): SQL {
-  const source: Internal = column.source;
+  const source: Internal = column.drizzle;
   if (value === null) return sql`${source} is null`;
   // A Date has lost the microseconds that Postgres stores, and must still find its row.
   return sql`${sql.raw(connection.syntax.asRead(column, connection.columnName(column)))} = ${sql.param(value, source)}`;
@@ -40,13 +40,13 @@ function ordering(column: Column, direction: 'asc' | 'desc'): SQL {
   // SQLite keeps a bigint as its digits in a blob, where 10 comes before 9.
   const isDigits = column.type.kind === 'integer' && column.type.sql === 'blob';
   const cast = isDigits ? 'integer' : isComparable(column) ? undefined : 'text';
-  const value = cast ? sql`cast(${column.source} as ${sql.raw(cast)})` : column.source;
+  const value = cast ? sql`cast(${column.drizzle} as ${sql.raw(cast)})` : column.drizzle;
   // Left to themselves, the two databases put nulls at opposite ends.
   return sql`${value} ${sql.raw(column.notNull ? direction : `${direction} nulls last`)}`;
 }
 
 function select(connection: Connection, match: Match, fields?: object): Internal {
-  return selectUncached(connection, fields, match.table.source).where(condition(connection, match));
+  return selectUncached(connection, fields, match.table.drizzle).where(condition(connection, match));
 }
 
 function read(database: Database, table: Table, query: (connection: Connection) => Internal): Promise<Row[]> {
@@ -87,9 +87,9 @@ async function changeOne({ connection }: Database, match: Match, statement: Inte
 /** Returns the row as it now is, if there is one. `$onUpdate` columns are renewed. */
 export function updateRecord(database: Database, match: Match, changes: Row): Promise<Row | undefined> {
   const { table } = match;
-  const setsSerial = Object.keys(changes).some((key) => table.columnsByKey.get(key)?.default?.kind === 'sequence');
+  const setsSerial = Object.keys(changes).some((key) => table.columnsByProperty.get(key)?.default?.kind === 'sequence');
   return database.transaction(async (inner) => {
-    const row = await changeOne(inner, match, inner.connection.db.update(table.source).set(changes));
+    const row = await changeOne(inner, match, inner.connection.db.update(table.drizzle).set(changes));
     if (setsSerial) await inner.syncSequences([table]);
     return row;
   });
@@ -97,5 +97,5 @@ export function updateRecord(database: Database, match: Match, changes: Row): Pr
 
 /** Returns the row as it was, if there was one. */
 export function deleteRecord(database: Database, match: Match): Promise<Row | undefined> {
-  return database.transaction((inner) => changeOne(inner, match, inner.connection.db.delete(match.table.source)));
+  return database.transaction((inner) => changeOne(inner, match, inner.connection.db.delete(match.table.drizzle)));
 }

@@ -20,7 +20,7 @@ function* valueLists(
   const limit = connection.syntax.parameterLimit - SPARE_PARAMETERS;
   const cellsOf = (row: Row, parameters: Parameters, index: number): string[] => [
     leadOf(index),
-    ...columns.map((column) => parameters.cell(column, row[column.key] ?? null)),
+    ...columns.map((column) => parameters.cell(column, row[column.property] ?? null)),
   ];
   for (const { sql, parameters } of tuples(connection, rows, { limit }, cellsOf)) yield [sql, parameters];
 }

@@ -15,7 +15,7 @@ const POLL_INTERVAL = 25;
 async function restoreByBackup(client: Client, baseline: string, file: string): Promise<void> {
   if (client.native.inTransaction) client.native.exec('rollback');
   // The backup would wait for a writer for ever, or take that for its end.
-  await Database.of(client.drizzle()).trial(async () => {}, { lockTimeout: RESTORE_LOCK_TIMEOUT });
+  await Database.of(client.drizzle()).undone(async () => {}, { lockTimeout: RESTORE_LOCK_TIMEOUT });
   const deadline = performance.now() + RESTORE_LOCK_TIMEOUT;
   const assertInTime = (): void => {
     if (performance.now() < deadline) return;

@@ -4,7 +4,7 @@ import { evaluate } from '../../inference/checks/evaluation.js';
 import { fromSqlValue } from '../../inference/checks/proposals.js';
 import { defaultValue } from '../../inference/constraints.js';
 import { inColumnType } from '../../inference/inference.js';
-import { plainCatalog } from '../../schema/catalog.js';
+import { plainRegistry } from '../../schema/registry.js';
 import { isSql } from '../../schema/internals.js';
 import { label } from '../../schema/keys.js';
 import type { Column, Row } from '../../schema/model.js';
@@ -45,7 +45,7 @@ function rowMaker(scope: Scope, taken: TakenKeys): RowMaker {
   const policy = standInParents();
   const checks = new Checks(policy);
   const enforcers = [checks, new UniqueKeys(taken, checks, policy)];
-  return new RowMaker({ scope, catalog: plainCatalog, databaseValues: WITHOUT_DATABASE, policy, taken, enforcers });
+  return new RowMaker({ scope, registry: plainRegistry, databaseValues: WITHOUT_DATABASE, policy, taken, enforcers });
 }
 
 function buildDrafts(recipe: Recipe, count: number, layer: AnyLayer | undefined, mayForget = true): Draft[] {
@@ -54,7 +54,7 @@ function buildDrafts(recipe: Recipe, count: number, layer: AnyLayer | undefined,
   const taken = scope.memory(BUILT_KEYS, () => new TakenKeys());
   const hadKeys = !taken.isEmpty;
   const maker = rowMaker(scope, taken);
-  const plan = Plan.of(plainCatalog, recipe).with(layer);
+  const plan = Plan.of(plainRegistry, recipe).with(layer);
   try {
     // A column function may build rows of its own, and then goes on with its stream.
     return scope.random.aside(() =>
@@ -87,5 +87,5 @@ function stubValue(draft: Draft, column: Column): unknown {
 
 export function stub(recipe: Recipe, layer: AnyLayer | undefined): Row {
   const [draft] = buildDrafts(recipe, 1, layer) as [Draft];
-  return Object.fromEntries(draft.table.columns.map((column) => [column.key, stubValue(draft, column)]));
+  return Object.fromEntries(draft.table.columns.map((column) => [column.property, stubValue(draft, column)]));
 }

@@ -25,7 +25,7 @@ export function pipelineOptions(database: Database, own: WriteOptions = {}): Pip
   const rules = runRulesOf(scope);
   return {
     scope,
-    catalog: database.catalog,
+    registry: database.registry,
     policy: (tools) => (rules ? new DrawnParents(tools) : new MadeParents(tools)),
     batchSize: own.batchSize ?? rules?.batchSize,
     rebuildIndexes: own.rebuildIndexes ?? rules?.rebuildIndexes,
@@ -91,7 +91,7 @@ export async function create(db: DrizzleDatabase, recipe: Recipe, order: Order):
   const database = Database.of(db);
   const options = { ...pipelineOptions(database), keepsRows: true };
   const count = 'count' in order ? order.count : order.length;
-  const plan = Plan.of(options.catalog, recipe).with('count' in order ? order.layer : order[0]);
+  const plan = Plan.of(options.registry, recipe).with('count' in order ? order.layer : order[0]);
   if (count === 0) return [];
   const row =
     count === 1 &&
@@ -117,5 +117,5 @@ export async function load(
   const counts = await produce(database, options, (pipeline) =>
     pipeline.run(pipeline.draftsOf(recipe, { count, layer }), count),
   );
-  return { [options.catalog.table(recipe.table).id]: 0, ...counts };
+  return { [options.registry.table(recipe.table).id]: 0, ...counts };
 }

@@ -5,13 +5,13 @@ import { planRepair, presenceIn, type Situation } from '../../inference/checks/r
 import type { CheckRule } from '../../inference/constraints.js';
 import type { Column, ForeignKey } from '../../schema/model.js';
 import { clip } from '../../support/arguments.js';
-import { entry } from '../../support/collections.js';
 import { FurrowError } from '../../support/errors.js';
 import type { ParentPolicy } from '../parents/policy.js';
 import { OMITTED } from '../row/cell.js';
 import type { Draft } from '../row/draft.js';
 import { keyGroup } from '../row/foreign-keys.js';
 import { meetGoals, ownerOf, redraw } from '../row/revision.js';
+import { RowNotes } from '../row/row-notes.js';
 
 const MOST_REPAIRS = 150;
 /** For a CHECK that the user's values have already been found to fail. */
@@ -31,7 +31,7 @@ interface Progress {
 }
 
 export class Checks {
-  private readonly progress = new WeakMap<Draft, Progress>();
+  private readonly progress = new RowNotes<Progress>(() => ({ repairs: 0, waived: new Set() }));
   private readonly hopeless = new Set<CheckRule>();
 
   constructor(private readonly policy: ParentPolicy) {}
@@ -42,7 +42,7 @@ export class Checks {
     const failing = checks.find((check) => !this.isWaived(draft, check) && isMet(check, draft) === false);
     if (!failing) return true;
 
-    const progress = this.progressOf(draft);
+    const progress = this.progress.of(draft);
     const mostRepairs = this.hopeless.has(failing) ? FEW_REPAIRS : MOST_REPAIRS;
     if (++progress.repairs > REPAIRS_WITH_SAFE_CLOCK) draft.exactClock = true;
     if (progress.repairs <= mostRepairs && this.repair(draft, failing)) return false;
@@ -58,12 +58,12 @@ export class Checks {
   }
 
   isWaived(draft: Draft, check: CheckRule): boolean {
-    return draft.isRevised && this.progress.get(draft)?.waived.has(check) === true;
+    return this.progress.find(draft)?.waived.has(check) === true;
   }
 
   /** For a row that another constraint has changed, which gives the CHECKs a new start. */
   startOver(draft: Draft): void {
-    const progress = this.progress.get(draft);
+    const progress = this.progress.find(draft);
     if (progress) progress.repairs = 0;
   }
 
@@ -89,7 +89,9 @@ export class Checks {
   unsatisfied(draft: Draft, check: CheckRule): FurrowError {
     const { table } = draft;
     const free = check.columns.filter((column) => this.isFree(draft, column));
-    const line = (free.length > 0 ? free : check.columns).map((column) => `${column.key}: ({ faker }) => …`).join(', ');
+    const line = (free.length > 0 ? free : check.columns)
+      .map((column) => `${column.property}: ({ faker }) => …`)
+      .join(', ');
     const text = check.sql.replace(/\s+/g, ' ').trim();
     return new FurrowError(
       'CHECK_UNSATISFIED',
@@ -98,15 +100,10 @@ export class Checks {
     );
   }
 
-  private progressOf(draft: Draft): Progress {
-    draft.revise();
-    return entry(this.progress, draft, () => ({ repairs: 0, waived: new Set() }));
-  }
-
   private redrawParent(draft: Draft, column: Column): void {
     const { alternatives } = this.policy;
     const isStuck =
-      this.progressOf(draft).repairs > REPAIRS_WITH_SAME_PARENTS && draft.attempt(column) >= DRAWS_OF_SAME_PARENTS;
+      this.progress.of(draft).repairs > REPAIRS_WITH_SAME_PARENTS && draft.attempt(column) >= DRAWS_OF_SAME_PARENTS;
     const key = isStuck ? keyGroup(column).find(({ columns }) => columns.includes(column)) : undefined;
     if (key && !alternatives.widen(key) && alternatives.hasFew(draft, key))
       alternatives.requestNew(draft, key, 'shared');
@@ -134,7 +131,7 @@ export class Checks {
       exactClock: draft.exactClock,
       read: (column, clock) => random.aside(() => draft.read(column, clock)),
       random,
-      noise: 0.5 + this.progressOf(draft).repairs,
+      noise: 0.5 + this.progress.of(draft).repairs,
       mayBeNull: (column) => !column.notNull && !draft.cell(column).given,
       price: (column) => {
         if (!this.isFree(draft, column) || isSpared(column)) return Infinity;

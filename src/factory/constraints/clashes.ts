@@ -2,7 +2,7 @@
 import { presenceGoal } from '../../inference/checks/repair.js';
 import type { KeyRule } from '../../inference/constraints.js';
 import { wordsOf } from '../../inference/draw.js';
-import { keysOf } from '../../schema/keys.js';
+import { propertiesOf } from '../../schema/keys.js';
 import type { Column, ForeignKey } from '../../schema/model.js';
 import { distinct, entry } from '../../support/collections.js';
 import { FurrowError } from '../../support/errors.js';
@@ -12,6 +12,7 @@ import { OMITTED } from '../row/cell.js';
 import type { Draft } from '../row/draft.js';
 import { keysAround } from '../row/foreign-keys.js';
 import { forget, ownerOf, redraw, withInputs } from '../row/revision.js';
+import { RowNotes } from '../row/row-notes.js';
 import type { Checks } from './checks.js';
 import { Combinations } from './combinations.js';
 
@@ -20,6 +21,8 @@ const SAME_VALUES = 8;
 /** Draws under one made parent, and parents tried among those made, before another is made. */
 const DRAWS_PER_PARENT = 200;
 const OFFERS_OF_MADE = 64;
+/** So many draws for each value that came up leave little chance that a free one was missed. */
+const DRAWS_PER_VALUE = 12;
 /** New parents for one row. If that many do not free the key, none will. */
 const MOST_NEW_PARENTS = 30;
 const MOST_ESCAPES = 20;
@@ -33,6 +36,8 @@ class History {
   /** The last refused value, and how often in a row it has come up. */
   last = 0;
   repeats = 0;
+  /** The different values that were refused, while they are few. */
+  readonly refused = new Set<number>();
   offers = 0;
   newParents = 0;
   escapes = 0;
@@ -82,8 +87,10 @@ function takeOverDefault({ draft, key, history }: Clash): boolean {
 function exhausted({ draft, key, takenCount, drawn, foreignKeys }: Clash): FurrowError {
   const parents = distinct(foreignKeys.map(({ target }) => `"${target.id}"`)).join(' and ');
   const remedy =
-    drawn.length > 0 ? `, or give ${keysOf(drawn)} more values to draw from` : parents && `, or add rows to ${parents}`;
-  const columns = key.columns.length > 0 ? ` (${keysOf(key.columns)})` : '';
+    drawn.length > 0
+      ? `, or give ${propertiesOf(drawn)} more values to draw from`
+      : parents && `, or add rows to ${parents}`;
+  const columns = key.columns.length > 0 ? ` (${propertiesOf(key.columns)})` : '';
   return new FurrowError(
     'UNIQUE_EXHAUSTED',
     `The unique key "${key.name}" of "${draft.table.id}"${columns} has no free value left after ${takenCount} rows. Ask for fewer rows${remedy}.`,
@@ -91,7 +98,7 @@ function exhausted({ draft, key, takenCount, drawn, foreignKeys }: Clash): Furro
 }
 
 export class Clashes {
-  private readonly histories = new WeakMap<Draft, Map<KeyRule, History>>();
+  private readonly histories = new RowNotes(() => new Map<KeyRule, History>());
   private readonly combinations = new Map<KeyRule, Combinations>();
   /** Keys whose whole space one row has searched in vain, so that later rows give up sooner. */
   private readonly tight = new Set<KeyRule>();
@@ -102,17 +109,16 @@ export class Clashes {
   ) {}
 
   isWaived(draft: Draft, key: KeyRule): boolean {
-    return draft.isRevised && this.histories.get(draft)?.get(key)?.isWaived === true;
+    return this.histories.find(draft)?.get(key)?.isWaived === true;
   }
 
   /** Changes something about the row, waives the key, or fails. */
   resolve(draft: Draft, key: KeyRule, takenCount: number, hash: number): void {
-    draft.revise();
-    const histories = entry(this.histories, draft, () => new Map());
-    const history = entry(histories, key, () => new History());
+    const history = entry(this.histories.of(draft), key, () => new History());
     history.count++;
     history.repeats = hash === history.last ? history.repeats + 1 : 0;
     history.last = hash;
+    if (history.count < DRAWS_PER_PARENT) history.refused.add(hash);
     this.checks.startOver(draft);
 
     const linked = key.columns.filter(
@@ -162,7 +168,8 @@ export class Clashes {
     const mostDraws = this.tight.has(key) ? 50 : Math.min(1000 + 16 * takenCount, 400_000);
     if (drawn.length === 0 || history.count > mostDraws) return false;
     const isStuck = history.repeats >= SAME_VALUES;
-    if (isStuck || history.count % DRAWS_PER_PARENT === 0) {
+    const hasSeenAll = history.count === DRAWS_PER_VALUE * history.refused.size;
+    if (isStuck || hasSeenAll || history.count % DRAWS_PER_PARENT === 0) {
       for (const foreignKey of foreignKeys) this.parents.widen(foreignKey);
       if (this.takeNewParent(clash, 'shared')) return true;
     }

@@ -25,7 +25,7 @@ function currentValues(draft: Draft, check: CheckRule): Row {
     check.columns.map((column) => {
       const fallback = column.default;
       const value = fallback?.kind === 'sql' ? draft.value(column) : draft.settle(column);
-      return [column.key, value !== OMITTED ? value : fallback?.kind === 'sql' ? fallback.expression : null];
+      return [column.property, value !== OMITTED ? value : fallback?.kind === 'sql' ? fallback.expression : null];
     }),
   );
 }
@@ -62,14 +62,14 @@ export class OpaqueChecks {
     // A row that comes back, as one that is refused for being a repeat does, gains nothing from the value that passed before.
     const proven =
       accepted && !passed.has(check)
-        ? [{ ...current, ...Object.fromEntries(free.map(({ key }) => [key, accepted[key]])) }]
+        ? [{ ...current, ...Object.fromEntries(free.map(({ property }) => [property, accepted[property]])) }]
         : [];
     for (const [round, count] of ROUNDS.entries()) {
       const rows = this.candidates(draft, check, current, free, count);
       const found = await this.firstPassing(check, round > 0 ? rows : [current, ...rows, ...proven]);
       if (!found) continue;
       for (const column of free)
-        if (found[column.key] !== current[column.key]) choose(draft, column, found[column.key]);
+        if (found[column.property] !== current[column.property]) choose(draft, column, found[column.property]);
       this.accepted.set(check, found);
       passed.set(check, textOfRow(found, check.columns));
       return;
@@ -88,12 +88,15 @@ export class OpaqueChecks {
       const always = random.pick(draws);
       for (const draw of draws) {
         const guess = draw === always || random.chance(0.5) ? guessValue(draw, literals) : undefined;
-        if (guess !== undefined) row[draw.column.key] = guess;
+        if (guess !== undefined) row[draw.column.property] = guess;
       }
       return row;
     });
     return rows.filter((row) => {
-      const changed = withValues(draft, new Map(free.map((column) => [column, toSqlValue(column, row[column.key])])));
+      const changed = withValues(
+        draft,
+        new Map(free.map((column) => [column, toSqlValue(column, row[column.property])])),
+      );
       return draft.plan.constraints.checks.every(
         (other) => this.checks.isWaived(draft, other) || isMet(other, changed) !== false,
       );

@@ -39,9 +39,9 @@ function inputsOf(draft: Draft, key: KeyRule): Row {
   const row: Row = {};
   for (const column of key.inputs) {
     const [value, fallback] = [draft.peek(column), column.default];
-    if (value !== OMITTED) row[column.key] = value;
+    if (value !== OMITTED) row[column.property] = value;
     else
-      row[column.key] =
+      row[column.property] =
         fallback?.kind === 'constant' ? fallback.value : fallback?.kind === 'sql' ? fallback.expression : null;
   }
   return row;

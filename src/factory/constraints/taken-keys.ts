@@ -29,7 +29,7 @@ function hashOf(key: KeyRule, reader: Reader): KeyHash | undefined {
 }
 
 export function hashOfRow(key: KeyRule, row: Row): KeyHash | undefined {
-  return hashOf(key, { exactClock: true, read: (column) => toSqlValue(column, row[column.key] ?? null) });
+  return hashOf(key, { exactClock: true, read: (column) => toSqlValue(column, row[column.property] ?? null) });
 }
 
 /** The values of each unique key that are known to be in use. */

@@ -53,7 +53,7 @@ export class UniqueKeys {
       if (key.columns.length === 0 || !key.inputs.every(isConstant)) continue;
       const hash = hashOfRow(
         key,
-        Object.fromEntries(key.inputs.map((column) => [column.key, cells[column.index]!.value])),
+        Object.fromEntries(key.inputs.map((column) => [column.property, cells[column.index]!.value])),
       );
       if (hash) this.taken.of(key).add(hash);
     }

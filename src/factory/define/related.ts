@@ -1,4 +1,4 @@
-import { plainCatalog } from '../../schema/catalog.js';
+import { plainRegistry } from '../../schema/registry.js';
 import type { DrizzleTable, Row } from '../../schema/model.js';
 import { invalid } from '../../support/arguments.js';
 import { distinct, processWide } from '../../support/collections.js';
@@ -34,7 +34,7 @@ export function createdIn(row: object): string | undefined {
  * const [author] = related(post, users);
  */
 export function related<T extends DrizzleTable>(row: object, table: T): T['$inferSelect'][] {
-  const { id } = plainCatalog.table(table);
+  const { id } = plainRegistry.table(table);
   if (!families.has(row))
     throw invalid('related() takes a row as create or createMany returned it, not a copy or a built row.');
   const next = (rows: object[], relation: 'parents' | 'children'): Row[] =>

@@ -1,5 +1,5 @@
 // Parents that are found among the rows that led to this one.
-import { keysOf, sameColumnIn } from '../../schema/keys.js';
+import { propertiesOf, sameColumnIn } from '../../schema/keys.js';
 import type { ForeignKey } from '../../schema/model.js';
 import { FurrowError } from '../../support/errors.js';
 import { COMPUTING, UNLINKED } from '../row/cell.js';
@@ -15,7 +15,7 @@ export function assertNotEndless(origin: Origin): void {
   for (let step = origin.row.origin; step && !steps.some(({ key }) => key === step!.key); step = step.row.origin)
     steps.unshift(step);
   const names = steps.map(({ row, key, as }) =>
-    as === 'parent' ? `${row.table.id}.${keysOf(key.columns)}` : `${row.table.id}.has(${key.table.id})`,
+    as === 'parent' ? `${row.table.id}.${propertiesOf(key.columns)}` : `${row.table.id}.has(${key.table.id})`,
   );
   throw new FurrowError(
     'ENDLESS_CHAIN',

@@ -1,8 +1,8 @@
 import { sameColumnIn } from '../../schema/keys.js';
 import type { ForeignKey } from '../../schema/model.js';
-import { entry } from '../../support/collections.js';
 import { Draft, type Origin } from '../row/draft.js';
 import type { Plan } from '../row/plan.js';
+import { RowNotes } from '../row/row-notes.js';
 import { knownParts, linkTo } from './key-values.js';
 import { agrees, assertNotEndless } from './lineage.js';
 import type { Picker } from './picker.js';
@@ -15,13 +15,13 @@ export type Use = 'own' | 'shared';
 
 /** How many rows of the parent's table one row of this plan makes by factory. */
 function parentsPerRow({ plan }: Draft, { table }: Plan): number {
-  return plan.cells.filter(({ given }) => given && 'table' in given && given.table === table.source).length || 1;
+  return plan.cells.filter(({ given }) => given && 'table' in given && given.table === table.drizzle).length || 1;
 }
 
 /** Makes the new rows that foreign keys need. */
 export class ParentMaker {
   /** Keys for which no existing parent will do, because a constraint has refused them all. */
-  private readonly requests = new WeakMap<Draft, Map<ForeignKey, Use>>();
+  private readonly requests = new RowNotes(() => new Map<ForeignKey, Use>());
 
   constructor(
     private readonly pools: Pools,
@@ -30,12 +30,11 @@ export class ParentMaker {
   ) {}
 
   request(draft: Draft, key: ForeignKey, use: Use): void {
-    draft.revise();
-    entry(this.requests, draft, () => new Map()).set(key, use);
+    this.requests.of(draft).set(key, use);
   }
 
   requested(draft: Draft, key: ForeignKey): Use | undefined {
-    return draft.isRevised ? this.requests.get(draft)?.get(key) : undefined;
+    return this.requests.find(draft)?.get(key);
   }
 
   make(draft: Draft, key: ForeignKey, plan: Plan, use: Use): true {
@@ -55,7 +54,7 @@ export class ParentMaker {
     } finally {
       supply.demand = demand;
     }
-    if (use === 'shared' && this.requests.get(draft)?.delete(key))
+    if (use === 'shared' && this.requests.find(draft)?.delete(key))
       this.picker.prefer(key, pools.sharedCount(key.target) - 1);
     return linkTo(draft, key, parent);
   }

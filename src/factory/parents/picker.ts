@@ -5,6 +5,7 @@ import { type Distribution, drawPosition } from '../../values/core/grid.js';
 import { type Cell, UNLINKED } from '../row/cell.js';
 import type { Draft } from '../row/draft.js';
 import { keyGroup, recycledFor } from '../row/foreign-keys.js';
+import { RowNotes } from '../row/row-notes.js';
 import { isUsedBySibling, knownParts, siblingsOf } from './key-values.js';
 import { hasAncestorIn } from './lineage.js';
 import type { Pool } from './pool.js';
@@ -54,7 +55,7 @@ export class Picker {
   private readonly usualDraws = new Map<Column, UsualDraw>();
   /** The shared parent that a key turned to when a unique key ran out of room under the one before. */
   private readonly preferred = new Map<ForeignKey, number>();
-  private readonly choices = new WeakMap<Draft, Map<ForeignKey, Choice>>();
+  private readonly choices = new RowNotes(() => new Map<ForeignKey, Choice>());
 
   /** Gives the key a parent from the pool that agrees with the columns it already has. False if there is none. */
   pick(draft: Draft, key: ForeignKey, pool: Pool, options: PickOptions = {}): boolean {
@@ -97,7 +98,7 @@ export class Picker {
 
   /** How many parents the key had to choose from, the last time that this row was drawn again. */
   choiceCount(draft: Draft, key: ForeignKey): number | undefined {
-    return this.choices.get(draft)?.get(key)?.size;
+    return this.choices.find(draft)?.get(key)?.size;
   }
 
   /** Has the key take this one of its choices, until the row is drawn again at random. */
@@ -106,11 +107,7 @@ export class Picker {
   }
 
   private choiceOf(draft: Draft, key: ForeignKey): Choice {
-    return entry(
-      entry(this.choices, draft, () => new Map()),
-      key,
-      () => ({ size: 0 }),
-    );
+    return entry(this.choices.of(draft), key, () => ({ size: 0 }));
   }
 
   private draw(draft: Draft, key: ForeignKey, pool: Pool, size: number, { distribution, narrow }: PickOptions): number {

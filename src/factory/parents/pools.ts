@@ -18,7 +18,7 @@ const MOST_FILTERED = 1000;
 const MANY_DRAWS = 50;
 const MANY_LOOKUPS = 20;
 /** Shared parents are remembered as rows up to here, and beyond that only by their keys. */
-const MOST_KEPT_ROWS = 500;
+const MOST_KEPT_ROWS = 100;
 
 /** What a call knows of one table as a source of parents. */
 class Supply {

@@ -1,4 +1,4 @@
-import { keysOf, sameColumnIn, valuesIn } from '../../schema/keys.js';
+import { propertiesOf, sameColumnIn, valuesIn } from '../../schema/keys.js';
 import type { ForeignKey, Row, Table } from '../../schema/model.js';
 import { invalid } from '../../support/arguments.js';
 import { entry } from '../../support/collections.js';
@@ -8,7 +8,7 @@ function poolOf(key: ForeignKey, table: Table, rows: readonly Row[]): Pool {
   const columns = key.targetColumns.map((column) => sameColumnIn(table, column));
   const pool = new Pool(key.targetColumns, { keys: rows.map((row) => valuesIn(row, columns)) });
   if (pool.size > 0 || rows.length === 0) return pool;
-  throw invalid(`The rows given to recycle(${table.id}) lack ${keysOf(columns)}.`);
+  throw invalid(`The rows given to recycle(${table.id}) lack ${propertiesOf(columns)}.`);
 }
 
 /** Pools of the rows that were given to `recycle`. */

@@ -2,7 +2,7 @@
 import type { Database } from '../../database/database.js';
 import type { Selection } from '../../database/queries/reading.js';
 import { tablesNamedIn } from '../../schema/internals.js';
-import { keysOf, valuesIn } from '../../schema/keys.js';
+import { propertiesOf, valuesIn } from '../../schema/keys.js';
 import type { ForeignKey, Row } from '../../schema/model.js';
 import { invalid } from '../../support/arguments.js';
 import { hasCode } from '../../support/errors.js';
@@ -16,7 +16,7 @@ function explain(error: unknown, { table, columns, target }: ForeignKey, { where
   const other = where && hasCode(error, 'NOT_MIGRATED') && tablesNamedIn(where).find((id) => id !== target.id);
   if (!other) return error;
   return invalid(
-    `existing() on ${table.id}.${keysOf(columns)} draws from "${target.id}", but its where names a column of "${other}". ` +
+    `existing() on ${table.id}.${propertiesOf(columns)} draws from "${target.id}", but its where names a column of "${other}". ` +
       'Use a column of that table, or a subquery.',
   );
 }
@@ -52,7 +52,7 @@ export class StoredParents {
   private async sample({ target, targetColumns }: ForeignKey, selection: Selection): Promise<Pool | undefined> {
     const { scope } = this;
     const cursor = scope.memory(targetColumns, () => ({ turn: 0, last: undefined as Row | undefined }));
-    scope.random.seek(scope.key(target.id, '\0sample'), ++cursor.turn);
+    scope.random.seek(scope.streamId(target.id, '\0sample'), ++cursor.turn);
     const start = { share: scope.random.next(), after: cursor.last };
     const sample = await this.database.sample(target, targetColumns, selection, SAMPLE_SIZE, start);
     if (!sample) return undefined;

@@ -63,7 +63,7 @@ function inferInGroup(draft: Draft, column: Column): unknown {
   const group = draft.environment.valueGroupOf(column);
   if (!group || draft.attempt(column) > 0) return inferValue(draft, column);
   const draw = { ...drawFor(draft, column), seq: (draft.seq % COMMON_VALUES) + 1 };
-  scope.random.seek(scope.key(group), draw.seq);
+  scope.random.seek(scope.streamId(group), draw.seq);
   return inferValue(draft, column, { ...draw, shared: (_topic, make) => make() });
 }
 
@@ -74,7 +74,7 @@ export function inferValue(draft: Draft, column: Column, draw = drawFor(draft, c
   throw new FurrowError(
     'NO_VALUE',
     `furrow cannot make a value that ${label(column)} (${column.type.sql}) accepts. ` +
-      `Give it one: defineFactory(${column.table.name}, { ${column.key}: … }).`,
+      `Give it one: defineFactory(${column.table.name}, { ${column.property}: … }).`,
   );
 }
 

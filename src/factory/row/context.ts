@@ -1,6 +1,6 @@
 // What a column function is given.
 import { isSql } from '../../schema/internals.js';
-import { columnByKey, label } from '../../schema/keys.js';
+import { columnByProperty, label } from '../../schema/keys.js';
 import type { Column, Row } from '../../schema/model.js';
 import { invalid } from '../../support/arguments.js';
 import { FurrowError } from '../../support/errors.js';
@@ -32,12 +32,12 @@ const LAZY_ROW: ProxyHandler<Draft> = {
   get: (draft, name) =>
     typeof name === 'symbol' || name === 'then' || name === 'toJSON'
       ? undefined
-      : readColumn(draft, columnByKey(draft.table, name)),
-  has: (draft, name) => draft.table.columnsByKey.has(name as string),
+      : readColumn(draft, columnByProperty(draft.table, name)),
+  has: (draft, name) => draft.table.columnsByProperty.has(name as string),
   ownKeys: (draft) =>
     draft.table.columns
       .filter((column) => !column.generated && column !== runningColumnOf(draft))
-      .map((column) => column.key),
+      .map((column) => column.property),
   getOwnPropertyDescriptor: () => ({ enumerable: true, configurable: true }),
   set: (draft, name) => {
     throw invalid(

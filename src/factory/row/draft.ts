@@ -7,7 +7,7 @@ import { sameColumnIn } from '../../schema/keys.js';
 import type { Column, ForeignKey, Row, Table } from '../../schema/model.js';
 import { FurrowError } from '../../support/errors.js';
 import type { ColumnContext } from '../../values/core/context.js';
-import type { StreamKey } from '../../values/core/random.js';
+import type { StreamId } from '../../values/core/random.js';
 import { type Cell, COMPUTING, OMITTED, UNLINKED } from './cell.js';
 import { computeCell, settleDefault, standIn } from './cells.js';
 import { contextOf } from './context.js';
@@ -34,6 +34,8 @@ interface Attempts {
   /** Numbers the random streams of repairs. */
   rounds: number;
   readonly goals: Goals;
+  /** See `RowNotes`. */
+  readonly notes: Map<object, unknown>;
 }
 
 const NO_PARENTS: ReadonlyMap<ForeignKey, Draft> = new Map();
@@ -164,7 +166,7 @@ export class Draft implements Reader {
   // Its random streams
 
   /** A stream of this row's table that belongs to no column. */
-  stream(name: string): StreamKey {
+  stream(name: string): StreamId {
     return this.streams!.stream(name);
   }
 
@@ -205,7 +207,7 @@ export class Draft implements Reader {
   }
 
   revise(): Attempts {
-    return (this.attempts ??= { columns: [], layers: 0, rounds: 0, goals: new Goals() });
+    return (this.attempts ??= { columns: [], layers: 0, rounds: 0, goals: new Goals(), notes: new Map() });
   }
 
   // Its cells
@@ -274,7 +276,7 @@ export class Draft implements Reader {
   /** The value by which a child points at this row. Nothing if only the insert will give it. */
   knownValue(target: Column): unknown {
     const column = sameColumnIn(this.table, target);
-    if (this.storedRow) return this.storedRow[column.key];
+    if (this.storedRow) return this.storedRow[column.property];
     const value = this.isWritten ? this.values[column.index] : this.settle(column);
     if (value === undefined || (value === OMITTED && !column.default && !column.generated)) return null;
     return value === OMITTED || isSql(value) ? undefined : value;
@@ -291,7 +293,8 @@ export class Draft implements Reader {
   /** The columns that are set. */
   toRow(): Row {
     const row: Row = {};
-    for (const { key, index } of this.table.columns) if (this.values[index] !== OMITTED) row[key] = this.values[index];
+    for (const { property, index } of this.table.columns)
+      if (this.values[index] !== OMITTED) row[property] = this.values[index];
     return row;
   }
 
@@ -325,7 +328,7 @@ export class Draft implements Reader {
       if (this.values[reader.index] === COMPUTING && reader !== path[0]) path.unshift(reader);
       if (reader === column) break;
     }
-    const names = (path.length > 1 ? path : [column, column]).map((step) => step.key).join(' → ');
+    const names = (path.length > 1 ? path : [column, column]).map((step) => step.property).join(' → ');
     return new FurrowError(
       'COLUMN_LOOP',
       `Columns of "${this.table.id}" read each other in a loop: ${names}. Give one a value of its own.`,

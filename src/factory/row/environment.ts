@@ -1,4 +1,4 @@
-import type { Catalog } from '../../schema/catalog.js';
+import type { TableRegistry } from '../../schema/registry.js';
 import type { Column, SqlExpression, Table } from '../../schema/model.js';
 import type { Scope } from '../../values/core/scope.js';
 import type { Draft } from './draft.js';
@@ -19,7 +19,7 @@ export interface DatabaseValues {
 /** What a row asks of the call that it is made in. */
 export interface RowEnvironment {
   readonly scope: Scope;
-  readonly catalog: Catalog;
+  readonly registry: TableRegistry;
   readonly databaseValues: DatabaseValues;
   /** Whether a factory on a foreign key makes a row, and not just a value. */
   readonly makesParents: boolean;

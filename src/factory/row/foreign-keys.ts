@@ -1,6 +1,6 @@
 // Which foreign key a column, a factory or a `has` stands for.
-import type { Catalog } from '../../schema/catalog.js';
-import { columnByKey, isRequired, keysOf, label, sameColumnIn } from '../../schema/keys.js';
+import type { TableRegistry } from '../../schema/registry.js';
+import { columnByProperty, isRequired, propertiesOf, label, sameColumnIn } from '../../schema/keys.js';
 import type { Column, ForeignKey, Row, Table } from '../../schema/model.js';
 import { invalid } from '../../support/arguments.js';
 import { entry } from '../../support/collections.js';
@@ -54,10 +54,10 @@ function toPrimaryKey(column: Column, target: Table): ForeignKey {
   throw invalid(`${label(column)} is no foreign key, and "${target.id}" has no single primary key for it to hold.`);
 }
 
-function findKeyForGiven(column: Column, given: GivenParent, catalog: Catalog): ForeignKey {
+function findKeyForGiven(column: Column, given: GivenParent, registry: TableRegistry): ForeignKey {
   const declared = keyGroup(column).filter((key) => key.columns.includes(column));
   if (isExisting(given)) {
-    const from = given.options.from && catalog.column(given.options.from);
+    const from = given.options.from && registry.column(given.options.from);
     if (from)
       return (
         declared.find((key) => key.targetColumns[key.columns.indexOf(column)] === from) ?? undeclaredKey(column, from)
@@ -66,7 +66,7 @@ function findKeyForGiven(column: Column, given: GivenParent, catalog: Catalog): 
     if (narrowest) return narrowest;
     throw invalid(`${label(column)} is no foreign key. Say where to draw from: existing({ from: table.column }).`);
   }
-  const target = catalog.table(given.table);
+  const target = registry.table(given.table);
   const key = declared.find((candidate) => candidate.target.id === target.id);
   if (key || !declared.some((candidate) => candidate.enforced)) return key ?? toPrimaryKey(column, target);
   throw invalid(`${label(column)} points at "${declared[0]!.target.id}", but was given a factory of "${target.id}".`);
@@ -75,10 +75,10 @@ function findKeyForGiven(column: Column, given: GivenParent, catalog: Catalog): 
 const givenKeys = new WeakMap<Column, { given: GivenParent; key: ForeignKey }>();
 
 /** The key through which a factory or `existing()` on this column gives it a value. */
-export function keyForGiven(column: Column, given: GivenParent, catalog: Catalog): ForeignKey {
+export function keyForGiven(column: Column, given: GivenParent, registry: TableRegistry): ForeignKey {
   const last = givenKeys.get(column);
   if (last?.given === given) return last.key;
-  const key = findKeyForGiven(column, given, catalog);
+  const key = findKeyForGiven(column, given, registry);
   givenKeys.set(column, { given, key });
   return key;
 }
@@ -87,7 +87,8 @@ export function keyForGiven(column: Column, given: GivenParent, catalog: Catalog
 export function givenFor(draft: Draft, key: ForeignKey): GivenParent | undefined {
   for (const column of key.columns) {
     const { given } = draft.cell(column);
-    if (given && !draft.isPreset(column) && keyForGiven(column, given, draft.environment.catalog) === key) return given;
+    if (given && !draft.isPreset(column) && keyForGiven(column, given, draft.environment.registry) === key)
+      return given;
   }
   return undefined;
 }
@@ -96,7 +97,7 @@ export function givenFor(draft: Draft, key: ForeignKey): GivenParent | undefined
 export function keysAround(draft: Draft, column: Column): readonly ForeignKey[] {
   const group = keyGroup(column);
   const { given } = draft.cell(column);
-  const named = given && keyForGiven(column, given, draft.environment.catalog);
+  const named = given && keyForGiven(column, given, draft.environment.registry);
   return named && !group.includes(named) ? [named] : group;
 }
 
@@ -112,7 +113,7 @@ export function recycledFor(
 ): { table: Table; rows: readonly Row[] | undefined } | undefined {
   const { recycled } = draft.basePlan.recipe;
   for (const [source, rows] of recycled ?? []) {
-    const table = draft.environment.catalog.table(source);
+    const table = draft.environment.registry.table(source);
     if (table.id === target.id) return { table, rows };
   }
   return draft.origin && recycledFor(draft.origin.row, target);
@@ -120,18 +121,18 @@ export function recycledFor(
 
 /** The key by which a child of `has` points at its parent. */
 export function keyForChild(child: Table, parent: Table, via: string | undefined): ForeignKey {
-  const column = via === undefined ? undefined : columnByKey(child, via);
+  const column = via === undefined ? undefined : columnByProperty(child, via);
   const keys = child.foreignKeys.filter(
     (key) => key.target.id === parent.id && (!column || key.columns.includes(column)),
   );
   if (keys.length === 1) return keys[0]!;
   if (keys.length === 0 && column && !keyGroup(column).some((key) => key.enforced)) return toPrimaryKey(column, parent);
-  const names = keys.map((key) => keysOf(key.columns)).join('; ');
+  const names = keys.map((key) => propertiesOf(key.columns)).join('; ');
   const problem =
     keys.length > 0
       ? `"${child.id}" points at "${parent.id}" in several ways (${names})`
       : `${column ? label(column) : `"${child.id}"`} does not point at "${parent.id}"`;
   throw invalid(
-    `has(): ${problem}. Name the child's column: has(child, count, { via: '${keys[0]?.columns.at(-1)!.key ?? '…'}' }).`,
+    `has(): ${problem}. Name the child's column: has(child, count, { via: '${keys[0]?.columns.at(-1)!.property ?? '…'}' }).`,
   );
 }

@@ -16,7 +16,7 @@ function rowAfter(row: Row, result: unknown, { table }: Draft): Row {
     isPlainObject(result) &&
     !createdIn(result) &&
     Object.keys(row).every((name) => name in result) &&
-    Object.keys(result).some((name) => table.columnsByKey.has(name));
+    Object.keys(result).some((name) => table.columnsByProperty.has(name));
   return isCopy ? result : row;
 }
 
@@ -25,7 +25,7 @@ function takeChanges(draft: Draft, row: Row): void {
   const { table } = draft;
   for (const name of Object.keys(row)) if (row[name] !== undefined) writableColumn(table, name);
   for (const column of table.columns) {
-    const value = row[column.key] === undefined ? OMITTED : row[column.key];
+    const value = row[column.property] === undefined ? OMITTED : row[column.property];
     if (isDeepStrictEqual(value, draft.peek(column))) continue;
     draft.setCell(column, cell('hook', value));
     draft.put(column, value);

@@ -1,7 +1,7 @@
 // A plan says, for each column, where its value comes from. It is worked out once for a factory, not for each row.
 import { type Constraints, constraintsOf, keyRule, type KeyRule } from '../../inference/constraints.js';
 import { inferenceFor } from '../../inference/inference.js';
-import type { Catalog } from '../../schema/catalog.js';
+import type { TableRegistry } from '../../schema/registry.js';
 import type { Column, Row, Table } from '../../schema/model.js';
 import { entry } from '../../support/collections.js';
 import { UNIQUE } from '../../values/core/context.js';
@@ -28,7 +28,7 @@ const ownKeys = new WeakMap<Column, KeyRule>();
 
 /** The key that `unique(…)` stands for. */
 function ownKey(column: Column): KeyRule {
-  const key = { name: `unique(${column.key})`, parts: [column], where: undefined, nullsCollide: false };
+  const key = { name: `unique(${column.property})`, parts: [column], where: undefined, nullsCollide: false };
   return entry(ownKeys, column, () => keyRule(column.table, key));
 }
 
@@ -46,8 +46,8 @@ export class Plan {
   private static readonly plans = new WeakMap<Table, WeakMap<Recipe, Plan>>();
   private static readonly schemaCells = [new WeakMap<Table, Cell[]>(), new WeakMap<Table, Cell[]>()] as const;
 
-  static of(catalog: Catalog, recipe: Recipe): Plan {
-    const table = catalog.table(recipe.table);
+  static of(registry: TableRegistry, recipe: Recipe): Plan {
+    const table = registry.table(recipe.table);
     return entry(
       entry(Plan.plans, table, () => new WeakMap()),
       recipe,
@@ -125,8 +125,8 @@ export class Plan {
 }
 
 /** The plans, and those of all the factories that they name, however far. */
-export function withNamedPlans(catalog: Catalog, plans: Iterable<Plan>): Set<Plan> {
+export function withNamedPlans(registry: TableRegistry, plans: Iterable<Plan>): Set<Plan> {
   const found = new Set(plans);
-  for (const plan of found) for (const recipe of plan.namedRecipes) found.add(Plan.of(catalog, recipe));
+  for (const plan of found) for (const recipe of plan.namedRecipes) found.add(Plan.of(registry, recipe));
   return found;
 }

@@ -16,9 +16,9 @@ export function ownerOf(draft: Draft, column: Column): Owner {
   if (draft.isPreset(column) || column.generated || kind === 'hook') return 'fixed';
   if (kind === 'constant') return isFromLayerFunction ? 'function' : 'fixed';
   if (kind !== 'parent') return kind === 'function' ? 'function' : 'furrow';
-  const { makesParents, catalog } = draft.environment;
+  const { makesParents, registry } = draft.environment;
   const isMadeByFactory =
-    given && !isExisting(given) && makesParents && !recycledFor(draft, keyForGiven(column, given, catalog).target);
+    given && !isExisting(given) && makesParents && !recycledFor(draft, keyForGiven(column, given, registry).target);
   return isMadeByFactory ? 'fixed' : 'parent';
 }
 

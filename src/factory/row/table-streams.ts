@@ -1,19 +1,19 @@
 import type { Table } from '../../schema/model.js';
-import type { StreamKey } from '../../values/core/random.js';
+import type { StreamId } from '../../values/core/random.js';
 import type { Scope } from '../../values/core/scope.js';
 
 /** A table's random streams and its `seq`, within one scope. */
 export class TableStreams {
   /** By column position. */
-  readonly columns: readonly StreamKey[];
-  private readonly named: Record<string, StreamKey> = {};
+  readonly columns: readonly StreamId[];
+  private readonly named: Record<string, StreamId> = {};
   private readonly counter: { seq: number };
 
   private constructor(
     private readonly scope: Scope,
     private readonly table: Table,
   ) {
-    this.columns = table.columns.map((column) => scope.key(table.id, column.key));
+    this.columns = table.columns.map((column) => scope.streamId(table.id, column.property));
     this.counter = scope.counter(table.id);
   }
 
@@ -22,8 +22,8 @@ export class TableStreams {
   }
 
   /** A stream that belongs to no column. */
-  stream(name: string): StreamKey {
-    return (this.named[name] ??= this.scope.key(this.table.id, `\0${name}`));
+  stream(name: string): StreamId {
+    return (this.named[name] ??= this.scope.streamId(this.table.id, `\0${name}`));
   }
 
   nextSeq(past: number): number {

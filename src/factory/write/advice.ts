@@ -1,6 +1,6 @@
 import { violatesKey } from '../../database/connection/failures.js';
 import { constraintsOf } from '../../inference/constraints.js';
-import { keysOf } from '../../schema/keys.js';
+import { propertiesOf } from '../../schema/keys.js';
 import type { Column } from '../../schema/model.js';
 import { FurrowError } from '../../support/errors.js';
 import type { Draft } from '../row/draft.js';
@@ -25,7 +25,7 @@ export function withAdvice(error: unknown, wave: readonly Draft[]): unknown {
     const reasons = key!.columns.map((column) => reasonFor(draft, column));
     if (reasons.length === 0 || reasons.includes(undefined)) continue;
     const columns = key!.columns.filter((_, i) => reasons[i] === reasons.at(-1));
-    return new FurrowError(error.code, `${error.message} Here ${keysOf(columns)} is ${reasons.at(-1)}.`, {
+    return new FurrowError(error.code, `${error.message} Here ${propertiesOf(columns)} is ${reasons.at(-1)}.`, {
       cause: error.cause,
     });
   }

@@ -25,18 +25,18 @@ export function keysOfChildren({ plan, table, environment }: Draft): ForeignKey[
   return plan.recipe.children.flatMap((children) =>
     typeof children.child === 'function'
       ? []
-      : [keyOf(children, environment.catalog.table(children.child.table), table)],
+      : [keyOf(children, environment.registry.table(children.child.table), table)],
   );
 }
 
 function planOf(parent: Draft, { child }: Children): Plan {
   const { environment, table } = parent;
-  if (typeof child !== 'function') return Plan.of(environment.catalog, child);
+  if (typeof child !== 'function') return Plan.of(environment.registry, child);
   const result = callUser(child, parent.stored!, () => `has() of "${table.id}"`);
   const recipe = recipeOf(result);
   if (!recipe)
     throw invalid(`The function given to has() of "${table.id}" must return a factory, but returned ${show(result)}.`);
-  return Plan.of(environment.catalog, recipe);
+  return Plan.of(environment.registry, recipe);
 }
 
 export function meanCount({ count }: Children): number {
@@ -57,7 +57,7 @@ function originOf(parent: Draft, key: ForeignKey): Origin {
   parent.valuesOf(key.targetColumns).forEach((value, i) => {
     const target = sameColumnIn(parent.table, key.targetColumns[i]!);
     if (value === null)
-      throw invalid(`has(): "${key.table.id}" points at ${parent.table.id}.${target.key}, which is null. Set it.`);
+      throw invalid(`has(): "${key.table.id}" points at ${parent.table.id}.${target.property}, which is null. Set it.`);
     preset[key.columns[i]!.index] = value;
   });
   return { row: parent, key, as: 'child', preset };

@@ -1,6 +1,6 @@
 // Which rows the user's code can get to see, through a hook, a `has` function or `related`. Those must come back from
 // the database, in every kind of call; for the rest, their keys are enough.
-import type { Catalog } from '../../schema/catalog.js';
+import type { TableRegistry } from '../../schema/registry.js';
 import { entry } from '../../support/collections.js';
 import type { Recipe } from '../define/recipe.js';
 import type { Draft } from '../row/draft.js';
@@ -12,10 +12,10 @@ const looksAtRows = ({ afterCreate, children }: Recipe): boolean =>
 const observing = new WeakMap<Plan, boolean>();
 
 /** Whether the plan, or one that it names, has code that is given a stored row. */
-export function hasObserver(catalog: Catalog, plan: Plan): boolean {
+export function hasObserver(registry: TableRegistry, plan: Plan): boolean {
   return (
     observing.get(plan) ??
-    entry(observing, plan, () => [...withNamedPlans(catalog, [plan])].some(({ recipe }) => looksAtRows(recipe)))
+    entry(observing, plan, () => [...withNamedPlans(registry, [plan])].some(({ recipe }) => looksAtRows(recipe)))
   );
 }
 
@@ -28,5 +28,5 @@ export function isSeenFromAbove({ origin }: Draft): boolean {
 }
 
 export function isObserved(draft: Draft): boolean {
-  return hasObserver(draft.environment.catalog, draft.basePlan) || isSeenFromAbove(draft);
+  return hasObserver(draft.environment.registry, draft.basePlan) || isSeenFromAbove(draft);
 }

@@ -1,7 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 import type { Writer } from '../../database/adapter.js';
 import type { Database } from '../../database/database.js';
-import type { Catalog } from '../../schema/catalog.js';
+import type { TableRegistry } from '../../schema/registry.js';
 import { identityOf } from '../../schema/keys.js';
 import type { Table } from '../../schema/model.js';
 import { chunks, distinct } from '../../support/collections.js';
@@ -39,7 +39,7 @@ export const CHUNK = 2000;
 
 export interface PipelineOptions {
   readonly scope: Scope;
-  readonly catalog: Catalog;
+  readonly registry: TableRegistry;
   policy(tools: ParentTools): ParentPolicy;
   readonly batchSize?: number | undefined;
   readonly rebuildIndexes?: boolean | undefined;
@@ -78,7 +78,7 @@ export class Pipeline {
     readonly database: Database,
     private readonly options: PipelineOptions,
   ) {
-    const { scope, catalog, batchSize = Infinity, rebuildIndexes = true, keepsRows = false } = options;
+    const { scope, registry, batchSize = Infinity, rebuildIndexes = true, keepsRows = false } = options;
     this.keepsParents = keepsRows;
     const writer = (this.writer = database.writer({ batchSize, rebuildIndexes }));
     this.rowCounts = new RowCounts(database, scope, () => this.expected);
@@ -104,7 +104,7 @@ export class Pipeline {
     const checks = new Checks(policy);
     this.uniqueKeys = new UniqueKeys(taken, checks, policy, (draft, key) => storedKeys.consult(draft, key));
     const enforcers = [checks, this.uniqueKeys, new OpaqueChecks(database, checks)];
-    this.rowMaker = new RowMaker({ scope, catalog, databaseValues: values, policy, taken, enforcers });
+    this.rowMaker = new RowMaker({ scope, registry, databaseValues: values, policy, taken, enforcers });
 
     const recomplete = (drafts: readonly Draft[]): Promise<void> => this.recomplete(drafts);
     this.updater = new WaveUpdater({ database, writer, values, taken, storedKeys, pools, recomplete });
@@ -121,11 +121,11 @@ export class Pipeline {
   /** `firstIndex` is the `index` of the first row of a list. */
   draftsOf(recipe: Recipe, order: Order, firstIndex = 0): Iterable<Draft> {
     const { rowMaker } = this;
-    const { catalog } = this.options;
-    const base = Plan.of(catalog, recipe);
+    const { registry } = this.options;
+    const base = Plan.of(registry, recipe);
     const plans = 'count' in order ? [base.with(order.layer)] : order.map((layer) => base.with(layer));
-    for (const plan of withNamedPlans(catalog, plans)) this.uniqueKeys.reserveConstants(plan);
-    this.keepsParents ||= plans.some((plan) => hasObserver(catalog, plan));
+    for (const plan of withNamedPlans(registry, plans)) this.uniqueKeys.reserveConstants(plan);
+    this.keepsParents ||= plans.some((plan) => hasObserver(registry, plan));
     if (!('count' in order)) return plans.map((plan, index) => new Draft(rowMaker, plan, firstIndex + index));
     return (function* () {
       for (let index = 0; index < order.count; index++) yield new Draft(rowMaker, plans[0]!, index);
@@ -135,10 +135,7 @@ export class Pipeline {
   /** Makes and writes the rows. `expected` estimates how many there are. */
   async run(drafts: Iterable<Draft>, expected: number, chunk = CHUNK): Promise<void> {
     for (const batch of chunks(drafts, chunk)) {
-      this.expected = expected;
-      const made = await this.make(batch);
-      await this.flush(made, expected);
-      if (made.length < batch.length) return;
+      if ((await this.runChunk(batch, expected)) < batch.length) return;
       // A synchronous driver never yields by itself, and Ctrl-C must get through.
       if (batch.length === CHUNK) await setImmediate();
     }
@@ -172,6 +169,14 @@ export class Pipeline {
   private isFinalOnceComplete({ plan, table, origin }: Draft): boolean {
     const isInWideKey = origin?.as === 'parent' && origin.key.columns.length > 1;
     return plan.recipe.afterBuild.length > 0 || isInWideKey || this.pools.takesDrafts(table) || this.cycles.exist;
+  }
+
+  /** Returns how many of the rows could be made. */
+  private async runChunk(batch: readonly Draft[], expected: number): Promise<number> {
+    this.expected = expected;
+    const made = await this.make(batch);
+    await this.flush(made, expected);
+    return made.length;
   }
 
   /** Returns the rows that could be completed. */
@@ -242,7 +247,7 @@ export class Pipeline {
         parents
           .get(key)!
           .valuesOf(key.targetColumns)
-          .forEach((value, i) => (stored![key.columns[i]!.key] = value));
+          .forEach((value, i) => (stored![key.columns[i]!.property] = value));
       const update = {
         key: identityOf(key.table),
         columns: key.columns.filter((column) => !column.notNull),

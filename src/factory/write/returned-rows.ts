@@ -12,8 +12,9 @@ export function alignReturned(
 ): readonly (Row | undefined)[] {
   if (returned.length >= sent.length) return returned;
   const likeness = (cells: Cells, row: Row): number =>
-    table.columns.filter(({ key, index }) => cells[index] !== undefined && String(cells[index]) === String(row[key]))
-      .length;
+    table.columns.filter(
+      ({ property, index }) => cells[index] !== undefined && String(cells[index]) === String(row[property]),
+    ).length;
   const aligned = new Array<Row | undefined>(sent.length);
   let next = 0;
   for (const [position, row] of returned.entries()) {

@@ -104,7 +104,7 @@ export class WaveUpdater {
       (
         await database.findStored(
           [id],
-          ids.map((value) => ({ [id.key]: value })),
+          ids.map((value) => ({ [id.property]: value })),
         )
       ).length === 0
     )

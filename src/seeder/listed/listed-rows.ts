@@ -1,7 +1,7 @@
 // Seeders that list their rows, in code or in a file.
 import { CHUNK, type Pipeline } from '../../factory/write/pipeline.js';
 import { blankRecipe } from '../../factory/define/recipe.js';
-import { columnByKey, serialOf } from '../../schema/keys.js';
+import { columnByProperty, serialOf } from '../../schema/keys.js';
 import type { Column, Row, Table } from '../../schema/model.js';
 import { ListedSource, type ListedWork } from './source.js';
 import { StoredRows } from './stored-rows.js';
@@ -10,7 +10,7 @@ import { StoredRows } from './stored-rows.js';
 async function avoidListedIds({ writer }: Pipeline, source: ListedSource, id: Column): Promise<void> {
   let ids: unknown[] = [];
   for await (const { values } of source.rows()) {
-    if (values[id.key] === undefined || ids.push(values[id.key]) < CHUNK) continue;
+    if (values[id.property] === undefined || ids.push(values[id.property]) < CHUNK) continue;
     await writer.avoid(id, ids);
     ids = [];
   }
@@ -19,14 +19,14 @@ async function avoidListedIds({ writer }: Pipeline, source: ListedSource, id: Co
 
 export async function writeRows(pipeline: Pipeline, table: Table, work: ListedWork): Promise<string | undefined> {
   const { database, counts } = pipeline;
-  const key = work.key?.map((name) => columnByKey(table, name));
+  const key = work.key?.map((name) => columnByProperty(table, name));
   const source = new ListedSource(table, work, key);
   const stored = key && (await database.hasRows(table)) ? new StoredRows(database, source, key) : undefined;
   await stored?.update();
 
-  const recipe = blankRecipe(table.source);
+  const recipe = blankRecipe(table.drizzle);
   const id = serialOf(table);
-  const hasId = (row: Row): boolean => row[id!.key] !== undefined;
+  const hasId = (row: Row): boolean => row[id!.property] !== undefined;
   let mayListIds = work.form === 'rows';
   let hasAvoidedIds = false;
   let position = 0;

@@ -19,7 +19,7 @@ async function highest(
   toNumber: (value: unknown) => number,
 ): Promise<number> {
   const highestIn = (list: readonly Row[], start: number): number =>
-    list.reduce((most, row) => Math.max(most, toNumber(row[column.key]) || 0), start);
+    list.reduce((most, row) => Math.max(most, toNumber(row[column.property]) || 0), start);
   let most = highestIn(rows, 0);
   for await (const page of database.scan(column.table, [column])) most = highestIn(page, most);
   return most;
@@ -59,7 +59,10 @@ export async function releaseUniqueValues(
     const changing = (await database.findStored(key, rows, [column])).map((position) => rows[position]!);
     const placeholder = changing.length > 0 ? await placeholderFor(database, column, rows) : undefined;
     if (!placeholder) continue;
-    const parked = changing.map((row, index) => ({ ...row, [column.key]: placeholder(row[column.key], index) }));
+    const parked = changing.map((row, index) => ({
+      ...row,
+      [column.property]: placeholder(row[column.property], index),
+    }));
     await tryUpdate(database, { key, columns: [column], touch: false }, parked);
   }
 }

@@ -4,7 +4,7 @@ import { givenParentIn } from '../../factory/row/cell.js';
 import { CHUNK } from '../../factory/write/pipeline.js';
 import { textOfKey } from '../../inference/sql-value.js';
 import { isSql } from '../../schema/internals.js';
-import { isSelfReference, keysOf, plainUniqueKeys } from '../../schema/keys.js';
+import { isSelfReference, propertiesOf, plainUniqueKeys } from '../../schema/keys.js';
 import type { Column, Row, Table } from '../../schema/model.js';
 import { show } from '../../support/arguments.js';
 import { chunks, entry } from '../../support/collections.js';
@@ -24,7 +24,7 @@ export const isGenerated = (value: unknown): boolean =>
 
 /** The columns' values as one text, or nothing if one of them is not a plain value. */
 function keyText(columns: readonly Column[], values: Row, as: readonly Column[] = columns): string | undefined {
-  const parts = columns.map(({ key }) => values[key]);
+  const parts = columns.map(({ property }) => values[property]);
   if (parts.some((part) => part === undefined || part === null || isGenerated(part) || isSql(part))) return undefined;
   return textOfKey(as, parts);
 }
@@ -115,14 +115,16 @@ export class ListedSource {
     const { table, key, work } = this;
     // In a file, the database's own error would not say which line.
     const others =
-      work.form === 'file' ? plainUniqueKeys(table).filter((parts) => keysOf(parts) !== keysOf(key ?? [])) : [];
+      work.form === 'file'
+        ? plainUniqueKeys(table).filter((parts) => propertiesOf(parts) !== propertiesOf(key ?? []))
+        : [];
     const guarded = [...(key ? [key] : []), ...others].map((columns) => ({ columns, seen: new KeySet() }));
     const hash = new KeyHash();
     for await (const row of this.rows()) {
       const { values, place } = row;
       for (const { columns, seen } of guarded) {
         const text = keyText(columns, values);
-        const where = (): string => `${place}, column ${columns.map((column) => `"${column.key}"`).join(' and ')}`;
+        const where = (): string => `${place}, column ${columns.map((column) => `"${column.property}"`).join(' and ')}`;
         if (text === undefined && columns === key)
           throw this.fault(`${where()}: the key needs a fixed value in every row.`);
         if (text === undefined) continue;
@@ -130,7 +132,7 @@ export class ListedSource {
         hash.add(text);
         const earlier = seen.has(hash) ? await this.placeOf(columns, values) : place;
         if (earlier !== place) {
-          const shown = columns.map((column) => show(values[column.key])).join(', ');
+          const shown = columns.map((column) => show(values[column.property])).join(', ');
           throw this.fault(`${where()}: ${shown} repeats the key of ${earlier}.`);
         }
         seen.add(hash);

@@ -4,7 +4,7 @@ import type { Database } from '../../database/database.js';
 import type { Update } from '../../database/queries/matching.js';
 import type { RowList } from '../../database/queries/row-list.js';
 import { CHUNK } from '../../factory/write/pipeline.js';
-import { keysOf } from '../../schema/keys.js';
+import { propertiesOf } from '../../schema/keys.js';
 import type { Column, Row } from '../../schema/model.js';
 import { show } from '../../support/arguments.js';
 import { entry, groupBy } from '../../support/collections.js';
@@ -60,9 +60,9 @@ export class StoredRows {
   private shapeOf(row: Row): Shape {
     const { key, shapes } = this;
     const listed = this.source.table.columns.filter(
-      (column) => !key.includes(column) && row[column.key] !== undefined && !isGenerated(row[column.key]),
+      (column) => !key.includes(column) && row[column.property] !== undefined && !isGenerated(row[column.property]),
     );
-    return entry(shapes, keysOf(listed), () => {
+    return entry(shapes, propertiesOf(listed), () => {
       const ids = listed.filter((column) => column.default?.kind === 'sequence');
       return { number: shapes.size, key, columns: listed.filter((column) => !ids.includes(column)), ids, touch: true };
     });
@@ -93,9 +93,9 @@ export class StoredRows {
       const [renumbered] = await this.findOtherIds(database, shape, rows);
       if (renumbered !== undefined) {
         const row = rows[renumbered]!;
-        const id = shape.ids.map((column) => `${column.key} ${show(row[column.key])}`).join(', ');
+        const id = shape.ids.map((column) => `${column.property} ${show(row[column.property])}`).join(', ');
         throw source.fault(
-          `${await source.placeOf(key, row)} lists ${id}, but the stored row with this ${keysOf(key)} has another, which others may point at. ` +
+          `${await source.placeOf(key, row)} lists ${id}, but the stored row with this ${propertiesOf(key)} has another, which others may point at. ` +
             'Leave the id out, or make it the key.',
         );
       }

@@ -1,5 +1,5 @@
 /** Names one family of random streams, such as a column's under a seed. */
-export type StreamKey = readonly [number, number];
+export type StreamId = readonly [number, number];
 
 export function scramble(value: number): number {
   let x = Math.imul(value ^ (value >>> 16), 0x21f0aaad);
@@ -7,7 +7,7 @@ export function scramble(value: number): number {
   return x ^ (x >>> 15);
 }
 
-export function streamKey(...parts: (string | number)[]): StreamKey {
+export function streamId(...parts: (string | number)[]): StreamId {
   const text = parts.join('\0');
   let [low, high] = [0x811c9dc5 | 0, 0x2545f491];
   for (let i = 0; i < text.length; i++) {
@@ -22,7 +22,7 @@ export class Random {
   private readonly state = new Int32Array(4);
 
   /** Moves to the stream of one row, and of one try at it. */
-  seek(key: StreamKey, seq: number, attempt = 0): void {
+  seek(key: StreamId, seq: number, attempt = 0): void {
     const { state } = this;
     const row = scramble(seq);
     state[0] = scramble(key[0] ^ row);
@@ -79,6 +79,6 @@ export class Random {
 
   /** What `faker.seed()` calls. */
   seed(seed: number | number[]): void {
-    this.seek(streamKey(...[seed].flat()), 0);
+    this.seek(streamId(...[seed].flat()), 0);
   }
 }

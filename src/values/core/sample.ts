@@ -21,7 +21,7 @@ function draw<V>(value: V, count: number, options: SampleOptions, owner: string)
   if (typeof row !== 'object' || row === null) throw invalid(`${owner}: row must be an object, but is ${show(row)}.`);
   const make = compile(value, owner);
   const scope = new Scope(options);
-  const key = scope.key('sample');
+  const key = scope.streamId('sample');
   return Array.from({ length: count }, (_, index) => {
     scope.random.seek(key, index + 1);
     return make(createContext(scope, index + 1, index, row));

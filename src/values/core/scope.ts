@@ -4,7 +4,7 @@ import { assertOptions, invalid, show } from '../../support/arguments.js';
 import { entry, processWide } from '../../support/collections.js';
 import { parseTime, startOfDay } from '../../support/time.js';
 import { fakerMaker, type Locale } from '../faker/locale.js';
-import { Random, streamKey, type StreamKey } from './random.js';
+import { Random, streamId, type StreamId } from './random.js';
 
 /**
  * What makes generated values repeatable.
@@ -66,8 +66,8 @@ export class Scope {
     return faker;
   }
 
-  key(...parts: (string | number)[]): StreamKey {
-    return streamKey(this.seed, this.name, ...parts);
+  streamId(...parts: (string | number)[]): StreamId {
+    return streamId(this.seed, this.name, ...parts);
   }
 
   /** Holds the last `seq` given out for a table. */

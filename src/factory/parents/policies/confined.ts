@@ -1,5 +1,5 @@
 // A key that `existing()` or `recycle` confines to certain rows. No parent is ever made for it.
-import { isRequired, isSelfReference, keysOf } from '../../../schema/keys.js';
+import { isRequired, isSelfReference, propertiesOf } from '../../../schema/keys.js';
 import { FurrowError } from '../../../support/errors.js';
 import { type Existing, isExisting } from '../../define/existing.js';
 import type { GivenParent } from '../../row/cell.js';
@@ -30,6 +30,6 @@ export function linkAmong(picker: Picker, pool: Pool, request: LinkRequest, give
   const why = pool.size > 0 ? "none agrees with the row's other columns" : none;
   throw new FurrowError(
     'NO_PARENT',
-    `${key.table.id}.${keysOf(key.columns)} needs a row of "${key.target.id}", but ${why}. Create or seed one first, or give the key a factory.`,
+    `${key.table.id}.${propertiesOf(key.columns)} needs a row of "${key.target.id}", but ${why}. Create or seed one first, or give the key a factory.`,
   );
 }

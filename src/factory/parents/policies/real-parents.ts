@@ -54,7 +54,7 @@ export abstract class RealParents implements ParentPolicy, Alternatives {
   protected readonly extendsOneToOne: boolean = true;
 
   protected recipeFor(table: Table): Recipe {
-    return entry(blankRecipes, table, () => blankRecipe(table.source));
+    return entry(blankRecipes, table, () => blankRecipe(table.drizzle));
   }
 
   isPostponed(_key: ForeignKey): boolean {
@@ -74,7 +74,7 @@ export abstract class RealParents implements ParentPolicy, Alternatives {
     const { picker, maker } = this.tools;
     const confined = this.confinedPool(request, given);
     if (confined) return linkAmong(picker, confined, request, given);
-    if (given && !isExisting(given)) return maker.make(draft, key, Plan.of(draft.environment.catalog, given), 'own');
+    if (given && !isExisting(given)) return maker.make(draft, key, Plan.of(draft.environment.registry, given), 'own');
     const requested = maker.requested(draft, key);
     return requested ? this.makeDefault(draft, key, requested) : this.linkUnset(request);
   }
@@ -152,7 +152,7 @@ export abstract class RealParents implements ParentPolicy, Alternatives {
   }
 
   private makeDefault(draft: Draft, key: ForeignKey, use: Use): true {
-    return this.tools.maker.make(draft, key, Plan.of(draft.environment.catalog, this.recipeFor(key.target)), use);
+    return this.tools.maker.make(draft, key, Plan.of(draft.environment.registry, this.recipeFor(key.target)), use);
   }
 
   /** The pool that `existing()` or `recycle` confines the key to, if one does. */

@@ -7,8 +7,8 @@ import type { Column, DrizzleTable, ForeignKey, Table } from './model.js';
 import { linksOf, type Relation, relationsOfConfig, relationsOfExport } from './relations.js';
 import { ownColumns, readTable, type TableLookup } from './table-reader.js';
 
-/** Models Drizzle tables, each once. A table's links depend on the relations in sight, so a model belongs to a catalog. */
-export class Catalog implements TableLookup {
+/** Models Drizzle tables, each once. A table's links depend on the relations in sight, so a model belongs to a registry. */
+export class TableRegistry implements TableLookup {
   private readonly tables = new WeakMap<DrizzleTable, Table>();
   private readonly links = lazy(() => linksOf(this.relations, this));
 
@@ -34,30 +34,30 @@ export function assertTable(value: unknown): DrizzleTable {
 }
 
 /** Knows constraints only. */
-export const plainCatalog = new Catalog();
+export const plainRegistry = new TableRegistry();
 
-const databaseCatalogs = new WeakMap<object, Catalog>();
+const databaseRegistries = new WeakMap<object, TableRegistry>();
 
 /** Also knows the relations that were passed to `drizzle()`. */
-export function catalogOf(db: object): Catalog {
+export function registryOf(db: object): TableRegistry {
   const config: object | undefined = (db as Internal)._?.schema ?? (db as Internal)._?.relations;
-  if (!config) return plainCatalog;
-  return entry(databaseCatalogs, config, () => {
+  if (!config) return plainRegistry;
+  return entry(databaseRegistries, config, () => {
     const relations = relationsOfConfig(config);
-    return relations.length > 0 ? new Catalog(relations) : plainCatalog;
+    return relations.length > 0 ? new TableRegistry(relations) : plainRegistry;
   });
 }
 
 /** A user's schema module. */
 export interface Schema {
-  readonly catalog: Catalog;
+  readonly registry: TableRegistry;
   /** Each table once. */
   readonly tables: readonly Table[];
   /** By the name it is exported under. */
   readonly exports: ReadonlyMap<string, Table>;
 }
 
-export function readSchema(module: unknown, base: Catalog = plainCatalog): Schema {
+export function readSchema(module: unknown, base: TableRegistry = plainRegistry): Schema {
   if (isTable(module)) {
     const { name } = base.table(module);
     throw invalid(
@@ -69,17 +69,17 @@ export function readSchema(module: unknown, base: Catalog = plainCatalog): Schem
   const nested = entries.flatMap(([, value]) => (isPlainObject(value) ? Object.entries(value) : []));
   const all = [...entries, ...nested];
   const relations = all.flatMap(([, value]) => relationsOfExport(value));
-  const catalog = relations.length > 0 ? new Catalog([...base.relations, ...relations]) : base;
+  const registry = relations.length > 0 ? new TableRegistry([...base.relations, ...relations]) : base;
 
   const byId = new Map<string, Table>();
   const exports = new Map<string, Table>();
   for (const [name, value] of all) {
     if (!isTable(value)) continue;
-    const table = entry(byId, catalog.table(value).id, () => catalog.table(value));
+    const table = entry(byId, registry.table(value).id, () => registry.table(value));
     if (!exports.has(name)) exports.set(name, table);
   }
   if (byId.size === 0) throw invalid('The schema holds no Drizzle table. Pass the module from "import * as schema".');
-  return { catalog, tables: [...byId.values()], exports };
+  return { registry, tables: [...byId.values()], exports };
 }
 
 const qualifiedName = ({ schema, name, dialect }: Table): string => `${schema ?? dialect.defaultSchema}.${name}`;
@@ -94,7 +94,7 @@ function candidatesFor({ tables, exports }: Schema, name: string): Table[] {
 
 /** Finds a table by itself, its export name or its SQL name. */
 export function findTable(schema: Schema, wanted: string | DrizzleTable, option: string): Table {
-  const name = typeof wanted === 'string' ? wanted : schema.catalog.table(wanted).id;
+  const name = typeof wanted === 'string' ? wanted : schema.registry.table(wanted).id;
   const found =
     typeof wanted === 'string' ? candidatesFor(schema, name) : schema.tables.filter(({ id }) => id === name);
   if (found.length === 1) return found[0]!;
