@@ -14,6 +14,8 @@ export interface Draw {
   readonly attempt: number;
   /** The value of another column whose name matches, if the user and not inference decides it. */
   given(name: RegExp): unknown;
+  /** When the latest of the row's parents was created, in milliseconds. Nothing if none of them says. */
+  earliest(): number | undefined;
   /** The same result for every cell of the row, so that cells can agree without depending on each other. */
   shared<T>(topic: string, make: () => T): T;
 }

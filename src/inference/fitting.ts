@@ -1,6 +1,7 @@
 // Turns a plain idea of a value (a text, a number, a Date) into one that a column accepts.
 import type { Column } from '../schema/model.js';
-import { sqlTimestamp } from '../support/time.js';
+import { entry } from '../support/collections.js';
+import { DAY, SECOND, sqlTimestamp } from '../support/time.js';
 
 /** Cuts at a word's end where there is one. */
 export function shorten(text: string, length: number | undefined): string {
@@ -27,24 +28,53 @@ function countsMilliseconds({ table, type, name, default: fallback }: Column): b
   return /(_ms|Ms|millis)$/.test(name) || (fallback?.kind === 'sql' && /1000|86400000/.test(fallback.text));
 }
 
-/** Also for the text and integer columns in which applications keep times. */
-export function fitTime(column: Column, time: number): unknown {
-  const { kind, form, resolution = 1, length = Infinity, custom } = column.type;
-  if (!(Math.abs(time) < 2.5e14)) return undefined;
-  if (kind === 'integer') return fitNumber(column, countsMilliseconds(column) ? time : Math.floor(time / 1000));
-  const date = new Date(Math.floor(time / resolution) * resolution);
-  const day = date.toISOString().slice(0, 10);
-  if (kind === 'date') return form === 'date' ? new Date(day) : day;
-  if (kind === 'timestamp')
-    return form === 'date'
-      ? date
-      : /tz|with time/.test(column.type.sql) || custom
-        ? date.toISOString()
-        : date.toISOString().slice(0, 23).replace('T', ' ');
+/** How a column keeps a time. */
+interface TimeFormat {
+  /** Milliseconds between two times that it stores as different. */
+  readonly resolution: number;
+  write(time: number): unknown;
+}
+
+const iso = (time: number): string => new Date(time).toISOString();
+const DAY_TEXT: TimeFormat = { resolution: DAY, write: (time) => iso(time).slice(0, 10) };
+
+function textTimeFormat({ table, name, type: { length = Infinity } }: Column): TimeFormat {
+  if (length < 10) return { resolution: DAY, write: () => undefined };
   // Text that is compared with CURRENT_TIMESTAMP must be spelled like it.
-  const usesSqlClock = column.table.columns.some(
+  const usesSqlClock = table.columns.some(
     (other) => other.default?.kind === 'sql' && /current_timestamp|datetime\(/i.test(other.default.text),
   );
-  const text = /date$|day$|_on$/i.test(column.name) ? day : usesSqlClock ? sqlTimestamp(time) : date.toISOString();
-  return text.length <= length ? text : day.length <= length ? day : undefined;
+  if (/date$|day$|_on$/i.test(name) || length < (usesSqlClock ? 19 : 24)) return DAY_TEXT;
+  return usesSqlClock ? { resolution: SECOND, write: sqlTimestamp } : { resolution: 1, write: iso };
+}
+
+function findTimeFormat(column: Column): TimeFormat {
+  const { kind, form, resolution = 1, custom, sql } = column.type;
+  if (kind === 'integer') {
+    const unit = countsMilliseconds(column) ? 1 : SECOND;
+    return { resolution: unit, write: (time) => fitNumber(column, time / unit) };
+  }
+  if (kind !== 'date' && kind !== 'timestamp') return textTimeFormat(column);
+  if (form === 'date') return { resolution: kind === 'date' ? DAY : resolution, write: (time) => new Date(time) };
+  if (kind === 'date') return DAY_TEXT;
+  const hasZone = /tz|with time/.test(sql) || custom;
+  return { resolution, write: hasZone ? iso : (time) => iso(time).slice(0, 23).replace('T', ' ') };
+}
+
+const timeFormats = new WeakMap<Column, TimeFormat>();
+
+function timeFormatOf(column: Column): TimeFormat {
+  return timeFormats.get(column) ?? entry(timeFormats, column, () => findTimeFormat(column));
+}
+
+/** Milliseconds between two times that the column stores as different. */
+export function timeResolution(column: Column): number {
+  return timeFormatOf(column).resolution;
+}
+
+/** Also for the text and integer columns in which applications keep times. */
+export function fitTime(column: Column, time: number): unknown {
+  if (!(Math.abs(time) < 2.5e14)) return undefined;
+  const { resolution, write } = timeFormatOf(column);
+  return write(Math.floor(time / resolution) * resolution);
 }

@@ -47,6 +47,7 @@ export function drawFor(draft: Draft, column: Column): Draw {
     seq: draft.seq,
     attempt: draft.attempt(column),
     given: (name) => givenValue(draft, column, name),
+    earliest: () => undefined,
     shared: (topic, make) =>
       random.aside(() => {
         random.seek(draft.stream(topic), draft.seq);
