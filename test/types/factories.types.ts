@@ -86,6 +86,7 @@ userFactory.set({
   seenAt: after('createdAt', { days: 1 }),
   pinnedPostId: maybe(postFactory, 0.5),
 });
+userFactory.set({ seenAt: after(({ row }) => row.createdAt, { days: 1 }, { past: true }) });
 userFactory.set(({ index }) => ({ role: index ? 'admin' : 'member', name: ({ row }) => row.role }));
 postFactory.set({ authorId: ({ row }) => row.id });
 userFactory

@@ -79,9 +79,14 @@ function boundary(bound: Offset | Date | string, name: string): (now: number) =>
   throw invalid(`${name} must be an offset such as { days: -30 }, a Date or an ISO date, but is ${show(bound)}.`);
 }
 
+/** Whether a database's clock may have given it. That of a column without a zone can be hours ahead of ours. */
+function isOnTheClock(time: number): boolean {
+  return time <= Date.now() + DAY;
+}
+
 /**
  * A date from `from` to `to`: each an offset from `now`, a `Date` or an ISO date. A missing end is `now`, and with
- * neither it is the past year.
+ * neither it is the past year. A `from` that the database's clock stamped after `now` gives that very time.
  *
  * @example
  * date({ from: { years: -65 }, to: { years: -18 }, as: 'day' }); // '1987-04-12'
@@ -100,7 +105,11 @@ export function date<F extends keyof DateForms = 'date'>(
   let period: Period | undefined;
   return (context) => {
     const now = context.now.getTime();
-    if (period?.origin !== now) period = periodAt(now);
+    if (period?.origin !== now) {
+      period = periodAt(now);
+      if (options.to === undefined && period.from > now && isOnTheClock(period.from))
+        period = { ...period, to: period.from };
+    }
     return draw(context, period);
   };
 }
@@ -113,31 +122,48 @@ function unreadable(row: AnyRow, column: string): FurrowError {
   return new FurrowError('UNKNOWN_COLUMN', `after finds no column "${column}" in the row.${hint}`);
 }
 
+/** The time that `after` starts from, or null. */
+function startReader<TRow>(start: string | ColumnFunction<unknown, TRow>): ColumnFunction<number | null, TRow> {
+  if (typeof start !== 'function') assertText(start, 'after: the column');
+  return (context) => {
+    const row = context.row as AnyRow;
+    const value = typeof start === 'function' ? start(context) : row[start];
+    const time = value === null ? null : timeOf(value);
+    if (!Number.isNaN(time)) return time;
+    if (typeof start !== 'function') throw unreadable(row, start);
+    throw invalid(`after needs a Date or an ISO date from its function, but that gave ${show(value)}.`);
+  };
+}
+
 /**
- * A date later than another column's, by at most `span`. Where that column is NULL, so is this one. The type leaves
- * that out, so that a required column can follow an optional one that is always set.
+ * A date later than `start`, by at most `span`. `start` is a column of the row, or a function that gives a date. Where
+ * it is NULL, so is this one. The type leaves that out, so that a required column can follow an optional one that is
+ * always set.
  *
  * @example
- * defineFactory(orders, { shippedAt: after('createdAt', { days: 30 }) });
+ * defineFactory(orders, { shippedAt: after('createdAt', { days: 30 }, { past: true }) });
  */
 export function after<F extends keyof DateForms = 'date', TRow = AnyRow>(
-  column: NoInfer<keyof TRow & string>,
+  start: NoInfer<(keyof TRow & string) | ColumnFunction<Date | string | null, TRow>>,
   span: Offset,
-  options: DrawOptions<F> = {},
+  options: DrawOptions<F> & {
+    /** Keeps it from passing `now`. A start that is not before `now` gives that very time. */
+    past?: boolean;
+  } = {},
 ): ColumnFunction<DateForms[NoInfer<F>], TRow> {
-  assertText(column, 'after: the column');
+  const startOf = startReader<TRow>(start);
   const end = mover(span, 'after: span');
   if (end(SOME_DAY) <= SOME_DAY) throw invalid(`after: span must lead forward in time, but is ${show(span)}.`);
   assertPeriod({ from: SOME_DAY, to: end(SOME_DAY) }, 'after');
-  assertOptions(options, ['distribution', 'as'], 'after');
+  assertOptions(options, ['distribution', 'as', 'past'], 'after');
+  const { past = false } = options;
+  if (typeof past !== 'boolean') throw invalid(`after: past must be true or false, but is ${show(past)}.`);
   const draw = drawer(options, 'after');
 
   return (context) => {
-    const row = context.row as AnyRow;
-    const earlier = row[column];
-    if (earlier === null) return null as never;
-    const origin = timeOf(earlier);
-    if (Number.isNaN(origin)) throw unreadable(row, column);
-    return draw(context, { origin, from: origin + 1, to: end(origin) });
+    const origin = startOf(context);
+    if (origin === null) return null as never;
+    const to = past ? Math.max(origin, Math.min(end(origin), context.now.getTime())) : end(origin);
+    return draw(context, { origin, from: Math.min(origin + 1, to), to });
   };
 }

@@ -91,7 +91,13 @@ describe('date', () => {
   });
 
   it('refuses a fixed start that turns out to be after now', () => {
-    expectError(() => sample(date({ from: '2030-01-01' }), { now }), 'from is later than to');
+    expectError(() => sample(date({ from: '9000-01-01' }), { now }), 'from is later than to');
+  });
+
+  it("takes a start that a database's clock stamped after now, unless an end is given", () => {
+    const from = new Date();
+    expect(sample(date({ from }), { now })).toEqual(from);
+    expectError(() => sample(date({ from, to: { days: -1 } }), { now }), 'from is later than to');
   });
 });
 
@@ -122,6 +128,22 @@ describe('after', () => {
   it('reads a normal distribution in days from the column', () => {
     const shipped = after('at', { days: 30 }, { distribution: normal({ mean: 4, deviation: 1 }) });
     expect(mean(samples(shipped, 2000, { row: { at: new Date(0) } }).map(Number)) / DAY).toBeCloseTo(4, 0);
+  });
+
+  it('follows what a function of the context gives', () => {
+    const shipped = after(({ row }) => row.order.paidAt, { seconds: 1 });
+    expect(sample(shipped, { row: { order: { paidAt: '2024-05-01' } } })).toEqual(new Date('2024-05-01T00:00:01Z'));
+    expect(sample(shipped, { row: { order: { paidAt: null } } })).toBeNull();
+    expectError(() => sample(shipped, { row: { order: {} } }), 'from its function, but that gave undefined');
+  });
+
+  it('can be kept from passing now', () => {
+    const shipped = after('at', { days: 30 }, { past: true });
+    const drawn = (at) => new Set(samples(shipped, 50, { now: '2024-05-01 00:00:02', row: { at } }).map(Number));
+    const start = Date.parse('2024-05-01');
+    expect(drawn('2024-05-01')).toEqual(new Set([start + 1000, start + 2000]));
+    expect(drawn('2024-05-02')).toEqual(new Set([start + DAY]));
+    expectError(() => after('at', { days: 1 }, { past: 'yes' as never }), 'past must be true or false');
   });
 
   it('is null where the column is', () => {
