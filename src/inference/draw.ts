@@ -1,5 +1,5 @@
 import type { Faker } from '@faker-js/faker';
-import type { Column } from '../schema/model.js';
+import type { Column, Table } from '../schema/model.js';
 import { entry } from '../support/collections.js';
 import type { Random } from '../values/core/random.js';
 
@@ -12,8 +12,10 @@ export interface Draw {
   readonly now: number;
   /** How many values a key has already refused. Later tries trade looks for variety. */
   readonly attempt: number;
-  /** The value of another column whose name matches, if the user and not inference decides it. */
-  given(name: RegExp): unknown;
+  /** The value of another column, or of the first whose name matches, if the user and not inference decides it. */
+  given(column: Column | RegExp): unknown;
+  /** What another column will store, whoever decides it. Nothing if that is not known yet, or hangs on this cell. */
+  sibling(column: Column): unknown;
   /** When the latest of the row's parents was created, in milliseconds. Nothing if none of them says. */
   earliest(): number | undefined;
   /** The same result for every cell of the row, so that cells can agree without depending on each other. */
@@ -29,6 +31,15 @@ const names = new WeakMap<object, string>();
 
 export function wordsOf(named: { readonly name: string }): string {
   return entry(names, named, () => snakeCase(named.name));
+}
+
+const matches = new WeakMap<Table, WeakMap<RegExp, Column[]>>();
+
+/** The first column whose name matches, other than `except`. Remembered for a pattern that is a constant. */
+export function columnNamed(table: Table, name: RegExp, except?: Column): Column | undefined {
+  const byName = entry(matches, table, () => new WeakMap());
+  const found = entry(byName, name, () => table.columns.filter((column) => name.test(wordsOf(column))));
+  return found[0] === except ? found[1] : found[0];
 }
 
 export const LOWER = 'abcdefghijklmnopqrstuvwxyz';

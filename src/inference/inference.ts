@@ -1,6 +1,9 @@
 import { isUniqueOver } from '../schema/keys.js';
 import type { Column } from '../schema/model.js';
 import { entry } from '../support/collections.js';
+import { agreeing } from './agreement/agreement.js';
+import { happenedFor, isEventFlag } from './agreement/happenings.js';
+import { constraintsOf } from './constraints.js';
 import { asCustomValue } from './custom-types.js';
 import { type Draw, snakeCase, wordsOf } from './draw.js';
 import { fitNumber, fitTime, shorten } from './fitting.js';
@@ -20,7 +23,12 @@ export interface Inference {
   readonly presence: number;
   /** Columns of one topic, such as `deleted_at` and `deleted_by`, are set in the same rows. */
   readonly presenceTopic: string;
+  /** Whether an optional column is set, where the rest of the row decides that and not chance. */
+  readonly isSet?: (draw: Draw) => boolean | undefined;
 }
+
+/** The two ends of a range are set in the same rows. */
+const PAIR_WORD = /(^|_)(?:starts?|ends?|from|to|min|max)(?=_|$)/;
 
 function findRule<T>(rules: Rule<T>[], column: Column): Rule<T> | undefined {
   const names = [wordsOf(column), snakeCase(column.property)];
@@ -45,7 +53,7 @@ function fitText(draw: Draw, text: string): string | undefined {
 function isFlag(column: Column): boolean {
   const fallback = column.default;
   const isBooleanDefault = fallback?.kind === 'sql' && /^(true|false)$/i.test(fallback.text);
-  return isBooleanDefault || FLAG_NAME.test(wordsOf(column));
+  return isBooleanDefault || FLAG_NAME.test(wordsOf(column)) || isEventFlag(column);
 }
 
 /** The rule for the column's name, as a maker of values that fit. A maker gives nothing when its value does not. */
@@ -84,11 +92,18 @@ export function inColumnType(column: Column, element: unknown): unknown {
   return column.type.custom && element !== undefined ? asCustomValue(column, element) : element;
 }
 
+/** Text of which nothing is known. A rich row leaves it null, where it may. */
+function isUnknownText(column: Column): boolean {
+  const { table, type } = column;
+  const constraints = [...table.foreignKeys, ...constraintsOf(table).checks];
+  return type.kind === 'text' && !type.custom && !constraints.some(({ columns }) => columns.includes(column));
+}
+
 function infer(column: Column): Inference {
   const { kind, dimensions } = column.type;
   const named = byName(column);
   const rarity = RARE.exec(wordsOf(column))?.[2];
-  const element = (draw: Draw): unknown => named?.make(draw) ?? TYPE_VALUES[kind](draw);
+  const element = agreeing(column, (draw) => named?.make(draw) ?? TYPE_VALUES[kind](draw));
   const value = (draw: Draw): unknown => {
     if (dimensions.length === 0) return inColumnType(column, element(draw));
     // Elements that all told the row's one story would all be the same.
@@ -101,8 +116,9 @@ function infer(column: Column): Inference {
     value,
     element,
     keepsDefault: named?.keepsDefault ?? (dimensions.length === 0 && ['text', 'json', 'other'].includes(kind)),
-    presence: rarity ? 0.06 : 0.85,
-    presenceTopic: `presence of ${rarity ?? column.property}`,
+    presence: rarity ? 0.06 : !named && isUnknownText(column) ? 0 : 0.85,
+    isSet: isEventFlag(column) ? undefined : happenedFor(column),
+    presenceTopic: `presence of ${rarity ?? wordsOf(column).replace(PAIR_WORD, '$1')}`,
   };
 }
 

@@ -1,7 +1,10 @@
 // What a column's name says about its value. To teach furrow a name, add a line: the first rule that matches wins.
 // Names are matched in snake_case, whatever their own casing.
-import { characters, DIGITS, type Draw, HEX, LOWER, slugify, uuid } from './draw.js';
+import { usualStatus } from './agreement/statuses.js';
+import { characters, DIGITS, type Draw, HEX, LOWER, uuid, wordsOf } from './draw.js';
 import * as subject from './subjects.js';
+import { body, description, prose, role } from './words/prose.js';
+import * as words from './words/vocabulary.js';
 
 type Make<T> = (draw: Draw) => T;
 
@@ -27,12 +30,18 @@ const code =
 
 const hasRoom = ({ column }: Draw, length: number): boolean => (column.type.length ?? Infinity) >= length;
 const isWhole = ({ column }: Draw): boolean => column.type.kind === 'integer' || column.type.scale === 0;
-const word = ({ faker, random }: Draw): string => slugify(faker.word.noun()) || characters(random, LOWER, 6);
+const word = words.noun;
+const phrase =
+  (phrases: readonly string[]): Make<string> =>
+  (draw) =>
+    words.phrase(draw, phrases);
 const identifier: Make<string> = (draw) => (hasRoom(draw, 36) ? uuid(draw.random) : code(LOWER + DIGITS, 21)(draw));
 const token = code(LOWER + LOWER.toUpperCase() + DIGITS, 32);
 const image: Make<string> = ({ random }) => `https://images.example.com/${characters(random, HEX, 12)}.jpg`;
 const countryCode: Make<string> = ({ faker, column }) =>
   faker.location.countryCode(column.type.length === 3 ? 'alpha-3' : 'alpha-2');
+const urgency = oneOf('low', 'medium', 'high');
+const logLevel = oneOf('info', 'info', 'info', 'warn', 'error');
 const money: Make<number> = (draw) => {
   const units = Math.min(draw.random.int(4, 499), Math.floor(draw.random.next() * (draw.column.type.max ?? Infinity)));
   const cents = units * 100 + draw.random.pick([0, 50, 95, 99, 99]);
@@ -41,7 +50,7 @@ const money: Make<number> = (draw) => {
 
 export const TEXT_RULES: Rule<string>[] = [
   [/(^|_)(id|uuid|guid|uid)$/, identifier],
-  [/(^|_)e_?mail(_address)?$/, subject.email],
+  [/(^|_)e_?mail(_address)?$|^(inbox|sender|reply_to)_address$/, subject.email],
   [/password/, (draw) => `$2b$10$${characters(draw.random, LOWER + DIGITS, 53)}`],
   [/(^|_)(hash|checksum|digest|sha(_\d+)?|fingerprint|signature|etag)$/, code(HEX, 64)],
   [/(avatar|image|photo|picture|logo|thumbnail|cover|banner|favicon)(_url|_uri|_src)?$|icon_url$/, image],
@@ -51,23 +60,23 @@ export const TEXT_RULES: Rule<string>[] = [
   ],
   [/(^|_)(domain|host|hostname)$/, subject.hostname],
   [/(^|_)ip(_address|_addr)?$/, ({ random }) => `203.0.113.${random.int(1, 254)}`],
-  [/user_agent$/, ({ faker }) => faker.internet.userAgent()],
+  [/user_agent$/, phrase(words.USER_AGENTS)],
   [
-    /(^|_)(token|secret|salt|nonce|challenge|verifier|(api|access|private|public|idempotency|license)_key)$|^encrypted/,
+    /(^|_)(token|secret|credentials|salt|nonce|challenge|verifier|(api|access|private|public|idempotency|license)_key)$|^encrypted/,
     token,
   ],
-  [subject.FIRST_NAME, (draw) => (draw.attempt ? draw.faker.person.firstName() : subject.person(draw).first)],
+  [subject.FIRST_NAME, (draw) => (draw.attempt ? subject.firstName(draw) : subject.person(draw).first)],
   [
     subject.LAST_NAME,
-    (draw) => (draw.attempt ? draw.faker.person.lastName() : subject.person(draw).last || draw.faker.person.lastName()),
+    (draw) => (draw.attempt ? subject.lastName(draw) : subject.person(draw).last || subject.lastName(draw)),
   ],
-  [/middle_name$/, ({ faker }) => faker.person.middleName()],
+  [/middle_name$/, ({ faker }) => words.presentable(() => faker.person.middleName())],
   [/(^|_)(user_?name|handle|login|nick_?name|screen_name)$/, (draw) => subject.handle(draw, '_')],
   [
-    /^full_?name$|(author|customer|contact|owner|recipient|sender|holder|member)_name$|^author$/,
-    (draw) => (draw.attempt ? draw.faker.person.fullName() : subject.fullName(draw)),
+    /^full_?name$|(author|customer|contact|owner|recipient|sender|holder|member|actor|from)_name$|^author$/,
+    (draw) => (draw.attempt ? subject.otherPerson(draw) : subject.fullName(draw)),
   ],
-  [/(^|_)(company|organi[sz]ation|org|employer|brand|vendor|publisher)(_name)?$/, ({ faker }) => faker.company.name()],
+  [/(^|_)(company|organi[sz]ation|org|employer|brand|vendor|publisher)(_name)?$/, subject.company],
   [/file_?name$|original_name$/, (draw) => subject.file(draw).name],
   [/(mime|content|media)_?type$|^mime$/, (draw) => subject.file(draw).type],
   [/^(file_)?(ext|extension)$/, (draw) => subject.file(draw).extension],
@@ -82,12 +91,12 @@ export const TEXT_RULES: Rule<string>[] = [
     /(^|_)(country(_name)?|nationality)$/,
     (draw) => (hasRoom(draw, 4) ? draw.faker.location.country() : countryCode(draw)),
   ],
-  [/(^|_)(city|town)(_name)?$/, ({ faker }) => faker.location.city()],
+  [/(^|_)(city|town)(_name)?$/, subject.city],
   [/(^|_)(province|county)$|(address|billing|shipping)_state$/, ({ faker }) => faker.location.state()],
   [/(^|_)(zip|post(al)?)_?code$|^zip$/, ({ faker }) => faker.location.zipCode()],
   [/(address|line)_2$/, ({ faker }) => faker.location.secondaryAddress()],
-  [/(^|_)(street|address|(address|line)_1)$/, ({ faker }) => faker.location.streetAddress()],
-  [/^location$/, ({ faker }) => `${faker.location.city()}, ${faker.location.country()}`],
+  [/(^|_)(street|address|(address|line)_1)$/, ({ faker }) => words.presentable(() => faker.location.streetAddress())],
+  [/^location$/, (draw) => `${subject.city(draw)}, ${draw.faker.location.country()}`],
   [/currency(_code)?$/, oneOf('USD', 'USD', 'EUR', 'EUR', 'GBP', 'CAD', 'AUD', 'JPY', 'CHF')],
   [
     /(^|_)locale$/,
@@ -99,25 +108,25 @@ export const TEXT_RULES: Rule<string>[] = [
   [/colou?r(_code|_hex)?$/, ({ random }) => `#${characters(random, HEX, 6)}`],
   [/emoji$/, oneOf('👍', '🎉', '🚀', '👀', '🔥', '🌱', '💡', '📌')],
   [/(^|_)icon$/, oneOf('star', 'folder', 'bell', 'rocket', 'bookmark', 'globe'), true],
-  [/(job_title|occupation|profession)$/, ({ faker }) => faker.person.jobTitle()],
+  [/(job_title|occupation|profession)$/, phrase(words.JOB_TITLES)],
   [
     /(^|_)(title|subject|headline|heading)$/,
-    (draw) => (subject.isAboutPeople(draw) ? draw.faker.person.jobTitle() : subject.title(draw)),
+    (draw) => (subject.isAboutPeople(draw) ? words.phrase(draw, words.JOB_TITLES) : subject.ownName(draw)),
   ],
-  [/(^|_)(bio|about)$/, ({ faker }) => faker.person.bio()],
-  [/(^|_)html$/, (draw) => `<p>${subject.prose(draw, 1, 3)}</p>`],
+  [/(^|_)(bio|about)$/, phrase(words.BIOS)],
+  [/(^|_)html(_content|_body)?$/, (draw) => `<p>${prose(draw, 1, 3)}</p>`],
   [/_ids$/, () => '[]', true],
   [/font(_family)?$/, oneOf('Inter', 'Georgia', 'system-ui'), true],
   [/json$|^(metadata|settings|config|options|payload|data)$/, () => '{}', true],
-  [
-    /(^|_)error(_message)?$/,
-    oneOf('The request timed out.', 'Rate limit reached.', 'The upstream service is unavailable.'),
-  ],
-  [/(^|_)(body|content|text|markdown|prompt|instructions|readme|transcript)$/, (draw) => subject.prose(draw, 2, 4)],
-  [
-    /(^|_)(description|summary|excerpt|notes?|comment|message|reason|caption|alt|details|feedback|review|subtitle|tagline|question|answer)$/,
-    (draw) => subject.prose(draw, 1, 1),
-  ],
+  [/(^|_)(error(_message|_details?)?|failure_(reason|message))$/, phrase(words.ERRORS)],
+  [/(^|_)error_code$/, oneOf('timeout', 'rate_limited', 'unavailable'), true],
+  [/(^|_)reason$/, phrase(words.REASONS)],
+  [/(^|_)(comment|reply)$/, phrase(words.COMMENTS)],
+  [/(^|_)(question|prompt|user_query)$/, phrase(words.QUESTIONS)],
+  [/(^|_)(answer|response)$/, phrase(words.ANSWERS)],
+  [/(^|_)(body|content|text|markdown|instructions|readme|transcript)$/, body],
+  [/(^|_)(description|summary|excerpt|subtitle|tagline|feedback|review)$/, description],
+  [/(^|_)(notes?|message|caption|alt|details|preview)$/, (draw) => prose(draw, 1, 1)],
   [/(^|_)(price|amount|cost|total|balance)$/, ({ random }) => (random.int(100, 49_999) / 100).toFixed(2), true],
   [/(^|_)version$/, ({ faker }) => faker.system.semver(), true],
   [/(^|_)branch(_name)?$/, (draw) => `feature/${word(draw)}`, true],
@@ -129,16 +138,23 @@ export const TEXT_RULES: Rule<string>[] = [
   [/(^|_)(number|no)$/, code(DIGITS, 8), true],
   [/(^|_)(key|identifier)$/, (draw) => `${word(draw)}_${characters(draw.random, HEX, 6)}`, true],
   [/^(gender|sex)$/, oneOf('female', 'male', 'other'), true],
-  [/(^|_)(status|state)$/, oneOf('active', 'active', 'active', 'pending'), true],
-  [/(^|_)role$/, oneOf('member', 'member', 'member', 'admin', 'owner'), true],
+  [/(^|_)(status|state)$/, usualStatus, true],
+  [/(^|_)role$/, role, true],
   [/(^|_)(plan|tier)(_name)?$/, oneOf('free', 'pro', 'team'), true],
   [/(^|_)provider$/, oneOf('google', 'github', 'microsoft'), true],
   [/(^|_)(visibility|access)$/, oneOf('public', 'private'), true],
   [/(^|_)(scope|permission)s?$/, oneOf('read', 'write', 'admin'), true],
   [/(^|_)action$/, oneOf('create', 'update', 'delete', 'view'), true],
-  [/(^|_)(priority|severity|level)$/, oneOf('low', 'medium', 'high'), true],
+  [/^log_level$/, logLevel, true],
+  [/^level$/, (draw) => (/(^|_)logs?$/.test(wordsOf(draw.column.table)) ? logLevel : urgency)(draw), true],
+  [/(^|_)(priority|severity|level)$/, urgency, true],
+  [/(^|_)event(s|_type)?$/, oneOf('item.created', 'item.updated', 'item.deleted'), true],
   [/(^|_)(type|kind|mode|source|format|variant)$/, oneOf('default', 'standard', 'custom', 'system'), true],
-  [/(^|_)(category|department)$/, ({ faker }) => faker.commerce.department(), true],
+  [/(^|_)category$/, phrase(words.CATEGORIES), true],
+  [/(^|_)department$/, phrase(words.DEPARTMENTS), true],
+  [/(^|_)trigger$/, oneOf('manual', 'schedule', 'api', 'webhook'), true],
+  [/(^|_)(interval|frequency|cadence)$/, oneOf('daily', 'weekly', 'monthly'), true],
+  [/(^|_)(query|search_term)$/, phrase(['{topic}']), true],
   [/(^|_)(tag|keyword|topic)$/, word],
   [/_by$/, identifier],
   [/(^|_)(name|label)$/, subject.ownName],
@@ -155,9 +171,14 @@ export const NUMBER_RULES: Rule<number>[] = [
     /(^|_)(ratio|rate|probability|confidence|score|opacity|temperature)$/,
     (draw) => whole(0, 100)(draw) / (isWhole(draw) ? 1 : 100),
   ],
+  [/(^|_)max_(attempts|retries)$/, whole(3, 5), true],
   [/(^|_)(attempts?|retries|retry|failures?|failed|errors?)(_|$)/, oneOf(0, 0, 0, 1, 2)],
+  [/(^|_)(ms|duration|latency|timeout)$/, whole(20, 5000)],
   [/(^|_)(quantity|qty|seats)$/, whole(1, 10)],
-  [/(^|_)(count|views|likes|votes|tokens|stock)$|^num_/, ({ random }) => Math.floor(random.next() ** 3 * 500)],
+  [
+    /(^|_)(count|views|likes|votes|tokens|stock)$|^num_|^total_\w+(?<!cent|credit|sale|fee|cost)s$/,
+    ({ random }) => Math.floor(random.next() ** 3 * 500),
+  ],
   [/(^|_)(price|amount|cost|total|subtotal|balance|fee|tax|salary|budget|revenue|cents|credits|usd)(_|$)/, money],
   [/(^|_)age$/, whole(18, 80)],
   [/(^|_)year$/, ({ now, random }) => new Date(now).getUTCFullYear() - random.int(0, 20)],
@@ -169,18 +190,18 @@ export const NUMBER_RULES: Rule<number>[] = [
   [/(^|_)hour$/, whole(0, 23)],
   [/(^|_)(width|height)$/, oneOf(320, 480, 640, 800, 1080, 1280, 1920)],
   [/(^|_)(size|bytes)$/, whole(2_000, 5_000_000)],
-  [/(^|_)(ms|duration|latency|timeout)$/, whole(20, 5000)],
   [/(^|_)port$/, whole(1024, 9999)],
   [/(^|_)(status_code|http_status)$/, oneOf(200, 200, 200, 201, 400, 404, 500)],
   [/(^|_)(version|priority|level|depth|rank)$/, whole(1, 5)],
 ];
 
 /** Names by which an integer is taken to be 0 or 1. */
-export const FLAG_NAME = /^(is|has|can)_|(^|_)(enabled|active|verified|archived|pinned|public|visible|hidden)$/;
+export const FLAG_NAME =
+  /^(is|has|can)_|(^|_)(enabled|active|verified|archived|pinned|public|visible|hidden|starred|favou?rited)$|^(completed|published|deleted|resolved|done)$/;
 
 /** What is true of few rows. A column of such a name is mostly false, or mostly null. */
 export const RARE =
-  /(^|_)(deleted|banned|ban|archived|suspended|revoked|blocked|disabled|locked|cancell?ed|removed|deactivated|destroyed|rejected|failed|expired|hidden|flagged|paused|trashed|discarded|unsubscribed|error|failure|spam)(_|$)/;
+  /(^|_)(deleted|banned|ban|archived|suspended|revoked|blocked|disabled|locked|cancel|cancell?ed|removed|deactivated|destroyed|rejected|failed|expired|hidden|flagged|paused|trashed|discarded|unsubscribed|error|failure|spam)(_|$)/;
 
 export const BOOLEAN_RULES: Rule<boolean>[] = [
   [RARE, chance(0.05)],
@@ -198,5 +219,5 @@ export const JSON_RULES: Rule<unknown>[] = [
     true,
   ],
   [/(^|_)(metadata|meta)$/, (draw) => ({ source: oneOf('web', 'api', 'import')(draw) }), true],
-  [/(^|_)(content|body|message)$/, (draw) => ({ text: subject.prose(draw, 1, 2) }), true],
+  [/(^|_)(content|body|message)$/, (draw) => ({ text: prose(draw, 1, 2) }), true],
 ];

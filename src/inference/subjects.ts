@@ -1,28 +1,35 @@
 // What a row is about. Each subject comes from a stream that the whole row shares, so its columns agree.
-import { capitalize, characters, type Draw, LOWER, slugify, wordsOf } from './draw.js';
+import type { Column } from '../schema/model.js';
+import { entry } from '../support/collections.js';
+import { characters, columnNamed, type Draw, LOWER, slugify, wordsOf } from './draw.js';
+import { DOCUMENT, kindNamed, kindOf, PERSON, type TableKind } from './words/table-kinds.js';
+import { COMPANIES, noun, phrase, PLAIN_NAMES, presentable } from './words/vocabulary.js';
 
 export const FIRST_NAME = /(^|_)(first|given|fore)_?name$/;
 export const LAST_NAME = /(^|_)(last|family|sur)_?name$/;
 const OWN_NAME = /^((full|display|legal)_?)?name$/;
-
-const PEOPLE =
-  /(^|_)(user|account|profile|member|customer|person|people|contact|author|employee|admin|staff|student|teacher|patient|player|actor|guest|subscriber|lead|owner|driver|candidate)s?$/;
-const ORGANISATIONS =
-  /(^|_)(org|organi[sz]ation|compan(y|ie)|tenant|workspace|team|vendor|supplier|business(e)?|brand|shop|store|publisher|client)s?$/;
-const GOODS = /(^|_)(product|item|variant|good)s?$/;
-const LABELS = /(^|_)(tag|label|categor(y|ie)|topic|genre|group|list|folder|channel|collection|department)s?$/;
-const FILES = /(^|_)(file|attachment|asset|upload|document|media|medium|image)s?$/;
-const PLACES = /(^|_)(cit(y|ie)|location|place|venue|office|warehouse)s?$/;
+const TITLE = /^title$/;
 
 const text = (value: unknown): string | undefined => (typeof value === 'string' && value !== '' ? value : undefined);
 
 export function isAboutPeople({ column }: Pick<Draw, 'column'>): boolean {
-  return PEOPLE.test(wordsOf(column.table));
+  return kindOf(column.table) === PERSON;
+}
+
+export const firstName = ({ faker }: Draw): string => presentable(() => faker.person.firstName());
+export const lastName = ({ faker }: Draw): string => presentable(() => faker.person.lastName());
+export const city = ({ faker }: Draw): string => presentable(() => faker.location.city());
+
+/** Someone other than the row's own person. */
+export const otherPerson = (draw: Draw): string => `${firstName(draw)} ${lastName(draw)}`;
+
+export function company(draw: Draw): string {
+  const { faker } = draw;
+  return faker.getMetadata().language === 'en' ? phrase(draw, COMPANIES) : presentable(() => faker.company.name());
 }
 
 export function person(draw: Draw): { first: string; last: string } {
-  const { faker } = draw;
-  const make = (): string[] => [faker.person.firstName(), faker.person.lastName()];
+  const make = (): string[] => [firstName(draw), lastName(draw)];
   const [first, last] = draw.shared('person', make);
   const whole = text(draw.given(OWN_NAME))?.split(' ');
   const words = whole?.filter((word) => !/\.$|^(Miss|[IV]+|MD|PhD|DDS|DVM)$/.test(word));
@@ -47,27 +54,19 @@ export function handle(draw: Draw, separator: string): string {
 export function email(draw: Draw): string {
   const { random, attempt, column } = draw;
   const { length = Infinity } = column.type;
-  const domain = `@example.${random.pick(['com', 'org', 'net'])}`;
+  const domain = `@example.${draw.shared('mail domain', () => random.pick(['com', 'org', 'net']))}`;
   // Not the row's own address: `billing_email` beside `email`, or an inviter's.
   const isOther =
     attempt === 0 && !/^((user|primary|normalized|google_user)_)?e_?mail(_address)?$/.test(wordsOf(column));
-  const local = isOther ? slugify(`${draw.faker.person.firstName()} ${draw.faker.person.lastName()}`, '.') : '';
+  const local = isOther ? slugify(otherPerson(draw), '.') : '';
   const address = (local || handle(draw, '.')) + domain;
   if (address.length <= length) return address;
   const suffix = length > domain.length + 2 ? domain : length > 9 ? '@x.test' : length > 4 ? '@x.y' : '';
   return characters(random, LOWER, length - suffix.length) + suffix;
 }
 
-function headline({ faker }: Draw): string {
-  return capitalize(`${faker.company.buzzVerb()} ${faker.company.buzzAdjective()} ${faker.company.buzzNoun()}`);
-}
-
-export function title(draw: Draw): string {
-  return draw.attempt > 0 ? headline(draw) : draw.shared('title', () => headline(draw));
-}
-
 export function file(draw: Draw): { name: string; type: string; extension: string } {
-  const { faker, random } = draw;
+  const { random } = draw;
   const make = (): ReturnType<typeof file> => {
     const [extension, type] = random.pick([
       ['png', 'image/png'],
@@ -76,7 +75,7 @@ export function file(draw: Draw): { name: string; type: string; extension: strin
       ['pdf', 'application/pdf'],
     ] as const);
     return {
-      name: `${slugify(`${faker.word.adjective()} ${faker.word.noun()}`) || 'file'}.${extension}`,
+      name: `${slugify(phrase(draw, PLAIN_NAMES))}.${extension}`,
       type,
       extension,
     };
@@ -84,54 +83,47 @@ export function file(draw: Draw): { name: string; type: string; extension: strin
   return draw.attempt > 0 ? make() : draw.shared('file', make);
 }
 
-/** The `name` of a row, by what its table holds. */
+function nameOfKind(draw: Draw, { names }: TableKind): string {
+  if (names === 'person') return otherPerson(draw);
+  if (names === 'file') return file(draw).name;
+  if (names === 'city') return city(draw);
+  if (names === 'country') return draw.faker.location.country();
+  return names === COMPANIES ? company(draw) : phrase(draw, names);
+}
+
+const PLAIN: TableKind = { names: PLAIN_NAMES };
+
+/** `project_name` names a project, wherever it is. Any other name is that of what the table holds. */
+function findNaming(column: Column): { kind: TableKind; isOwn: boolean } {
+  const [, prefix, word] = /^(?:(.+)_)?([a-z]+)$/.exec(wordsOf(column)) ?? [];
+  const own = kindOf(column.table);
+  const kind =
+    (prefix ? kindNamed(prefix) : undefined) ?? own ?? (word === 'name' || word === 'label' ? PLAIN : DOCUMENT);
+  const isOwn = (kind === own || !own) && !/^(from|old|previous|parent)$/.test(prefix ?? '');
+  return { kind, isOwn };
+}
+
+const namings = new WeakMap<Column, ReturnType<typeof findNaming>>();
+
+/** A name or a title, by what it is the name of. */
 export function ownName(draw: Draw): string {
-  const { faker } = draw;
-  const table = wordsOf(draw.column.table);
-  if (PEOPLE.test(table)) return draw.attempt > 0 ? faker.person.fullName() : fullName(draw);
-  if (FILES.test(table)) return file(draw).name;
-  const make = (): string => {
-    if (ORGANISATIONS.test(table)) return faker.company.name();
-    if (GOODS.test(table)) return faker.commerce.productName();
-    if (LABELS.test(table))
-      return capitalize(draw.random.chance(0.4) ? faker.commerce.department() : faker.company.buzzNoun());
-    if (PLACES.test(table)) return faker.location.city();
-    if (/countr(y|ies)$/.test(table)) return faker.location.country();
-    return capitalize(`${faker.company.buzzAdjective()} ${faker.company.buzzNoun()}`);
-  };
-  return draw.attempt > 0 ? make() : draw.shared('name', make);
+  const { kind, isOwn } = entry(namings, draw.column, () => findNaming(draw.column));
+  if (draw.attempt > 0 || !isOwn) return nameOfKind(draw, kind);
+  if (kind === PERSON) return fullName(draw);
+  return kind.names === 'file' ? file(draw).name : draw.shared('name', () => nameOfKind(draw, kind));
 }
 
 export function slug(draw: Draw): string {
   const { column, random, attempt } = draw;
-  const first = { ...draw, attempt: 0 };
-  const hasTitle = column.table.columns.some((other) => wordsOf(other) === 'title');
-  const source =
-    text(draw.given(/^title$/)) ?? (hasTitle ? title(first) : (text(draw.given(OWN_NAME)) ?? ownName(first)));
+  const named = columnNamed(column.table, TITLE) ?? columnNamed(column.table, OWN_NAME);
+  const source = text(named && draw.sibling(named)) ?? ownName(draw);
   const suffix = attempt > 0 ? `-${random.int(2, 10 ** Math.min(9, attempt + 1))}` : '';
   const room = Math.min(60, column.type.length ?? Infinity) - suffix.length;
   return (slugify(source).slice(0, Math.max(0, room)).replace(/-$/, '') || characters(random, LOWER, 6)) + suffix;
 }
 
-function sentence({ faker, random }: Draw): string {
-  const { company } = faker;
-  const thing = (): string => `${company.buzzAdjective()} ${company.buzzNoun()}`;
-  return random.pick([
-    () => `We ${company.buzzVerb()} ${thing()} for ${company.buzzAdjective()} teams.`,
-    () => `The next step is to ${company.buzzVerb()} our ${thing()}.`,
-    () => `Notes on ${thing()}, and how to ${company.buzzVerb()} them.`,
-    () => `${capitalize(thing())} need a review before we ${company.buzzVerb()} ${company.buzzNoun()}.`,
-    () => `This helps customers ${company.buzzVerb()} their ${thing()}.`,
-  ])();
-}
-
-export function prose(draw: Draw, min: number, max: number): string {
-  const isEnglish = draw.faker.getMetadata().language === 'en';
-  return Array.from({ length: draw.random.int(min, max) }, () =>
-    isEnglish ? sentence(draw) : draw.faker.lorem.sentence(),
-  ).join(' ');
-}
-
-export function hostname({ faker, random }: Draw): string {
-  return `${slugify(faker.word.noun()) || characters(random, LOWER, 6)}.example.${random.pick(['com', 'org', 'net'])}`;
+export function hostname(draw: Draw): string {
+  const { random, attempt } = draw;
+  const number = attempt > 0 ? random.int(2, 10 ** Math.min(9, attempt + 1)) : '';
+  return `${noun(draw)}${number}.example.${random.pick(['com', 'org', 'net'])}`;
 }

@@ -2,6 +2,8 @@
 import type { Column, Table } from '../schema/model.js';
 import { entry } from '../support/collections.js';
 import { DAY, HOUR, parseTime, SECOND } from '../support/time.js';
+import { eventTime } from './agreement/event-times.js';
+import { mentionIn, READ, STARTED } from './agreement/events.js';
 import { type Draw, wordsOf } from './draw.js';
 import { timeResolution } from './fitting.js';
 
@@ -10,9 +12,10 @@ const CREATED = /^(date_|time_)?(created?|inserted|creation)(_at|_on|_date|_time
 const ADDED = /^(date_)?(added|joined|registered|uploaded|recorded|occurred)(_at|_on)?$|^timestamp$/;
 const UPDATED = /^(date_|time_|last_)?(updated?|modified)(_at|_on|_date|_time|_timestamp|_ts)?(_ms|_utc)?$/;
 const START = /(^|_)(start|starts|started|begin|begins|opens|opened|from|since|check_in|departure)(_|$)/;
-const ENDED = /(^|_)(ended|finished|completed|closed|resolved|stopped)(_|$)/;
 const END = /(^|_)(end|ends|finish|closes|until|to|check_out|arrival)(_|$)/;
-const FUTURE = /(^|_)(expires?|expiry|expiration|due|deadline|next|scheduled|renews?|renewal|retry)(_|$)/;
+const FUTURE = /(^|_)(expires?|expiry|expiration|due|deadline|next|scheduled|renews?|renewal|retry|cancel)(_|$)/;
+const CURRENT_PERIOD = /^(current_)?period_/;
+const OWN_START = /^(start|begin)s?(_at|_on|_date|_time)?$/;
 const BIRTH = /birth|^dob$|^born/;
 
 /** Names by which a text or integer column is taken to hold a time. */
@@ -53,8 +56,67 @@ export function timeOf(column: Column, value: unknown): number | undefined {
   return count >= 1e8 && count < 1e14 ? Math.ceil(count < 1e11 ? count * SECOND : count) : undefined;
 }
 
-function givenTime(draw: Draw, name: RegExp): number | undefined {
-  return timeOf(draw.column, draw.given(name));
+/** What a column's name says about its time. */
+interface Part {
+  readonly role: 'birth' | 'created' | 'updated' | 'future' | 'event' | 'start' | 'end' | 'other';
+  /** For an event, all of the table's in their order. For a start or an end, the other one. */
+  readonly related: readonly Column[];
+  readonly update: Column | undefined;
+  /** The row's planned start, which its events follow. */
+  readonly start: Column | undefined;
+}
+
+function roleOf(column: Column): Part['role'] {
+  const name = wordsOf(column);
+  if (BIRTH.test(name)) return 'birth';
+  if (column === creationColumnOf(column.table) || CREATED.test(name)) return 'created';
+  if (UPDATED.test(name)) return 'updated';
+  const mention = mentionIn(column);
+  if (mention?.kind && mention.suffix !== 'expires') return 'event';
+  // A message is opened once it has been sent, and a ticket before anything else.
+  if (name === 'opened_at' && column.table.columns.some((other) => wordsOf(other) === 'sent_at')) return 'event';
+  if (START.test(name)) return 'start';
+  return FUTURE.test(name) ? 'future' : END.test(name) ? 'end' : 'other';
+}
+
+function findPart(column: Column): Part {
+  const role = roleOf(column);
+  const times = column.table.columns.filter((other) => holdsTime(other) && !other.generated);
+  const withRole = (wanted: Part['role']): Column[] => times.filter((other) => roleOf(other) === wanted);
+  const rankOf = (other: Column): number =>
+    (roleOf(other) === 'start' ? STARTED : (mentionIn(other)!.kind ?? READ)).rank;
+  const stemOf = (other: Column): string => wordsOf(other).replace(START, '_').replace(END, '_');
+  const opposite = (others: Column[]): Column[] => {
+    const found = others.find((other) => stemOf(other) === stemOf(column)) ?? others[0];
+    return found ? [found] : [];
+  };
+  const start =
+    withRole('end').length > 0 ? withRole('start').find((other) => OWN_START.test(wordsOf(other))) : undefined;
+  const part = (own: Part['role'], related: Column[]): Part => ({
+    role: own,
+    related,
+    update: withRole('updated')[0],
+    start,
+  });
+
+  // A start that has no planned end is the first thing that happens.
+  const events = [...withRole('event'), ...(withRole('end').length === 0 ? withRole('start') : [])];
+  if (events.includes(column))
+    return part(
+      'event',
+      events.toSorted((a, b) => rankOf(a) - rankOf(b)),
+    );
+  if (role === 'start') return part(role, opposite(withRole('end')));
+  const starts = times.filter((other) => other !== column && START.test(wordsOf(other)));
+  return part(role === 'event' ? 'other' : role, opposite(starts));
+}
+
+const parts = new WeakMap<Column, Part>();
+
+const partOf = (column: Column): Part => parts.get(column) ?? entry(parts, column, () => findPart(column));
+
+function givenTime(draw: Draw, column: Column | undefined): number | undefined {
+  return column && timeOf(column, draw.given(column));
 }
 
 function between(fraction: number, from: number, to: number): number {
@@ -82,28 +144,37 @@ function creationTime(draw: Draw, age: number, latest: number | undefined): numb
 
 export function timeFor(draw: Draw): number {
   const { random, now, attempt, column } = draw;
-  const name = wordsOf(column);
-  if (BIRTH.test(name)) return now - random.int(19 * 365, 75 * 365) * DAY;
+  const { role, related, update, start: planned } = partOf(column);
+  if (role === 'birth') return now - random.int(19 * 365, 75 * 365) * DAY;
 
   // Seen by every cell of the row. A key that refuses the story's time gets one of its own, from a longer past.
   const fractions = (): [number, number, number] => [random.next(), random.next(), random.next()];
   const [age, life, lead] = attempt > 0 ? fractions() : draw.shared('timeline', fractions);
 
-  const givenUpdate = givenTime(draw, UPDATED);
-  const created = givenTime(draw, CREATED) ?? creationTime(draw, age, givenUpdate);
-  if (column === creationColumnOf(column.table) || CREATED.test(name)) return created;
+  const givenUpdate = givenTime(draw, update);
+  const created = givenTime(draw, creationColumnOf(column.table)) ?? creationTime(draw, age, givenUpdate);
+  if (role === 'created') return created;
   const first = roundUp(column, created, now);
   const updated = givenUpdate ?? between(0.1 + 0.9 * life, first, now);
-  if (UPDATED.test(name)) return updated;
+  if (role === 'updated') return updated;
+  if (role === 'other') return between(random.next(), first, updated);
+  if (role === 'event') {
+    const given = (other: Column): number | undefined => givenTime(draw, other);
+    if (attempt >= TRIES_AFTER_PARENTS) return between(random.next(), first, updated);
+    const start = planned && (given(planned) ?? between(0.4 * lead, first, updated));
+    const from = start !== undefined && start < now ? Math.max(first, start + SECOND) : first;
+    return eventTime(column, related, { from, to: updated, fraction: random.next(), given });
+  }
 
-  const start = between(0.4 * lead, first, updated);
-  if (START.test(name)) {
-    const end = givenTime(draw, END) ?? givenTime(draw, ENDED) ?? Infinity;
+  const isCurrent = CURRENT_PERIOD.test(wordsOf(column)) && attempt === 0;
+  const start = isCurrent ? between(lead, Math.max(first, now - 29 * DAY), now) : between(0.4 * lead, first, updated);
+  if (role === 'start') {
+    const end = givenTime(draw, related[0]) ?? Infinity;
     return start < end - DAY ? start : end - random.int(1, 14) * DAY;
   }
-  const started = givenTime(draw, START) ?? start;
-  if (FUTURE.test(name)) return Math.max(now, started, created) + random.int(3 * 24, 90 * 24 * (1 + attempt)) * HOUR;
-  if (END.test(name)) return started + random.int(24, 30 * 24) * HOUR;
-  if (ENDED.test(name)) return between(random.next(), started + SECOND, updated);
-  return between(random.next(), first, updated);
+  const started = givenTime(draw, related[0]) ?? start;
+  if (role === 'future') return Math.max(now, started, created) + random.int(3 * 24, 90 * 24 * (1 + attempt)) * HOUR;
+  // A start that is an event has a time of its own, which is no later than the last update.
+  const isEvent = related[0] !== undefined && partOf(related[0]).role === 'event';
+  return (isEvent ? Math.max(started, updated) : started) + (isCurrent ? 30 * 24 : random.int(24, 30 * 24)) * HOUR;
 }

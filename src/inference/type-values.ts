@@ -1,8 +1,10 @@
 import type { Kind } from '../schema/model.js';
 import { sqlTimestamp } from '../support/time.js';
-import { capitalize, characters, DIGITS, type Draw, HEX, LOWER, uuid } from './draw.js';
+import { characters, DIGITS, type Draw, HEX, LOWER, uuid, wordsOf } from './draw.js';
 import { fitNumber, fitTime, shorten } from './fitting.js';
 import { timeFor } from './timeline.js';
+import { role } from './words/prose.js';
+import { noun, phrase, PLAIN_NAMES } from './words/vocabulary.js';
 
 /** From this try on, a value is chosen for variety alone. */
 export const PLAIN_TRIES = 3;
@@ -16,12 +18,22 @@ function number({ column, random, attempt, seq }: Draw): unknown {
   return fitNumber(column, Number(value.toFixed(6))) ?? fitNumber(column, 0);
 }
 
-function text({ column, faker, random, attempt }: Draw): string {
+function text({ column, random, attempt }: Draw): string {
   const { length = Infinity } = column.type;
   if (length < 6 || attempt >= PLAIN_TRIES) {
     return characters(random, attempt < 20 ? LOWER : LOWER + DIGITS + LOWER.toUpperCase(), Math.min(length, 12));
   }
-  return shorten(capitalize(`${faker.word.adjective()} ${faker.word.noun()}`), length);
+  return shorten(phrase({ random }, PLAIN_NAMES), length);
+}
+
+/** Any of its values, but mostly the usual ones if it is a role. */
+function member(draw: Draw): string {
+  const { column, random, attempt } = draw;
+  const values = column.type.values!;
+  const usual = attempt === 0 && wordsOf(column) === 'role' ? role(draw) : undefined;
+  const found = usual && values.find((value) => value.toLowerCase() === usual);
+  const isSpeaker = usual === 'user' || usual === 'assistant';
+  return found && (isSpeaker || random.chance(0.6)) ? found : random.pick(values);
 }
 
 const address = ({ random, attempt }: Draw): string =>
@@ -43,9 +55,9 @@ export const TYPE_VALUES: Record<Kind, (draw: Draw) => unknown> = {
   float: number,
   text,
   boolean: ({ random }) => random.chance(0.5),
-  enum: ({ column, random }) => random.pick(column.type.values!),
+  enum: member,
   uuid: ({ random }) => uuid(random),
-  json: ({ faker, random, attempt }) => ({ label: faker.word.noun(), value: random.int(1, attempt ? 1e9 : 100) }),
+  json: ({ random, attempt }) => ({ label: noun({ random }), value: random.int(1, attempt ? 1e9 : 100) }),
   bytes: ({ random }) => Buffer.from(characters(random, HEX, 32), 'hex'),
   timestamp: time,
   date: time,
@@ -74,7 +86,7 @@ export const TYPE_VALUES: Record<Kind, (draw: Draw) => unknown> = {
     const [a, b, c] = [random.int(1, 9), random.int(-9, 9), random.int(-99, 99)];
     return { tuple: [a, b, c], object: { a, b, c } }[column.type.form as string] ?? `{${a},${b},${c}}`;
   },
-  tsvector: ({ faker }) => faker.lorem.words(4),
+  tsvector: (draw) => Array.from({ length: 4 }, () => noun(draw)).join(' '),
   other: (draw) => OTHER_TYPES.find(([pattern]) => pattern.test(draw.column.type.sql))?.[1](draw),
 };
 
@@ -89,7 +101,7 @@ const OTHER_TYPES: [RegExp, (draw: Draw) => string][] = [
   [/^ltree$/i, ({ random }) => `top.${characters(random, LOWER, 6)}`],
   [/^hstore$/i, ({ random }) => `key=>${characters(random, LOWER, 6)}`],
   [/^xml$/i, ({ seq }) => `<item id="${seq}"/>`],
-  [/^tsquery$/i, ({ faker }) => faker.lorem.word()],
+  [/^tsquery$/i, noun],
   [/^(geometry|geography)(\(point.*)?$/i, (draw) => `POINT(${fraction(draw)} ${fraction(draw)})`],
   [/^circle$/i, ({ seq }) => `<(${seq},0),1>`],
   [/^(box|lseg|path|polygon)$/i, ({ seq }) => `((0,0),(${seq},1))`],

@@ -7,6 +7,7 @@ import { characters, DIGITS, type Draw, HEX, LOWER, slugify } from '../draw.js';
 import { fitNumber, fitTime } from '../fitting.js';
 import { arrayOf, inColumnType, inferenceFor } from '../inference.js';
 import { type SqlValue, timeUnit } from '../sql-value.js';
+import { noun } from '../words/vocabulary.js';
 import { type Bounds, JSON_SAMPLES, Range } from './bounds.js';
 import { TRUNCATIONS } from './functions.js';
 
@@ -144,9 +145,9 @@ function text(draw: Draw, bounds: Bounds, tries: number): string | undefined {
 }
 
 function json(draw: Draw, { jsonKind = 'object', jsonMembers, length }: Bounds): unknown {
-  const { faker, random } = draw;
-  if (jsonKind === 'array') return Array.from({ length: size(draw, length) }, () => faker.word.noun());
-  if (jsonKind === 'object') return { label: faker.word.noun(), ...structuredClone(jsonMembers) };
+  const { random } = draw;
+  if (jsonKind === 'array') return Array.from({ length: size(draw, length) }, () => noun(draw));
+  if (jsonKind === 'object') return { label: noun(draw), ...structuredClone(jsonMembers) };
   return jsonKind === 'number' ? random.int(1, 1000) : JSON_SAMPLES[jsonKind];
 }
 

@@ -1,0 +1,48 @@
+// A row's events are spread over its life in their natural order, around any times that the user gave.
+import type { Column, Table } from '../../schema/model.js';
+import { entry } from '../../support/collections.js';
+import { DAY, HOUR, MINUTE, SECOND } from '../../support/time.js';
+import { wordsOf } from '../draw.js';
+
+/** How long such things take from their first event to their last. */
+const DURATIONS: [table: RegExp, milliseconds: number][] = [
+  [
+    /(^|_)(run|job|execution|log|call|request|build|deployment|operation|queue|event|sync|message|email)s?$/,
+    10 * MINUTE,
+  ],
+  [/(^|_)(incident|outage|alert)s?$/, 8 * HOUR],
+  [/(^|_)(order|shipment|payment|invitation|invite)s?$/, 10 * DAY],
+];
+
+const durations = new WeakMap<Table, number>();
+
+function durationOf(table: Table): number {
+  return entry(durations, table, () => DURATIONS.find(([name]) => name.test(wordsOf(table)))?.[1] ?? Infinity);
+}
+
+export interface Life {
+  readonly from: number;
+  readonly to: number;
+  /** From 0 up to 1: where the event falls within its share of the time. */
+  readonly fraction: number;
+  given(column: Column): number | undefined;
+}
+
+/** `events` are the table's columns for them, earliest first. */
+export function eventTime(column: Column, events: readonly Column[], life: Life): number {
+  const position = events.indexOf(column);
+  const given = events.map((other) => (other === column ? undefined : life.given(other)));
+  const before = given.findLastIndex((time, index) => time !== undefined && index < position);
+  const after = given.findIndex((time, index) => time !== undefined && index > position);
+  const shares = (after < 0 ? events.length : after) - before - 1;
+  const duration = durationOf(column.table);
+
+  let from = before < 0 ? life.from : given[before]! + SECOND;
+  const limit = after < 0 ? life.to : given[after]! - SECOND;
+  // The user's event is older than the row, so what led to it is too.
+  if (before < 0 && after >= 0 && limit < from) from = limit - Math.min(duration, 7 * DAY);
+  // Each event has a second to itself, even where the row has only just been created.
+  const share = Math.max(1, Math.floor(Math.min(limit - from, duration) / SECOND / shares));
+  const time = from + ((position - before - 1) * share + Math.floor(life.fraction * share)) * SECOND;
+  return after < 0 ? time : Math.min(time, Math.max(from, limit));
+}
