@@ -59,6 +59,8 @@ export default defineConfig(
   js.configs.recommended,
   ts.configs.recommended,
   { languageOptions: { globals: { process: 'readonly', console: 'readonly', URL: 'readonly' } } },
+  // A method that a subclass overrides names the arguments that it does not need itself.
+  { rules: { '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_' }] } },
   { files: ['src/**'], rules: { 'no-console': 'error' } },
   {
     files: ['src/**'],

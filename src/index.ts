@@ -1,3 +1,4 @@
+export { introspect, type IntrospectedTable, type IntrospectOptions } from './database/introspection.js';
 export { existing } from './factory/define/existing.js';
 export { checkFactories, type FactoryFailure } from './factory/factory-check.js';
 export { defineFactory } from './factory/factory.js';

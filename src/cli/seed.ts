@@ -40,7 +40,7 @@ export const seed: CommandSpec<RunFlags & { interactive?: boolean }> = {
       announceTarget(open, output);
       if (flags.migrate && !flags.dryRun) await migrateProject(open, project);
       const options = { ...runOptionsOf(flags, project, output), only: chosen.length > 0 ? chosen : undefined };
-      const report = await performSeeders(open.database, seeders, open.schema.registry, options);
+      const report = await performSeeders(open.database, seeders, open.schema, options);
       output.result({ ...targetFields(open.target), ...report }, reportLines(output, report, Boolean(flags.dryRun)));
     });
   },

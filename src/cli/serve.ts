@@ -57,8 +57,10 @@ async function seedWhatIsEmpty(
       factories,
       skip: configuredTables(project, 'skip', schema, output),
     });
-  const steps = stepsOf(seeders, schema.registry, options).map(onlyIfEmpty);
-  return inRun(database, options, (inner) => new Run(options).perform(inner, steps));
+  return inRun(database, options, async (inner) => {
+    const steps = await stepsOf(inner, seeders, schema.registry, options);
+    return new Run({ ...options, views: schema.views }).perform(inner, steps.map(onlyIfEmpty));
+  });
 }
 
 /** From here on a signal is the normal way to end, and no longer an interruption. A second one does not wait. */

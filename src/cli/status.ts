@@ -38,7 +38,7 @@ async function showStatus(project: Project, flags: RunFlags, output: Output): Pr
     const env = environmentOf(flags);
     const isProtected = await database.isProtected();
     const tables = await database.countEach(orderTables(schema.tables).order);
-    const plan = await performSeeders(database, seeders, schema.registry, { env, dryRun: true });
+    const plan = await performSeeders(database, seeders, schema, { env, dryRun: true });
     const results = plan.seeders.map((seeder) => ({
       ...seeder,
       reason: seeder.status === 'skipped' ? seeder.reason : undefined,

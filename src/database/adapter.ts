@@ -1,5 +1,7 @@
+import type { CatalogTable } from '../schema/catalog.js';
 import type { Dialect } from '../schema/dialect.js';
-import type { Column, ForeignKey, Row, Table } from '../schema/model.js';
+import type { Column, ForeignKey, Row, Table, ViewName } from '../schema/model.js';
+import type { CatalogReader } from './catalog-cache.js';
 import type { Connection } from './connection/connection.js';
 import type { Transaction } from './transaction/transaction.js';
 import type { Waiters } from './transaction/watchdog.js';
@@ -68,6 +70,12 @@ export interface WipeResult {
 /** Whether a table has rows. `hidden`: it shows none, but may have some that the role cannot see. */
 export type Occupancy = 'empty' | 'filled' | 'hidden';
 
+export interface SchemaEntry {
+  readonly name: string;
+  /** False for one that belongs to a tool, an extension or the platform. */
+  readonly isApplications: boolean;
+}
+
 /** What differs between Postgres and SQLite. */
 export interface Adapter {
   readonly dialect: Dialect;
@@ -93,6 +101,14 @@ export interface Adapter {
   name(connection: Connection): Promise<string | undefined>;
   isProtected(connection: Connection): Promise<boolean>;
   setProtected(connection: Connection, on: boolean): Promise<void>;
+  readonly readCatalog: CatalogReader;
+  listSchemas(connection: Connection): Promise<SchemaEntry[]>;
+  /** Where there are materialised views: Drizzle's object for one, and refreshing those that the role owns. */
+  declareView?(view: CatalogTable): Promise<object>;
+  refreshViews?(connection: Connection, views: readonly ViewName[]): Promise<void>;
+  /** Where constraints can wait for COMMIT: runs their checks now, and leaves them waiting. */
+  checkDeferred?(connection: Connection): Promise<void>;
+
   occupancy(connection: Connection, table: Table): Promise<Occupancy>;
   /** Fails, or leaves a table as it is, if emptying it would reach a row of any other. */
   wipe(connection: Connection, request: WipeRequest): Promise<WipeResult>;

@@ -1,6 +1,10 @@
-import { type TableRegistry, registryOf } from '../schema/registry.js';
+import type { Catalog } from '../schema/catalog.js';
+import type { LiveRegistry } from '../schema/live-registry.js';
+import { type DeclaredRegistry, registryOf, remodel, type Schema } from '../schema/registry.js';
+import { entry } from '../support/collections.js';
+import { CatalogCache } from './catalog-cache.js';
 import type { Internal } from '../schema/internals.js';
-import type { Check, Column, Row, SqlExpression, Table, UniqueKey } from '../schema/model.js';
+import type { Check, Column, Row, SqlExpression, Table, UniqueKey, ViewName } from '../schema/model.js';
 import { invalid } from '../support/arguments.js';
 import { FurrowError } from '../support/errors.js';
 import {
@@ -20,6 +24,7 @@ import {
   countOrMore,
   countRows,
   evaluateDefault,
+  findRows,
   hasRows,
   idRun,
   sample,
@@ -37,6 +42,8 @@ import { createUserDb } from './transaction/user-db.js';
 import { abortIfStuck } from './transaction/watchdog.js';
 
 const ADAPTERS = [postgres, sqlite];
+
+const catalogCaches = new WeakMap<object, CatalogCache>();
 
 const listOf = (rows: readonly Row[] | RowList): RowList => (typeof rows === 'function' ? rows : inline(rows));
 
@@ -84,8 +91,42 @@ export class Database {
     }));
   }
 
-  get registry(): TableRegistry {
+  /** Its tables as they are declared. */
+  get registry(): DeclaredRegistry {
     return registryOf(this.connection.db);
+  }
+
+  private get catalogCache(): CatalogCache {
+    return entry(catalogCaches, this.identity, () => new CatalogCache(this.adapter.readCatalog));
+  }
+
+  /** Up to date for these tables and their parents or, with `isWhole`, for all. It needs a transaction. */
+  catalog(tables: readonly Pick<Table, 'schema' | 'name'>[], isWhole = false): Promise<Catalog> {
+    return this.catalogCache.current(this.connection, tables, isWhole);
+  }
+
+  /** Tables as the database has them, up to date as `catalog` is. */
+  async liveRegistry(declared: DeclaredRegistry, tables: readonly Table[], isWhole = false): Promise<LiveRegistry> {
+    for (const table of tables) this.assertHolds(table);
+    return this.catalogCache.registry(this.connection, declared, await this.catalog(tables, isWhole));
+  }
+
+  /** As `liveRegistry` was the last time, which asks the database nothing. */
+  get lastLiveRegistry(): LiveRegistry | undefined {
+    const { catalogCache } = this;
+    return catalogCache.last && catalogCache.registry(this.connection, this.registry, catalogCache.last);
+  }
+
+  async liveSchema(schema: Schema): Promise<Schema<LiveRegistry>> {
+    return remodel(schema, await this.liveRegistry(schema.registry, schema.tables, true));
+  }
+
+  async refreshViews(views: readonly ViewName[]): Promise<void> {
+    if (views.length > 0) await this.adapter.refreshViews?.(this.connection, views);
+  }
+
+  async checkDeferred(): Promise<void> {
+    await this.adapter.checkDeferred?.(this.connection);
   }
 
   /** The same for a database and its transactions. */
@@ -230,6 +271,15 @@ export class Database {
     start: SampleStart,
   ): ReturnType<typeof sample> {
     return sample(this.connection, table, columns, selection, size, start);
+  }
+
+  /** Whole rows, by the values of some columns. Their order is not that of `keys`. */
+  findRows(
+    columns: readonly Column[],
+    keys: readonly (readonly unknown[])[],
+    wanted = columns[0]!.table.columns,
+  ): Promise<Row[]> {
+    return findRows(this.connection, columns, keys, wanted);
   }
 
   idRun(columns: readonly Column[]): Promise<{ first: number; size: number } | undefined> {

@@ -1,3 +1,4 @@
+import { quote } from '../schema/internals.js';
 import type { Check, Column, Table, UniqueKey } from '../schema/model.js';
 import { distinct, entry } from '../support/collections.js';
 import { assigned } from './checks/casts.js';
@@ -34,7 +35,15 @@ export interface Constraints {
 
 export function keyRule(table: Table, definition: UniqueKey): KeyRule {
   const { name, parts, where, nullsCollide } = definition;
-  const expressions = parts.map((part) => {
+  const expressions = parts.map((part, i) => {
+    const collation = definition.collations?.[i];
+    const sql = typeof part === 'string' ? part : quote(part.name);
+    // Of a collation that furrow does not know, the likeliest effect is that case does not count.
+    if (collation)
+      return compileKeyPart(
+        table,
+        table.dialect.collations.has(collation.toLowerCase()) ? `${sql} collate ${collation}` : `lower(${sql})`,
+      );
     if (typeof part === 'string') return compileKeyPart(table, part);
     return part.generated ? compile(table, part.generated) : columnExpression(part);
   });

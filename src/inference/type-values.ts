@@ -2,6 +2,7 @@ import type { Kind } from '../schema/model.js';
 import { sqlTimestamp } from '../support/time.js';
 import { characters, DIGITS, type Draw, HEX, LOWER, uuid, wordsOf } from './draw.js';
 import { fitNumber, fitTime, shorten } from './fitting.js';
+import { spatial } from './spatial.js';
 import { timeFor } from './timeline.js';
 import { role } from './words/prose.js';
 import { noun, phrase, PLAIN_NAMES } from './words/vocabulary.js';
@@ -87,7 +88,7 @@ export const TYPE_VALUES: Record<Kind, (draw: Draw) => unknown> = {
     return { tuple: [a, b, c], object: { a, b, c } }[column.type.form as string] ?? `{${a},${b},${c}}`;
   },
   tsvector: (draw) => Array.from({ length: 4 }, () => noun(draw)).join(' '),
-  other: (draw) => OTHER_TYPES.find(([pattern]) => pattern.test(draw.column.type.sql))?.[1](draw),
+  other: (draw) => spatial(draw) ?? OTHER_TYPES.find(([pattern]) => pattern.test(draw.column.type.sql))?.[1](draw),
 };
 
 /** SQL types that Drizzle has no column for, and that so appear only as custom types. */
@@ -102,7 +103,6 @@ const OTHER_TYPES: [RegExp, (draw: Draw) => string][] = [
   [/^hstore$/i, ({ random }) => `key=>${characters(random, LOWER, 6)}`],
   [/^xml$/i, ({ seq }) => `<item id="${seq}"/>`],
   [/^tsquery$/i, noun],
-  [/^(geometry|geography)(\(point.*)?$/i, (draw) => `POINT(${fraction(draw)} ${fraction(draw)})`],
   [/^circle$/i, ({ seq }) => `<(${seq},0),1>`],
   [/^(box|lseg|path|polygon)$/i, ({ seq }) => `((0,0),(${seq},1))`],
 ];

@@ -1,3 +1,4 @@
+import type { CatalogColumn } from './catalog.js';
 import type { Dialect } from './dialect.js';
 import type { Internal } from './internals.js';
 import type { ColumnType, Form, Kind } from './model.js';
@@ -45,6 +46,7 @@ function integerLimit(base: string, dialect: Dialect): number {
   return /small|2/.test(base) ? 2 ** 15 - 1 : 2 ** 31 - 1;
 }
 
+/** `column` is Drizzle's, of which only its class, mode and enum values are read. */
 function shapeOf(column: Internal, sql: string, dialect: Dialect, form: Form): Shape {
   if (column.enumValues?.length > 0) return { kind: 'enum', values: column.enumValues };
   const base = sql
@@ -82,6 +84,8 @@ function formOf(column: Internal): Form {
   return words[0] === 'array' ? 'tuple' : 'object';
 }
 
+const customFormOf = ({ kind }: Shape): Form => (kind === 'integer' || kind === 'float' ? 'number' : 'string');
+
 export function readColumnType(column: Internal, dialect: Dialect): ColumnType {
   // An array wraps its element in 0.45. In 1.0 it is the element, with a `dimensions` that 0.45 uses for vectors.
   const dimensions: (number | undefined)[] = [];
@@ -93,6 +97,54 @@ export function readColumnType(column: Internal, dialect: Dialect): ColumnType {
   const custom = element.columnType.endsWith('CustomColumn');
   const form = formOf(element);
   const shape = shapeOf(element, sql, dialect, form);
-  const customForm = shape.kind === 'integer' || shape.kind === 'float' ? 'number' : 'string';
-  return { ...shape, form: custom ? customForm : form, sql, dimensions, custom };
+  return { ...shape, form: custom ? customFormOf(shape) : form, sql, dimensions, custom };
+}
+
+/** Kinds whose values are texts, which a column that is declared as text can therefore hold. */
+const SPELLED: readonly Kind[] = [
+  'enum',
+  'uuid',
+  'decimal',
+  'timestamp',
+  'date',
+  'time',
+  'interval',
+  'inet',
+  'cidr',
+  'macaddr',
+  'tsvector',
+  'other',
+];
+
+const least = (a: number | undefined, b: number | undefined): number | undefined =>
+  a === undefined || b === undefined ? (a ?? b) : Math.min(a, b);
+
+/** The declared type, with the limits of the one that the database has. */
+export function narrowType(declared: ColumnType, live: CatalogColumn, dialect: Dialect): ColumnType {
+  const { kind, form, custom, dimensions } = declared;
+  const shape = shapeOf({ enumValues: live.values }, live.type, dialect, form);
+  if (dimensions.length > 0 !== live.dimensions > 0) return declared;
+  if (kind === 'enum') {
+    const values = declared.values!.filter(
+      (value) => (shape.values?.includes(value) ?? true) && value.length <= (shape.length ?? Infinity),
+    );
+    return values.length > 0 ? { ...declared, values } : declared;
+  }
+  if (shape.kind === kind) {
+    const max = least(declared.max, shape.max);
+    const resolution = kind === 'timestamp' ? Math.max(declared.resolution ?? 1, shape.resolution ?? 1) : undefined;
+    const limits = {
+      length: least(declared.length, shape.length),
+      scale: least(declared.scale, shape.scale),
+      max,
+      min: max && -max,
+    };
+    return { ...declared, ...limits, resolution, sql: live.type };
+  }
+  // Drizzle's geometry column can only write a point.
+  const isOtherShape = kind === 'point' && /geo(metry|graphy)\((?!point\b)/i.test(live.type);
+  const takesLive = (custom && kind === 'other') || (kind === 'text' && SPELLED.includes(shape.kind)) || isOtherShape;
+  return takesLive
+    ? { ...shape, form: custom ? customFormOf(shape) : form, sql: live.type, dimensions, custom }
+    : declared;
 }

@@ -24,6 +24,7 @@ export interface Dialect {
   /** For messages only. */
   readonly title: string;
 
+  readonly namesIgnoreCase: boolean;
   /** The schema of a table that names none. */
   readonly defaultSchema: string;
 

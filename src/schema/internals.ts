@@ -1,6 +1,6 @@
 // How Drizzle's objects are recognised. Going by its registered symbols, not its classes, works across its versions
 // and across its ESM and CommonJS builds, and loads neither dialect.
-import type { DrizzleTable, SqlExpression } from './model.js';
+import type { DrizzleTable, SqlExpression, ViewName } from './model.js';
 
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- Drizzle's internals are untyped, and differ by version
 export type Internal = any;
@@ -15,7 +15,9 @@ export function internal(owner: object, name: string): Internal {
 export function kindsOf(value: unknown): string[] {
   const kinds: string[] = [];
   if (typeof value !== 'object' || value === null) return kinds;
-  for (let type: Internal = value.constructor; type?.[ENTITY_KIND]; type = Object.getPrototypeOf(type)) {
+  // A view is a proxy, which gives something else for `constructor`.
+  const own: Internal = Object.getPrototypeOf(value)?.constructor;
+  for (let type = own; type?.[ENTITY_KIND]; type = Object.getPrototypeOf(type)) {
     kinds.push(type[ENTITY_KIND]);
   }
   return kinds;
@@ -31,6 +33,12 @@ export function isColumn(value: unknown): boolean {
 
 export function isSql(value: unknown): value is SqlExpression {
   return typeof value === 'object' && value !== null && (value as Internal).constructor?.[ENTITY_KIND] === 'SQL';
+}
+
+/** The materialised views among these values. */
+export function viewsIn(values: readonly unknown[]): ViewName[] {
+  const views = values.filter((value) => kindsOf(value)[0]?.endsWith('MaterializedView'));
+  return views.map((view) => internal(view as object, 'ViewBaseConfig')).map(({ schema, name }) => ({ schema, name }));
 }
 
 export function tableOfColumn(column: object): DrizzleTable {

@@ -84,16 +84,25 @@ export interface Column {
   readonly index: number;
   /** Its name in TypeScript. */
   readonly property: string;
-  /** Its declared SQL name. A database's `casing` can still change it: only `database/` knows the real one. */
+  /** Its declared SQL name. A database's `casing` can still change it, unless the model is merged with the catalog. */
   readonly name: string;
   readonly type: ColumnType;
   readonly notNull: boolean;
   /** What an insert that leaves it out stores. */
   readonly default: ColumnDefault | undefined;
+  /** The SQL of the default that the database has, if the catalog was read. Without one, to leave it out stores NULL. */
+  readonly storedDefault?: string | undefined;
   readonly onUpdate: (() => unknown) | undefined;
   /** The SQL of a generated column, which cannot be written. */
   readonly generated: string | undefined;
   readonly drizzle: object;
+}
+
+/** How the check of a foreign key can be put off. */
+export interface Deferral {
+  readonly constraint: string;
+  /** Whether it is put off by itself. */
+  readonly isInitial: boolean;
 }
 
 export interface ForeignKey {
@@ -103,6 +112,7 @@ export interface ForeignKey {
   readonly targetColumns: readonly Column[];
   /** False for a link that the database does not know, such as one from `relations()`. */
   readonly enforced: boolean;
+  readonly deferral?: Deferral | undefined;
 }
 
 export interface UniqueKey {
@@ -111,6 +121,8 @@ export interface UniqueKey {
   readonly parts: readonly (Column | string)[];
   readonly where: string | undefined;
   readonly nullsCollide: boolean;
+  /** For each part, the collation under which different texts are the same, if it has one. */
+  readonly collations?: readonly (string | undefined)[];
   /** Whether its SQL is the database's own. */
   readonly isLive?: boolean;
 }
@@ -124,7 +136,16 @@ export interface Check {
 export interface Behaviour {
   /** Whether a trigger or rule may change or skip a row. */
   readonly altersRows: boolean;
-  readonly hasInsertTriggers: boolean;
+  /** Whether row-level security applies to this role. */
+  readonly isSecured: boolean;
+  /** Whether a trigger, a policy or an exclusion constraint may refuse a row that passes all that furrow can see. */
+  readonly mayRefuse: boolean;
+  /** The code of its insert triggers, in lower case, if it has any. */
+  readonly triggerCode: string | undefined;
+  /** Why `fill` leaves it alone, if it does. */
+  readonly notFillable: string | undefined;
+  /** Columns that the database requires, and the schema lacks. */
+  readonly undeclaredRequired: readonly string[];
 }
 
 export interface Table {
@@ -141,5 +162,12 @@ export interface Table {
   readonly foreignKeys: readonly ForeignKey[];
   readonly checks: readonly Check[];
   readonly behaviour: Behaviour;
+  /** Whether the catalog has added to what the schema declares. */
+  readonly hasUndeclaredRules: boolean;
   readonly drizzle: DrizzleTable;
+}
+
+export interface ViewName {
+  readonly schema: string | undefined;
+  readonly name: string;
 }

@@ -2,17 +2,27 @@ import { invalid, isPlainObject, show } from '../support/arguments.js';
 import { distinct, entry, lazy } from '../support/collections.js';
 import { FurrowError } from '../support/errors.js';
 import { didYouMean } from '../support/suggestion.js';
-import { type Internal, isTable, tableOfColumn } from './internals.js';
-import type { Column, DrizzleTable, ForeignKey, Table } from './model.js';
+import { type Internal, isTable, tableOfColumn, viewsIn } from './internals.js';
+import type { Column, DrizzleTable, ForeignKey, Table, ViewName } from './model.js';
 import { linksOf, type Relation, relationsOfConfig, relationsOfExport } from './relations.js';
 import { ownColumns, readTable, type TableLookup } from './table-reader.js';
 
-/** Models Drizzle tables, each once. A table's links depend on the relations in sight, so a model belongs to a registry. */
-export class TableRegistry implements TableLookup {
+/** Models Drizzle tables, each once. */
+export interface TableRegistry {
+  table(drizzle: DrizzleTable): Table;
+  column(drizzle: object): Column;
+}
+
+/** Models tables as they are declared. A table's links depend on the relations in sight, so a model belongs to a registry. */
+export class DeclaredRegistry implements TableRegistry, TableLookup {
   private readonly tables = new WeakMap<DrizzleTable, Table>();
   private readonly links = lazy(() => linksOf(this.relations, this));
 
-  constructor(readonly relations: readonly Relation[] = []) {}
+  /** `known` are the tables of the user's schema, for a key that only the database has to lead to. */
+  constructor(
+    readonly relations: readonly Relation[] = [],
+    readonly known: readonly DrizzleTable[] = [],
+  ) {}
 
   table(source: DrizzleTable): Table {
     return this.tables.get(source) ?? entry(this.tables, source, () => readTable(assertTable(source), this));
@@ -34,30 +44,34 @@ export function assertTable(value: unknown): DrizzleTable {
 }
 
 /** Knows constraints only. */
-export const plainRegistry = new TableRegistry();
+export const plainRegistry = new DeclaredRegistry();
 
-const databaseRegistries = new WeakMap<object, TableRegistry>();
+const databaseRegistries = new WeakMap<object, DeclaredRegistry>();
 
 /** Also knows the relations that were passed to `drizzle()`. */
-export function registryOf(db: object): TableRegistry {
+export function registryOf(db: object): DeclaredRegistry {
   const config: object | undefined = (db as Internal)._?.schema ?? (db as Internal)._?.relations;
   if (!config) return plainRegistry;
   return entry(databaseRegistries, config, () => {
     const relations = relationsOfConfig(config);
-    return relations.length > 0 ? new TableRegistry(relations) : plainRegistry;
+    const declared: unknown[] = Object.values((db as Internal)._.fullSchema ?? {});
+    const known = [...declared, ...Object.values<Internal>(config).map((entry) => entry?.table)].filter(isTable);
+    return relations.length + known.length > 0 ? new DeclaredRegistry(relations, known) : plainRegistry;
   });
 }
 
 /** A user's schema module. */
-export interface Schema {
-  readonly registry: TableRegistry;
+export interface Schema<Registry extends TableRegistry = DeclaredRegistry> {
+  readonly registry: Registry;
+  /** Its materialised views. */
+  readonly views: readonly ViewName[];
   /** Each table once. */
   readonly tables: readonly Table[];
   /** By the name it is exported under. */
   readonly exports: ReadonlyMap<string, Table>;
 }
 
-export function readSchema(module: unknown, base: TableRegistry = plainRegistry): Schema {
+export function readSchema(module: unknown, base: DeclaredRegistry = plainRegistry): Schema {
   if (isTable(module)) {
     const { name } = base.table(module);
     throw invalid(
@@ -69,7 +83,8 @@ export function readSchema(module: unknown, base: TableRegistry = plainRegistry)
   const nested = entries.flatMap(([, value]) => (isPlainObject(value) ? Object.entries(value) : []));
   const all = [...entries, ...nested];
   const relations = all.flatMap(([, value]) => relationsOfExport(value));
-  const registry = relations.length > 0 ? new TableRegistry([...base.relations, ...relations]) : base;
+  const values = all.map(([, value]) => value);
+  const registry = new DeclaredRegistry([...base.relations, ...relations], [...values.filter(isTable), ...base.known]);
 
   const byId = new Map<string, Table>();
   const exports = new Map<string, Table>();
@@ -79,13 +94,15 @@ export function readSchema(module: unknown, base: TableRegistry = plainRegistry)
     if (!exports.has(name)) exports.set(name, table);
   }
   if (byId.size === 0) throw invalid('The schema holds no Drizzle table. Pass the module from "import * as schema".');
-  return { registry, tables: [...byId.values()], exports };
+  return { registry, views: viewsIn(values), tables: [...byId.values()], exports };
 }
+
+export type AnySchema = Schema<TableRegistry>;
 
 const qualifiedName = ({ schema, name, dialect }: Table): string => `${schema ?? dialect.defaultSchema}.${name}`;
 
 /** The tables that a name may mean. A name without its schema counts only where it is not a whole SQL name. */
-function candidatesFor({ tables, exports }: Schema, name: string): Table[] {
+function candidatesFor({ tables, exports }: AnySchema, name: string): Table[] {
   const exported = exports.has(name) ? [exports.get(name)!] : [];
   const exact = tables.filter((table) => table.id === name || qualifiedName(table) === name);
   const loose = exact.length === 0 && exported.length > 0 ? tables.filter((table) => table.name === name) : [];
@@ -93,7 +110,7 @@ function candidatesFor({ tables, exports }: Schema, name: string): Table[] {
 }
 
 /** Finds a table by itself, its export name or its SQL name. */
-export function findTable(schema: Schema, wanted: string | DrizzleTable, option: string): Table {
+export function findTable(schema: AnySchema, wanted: string | DrizzleTable, option: string): Table {
   const name = typeof wanted === 'string' ? wanted : schema.registry.table(wanted).id;
   const found =
     typeof wanted === 'string' ? candidatesFor(schema, name) : schema.tables.filter(({ id }) => id === name);
@@ -104,4 +121,23 @@ export function findTable(schema: Schema, wanted: string | DrizzleTable, option:
   }
   const hint = didYouMean(name, [...schema.exports.keys(), ...schema.tables.map((table) => table.id)]);
   throw new FurrowError('UNKNOWN_TABLE', `${option} names "${name}", which is not a table of the schema.${hint}`);
+}
+
+/** The schema, with its tables as another registry models them. */
+export function remodel<Registry extends TableRegistry>(
+  { views, tables, exports }: AnySchema,
+  registry: Registry,
+): Schema<Registry> {
+  const remodelled = ({ drizzle }: Table): Table => registry.table(drizzle);
+  return {
+    registry,
+    views,
+    tables: tables.map(remodelled),
+    exports: new Map([...exports].map(([name, table]) => [name, remodelled(table)])),
+  };
+}
+
+/** The materialised views of the schema that was passed to `drizzle()`. */
+export function viewsOf(db: object): ViewName[] {
+  return viewsIn(Object.values((db as Internal)._?.fullSchema ?? {}));
 }

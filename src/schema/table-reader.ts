@@ -1,14 +1,21 @@
 import { lazy } from '../support/collections.js';
 import { FurrowError } from '../support/errors.js';
+import { defaultFromSql } from './column-default.js';
 import { readColumnType } from './column-type.js';
 import type { Dialect } from './dialect.js';
 import { DIALECTS, SUPPORTED } from './dialects.js';
 import { internal, type Internal, isSql, kindsOf, sqlText } from './internals.js';
-import type { Check, Column, ColumnDefault, DrizzleTable, ForeignKey, Table, UniqueKey } from './model.js';
+import type { Behaviour, Check, Column, ColumnDefault, DrizzleTable, ForeignKey, Table, UniqueKey } from './model.js';
 
-const RANDOM_UUID = /^\(?\s*(\w+\.)?(gen_random_uuid|uuid_generate_v4|uuidv4)\(\)\s*\)?(::text|::varchar)?$/i;
-const CLOCK =
-  /^\(*\s*(now\(\)|current_(timestamp|date)|localtimestamp|\w+_timestamp\(\)|timezone\(.*now\(\)|(cast\(+)?(unixepoch|julianday|datetime|date|strftime)\((\)|'(now|subsec\w*)'\)|'%[^']*',\s*'now'\)))[^+]*$/i;
+/** Without the catalog, it is safest to have the database return every row. */
+const UNKNOWN_BEHAVIOUR: Behaviour = {
+  altersRows: true,
+  isSecured: false,
+  mayRefuse: false,
+  triggerCode: undefined,
+  notFillable: undefined,
+  undeclaredRequired: [],
+};
 
 function dialectOf(table: DrizzleTable): Dialect {
   const kinds = kindsOf(table);
@@ -22,13 +29,7 @@ function readDefault(column: Internal, dialect: Dialect): ColumnDefault | undefi
   const declared = column.default;
   const call = column.defaultFn ?? (declared ? undefined : column.onUpdateFn);
   if (call) return { kind: 'function', call };
-  if (isSql(declared)) {
-    const text = sqlText(declared).trim();
-    if (/^nextval\([^()]*\)$/i.test(text)) return { kind: 'sequence', call: text };
-    if (/^\(?null\)?$/i.test(text)) return undefined;
-    const gives = RANDOM_UUID.test(text) ? 'uuid' : CLOCK.test(text) ? 'now' : undefined;
-    return { kind: 'sql', expression: declared, text, gives };
-  }
+  if (isSql(declared)) return defaultFromSql(sqlText(declared).trim(), declared);
   if (declared !== undefined && declared !== null) return { kind: 'constant', value: declared };
   return dialect.isSerial(column) ? { kind: 'sequence' } : undefined;
 }
@@ -137,7 +138,8 @@ export function readTable(source: DrizzleTable, lookup: TableLookup): Table {
     name,
     id: schema ? `${schema}.${name}` : name,
     drizzle: source,
-    behaviour: { altersRows: true, hasInsertTriggers: true },
+    behaviour: UNKNOWN_BEHAVIOUR,
+    hasUndeclaredRules: false,
     columns,
     columnsByProperty,
     get primaryKey() {

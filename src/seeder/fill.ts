@@ -5,7 +5,7 @@ import { factoriesIn } from '../factory/factory-check.js';
 import { deferOneOf } from '../factory/parents/cycles.js';
 import { Plan } from '../factory/row/plan.js';
 import { blankRecipe, type Recipe, recipeOf } from '../factory/define/recipe.js';
-import { findTable, readSchema, type Schema } from '../schema/registry.js';
+import { findTable, readSchema, type AnySchema, type Schema } from '../schema/registry.js';
 import { orderTables, requiredPath, withParents } from '../schema/graph.js';
 import { isRequired } from '../schema/keys.js';
 import type { DrizzleTable, ForeignKey, Table } from '../schema/model.js';
@@ -34,14 +34,14 @@ export interface FillOptions extends RunOptions {
   skip?: readonly (string | DrizzleTable)[];
 }
 
-export function tablesIn(schema: Schema, names: unknown, option: string): Table[] {
+export function tablesIn(schema: AnySchema, names: unknown, option: string): Table[] {
   if (names !== undefined && !Array.isArray(names))
     throw invalid(`${option} must be an array of tables or their names, but is ${show(names)}.`);
   return (names ?? []).map((name: string | DrizzleTable) => findTable(schema, name, option));
 }
 
 /** Each table's factory, by table id. Of several for one table, the first counts. */
-export function recipesByTable({ registry }: Schema, factories: object | undefined): Map<string, Recipe> {
+export function recipesByTable({ registry }: AnySchema, factories: object | undefined): Map<string, Recipe> {
   const recipes = new Map<string, Recipe>();
   if (
     factories === undefined ||
@@ -53,7 +53,7 @@ export function recipesByTable({ registry }: Schema, factories: object | undefin
   return recipes;
 }
 
-function countsByTable(schema: Schema, options: FillOptions): (table: Table) => number {
+function countsByTable(schema: AnySchema, options: FillOptions): (table: Table) => number {
   const { count = 50, counts = {} } = options;
   assertCount(count, 'count');
   if (!isPlainObject(counts)) throw invalid(`counts must be an object such as { users: 10 }, but is ${show(counts)}.`);
@@ -90,53 +90,54 @@ export async function performFill(
   exported: Schema,
   options: FillOptions & RunSettings,
 ): Promise<RunReport> {
-  // A parent that the module does not export has to be filled too.
-  const schema = { ...exported, tables: withParents(exported.tables) };
-  const countOf = countsByTable(schema, options);
-  const skipped = tablesIn(schema, options.skip, 'skip');
-  const named = options.only && tablesIn(schema, options.only, 'only');
-  const tables = named ? withParents(named) : schema.tables;
-  const { order, closing } = orderTables(tables);
-
-  const given = recipesByTable(schema, options.factories);
-  const recipes = new Map<Table, Recipe>();
-  const recipeFor = (table: Table): Recipe =>
-    entry(recipes, table, () => ({ ...(given.get(table.id) ?? blankRecipe(table.drizzle)), rich: true }));
-  const isUnset = ({ table, columns }: ForeignKey): boolean =>
-    columns.every(
-      ({ index, notNull }) => notNull || Plan.of(schema.registry, recipeFor(table)).cells[index]!.kind === 'parent',
-    );
-  const postponed = closing.filter((key) => !isRequired(key) && isUnset(key));
-  const fill: FillRules = { postponed: new Set(postponed), sharedColumns: findSharedColumns(tables), recipeFor };
-
-  const run = new Run({
-    ...options,
-    only: named?.map(({ id }) => id),
-    untouchable: new Map(skipped.map(({ id }) => [id, `"${id}" is listed in skip`])),
-  });
-  const filled = new Set<Table>();
-  const stepFor = (table: Table): Step => ({
-    name: table.id,
-    tables: [table],
-    when: 'empty',
-    environments: undefined,
-    total: countOf(table),
-    async perform(inner, rows) {
-      rows[table.id] = 0;
-      // Rows that an earlier table had made here count.
-      const isFresh = run.began(table) === 'empty';
-      const count = Math.max(0, countOf(table) - (isFresh ? await inner.count(table) : 0));
-      if (isFresh) filled.add(table);
-      await inPipeline(
-        inner,
-        { registry: schema.registry, policy: (tools) => new FillingParents(tools, fill), stopsWhenFull: true },
-        (pipeline) => pipeline.run(pipeline.draftsOf(recipeFor(table), { count }), count),
-      );
-      return rows[table.id]! < count ? 'its unique keys allow no more rows' : undefined;
-    },
-  });
-
   return inRun(database, options, async (inner) => {
+    const live = await inner.liveSchema(exported); // A parent that the module does not export has to be filled too.
+    const schema = { ...live, tables: withParents(live.tables) };
+    const countOf = countsByTable(schema, options);
+    const skipped = tablesIn(schema, options.skip, 'skip');
+    const named = options.only && tablesIn(schema, options.only, 'only');
+    const tables = named ? withParents(named) : schema.tables;
+    const { order, closing } = orderTables(tables);
+
+    const given = recipesByTable(schema, options.factories);
+    const recipes = new Map<Table, Recipe>();
+    const recipeFor = (table: Table): Recipe =>
+      entry(recipes, table, () => ({ ...(given.get(table.id) ?? blankRecipe(table.drizzle)), rich: true }));
+    const isUnset = ({ table, columns }: ForeignKey): boolean =>
+      columns.every(
+        ({ index, notNull }) => notNull || Plan.of(schema.registry, recipeFor(table)).cells[index]!.kind === 'parent',
+      );
+    const postponed = closing.filter((key) => !isRequired(key) && isUnset(key));
+    const fill: FillRules = { postponed: new Set(postponed), sharedColumns: findSharedColumns(tables), recipeFor };
+
+    const run = new Run({
+      ...options,
+      views: schema.views,
+      only: named?.map(({ id }) => id),
+      untouchable: new Map(skipped.map(({ id }) => [id, `"${id}" is listed in skip`])),
+    });
+    const filled = new Set<Table>();
+    const stepFor = (table: Table): Step => ({
+      name: table.id,
+      tables: [table],
+      when: 'empty',
+      environments: undefined,
+      total: countOf(table),
+      async perform(inner, rows) {
+        rows[table.id] = 0;
+        // Rows that an earlier table had made here count.
+        const isFresh = run.began(table) === 'empty';
+        const count = Math.max(0, countOf(table) - (isFresh ? await inner.count(table) : 0));
+        if (isFresh) filled.add(table);
+        await inPipeline(
+          inner,
+          { registry: schema.registry, policy: (tools) => new FillingParents(tools, fill), stopsWhenFull: true },
+          (pipeline) => pipeline.run(pipeline.draftsOf(recipeFor(table), { count }), count),
+        );
+        return rows[table.id]! < count ? 'its unique keys allow no more rows' : undefined;
+      },
+    });
+
     await assertMayFill(inner);
     if (!options.dryRun)
       await assertCyclesCanClose(

@@ -7,6 +7,7 @@ import type { DrizzleTable, Table } from '../schema/model.js';
 import { assertCount } from '../support/arguments.js';
 import { FurrowError } from '../support/errors.js';
 import { tablesIn } from './fill.js';
+import { orderSeeders } from './order.js';
 import { assertRunOptions, environmentOf, type RunOptions, type RunReport } from './run-options.js';
 import { stepsOf } from './run-seeders.js';
 import { inRun, Run, type RunSettings } from './run.js';
@@ -97,11 +98,12 @@ export async function performReset(
   const { dryRun = false, seeders = {}, lockTimeout = DEFAULT_LOCK_TIMEOUT } = options;
   assertCount(lockTimeout, 'lockTimeout', 1);
   for (const table of emptied) database.assertHolds(table);
-  const steps = stepsOf(seeders, schema.registry, options);
+  orderSeeders(seeders, schema.registry, options.only);
   await assertMayReset(database, options);
   if (!dryRun) await assertConfirmed(database, options.confirm);
 
   const work = async (inner: Database): Promise<ResetReport> => {
+    const steps = await stepsOf(inner, seeders, schema.registry, options);
     const tables: Table[] = [];
     for (const table of orderTables(emptied).order.reverse())
       if (!options.willMigrate || (await inner.exists(table))) tables.push(table);
@@ -110,6 +112,7 @@ export async function performReset(
     const run = new Run({
       ...options,
       untouchable: new Map(kept.map(({ id }) => [id, `"${id}" is kept`])),
+      views: schema.views,
       emptied: new Set(Object.keys(deleted)),
     });
     const inOrder = emptied.filter(({ id }) => id in deleted).map(({ id }) => [id, deleted[id]!]);

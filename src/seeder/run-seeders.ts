@@ -1,25 +1,41 @@
 import type { DrizzleDatabase } from '../database/connection/connection.js';
 import { Database } from '../database/database.js';
-import type { TableRegistry } from '../schema/registry.js';
-import { orderSeeders } from './order.js';
+import { type DeclaredRegistry, type Schema, viewsOf } from '../schema/registry.js';
+import { orderSeeders, readSeeders } from './order.js';
 import { assertRunOptions, type RunOptions, type RunReport } from './run-options.js';
 import { inRun, Run, type RunSettings, type Step } from './run.js';
 import type { Seeder } from './seeder.js';
 import { stepOf } from './steps.js';
 
-export function stepsOf(seeders: unknown, registry: TableRegistry, options: RunOptions): Step[] {
+/** The seeders in their order, which keys that only the database has bear on. It needs the run's transaction. */
+export async function stepsOf(
+  database: Database,
+  seeders: unknown,
+  declared: DeclaredRegistry,
+  options: RunOptions,
+): Promise<Step[]> {
+  const tables = [...readSeeders(seeders).values()].flatMap((seeder) =>
+    seeder.tables.map((table) => declared.table(table)),
+  );
+  const registry = await database.liveRegistry(
+    declared,
+    tables.filter(({ dialect }) => dialect === database.connection.dialect),
+    true,
+  );
   return orderSeeders(seeders, registry, options.only).map((seeder) => stepOf(seeder, registry, options));
 }
 
 export async function performSeeders(
   database: Database,
   seeders: unknown,
-  registry: TableRegistry,
+  { registry, views }: Pick<Schema, 'registry' | 'views'>,
   settings: RunSettings,
 ): Promise<RunReport> {
-  const run = new Run(settings);
-  const steps = stepsOf(seeders, registry, settings);
-  return inRun(database, settings, (inner) => run.perform(inner, steps));
+  const run = new Run({ ...settings, views });
+  readSeeders(seeders);
+  return inRun(database, settings, async (inner) =>
+    run.perform(inner, await stepsOf(inner, seeders, registry, settings)),
+  );
 }
 
 /**
@@ -36,5 +52,5 @@ export async function runSeeders(
 ): Promise<RunReport> {
   assertRunOptions(options, 'runSeeders');
   const database = Database.of(db);
-  return performSeeders(database, seeders, database.registry, options);
+  return performSeeders(database, seeders, { registry: database.registry, views: viewsOf(db) }, options);
 }

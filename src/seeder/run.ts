@@ -3,7 +3,7 @@ import type { Database } from '../database/database.js';
 import { fromUserCode } from '../database/connection/failures.js';
 import { setRunRules } from '../factory/calls/run-rules.js';
 import { forgetCounts } from '../factory/write/row-counts.js';
-import type { Table } from '../schema/model.js';
+import type { Table, ViewName } from '../schema/model.js';
 import { errorIn, FurrowError } from '../support/errors.js';
 import { currentScope, inScope, Scope } from '../values/core/scope.js';
 import { environmentOf, type RunOptions, type RunReport, type SeederResult } from './run-options.js';
@@ -29,6 +29,8 @@ export interface RunSettings extends RunOptions {
   readonly emptied?: ReadonlySet<string>;
   /** For a dry run: a table that is missing would be created by a migration. */
   readonly willMigrate?: boolean;
+  /** The schema's materialised views, which are refreshed if any row has changed. */
+  readonly views?: readonly ViewName[];
 }
 
 const FINDINGS = { filled: 'already has rows', hidden: 'may have rows that row-level security hides' };
@@ -72,6 +74,12 @@ export class Run {
     }
     const ran = steps.filter((_, i) => seeders[i]!.status === 'ran');
     if (ran.length > 0 && !settings.dryRun) await database.syncSequences(ran.flatMap((step) => step.tables));
+    const hasChanged =
+      settings.emptied?.size ||
+      seeders.some(
+        ({ rows, status }) => status === 'ran' && (Object.keys(rows).length === 0 || Object.values(rows).some(Boolean)),
+      );
+    if (hasChanged && !settings.dryRun) await database.refreshViews(settings.views ?? []);
     forgetCounts(currentScope());
     return { seed: scope.seed, now: new Date(scope.now), seeders };
   }

@@ -1,13 +1,13 @@
 import type { Database } from '../database/database.js';
-import { Pipeline, type PipelineOptions } from '../factory/write/pipeline.js';
+import { callOptions, type CallOptions, tablesOf } from '../factory/calls/create.js';
 import { runRulesOf } from '../factory/calls/run-rules.js';
-import { pipelineOptions } from '../factory/calls/create.js';
-import type { TableRegistry } from '../schema/registry.js';
+import { Pipeline, type PipelineOptions } from '../factory/write/pipeline.js';
+import type { LiveRegistry } from '../schema/live-registry.js';
 import type { Table } from '../schema/model.js';
 import { Random } from '../values/core/random.js';
 import { currentScope } from '../values/core/scope.js';
-import type { OrderedSeeder } from './order.js';
 import { writeRows } from './listed/listed-rows.js';
+import type { OrderedSeeder } from './order.js';
 import { type RunOptions, scaled } from './run-options.js';
 import type { Step } from './run.js';
 import type { SeederContext } from './seeder.js';
@@ -15,15 +15,15 @@ import type { SeederContext } from './seeder.js';
 /** A pipeline inside the run's own transaction, whose rows count for the current step. */
 export async function inPipeline<T>(
   database: Database,
-  options: Partial<PipelineOptions>,
+  options: Partial<CallOptions> & Pick<PipelineOptions, 'registry'>,
   work: (pipeline: Pipeline) => Promise<T>,
 ): Promise<T> {
-  return database.transaction(async (inner) => {
-    const pipeline = new Pipeline(inner, { ...pipelineOptions(inner), ...options });
-    const result = await pipeline.through(work);
-    runRulesOf(currentScope())!.onCounts(pipeline.counts);
-    return result;
+  const { result, counts } = await database.transaction(async (inner) => {
+    const pipeline = new Pipeline(inner, { ...callOptions(), ...options });
+    return { result: await pipeline.through(work), counts: pipeline.counts };
   });
+  runRulesOf(currentScope())!.onCounts(counts);
+  return result;
 }
 
 async function callRun(
@@ -48,18 +48,24 @@ async function callRun(
   await database.syncSequences(tables);
 }
 
-export function stepOf({ name, definition }: OrderedSeeder, registry: TableRegistry, options: RunOptions): Step {
+export function stepOf({ name, definition }: OrderedSeeder, atStart: LiveRegistry, options: RunOptions): Step {
   const { work, when, environments } = definition;
-  const tables = definition.tables.map((table) => registry.table(table));
+  const { declared } = atStart;
+  const tables = definition.tables.map((table) => atStart.table(table));
   const total =
     work.form === 'factory' ? scaled(work.count, options) : work.form === 'rows' ? work.rows.length : undefined;
-  const perform: Step['perform'] = (database, rows) => {
+  const perform: Step['perform'] = async (database, rows) => {
     if (work.form === 'run') return callRun(database, name, work.run, tables, rows, options.scale ?? 1);
     rows[tables[0]!.id] = 0;
+    // An earlier seeder may have changed a table.
+    const registry = await database.liveRegistry(
+      declared,
+      work.form === 'factory' ? tablesOf(declared, work.recipe) : tables,
+    );
     return inPipeline(database, { registry }, (pipeline): Promise<string | void> =>
       work.form === 'factory'
         ? pipeline.run(pipeline.draftsOf(work.recipe, { count: total! }), total!)
-        : writeRows(pipeline, tables[0]!, work),
+        : writeRows(pipeline, registry.table(tables[0]!.drizzle), work),
     );
   };
   return { name, tables, when, environments, total, perform };

@@ -6,7 +6,8 @@ import { applyMigrations, migrationError } from '../database/migration.js';
 import type { Db } from '../factory/define/types.js';
 import { forgetCounts } from '../factory/write/row-counts.js';
 import { drizzleOptions } from '../project/project-database.js';
-import { runSeeders } from '../seeder/run-seeders.js';
+import { viewsIn } from '../schema/internals.js';
+import { performSeeders } from '../seeder/run-seeders.js';
 import { assertOptions, invalid, show } from '../support/arguments.js';
 import { errorIn } from '../support/errors.js';
 import { orUndo } from '../support/undo.js';
@@ -129,7 +130,9 @@ export async function createTestDatabase<TDb extends DrizzleDatabase = Db>(
     } catch (error) {
       throw migrationError(error);
     }
-    await runSeeders(db, seeders, { ...random, env: 'test' });
+    const database = Database.of(db);
+    const views = viewsIn(Object.values(schema));
+    await performSeeders(database, seeders, { registry: database.registry, views }, { ...random, env: 'test' });
   };
   const ingredients = {
     settings: [connector.dialect.title, drivers, !server, casing, random, options.connect],

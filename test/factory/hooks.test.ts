@@ -86,11 +86,10 @@ onEachDatabase(({ kit, open, dialect }) => {
       'a drawn value gives way to one that %s sets in a later row',
       async (name) => {
         const { db, rows } = await open(schema);
+        const numbered = tagFactory.set({ name: ({ seq }) => `t${seq}` });
         await write(
           db,
-          tagFactory
-            .set({ name: ({ seq }) => `t${seq}` })
-            [name]((row, { index }) => void (index === 1 && (row.name = 't1'))),
+          numbered[name]((row, { index }) => void (index === 1 && (row.name = 't1'))),
           2,
         );
         expect((await rows(tags)).map((tag) => tag.name === 't1')).toEqual([false, true]);

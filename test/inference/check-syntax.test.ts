@@ -30,7 +30,7 @@ onEachDatabase(({ kit, open }) => {
       'b & 1 = 0',
     ])('is left to the database, with its columns: %s', (text) => {
       const condition = compile(things(), text);
-      expect([valueOn(ROW, condition), columnsOf(condition).map(({ key }) => key)]).toEqual([UNKNOWN, ['b']]);
+      expect([valueOn(ROW, condition), columnsOf(condition).map(({ property: key }) => key)]).toEqual([UNKNOWN, ['b']]);
     });
 
     test('hides only what is in its own parentheses', () => {
@@ -51,7 +51,7 @@ onEachDatabase(({ kit, open }) => {
     ])('may have endless %s', (_, text) => {
       const condition = compile(things(), text);
       expect(valueOn(ROW, condition)).toBe(UNKNOWN);
-      expect(columnsOf(condition).map(({ key }) => key)).toContain('a');
+      expect(columnsOf(condition).map(({ property: key }) => key)).toContain('a');
     });
 
     test('never makes it throw', () => {

@@ -71,6 +71,11 @@ export function clientOf({ session }: Internal): Internal {
   return session.tx ?? session.client ?? session;
 }
 
+/** The column's name after the `casing` of a Drizzle database, which keeps that in its dialect object. */
+export function realNameIn(dialect: Internal, column: Column): string {
+  return dialect.casing?.getColumnCasing(column.drizzle) ?? column.name;
+}
+
 const returningLists = new WeakMap<object, WeakMap<Table, string>>();
 
 /** Sends SQL through a Drizzle database, so that its driver, logger, casing and value mapping all apply. */
@@ -108,7 +113,7 @@ export class Connection {
   }
 
   realName(column: Column): string {
-    return this.db.dialect.casing?.getColumnCasing(column.drizzle) ?? column.name;
+    return realNameIn(this.db.dialect, column);
   }
 
   columnName(column: Column): string {

@@ -23,6 +23,8 @@ export const OWN_LOCK_ADVICE =
   'If your code sent that query, as a call to the sign-up of the application would, send it through the db of the ' +
   "context, or after the run. Another connection neither sees the run's rows nor gets past its locks.";
 
+const TRIGGER_ADVICE = 'If a trigger refused the row, set values that it accepts, in a factory.';
+
 /** These speak of an earlier statement, so the driver's words would mislead. */
 const ENDINGS: [RegExp, string][] = [
   [/^(25P02|TRANSACTION_ROLLED_BACK)/, SPOILED],
@@ -44,6 +46,13 @@ const FAILURES: [RegExp, ErrorCode, advice: string][] = [
     /^(23503|SQLITE_CONSTRAINT_FOREIGNKEY)/,
     'CONSTRAINT_VIOLATION',
     'Give the key of a row that exists, a factory, or existing().',
+  ],
+  [/^P0001/, 'DATABASE_ERROR', TRIGGER_ADVICE],
+  [/^SQLITE_CONSTRAINT_TRIGGER/, 'CONSTRAINT_VIOLATION', TRIGGER_ADVICE],
+  [
+    /^42501.*row-level security/,
+    'PERMISSION_DENIED',
+    'Set values that the policy accepts, or connect as a role that it does not apply to.',
   ],
   [/^(23|SQLITE_CONSTRAINT)/, 'CONSTRAINT_VIOLATION', 'Set values that satisfy it, in the factory or the seeder.'],
   [/^(22|428C9|54000|SQLITE_(MISMATCH|TOOBIG))|can only bind/, 'INVALID_VALUE', 'Give a value that fits the column.'],
@@ -71,6 +80,18 @@ export function isUniqueViolation(error: unknown): boolean {
   return error instanceof FurrowError && UNIQUE_VIOLATION.test(signature(error.cause));
 }
 
+export function isExclusionViolation(error: unknown): boolean {
+  return error instanceof FurrowError && signature(error.cause).startsWith('23P01');
+}
+
+/** Whether the database refused a null in this column. */
+function requiresColumn(text: string, table: Table, name: string): boolean {
+  return (
+    (text.startsWith('23502') && text.includes(`"${name}" of relation "${table.name}"`)) ||
+    text.endsWith(`NOT NULL constraint failed: ${table.name}.${name}`)
+  );
+}
+
 /** Postgres names the key. SQLite names an index with expressions, and otherwise the columns. */
 export function violatesKey(error: FurrowError, table: Table, name: string, columns: readonly Column[]): boolean {
   if (!isUniqueViolation(error)) return false;
@@ -92,6 +113,11 @@ export function translate(error: unknown, table?: Table, otherwise: ErrorCode = 
   const text = signature(cause);
   const [, ending] = ENDINGS.find(([pattern]) => pattern.test(text)) ?? [];
   if (ending) return new FurrowError('TRANSACTION_ENDED', ending, { cause });
+  const undeclared = table?.behaviour.undeclaredRequired.find((name) => requiresColumn(text, table, name));
+  if (undeclared) {
+    const message = `Table "${table!.id}": the database requires the column "${undeclared}", which the schema does not have. Migrate the database, or add the column to the schema.`;
+    return new FurrowError('NOT_MIGRATED', message, { cause });
+  }
   const [, code = otherwise, advice = ''] = FAILURES.find(([pattern]) => pattern.test(text)) ?? [];
   const { detail, where } = (cause ?? {}) as DriverError;
   const column = /^COPY .*?, column (.+?):/.exec(where ?? '')?.[1];

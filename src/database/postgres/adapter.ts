@@ -1,9 +1,13 @@
 import { POSTGRES } from '../../schema/postgres/dialect.js';
 import type { Adapter } from '../adapter.js';
+import { declareView } from './catalog/builders.js';
+import { readCatalog } from './catalog/reader.js';
 import { isProtected, setProtected } from './protection.js';
 import { occupancy } from './row-security.js';
+import { listSchemas } from './schemas.js';
 import { syncSequences } from './sequences.js';
-import { inTransaction, takeLane, transaction } from './transaction.js';
+import { inTransaction, inUndoneSavepoint, takeLane, transaction } from './transaction.js';
+import { refreshViews } from './views.js';
 import { waitersFor } from './waiters.js';
 import { wipe } from './wipe/wipe.js';
 import { PostgresWriter } from './writer.js';
@@ -29,6 +33,12 @@ export const postgres: Adapter = {
 
   isProtected,
   setProtected,
+  readCatalog,
+  listSchemas,
+  declareView,
+  refreshViews,
+  checkDeferred: (connection) =>
+    inUndoneSavepoint(connection, async (inner) => void (await inner.run('set constraints all immediate'))),
   occupancy,
   wipe,
 };

@@ -146,6 +146,10 @@ export async function captureBaseline(connection: Connection, verify?: () => Pro
     for (const refill of refills) await refill();
   });
 
+  // A test may have refreshed one, or be going to read one that it expects to follow the tables.
+  const views = await connection.query<{ name: string }>(
+    `select oid::regclass::text as name from pg_class where relkind = 'm' and relispopulated and pg_has_role(relowner, 'usage') order by oid`,
+  );
   const rewind = (): Promise<unknown> => connection.run('select pg_temp.furrow_rewind()');
   async function restore(): Promise<void> {
     if (hidden) {
@@ -157,6 +161,7 @@ export async function captureBaseline(connection: Connection, verify?: () => Pro
     if (changed.size > 0) {
       const statements = restoreStatements(changed, filled, role!.is_superuser === 'on');
       for (const [id, mark] of await run(statements, [...changed])) clean.set(id, mark);
+      for (const { name } of views) await connection.run(`refresh materialized view ${name}`);
     }
     await rewind();
   }

@@ -1,4 +1,3 @@
-import { quoteText } from '../../schema/internals.js';
 import type { Column, ForeignKey, Row, Table } from '../../schema/model.js';
 import { chunks } from '../../support/collections.js';
 import { type Cells, LARGE_LOAD, type Writer, type WriterOptions } from '../adapter.js';
@@ -12,20 +11,11 @@ import { advance, nextValues } from './sequences.js';
 
 const COPY_FROM_ROWS = 100;
 
-interface Facts {
-  /** No trigger or rule can change or skip a row. */
-  asGiven: boolean;
-  copyable: boolean;
-  /** Real names of the columns for which leaving them out is not the same as NULL. */
-  defaulted: string[];
-}
-
 const isWholeNumber = (cell: unknown): cell is number | bigint | string =>
   typeof cell === 'string' ? /^-?\d+$/.test(cell) : typeof cell === 'bigint' || Number.isInteger(cell);
 
 export class PostgresWriter implements Writer {
   readonly holdsReservations = true;
-  private readonly facts = new Map<Table, Facts>();
   private readonly loaded = new Set<Table>();
   /** The lowest and the highest id that each sequence has given to this call. It has passed all between. */
   private readonly reserved = new Map<Column, [bigint, bigint]>();
@@ -55,10 +45,6 @@ export class PostgresWriter implements Writer {
     if (explicit.length > 0) await advance(this.connection, column, explicit.map(BigInt));
   }
 
-  async storesAsGiven(table: Table): Promise<boolean> {
-    return (await this.factsOf(table)).asGiven;
-  }
-
   async insert(table: Table, rows: Cells[]): Promise<Row[]> {
     return (await this.insertRows(table, await this.prepare(table, rows), rows, true)).rows;
   }
@@ -66,7 +52,7 @@ export class PostgresWriter implements Writer {
   async load(table: Table, rows: Cells[], expected: number): Promise<number> {
     const { connection } = this;
     const columns = await this.prepare(table, rows);
-    if (expected < COPY_FROM_ROWS || !(await this.canCopy(table, columns, rows))) {
+    if (expected < COPY_FROM_ROWS || !this.canCopy(table, columns, rows)) {
       return (await this.insertRows(table, columns, rows, false)).count;
     }
     if (this.mayRebuild && expected >= LARGE_LOAD && !this.loaded.has(table)) {
@@ -83,20 +69,12 @@ export class PostgresWriter implements Writer {
     return rows.length;
   }
 
-  async defer(key: ForeignKey): Promise<boolean> {
-    const { connection } = this;
-    const [constraint] = await connection.query<{ name: string; already: boolean }>(
-      `select format('%s.%I', connamespace::regnamespace, conname) as name, condeferred as already from pg_constraint
-        where contype = 'f' and condeferrable and conrelid = $1::text::regclass and confrelid = $2::text::regclass
-          and (select attnum from pg_attribute where attrelid = conrelid and attname = $3) = any(conkey)`,
-      [connection.tableName(key.table), connection.tableName(key.target), connection.realName(key.columns.at(-1)!)],
-      key.table,
-    );
-    if (constraint && !constraint.already) {
-      await connection.run(`set constraints ${constraint.name} deferred`);
-      this.deferred.push(constraint.name);
+  async defer({ deferral }: ForeignKey): Promise<boolean> {
+    if (deferral && !deferral.isInitial) {
+      await this.connection.run(`set constraints ${deferral.constraint} deferred`);
+      this.deferred.push(deferral.constraint);
     }
-    return constraint !== undefined;
+    return deferral !== undefined;
   }
 
   async settle(): Promise<void> {
@@ -146,7 +124,7 @@ export class PostgresWriter implements Writer {
     });
   }
 
-  private async canCopy(table: Table, columns: Column[], rows: Cells[]): Promise<boolean> {
+  private canCopy(table: Table, columns: Column[], rows: Cells[]): boolean {
     const { connection } = this;
     // The native and the pipelining clients cannot run a copy stream.
     const { client } = connection;
@@ -158,29 +136,8 @@ export class PostgresWriter implements Writer {
       columns.length === 0
     )
       return false;
-    const { copyable, defaulted } = await this.factsOf(table);
-    const needsDefault = (column: Column): boolean =>
-      defaulted.includes(connection.realName(column)) && rows.some((row) => row[column.index] === undefined);
-    return copyable && !columns.some(needsDefault);
-  }
-
-  private async factsOf(table: Table): Promise<Facts> {
-    const known = this.facts.get(table);
-    if (known) return known;
-    const [row] = await this.connection.query<{ plain: boolean; secured: boolean; defaulted: string }>(
-      // The low bits of tgtype, 7, are "for each row", "before" and "insert".
-      `select relkind in ('r', 'p') and not relhasrules and not exists (
-            select from pg_trigger where tgtype & 7 = 7 and (tgrelid = own.oid or tgrelid in (select relid from pg_partition_tree(own.oid)))
-          ) as plain, row_security_active(own.oid) as secured,
-          (select coalesce(json_agg(attname), '[]')::text from pg_attribute join pg_type on pg_type.oid = atttypid
-            where attrelid = own.oid and (atthasdef or attidentity <> '' or typdefault is not null)) as defaulted
-        from pg_class own where own.oid = ${quoteText(this.connection.tableName(table))}::regclass`,
-      [],
-      table,
-    );
-    const { plain, secured, defaulted } = row!;
-    const facts = { asGiven: plain, copyable: plain && !secured, defaulted: JSON.parse(defaulted) as string[] };
-    this.facts.set(table, facts);
-    return facts;
+    const needsDefault = ({ storedDefault, index }: Column): boolean =>
+      storedDefault !== undefined && rows.some((row) => row[index] === undefined);
+    return !table.behaviour.altersRows && !table.behaviour.isSecured && !columns.some(needsDefault);
   }
 }

@@ -97,13 +97,14 @@ export async function findTaken(
     (part, i) => `${storedPart(typeof part === 'string' ? part : (part.generated ?? part))} as furrow_${i}`,
   );
   const equalities = key.parts.map((part, i) => {
-    const equal = `${storedPart(part)} = furrow_${i}`;
+    const collation = key.collations?.[i];
+    const equal = `${storedPart(part)}${collation ? ` collate ${collation}` : ''} = furrow_${i}`;
     return key.nullsCollide ? `(${equal} or ${storedPart(part)} is null and furrow_${i} is null)` : equal;
   });
   const from = (
     list: string,
-  ): string => `(select furrow_position, ${wanted.join(', ')} from ${asTable(connection, columns, list)}) as furrow_new
-    join ${connection.tableName(columns[0]!.table)} on ${equalities.join(' and ')}${key.where ? ` where ${key.where}` : ''}`;
+  ): string => `(select ${['furrow_position', ...wanted].join(', ')} from ${asTable(connection, columns, list)}) as furrow_new
+    join ${connection.tableName(columns[0]!.table)} on ${equalities.join(' and ') || 'true'}${key.where ? ` where ${key.where}` : ''}`;
   return distinct(await positions(connection, columns, inline(rows), from));
 }
 

@@ -1,7 +1,7 @@
-import { and, sql } from 'drizzle-orm';
+import { and, eq, inArray, or, sql } from 'drizzle-orm';
 import type { Internal } from '../../schema/internals.js';
 import type { Column, Row, SqlExpression, Table } from '../../schema/model.js';
-import { distinct } from '../../support/collections.js';
+import { chunks, distinct } from '../../support/collections.js';
 import type { Connection } from '../connection/connection.js';
 
 const PAGE = 10_000;
@@ -116,6 +116,34 @@ export async function* scan(
     if (rows.length < PAGE) return;
     after = rows.at(-1);
   }
+}
+
+export async function findRows(
+  connection: Connection,
+  columns: readonly Column[],
+  keys: readonly (readonly unknown[])[],
+  wanted: readonly Column[],
+): Promise<Row[]> {
+  const [first] = columns as [Column];
+  const fields = Object.fromEntries(
+    distinct([...columns, ...wanted]).map((column) => [column.property, column.drizzle]),
+  );
+  const isRow = (key: readonly unknown[]): Internal =>
+    and(...columns.map((column, i) => eq(column.drizzle as Internal, key[i])));
+  const rows: Row[] = [];
+  // SQLite limits how deeply conditions nest.
+  for (const some of chunks(keys, columns.length === 1 ? PAGE : 200)) {
+    const condition =
+      columns.length === 1
+        ? inArray(
+            first.drizzle as Internal,
+            some.map(([value]) => value),
+          )
+        : or(...some.map(isRow));
+    const query = selectUncached(connection, fields, first.table.drizzle).where(condition);
+    for (const row of await connection.attempt<Row[]>(() => query, first.table)) rows.push(row);
+  }
+  return rows;
 }
 
 /** Where a sample begins: at this share of the range of integer ids, or else after this row. */

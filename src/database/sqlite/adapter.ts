@@ -2,6 +2,7 @@ import { basename } from 'node:path';
 import { SQLITE } from '../../schema/sqlite/dialect.js';
 import type { Adapter } from '../adapter.js';
 import { hasRows } from '../queries/reading.js';
+import { readCatalog } from './catalog/reader.js';
 import { isProtected, setProtected } from './protection.js';
 import { inTransaction, transaction } from './transaction.js';
 import { wipe } from './wipe.js';
@@ -32,6 +33,8 @@ export const sqlite: Adapter = {
 
   isProtected,
   setProtected,
+  readCatalog,
+  listSchemas: async () => [{ name: SQLITE.defaultSchema, isApplications: true }],
   occupancy: async (connection, table) => ((await hasRows(connection, table)) ? 'filled' : 'empty'),
   wipe,
 };

@@ -16,16 +16,8 @@ export async function hasAutoincrement(connection: Connection): Promise<boolean>
   return (await connection.query("select 1 as one from sqlite_master where name = 'sqlite_sequence'")).length > 0;
 }
 
-/** In DDL, a default that is a bare or double-quoted name means that text. */
-function defaultSql(declared: string): string {
-  if (/^"(?:[^"]|"")*"$/.test(declared)) return quoteText(declared.slice(1, -1).replaceAll('""', '"'));
-  return /^(?!(null|true|false|current_\w+)$)[a-z_]\w*$/i.test(declared) ? quoteText(declared) : `(${declared})`;
-}
-
 export class SqliteWriter implements Writer {
   readonly holdsReservations = false;
-  private readonly triggered = new Map<Table, boolean>();
-  private readonly declaredDefaults = new Map<Table, Map<string, string>>();
   private readonly written = new Set<Table>();
   /** The tables whose rows go in several at a time. */
   private readonly grouped = new Set<Table>();
@@ -65,17 +57,6 @@ export class SqliteWriter implements Writer {
     );
   }
 
-  async storesAsGiven(table: Table): Promise<boolean> {
-    if (!this.triggered.has(table)) {
-      const triggers = await this.connection.query(
-        "select 1 as one from sqlite_master where tbl_name = ? collate nocase and (type = 'trigger' or sql like '%on conflict%')",
-        [table.name],
-      );
-      this.triggered.set(table, triggers.length > 0);
-    }
-    return !this.triggered.get(table);
-  }
-
   async insert(table: Table, rows: Cells[]): Promise<Row[]> {
     const insert = await this.prepare(table, rows);
     return (await insertRows(this.connection, { ...insert, returning: true })).rows;
@@ -97,7 +78,7 @@ export class SqliteWriter implements Writer {
       if (this.mayRebuild) await bulk.setAsideIndexes(table);
       // A statement of several rows keeps a journal of each page it touches, which with an index is a page for each row.
       const indexes = await connection.query('select 1 as one from pragma_index_list(?)', [table.name]);
-      if (indexes.length === 0 && (await this.storesAsGiven(table))) this.grouped.add(table);
+      if (indexes.length === 0 && !table.behaviour.altersRows) this.grouped.add(table);
     }
     const groupSize = this.grouped.has(table) ? Math.min(GROUP_SIZE, this.options.batchSize) : 1;
     return connection.attempt(() => this.prepared.run(insert, groupSize), table);
@@ -129,9 +110,7 @@ export class SqliteWriter implements Writer {
     await this.avoidReservedIds(table, rows);
     const columns = applyDefaults(table, rows);
     // SQLite has no DEFAULT keyword for one cell, so a default that only the DDL has is written out.
-    const isRagged = columns.length === 0 || columns.some(({ index }) => rows.some((row) => row[index] === undefined));
-    const defaults = isRagged ? await this.defaultsOf(table) : undefined;
-    const unset = (column: Column): string => defaults?.get(this.connection.realName(column).toLowerCase()) ?? 'null';
+    const unset = (column: Column): string => column.storedDefault ?? 'null';
     return { table, columns, rows, unset, batchSize: this.options.batchSize };
   }
 
@@ -147,19 +126,5 @@ export class SqliteWriter implements Writer {
       rows.map((row) => row[id.index]),
     );
     for (const [i, value] of (await this.reserve(id, unnumbered.length)).entries()) unnumbered[i]![id.index] = value;
-  }
-
-  private async defaultsOf(table: Table): Promise<Map<string, string>> {
-    if (!this.declaredDefaults.has(table)) {
-      const columns = await this.connection.query<{ name: string; dflt_value: string }>(
-        'select name, dflt_value from pragma_table_info(?) where dflt_value is not null',
-        [table.name],
-      );
-      this.declaredDefaults.set(
-        table,
-        new Map(columns.map((column) => [column.name.toLowerCase(), defaultSql(column.dflt_value)])),
-      );
-    }
-    return this.declaredDefaults.get(table)!;
   }
 }

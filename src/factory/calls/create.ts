@@ -1,9 +1,12 @@
-// Runs the pipeline for `create`, `createMany` and `load`: in a transaction, and again if another writer took a key first.
+// Runs the pipeline for `create`, `createMany` and `load`: in a transaction, and again if the database has changed under it.
 import { randomInt } from 'node:crypto';
 import type { DrizzleDatabase } from '../../database/connection/connection.js';
 import { isUniqueViolation } from '../../database/connection/failures.js';
 import { Database } from '../../database/database.js';
-import type { Row } from '../../schema/model.js';
+import type { LiveRegistry } from '../../schema/live-registry.js';
+import type { Row, Table } from '../../schema/model.js';
+import type { DeclaredRegistry } from '../../schema/registry.js';
+import { hasCode } from '../../support/errors.js';
 import { currentScope } from '../../values/core/scope.js';
 import { isNegotiable } from '../constraints/unique-keys.js';
 import type { AnyLayer, Recipe } from '../define/recipe.js';
@@ -11,7 +14,7 @@ import type { WriteOptions } from '../define/types.js';
 import { DrawnParents } from '../parents/policies/drawn.js';
 import { MadeParents } from '../parents/policies/made.js';
 import type { Draft } from '../row/draft.js';
-import { Plan } from '../row/plan.js';
+import { Plan, withNamedPlans } from '../row/plan.js';
 import { TableStreams } from '../row/table-streams.js';
 import { type Order, Pipeline, type PipelineOptions } from '../write/pipeline.js';
 import { isCounted } from '../write/row-counts.js';
@@ -19,13 +22,14 @@ import { runRulesOf } from './run-rules.js';
 
 const MOST_TRIES = 10;
 
+export type CallOptions = Omit<PipelineOptions, 'registry'>;
+
 /** The options of a call, with what the scope's seeder run, if there is one, asks of it. */
-export function pipelineOptions(database: Database, own: WriteOptions = {}): PipelineOptions {
+export function callOptions(own: WriteOptions = {}): CallOptions {
   const scope = currentScope();
   const rules = runRulesOf(scope);
   return {
     scope,
-    registry: database.registry,
     policy: (tools) => (rules ? new DrawnParents(tools) : new MadeParents(tools)),
     batchSize: own.batchSize ?? rules?.batchSize,
     rebuildIndexes: own.rebuildIndexes ?? rules?.rebuildIndexes,
@@ -33,75 +37,113 @@ export function pipelineOptions(database: Database, own: WriteOptions = {}): Pip
   };
 }
 
+const firstLayerOf = (order: Order): AnyLayer | undefined => ('count' in order ? order.layer : order[0]);
+
+/** The tables that a call is known to write to, before it has made a row. */
+export function tablesOf(registry: DeclaredRegistry, recipe: Recipe, layer?: AnyLayer): Table[] {
+  return [...withNamedPlans(registry, [Plan.of(registry, recipe).with(layer)])].map(({ table }) => table);
+}
+
+/** Whether an error may come from a rule that a migration has changed, in a table that was not looked at again. */
+async function isOutdated(database: Database, registry: LiveRegistry, error: unknown): Promise<boolean> {
+  const mayBe = hasCode(
+    error,
+    'CONSTRAINT_VIOLATION',
+    'INVALID_VALUE',
+    'DATABASE_ERROR',
+    'NOT_MIGRATED',
+    'CHECK_UNSATISFIED',
+    'UNIQUE_EXHAUSTED',
+  );
+  return mayBe && (await database.undone((inner) => inner.catalog([], true))) !== registry.catalog;
+}
+
+/**
+ * A rule that only the database had may since have been dropped, which no error would show. So the catalog can go
+ * unchecked only for a table that is as it was declared.
+ */
 function standsAlone({ recipe, cells, table }: Plan): boolean {
   const needsParent = table.columns.some(
     ({ index, notNull }) => cells[index]!.kind === 'parent' && (notNull || recipe.rich || cells[index]!.given),
   );
   const { afterBuild, beforeCreate, afterCreate, children } = recipe;
-  return !needsParent && afterBuild.length + beforeCreate.length + afterCreate.length + children.length === 0;
+  const isPlain = !table.hasUndeclaredRules && !table.behaviour.mayRefuse;
+  return (
+    isPlain && !needsParent && afterBuild.length + beforeCreate.length + afterCreate.length + children.length === 0
+  );
 }
 
 /** One row that needs nothing from the database is one statement. Nothing if it turns out to need more, or collides. */
 async function createAlone(
   database: Database,
-  options: PipelineOptions,
+  options: CallOptions,
   recipe: Recipe,
   order: Order,
 ): Promise<Row | undefined> {
+  const registry = database.lastLiveRegistry;
+  const plan = registry && Plan.of(registry, recipe).with(firstLayerOf(order));
+  if (!plan || !standsAlone(plan) || !isCounted(options.scope, database, plan.table)) return undefined;
   let draft: Draft | undefined;
   try {
     const counts = await database.statement(async (inner) => {
-      const pipeline = new Pipeline(inner, options);
+      const pipeline = new Pipeline(inner, { ...options, registry });
       [draft] = pipeline.draftsOf(recipe, order);
       return (await pipeline.writeAlone(draft!)) ? pipeline.counts : undefined;
     });
     if (counts) runRulesOf(options.scope)?.onCounts(counts);
     if (counts) return draft!.stored;
   } catch (error) {
-    const mayBeAvoided =
-      isUniqueViolation(error) && draft!.plan.constraints.keys.some((key) => isNegotiable(draft!, key));
-    if (!mayBeAvoided) throw error;
+    const mayBeAvoided = isUniqueViolation(error) && plan.constraints.keys.some((key) => isNegotiable(draft!, key));
+    if (!mayBeAvoided && !(await isOutdated(database, registry, error))) throw error;
   }
-  TableStreams.of(options.scope, draft!.table).giveBack(draft!.seq);
+  if (draft) TableStreams.of(options.scope, draft.table).giveBack(draft.seq);
   return undefined;
 }
 
 async function produce(
   database: Database,
-  options: PipelineOptions,
+  options: CallOptions,
+  tables: readonly Table[],
   work: (pipeline: Pipeline) => Promise<void>,
 ): Promise<Record<string, number>> {
   for (let tries = 1; ; tries++) {
-    let pipeline: Pipeline | undefined;
+    let started: { registry: LiveRegistry; pipeline: Pipeline } | undefined;
     try {
-      await database.transaction((inner) => (pipeline = new Pipeline(inner, options)).through(work));
-      runRulesOf(options.scope)?.onCounts(pipeline!.counts);
-      return pipeline!.counts;
+      const { counts } = await database.transaction(async (inner) => {
+        const registry = await inner.liveRegistry(database.registry, tables);
+        const pipeline = new Pipeline(inner, { ...options, registry });
+        started = { registry, pipeline };
+        await pipeline.through(work);
+        return pipeline;
+      });
+      runRulesOf(options.scope)?.onCounts(counts);
+      return counts;
     } catch (error) {
-      if (!pipeline || tries === MOST_TRIES || !isUniqueViolation(error) || !(await pipeline.wasOvertaken(database)))
-        throw error;
+      if (!started || tries === MOST_TRIES) throw error;
+      const { registry, pipeline } = started;
+      const made = [...pipeline.rowCounts.tables];
+      const isUnchecked = tries === 1 && !registry.covers(tables, made);
+      const isOvertaken = isUniqueViolation(error) && (await pipeline.wasOvertaken(database));
+      if (!isOvertaken && !(isUnchecked && (await isOutdated(database, registry, error)))) throw error;
       // Processes that race under one seed would go on drawing the same values.
-      for (const table of tries > 1 ? pipeline.rowCounts.tables : [])
-        TableStreams.of(options.scope, table).skip(randomInt(100 * tries));
+      for (const table of tries > 1 ? made : []) TableStreams.of(options.scope, table).skip(randomInt(100 * tries));
     }
   }
 }
 
 export async function create(db: DrizzleDatabase, recipe: Recipe, order: Order): Promise<Row[]> {
   const database = Database.of(db);
-  const options = { ...pipelineOptions(database), keepsRows: true };
+  const options = { ...callOptions(), keepsRows: true };
   const count = 'count' in order ? order.count : order.length;
-  const plan = Plan.of(options.registry, recipe).with('count' in order ? order.layer : order[0]);
-  if (count === 0) return [];
-  const row =
-    count === 1 &&
-    standsAlone(plan) &&
-    isCounted(options.scope, database, plan.table) &&
-    (await createAlone(database, options, recipe, order));
+  const row = count === 1 && (await createAlone(database, options, recipe, order));
   if (row) return [row];
 
+  const tables = tablesOf(database.registry, recipe, firstLayerOf(order));
   let drafts: Draft[] = [];
-  await produce(database, options, (pipeline) => pipeline.run((drafts = [...pipeline.draftsOf(recipe, order)]), count));
+  if (count > 0)
+    await produce(database, options, tables, (pipeline) =>
+      pipeline.run((drafts = [...pipeline.draftsOf(recipe, order)]), count),
+    );
   return drafts.map((draft) => draft.stored!);
 }
 
@@ -113,9 +155,9 @@ export async function load(
   own: WriteOptions,
 ): Promise<Record<string, number>> {
   const database = Database.of(db);
-  const options = pipelineOptions(database, own);
-  const counts = await produce(database, options, (pipeline) =>
+  const tables = tablesOf(database.registry, recipe, layer);
+  const counts = await produce(database, callOptions(own), tables, (pipeline) =>
     pipeline.run(pipeline.draftsOf(recipe, { count, layer }), count),
   );
-  return { [options.registry.table(recipe.table).id]: 0, ...counts };
+  return { [tables[0]!.id]: 0, ...counts };
 }

@@ -28,7 +28,8 @@ const MOST_NEW_PARENTS = 30;
 const MOST_ESCAPES = 20;
 
 /** A row that has one of these set is gone, as far as the application can see. */
-const SOFT_DELETION = /(^|_)(deleted|removed|archived|discarded|trashed|destroyed)(_|$)/;
+export const isSoftDeletion = (column: Column): boolean =>
+  /(^|_)(deleted|removed|archived|discarded|trashed|destroyed)(_|$)/.test(wordsOf(column));
 
 /** How one row has fared with one key. */
 class History {
@@ -76,7 +77,7 @@ function keysBehind(draft: Draft, columns: readonly Column[]): ForeignKey[] {
 /** Fills a column that would have been left to its default, which is the same for every row. */
 function takeOverDefault({ draft, key, history }: Clash): boolean {
   const isFree = (column: Column): boolean =>
-    isDefaulted(draft, column) && column.default?.kind !== 'function' && !SOFT_DELETION.test(wordsOf(column));
+    isDefaulted(draft, column) && column.default?.kind !== 'function' && !isSoftDeletion(column);
   const column = key.columns.findLast(isFree);
   if (!column) return false;
   redraw(draft, column);
@@ -128,7 +129,7 @@ export class Clashes {
     // With the key's own columns settled, it was chance that put the row under a partial key's condition.
     if (drawn.length + linked.length === 0) {
       const isChance = (column: Column): boolean => isDrawn(draft, column) && draft.peek(column) !== OMITTED;
-      drawn.push(...key.inputs.filter((column) => isChance(column) && !SOFT_DELETION.test(wordsOf(column))));
+      drawn.push(...key.inputs.filter((column) => isChance(column) && !isSoftDeletion(column)));
     }
     const clash = { draft, key, takenCount, history, drawn, linked, foreignKeys: keysBehind(draft, linked) };
     if (this.redrawValues(clash) || this.redrawParents(clash)) return;
@@ -226,7 +227,7 @@ export class Clashes {
     // If the user's own function has run out, they must hear of it.
     const isUsers = drawn.some((column) => key.columns.includes(column) && ownerOf(draft, column) === 'function');
     if (key.where && !isUsers) ways.push({ condition: key.where.condition, truth: false, orNull: true });
-    const isSpared = (column: Column): boolean => SOFT_DELETION.test(wordsOf(column)) && !optional.includes(column);
+    const isSpared = (column: Column): boolean => isSoftDeletion(column) && !optional.includes(column);
     // A CHECK may undo one way, so they take turns.
     return ways.some((_, i) => this.checks.repair(draft, ways[(i + history.escapes - 1) % ways.length]!, isSpared));
   }

@@ -30,6 +30,8 @@ export interface StoredKeyOptions {
   isKnownEmpty(table: Table): boolean;
   /** Whether the row can no longer be drawn again by the time that it is written. */
   isFinalOnceComplete(draft: Draft): boolean;
+  /** Whether a stored row with these values would be taken over, and so is not in the way. */
+  isAdoptable(key: KeyRule, row: Row): boolean;
   /** Whether running out must be found while rows are made, and so all keys are read first. */
   readonly readsAll: boolean;
 }
@@ -125,9 +127,12 @@ export class StoredKeys {
     const positions = await findTaken(this.database, key, drafts);
     const knowledge = this.knowledgeOf(key, table);
     knowledge.asked += drafts.length;
-    if (positions.length > 0) knowledge.refusals++;
+    const clashing = positions
+      .map((position) => drafts[position]!)
+      .filter((draft) => !this.options.isAdoptable(key, inputsOf(draft, key)));
+    if (clashing.length > 0) knowledge.refusals++;
     if (!knowledge.isComplete && (await this.isCheaperToRead(knowledge, table))) await this.readAll(key, table);
-    return positions.map((position) => drafts[position]!);
+    return clashing;
   }
 
   private async isCheaperToRead(knowledge: Knowledge, table: Table): Promise<boolean> {
@@ -145,7 +150,7 @@ export class StoredKeys {
       key.inputs.length > 0 ? key.inputs : table.columns.slice(0, 1),
     )) {
       for (const row of page) {
-        const hash = hashOfRow(key, row);
+        const hash = this.options.isAdoptable(key, row) ? undefined : hashOfRow(key, row);
         if (hash) taken.add(hash);
       }
     }

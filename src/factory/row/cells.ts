@@ -79,7 +79,7 @@ export function drawFor(draft: Draft, column: Column): Draw {
     earliest: () => undefined,
     shared: (topic, make) =>
       random.aside(() => {
-        random.seek(draft.stream(topic), draft.seq);
+        random.seek(draft.stream(topic), draft.seq, draft.story);
         return make();
       }),
   };

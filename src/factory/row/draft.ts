@@ -31,6 +31,8 @@ interface Attempts {
   /** By column position. */
   readonly columns: number[];
   layers: number;
+  /** How often all that its inferred cells agree on, such as its dates, was drawn again. */
+  stories: number;
   /** Numbers the random streams of repairs. */
   rounds: number;
   readonly goals: Goals;
@@ -193,6 +195,14 @@ export class Draft implements Reader {
     this.revise().layers++;
   }
 
+  get story(): number {
+    return this.attempts?.stories ?? 0;
+  }
+
+  countStory(): void {
+    this.revise().stories++;
+  }
+
   nextRound(): number {
     return ++this.revise().rounds;
   }
@@ -207,7 +217,7 @@ export class Draft implements Reader {
   }
 
   revise(): Attempts {
-    return (this.attempts ??= { columns: [], layers: 0, rounds: 0, goals: new Goals(), notes: new Map() });
+    return (this.attempts ??= { columns: [], layers: 0, stories: 0, rounds: 0, goals: new Goals(), notes: new Map() });
   }
 
   // Its cells

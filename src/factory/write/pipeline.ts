@@ -28,8 +28,10 @@ import { Plan, withNamedPlans } from '../row/plan.js';
 import { childrenOf, meanCount } from './children.js';
 import { FetchedValues } from './database-values.js';
 import { hasObserver } from './observers.js';
+import { Refusals } from './refusals.js';
 import { recordParents } from './returned-rows.js';
 import { RowCounts } from './row-counts.js';
+import { TriggerRows } from './trigger-rows.js';
 import { WaveUpdater } from './wave-updater.js';
 import { WaveWriter } from './wave-writer.js';
 import { wavesOf } from './waves.js';
@@ -68,6 +70,8 @@ export class Pipeline {
   private readonly rowMaker: RowMaker;
   private readonly updater: WaveUpdater;
   private readonly waveWriter: WaveWriter;
+  private readonly triggerRows: TriggerRows;
+  private readonly refusals: Refusals;
   /** About how many rows are being made at this level of the graph. */
   private expected = 1;
   private keepsParents: boolean;
@@ -95,10 +99,12 @@ export class Pipeline {
     const maker = new ParentMaker(pools, picker, (draft) => this.rowMaker.complete(draft));
     const policy = options.policy({ pools, picker, maker, cycles });
 
+    const triggerRows = (this.triggerRows = new TriggerRows(database, scope));
     const taken = new TakenKeys();
     const storedKeys = (this.storedKeys = new StoredKeys(database, taken, {
       isKnownEmpty: (table) => this.rowCounts.isKnownEmpty(table),
       isFinalOnceComplete: (draft) => this.isFinalOnceComplete(draft),
+      isAdoptable: (key, row) => triggerRows.isAdoptable(key, row),
       readsAll: options.stopsWhenFull ?? false,
     }));
     const checks = new Checks(policy);
@@ -109,12 +115,19 @@ export class Pipeline {
     const recomplete = (drafts: readonly Draft[]): Promise<void> => this.recomplete(drafts);
     this.updater = new WaveUpdater({ database, writer, values, taken, storedKeys, pools, recomplete });
     this.waveWriter = new WaveWriter({
+      database,
+      batchSize,
+      triggerRows,
       writer,
       values,
       pools,
       cycles,
       keepsRows,
       each: (drafts, step) => this.each(drafts, step),
+    });
+    this.refusals = new Refusals({
+      write: (drafts, expected) => this.waveWriter.writeInSavepoint(drafts, expected),
+      vary: (draft, variation) => this.updater.vary(draft, variation),
     });
   }
 
@@ -232,11 +245,23 @@ export class Pipeline {
     await updater.update(wave);
     if (await this.runHooks(wave, 'beforeCreate')) await updater.update(wave);
     this.failedWave = wave;
-    const count = await this.waveWriter.write(wave, expected);
+    const fresh = await this.waveWriter.adopt(wave);
+    const count = wave.length - fresh.length + (await this.insert(fresh, expected));
     this.failedWave = [];
     counts[table.id] = (counts[table.id] ?? 0) + count;
     updater.noteWritten(table);
+    this.triggerRows.noteWritten(wave);
     this.pools.noteWritten(wave);
+  }
+
+  private async insert(wave: readonly Draft[], expected: number): Promise<number> {
+    if (wave.length === 0) return 0;
+    if (!wave[0]!.table.behaviour.mayRefuse) return this.waveWriter.write(wave, expected);
+    const mayDrop =
+      this.options.stopsWhenFull === true &&
+      wave.every(({ origin }) => !origin) &&
+      !this.pools.takesDrafts(wave[0]!.table);
+    return this.refusals.write(wave, expected, mayDrop);
   }
 
   /** Sets the keys that were written as null, now that their parents are stored. */

@@ -11,8 +11,10 @@ import { KeySet } from '../constraints/key-set.js';
 import type { StoredKeys } from '../constraints/stored-keys.js';
 import type { TakenKeys } from '../constraints/taken-keys.js';
 import { isNegotiable } from '../constraints/unique-keys.js';
+import { type Variation, vary } from '../constraints/variations.js';
 import type { Pools } from '../parents/pools.js';
 import type { Draft } from '../row/draft.js';
+import { drive } from '../row/pause.js';
 import { replaceValue } from '../row/revision.js';
 import type { FetchedValues } from './database-values.js';
 
@@ -41,7 +43,7 @@ export class WaveUpdater {
   }
 
   noteWritten(table: Table): void {
-    if (table.behaviour.hasInsertTriggers) this.triggered.add(table);
+    if (table.behaviour.triggerCode !== undefined) this.triggered.add(table);
   }
 
   /** Brings the rows up to date with all of that. */
@@ -66,7 +68,15 @@ export class WaveUpdater {
     }
   }
 
-  async followParents(wave: readonly Draft[]): Promise<void> {
+  async vary(draft: Draft, variation: Variation): Promise<void> {
+    if (draft.isComplete) this.parts.taken.release(draft);
+    draft.reopen();
+    await drive(() => vary(draft, variation));
+    await this.parts.recomplete([draft]);
+    await this.update([draft]);
+  }
+
+  private async followParents(wave: readonly Draft[]): Promise<void> {
     for (const draft of wave) {
       for (const [key, parent] of draft.parents) {
         if (parent.isWritten)

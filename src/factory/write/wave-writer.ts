@@ -1,4 +1,5 @@
 import type { Cells, Writer } from '../../database/adapter.js';
+import type { Database } from '../../database/database.js';
 import { serialOf } from '../../schema/keys.js';
 import type { Row } from '../../schema/model.js';
 import { FurrowError } from '../../support/errors.js';
@@ -10,15 +11,19 @@ import { keysOfChildren } from './children.js';
 import type { FetchedValues } from './database-values.js';
 import { isObserved } from './observers.js';
 import { alignReturned, recordStored } from './returned-rows.js';
+import type { TriggerRows } from './trigger-rows.js';
 
 /** Below this, getting the rows back costs less than finding out whether that is needed. */
 const FEW_ROWS = 100;
 
 export interface WaveWriterParts {
+  readonly database: Database;
   readonly writer: Writer;
+  readonly batchSize: number;
   readonly values: FetchedValues;
   readonly pools: Pools;
   readonly cycles: Cycles;
+  readonly triggerRows: TriggerRows;
   /** Whether every row is wanted back, as the database has it. */
   readonly keepsRows: boolean;
   /** Runs a step that may pause for each draft in turn. */
@@ -30,14 +35,39 @@ export class WaveWriter {
   constructor(private readonly parts: WaveWriterParts) {}
 
   /** `expected` estimates the table's rows in the whole call. Returns how many were stored. */
-  async write(wave: readonly Draft[], expected: number): Promise<number> {
-    const { writer } = this.parts;
+  write(wave: readonly Draft[], expected: number): Promise<number> {
+    return this.send(wave, expected, (work) => work(this.parts.writer));
+  }
+
+  /** As `write`, but a failure leaves the rows and the transaction as they were. */
+  writeInSavepoint(wave: readonly Draft[], expected: number): Promise<number> {
+    const { database, batchSize } = this.parts;
+    return this.send(wave, expected, (work) =>
+      database.transaction(async (inner) => {
+        const writer = inner.writer({ batchSize, rebuildIndexes: false });
+        return work(writer).finally(() => writer.close());
+      }),
+    );
+  }
+
+  /** Returns the rows that are still to be inserted. */
+  async adopt(wave: readonly Draft[]): Promise<readonly Draft[]> {
+    const adopted = await this.parts.triggerRows.adopt(wave);
+    for (const [draft, row] of adopted) this.take(draft, draft.toCells(), row);
+    return adopted.size === 0 ? wave : wave.filter((draft) => !adopted.has(draft));
+  }
+
+  private async send(
+    wave: readonly Draft[],
+    expected: number,
+    withWriter: <T>(work: (writer: Writer) => Promise<T>) => Promise<T>,
+  ): Promise<number> {
     const { table } = wave[0]!;
     const needsRows = await this.needsRows(wave);
     const sent = this.cellsOf(wave);
     try {
-      if (needsRows) return this.takeReturned(wave, sent, await writer.insert(table, sent));
-      const count = await writer.load(table, sent, expected);
+      if (needsRows) return this.takeReturned(wave, sent, await withWriter((writer) => writer.insert(table, sent)));
+      const count = await withWriter((writer) => writer.load(table, sent, expected));
       wave.forEach((draft, i) => draft.markWritten(sent[i]!, undefined));
       return count;
     } catch (error) {
@@ -60,35 +90,36 @@ export class WaveWriter {
     });
   }
 
+  private take(draft: Draft, cells: Cells, row: Row | undefined): void {
+    draft.markWritten(cells, row, !row);
+    if (row) recordStored(draft, this.parts.keepsRows);
+  }
+
   private takeReturned(wave: readonly Draft[], sent: readonly Cells[], returned: readonly Row[]): number {
-    const { keepsRows } = this.parts;
     const { table } = wave[0]!;
-    if (returned.length < wave.length && keepsRows) {
+    if (returned.length < wave.length && this.parts.keepsRows) {
       const message = `A trigger or rule of "${table.id}" skipped ${wave.length - returned.length} of the rows, so they cannot be returned. Use load().`;
       throw new FurrowError('DATABASE_ERROR', message);
     }
     const rows = alignReturned(table, sent, returned);
-    wave.forEach((draft, i) => {
-      draft.markWritten(sent[i]!, rows[i], !rows[i]);
-      if (rows[i]) recordStored(draft, keepsRows);
-    });
+    wave.forEach((draft, i) => this.take(draft, sent[i]!, rows[i]));
     return returned.length;
   }
 
   /** Rows need not come back if their keys are all that others want of them, and those can be known beforehand. */
   private async needsRows(wave: readonly Draft[]): Promise<boolean> {
-    const { keepsRows, cycles, pools, each } = this.parts;
+    const { keepsRows, cycles, pools, triggerRows, each } = this.parts;
     if (keepsRows || cycles.exist || wave.some(isObserved)) return true;
     const { table } = wave[0]!;
-    const pooled = pools.wantedOf(table);
+    const wanted = [...pools.wantedOf(table), ...triggerRows.wantedOf(table)];
     const isPointedAt = (draft: Draft): boolean =>
       draft.origin?.as === 'parent' || draft.plan.recipe.children.length > 0;
-    if (pooled.length === 0 && !wave.some(isPointedAt)) return false;
+    if (wanted.length === 0 && !wave.some(isPointedAt)) return false;
     if (wave.length < FEW_ROWS || table.behaviour.altersRows) return true;
     let areKnown = true;
     await each(wave, (draft) => {
       const keys = [...keysOfChildren(draft), ...(draft.origin?.as === 'parent' ? [draft.origin.key] : [])];
-      for (const columns of [pooled, ...keys.map(({ targetColumns }) => targetColumns)])
+      for (const columns of [wanted, ...keys.map(({ targetColumns }) => targetColumns)])
         for (const column of columns) if (draft.knownValue(column) === undefined) areKnown = false;
     });
     return !areKnown;

@@ -2,6 +2,7 @@ import type { Dialect } from '../dialect.js';
 
 export const POSTGRES: Dialect = {
   title: 'Postgres',
+  namesIgnoreCase: false,
   defaultSchema: 'public',
   tableKind: 'PgTable',
   inlineKeys: 'PgInlineForeignKeys',

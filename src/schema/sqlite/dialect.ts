@@ -2,6 +2,7 @@ import type { Dialect } from '../dialect.js';
 
 export const SQLITE: Dialect = {
   title: 'SQLite',
+  namesIgnoreCase: true,
   defaultSchema: 'main',
   tableKind: 'SQLiteTable',
   inlineKeys: 'SQLiteInlineForeignKeys',

@@ -1,5 +1,5 @@
 import type { ForeignKey } from '../../../schema/model.js';
-import { type GivenParent } from '../../row/cell.js';
+import type { GivenParent } from '../../row/cell.js';
 import { standIn } from '../../row/cells.js';
 import type { Draft } from '../../row/draft.js';
 import { unlinkedColumns } from '../key-values.js';

@@ -1,0 +1,81 @@
+import type { CatalogColumn } from '../../../schema/catalog.js';
+import type { Internal } from '../../../schema/internals.js';
+import type { Builders } from '../../declaring.js';
+
+const PLAIN: Record<string, string> = {
+  smallint: 'smallint',
+  integer: 'integer',
+  boolean: 'boolean',
+  real: 'real',
+  'double precision': 'doublePrecision',
+  text: 'text',
+  uuid: 'uuid',
+  json: 'json',
+  jsonb: 'jsonb',
+  date: 'date',
+  inet: 'inet',
+  cidr: 'cidr',
+  macaddr: 'macaddr',
+  macaddr8: 'macaddr8',
+  interval: 'interval',
+};
+
+/** In the modes that `drizzle-kit pull` chooses. Any other type is a custom one, which passes values through. */
+function element(core: Internal, { name, type, values }: CatalogColumn): Internal {
+  if (values?.length) return core.pgEnum(type.replace(/^.*\.|"/g, ''), values)(name);
+  if (Object.hasOwn(PLAIN, type)) return core[PLAIN[type]!](name);
+  const [first, second] =
+    /\((\d+)(?:,(-?\d+))?\)/
+      .exec(type)
+      ?.slice(1)
+      .map((size) => size && Number(size)) ?? [];
+  const withTimezone = type.includes('with time zone');
+  switch (/^(?:\w+\.)?([a-z]+(?: varying)?)/.exec(type)?.[1]) {
+    case 'bigint':
+      return core.bigint(name, { mode: 'number' });
+    case 'numeric':
+      return core.numeric(name, { precision: first, scale: second });
+    case 'character varying':
+      return core.varchar(name, { length: first });
+    case 'character':
+      return core.char(name, { length: first });
+    case 'timestamp':
+      return core.timestamp(name, { precision: first, withTimezone, mode: 'string' });
+    case 'time':
+      return core.time(name, { precision: first, withTimezone });
+    case 'vector':
+      if (first) return core.vector(name, { dimensions: first });
+  }
+  return core.customType({ dataType: () => type })(name);
+}
+
+export async function loadBuilders(): Promise<Builders> {
+  const core: Internal = await import('drizzle-orm/pg-core');
+  return {
+    core,
+    table({ schema, name, isVisible }, columns, extras) {
+      if (isVisible) return core.pgTable(name, columns, extras);
+      // `pgSchema` refuses this one name.
+      return (schema === 'public' ? new core.PgSchema(schema) : core.pgSchema(schema)).table(name, columns, extras);
+    },
+    column(column) {
+      const builder = element(core, column);
+      if (column.isSerial && column.default === undefined) return builder.generatedByDefaultAsIdentity();
+      return column.dimensions > 0 ? builder.array() : builder;
+    },
+  };
+}
+
+export async function declareView({
+  schema,
+  name,
+  isVisible,
+}: {
+  schema: string;
+  name: string;
+  isVisible: boolean;
+}): Promise<object> {
+  const core: Internal = await import('drizzle-orm/pg-core');
+  const view = isVisible ? core.pgMaterializedView(name, {}) : new core.PgSchema(schema).materializedView(name, {});
+  return view.existing();
+}

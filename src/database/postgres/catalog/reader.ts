@@ -1,0 +1,134 @@
+import {
+  Catalog,
+  type CatalogColumn,
+  type CatalogForeignKey,
+  type CatalogKey,
+  type CatalogTable,
+} from '../../../schema/catalog.js';
+import { quote } from '../../../schema/internals.js';
+import type { Check } from '../../../schema/model.js';
+import { POSTGRES } from '../../../schema/postgres/dialect.js';
+import { groupBy } from '../../../support/collections.js';
+import { tokenize } from '../../../support/sql-tokens.js';
+import type { CatalogReading } from '../../catalog-cache.js';
+import type { Connection } from '../../connection/connection.js';
+import { declareWith } from '../../declaring.js';
+import { oidArray } from '../relations.js';
+import { inUndoneSavepoint } from '../transaction.js';
+import { loadBuilders } from './builders.js';
+import {
+  type ColumnRow,
+  columnsQuery,
+  type ConstraintRow,
+  constraintsQuery,
+  type KeyRow,
+  keysQuery,
+  type RelationRow,
+  relationsIn,
+  relationsQuery,
+  schemasQuery,
+} from './queries.js';
+import { readVersions, readVersionSum, SHARED } from './versions.js';
+
+// Printing an expression waits for its table's lock. Compiling these queries would take longer than running them.
+const SETTINGS = `select set_config('lock_timeout', '5s', true), set_config('jit', 'off', true), set_config('intervalstyle', 'postgres', true),
+  set_config('datestyle', 'iso', true)`;
+
+const KINDS: Record<string, string> = { v: 'a view', m: 'a materialised view', f: 'a foreign table' };
+
+function columnOf(row: ColumnRow): CatalogColumn {
+  const { name, type, dimensions, notNull, isIdentity, isGenerated } = row;
+  const expression = row.expression ?? undefined;
+  return {
+    ...{ name, type, dimensions, notNull },
+    values: row.values ? (JSON.parse(row.values) as string[]) : undefined,
+    default: isGenerated ? undefined : expression,
+    generated: isGenerated ? expression : undefined,
+    isSerial: isIdentity || /^nextval\([^()]*\)$/.test(expression ?? ''),
+  };
+}
+
+function domainChecksOf({ name: column, domainChecks }: ColumnRow): Check[] {
+  return (JSON.parse(domainChecks ?? '[]') as [string, string][]).map(([name, sql]) => ({
+    name,
+    sql: tokenize(sql, POSTGRES.lexicon).reduceRight(
+      (text, { kind, value, start, end }) =>
+        kind === 'word' && value === 'VALUE' ? text.slice(0, start) + quote(column) + text.slice(end) : text,
+      sql,
+    ),
+  }));
+}
+
+function foreignKeyOf(row: ConstraintRow): CatalogForeignKey {
+  return {
+    columns: JSON.parse(row.columns!) as string[],
+    target: row.target,
+    targetColumns: JSON.parse(row.targetColumns!) as string[],
+    deferral: row.isDeferrable ? { constraint: row.qualifiedName, isInitial: row.isDeferred } : undefined,
+  };
+}
+
+function keyOf({ name, parts, where, nullsCollide, isPrimary }: KeyRow): CatalogKey {
+  return { name, parts: JSON.parse(parts) as CatalogKey['parts'], where: where ?? undefined, nullsCollide, isPrimary };
+}
+
+function tableOf(
+  row: RelationRow,
+  columns: ColumnRow[] = [],
+  constraints: ConstraintRow[] = [],
+  keys: KeyRow[] = [],
+): CatalogTable {
+  const { id, schema, name, kind, isVisible, extension, isSecured, triggerCode } = row;
+  const isTable = kind === 'r' || kind === 'p';
+  const reason = extension ? `part of the extension "${extension}"` : KINDS[kind];
+  return {
+    ...{ id, schema, name, isVisible },
+    kind: kind === 'm' ? 'materialised view' : !isTable ? 'other' : row.isPartition ? 'partition' : 'table',
+    // A view reports every column as optional and without a default, whatever the table behind it does.
+    columns: isTable ? columns.map(columnOf) : [],
+    keys: keys.map(keyOf),
+    foreignKeys: constraints.filter(({ check }) => check === null).map(foreignKeyOf),
+    checks: [
+      ...constraints.flatMap(({ name, check }) => (check === null ? [] : [{ name, sql: check }])),
+      ...columns.flatMap(domainChecksOf),
+      ...(row.bounds ? [{ name: 'the bounds of its partitions', sql: row.bounds }] : []),
+    ],
+    behaviour: {
+      altersRows: !isTable || row.hasRules || row.hasBeforeTrigger === true,
+      isSecured,
+      mayRefuse: isSecured || row.hasExclusion || triggerCode !== null,
+      triggerCode: triggerCode?.toLowerCase(),
+      notFillable: reason && `it is ${reason}`,
+    },
+  };
+}
+
+async function readWithin(connection: Connection, named: readonly string[]): Promise<CatalogReading> {
+  await connection.query(SETTINGS);
+  const schemas = await connection.query<{ id: string; name: string }>(schemasQuery(named));
+  const all = relationsIn(oidArray(schemas.map(({ id }) => id)));
+  // First, so that a change in the middle of the reading shows as a change later.
+  const versions = await readVersions(connection, all);
+  const oids = oidArray(versions.keys());
+  const byRelation = async <T extends { relation: string }>(query: string): Promise<Map<string, T[]>> =>
+    groupBy(await connection.query<T>(query), ({ relation }) => relation);
+  const relations = await connection.query<RelationRow>(relationsQuery(oids));
+  const columns = await byRelation<ColumnRow>(columnsQuery(oids));
+  const constraints = await byRelation<ConstraintRow>(constraintsQuery(oids));
+  const keys = await byRelation<KeyRow>(keysQuery(oids));
+  const tables = relations.map((row) => tableOf(row, columns.get(row.id), constraints.get(row.id), keys.get(row.id)));
+
+  return {
+    catalog: new Catalog(POSTGRES, tables, declareWith(await loadBuilders())),
+    covers: (schema) => schema === undefined || schemas.some(({ name }) => name === schema),
+    async isCurrent(current, concerned) {
+      const ids = concerned ? [SHARED, ...[...concerned].map(({ id }) => id)] : [...versions.keys()];
+      const expected = ids.reduce((sum, id) => sum + versions.get(id)!, 0);
+      return (await readVersionSum(current, concerned ? oidArray(ids) : all)) === expected;
+    },
+  };
+}
+
+export function readCatalog(connection: Connection, schemas: readonly string[]): Promise<CatalogReading> {
+  return inUndoneSavepoint(connection, (inner) => readWithin(inner, schemas));
+}

@@ -1,0 +1,24 @@
+import type { SchemaEntry } from '../adapter.js';
+import type { Connection } from '../connection/connection.js';
+
+/** Those of migration tools, job queues, hosts and replication. */
+const TOOLS =
+  /^(drizzle|supabase_\w+|neon(_\w+)?|hdb_\w+|graphile_\w+|pgboss|pgbouncer|pgroll|sqitch|atlas_schema_revisions|_timescaledb_\w+|_heroku|heroku_ext|google_\w+|topology|tiger(_data)?|cron|partman)$/;
+/** Names that an application may well use itself, unless it is on Supabase. */
+const SUPABASE =
+  /^(auth|storage|_?realtime|vault|extensions|graphql(_public)?|net|pgsodium(_masks)?|pgmq|_analytics|_supavisor)$/;
+
+export async function listSchemas(connection: Connection): Promise<SchemaEntry[]> {
+  const schemas = await connection.query<{ name: string; isUsable: boolean; isSupabase: boolean }>(
+    `select nspname::text as name, has_schema_privilege(n.oid, 'usage')
+        and not exists (select from pg_depend where classid = 'pg_namespace'::regclass and objid = n.oid and deptype = 'e') as "isUsable",
+      exists (select from pg_roles where rolname = 'supabase_auth_admin') or exists (
+        select from pg_class c join pg_namespace own on own.oid = relnamespace join pg_attribute on attrelid = c.oid
+          where own.nspname = 'auth' and relname = 'users' and attname = 'raw_user_meta_data') as "isSupabase"
+      from pg_namespace n where nspname !~ '^pg_' and nspname <> 'information_schema' order by 1`,
+  );
+  return schemas.map(({ name, isUsable, isSupabase }) => ({
+    name,
+    isApplications: isUsable && !TOOLS.test(name) && !(isSupabase && SUPABASE.test(name)),
+  }));
+}

@@ -1,0 +1,82 @@
+// Writing to a table whose triggers, policies or exclusion constraints may refuse a row. Nothing is disabled: the row is
+// varied, a bounded number of times.
+import { isExclusionViolation } from '../../database/connection/failures.js';
+import type { Table } from '../../schema/model.js';
+import { hasCode } from '../../support/errors.js';
+import { type Variation, variableColumns } from '../constraints/variations.js';
+import type { Draft } from '../row/draft.js';
+
+const MOST_TRIES = 24;
+/** An overlap is a matter of chance, so it is worth more draws. */
+const MOST_TRIES_AT_OVERLAP = 150;
+/** Where rows may be dropped: so many in a row, and the rest are not tried. */
+const MOST_DROPPED = 3;
+
+export interface RefusalParts {
+  /** Writes the rows in a savepoint. Returns how many were stored. */
+  write(drafts: readonly Draft[], expected: number): Promise<number>;
+  /** Changes the row, and makes it ready to be written again. */
+  vary(draft: Draft, variation: Variation): Promise<void>;
+}
+
+/** A trigger can fail in any way, also by a statement of its own. */
+const isRefusal = (error: unknown): boolean =>
+  hasCode(error, 'CONSTRAINT_VIOLATION', 'INVALID_VALUE', 'PERMISSION_DENIED', 'DATABASE_ERROR');
+
+export class Refusals {
+  /** What helped the last time, and is tried first. */
+  private readonly remedies = new Map<Table, Variation>();
+
+  constructor(private readonly parts: RefusalParts) {}
+
+  /** With `mayDrop`, rows for which nothing helps are left out, as long as any gets in. */
+  async write(wave: readonly Draft[], expected: number, mayDrop: boolean): Promise<number> {
+    const refusal = await this.attempt(wave, expected);
+    if (typeof refusal === 'number') return refusal;
+    let [count, dropped] = [0, 0];
+    for (const draft of wave) {
+      const outcome =
+        dropped < MOST_DROPPED ? await this.writeOne(draft, wave.length === 1 ? refusal : undefined) : refusal;
+      if (typeof outcome === 'number') [count, dropped] = [count + outcome, 0];
+      else if (!mayDrop || (count === 0 && (dropped + 1 === MOST_DROPPED || draft === wave.at(-1))))
+        throw outcome.error;
+      else {
+        draft.markWritten(draft.toCells(), undefined, true);
+        dropped++;
+      }
+    }
+    return count;
+  }
+
+  private async attempt(drafts: readonly Draft[], expected: number): Promise<number | { error: unknown }> {
+    try {
+      return await this.parts.write(drafts, expected);
+    } catch (error) {
+      if (!isRefusal(error)) throw error;
+      return { error };
+    }
+  }
+
+  /** Returns the first refusal if nothing helps, since that is about the row as it was asked for. */
+  private async writeOne(draft: Draft, known: { error: unknown } | undefined): Promise<number | { error: unknown }> {
+    const first = known ?? (await this.attempt([draft], 1));
+    if (typeof first === 'number' || variableColumns(draft).length === 0) return first;
+    const isOverlap = isExclusionViolation(first.error);
+    const planned = new Set<Variation>(isOverlap ? [] : [this.remedies.get(draft.table) ?? 'full', 'full', 'bare']);
+    const variations = [...planned, ...Array<Variation>(isOverlap ? MOST_TRIES_AT_OVERLAP : MOST_TRIES).fill('random')];
+    for (const variation of variations) {
+      try {
+        await this.parts.vary(draft, variation);
+      } catch (error) {
+        if (hasCode(error, 'CHECK_UNSATISFIED', 'UNIQUE_EXHAUSTED', 'NO_PARENT', 'REQUIRED_CYCLE', 'ENDLESS_CHAIN'))
+          continue;
+        throw error;
+      }
+      const outcome = await this.attempt([draft], 1);
+      if (typeof outcome !== 'number') continue;
+      if (!isOverlap) this.remedies.set(draft.table, variation);
+      return outcome;
+    }
+    return first;
+  }
+}

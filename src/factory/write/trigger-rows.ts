@@ -1,0 +1,155 @@
+// A trigger may already have made the row that a factory describes, as a profile for each account. That row is adopted:
+// it gets the factory's values, and counts as the factory's own. Only a row under a parent that furrow wrote is ever
+// adopted, and only once, so that nobody else's is overwritten.
+import type { Database } from '../../database/database.js';
+import type { KeyRule } from '../../inference/constraints.js';
+import { textOfKey, textOfRow } from '../../inference/sql-value.js';
+import { propertiesOf, valuesIn } from '../../schema/keys.js';
+import type { Column, ForeignKey, Row, Table } from '../../schema/model.js';
+import { entry, groupBy, processWide } from '../../support/collections.js';
+import type { Scope } from '../../values/core/scope.js';
+import { OMITTED } from '../row/cell.js';
+import type { Draft } from '../row/draft.js';
+
+/** Of each table. The oldest are forgotten. */
+const MOST_REMEMBERED = 200_000;
+
+const PARENTS = processWide('trigger-parents', () => ({}));
+
+/** A row whose insert fired a trigger. */
+interface Parent {
+  /** Stands for the call that wrote it. */
+  readonly call: object;
+  /** The rows under it that furrow has written or adopted. */
+  own: Set<string> | undefined;
+}
+
+const insertsRows = ({ behaviour }: Table): boolean =>
+  /\b(insert|perform|execute|call|replace)\b/.test(behaviour.triggerCode ?? '');
+
+const keyLists = new WeakMap<KeyRule, ForeignKey[]>();
+
+/** The foreign keys within a unique key whose parents' triggers may make its row. */
+function triggeredKeys(key: KeyRule): ForeignKey[] {
+  const isPlain = !key.where && key.parts.every((part) => part.is === 'column');
+  const isTriggered = ({ columns, target, targetColumns }: ForeignKey): boolean =>
+    insertsRows(target) &&
+    columns.every((column) => key.columns.includes(column)) &&
+    propertiesOf(targetColumns) === propertiesOf(target.primaryKey);
+  return entry(keyLists, key, () => (isPlain ? (key.columns[0]?.table.foreignKeys.filter(isTriggered) ?? []) : []));
+}
+
+const rowOf = (draft: Draft, columns: readonly Column[]): Row =>
+  Object.fromEntries(columns.map((column) => [column.property, draft.knownValue(column)]));
+
+const ownText = (key: KeyRule, row: Row): string => `${key.name} ${textOfRow(row, key.columns)}`;
+
+/** What the user gave wins. What furrow inferred only fills what the trigger left null. */
+function changedColumns(draft: Draft, key: KeyRule, stored: Row): Column[] {
+  return draft.table.columns.filter((column) => {
+    const { kind, given } = draft.cell(column);
+    if (draft.peek(column) === OMITTED || key.columns.includes(column) || column.default?.kind === 'sequence')
+      return false;
+    return (
+      ['constant', 'function', 'hook'].includes(kind) ||
+      given !== undefined ||
+      draft.isPreset(column) ||
+      stored[column.property] === null
+    );
+  });
+}
+
+export class TriggerRows {
+  private readonly call = {};
+
+  constructor(
+    private readonly database: Database,
+    private readonly scope: Scope,
+  ) {}
+
+  /** The columns that it wants to know of a table's rows once they are written. */
+  wantedOf(table: Table): readonly Column[] {
+    return insertsRows(table) ? table.primaryKey : [];
+  }
+
+  /** Whether a stored row with this value of the key would be a trigger's. */
+  isAdoptable(key: KeyRule, row: Row): boolean {
+    return triggeredKeys(key).some((foreignKey) => {
+      const parent = this.parentOf(foreignKey, row);
+      // Between two calls, the application may have written it. Then the trigger must at least name the table.
+      const isLikely =
+        parent?.call === this.call ||
+        foreignKey.target.behaviour.triggerCode!.includes(foreignKey.table.name.toLowerCase());
+      return parent !== undefined && isLikely && !parent.own?.has(ownText(key, row));
+    });
+  }
+
+  noteWritten(wave: readonly Draft[]): void {
+    const { table } = wave[0]!;
+    const written = wave.filter((draft) => !draft.isSkipped);
+    for (const draft of written) {
+      for (const key of draft.plan.constraints.keys) {
+        for (const foreignKey of triggeredKeys(key)) {
+          const row = rowOf(draft, key.columns);
+          const parent = this.parentOf(foreignKey, row);
+          if (parent) (parent.own ??= new Set()).add(ownText(key, row));
+        }
+      }
+    }
+    if (this.wantedOf(table).length === 0) return;
+    const parents = this.parentsIn(table);
+    for (const draft of written)
+      parents.set(textOfKey(table.primaryKey, draft.valuesOf(table.primaryKey)), { call: this.call, own: undefined });
+    for (const oldest of parents.keys()) if (parents.size <= MOST_REMEMBERED || !parents.delete(oldest)) break;
+  }
+
+  /** Updates the rows of the wave that are there already, and returns each as it is stored. */
+  async adopt(wave: readonly Draft[]): Promise<Map<Draft, Row>> {
+    const adopted = new Map<Draft, Row>();
+    const byKey = new Map<KeyRule, Draft[]>();
+    for (const draft of wave) {
+      const keys = draft.plan.constraints.keys.filter((key) => triggeredKeys(key).length > 0);
+      for (const key of keys)
+        if (this.isAdoptable(key, rowOf(draft, key.columns))) entry(byKey, key, () => []).push(draft);
+    }
+    for (const [key, drafts] of byKey) {
+      const found = await this.find(
+        key,
+        drafts.filter((draft) => !adopted.has(draft)),
+      );
+      const changesOf = (draft: Draft): Column[] => changedColumns(draft, key, found.get(draft)!);
+      for (const alike of groupBy(found.keys(), (draft) => propertiesOf(changesOf(draft))).values()) {
+        const columns = changesOf(alike[0]!);
+        const rows = alike.map((draft) => ({ ...draft.toRow(), ...rowOf(draft, key.columns) }));
+        if (columns.length > 0) await this.database.update({ key: key.columns, columns, touch: false }, rows);
+      }
+      for (const [draft, row] of await this.find(key, [...found.keys()])) adopted.set(draft, row);
+    }
+    return adopted;
+  }
+
+  /** Two drafts with one key cannot both have the row: the second is left to fail. */
+  private async find({ columns }: KeyRule, drafts: readonly Draft[]): Promise<Map<Draft, Row>> {
+    const byText = new Map(drafts.toReversed().map((draft) => [textOfRow(rowOf(draft, columns), columns), draft]));
+    const rows = await this.database.findRows(
+      columns,
+      drafts.map((draft) => draft.valuesOf(columns)),
+    );
+    return new Map(
+      rows.flatMap((row) => [byText.get(textOfRow(row, columns)) ?? []].flat().map((draft) => [draft, row])),
+    );
+  }
+
+  private parentsIn({ id }: Table): Map<string, Parent> {
+    const byDatabase = this.scope.memory(PARENTS, () => new WeakMap<object, Map<string, Map<string, Parent>>>());
+    return entry(
+      entry(byDatabase, this.database.identity, () => new Map()),
+      id,
+      () => new Map(),
+    );
+  }
+
+  private parentOf({ columns, target, targetColumns }: ForeignKey, row: Row): Parent | undefined {
+    return this.parentsIn(target).get(textOfKey(targetColumns, valuesIn(row, columns)));
+  }
+}

@@ -1,0 +1,48 @@
+import { entry } from '../support/collections.js';
+import type { Catalog, CatalogTable } from './catalog.js';
+import { type MergeContext, mergeTable, unknownTable } from './merge.js';
+import type { Column, DrizzleTable, Table } from './model.js';
+import type { DeclaredRegistry, TableRegistry } from './registry.js';
+
+/** Models tables as the database has them. */
+export class LiveRegistry implements TableRegistry, MergeContext {
+  private readonly tables = new WeakMap<DrizzleTable, Table>();
+  private known: Map<CatalogTable | undefined, DrizzleTable> | undefined;
+
+  constructor(
+    readonly declared: DeclaredRegistry,
+    readonly catalog: Catalog,
+    readonly realName: (column: Column) => string,
+  ) {}
+
+  table(drizzle: DrizzleTable): Table {
+    return this.tables.get(drizzle) ?? this.merged(this.declared.table(drizzle));
+  }
+
+  column(drizzle: object): Column {
+    const { table, index } = this.declared.column(drizzle);
+    return this.merged(table).columns[index]!;
+  }
+
+  merged(declared: Table): Table {
+    const live = declared.dialect === this.catalog.dialect ? this.catalog.find(declared) : undefined;
+    return entry(this.tables, declared.drizzle, () => mergeTable(declared, live ?? unknownTable(declared), this));
+  }
+
+  /** Whether these tables, with their parents, include all the others. */
+  covers(tables: readonly Table[], others: readonly Table[]): boolean {
+    const { catalog } = this;
+    const covered = catalog.withParents(tables.flatMap((table) => catalog.find(table) ?? []));
+    return others.every((table) => tables.some(({ id }) => id === table.id) || covered.has(catalog.find(table)!));
+  }
+
+  /** As the user's schema declares it, if that is in sight. */
+  target(id: string): Table | undefined {
+    const { catalog, declared } = this;
+    const live = catalog.get(id);
+    this.known ??= new Map(
+      declared.known.toReversed().map((drizzle) => [catalog.find(declared.table(drizzle)), drizzle]),
+    );
+    return live && this.table(this.known.get(live) ?? catalog.drizzleTable(live));
+  }
+}

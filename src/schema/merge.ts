@@ -1,0 +1,228 @@
+// A declared table, completed from the catalog. The database decides what is allowed; Drizzle decides names, modes and
+// encoders. A rule that only the schema declares still holds, since the application counts on it.
+import { isDeepStrictEqual } from 'node:util';
+import { lazy } from '../support/collections.js';
+import { isToken, tokenize } from '../support/sql-tokens.js';
+import type { CatalogColumn, CatalogForeignKey, CatalogKey, CatalogTable } from './catalog.js';
+import { defaultFromSql, literalDefault } from './column-default.js';
+import { narrowType } from './column-type.js';
+import type { Check, Column, ColumnDefault, ColumnType, ForeignKey, Table, UniqueKey } from './model.js';
+
+export interface MergeContext {
+  /** The column's name in the database, after Drizzle's `casing`. */
+  realName(column: Column): string;
+  /** The merged model of a declared table, and of one in the catalog. */
+  merged(declared: Table): Table;
+  target(id: string): Table | undefined;
+}
+
+function mergeDefault(declared: Column, live: CatalogColumn, type: ColumnType): ColumnDefault | undefined {
+  const own = declared.default;
+  const isSentByDrizzle =
+    own?.kind === 'function' || (own && own.kind !== 'sequence' && declared.table.dialect.sendsDefaults);
+  if (own?.kind === 'sql' && live.default !== undefined) return literalDefault(own.text, type) ?? own;
+  if (isSentByDrizzle) return own;
+  if (live.isSerial && type.kind === 'integer' && !type.custom)
+    return live.default ? defaultFromSql(live.default) : { kind: 'sequence' };
+  // A column that the schema requires gets a value, as it does from the application.
+  if (live.default === undefined || (!own && declared.notNull)) return undefined;
+  return own?.kind === 'constant' ? own : (literalDefault(live.default, type) ?? defaultFromSql(live.default));
+}
+
+function mergeColumn(table: Table, declared: Column, name: string, live: CatalogColumn | undefined): Column {
+  const { index, property, onUpdate, drizzle } = declared;
+  const type = live && table.dialect.hasSizedTypes ? narrowType(declared.type, live, table.dialect) : declared.type;
+  const generated = live?.generated ?? declared.generated;
+  return {
+    table,
+    index,
+    property,
+    name,
+    type,
+    notNull: declared.notNull || (live?.notNull ?? false),
+    default: generated ? undefined : live ? mergeDefault(declared, live, type) : declared.default,
+    storedDefault: live?.isSerial ? 'null' : live?.default,
+    onUpdate,
+    generated,
+    drizzle,
+  };
+}
+
+const sameList = <T>(a: readonly T[], b: readonly T[]): boolean =>
+  a.length === b.length && a.every((item) => b.includes(item));
+
+class Merge {
+  readonly table: Table;
+  private readonly byName = new Map<string, Column>();
+  private readonly undeclared: ReadonlyMap<string, CatalogColumn>;
+
+  constructor(
+    private readonly declared: Table,
+    private readonly live: CatalogTable,
+    private readonly context: MergeContext,
+  ) {
+    const columns: Column[] = [];
+    const columnsByProperty = new Map<string, Column>();
+    const liveColumns = new Map(live.columns.map((column) => [this.fold(column.name), column]));
+    const [primaryKey, uniqueKeys] = [lazy(() => this.primaryKey()), lazy(() => this.uniqueKeys())];
+    const [foreignKeys, checks] = [lazy(() => this.foreignKeys()), lazy(() => this.checks())];
+    const addsRules = lazy(() => this.addsRules());
+    const undeclaredRequired: string[] = [];
+    const { dialect, schema, name, id, drizzle } = declared;
+    this.table = {
+      ...{ dialect, schema, name, id, drizzle, columns, columnsByProperty },
+      behaviour: { ...live.behaviour, undeclaredRequired },
+      get primaryKey() {
+        return primaryKey();
+      },
+      get uniqueKeys() {
+        return uniqueKeys();
+      },
+      get foreignKeys() {
+        return foreignKeys();
+      },
+      get checks() {
+        return checks();
+      },
+      get hasUndeclaredRules() {
+        return addsRules();
+      },
+    };
+
+    for (const own of declared.columns) {
+      const realName = context.realName(own);
+      const column = mergeColumn(this.table, own, realName, liveColumns.get(this.fold(realName)));
+      columns.push(column);
+      columnsByProperty.set(column.property, column);
+      this.byName.set(this.fold(realName), column);
+    }
+    this.undeclared = new Map([...liveColumns].filter(([folded]) => !this.byName.has(folded)));
+    for (const column of this.undeclared.values())
+      if (column.notNull && !column.isSerial && !column.generated && column.default === undefined)
+        undeclaredRequired.push(column.name);
+  }
+
+  private fold(name: string): string {
+    return this.declared.dialect.namesIgnoreCase ? name.toLowerCase() : name;
+  }
+
+  private own(declared: readonly Column[]): Column[] {
+    return declared.map(({ index }) => this.table.columns[index]!);
+  }
+
+  /** Nothing if the schema lacks one of them. */
+  private named(names: readonly (string | undefined)[], table = this.table): Column[] | undefined {
+    const columns = names.map((name) =>
+      table.columns.find((column) => this.fold(column.name) === this.fold(name ?? '')),
+    );
+    return columns.includes(undefined) ? undefined : (columns as Column[]);
+  }
+
+  /** Puts, for each column that the schema lacks, what the database will store there. */
+  private withoutUndeclared(sql: string): string {
+    if (this.undeclared.size === 0) return sql;
+    const tokens = tokenize(sql, this.declared.dialect.lexicon);
+    return tokens.reduceRight((text, token, i) => {
+      const isName =
+        (token.kind === 'word' || token.kind === 'name') &&
+        !isToken(tokens[i + 1], '(') &&
+        !isToken(tokens[i - 1], '::');
+      const column = isName ? this.undeclared.get(this.fold(token.value)) : undefined;
+      if (!column) return text;
+      const stored = column.isSerial
+        ? '1'
+        : (column.generated ??
+          column.default ??
+          `cast(null as ${column.type || 'text'}${'[]'.repeat(column.dimensions)})`);
+      return `${text.slice(0, token.start)}(${stored})${text.slice(token.end)}`;
+    }, sql);
+  }
+
+  private primaryKey(): Column[] {
+    const parts = this.live.keys.find(({ isPrimary }) => isPrimary)?.parts;
+    return (parts && this.named(parts.map(({ column }) => column))) ?? this.own(this.declared.primaryKey);
+  }
+
+  private liveKey({ name, parts: all, where, nullsCollide }: CatalogKey): UniqueKey[] {
+    const missing = all.flatMap(({ column }) => this.undeclared.get(this.fold(column ?? '')) ?? []);
+    // A column that the schema lacks is null or drawn by the database, and so keeps rows apart, unless its default is fixed.
+    if (missing.some((column) => column.default === undefined || /\w\(/.test(column.default))) return [];
+    const kept = all.filter(({ column }) => column === undefined || this.byName.has(this.fold(column)));
+    const parts = kept.map(({ column, sql }) =>
+      column === undefined ? this.withoutUndeclared(sql!) : this.byName.get(this.fold(column))!,
+    );
+    const collations = kept.map(({ collation }) => collation);
+    return [{ name, parts, collations, where: where && this.withoutUndeclared(where), nullsCollide, isLive: true }];
+  }
+
+  private uniqueKeys(): UniqueKey[] {
+    const live = this.live.keys.flatMap((key) => this.liveKey(key));
+    const declared = this.declared.uniqueKeys.map((key) => ({
+      ...key,
+      parts: key.parts.map((part) => (typeof part === 'string' ? part : this.table.columns[part.index]!)),
+    }));
+    const isLive = (key: UniqueKey): boolean =>
+      live.some((other) => other.name === key.name || (!other.where && !key.where && sameList(other.parts, key.parts)));
+    return [...live, ...declared.filter((key) => !isLive(key))];
+  }
+
+  private liveForeignKey(key: CatalogForeignKey, declared: readonly ForeignKey[]): ForeignKey[] {
+    const columns = this.named(key.columns);
+    const found = this.context.target(key.target);
+    // The schema may have an object of its own for that table, which the user's factories know it by.
+    const target = declared.find((other) => other.target.id === found?.id)?.target ?? found;
+    const targetColumns = target && this.named(key.targetColumns, target);
+    if (!columns || !targetColumns || columns.every((column, i) => column === targetColumns[i])) return [];
+    return [{ table: this.table, columns, target, targetColumns, enforced: true, deferral: key.deferral }];
+  }
+
+  private foreignKeys(): ForeignKey[] {
+    const declared = this.declared.foreignKeys.map((key): ForeignKey => {
+      const target = this.context.merged(key.target);
+      const targetColumns = key.targetColumns.map(({ index }) => target.columns[index]!);
+      return { table: this.table, columns: this.own(key.columns), target, targetColumns, enforced: key.enforced };
+    });
+    const live = this.live.foreignKeys.flatMap((key) => this.liveForeignKey(key, declared));
+    const isSame = (a: ForeignKey, b: ForeignKey): boolean =>
+      sameList(a.columns, b.columns) && a.target.name === b.target.name;
+    // A link from `relations()` says less than a constraint that covers its columns.
+    const isCovered = (link: ForeignKey): boolean =>
+      !link.enforced && live.some((key) => link.columns.every((column) => key.columns.includes(column)));
+    const all = [
+      ...declared.flatMap((key) => live.find((other) => isSame(key, other)) ?? (isCovered(key) ? [] : [key])),
+      ...live,
+    ];
+    return all.filter((key, position) => all.findIndex((other) => isSame(key, other)) === position);
+  }
+
+  private checks(): Check[] {
+    const live = this.live.checks.map(({ name, sql }) => ({ name, sql: this.withoutUndeclared(sql) }));
+    return [...live, ...this.declared.checks.filter(({ name }) => !live.some((check) => check.name === name))];
+  }
+
+  private addsRules(): boolean {
+    const { table, declared } = this;
+    const limitsOf = ({
+      notNull,
+      generated,
+      default: fallback,
+      type: { kind, length, max, values },
+    }: Column): unknown[] => [notNull, generated === undefined, fallback === undefined, { kind, length, max, values }];
+    return (
+      table.checks.length > declared.checks.length ||
+      table.uniqueKeys.length > declared.uniqueKeys.length ||
+      table.foreignKeys.length > declared.foreignKeys.length ||
+      !isDeepStrictEqual(table.columns.map(limitsOf), declared.columns.map(limitsOf))
+    );
+  }
+}
+
+export function mergeTable(declared: Table, live: CatalogTable, context: MergeContext): Table {
+  return new Merge(declared, live, context).table;
+}
+
+/** For a table that the catalog does not have, or may not show. Only its keys change, to lead to merged tables. */
+export function unknownTable({ schema, name, behaviour }: Table): CatalogTable {
+  const nothing = { columns: [], keys: [], foreignKeys: [], checks: [] };
+  return { id: '', schema: schema ?? '', name, isVisible: false, kind: 'table', behaviour, ...nothing };
+}
