@@ -9,7 +9,9 @@ import { show } from '../support/arguments.js';
 import { readRow } from './body.js';
 import { Refusal } from './failures.js';
 import { idOf, readId } from './ids.js';
+import { include, MOST_PER_PAGE_WITH_INCLUDES, takeIncludes } from './includes.js';
 import { readQuery } from './query.js';
+import type { Relation } from './relations.js';
 import { stringify } from './values.js';
 
 function respond(document: object, status = 200, headers: Record<string, string> = {}): Response {
@@ -18,11 +20,12 @@ function respond(document: object, status = 200, headers: Record<string, string>
 
 /** One table, and what each request does with it. An `id` is still percent-encoded. */
 export class Collection {
-  private readonly path: string;
+  readonly path: string;
 
   constructor(
-    private readonly name: string,
-    private readonly table: Table,
+    readonly name: string,
+    readonly table: Table,
+    readonly relations: ReadonlyMap<string, Relation>,
     private readonly recipe: Recipe,
     private readonly database: Database,
   ) {
@@ -37,12 +40,16 @@ export class Collection {
   async list(request: Request): Promise<Response> {
     const { database, table } = this;
     const parameters = new URL(request.url).searchParams;
-    const { page, perPage, sort, filters } = readQuery(parameters, table);
+    const { included, others } = takeIncludes(parameters, table, this.relations);
+    const { page, perPage, sort, filters } = readQuery(others, table);
+    if (included.length > 0 && perPage > MOST_PER_PAGE_WITH_INCLUDES)
+      throw new Refusal('INVALID_PARAMETER', `With include, perPage is at most ${MOST_PER_PAGE_WITH_INCLUDES}.`);
     const match = { table, values: filters };
     const total = await countRecords(database, match);
     const lastPage = Math.max(1, Math.ceil(total / perPage));
     const offset = (page - 1) * perPage;
-    const data = page > lastPage ? [] : await listRecords(database, match, { sort, offset, limit: perPage });
+    const rows = page > lastPage ? [] : await listRecords(database, match, { sort, offset, limit: perPage });
+    const { data, truncated } = await include(database, rows, included);
 
     const linkTo = (target: number): string => {
       parameters.set('page', String(target));
@@ -50,11 +57,15 @@ export class Collection {
     };
     const next = page < lastPage ? linkTo(page + 1) : null;
     const previous = page > 1 ? linkTo(Math.min(page - 1, lastPage)) : null;
-    return respond({ data, meta: { total, page, perPage, lastPage, next, previous } });
+    return respond({ data, meta: { total, page, perPage, lastPage, next, previous, truncated } });
   }
 
-  async find(id: string): Promise<Response> {
-    return respond({ data: this.found(id, await findRecord(this.database, readId(id, this.table))) });
+  async find(id: string, request?: Request): Promise<Response> {
+    const { database, table, relations } = this;
+    const { included } = takeIncludes(new URLSearchParams(request && new URL(request.url).search), table, relations);
+    const row = this.found(id, await findRecord(database, readId(id, table)));
+    const { data, truncated } = await include(database, [row], included);
+    return respond({ data: data[0], meta: truncated && { truncated } });
   }
 
   async create(request: Request): Promise<Response> {

@@ -1,6 +1,6 @@
 // A row's id in a path: the parts of its key, each percent-encoded, joined by commas.
 import type { Match } from '../database/queries/records.js';
-import { identityOf, propertiesOf } from '../schema/keys.js';
+import { identityOf, propertiesOf, valuesIn } from '../schema/keys.js';
 import type { Row, Table } from '../schema/model.js';
 import { show } from '../support/arguments.js';
 import { Refusal } from './failures.js';
@@ -27,8 +27,11 @@ export function readId(id: string, table: Table): Match {
   return { table, values: new Map(key.map((column, i) => [column, valueOfText(decode(parts[i]!), column)])) };
 }
 
+/** A value as a URL takes it. */
+export const urlText = (value: unknown): string => encodeURIComponent(JSON.parse(stringify(value)));
+
 /** Nothing for a row that no key finds. */
 export function idOf(row: Row, table: Table): string | undefined {
-  const parts = identityOf(table).map(({ property }) => JSON.parse(stringify(row[property])));
-  return parts.length === 0 || parts.includes(null) ? undefined : parts.map(encodeURIComponent).join(',');
+  const parts = valuesIn(row, identityOf(table));
+  return parts.length === 0 || parts.includes(null) ? undefined : parts.map(urlText).join(',');
 }

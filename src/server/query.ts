@@ -6,8 +6,8 @@ import { show } from '../support/arguments.js';
 import { Refusal } from './failures.js';
 import { valueOfText } from './values.js';
 
-const USUAL_PER_PAGE = 25;
-const MOST_PER_PAGE = 1000;
+export const USUAL_PER_PAGE = 25;
+export const MOST_PER_PAGE = 1000;
 const RESERVED = ['page', 'perPage', 'sort'];
 
 export interface Query {
@@ -16,6 +16,10 @@ export interface Query {
   readonly sort: ReadonlyMap<Column, 'asc' | 'desc'>;
   readonly filters: ReadonlyMap<Column, unknown>;
 }
+
+/** The parameter that filters by a column. */
+export const filterName = ({ property }: Column): string =>
+  [...RESERVED, 'include'].includes(property) ? `where.${property}` : property;
 
 const refuse = (message: string): Refusal => new Refusal('INVALID_PARAMETER', message);
 

@@ -1,8 +1,10 @@
 import { type Context, Hono } from 'hono';
 import { show } from '../support/arguments.js';
+import { lazy } from '../support/collections.js';
 import { didYouMean } from '../support/suggestion.js';
 import type { Collection } from './collection.js';
 import { Refusal } from './failures.js';
+import { describeApi } from './openapi/description.js';
 
 const READING = ['GET', 'HEAD'];
 
@@ -25,10 +27,13 @@ export function routesOf(collections: ReadonlyMap<string, Collection>, write: bo
     throw new Refusal('METHOD_NOT_ALLOWED', message, { allow });
   };
 
+  const description = lazy(() => describeApi([...collections.values()], write));
   const routes = new Hono()
+    .get('/openapi.json', (c) => c.json(description()))
+    .all('/openapi.json', (c) => wrongMethod(c, []))
     .get('/', async (c) => c.json({ data: await Promise.all([...collections.values()].map((one) => one.summary())) }))
     .get('/:collection', (c) => collectionIn(c).list(c.req.raw))
-    .get('/:collection/:id', (c) => collectionIn(c).find(idIn(c)));
+    .get('/:collection/:id', (c) => collectionIn(c).find(idIn(c), c.req.raw));
   if (write) {
     routes
       .post('/:collection', (c) => collectionIn(c).create(c.req.raw))

@@ -9,6 +9,7 @@ import { assertOptions, invalid, show } from '../support/arguments.js';
 import { Collection } from './collection.js';
 import { failureResponse, Refusal } from './failures.js';
 import { allowedOrigins, assertLocalHost, assertNotProduction, assertNotProtected } from './guards.js';
+import { relationsOf } from './relations.js';
 import { routesOf } from './routes.js';
 
 /**
@@ -48,7 +49,8 @@ function collectionsOf(database: Database, options: ServerOptions): Map<string, 
   const collections = new Map<string, Collection>();
   for (const [name, table] of schema.exports) {
     database.assertHolds(table);
-    collections.set(name, new Collection(name, table, recipes.get(table.id) ?? blankRecipe(table.drizzle), database));
+    const recipe = recipes.get(table.id) ?? blankRecipe(table.drizzle);
+    collections.set(name, new Collection(name, table, relationsOf(table, schema), recipe, database));
   }
   return collections;
 }

@@ -1,5 +1,5 @@
 // Whole rows, chosen by the values of their columns: what the JSON API reads and changes.
-import { and, count, type SQL, sql } from 'drizzle-orm';
+import { and, count, or, type SQL, sql } from 'drizzle-orm';
 import type { Internal } from '../../schema/internals.js';
 import type { Column, Kind, Row, Table } from '../../schema/model.js';
 import { FurrowError } from '../../support/errors.js';
@@ -59,10 +59,64 @@ export async function countRecords(database: Database, match: Match): Promise<nu
 }
 
 /** Ties are broken by the primary key, or else by every column, so that pages neither overlap nor leave gaps. */
+function fullOrder(table: Table, sort: Page['sort'] = new Map()): SQL[] {
+  const rest = (table.primaryKey.length > 0 ? table.primaryKey : table.columns).filter((column) => !sort.has(column));
+  return [...sort.keys(), ...rest].map((column) => ordering(column, sort.get(column) ?? 'asc'));
+}
+
+/** Every row. */
+export function readRecords(database: Database, table: Table): Promise<Row[]> {
+  return read(database, table, (connection) =>
+    select(connection, { table, values: new Map() }).orderBy(...fullOrder(table)),
+  );
+}
+
+/**
+ * The first rows of each match, in one query. The matches name the same columns of one table. The database says which
+ * of them a row meets, since only it knows its collations.
+ */
+export async function listRecordsOfEach(
+  database: Database,
+  matches: readonly Match[],
+  limit: number,
+): Promise<Row[][]> {
+  const lists = matches.map((): Row[] => []);
+  if (matches.length === 0) return lists;
+  const { table, values } = matches[0]!;
+  const found = await read(database, table, (connection) => {
+    const conditions = matches.map((match) => condition(connection, match));
+    const marks = conditions.map((met, i) => sql`case when ${met} then ${sql.raw(`'${i},'`)} else '' end`);
+    const commas = sql.raw(', ');
+    const key = sql.join(
+      [...values.keys()].map((column): Internal => column.drizzle),
+      commas,
+    );
+    const inner = {
+      all: sql`*`,
+      rank: sql`row_number() over (partition by ${key} order by ${sql.join(fullOrder(table), commas)})`.as(
+        'furrow_rank',
+      ),
+      positions: sql.join(marks, sql.raw(' || ')).as('furrow_positions'),
+    };
+    // Under the table's own name, Drizzle casts and decodes its columns as it does the table's.
+    const ranked = connection.db
+      .select(inner)
+      .from(table.drizzle)
+      .where(or(...conditions))
+      .as(table.name);
+    const row = Object.fromEntries(table.columns.map((column) => [column.property, column.drizzle]));
+    return selectUncached(connection, { row, positions: sql`furrow_positions` }, ranked)
+      .where(sql`furrow_rank <= ${limit}`)
+      .orderBy(sql`furrow_rank`);
+  });
+  for (const { row, positions } of found)
+    for (const position of (positions as string).split(',').slice(0, -1)) lists[Number(position)]!.push(row as Row);
+  return lists;
+}
+
 export function listRecords(database: Database, match: Match, { sort, offset, limit }: Page): Promise<Row[]> {
   const { table } = match;
-  const rest = (table.primaryKey.length > 0 ? table.primaryKey : table.columns).filter((column) => !sort.has(column));
-  const order = [...sort.keys(), ...rest].map((column) => ordering(column, sort.get(column) ?? 'asc'));
+  const order = fullOrder(table, sort);
   return read(database, table, (connection) =>
     select(connection, match)
       .orderBy(...order)
