@@ -4,7 +4,7 @@ import type { Credentials } from '../database/connection/drivers.js';
 import type { Target } from '../database/connector.js';
 import type { AnyFactory } from '../factory/define/types.js';
 import { existsSync } from 'node:fs';
-import { loadFactories, loadSeeders } from '../project/folders.js';
+import { loadFactories, projectSeeders } from '../project/folders.js';
 import { shortPath } from '../project/modules.js';
 import { type IfMissing, openProject, type ProjectDatabase } from '../project/project-database.js';
 import { loadProject, type Project } from '../project/project.js';
@@ -107,8 +107,8 @@ export async function withDatabase<T>(
 }
 
 /** For commands that work without the folder. One that the configuration names must exist. */
-export async function seedersIfAny({ seeders, config }: Project): Promise<Record<string, Seeder>> {
-  return config.seeders || existsSync(seeders) ? loadSeeders(seeders) : {};
+export async function seedersIfAny(project: Project): Promise<Record<string, Seeder>> {
+  return project.config.seeders || existsSync(project.seeders) ? projectSeeders(project) : {};
 }
 
 export async function factoriesIfAny({ factories, config }: Project): Promise<Record<string, AnyFactory>> {

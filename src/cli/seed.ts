@@ -1,5 +1,5 @@
 import { Argument, Option } from 'commander';
-import { loadSeeders } from '../project/folders.js';
+import { projectSeeders } from '../project/folders.js';
 import { shortPath } from '../project/modules.js';
 import { migrateProject } from '../project/project-database.js';
 import { orderSeeders } from '../seeder/order.js';
@@ -20,7 +20,7 @@ export const seed: CommandSpec<RunFlags & { interactive?: boolean }> = {
 
   async run(flags, output, names) {
     const project = await readProject(flags, output);
-    const seeders = await loadSeeders(project.seeders);
+    const seeders = await projectSeeders(project);
     if (Object.keys(seeders).length === 0) {
       throw new FurrowError(
         'INVALID_CONFIG',

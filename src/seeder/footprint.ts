@@ -27,6 +27,10 @@ export class Footprint {
   ) {
     const recipes = work.form === 'factory' ? [work.recipe] : tables.map((table) => blankRecipe(table));
     for (const recipe of recipes) this.visit(recipe, [], true);
+    if (work.form === 'script') {
+      for (const table of work.adds) this.visit(blankRecipe(table), [], true);
+      for (const table of work.reads) this.need(registry.table(table), STRENGTHS.requiredByChild);
+    }
     if (work.form !== 'run') return;
     for (const id of this.fills) this.needs.delete(id);
   }

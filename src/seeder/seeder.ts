@@ -7,6 +7,7 @@ import { columnByProperty } from '../schema/keys.js';
 import type { DrizzleTable, Row } from '../schema/model.js';
 import { assertCount, assertOptions, invalid, isPlainObject, show } from '../support/arguments.js';
 import { assertFixtureOptions, FIXTURE_OPTIONS, type FixtureOptions } from './fixture/options.js';
+import type { ScriptWork } from './script/script.js';
 
 const DEFINITION: unique symbol = Symbol.for('furrow.seeder');
 
@@ -68,7 +69,8 @@ export type Work =
       readonly options: FixtureOptions;
       readonly key: readonly string[] | undefined;
     }
-  | { readonly form: 'run'; readonly run: (context: SeederContext) => unknown };
+  | { readonly form: 'run'; readonly run: (context: SeederContext) => unknown }
+  | ScriptWork;
 
 export interface Definition {
   readonly work: Work;
@@ -84,6 +86,8 @@ export interface Definition {
 export function definitionOf(value: unknown): Definition | undefined {
   return typeof value === 'object' && value !== null ? (value as { [DEFINITION]?: Definition })[DEFINITION] : undefined;
 }
+
+export const seederOf = (definition: Definition): Seeder => Object.freeze({ [DEFINITION]: definition });
 
 const FORMS = {
   factory: ['factory', 'count'],
@@ -166,5 +170,5 @@ export function defineSeeder<T extends DrizzleTable>(options: SeederOptions<T>):
     when,
     site,
   };
-  return Object.freeze({ [DEFINITION]: definition });
+  return seederOf(definition);
 }

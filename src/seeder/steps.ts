@@ -10,6 +10,7 @@ import { writeRows } from './listed/listed-rows.js';
 import type { OrderedSeeder } from './order.js';
 import { type RunOptions, scaled } from './run-options.js';
 import type { Step } from './run.js';
+import { runScript } from './script/script-runner.js';
 import type { SeederContext } from './seeder.js';
 
 /** A pipeline inside the run's own transaction, whose rows count for the current step. */
@@ -56,6 +57,11 @@ export function stepOf({ name, definition }: OrderedSeeder, atStart: LiveRegistr
     work.form === 'factory' ? scaled(work.count, options) : work.form === 'rows' ? work.rows.length : undefined;
   const perform: Step['perform'] = async (database, rows) => {
     if (work.form === 'run') return callRun(database, name, work.run, tables, rows, options.scale ?? 1);
+    if (work.form === 'script') {
+      const run = (context: SeederContext): Promise<void> =>
+        runScript(work, context, registry, (inner, write) => inPipeline(inner, { registry }, write));
+      return callRun(database, name, run, tables, rows, options.scale ?? 1);
+    }
     rows[tables[0]!.id] = 0;
     // An earlier seeder may have changed a table.
     const registry = await database.liveRegistry(

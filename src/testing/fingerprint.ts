@@ -94,7 +94,8 @@ export function templateKey({ settings, seeders, migrationsFolder, migrate, cach
   const digest = fingerprint.digest();
 
   // Two functions with one text may still have closed over different values.
-  const objects = [...Object.values(seeders), cacheKey ?? migrate];
+  const withFunctions = Object.values(seeders).filter((seeder) => definitionOf(seeder)?.work.form !== 'script');
+  const objects = [...withFunctions, cacheKey ?? migrate];
   const variants = entry(thisProcess.variants, digest, () => []);
   const known = variants.findIndex((variant) => variant.every((object, i) => object === objects[i]));
   return `${digest}${known >= 0 ? known : variants.push(objects) - 1}`;

@@ -135,7 +135,9 @@ export async function resolveOptions(options: Options): Promise<TestSettings> {
   const connector = given ?? project!.connector;
   const drivers = driversOf(options, connector, project);
   const { seeders = {} } = options;
-  const loaded = typeof seeders === 'string' || seeders instanceof URL ? await loadSeeders(seeders) : seeders;
+  const schema = options.schema ?? (project ? (await loadSchemaFiles(project.schemaFiles)).exports : {});
+  const loaded =
+    typeof seeders === 'string' || seeders instanceof URL ? await loadSeeders(seeders, { schema }) : seeders;
   readSeeders(loaded);
 
   const { FURROW_SEED, FURROW_NOW } = process.env;
@@ -144,7 +146,7 @@ export async function resolveOptions(options: Options): Promise<TestSettings> {
     connector,
     drivers,
     server: mayUseServer(options, connector) ? serverOf(options, project) : undefined,
-    schema: options.schema ?? (project ? (await loadSchemaFiles(project.schemaFiles)).exports : {}),
+    schema,
     casing: options.casing ?? project?.casing,
     migrations: migrationsOf(options, project),
     seeders: loaded,

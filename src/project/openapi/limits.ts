@@ -1,0 +1,25 @@
+import { FurrowError } from '../../support/errors.js';
+
+export const MAX_DOCUMENT_BYTES = 10 * 2 ** 20;
+/** How many values a document's YAML aliases may stand for, all together. */
+export const MAX_ALIASED_VALUES = 1_000_000;
+
+export function documentTooLarge(): FurrowError {
+  const limit = `${MAX_DOCUMENT_BYTES / 2 ** 20} MiB`;
+  return new FurrowError(
+    'LIMIT_EXCEEDED',
+    `The document is larger than the limit of ${limit}. Move its x-seed entries to one of their own, or start its name with "_".`,
+  );
+}
+
+export function tooManyAliasedValues(): FurrowError {
+  const limit = `${MAX_ALIASED_VALUES.toLocaleString('en')} values`;
+  return new FurrowError('LIMIT_EXCEEDED', `The aliases stand for more than the limit of ${limit}. Use $ref instead.`);
+}
+
+/** Says where in a document a fault is. Any but a limit makes it a file that does not load. */
+export function documentFault(place: string, fault: string | Error): FurrowError {
+  const isLimit = fault instanceof FurrowError && fault.code === 'LIMIT_EXCEEDED';
+  const message = `${place}: ${typeof fault === 'string' ? fault : fault.message}`;
+  return new FurrowError(isLimit ? 'LIMIT_EXCEEDED' : 'INVALID_CONFIG', message);
+}
