@@ -27,7 +27,7 @@ const BEHAVIOUR = {
 /** The part of the behaviour suite in which drivers can differ. */
 const PORTABLE = {
   include: [
-    'test/database/{transaction,reset}/**/*.test.ts',
+    'test/database/{transaction,reset,export}/**/*.test.ts',
     'test/database/{values,sequences,catalog,migration}.test.ts',
     'test/seeder/{fill,run,rows,reset,upserts}.test.ts',
     'test/factory/parents.test.ts',
@@ -67,6 +67,7 @@ export default defineConfig({
     projects: [
       project('main', EVERYDAY, MAIN_DRIVERS),
       project('test-databases', TEST_DATABASES, MAIN_DRIVERS),
+      project('d1', { include: ['test/**/*.d1.ts'] }, 'better-sqlite3'),
       project('drizzle-1', BEHAVIOUR, MAIN_DRIVERS, [...FURROW, DRIZZLE_1]),
       project('drivers', PORTABLE, OTHER_DRIVERS),
       project('drivers-drizzle-1', PORTABLE, OTHER_DRIVERS, [...FURROW, DRIZZLE_1]),

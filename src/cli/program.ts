@@ -4,6 +4,7 @@ import { shortPath } from '../project/modules.js';
 import { type ErrorCode, FurrowError, messageOf } from '../support/errors.js';
 import { check } from './check.js';
 import type { CommandSpec } from './command.js';
+import { exportCommand } from './export.js';
 import { fill } from './fill.js';
 import { FLAGS } from './flags.js';
 import { init } from './init.js';
@@ -17,7 +18,19 @@ import { seed } from './seed.js';
 import { serve } from './serve.js';
 import { status } from './status.js';
 
-const COMMANDS: readonly CommandSpec[] = [seed, fill, reset, protect, unprotect, status, check, init, make, serve];
+const COMMANDS: readonly CommandSpec[] = [
+  seed,
+  fill,
+  reset,
+  protect,
+  unprotect,
+  status,
+  check,
+  init,
+  make,
+  serve,
+  exportCommand,
+];
 
 const WRONG_USAGE = 2;
 const REFUSED = 3;

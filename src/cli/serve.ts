@@ -1,25 +1,11 @@
 import { InvalidArgumentError, Option } from 'commander';
-import { withDriverAdvice } from '../database/connection/drivers.js';
-import { IN_MEMORY } from '../database/connector.js';
 import { migrateProject, type ProjectDatabase } from '../project/project-database.js';
-import type { Project } from '../project/project.js';
-import { performFill } from '../seeder/fill.js';
-import type { RunOptions, RunReport } from '../seeder/run-options.js';
-import { stepsOf } from '../seeder/run-seeders.js';
-import { inRun, Run, type Step } from '../seeder/run.js';
+import type { Step } from '../seeder/run.js';
 import { reseed } from '../values/core/scope.js';
-import {
-  type CommandSpec,
-  configuredTables,
-  factoriesIfAny,
-  ifMissingFor,
-  readProject,
-  seedersIfAny,
-  targetFields,
-  withDatabase,
-} from './command.js';
+import { type CommandSpec, factoriesIfAny, ifMissingFor, readProject, targetFields, withDatabase } from './command.js';
 import { FLAGS, nameList, type RunFlags, runOptionsOf } from './flags.js';
-import { type Output, plural } from './output.js';
+import { plural } from './output.js';
+import { seedOrFill, withMemoryDatabase } from './throwaway.js';
 
 interface ServeFlags extends RunFlags {
   port: number;
@@ -33,35 +19,8 @@ function portNumber(text: string): number {
   throw new InvalidArgumentError('It must be a whole number from 0 to 65535.');
 }
 
-/** Without a driver for it, it fails: falling back on the configured database would break the flag's one promise. */
-function withMemoryDatabase(project: Project, work: (open: ProjectDatabase) => Promise<void>): Promise<void> {
-  const { drivers, advice } = project.connector.memory;
-  const inMemory = { ...project, location: { drivers, credentials: IN_MEMORY } };
-  return withDriverAdvice(withDatabase(inMemory, 'create', work), `--memory ${advice}`);
-}
-
 /** A seeder that always runs would add its rows at each start, or undo what was written through the API. */
 const onlyIfEmpty = (step: Step): Step => (step.when === 'always' ? { ...step, when: 'empty' } : step);
-
-async function seedWhatIsEmpty(
-  { database, schema }: ProjectDatabase,
-  project: Project,
-  factories: object,
-  options: RunOptions,
-  output: Output,
-): Promise<RunReport> {
-  const seeders = await seedersIfAny(project);
-  if (Object.keys(seeders).length === 0)
-    return performFill(database, schema, {
-      ...options,
-      factories,
-      skip: configuredTables(project, 'skip', schema, output),
-    });
-  return inRun(database, options, async (inner) => {
-    const steps = await stepsOf(inner, seeders, schema.registry, options);
-    return new Run({ ...options, views: schema.views }).perform(inner, steps.map(onlyIfEmpty));
-  });
-}
 
 /** From here on a signal is the normal way to end, and no longer an interruption. A second one does not wait. */
 function stopSignal(): Promise<void> {
@@ -105,7 +64,13 @@ export const serve: CommandSpec<ServeFlags> = {
       const server = createServer({ db: open.database.db, schema: open.schemaModule, factories, write, cors, env });
       await assertNotProtected(open.database);
       if (memory || flags.migrate) await migrateProject(open, project);
-      const report = await seedWhatIsEmpty(open, project, factories, options, output);
+      const report = await seedOrFill(
+        open,
+        project,
+        { ...options, factories },
+        output,
+        memory ? undefined : onlyIfEmpty,
+      );
       // What a POST generates follows the same settings as the seeded rows.
       reseed({ seed: report.seed, now: report.now, locale: options.locale });
 
@@ -118,7 +83,7 @@ export const serve: CommandSpec<ServeFlags> = {
       await stopped;
       await close();
     };
-    if (memory) await withMemoryDatabase(project, serveUntilStopped);
+    if (memory) await withMemoryDatabase(project, '--memory', serveUntilStopped);
     else await withDatabase(project, ifMissingFor(flags), serveUntilStopped);
   },
 };

@@ -1,0 +1,105 @@
+import { existsSync, mkdirSync, statSync } from 'node:fs';
+import { writeFile } from 'node:fs/promises';
+import { dirname, resolve } from 'node:path';
+import { Option } from 'commander';
+import type { Dump } from '../database/export/dumper.js';
+import { dumpOf, type Export, exportSince } from '../database/export/export.js';
+import { migrateProject, type ProjectDatabase } from '../project/project-database.js';
+import type { Project } from '../project/project.js';
+import type { RunReport } from '../seeder/run-options.js';
+import { invalid } from '../support/arguments.js';
+import { chunks } from '../support/collections.js';
+import { errorIn } from '../support/errors.js';
+import { type CommandSpec, factoriesIfAny, readProject } from './command.js';
+import { FLAGS, type RunFlags, runOptionsOf } from './flags.js';
+import { type Output, plural, sum } from './output.js';
+import { reportLines } from './report.js';
+import { seedOrFill, withMemoryDatabase } from './throwaway.js';
+
+interface ExportFlags extends RunFlags {
+  out?: string;
+}
+
+/** What the project's own files print must not end up in the SQL. */
+async function withStdoutAside<T>(work: () => Promise<T>): Promise<T> {
+  const { write } = process.stdout;
+  process.stdout.write = process.stderr.write.bind(process.stderr);
+  try {
+    return await work();
+  } finally {
+    process.stdout.write = write;
+  }
+}
+
+function assertMayWrite(out: string, { location }: Project): void {
+  if (existsSync(resolve(out)) && statSync(resolve(out)).isDirectory())
+    throw invalid(`--out must name a file, such as seed.sql, but "${out}" is a folder.`);
+  if (resolve(out) === location.path) throw invalid(`--out names the database itself. Name a file such as seed.sql.`);
+}
+
+async function seedAndExport(flags: ExportFlags, output: Output): Promise<{ report: RunReport; exported: Export }> {
+  const project = await readProject(flags, output, false);
+  if (flags.out !== undefined) assertMayWrite(flags.out, project);
+  const options = { ...runOptionsOf(flags, project, output), factories: await factoriesIfAny(project) };
+  const migrate = async (open: ProjectDatabase): Promise<Dump> => {
+    await migrateProject(open, project);
+    return dumpOf(open.database);
+  };
+  return withMemoryDatabase(project, 'export', async (open) => {
+    const migrated = await migrate(open);
+    const report = await seedOrFill(open, project, options, output);
+    const exported = await exportSince(open.database, migrated, () => withMemoryDatabase(project, 'export', migrate));
+    return { report, exported };
+  });
+}
+
+async function save(out: string, lines: readonly string[]): Promise<void> {
+  try {
+    mkdirSync(dirname(out), { recursive: true });
+    // In parts, since the whole may be longer than a string can be.
+    await writeFile(
+      out,
+      [...chunks(lines, 100)].map((part) => `${part.join('\n')}\n`),
+    );
+  } catch (error) {
+    throw errorIn(`Could not write ${out}`, error, 'INVALID_ARGUMENT');
+  }
+}
+
+export const exportCommand: CommandSpec<ExportFlags> = {
+  name: 'export',
+  summary: 'Seed a throw-away database, and write its rows as SQL',
+  example: 'export --out seed.sql',
+  flags: [
+    () => new Option('--out <file>', 'write here, and not to stdout'),
+    () => new Option('--migrate', 'implied: the throw-away database is always migrated'),
+    FLAGS.env,
+    FLAGS.seed,
+    FLAGS.now,
+    FLAGS.scale,
+    FLAGS.dryRun,
+    FLAGS.force,
+  ],
+
+  async run(flags, output) {
+    const { out, url, dryRun } = flags;
+    if (url) throw invalid('export seeds a throw-away database, and connects to no other. Leave --url out.');
+    const { report, exported } = await withStdoutAside(() => seedAndExport(flags, output));
+    if (dryRun) return output.result(report, reportLines(output, report, true));
+
+    const { statements, rows, warnings } = exported;
+    for (const { name, status, reason } of report.seeders)
+      if (status === 'skipped') output.note(`Skipped ${name}: ${reason}`);
+    for (const warning of warnings) output.note(warning);
+    const repeat = `furrow export --seed ${report.seed} --now ${report.now.toISOString()}`;
+    // D1's `exec` refuses a line that holds only a comment.
+    const lines = [
+      `/* For a migrated, empty database. From ${repeat} */ ${statements[0] ?? 'SELECT 1;'}`,
+      ...statements.slice(1),
+    ];
+    if (out === undefined) return output.result({ ...report, rows, statements }, lines);
+    await save(out, lines);
+    const summary = `${plural(sum(rows), 'row')} of ${plural(Object.keys(rows).length, 'table')}`;
+    output.result({ ...report, rows, out }, [`Wrote ${summary} to ${out}.`]);
+  },
+};

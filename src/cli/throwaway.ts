@@ -1,0 +1,41 @@
+// What `serve` and `export` share: a database in memory, and seeding it with whatever the project has.
+import { withDriverAdvice } from '../database/connection/drivers.js';
+import { IN_MEMORY } from '../database/connector.js';
+import type { ProjectDatabase } from '../project/project-database.js';
+import type { Project } from '../project/project.js';
+import { performFill } from '../seeder/fill.js';
+import type { RunOptions, RunReport } from '../seeder/run-options.js';
+import { stepsOf } from '../seeder/run-seeders.js';
+import { inRun, Run, type Step } from '../seeder/run.js';
+import { configuredTables, seedersIfAny, withDatabase } from './command.js';
+import type { Output } from './output.js';
+
+/** Without a driver for it, it fails in the name of `asker`, and never falls back on the configured database. */
+export function withMemoryDatabase<T>(
+  project: Project,
+  asker: string,
+  work: (open: ProjectDatabase) => Promise<T>,
+): Promise<T> {
+  const { drivers, advice } = project.connector.memory;
+  const inMemory = { ...project, location: { drivers, credentials: IN_MEMORY } };
+  return withDriverAdvice(withDatabase(inMemory, 'create', work), `${asker} ${advice}`);
+}
+
+/** By the project's seeders, or as `fill` does where there are none. */
+export async function seedOrFill(
+  { database, schema }: ProjectDatabase,
+  project: Project,
+  { factories, ...options }: RunOptions & { factories: object },
+  output: Output,
+  adjust = (step: Step): Step => step,
+): Promise<RunReport> {
+  const seeders = await seedersIfAny(project);
+  if (Object.keys(seeders).length === 0)
+    return performFill(database, schema, {
+      ...options,
+      factories,
+      skip: configuredTables(project, 'skip', schema, output),
+    });
+  const steps = stepsOf(seeders, schema.registry, options).map(adjust);
+  return inRun(database, options, (inner) => new Run(options).perform(inner, steps));
+}

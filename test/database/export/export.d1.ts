@@ -1,0 +1,65 @@
+import { drizzle } from 'drizzle-orm/d1';
+import fc from 'fast-check';
+import { Miniflare } from 'miniflare';
+import { afterAll, describe, expect, test } from 'vitest';
+import { defineFactory } from '../../../src/index.js';
+import { COLUMN_TYPES, everyType } from '../../support/column-types.js';
+import { onEachDatabase } from '../../support/databases.js';
+import { ddl } from '../../support/ddl.js';
+import { contentsOf, exportOf, SCENARIOS } from './scenarios.js';
+
+const unused = Array.from({ length: 20 }, (_, i) => `DB${i}`);
+const miniflare = new Miniflare({
+  modules: true,
+  script: 'export default {}',
+  host: '127.0.0.1',
+  cf: false,
+  d1Databases: [...unused],
+});
+afterAll(() => miniflare.dispose());
+
+async function migratedD1(migration) {
+  const d1 = await miniflare.getD1Database(unused.pop());
+  for (const statement of migration) await d1.prepare(statement).run();
+  return d1;
+}
+
+const WAYS = {
+  exec: (d1, statements) => d1.exec(`/* A comment. */ ${statements.join('\n')}`),
+  batch: (d1, statements) => d1.batch(statements.map((statement) => d1.prepare(statement))),
+};
+
+onEachDatabase(({ kit, open }) => {
+  describe.each(Object.entries(WAYS))("an export through D1's %s", (_, run) => {
+    test.each(Object.entries(SCENARIOS.sqlite))('%s', async (_, { migration, seed, then = [], tables }) => {
+      const migrated = async () => {
+        const database = await open();
+        await database.exec(...migration);
+        return database;
+      };
+      const { source, statements } = await exportOf(migrated, ({ exec }) => exec(...seed));
+      const d1 = await migratedD1(migration);
+      await run(d1, statements);
+      await source.exec(...then);
+      for (const statement of then) await d1.prepare(statement).run();
+      const query = async (text) => (await d1.prepare(text).all()).results;
+      expect(await contentsOf(query, tables, 'sqlite')).toEqual(await contentsOf(source.query, tables, 'sqlite'));
+    });
+
+    test('every type of column survives', async () => {
+      const things = kit.table('things', { id: kit.id(), ...everyType('sqlite') });
+      const values = Object.entries(COLUMN_TYPES.sqlite()).map(([name, [, value]]) => [name, value]);
+      const samples = fc.sample(fc.record(Object.fromEntries(values), { noNullPrototype: true }), {
+        numRuns: 500,
+        seed: 1,
+      });
+      const { source, statements } = await exportOf(
+        () => open({ things }),
+        ({ db }) => defineFactory(things).createMany(db, samples),
+      );
+      const d1 = await migratedD1(ddl(source.db, { things }));
+      await run(d1, statements);
+      expect(await drizzle(d1).select().from(things)).toEqual(await source.rows(things));
+    });
+  });
+}, 'sqlite');
