@@ -1,6 +1,7 @@
 // Tells an OpenAPI document with seeders from the other YAML and JSON files of a folder, without parsing any.
+import { createReadStream } from 'node:fs';
 import { open } from 'node:fs/promises';
-import { countLineEnds } from '../../seeder/fixture/encoding/decoding.js';
+import { countLineEnds, findLine } from '../../seeder/fixture/encoding/decoding.js';
 import { shortPath } from '../modules.js';
 import { documentFault, documentTooLarge, MAX_DOCUMENT_BYTES } from './limits.js';
 
@@ -13,6 +14,10 @@ const SEED = /x-seed["']?\s*:/;
 
 /** The ASCII in the bytes, whatever their encoding. */
 const asciiOf = (bytes: Buffer): string => bytes.toString('latin1').replaceAll('\0', '');
+
+async function* asciiChunks(file: string): AsyncGenerator<string> {
+  for await (const bytes of createReadStream(file)) yield asciiOf(bytes as Buffer);
+}
 
 /** YAML and JSON are Unicode, and both begin with an ASCII character or a byte-order mark. */
 function decode(bytes: Buffer, name: string): string {
@@ -28,7 +33,7 @@ function decode(bytes: Buffer, name: string): string {
   }
 }
 
-/** Nothing for a file that cannot hold an `x-seed`. Of a list or a large file, only the start is read. */
+/** Nothing for a file that cannot hold an `x-seed`. Of a list or a large fixture, only the start is read. */
 export async function readDocumentText(file: string): Promise<string | undefined> {
   const handle = await open(file);
   try {
@@ -36,7 +41,8 @@ export async function readDocumentText(file: string): Promise<string | undefined
     const head = asciiOf(buffer.subarray(0, bytesRead));
     if (LIST.test(head)) return undefined;
     if ((await handle.stat()).size > MAX_DOCUMENT_BYTES) {
-      if (VERSION.test(head) || SEED.test(head)) throw documentFault(shortPath(file), documentTooLarge());
+      const hasSeed = SEED.test(head) || (VERSION.test(head) && (await findLine(asciiChunks(file), /x-seed/)));
+      if (hasSeed) throw documentFault(shortPath(file), documentTooLarge());
       return undefined;
     }
     const bytes = await handle.readFile();

@@ -1,6 +1,7 @@
 import { FurrowError } from '../../support/errors.js';
 
-export const MAX_DOCUMENT_BYTES = 10 * 2 ** 20;
+/** YAML takes about a second for each MiB. */
+export const MAX_DOCUMENT_BYTES = 4 * 2 ** 20;
 /** How many values a document's YAML aliases may stand for, all together. */
 export const MAX_ALIASED_VALUES = 1_000_000;
 

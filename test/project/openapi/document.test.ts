@@ -42,6 +42,7 @@ test('other YAML and JSON files are ignored, valid or not, and need no schema', 
     'rows.yaml': '- openapi: 3.1.0\n  x-seed: [',
     'settings.yaml': 'a: [: {',
     'plain.yaml': 'openapi: 3.1.0\nbroken: [',
+    'long.yaml': `openapi: 3.1.0\n#${' '.repeat(4 * 2 ** 20)}`,
     'empty.json': '',
     'large.json': '{ "rows": [',
     'folder.json/a.txt': '',
@@ -59,7 +60,7 @@ test('a seeder is named by its file and its schema', async () => {
 const laughs = Array.from({ length: 30 }, (_, i) => `a${i + 1}: &a${i + 1} [*a${i}, *a${i}, *a${i}]\n`).join('');
 
 test.each([
-  ['its size', 'api.yaml', `${YAML}#${' '.repeat(10 * 2 ** 20)}`, /api\.yaml: .*10 MiB/],
+  ['its size', 'api.yaml', YAML.replace('\n', `\n#${' '.repeat(4 * 2 ** 20)}\n`), /api\.yaml: .*4 MiB/],
   ['nested brackets', 'api.yaml', `${YAML}deep: ${'['.repeat(1e6)}`, /line 7: .*100 levels/],
   ['nested lists', 'api.yaml', `${YAML}deep:\n${'- '.repeat(1e6)}a`, /line 8: .*100 levels/],
   ['nested JSON', 'api.json', `${JSON_TEXT.slice(0, -1)}, "deep": ${'['.repeat(1e6)}`, /100 levels/],
