@@ -19,7 +19,9 @@ const tokensOf = ({ sql }: Trigger): Token[] => tokenize(sql, SQLITE.lexicon);
 
 /** Without its comments and line ends. */
 function onOneLine(trigger: Trigger): string {
-  const spellings = tokensOf(trigger).map(({ start, end }, i, tokens) => {
+  const spellings = tokensOf(trigger).map(({ kind, value, start, end }, i, tokens) => {
+    // Wrangler finds the end of a trigger or a CASE only in capitals.
+    if (kind === 'word' && value.toLowerCase() === 'end' && tokens[i - 1]?.value !== '.') return ' END';
     const gap = start > (tokens[i - 1]?.end ?? start) ? ' ' : '';
     return gap + trigger.sql.slice(start, end);
   });

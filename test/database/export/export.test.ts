@@ -80,6 +80,15 @@ onEachDatabase(({ driver, dialect, kit, open }) => {
     expect(await source.query(`select name from sqlite_master where type = 'trigger'`)).toHaveLength(2);
   });
 
+  test.runIf(dialect === 'sqlite')('a trigger comes back on one line, with an END that Wrangler finds', async () => {
+    const migrated = migratedBy([
+      'create table a (n)',
+      'create trigger t after insert on a -- why\nbegin select 1;end',
+    ]);
+    const { statements } = await exportOf(migrated, ({ exec }) => exec('insert into a values (1)'));
+    expect(statements.at(-1)).toBe('CREATE TRIGGER t after insert on a begin select 1; END;');
+  });
+
   test.runIf(dialect === 'sqlite')('a row that is too long for D1 gets a warning', async () => {
     const migrated = migratedBy(['create table files (data blob)']);
     const { warnings } = await exportOf(migrated, ({ exec }) => exec('insert into files values (zeroblob(60000))'));
