@@ -36,6 +36,8 @@ export async function seedOrFill(
       factories,
       skip: configuredTables(project, 'skip', schema, output),
     });
-  const steps = stepsOf(seeders, schema.registry, options).map(adjust);
-  return inRun(database, options, (inner) => new Run(options).perform(inner, steps));
+  return inRun(database, options, async (inner) => {
+    const steps = await stepsOf(inner, seeders, schema.registry, options);
+    return new Run({ ...options, views: schema.views }).perform(inner, steps.map(adjust));
+  });
 }

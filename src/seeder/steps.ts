@@ -59,7 +59,7 @@ export function stepOf({ name, definition }: OrderedSeeder, atStart: LiveRegistr
     if (work.form === 'run') return callRun(database, name, work.run, tables, rows, options.scale ?? 1);
     if (work.form === 'script') {
       const run = (context: SeederContext): Promise<void> =>
-        runScript(work, context, registry, (inner, write) => inPipeline(inner, { registry }, write));
+        runScript(work, context, atStart, (inner, write) => inPipeline(inner, { registry: atStart }, write));
       return callRun(database, name, run, tables, rows, options.scale ?? 1);
     }
     rows[tables[0]!.id] = 0;
