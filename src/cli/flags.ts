@@ -72,7 +72,7 @@ export function runOptionsOf(
   output: Output,
 ): RunOptions & { willMigrate: boolean } {
   const { seed = config.seed, now = config.now, env, scale, force, dryRun } = flags;
-  const { locale, batchSize, rebuildIndexes } = config;
+  const { locale, tenant, members, batchSize, rebuildIndexes } = config;
   const willMigrate = Boolean(dryRun && flags.migrate);
   return {
     seed,
@@ -82,6 +82,8 @@ export function runOptionsOf(
     force,
     dryRun,
     locale,
+    tenant,
+    members,
     batchSize,
     rebuildIndexes,
     willMigrate,

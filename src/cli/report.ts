@@ -1,10 +1,12 @@
+import type { FillReport } from '../seeder/filling/options.js';
 import type { RunReport, SeederResult } from '../seeder/run-options.js';
 import { formatCount, formatTime, type Output, plural, sum } from './output.js';
 
-function detailOf({ name, status, reason, rows }: SeederResult): string {
+function detailOf({ name, status, reason, error, rows }: SeederResult): string {
+  if (error) return 'it could not be filled; see below';
   const tables = Object.entries(rows).filter(([, count]) => count > 0);
   if (status === 'skipped' || (reason && reason !== 'dry run')) return reason!;
-  return tables.every(([table]) => table === name)
+  return tables.every(([table]) => table === name.replace(/ \(login\)$/, ''))
     ? ''
     : tables.map(([table, count]) => `${table} ${formatCount(count)}`).join(', ');
 }
@@ -36,4 +38,19 @@ export function reportLines(
   const table =
     rows.length > 0 ? [...output.table([subject, 'Status', 'Rows', 'Time', ''], rows, [2, 3], statusStyle), ''] : [];
   return [...table, `${outcome} ${output.paint('dim', repeat)}`];
+}
+
+/** Why each table was skipped in a run that kept going. */
+export function failureLines({ seeders }: RunReport): string[] {
+  const failed = seeders.filter(({ error }) => error);
+  if (failed.length === 0) return [];
+  return [
+    '',
+    `${plural(failed.length, 'table')} could not be filled:`,
+    ...failed.map(({ name, reason }) => `  ${name}: ${reason}`),
+  ];
+}
+
+export function tenantLines({ tenant, members }: Pick<FillReport, 'tenant' | 'members'>): string[] {
+  return tenant ? ['', `The tenant is ${tenant}${members ? `, with its members in ${members}` : ''}.`] : [];
 }

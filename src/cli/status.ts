@@ -1,3 +1,4 @@
+import { schemaToFill, tenantFields } from '../seeder/fill.js';
 import { Option } from 'commander';
 import type { Project } from '../project/project.js';
 import { loadSchemaFiles } from '../project/schema-files.js';
@@ -9,7 +10,7 @@ import { performSeeders } from '../seeder/run-seeders.js';
 import { type CommandSpec, readProject, seedersIfAny, targetFields, withDatabase } from './command.js';
 import { FLAGS, type RunFlags } from './flags.js';
 import { formatCount, type Output } from './output.js';
-import { statusOf, statusStyle } from './report.js';
+import { statusOf, statusStyle, tenantLines } from './report.js';
 
 /** The seeders and what each waits for; or, in a project without any, the tables. */
 async function graphOf(project: Project): Promise<string> {
@@ -38,7 +39,9 @@ async function showStatus(project: Project, flags: RunFlags, output: Output): Pr
     const env = environmentOf(flags);
     const isProtected = await database.isProtected();
     const tables = await database.countEach(orderTables(schema.tables).order);
-    const plan = await performSeeders(database, seeders, schema, { env, dryRun: true });
+    const { tenant, members } = project.config;
+    const plan = await performSeeders(database, seeders, schema, { env, tenant, members, dryRun: true });
+    const { tenancy } = await database.undone((inner) => schemaToFill(inner, schema, { tenant, members }));
     const results = plan.seeders.map((seeder) => ({
       ...seeder,
       reason: seeder.status === 'skipped' ? seeder.reason : undefined,
@@ -55,6 +58,7 @@ async function showStatus(project: Project, flags: RunFlags, output: Output): Pr
         ...targetFields(target),
         env,
         protected: isProtected,
+        ...tenantFields(tenancy),
         seeders: results.map(({ name, status, reason }) => ({ name, willRun: status === 'ran', reason })),
         tables,
       },
@@ -66,6 +70,7 @@ async function showStatus(project: Project, flags: RunFlags, output: Output): Pr
           : ['There are no seeders.']),
         '',
         ...output.table(['Table', 'Rows'], tableRows, [1]),
+        ...tenantLines(tenantFields(tenancy)),
       ],
     );
   });

@@ -106,6 +106,8 @@ export interface Adapter {
   /** Where there are materialised views: Drizzle's object for one, and refreshing those that the role owns. */
   declareView?(view: CatalogTable): Promise<object>;
   refreshViews?(connection: Connection, views: readonly ViewName[]): Promise<void>;
+  /** A function that hashes a password in the database, if that has one. */
+  bcrypt?(connection: Connection, cost: number): Promise<((password: string) => Promise<string>) | undefined>;
   /** Where constraints can wait for COMMIT: runs their checks now, and leaves them waiting. */
   checkDeferred?(connection: Connection): Promise<void>;
 

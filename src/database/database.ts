@@ -25,7 +25,9 @@ import {
   countRows,
   evaluateDefault,
   findRows,
+  firstRows,
   hasRows,
+  highest,
   idRun,
   sample,
   type SampleStart,
@@ -132,6 +134,10 @@ export class Database {
   /** The same for a database and its transactions. */
   get identity(): object {
     return this.connection.db.dialect;
+  }
+
+  get isInTransaction(): boolean {
+    return this.adapter.isInTransaction(this.connection);
   }
 
   assertHolds(table: Table): void {
@@ -280,6 +286,14 @@ export class Database {
     wanted = columns[0]!.table.columns,
   ): Promise<Row[]> {
     return findRows(this.connection, columns, keys, wanted);
+  }
+
+  firstRows(table: Table, selection: Selection, limit: number): Promise<Row[]> {
+    return firstRows(this.connection, table, selection, limit);
+  }
+
+  highest(column: Column, selection: Selection): Promise<number> {
+    return highest(this.connection, column, selection);
   }
 
   idRun(columns: readonly Column[]): Promise<{ first: number; size: number } | undefined> {

@@ -1,3 +1,4 @@
+import { isTable } from '../schema/internals.js';
 import type { DrizzleDatabase } from '../database/connection/connection.js';
 import { plainRegistry } from '../schema/registry.js';
 import type { DrizzleTable, Row } from '../schema/model.js';
@@ -34,6 +35,12 @@ function assertChildCount(count: Count): void {
   assertDistribution(count.distribution);
 }
 
+function joinRecipe(through: unknown): Recipe | undefined {
+  const recipe = isTable(through) ? blankRecipe(through) : recipeOf(through);
+  if (recipe || through === undefined) return recipe;
+  throw invalid(`has(): through must be the join table or its factory, but is ${show(through)}.`);
+}
+
 /** The methods of `Factory`, without its types. Traits go on a prototype in between. */
 class Methods {
   declare readonly [RECIPE]: Recipe;
@@ -56,15 +63,24 @@ class Methods {
     return refine(this, { traits: { ...this[RECIPE].traits, ...traits } });
   }
 
-  has(given: unknown, count: Count = 1, options: { via?: string } = {}): Methods {
+  has(
+    given: unknown,
+    amount: Count | readonly AnyLayer[] = 1,
+    options: { via?: string; through?: unknown } = {},
+  ): Methods {
     const child = typeof given === 'function' ? (given as (parent: Row) => unknown) : recipeOf(given);
     if (!child) {
       const hint = given === undefined ? ' If the two files import each other, write has(() => factory).' : '';
       throw invalid(`has() takes a factory, or a function that returns one, but got ${show(given)}.${hint}`);
     }
+    const layers: AnyLayer[] | undefined = Array.isArray(amount) ? [...amount] : undefined;
+    const count = layers?.length ?? (amount as Count);
     assertChildCount(count);
-    assertOptions(options, ['via'], 'has()');
-    return refine(this, { children: [...this[RECIPE].children, { child, count, via: options.via }] });
+    if (typeof child !== 'function')
+      for (const layer of layers ?? []) assertLayer(plainRegistry.table(child.table), layer);
+    assertOptions(options, ['via', 'through'], 'has()');
+    const children = { child, count, layers, via: options.via, through: joinRecipe(options.through) };
+    return refine(this, { children: [...this[RECIPE].children, children] });
   }
 
   recycle(table: DrizzleTable, rows?: Row | readonly Row[]): Methods {

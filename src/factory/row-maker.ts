@@ -1,3 +1,4 @@
+import { Ordinals } from './row/ordinals.js';
 import type { TableRegistry } from '../schema/registry.js';
 import type { Column } from '../schema/model.js';
 import type { Scope } from '../values/core/scope.js';
@@ -5,7 +6,7 @@ import type { TakenKeys } from './constraints/taken-keys.js';
 import { Linker } from './parents/linker.js';
 import type { ParentPolicy } from './parents/policy.js';
 import type { Draft } from './row/draft.js';
-import type { DatabaseValues, RowEnvironment } from './row/environment.js';
+import type { AncestorSource, DatabaseValues, RowEnvironment } from './row/environment.js';
 import { runAfterBuild } from './row/hooks.js';
 
 /** One kind of constraint. False if it has changed the row, which is then looked at again from the start. */
@@ -17,6 +18,7 @@ export interface RowMakerParts {
   readonly scope: Scope;
   readonly registry: TableRegistry;
   readonly databaseValues: DatabaseValues;
+  readonly ancestors: AncestorSource;
   readonly policy: ParentPolicy;
   readonly taken: TakenKeys;
   readonly enforcers: readonly Enforcer[];
@@ -27,12 +29,19 @@ export class RowMaker implements RowEnvironment {
   readonly scope: Scope;
   readonly registry: TableRegistry;
   readonly databaseValues: DatabaseValues;
+  readonly ancestors: AncestorSource;
+  readonly ordinals = new Ordinals();
   readonly makesParents: boolean;
   private readonly linker: Linker;
   private readonly built = new WeakSet<Draft>();
 
   constructor(private readonly parts: RowMakerParts) {
-    ({ scope: this.scope, registry: this.registry, databaseValues: this.databaseValues } = parts);
+    ({
+      scope: this.scope,
+      registry: this.registry,
+      databaseValues: this.databaseValues,
+      ancestors: this.ancestors,
+    } = parts);
     this.makesParents = parts.policy.makesParents;
     this.linker = new Linker(parts.policy);
   }
@@ -56,6 +65,7 @@ export class RowMaker implements RowEnvironment {
       runAfterBuild(draft);
     }
     this.parts.taken.claim(draft);
+    this.ordinals.noteComplete(draft);
     draft.finish();
   }
 

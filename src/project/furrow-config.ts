@@ -1,8 +1,9 @@
+import type { Hash } from '../seeder/login/options.js';
 import type { WriteOptions } from '../factory/define/types.js';
 import { isPlainObject, show } from '../support/arguments.js';
 import { messageOf } from '../support/errors.js';
 import { didYouMean } from '../support/suggestion.js';
-import { type RandomOptions, Scope } from '../values/core/scope.js';
+import { type RandomOptions, Scope, type TenantOptions } from '../values/core/scope.js';
 
 /**
  * The contents of `furrow.config.ts`. Paths are relative to that file.
@@ -10,7 +11,7 @@ import { type RandomOptions, Scope } from '../values/core/scope.js';
  * @example
  * const config: FurrowConfig = { seeders: 'db/seeders', locale: 'de' };
  */
-export interface FurrowConfig extends RandomOptions, WriteOptions {
+export interface FurrowConfig extends RandomOptions, TenantOptions, WriteOptions {
   /** Default: `seeders`. */
   seeders?: string;
   /** Default: `factories`. */
@@ -21,6 +22,8 @@ export interface FurrowConfig extends RandomOptions, WriteOptions {
   keep?: readonly string[];
   /** Tables that `furrow fill` always leaves as they are. */
   skip?: readonly string[];
+  /** How `furrow fill --login` hashes the password. Default: with the project's own library. */
+  hash?: Hash;
 }
 
 /**
@@ -63,6 +66,9 @@ const RULES: Record<keyof FurrowConfig, Rule> = {
   seed: random,
   now: random,
   locale: random,
+  tenant: random,
+  members: random,
+  hash: expecting('a function', (value) => typeof value === 'function'),
   batchSize: expecting('a whole number of 1 or more', (value) => Number.isSafeInteger(value) && (value as number) > 0),
   rebuildIndexes: expecting('true or false', (value) => typeof value === 'boolean'),
 };

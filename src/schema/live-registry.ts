@@ -1,22 +1,39 @@
 import { entry } from '../support/collections.js';
 import type { Catalog, CatalogTable } from './catalog.js';
 import { type MergeContext, mergeTable, unknownTable } from './merge.js';
-import type { Column, DrizzleTable, Table } from './model.js';
+import type { Column, DrizzleTable, ForeignKey, Table } from './model.js';
 import type { DeclaredRegistry, TableRegistry } from './registry.js';
 
 /** Models tables as the database has them. */
 export class LiveRegistry implements TableRegistry, MergeContext {
-  private readonly tables = new WeakMap<DrizzleTable, Table>();
+  private readonly models = new WeakMap<DrizzleTable, Table>();
+  private all: Table[] | undefined;
   private known: Map<CatalogTable | undefined, DrizzleTable> | undefined;
 
   constructor(
     readonly declared: DeclaredRegistry,
     readonly catalog: Catalog,
     readonly realName: (column: Column) => string,
+    /** May change the keys that the schema and the catalog give a table. */
+    readonly reviseKeys: (table: Table, keys: ForeignKey[]) => ForeignKey[] = (_table, keys) => keys,
   ) {}
 
+  /** All of the application's, each once. */
+  get tables(): readonly Table[] {
+    if (this.all) return this.all;
+    const { catalog, declared } = this;
+    const own = declared.known
+      .map((drizzle) => declared.table(drizzle))
+      .filter(({ dialect }) => dialect === catalog.dialect);
+    const live = catalog.tables.filter(({ kind, behaviour }) => kind === 'table' && !behaviour.notFillable);
+    const byId = new Map<string, Table>();
+    for (const table of [...own.map((one) => this.merged(one)), ...live.map(({ id }) => this.target(id)!)])
+      entry(byId, table.id, () => table);
+    return (this.all = [...byId.values()].sort((a, b) => (a.id < b.id ? -1 : 1)));
+  }
+
   table(drizzle: DrizzleTable): Table {
-    return this.tables.get(drizzle) ?? this.merged(this.declared.table(drizzle));
+    return this.models.get(drizzle) ?? this.merged(this.declared.table(drizzle));
   }
 
   column(drizzle: object): Column {
@@ -26,7 +43,7 @@ export class LiveRegistry implements TableRegistry, MergeContext {
 
   merged(declared: Table): Table {
     const live = declared.dialect === this.catalog.dialect ? this.catalog.find(declared) : undefined;
-    return entry(this.tables, declared.drizzle, () => mergeTable(declared, live ?? unknownTable(declared), this));
+    return entry(this.models, declared.drizzle, () => mergeTable(declared, live ?? unknownTable(declared), this));
   }
 
   /** Whether these tables, with their parents, include all the others. */

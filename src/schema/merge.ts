@@ -14,6 +14,7 @@ export interface MergeContext {
   /** The merged model of a declared table, and of one in the catalog. */
   merged(declared: Table): Table;
   target(id: string): Table | undefined;
+  reviseKeys(table: Table, keys: ForeignKey[]): ForeignKey[];
 }
 
 function mergeDefault(declared: Column, live: CatalogColumn, type: ColumnType): ColumnDefault | undefined {
@@ -65,7 +66,10 @@ class Merge {
     const columnsByProperty = new Map<string, Column>();
     const liveColumns = new Map(live.columns.map((column) => [this.fold(column.name), column]));
     const [primaryKey, uniqueKeys] = [lazy(() => this.primaryKey()), lazy(() => this.uniqueKeys())];
-    const [foreignKeys, checks] = [lazy(() => this.foreignKeys()), lazy(() => this.checks())];
+    const [foreignKeys, checks] = [
+      lazy(() => context.reviseKeys(this.table, this.foreignKeys())),
+      lazy(() => this.checks()),
+    ];
     const addsRules = lazy(() => this.addsRules());
     const undeclaredRequired: string[] = [];
     const { dialect, schema, name, id, drizzle } = declared;

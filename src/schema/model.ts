@@ -125,6 +125,8 @@ export interface UniqueKey {
   readonly collations?: readonly (string | undefined)[];
   /** Whether its SQL is the database's own. */
   readonly isLive?: boolean;
+  /** Whether only furrow would like it to hold, and a row may break it if it must. */
+  readonly isWish?: boolean;
 }
 
 export interface Check {

@@ -22,6 +22,7 @@ export class DeclaredRegistry implements TableRegistry, TableLookup {
   constructor(
     readonly relations: readonly Relation[] = [],
     readonly known: readonly DrizzleTable[] = [],
+    readonly exportNames: ReadonlyMap<string, DrizzleTable> = new Map(),
   ) {}
 
   table(source: DrizzleTable): Table {
@@ -46,6 +47,10 @@ export function assertTable(value: unknown): DrizzleTable {
 /** Knows constraints only. */
 export const plainRegistry = new DeclaredRegistry();
 
+function tablesByName(entries: readonly [string, unknown][]): Map<string, DrizzleTable> {
+  return new Map(entries.toReversed().filter((named): named is [string, DrizzleTable] => isTable(named[1])));
+}
+
 const databaseRegistries = new WeakMap<object, DeclaredRegistry>();
 
 /** Also knows the relations that were passed to `drizzle()`. */
@@ -56,7 +61,9 @@ export function registryOf(db: object): DeclaredRegistry {
     const relations = relationsOfConfig(config);
     const declared: unknown[] = Object.values((db as Internal)._.fullSchema ?? {});
     const known = [...declared, ...Object.values<Internal>(config).map((entry) => entry?.table)].filter(isTable);
-    return relations.length + known.length > 0 ? new DeclaredRegistry(relations, known) : plainRegistry;
+    return relations.length + known.length > 0
+      ? new DeclaredRegistry(relations, known, tablesByName(Object.entries((db as Internal)._.fullSchema ?? {})))
+      : plainRegistry;
   });
 }
 
@@ -84,7 +91,11 @@ export function readSchema(module: unknown, base: DeclaredRegistry = plainRegist
   const all = [...entries, ...nested];
   const relations = all.flatMap(([, value]) => relationsOfExport(value));
   const values = all.map(([, value]) => value);
-  const registry = new DeclaredRegistry([...base.relations, ...relations], [...values.filter(isTable), ...base.known]);
+  const registry = new DeclaredRegistry(
+    [...base.relations, ...relations],
+    [...values.filter(isTable), ...base.known],
+    tablesByName(all),
+  );
 
   const byId = new Map<string, Table>();
   const exports = new Map<string, Table>();

@@ -1,69 +1,32 @@
 import type { DrizzleDatabase } from '../database/connection/connection.js';
 import { Database } from '../database/database.js';
-import { FillingParents, type FillRules } from '../factory/parents/policies/filling.js';
-import { factoriesIn } from '../factory/factory-check.js';
 import { deferOneOf } from '../factory/parents/cycles.js';
-import { Plan } from '../factory/row/plan.js';
-import { blankRecipe, type Recipe, recipeOf } from '../factory/define/recipe.js';
-import { findTable, readSchema, type AnySchema, type Schema } from '../schema/registry.js';
-import { orderTables, requiredPath, withParents } from '../schema/graph.js';
+import { tenancyOf } from '../inference/tenancy/detection.js';
+import type { Tenancy } from '../inference/tenancy/tenancy.js';
+import { requiredPath, withParents } from '../schema/graph.js';
 import { isRequired } from '../schema/keys.js';
-import type { DrizzleTable, ForeignKey, Table } from '../schema/model.js';
-import { findSharedColumns } from '../schema/shared-columns.js';
-import { assertCount, invalid, isPlainObject, show } from '../support/arguments.js';
-import { entry } from '../support/collections.js';
+import type { LiveRegistry } from '../schema/live-registry.js';
+import type { ForeignKey, Table } from '../schema/model.js';
+import { readSchema, remodel, type Schema } from '../schema/registry.js';
+import { invalid, show } from '../support/arguments.js';
 import { FurrowError } from '../support/errors.js';
-import { backfill } from './backfill.js';
-import { assertRunOptions, type RunOptions, type RunReport, scaled } from './run-options.js';
+import { Scope, type TenantOptions } from '../values/core/scope.js';
+import { backfill } from './filling/backfill.js';
+import { Filler } from './filling/filler.js';
+import { withGuessedLinks } from './filling/guessed-links.js';
+import {
+  countsByTable,
+  FILL_OPTIONS,
+  type FillOptions,
+  type FillReport,
+  recipesByTable,
+  tablesIn,
+} from './filling/options.js';
+import { Login } from './login/login.js';
+import { assertLogin, withoutPassword } from './login/options.js';
+import { SUPABASE_USERS } from './login/schemes.js';
+import { assertRunOptions, scaled } from './run-options.js';
 import { inRun, Run, type RunSettings, type Step } from './run.js';
-import { inPipeline } from './steps.js';
-
-/**
- * Tables are named by their export name or their SQL name.
- *
- * @example
- * const options: FillOptions = { count: 20, counts: { posts: 500 }, skip: ['auditLog'] };
- */
-export interface FillOptions extends RunOptions {
-  /** Rows for each table. Default: 50. */
-  count?: number;
-  counts?: Readonly<Record<string, number>>;
-  /** Factories to fill their tables through, in an object or an array. */
-  factories?: object;
-  /** Tables to leave as they are. */
-  skip?: readonly (string | DrizzleTable)[];
-}
-
-export function tablesIn(schema: AnySchema, names: unknown, option: string): Table[] {
-  if (names !== undefined && !Array.isArray(names))
-    throw invalid(`${option} must be an array of tables or their names, but is ${show(names)}.`);
-  return (names ?? []).map((name: string | DrizzleTable) => findTable(schema, name, option));
-}
-
-/** Each table's factory, by table id. Of several for one table, the first counts. */
-export function recipesByTable({ registry }: AnySchema, factories: object | undefined): Map<string, Recipe> {
-  const recipes = new Map<string, Recipe>();
-  if (
-    factories === undefined ||
-    (typeof factories === 'object' && !recipeOf(factories) && Object.keys(factories).length === 0)
-  )
-    return recipes;
-  for (const [, factory] of factoriesIn(factories))
-    entry(recipes, registry.table(recipeOf(factory)!.table).id, () => recipeOf(factory)!);
-  return recipes;
-}
-
-function countsByTable(schema: AnySchema, options: FillOptions): (table: Table) => number {
-  const { count = 50, counts = {} } = options;
-  assertCount(count, 'count');
-  if (!isPlainObject(counts)) throw invalid(`counts must be an object such as { users: 10 }, but is ${show(counts)}.`);
-  const byTable = new Map<Table, number>();
-  for (const [name, own] of Object.entries(counts)) {
-    assertCount(own, `counts.${name}`);
-    byTable.set(findTable(schema, name, 'counts'), own);
-  }
-  return (table) => scaled(byTable.get(table) ?? count, options);
-}
 
 /** Finds a required cycle that cannot be filled before any row is written. */
 async function assertCyclesCanClose(database: Database, closing: readonly ForeignKey[]): Promise<void> {
@@ -85,69 +48,89 @@ export async function assertMayFill(database: Database): Promise<void> {
   );
 }
 
-export async function performFill(
+/** The schema as `fill` sees it: as the database has it, with the links that it guesses. It needs a transaction. */
+export async function schemaToFill(
   database: Database,
   exported: Schema,
-  options: FillOptions & RunSettings,
-): Promise<RunReport> {
-  return inRun(database, options, async (inner) => {
-    const live = await inner.liveSchema(exported); // A parent that the module does not export has to be filled too.
-    const schema = { ...live, tables: withParents(live.tables) };
-    const countOf = countsByTable(schema, options);
-    const skipped = tablesIn(schema, options.skip, 'skip');
-    const named = options.only && tablesIn(schema, options.only, 'only');
-    const tables = named ? withParents(named) : schema.tables;
-    const { order, closing } = orderTables(tables);
+  { skip, tenant, members }: Pick<FillOptions, 'skip'> & TenantOptions,
+): Promise<{ schema: Schema<LiveRegistry>; tenancy: Tenancy | undefined }> {
+  const live = await database.liveSchema(exported);
+  const skipped = tablesIn({ ...live, tables: withParents(live.tables) }, skip, 'skip');
+  const targets = new Set(
+    live.tables.filter((table) => !skipped.includes(table) && !table.behaviour.notFillable).map(({ id }) => id),
+  );
+  const registry = withGuessedLinks(live.registry, ({ id }) => targets.has(id));
+  return { schema: remodel(live, registry), tenancy: tenancyOf(registry, new Scope({ tenant, members }).tenantNames) };
+}
 
-    const given = recipesByTable(schema, options.factories);
-    const recipes = new Map<Table, Recipe>();
-    const recipeFor = (table: Table): Recipe =>
-      entry(recipes, table, () => ({ ...(given.get(table.id) ?? blankRecipe(table.drizzle)), rich: true }));
-    const isUnset = ({ table, columns }: ForeignKey): boolean =>
-      columns.every(
-        ({ index, notNull }) => notNull || Plan.of(schema.registry, recipeFor(table)).cells[index]!.kind === 'parent',
-      );
-    const postponed = closing.filter((key) => !isRequired(key) && isUnset(key));
-    const fill: FillRules = { postponed: new Set(postponed), sharedColumns: findSharedColumns(tables), recipeFor };
+export const tenantFields = (tenancy: Tenancy | undefined): Pick<FillReport, 'tenant' | 'members'> => ({
+  tenant: tenancy?.tenant.id ?? null,
+  members: tenancy?.members?.table.id ?? null,
+});
 
-    const run = new Run({
-      ...options,
-      views: schema.views,
-      only: named?.map(({ id }) => id),
-      untouchable: new Map(skipped.map(({ id }) => [id, `"${id}" is listed in skip`])),
-    });
-    const filled = new Set<Table>();
-    const stepFor = (table: Table): Step => ({
+type FillSettings = FillOptions & RunSettings & { readonly root?: string };
+
+async function fillInRun(database: Database, exported: Schema, options: FillSettings): Promise<FillReport> {
+  await assertMayFill(database);
+  // No key need lead there.
+  if (options.login) await database.catalog([SUPABASE_USERS], true);
+  const { schema, tenancy } = await schemaToFill(database, exported, options);
+  // A parent that the module does not export has to be filled too.
+  const whole = { ...schema, tables: withParents(schema.tables) };
+  const counts = countsByTable(whole, options);
+  const named = options.only && tablesIn(whole, options.only, 'only');
+  const tables = named ? withParents(named) : whole.tables;
+  const untouchable = new Map<string, string>([
+    ...tables.flatMap(({ id, behaviour: { notFillable } }) => (notFillable ? [[id, notFillable] as const] : [])),
+    ...tablesIn(whole, options.skip, 'skip').map(({ id }) => [id, `"${id}" is listed in skip`] as const),
+  ]);
+  const login =
+    options.login &&
+    (await Login.prepare(database, whole, tenancy, { ...options.login, root: options.root, untouchable }));
+  const filler = new Filler({ schema, tables, factories: recipesByTable(schema, options.factories), tenancy, login });
+  const run = new Run({ ...options, only: named?.map(({ id }) => id), untouchable });
+
+  const filled = new Set<Table>();
+  const stepFor = (table: Table): Step => {
+    const count = scaled(counts.get(table) ?? options.count ?? 50, options);
+    return {
       name: table.id,
       tables: [table],
       when: 'empty',
       environments: undefined,
-      total: countOf(table),
+      total: count,
       async perform(inner, rows) {
-        rows[table.id] = 0;
-        // Rows that an earlier table had made here count.
         const isFresh = run.began(table) === 'empty';
-        const count = Math.max(0, countOf(table) - (isFresh ? await inner.count(table) : 0));
+        const remark = await filler.fill(inner, table, { count, isNamed: counts.has(table), isFresh }, rows);
         if (isFresh) filled.add(table);
-        await inPipeline(
-          inner,
-          { registry: schema.registry, policy: (tools) => new FillingParents(tools, fill), stopsWhenFull: true },
-          (pipeline) => pipeline.run(pipeline.draftsOf(recipeFor(table), { count }), count),
-        );
-        return rows[table.id]! < count ? 'its unique keys allow no more rows' : undefined;
+        return remark;
       },
-    });
+    };
+  };
 
-    await assertMayFill(inner);
-    if (!options.dryRun)
-      await assertCyclesCanClose(
-        inner,
-        closing.filter((key) => !skipped.includes(key.table)),
-      );
-    const report = await run.perform(inner, order.map(stepFor));
-    for (const key of postponed) if (filled.has(key.table)) await backfill(inner, key, run.scope);
-    return report;
-  });
+  if (!options.dryRun && !options.keepGoing)
+    await assertCyclesCanClose(
+      database,
+      filler.closing.filter((key) => !untouchable.has(key.table.id)),
+    );
+  const steps = filler.order.map(stepFor);
+  const report = await run.perform(database, login?.addSteps(steps, filler) ?? steps);
+  const done = [...filled].filter(({ id }) => !report.seeders.some(({ name, error }) => name === id && error));
+  for (const key of filler.postponed) if (done.includes(key.table)) await backfill(database, key, tenancy, run.scope);
+  if (report.seeders.some(({ rows }) => Object.values(rows).some(Boolean)) && !options.dryRun)
+    await database.refreshViews(schema.views);
+  const guessed = done.flatMap((table) => filler.guessedLinks(table));
+  return { ...report, guessed, ...tenantFields(tenancy), ...(login?.report && { login: login.report }) };
+}
+
+/** `root` is the project's folder, where its libraries are looked for. */
+export function performFill(database: Database, exported: Schema, options: FillSettings): Promise<FillReport> {
+  const { login, keepGoing = false } = options;
+  if (typeof keepGoing !== 'boolean') throw invalid(`keepGoing must be true or false, but is ${show(keepGoing)}.`);
+  if (login !== undefined) assertLogin(login);
+  return inRun(database, options, (inner) => fillInRun(inner, exported, options)).catch((error: unknown) =>
+    Promise.reject(login ? withoutPassword(error, login.password) : error),
+  );
 }
 
 /**
@@ -155,10 +138,10 @@ export async function performFill(
  *
  * @example
  * import * as schema from './schema.js';
- * await fill(db, schema, { count: 100 });
+ * await fill(db, schema, { count: 100, login: { email: 'me@example.com', password: 'sesame' } });
  */
-export async function fill(db: DrizzleDatabase, schema: object, options: FillOptions = {}): Promise<RunReport> {
-  assertRunOptions(options, 'fill', ['count', 'counts', 'factories', 'skip']);
+export async function fill(db: DrizzleDatabase, schema: object, options: FillOptions = {}): Promise<FillReport> {
+  assertRunOptions(options, 'fill', FILL_OPTIONS);
   const database = Database.of(db);
   return performFill(database, readSchema(schema, database.registry), options);
 }

@@ -1,4 +1,6 @@
 // Which tables a seeder writes to, and which it needs rows in, as far as can be told without running it.
+import { withKnownParents } from '../factory/define/known-row.js';
+import type { Tenancy } from '../inference/tenancy/tenancy.js';
 import { stub } from '../factory/calls/build.js';
 import { isExisting } from '../factory/define/existing.js';
 import { Plan } from '../factory/row/plan.js';
@@ -24,14 +26,20 @@ export class Footprint {
     { work, tables }: Definition,
     private readonly registry: TableRegistry,
     private readonly probes: boolean,
+    private readonly tenancy: () => Tenancy | undefined,
   ) {
-    const recipes = work.form === 'factory' ? [work.recipe] : tables.map((table) => blankRecipe(table));
+    const recipes =
+      work.form === 'factory'
+        ? [work.recipe]
+        : work.form === 'known'
+          ? withKnownParents(work.rows).map(({ recipe }) => recipe)
+          : tables.map((table) => blankRecipe(table));
     for (const recipe of recipes) this.visit(recipe, [], true);
     if (work.form === 'script') {
       for (const table of work.adds) this.visit(blankRecipe(table), [], true);
       for (const table of work.reads) this.need(registry.table(table), STRENGTHS.requiredByChild);
     }
-    if (work.form !== 'run') return;
+    if (work.form !== 'run' && work.form !== 'known') return;
     for (const id of this.fills) this.needs.delete(id);
   }
 
@@ -60,6 +68,9 @@ export class Footprint {
       const isGiven = key.columns.some(({ index }) => cells[index]!.given);
       this.needWithParents(key.target, isRequired(key) || isGiven ? required : STRENGTHS.optional);
     }
+    const tenancy = this.probes && table.foreignKeys.length > 1 ? this.tenancy() : undefined;
+    if (tenancy?.members && tenancy.personKeysOf(table).length > 0)
+      this.need(tenancy.members.table, STRENGTHS.optional);
     for (const { given } of cells) {
       if (!isExisting(given)) {
         if (given) this.visit(given, path, false);
@@ -68,6 +79,7 @@ export class Footprint {
     for (const children of recipe.children) {
       const child = this.childOf(recipe, children);
       if (child) this.visit(child, path, true);
+      if (children.through) this.visit(children.through, path, true);
     }
   }
 

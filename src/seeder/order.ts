@@ -1,3 +1,4 @@
+import type { Tenancy } from '../inference/tenancy/tenancy.js';
 import type { TableRegistry } from '../schema/registry.js';
 import { Precedence } from '../schema/graph.js';
 import { invalid, show } from '../support/arguments.js';
@@ -53,7 +54,12 @@ function nameOfEarlier(earlier: unknown, name: string, definitions: ReadonlyMap<
 }
 
 /** By `after` and the foreign keys of the tables that each fills, then by name. */
-export function orderSeeders(seeders: unknown, registry: TableRegistry, only?: readonly string[]): OrderedSeeder[] {
+export function orderSeeders(
+  seeders: unknown,
+  registry: TableRegistry,
+  only?: readonly string[],
+  tenancy: () => Tenancy | undefined = () => undefined,
+): OrderedSeeder[] {
   const definitions = readSeeders(seeders);
   const names = [...definitions.keys()];
   for (const name of only ?? []) if (!definitions.has(name)) throw unknownSeeder(name, names);
@@ -69,7 +75,7 @@ export function orderSeeders(seeders: unknown, registry: TableRegistry, only?: r
 
   const footprints = [...definitions].map(([name, definition]) => ({
     name,
-    footprint: new Footprint(definition, registry, names.length > 1),
+    footprint: new Footprint(definition, registry, names.length > 1, tenancy),
   }));
   for (const strength of Object.values(STRENGTHS)) {
     for (const { name, footprint } of footprints) {

@@ -6,7 +6,7 @@ import { orderTables } from '../schema/graph.js';
 import type { DrizzleTable, Table } from '../schema/model.js';
 import { assertCount } from '../support/arguments.js';
 import { FurrowError } from '../support/errors.js';
-import { tablesIn } from './fill.js';
+import { tablesIn } from './filling/options.js';
 import { orderSeeders } from './order.js';
 import { assertRunOptions, environmentOf, type RunOptions, type RunReport } from './run-options.js';
 import { stepsOf } from './run-seeders.js';

@@ -1,7 +1,8 @@
+import type { ErrorCode } from '../support/errors.js';
 import { assertWriteOptions } from '../factory/factory.js';
 import type { WriteOptions } from '../factory/define/types.js';
 import { assertOptions, invalid, show } from '../support/arguments.js';
-import { RANDOM_OPTIONS, type RandomOptions } from '../values/core/scope.js';
+import { type RandomOptions, SCOPE_OPTIONS, type TenantOptions } from '../values/core/scope.js';
 
 /**
  * What happened to one seeder.
@@ -14,6 +15,8 @@ export interface SeederResult {
   /** In a dry run, `'ran'` means that it would. */
   status: 'ran' | 'skipped';
   reason?: string;
+  /** With `keepGoing`, the code of the error for which it was skipped. `reason` is then that error's message. */
+  error?: ErrorCode;
   /** Rows added or changed, by table name. */
   rows: Record<string, number>;
   ms: number;
@@ -48,7 +51,7 @@ export type RunEvent =
  * @example
  * const options: RunOptions = { seed: 7, scale: 10, only: ['posts'] };
  */
-export interface RunOptions extends RandomOptions, WriteOptions {
+export interface RunOptions extends RandomOptions, TenantOptions, WriteOptions {
   /** Multiplies every `count`. Default: 1. */
   scale?: number;
   /** Default: `FURROW_ENV`, then `NODE_ENV`, then `development`. */
@@ -63,7 +66,7 @@ export interface RunOptions extends RandomOptions, WriteOptions {
 }
 
 const RUN_OPTIONS = [
-  ...RANDOM_OPTIONS,
+  ...SCOPE_OPTIONS,
   'batchSize',
   'rebuildIndexes',
   'scale',

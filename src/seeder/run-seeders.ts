@@ -1,3 +1,6 @@
+import { assertTenantNames, tenancyOf } from '../inference/tenancy/detection.js';
+import { lazy } from '../support/collections.js';
+import { Scope } from '../values/core/scope.js';
 import type { DrizzleDatabase } from '../database/connection/connection.js';
 import { Database } from '../database/database.js';
 import { type DeclaredRegistry, type Schema, viewsOf } from '../schema/registry.js';
@@ -22,7 +25,10 @@ export async function stepsOf(
     tables.filter(({ dialect }) => dialect === database.connection.dialect),
     true,
   );
-  return orderSeeders(seeders, registry, options.only).map((seeder) => stepOf(seeder, registry, options));
+  const { tenantNames } = new Scope(options);
+  assertTenantNames(registry, tenantNames);
+  const tenancy = lazy(() => tenancyOf(registry, tenantNames));
+  return orderSeeders(seeders, registry, options.only, tenancy).map((seeder) => stepOf(seeder, registry, options));
 }
 
 export async function performSeeders(

@@ -18,6 +18,8 @@ export interface Step {
   readonly environments: readonly string[] | undefined;
   /** How many rows it writes to its first table, if that is known. */
   readonly total: number | undefined;
+  /** Whether its failure ends a run that keeps going. */
+  readonly isEssential?: boolean;
   /** Adds to `rows` what it writes by other means than a factory. May return a remark. */
   perform(database: Database, rows: Record<string, number>): Promise<string | void>;
 }
@@ -27,6 +29,8 @@ export interface RunSettings extends RunOptions {
   readonly untouchable?: ReadonlyMap<string, string>;
   /** The tables that a reset has emptied, or in a dry run would have. */
   readonly emptied?: ReadonlySet<string>;
+  /** Whether a step that fails is skipped, and its tables then left alone. */
+  readonly keepGoing?: boolean;
   /** For a dry run: a table that is missing would be created by a migration. */
   readonly willMigrate?: boolean;
   /** The schema's materialised views, which are refreshed if any row has changed. */
@@ -38,11 +42,12 @@ const FINDINGS = { filled: 'already has rows', hidden: 'may have rows that row-l
 /** Runs steps one after another, inside the caller's transaction. */
 export class Run {
   readonly scope: Scope;
+  private readonly untouchable: Map<string, string>;
   private readonly occupancy = new Map<string, Occupancy>();
 
   constructor(readonly settings: RunSettings) {
-    const { seed, now, locale } = settings;
-    this.scope = new Scope({ seed, now, locale });
+    this.scope = new Scope(settings);
+    this.untouchable = new Map(settings.untouchable);
   }
 
   /** Whether the table had rows when the run began. */
@@ -58,7 +63,11 @@ export class Run {
       for (const table of step.tables.filter(({ id }) => !this.occupancy.has(id))) {
         database.assertHolds(table);
         const isEmptied = settings.emptied?.has(table.id) || (settings.willMigrate && !(await database.exists(table)));
-        this.occupancy.set(table.id, isEmptied ? 'empty' : await inStep(step, () => database.occupancy(table)));
+        const isMissing = settings.keepGoing && !(await database.exists(table));
+        this.occupancy.set(
+          table.id,
+          isEmptied || isMissing ? 'empty' : await inStep(step, () => database.occupancy(table)),
+        );
       }
     }
 
@@ -68,7 +77,7 @@ export class Run {
       const reason = barred[i] ?? (await inStep(step, () => this.decline(step, database)));
       const result: SeederResult = reason
         ? { name, status: 'skipped', reason, rows: {}, ms: 0 }
-        : await this.performStep(step, database);
+        : await this.tryStep(step, database);
       seeders.push(result);
       settings.onEvent?.({ type: 'end', name, result });
     }
@@ -93,7 +102,7 @@ export class Run {
         : `the environment is "${env}"`;
       return `${where}, and ${environments ? `it runs only in ${environments.join(', ') || 'none'}` : 'it does not list that'}`;
     }
-    return tables.map(({ id }) => this.settings.untouchable?.get(id)).find(Boolean);
+    return tables.map(({ id }) => this.untouchable.get(id)).find(Boolean);
   }
 
   /** With names, only those are forced, and not the steps that they need. */
@@ -113,9 +122,26 @@ export class Run {
     return undefined;
   }
 
+  private async tryStep(step: Step, database: Database): Promise<SeederResult> {
+    if (!this.settings.keepGoing || step.isEssential) return this.performStep(step, database);
+    try {
+      return await database.transaction(async (inner) => {
+        const result = await this.performStep(step, inner);
+        await inStep(step, () => inner.checkDeferred());
+        return result;
+      });
+    } catch (error) {
+      if (!(error instanceof FurrowError) || ['CONNECTION_FAILED', 'TRANSACTION_ENDED'].includes(error.code))
+        throw error;
+      for (const { id } of step.tables) this.untouchable.set(id, `"${id}" could not be filled`);
+      const reason = error.message.replace(`Seeder "${step.name}": `, '');
+      return { name: step.name, status: 'skipped', reason, error: error.code, rows: {}, ms: 0 };
+    }
+  }
+
   private async performStep(step: Step, database: Database): Promise<SeederResult> {
     const { name, total, tables } = step;
-    const { batchSize, rebuildIndexes, dryRun, untouchable, onEvent } = this.settings;
+    const { batchSize, rebuildIndexes, dryRun, onEvent } = this.settings;
     if (dryRun)
       return {
         name,
@@ -130,8 +156,8 @@ export class Run {
     setRunRules(this.scope, {
       batchSize,
       rebuildIndexes,
-      onWrite({ id }, count) {
-        const reason = untouchable?.get(id);
+      onWrite: ({ id }, count) => {
+        const reason = this.untouchable.get(id);
         if (reason) throw new FurrowError('NO_PARENT', `It needs to add rows to "${id}", but ${reason}.`);
         if (id === tables[0]?.id)
           onEvent?.({ type: 'progress', name, done: Math.min((done += count), total ?? Infinity), total });

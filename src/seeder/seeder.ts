@@ -1,7 +1,9 @@
+import { type Known, knownOf, withKnownParents } from '../factory/define/known-row.js';
+import { distinct } from '../support/collections.js';
 import type { Faker } from '@faker-js/faker';
 import { assertLayer } from '../factory/define/layers.js';
 import { type Recipe, recipeOf } from '../factory/define/recipe.js';
-import type { AnyFactory, ColumnsOf, Db } from '../factory/define/types.js';
+import type { AnyFactory, ColumnsOf, Db, KnownRow } from '../factory/define/types.js';
 import { plainRegistry } from '../schema/registry.js';
 import { columnByProperty } from '../schema/keys.js';
 import type { DrizzleTable, Row } from '../schema/model.js';
@@ -28,7 +30,7 @@ interface Conditions {
   after?: readonly (Seeder | string)[];
   /** Where it runs. Default: everywhere but in `production`. */
   environments?: readonly string[];
-  /** Default: `'empty'`, that its tables had no rows when the run began; with a `key`, `'always'`. */
+  /** Default: `'empty'`, that its tables had no rows when the run began; with a `key` or known rows, `'always'`. */
   when?: When;
 }
 
@@ -55,6 +57,7 @@ interface Keyed<T extends DrizzleTable> {
 type SeederOptions<T extends DrizzleTable> = Conditions &
   (
     | { factory: AnyFactory; count: number }
+    | { rows: readonly KnownRow[] }
     | (Keyed<T> & { rows: readonly NoInfer<ColumnsOf<T>>[] })
     | (Keyed<T> & { file: string | URL } & FixtureOptions)
     | { tables?: readonly DrizzleTable[]; run(context: SeederContext): unknown }
@@ -62,6 +65,7 @@ type SeederOptions<T extends DrizzleTable> = Conditions &
 
 export type Work =
   | { readonly form: 'factory'; readonly recipe: Recipe; readonly count: number }
+  | { readonly form: 'known'; readonly rows: readonly Known[] }
   | { readonly form: 'rows'; readonly rows: readonly Row[]; readonly key: readonly string[] | undefined }
   | {
       readonly form: 'file';
@@ -104,6 +108,9 @@ function listIn(options: Given, name: string): unknown[] | undefined {
   throw invalid(`defineSeeder: ${name} must be an array, but is ${show(list)}.`);
 }
 
+const isOfKnownRows = (options: Given): boolean =>
+  Array.isArray(options.rows) && !('table' in options) && !('key' in options);
+
 function readWork(form: keyof typeof FORMS, options: Given): Pick<Definition, 'work' | 'tables'> {
   if (form === 'factory') {
     const recipe = recipeOf(options.factory);
@@ -120,6 +127,16 @@ function readWork(form: keyof typeof FORMS, options: Given): Pick<Definition, 'w
     return { work: { form, run: options.run as (context: SeederContext) => unknown }, tables };
   }
 
+  if (form === 'rows' && isOfKnownRows(options)) {
+    const rows = listIn(options, 'rows')!.map((row) => {
+      if (knownOf(row)) return knownOf(row)!;
+      throw invalid(`defineSeeder: without a table, each of rows must come from defineRow, but one is ${show(row)}.`);
+    });
+    return {
+      work: { form: 'known', rows },
+      tables: distinct(withKnownParents(rows).map(({ recipe }) => recipe.table)),
+    };
+  }
   const table = plainRegistry.table(options.table as DrizzleTable);
   const key = listIn(options, 'key')?.map((name) => columnByProperty(table, String(name)).property);
   if (key?.length === 0) throw invalid('defineSeeder: key must name at least one column.');
@@ -154,9 +171,11 @@ export function defineSeeder<T extends DrizzleTable>(options: SeederOptions<T>):
   const known = [...(form ? FORMS[form] : Object.values(FORMS).flat()), 'after', 'environments', 'when'];
   assertOptions(options, known, form ? `defineSeeder({ ${form} })` : 'defineSeeder');
   if (!form)
-    throw invalid('defineSeeder takes { factory, count }, { table, rows }, { table, file } or { tables, run }.');
+    throw invalid(
+      'defineSeeder takes { factory, count }, { table, rows }, { rows }, { table, file } or { tables, run }.',
+    );
 
-  const { when = given.key ? 'always' : 'empty' } = options;
+  const { when = given.key || isOfKnownRows(given) ? 'always' : 'empty' } = options;
   if (when !== 'empty' && when !== 'always' && typeof when !== 'function') {
     throw invalid(`defineSeeder: when must be 'empty', 'always' or a function, but is ${show(when)}.`);
   }

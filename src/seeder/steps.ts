@@ -1,5 +1,6 @@
+import { getKnown } from '../factory/calls/known.js';
 import type { Database } from '../database/database.js';
-import { callOptions, type CallOptions, tablesOf } from '../factory/calls/create.js';
+import { callOptions, type CallOptions, createOne, tablesOf } from '../factory/calls/create.js';
 import { runRulesOf } from '../factory/calls/run-rules.js';
 import { Pipeline, type PipelineOptions } from '../factory/write/pipeline.js';
 import type { LiveRegistry } from '../schema/live-registry.js';
@@ -61,6 +62,10 @@ export function stepOf({ name, definition }: OrderedSeeder, atStart: LiveRegistr
       const run = (context: SeederContext): Promise<void> =>
         runScript(work, context, atStart, (inner, write) => inPipeline(inner, { registry: atStart }, write));
       return callRun(database, name, run, tables, rows, options.scale ?? 1);
+    }
+    if (work.form === 'known') {
+      for (const known of work.rows) await getKnown(database.db, known, createOne);
+      return;
     }
     rows[tables[0]!.id] = 0;
     // An earlier seeder may have changed a table.

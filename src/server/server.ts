@@ -4,7 +4,7 @@ import type { DrizzleDatabase } from '../database/connection/connection.js';
 import { Database } from '../database/database.js';
 import { blankRecipe } from '../factory/define/recipe.js';
 import { readSchema } from '../schema/registry.js';
-import { recipesByTable } from '../seeder/fill.js';
+import { recipesByTable } from '../seeder/filling/options.js';
 import { assertOptions, invalid, show } from '../support/arguments.js';
 import { Collection } from './collection.js';
 import { failureResponse, Refusal } from './failures.js';

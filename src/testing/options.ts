@@ -141,7 +141,7 @@ export async function resolveOptions(options: Options): Promise<TestSettings> {
   readSeeders(loaded);
 
   const { FURROW_SEED, FURROW_NOW } = process.env;
-  const { seed, now, locale } = { ...project?.config, ...options };
+  const { seed, now, locale, tenant, members } = { ...project?.config, ...options };
   return {
     connector,
     drivers,
@@ -150,6 +150,12 @@ export async function resolveOptions(options: Options): Promise<TestSettings> {
     casing: options.casing ?? project?.casing,
     migrations: migrationsOf(options, project),
     seeders: loaded,
-    random: new Scope({ seed: FURROW_SEED ? Number(FURROW_SEED) : seed, now: FURROW_NOW || now, locale }).options,
+    random: new Scope({
+      seed: FURROW_SEED ? Number(FURROW_SEED) : seed,
+      now: FURROW_NOW || now,
+      locale,
+      tenant,
+      members,
+    }).options,
   };
 }

@@ -1,3 +1,4 @@
+import { bcrypt } from './pgcrypto.js';
 import { POSTGRES } from '../../schema/postgres/dialect.js';
 import type { Adapter } from '../adapter.js';
 import { declareView } from './catalog/builders.js';
@@ -37,6 +38,7 @@ export const postgres: Adapter = {
   listSchemas,
   declareView,
   refreshViews,
+  bcrypt,
   checkDeferred: (connection) =>
     inUndoneSavepoint(connection, async (inner) => void (await inner.run('set constraints all immediate'))),
   occupancy,

@@ -76,12 +76,34 @@ export interface Selection {
 
 const isPageable = ({ primaryKey }: Table): boolean => primaryKey.length > 0 && primaryKey.every(isExact);
 
+const bound = (column: Column, value: unknown): Internal => sql.param(value, column.drizzle as Internal);
+
+function conditionOf({ where, values = new Map() }: Selection): Internal {
+  const equalities = [...values].map(([column, value]) =>
+    value === null ? sql`${column.drizzle} is null` : sql`${column.drizzle} = ${bound(column, value)}`,
+  );
+  return and(where && sql`(${where})`, ...equalities);
+}
+
+/** Up to `limit` whole rows, in no order. */
+export function firstRows(connection: Connection, table: Table, selection: Selection, limit: number): Promise<Row[]> {
+  const query = selectUncached(connection, undefined, table.drizzle).where(conditionOf(selection));
+  return connection.attempt(() => query.limit(limit), table);
+}
+
+/** 0 if there is no such row. */
+export async function highest(connection: Connection, column: Column, selection: Selection): Promise<number> {
+  const query = selectUncached(connection, { most: sql`max(${column.drizzle})` }, column.table.drizzle);
+  const [row] = await connection.attempt<Row[]>(() => query.where(conditionOf(selection)), column.table);
+  return Number(row!.most);
+}
+
 /** Rows in a stable order. With `page`, that many after a row, by the primary key. */
 function readRows(
   connection: Connection,
   table: Table,
   columns: readonly Column[],
-  { where, values = new Map() }: Selection,
+  selection: Selection,
   page?: { size: number; after?: Row | undefined },
 ): Promise<Row[]> {
   const ordering = page ? table.primaryKey : columns.filter(isSortable);
@@ -89,11 +111,9 @@ function readRows(
   const fields = Object.fromEntries(
     distinct([...columns, ...ordering]).map((column) => [column.property, column.drizzle]),
   );
-  const bound = (column: Column, value: unknown): Internal => sql.param(value, column.drizzle as Internal);
   const { after } = page ?? {};
   const condition = and(
-    where && sql`(${where})`,
-    ...[...values].map(([column, value]) => sql`${column.drizzle} = ${bound(column, value)}`),
+    conditionOf(selection),
     after && sql`${order} > ${ordering.map((column) => bound(column, after[column.property]))}`,
   );
   const query = selectUncached(connection, fields, table.drizzle)

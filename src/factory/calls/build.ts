@@ -1,13 +1,14 @@
 // Rows without a database.
-import { compile } from '../../inference/checks/compiler.js';
-import { evaluate } from '../../inference/checks/evaluation.js';
+import { entry } from '../../support/collections.js';
+import type { Known } from '../define/known-row.js';
+import { selectedValue } from '../row/selected.js';
+import { stubParents } from './stub-parents.js';
 import { fromSqlValue } from '../../inference/checks/proposals.js';
 import { defaultValue } from '../../inference/constraints.js';
 import { inColumnType } from '../../inference/inference.js';
 import { plainRegistry } from '../../schema/registry.js';
-import { isSql } from '../../schema/internals.js';
 import { label } from '../../schema/keys.js';
-import type { Column, Row } from '../../schema/model.js';
+import type { Row } from '../../schema/model.js';
 import { invalid } from '../../support/arguments.js';
 import { hasCode } from '../../support/errors.js';
 import { currentScope, type Scope } from '../../values/core/scope.js';
@@ -17,13 +18,13 @@ import { UniqueKeys } from '../constraints/unique-keys.js';
 import type { AnyLayer, Recipe } from '../define/recipe.js';
 import { standInParents } from '../parents/policies/stand-in.js';
 import { RowMaker } from '../row-maker.js';
-import { OMITTED } from '../row/cell.js';
 import { standIn } from '../row/cells.js';
 import { Draft } from '../row/draft.js';
 import type { DatabaseValues } from '../row/environment.js';
 import { Plan } from '../row/plan.js';
 
 const BUILT_KEYS = {};
+const STUBBED = {};
 
 const WITHOUT_DATABASE: DatabaseValues = {
   demand: 0,
@@ -34,6 +35,13 @@ const WITHOUT_DATABASE: DatabaseValues = {
     return inColumnType(column, fromSqlValue(column, known)) ?? standIn(draft, column, draft.seq);
   },
   compute() {},
+  highest: () => 0,
+  known: (known) =>
+    entry(
+      currentScope().memory(STUBBED, () => new Map<Known, Row>()),
+      known,
+      () => stub(known.recipe, known.key),
+    ),
   resolve(_promise, column) {
     throw invalid(
       `${label(column)} was given a promise, which build() and stub() cannot wait for. Await it first, or use create().`,
@@ -43,9 +51,18 @@ const WITHOUT_DATABASE: DatabaseValues = {
 
 function rowMaker(scope: Scope, taken: TakenKeys): RowMaker {
   const policy = standInParents();
+  const ancestors = stubParents((recipe) => buildDrafts(recipe, 1, undefined)[0]!);
   const checks = new Checks(policy);
   const enforcers = [checks, new UniqueKeys(taken, checks, policy)];
-  return new RowMaker({ scope, registry: plainRegistry, databaseValues: WITHOUT_DATABASE, policy, taken, enforcers });
+  return new RowMaker({
+    scope,
+    registry: plainRegistry,
+    databaseValues: WITHOUT_DATABASE,
+    ancestors,
+    policy,
+    taken,
+    enforcers,
+  });
 }
 
 function buildDrafts(recipe: Recipe, count: number, layer: AnyLayer | undefined, mayForget = true): Draft[] {
@@ -76,16 +93,7 @@ export function build(recipe: Recipe, count: number, layer: AnyLayer | undefined
   return buildDrafts(recipe, count, layer).map((draft) => draft.toRow());
 }
 
-function stubValue(draft: Draft, column: Column): unknown {
-  if (column.generated) {
-    const [value] = evaluate(compile(draft.table, column.generated), draft);
-    return value === null ? null : (fromSqlValue(column, value!) ?? standIn(draft, column, draft.seq));
-  }
-  const value = draft.settle(column);
-  return value === OMITTED ? null : isSql(value) ? standIn(draft, column, draft.seq) : value;
-}
-
 export function stub(recipe: Recipe, layer: AnyLayer | undefined): Row {
   const [draft] = buildDrafts(recipe, 1, layer) as [Draft];
-  return Object.fromEntries(draft.table.columns.map((column) => [column.property, stubValue(draft, column)]));
+  return Object.fromEntries(draft.table.columns.map((column) => [column.property, selectedValue(draft, column)]));
 }

@@ -1,4 +1,6 @@
 // Runs the pipeline for `create`, `createMany` and `load`: in a transaction, and again if the database has changed under it.
+import { knownOf } from '../define/known-row.js';
+import { getKnown } from './known.js';
 import { randomInt } from 'node:crypto';
 import type { DrizzleDatabase } from '../../database/connection/connection.js';
 import { isUniqueViolation } from '../../database/connection/failures.js';
@@ -31,6 +33,7 @@ export function callOptions(own: WriteOptions = {}): CallOptions {
   return {
     scope,
     policy: (tools) => (rules ? new DrawnParents(tools) : new MadeParents(tools)),
+    getKnown: (db, known) => getKnown(db, known, createOne),
     batchSize: own.batchSize ?? rules?.batchSize,
     rebuildIndexes: own.rebuildIndexes ?? rules?.rebuildIndexes,
     onWrite: rules?.onWrite,
@@ -52,6 +55,7 @@ async function isOutdated(database: Database, registry: LiveRegistry, error: unk
     'INVALID_VALUE',
     'DATABASE_ERROR',
     'NOT_MIGRATED',
+    'INVALID_ARGUMENT',
     'CHECK_UNSATISFIED',
     'UNIQUE_EXHAUSTED',
   );
@@ -67,7 +71,7 @@ function standsAlone({ recipe, cells, table }: Plan): boolean {
     ({ index, notNull }) => cells[index]!.kind === 'parent' && (notNull || recipe.rich || cells[index]!.given),
   );
   const { afterBuild, beforeCreate, afterCreate, children } = recipe;
-  const isPlain = !table.hasUndeclaredRules && !table.behaviour.mayRefuse;
+  const isPlain = !cells.some(({ value }) => knownOf(value)) && !table.hasUndeclaredRules && !table.behaviour.mayRefuse;
   return (
     isPlain && !needsParent && afterBuild.length + beforeCreate.length + afterCreate.length + children.length === 0
   );
@@ -122,7 +126,8 @@ async function produce(
       if (!started || tries === MOST_TRIES) throw error;
       const { registry, pipeline } = started;
       const made = [...pipeline.rowCounts.tables];
-      const isUnchecked = tries === 1 && !registry.covers(tables, made);
+      // A join table or a tenant that was not found may be new.
+      const isUnchecked = tries === 1 && (!registry.covers(tables, made) || hasCode(error, 'INVALID_ARGUMENT'));
       const isOvertaken = isUniqueViolation(error) && (await pipeline.wasOvertaken(database));
       if (!isOvertaken && !(isUnchecked && (await isOutdated(database, registry, error)))) throw error;
       // Processes that race under one seed would go on drawing the same values.
@@ -145,6 +150,10 @@ export async function create(db: DrizzleDatabase, recipe: Recipe, order: Order):
       pipeline.run((drafts = [...pipeline.draftsOf(recipe, order)]), count),
     );
   return drafts.map((draft) => draft.stored!);
+}
+
+export async function createOne(db: DrizzleDatabase, recipe: Recipe): Promise<Row> {
+  return (await create(db, recipe, { count: 1 }))[0]!;
 }
 
 export async function load(

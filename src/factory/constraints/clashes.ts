@@ -11,7 +11,7 @@ import type { Alternatives } from '../parents/policy.js';
 import { OMITTED } from '../row/cell.js';
 import type { Draft } from '../row/draft.js';
 import { keysAround } from '../row/foreign-keys.js';
-import { forget, ownerOf, redraw, withInputs } from '../row/revision.js';
+import { forget, leadersOf, ownerOf, redraw, withInputs } from '../row/revision.js';
 import { RowNotes } from '../row/row-notes.js';
 import type { Checks } from './checks.js';
 import { Combinations } from './combinations.js';
@@ -138,6 +138,7 @@ export class Clashes {
     const isSettled = drawn.length + linked.length === 0;
     const isFixed = (column: Column): boolean => ownerOf(draft, column) === 'fixed';
     const isProvoked = isSettled && key.columns.some((column) => isFixed(column) && !draft.isPreset(column));
+    if (key.definition.isWish) return void (history.isWaived = true);
     if (!isProvoked && (takeOverDefault(clash) || this.escape(clash))) return;
     if (!isSettled || (key.columns.length === 0 && !key.inputs.some(isFixed))) throw exhausted(clash);
     history.isWaived = true;
@@ -145,10 +146,11 @@ export class Clashes {
 
   /** The last foreign key of the clash that can have a new parent. */
   private extensible({ draft, key, foreignKeys }: Clash): { foreignKey: ForeignKey; isAllMade: boolean } | undefined {
-    const isOneToOne =
-      foreignKeys.length === 1 && key.columns.every((column) => foreignKeys[0]!.columns.includes(column));
+    const isOfKeys = key.columns.every((column) => foreignKeys.some(({ columns }) => columns.includes(column)));
+    const isUnderParent = key.columns.every((column) => draft.isPreset(column) || ownerOf(draft, column) === 'parent');
+    const shape = isOfKeys && foreignKeys.length === 1 ? 'one to one' : isUnderParent ? 'pair' : 'mixed';
     for (const foreignKey of foreignKeys.toReversed()) {
-      const supply = this.parents.newParents(draft, foreignKey, isOneToOne);
+      const supply = this.parents.newParents(draft, foreignKey, shape);
       if (supply !== 'none') return { foreignKey, isAllMade: supply === 'only' };
     }
     return undefined;
@@ -157,6 +159,8 @@ export class Clashes {
   private takeNewParent(clash: Clash, use: Use): boolean {
     const { draft, linked, history } = clash;
     const key = this.extensible(clash)?.foreignKey;
+    // A wish is not worth a row that nobody asked for, where there were stored ones to draw from.
+    if (clash.key.definition.isWish && !this.extensible(clash)?.isAllMade) return false;
     if (!key || ++history.newParents > MOST_NEW_PARENTS) return false;
     this.parents.requestNew(draft, key, use);
     for (const column of key.columns) if (linked.includes(column)) forget(draft, column);
@@ -201,8 +205,9 @@ export class Clashes {
       return true;
     }
 
-    const drawable = distinct(linked.flatMap((column) => keysAround(draft, column))).filter(
-      (around) => parents.choiceCount(draft, around) && around.columns.some((column) => linked.includes(column)),
+    const chosen = [...linked, ...linked.flatMap((column) => leadersOf(draft, column))];
+    const drawable = distinct(chosen.flatMap((column) => keysAround(draft, column))).filter(
+      (around) => parents.choiceCount(draft, around) && around.columns.some((column) => chosen.includes(column)),
     );
     const sizes = drawable.map((foreignKey) => parents.choiceCount(draft, foreignKey)!);
     const total = sizes.reduce((product, size) => product * size, 1);
@@ -210,7 +215,7 @@ export class Clashes {
     // Among more offers than there are keys taken, one is free, unless other constraints rule most of them out.
     const mostOffers = Math.min(total, isAllMade ? OFFERS_OF_MADE : 1000 + 4 * takenCount);
     if (combinations.exhaustedAt !== total && ++history.offers <= mostOffers) {
-      for (const column of linked) forget(draft, column);
+      for (const column of chosen) forget(draft, column);
       combinations.next(sizes).forEach((position, i) => parents.offer(draft, drawable[i]!, position));
       return true;
     }

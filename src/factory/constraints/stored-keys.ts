@@ -73,7 +73,7 @@ export class StoredKeys {
     const { options } = this;
     const { table } = draft;
     const knowledge = this.knowledgeOf(key, table);
-    if (knowledge.isComplete || !isNegotiable(draft, key)) return;
+    if (knowledge.isComplete || !isNegotiable(draft, key) || (key.definition.isWish && !options.readsAll)) return;
     if (options.readsAll || !key.isSearchable) pause(() => this.readAll(key, table));
     if (!options.isFinalOnceComplete(draft)) return;
     const cleared = entry(this.cleared, draft, () => new Map());
@@ -108,7 +108,7 @@ export class StoredKeys {
     const byKey = new Map<KeyRule, Draft[]>();
     for (const draft of wave) {
       for (const key of draft.plan.constraints.keys) {
-        if (!key.isSearchable || !isWanted(draft, key) || !isNegotiable(draft, key)) continue;
+        if (!key.isSearchable || key.definition.isWish || !isWanted(draft, key) || !isNegotiable(draft, key)) continue;
         if (this.taken.hashOf(key, draft)) entry(byKey, key, () => []).push(draft);
       }
     }

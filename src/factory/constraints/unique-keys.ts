@@ -1,3 +1,4 @@
+import { knownOf } from '../define/known-row.js';
 import type { KeyRule } from '../../inference/constraints.js';
 import { isSql } from '../../schema/internals.js';
 import type { Column } from '../../schema/model.js';
@@ -47,8 +48,10 @@ export class UniqueKeys {
 
   /** Takes the keys that a plan's constants make, so that a row which comes before it and is drawn gives way. */
   reserveConstants({ cells, constraints, later }: Plan): void {
-    const isConstant = ({ index }: Column): boolean =>
-      cells[index]!.kind === 'constant' && !isSql(cells[index]!.value) && !isPromise(cells[index]!.value);
+    const isConstant = ({ index }: Column): boolean => {
+      const { kind, value } = cells[index]!;
+      return kind === 'constant' && !isSql(value) && !isPromise(value) && !knownOf(value);
+    };
     for (const key of later.length > 0 ? [] : constraints.keys) {
       if (key.columns.length === 0 || !key.inputs.every(isConstant)) continue;
       const hash = hashOfRow(

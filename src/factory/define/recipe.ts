@@ -12,7 +12,11 @@ export type HookName = 'afterBuild' | 'beforeCreate' | 'afterCreate';
 export interface Children {
   readonly child: Recipe | ((parent: Row) => unknown);
   readonly count: Count;
+  /** One for each child, where they were listed. */
+  readonly layers: readonly AnyLayer[] | undefined;
   readonly via: string | undefined;
+  /** The factory of the join table, if the user has named one. */
+  readonly through: Recipe | undefined;
 }
 
 /** The rows to draw parents from, by table. `undefined` stands for those in the database. */

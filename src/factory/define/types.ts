@@ -1,3 +1,4 @@
+import type { KNOWN } from './known-row.js';
 import type { DrizzleDatabase } from '../../database/connection/connection.js';
 import type { DrizzleTable, SqlExpression } from '../../schema/model.js';
 import type { ColumnContext, Context } from '../../values/core/context.js';
@@ -18,7 +19,37 @@ export interface AnyFactory {
   readonly [RECIPE]: unknown;
 }
 
-type Given<V> = V | SqlExpression | AnyFactory | Existing | undefined;
+/** A factory of this table, whatever its traits. */
+export interface FactoryOf<T extends DrizzleTable> extends AnyFactory {
+  /** For the compiler alone. */
+  readonly $table?: T;
+}
+
+interface AnyKnownRow {
+  readonly [KNOWN]: unknown;
+}
+
+/**
+ * What `defineRow` returns.
+ *
+ * @example
+ * const demo: KnownRow<typeof users> = defineRow(userFactory, { email: 'demo@example.com' });
+ */
+export interface KnownRow<T extends DrizzleTable = DrizzleTable> extends AnyKnownRow {
+  /** The stored row, which is created if it is missing. */
+  get(db: DrizzleDatabase): Promise<Selected<T>>;
+}
+
+export type NaturalKey<T extends DrizzleTable> = { [K in keyof Selected<T>]?: Selected<T>[K] | AnyKnownRow };
+
+interface HasOptions {
+  /** The column that points at this row, where several do. */
+  via?: string;
+  /** The join table, or its factory, where several lie between the two. */
+  through?: DrizzleTable | AnyFactory;
+}
+
+type Given<V> = V | SqlExpression | AnyFactory | AnyKnownRow | Existing | undefined;
 
 type ColumnValue<V, TRow> = Given<V> | ((context: ColumnContext<TRow>) => Given<V>);
 
@@ -103,15 +134,21 @@ export interface WriteOptions {
 
 type TraitArguments<D> = { [K in keyof D]: D[K] extends (factory: never, ...args: infer A) => unknown ? A : never };
 
-interface FactoryMethods<T extends DrizzleTable, Traits> extends AnyFactory {
+interface FactoryMethods<T extends DrizzleTable, Traits> extends FactoryOf<T> {
   /** Adds a layer: `users.set({ role: 'admin' })`. */
   set(layer: Layer<T>): this;
   /** Adds chainable methods: `users.traits({ admin: (f) => f.set({ role: 'admin' }) })`. */
   traits<D extends Record<string, (factory: this, ...args: never[]) => AnyFactory>>(
     traits: D & { [K in keyof this]?: never },
   ): Factory<T, Traits & TraitArguments<D>>;
-  /** Gives each row children: `posts.has(commentFactory, 3)`. `via` names the child's column where several point here. */
-  has(child: AnyFactory | ((parent: Selected<T>) => AnyFactory), count?: Count, options?: { via?: string }): this;
+  /** Gives each row children, also through a join table: `posts.has(commentFactory, 3)`. */
+  has(child: AnyFactory | ((parent: Selected<T>) => AnyFactory), count?: Count, options?: HasOptions): this;
+  /** One child for each layer: `invoices.has(lineFactory, [{ quantity: 1 }, { quantity: 3 }])`. */
+  has<C extends DrizzleTable>(
+    child: FactoryOf<C> | ((parent: Selected<T>) => FactoryOf<C>),
+    layers: readonly NoInfer<Layer<C>>[],
+    options?: HasOptions,
+  ): this;
   /** Draws every parent from `table` out of `rows`, or out of the database, and makes none: `posts.recycle(users, [ada])`. */
   recycle<P extends DrizzleTable>(table: P, rows?: Partial<Selected<P>> | readonly Partial<Selected<P>>[]): this;
   /** Also fills optional and defaulted columns: `users.rich().create(db)`. */

@@ -49,6 +49,7 @@ export class Linker {
   /** Resolves the column's foreign key, together with those that share a column with it. */
   linkParents(draft: Draft, column: Column): void {
     if (this.policy.linkAsUsual(draft, column)) return;
+    this.policy.linkEarlierKeys(draft, column);
     let group = keysAround(draft, column);
     for (const key of group) for (const member of key.columns) draft.own(member);
     if (group.length > 1 || group[0]!.columns.length > 1) {

@@ -1,4 +1,6 @@
 // Which of a pool's parents a row gets.
+import { isSelfReference } from '../../schema/keys.js';
+import { followsParents } from './ancestry/creation-times.js';
 import type { Column, ForeignKey } from '../../schema/model.js';
 import { entry } from '../../support/collections.js';
 import { type Distribution, drawPosition } from '../../values/core/grid.js';
@@ -10,7 +12,21 @@ import { isUsedBySibling, knownParts, siblingsOf } from './key-values.js';
 import { hasAncestorIn } from './lineage.js';
 import type { Pool } from './pool.js';
 
+/** Some of a pool's entries, and the most that any row could have had to choose from. */
+export interface Among {
+  readonly entries: readonly number[];
+  readonly widest: number;
+}
+
+/** How many entries are looked at for one that `accepts` passes. */
+const MOST_PROBES = 200;
+
 export interface PickOptions {
+  readonly among?: Among | undefined;
+  /** An entry that fails this is taken only if no other near it passes. */
+  readonly accepts?: ((at: number) => boolean) | undefined;
+  /** Entries of which one is taken, if it is among those that would do. */
+  readonly preferred?: readonly number[] | undefined;
   /** Whether a parent that another key of the row has is better than none. */
   readonly mayRepeat?: boolean;
   readonly distribution?: Distribution | undefined;
@@ -26,6 +42,8 @@ interface UsualDraw {
   readonly key: ForeignKey;
   readonly pool: Pool;
   readonly distribution: Distribution | undefined;
+  /** Whether the row will ask more about its parent than the key. */
+  readonly isTraced: boolean;
 }
 
 /** For a row that a unique key refuses: how many parents a key could choose from, and the one that it is to take next. */
@@ -60,15 +78,21 @@ export class Picker {
   /** Gives the key a parent from the pool that agrees with the columns it already has. False if there is none. */
   pick(draft: Draft, key: ForeignKey, pool: Pool, options: PickOptions = {}): boolean {
     const known = knownParts(draft, key);
-    const matching = known && pool.matching(known);
+    const matching = known ? pool.matching(known) : options.among;
     const size = matching ? matching.entries.length : pool.size;
     if (size === 0) return false;
     const choice = draft.isRevised ? this.choiceOf(draft, key) : undefined;
     if (choice) choice.size = matching ? matching.widest : size;
 
     const isOffered = choice?.offer !== undefined && choice.offer.attempt === attemptsAt(draft, key);
-    const first = isOffered ? choice.offer!.position % size : this.draw(draft, key, pool, size, options);
     const entryAt = (position: number): number => (matching ? matching.entries[position % size]! : position % size);
+    const preferred = options.preferred
+      ?.map((at) => (matching ? matching.entries.indexOf(at) : at))
+      .find((at) => at >= 0);
+    const drawn = isOffered ? choice.offer!.position % size : (preferred ?? this.draw(draft, key, pool, size, options));
+    const first = options.accepts
+      ? firstAccepted(drawn, size, (position) => options.accepts!(entryAt(position)))
+      : drawn;
     const free =
       siblingsOf(key).length > 0 ? firstUnused(draft, key, pool, (step) => entryAt(first + step)) : entryAt(first);
     if (free === undefined && !options.mayRepeat) return false;
@@ -78,6 +102,7 @@ export class Picker {
       if (draft.peek(column) === UNLINKED) draft.put(column, pool.value(at, position));
     });
     draft.setParent(key, pool.draft(at));
+    draft.notePick(key, pool, at);
     if (options.isUsual) this.noteUsual(draft, key, pool, options);
     return true;
   }
@@ -87,8 +112,10 @@ export class Picker {
     const usual = this.usualDraws.get(column);
     if (!usual || usual.cell !== draft.cell(column) || usual.pool.shared > 0 || !isOrdinary(draft, usual.key))
       return false;
-    const { pool, distribution } = usual;
-    draft.put(column, pool.value(drawAmong(draft, column, pool.size, distribution), 0));
+    const { key, pool, distribution, isTraced } = usual;
+    const at = drawAmong(draft, column, pool.size, distribution);
+    draft.put(column, pool.value(at, 0));
+    if (isTraced) draft.notePick(key, pool, at);
     return true;
   }
 
@@ -123,8 +150,19 @@ export class Picker {
     const isAlone = key.columns.length === 1 && keyGroup(column).length <= 1 && siblingsOf(key).length === 0;
     const isAlways = cell.given !== undefined || (column.notNull && !column.default);
     if (isAlone && isAlways && isOrdinary(draft, key) && !narrow && !pool.isSample)
-      this.usualDraws.set(column, { cell, key, pool, distribution });
+      this.usualDraws.set(column, {
+        cell,
+        key,
+        pool,
+        distribution,
+        isTraced: isSelfReference(key) || followsParents(draft),
+      });
   }
+}
+
+function firstAccepted(first: number, size: number, accepts: (position: number) => boolean): number {
+  for (let step = 0; step < Math.min(size, MOST_PROBES); step++) if (accepts(first + step)) return first + step;
+  return first;
 }
 
 /** The first of a few entries that no other key of the row points at. */

@@ -13,12 +13,15 @@ export interface LinkRequest {
   readonly mayRetry: boolean;
 }
 
+/** What a unique key consists of: one foreign key, several, or other columns too. */
+export type KeyShape = 'one to one' | 'pair' | 'mixed';
+
 /** What a policy can do for a row whose parents a constraint has refused. */
 export interface Alternatives {
   /** Random draws before every combination of parents is tried in turn. */
   readonly randomDraws: number;
   /** `none`: the key takes no new parent. `only`: all that it had were made by this call. `more`: it had stored ones. */
-  newParents(draft: Draft, key: ForeignKey, isOneToOne: boolean): 'none' | 'only' | 'more';
+  newParents(draft: Draft, key: ForeignKey, shape: KeyShape): 'none' | 'only' | 'more';
   /** Whether it has so few to choose from that another is worth making. */
   hasFew(draft: Draft, key: ForeignKey): boolean;
   /** Whether it points at its own table, which has no row for it yet. */
@@ -39,6 +42,8 @@ export interface ParentPolicy {
   readonly alternatives: Alternatives;
   /** A short cut for a key that is settled as it was for the row before. False if it does not apply. */
   linkAsUsual(draft: Draft, column: Column): boolean;
+  /** Links the row's keys that have a say in which parent this column's may have. */
+  linkEarlierKeys(draft: Draft, column: Column): void;
   /** The key has a factory or `existing()`, or else the user has said nothing. */
   link(request: LinkRequest, given: GivenParent | undefined): boolean;
   /** The key is left to its default, which may name a parent. */

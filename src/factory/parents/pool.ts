@@ -29,6 +29,8 @@ export class Pool {
   /** The rows behind entries that this call made, for as long as they are needed. */
   private readonly drafts = new Map<number, Draft>();
   private readonly unwritten = new Map<Draft, number>();
+  /** The rows behind entries that later rows of their own table point at, until they are written. */
+  private readonly earlier = new Map<number, Draft>();
   private readonly lookups = new Map<string, Lookup>();
 
   constructor(
@@ -73,6 +75,16 @@ export class Pool {
     if (!shared.isWritten) this.unwritten.set(shared, at);
   }
 
+  addEarlier(key: readonly unknown[], draft: Draft): void {
+    const at = this.count;
+    this.add(key);
+    if (this.count > at) this.earlier.set(at, draft);
+  }
+
+  releaseWritten(): void {
+    for (const [at, draft] of this.earlier) if (draft.isWritten) this.earlier.delete(at);
+  }
+
   /** Takes a shared parent's key as it was written, and lets go of the row unless it `isKept`. */
   settle(shared: Draft, isKept: boolean): void {
     const at = this.unwritten.get(shared);
@@ -96,6 +108,16 @@ export class Pool {
     return at < size ? first + at : this.values[position]![at - size];
   }
 
+  key(at: number): unknown[] {
+    return this.columns.map((_, position) => this.value(at, position));
+  }
+
+  /** The row behind an entry, while it is held. */
+  rowAt(at: number): Draft | undefined {
+    return this.draft(at) ?? this.earlier.get(at);
+  }
+
+  /** The shared parent behind an entry. */
   draft(at: number): Draft | undefined {
     return this.sharedCount > 0 ? this.drafts.get(at) : undefined;
   }

@@ -80,6 +80,11 @@ export class Pools {
     return this.filter(key, { values });
   }
 
+  /** The stored rows that have these values. */
+  having(key: ForeignKey, values: Map<Column, unknown>): Pool {
+    return this.filter(key, { values });
+  }
+
   /** From now on the table's pools hold all its rows. Returns whether any was only a sample. */
   readWhole(table: Table): boolean {
     const supply = this.supplyOf(table);
@@ -115,7 +120,9 @@ export class Pools {
   }
 
   noteComplete(draft: Draft): void {
-    if (this.hasEarlier) addTo(this.supplyOf(draft.table).with('earlier', 'earlier and stored'), draft);
+    if (!this.hasEarlier) return;
+    const pools = this.supplyOf(draft.table).with('earlier', 'earlier and stored');
+    pools.map((pool) => draft.valuesOf(pool.columns)).forEach((key, i) => pools[i]!.addEarlier(key, draft));
   }
 
   /** The columns that it will want to know of the table's rows once they are written. */
@@ -127,6 +134,7 @@ export class Pools {
 
   noteWritten(wave: readonly Draft[]): void {
     const supply = this.supplyOf(wave[0]!.table);
+    if (this.hasEarlier) for (const pool of supply.with('earlier', 'earlier and stored')) pool.releaseWritten();
     const [stored, withShared] = [supply.with('stored'), supply.with('shared', 'stored')];
     if (withShared.length + supply.shared.size === 0) return;
     for (const draft of wave) {

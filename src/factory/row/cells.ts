@@ -1,4 +1,6 @@
 // How one cell gets its value.
+import { type Known, knownOf } from '../define/known-row.js';
+import { valueOfKnown } from './known-value.js';
 import { callDefault } from '../../database/connection/parameters.js';
 import { defaultValue } from '../../inference/constraints.js';
 import { columnNamed, type Draw, uuid } from '../../inference/draw.js';
@@ -76,7 +78,7 @@ export function drawFor(draft: Draft, column: Column): Draw {
     attempt: draft.attempt(column),
     given: (name) => givenValue(draft, column, name),
     sibling: (other) => siblingValue(draft, column, other),
-    earliest: () => undefined,
+    earliest: () => draft.environment.ancestors.latestParentTime(draft, column),
     shared: (topic, make) =>
       random.aside(() => {
         random.seek(draft.stream(topic), draft.seq, draft.story);
@@ -89,7 +91,10 @@ const givesUuid = ({ default: fallback }: Column): boolean => fallback?.kind ===
 
 /** Tables that must agree on a column, with no key to tell them, take turns through the same few values. */
 function inferInGroup(draft: Draft, column: Column): unknown {
-  const { scope } = draft.environment;
+  const { scope, ordinals } = draft.environment;
+  const ordinal = ordinals.next(draft, column);
+  const counted = ordinal && inColumnType(column, fitNumber(column, ordinal));
+  if (counted) return counted;
   const group = draft.environment.valueGroupOf(column);
   if (!group || draft.attempt(column) > 0) return inferValue(draft, column);
   const draw = { ...drawFor(draft, column), seq: (draft.seq % COMMON_VALUES) + 1 };
@@ -108,6 +113,10 @@ export function inferValue(draft: Draft, column: Column, draw = drawFor(draft, c
   );
 }
 
+function pointAt({ environment: { registry, databaseValues } }: Draft, column: Column, known: Known): unknown {
+  return valueOfKnown(registry, column, known, databaseValues.known(known));
+}
+
 function callFunction(draft: Draft, column: Column, fn: unknown, below: Cell): unknown {
   draft.seek(column);
   const result = callColumnFunction(draft, column, fn as (context: ColumnContext) => unknown);
@@ -116,6 +125,8 @@ function callFunction(draft: Draft, column: Column, fn: unknown, below: Cell): u
   if (result === null || (typeof result !== 'object' && result !== undefined) || result instanceof Date) return result;
 
   assertNotAsync(result, `The function for ${label(column)}`);
+  const known = knownOf(result);
+  if (known) return pointAt(draft, column, known);
   const given = givenParentIn(result);
   if (result !== undefined && !given) return copyOf(result);
   const next = given ? parentCell(given) : below;
@@ -125,6 +136,8 @@ function callFunction(draft: Draft, column: Column, fn: unknown, below: Cell): u
 
 function constantValue(draft: Draft, column: Column, { value, below }: Cell): unknown {
   if (typeof value !== 'object') return value;
+  const known = knownOf(value);
+  if (known) return pointAt(draft, column, known);
   if (!isPromise(value)) return copyOf(value);
   const resolved = draft.environment.databaseValues.resolve(value, column);
   return callFunction(draft, column, () => resolved, below!);

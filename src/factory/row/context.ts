@@ -1,8 +1,8 @@
 // What a column function is given.
 import { isSql } from '../../schema/internals.js';
 import { columnByProperty, label } from '../../schema/keys.js';
-import type { Column, Row } from '../../schema/model.js';
-import { invalid } from '../../support/arguments.js';
+import type { Column, DrizzleTable, Row } from '../../schema/model.js';
+import { assertOptions, invalid } from '../../support/arguments.js';
 import { FurrowError } from '../../support/errors.js';
 import { type ColumnContext, createContext } from '../../values/core/context.js';
 import { OMITTED } from './cell.js';
@@ -46,6 +46,15 @@ const LAZY_ROW: ProxyHandler<Draft> = {
   },
 };
 
+function readAncestor(draft: Draft, table: DrizzleTable, options: { via?: string } = {}): Row {
+  const { registry, ancestors, scope } = draft.environment;
+  const reader = runningColumnOf(draft);
+  if (!reader) throw invalid('parent() can be called only in a column function, such as { title: ({ parent }) => … }.');
+  assertOptions(options, ['via'], 'parent()');
+  return scope.random.aside(() => ancestors.ancestor(draft, reader, registry.table(table), options.via));
+}
+
 export function contextOf(draft: Draft): ColumnContext {
-  return createContext(draft.environment.scope, draft.seq, draft.index, new Proxy(draft, LAZY_ROW) as unknown as Row);
+  const row = new Proxy(draft, LAZY_ROW) as unknown as Row;
+  return createContext(draft.environment.scope, draft.seq, draft.index, row, readAncestor.bind(undefined, draft));
 }

@@ -1,3 +1,4 @@
+import type { Pool } from '../parents/pool.js';
 import type { Cells } from '../../database/adapter.js';
 import type { Reader } from '../../inference/checks/evaluation.js';
 import { defaultValue } from '../../inference/constraints.js';
@@ -40,6 +41,13 @@ interface Attempts {
   readonly notes: Map<object, unknown>;
 }
 
+/** The entry of a pool that a key was given, with its row if that is not written yet. */
+export interface Pick {
+  readonly pool: Pool;
+  readonly at: number;
+  readonly row: Draft | undefined;
+}
+
 const NO_PARENTS: ReadonlyMap<ForeignKey, Draft> = new Map();
 
 /** One row in the making. Its cells are computed when first asked for, and remembered. Only it changes them. */
@@ -55,6 +63,7 @@ export class Draft implements Reader {
   /** Pairs of a column and one that its function read. */
   private reads: [reader: Column, read: Column][] | undefined;
   private madeParents: Map<ForeignKey, Draft> | undefined;
+  private picks: Map<ForeignKey, Pick> | undefined;
   private attempts: Attempts | undefined;
   private ownContext: ColumnContext | undefined;
   private storedRow: Row | undefined;
@@ -127,7 +136,7 @@ export class Draft implements Reader {
       });
     }
     this.cells = this.resolvedPlan.cells;
-    this.reads = this.madeParents = undefined;
+    this.reads = this.madeParents = this.picks = undefined;
     const values: unknown[] = (this.values = new Array(table.columns.length));
     const preset = this.origin?.preset;
     for (let index = 0; index < values.length; index++) values[index] = preset?.[index];
@@ -311,6 +320,8 @@ export class Draft implements Reader {
   // What depends on what
 
   noteRead(reader: Column, read: Column): void {
+    // A row that is drawn again reads the same columns again.
+    if (this.attempts && this.reads?.some((pair) => pair[0] === reader && pair[1] === read)) return;
     (this.reads ??= []).push([reader, read]);
   }
 
@@ -330,6 +341,15 @@ export class Draft implements Reader {
   setParent(key: ForeignKey, parent: Draft | undefined): void {
     if (parent) (this.madeParents ??= new Map()).set(key, parent);
     else this.madeParents?.delete(key);
+    this.picks?.delete(key);
+  }
+
+  pickOf(key: ForeignKey): Pick | undefined {
+    return this.picks?.get(key);
+  }
+
+  notePick(key: ForeignKey, pool: Pool, at: number): void {
+    (this.picks ??= new Map()).set(key, { pool, at, row: pool.rowAt(at) });
   }
 
   private loopError(column: Column): FurrowError {

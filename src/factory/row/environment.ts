@@ -1,5 +1,7 @@
+import type { Known } from '../define/known-row.js';
+import type { Ordinals } from './ordinals.js';
 import type { TableRegistry } from '../../schema/registry.js';
-import type { Column, SqlExpression, Table } from '../../schema/model.js';
+import type { Column, Row, SqlExpression, Table } from '../../schema/model.js';
 import type { Scope } from '../../values/core/scope.js';
 import type { Draft } from './draft.js';
 
@@ -12,8 +14,18 @@ export interface DatabaseValues {
   /** Has the row's `sql` value replaced by what it comes to. */
   compute(draft: Draft, column: Column, expression: SqlExpression): void;
   resolve(promise: Promise<unknown>, column: Column): unknown;
+  /** The row, which is created if it is missing. */
+  known(known: Known): Row;
+  /** The highest number that the column has in the stored rows with these values. */
+  highest(column: Column, within: readonly Column[], values: readonly unknown[]): number;
   /** About how many more rows will need an id, which is how many are reserved when they run out. */
   demand: number;
+}
+
+/** What a row can learn of its parents. `reader` is the column that asks. Either may pause. */
+export interface AncestorSource {
+  latestParentTime(draft: Draft, reader: Column): number | undefined;
+  ancestor(draft: Draft, reader: Column, table: Table, via: string | undefined): Row;
 }
 
 /** What a row asks of the call that it is made in. */
@@ -21,6 +33,8 @@ export interface RowEnvironment {
   readonly scope: Scope;
   readonly registry: TableRegistry;
   readonly databaseValues: DatabaseValues;
+  readonly ancestors: AncestorSource;
+  readonly ordinals: Ordinals;
   /** Whether a factory on a foreign key makes a row, and not just a value. */
   readonly makesParents: boolean;
   /** Gives a value to the column, which is part of a foreign key, and to those that are decided with it. */

@@ -1,3 +1,4 @@
+import { keyGroup } from './foreign-keys.js';
 import { isDeepStrictEqual } from 'node:util';
 import type { DrizzleDatabase } from '../../database/connection/connection.js';
 import type { Row } from '../../schema/model.js';
@@ -29,7 +30,8 @@ function takeChanges(draft: Draft, row: Row): void {
     if (isDeepStrictEqual(value, draft.peek(column))) continue;
     draft.setCell(column, cell('hook', value));
     draft.put(column, value);
-    for (const key of draft.parents.keys()) if (key.columns.includes(column)) draft.setParent(key, undefined);
+    for (const key of [...draft.parents.keys(), ...keyGroup(column)])
+      if (key.columns.includes(column)) draft.setParent(key, undefined);
   }
 }
 

@@ -3,14 +3,18 @@
  * this; the loop above it awaits `resume` and asks for the row again, which goes on from the cells that it has.
  */
 export class Pause {
-  constructor(readonly resume: () => Promise<unknown>) {}
+  /** With `canWait`, other rows may go first, and one `resume` then serves all that have paused so. */
+  constructor(
+    readonly resume: () => Promise<unknown>,
+    readonly canWait: boolean,
+  ) {}
 }
 
 /** The pause on its way up, in case a `catch` in the user's function swallows it. */
 let raised: Pause | undefined;
 
-export function pause(resume: Pause['resume']): never {
-  throw (raised = new Pause(resume));
+export function pause(resume: Pause['resume'], canWait = false): never {
+  throw (raised = new Pause(resume, canWait));
 }
 
 export function rethrowPause(): void {
@@ -33,4 +37,32 @@ export function untilPause(step: () => void): Pause | undefined {
 /** Runs `step` until it gets through without a pause. */
 export async function drive(step: () => void): Promise<void> {
   for (let paused = untilPause(step); paused; paused = untilPause(step)) await paused.resume();
+}
+
+/**
+ * Runs `step` for each item until it gets through. It is told how many items are left. `mostWaiting` says how many may
+ * be put aside, given how many are done.
+ */
+export async function driveEach<T>(
+  items: readonly T[],
+  step: (item: T, left: number) => void,
+  mostWaiting: (done: number) => number = () => Infinity,
+): Promise<void> {
+  for (let left = items; left.length > 0;) {
+    const waiting: T[] = [];
+    const most = mostWaiting(items.length - left.length);
+    let [position, last]: [number, Pause | undefined] = [0, undefined];
+    const run = (): void => {
+      for (; position < left.length; position++) step(left[position]!, waiting.length + left.length - position);
+    };
+    for (let paused = untilPause(run); paused; paused = waiting.length < most ? untilPause(run) : undefined) {
+      if (!paused.canWait) await paused.resume();
+      else {
+        waiting.push(left[position++]!);
+        last = paused;
+      }
+    }
+    await last?.resume();
+    left = [...waiting, ...left.slice(position)];
+  }
 }

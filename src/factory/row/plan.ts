@@ -1,9 +1,11 @@
 // A plan says, for each column, where its value comes from. It is worked out once for a factory, not for each row.
+import { farKeyOf, isLinkTable } from '../../inference/table-names.js';
+import { isUniqueOver, propertiesOf } from '../../schema/keys.js';
 import { type Constraints, constraintsOf, keyRule, type KeyRule } from '../../inference/constraints.js';
 import { inferenceFor } from '../../inference/inference.js';
 import type { TableRegistry } from '../../schema/registry.js';
-import type { Column, Row, Table } from '../../schema/model.js';
-import { entry } from '../../support/collections.js';
+import type { Column, ForeignKey, Row, Table } from '../../schema/model.js';
+import { distinct, entry } from '../../support/collections.js';
 import { UNIQUE } from '../../values/core/context.js';
 import { assertLayer, columnsIn, writableColumn } from '../define/layers.js';
 import type { AnyLayer, Recipe } from '../define/recipe.js';
@@ -32,6 +34,17 @@ function ownKey(column: Column): KeyRule {
   return entry(ownKeys, column, () => keyRule(column.table, key));
 }
 
+const wishedKeys = new WeakMap<Table, Map<string, KeyRule>>();
+
+function wishedKey(table: Table, parts: readonly Column[]): KeyRule {
+  const key = { name: propertiesOf(parts), parts, where: undefined, nullsCollide: false, isWish: true };
+  return entry(
+    entry(wishedKeys, table, () => new Map()),
+    key.name,
+    () => keyRule(table, key),
+  );
+}
+
 export class Plan {
   private ownConstraints: Constraints | undefined;
 
@@ -41,6 +54,7 @@ export class Plan {
     readonly recipe: Recipe,
     readonly cells: readonly Cell[],
     readonly later: readonly AnyLayer[],
+    private readonly wishes: readonly KeyRule[] = [],
   ) {}
 
   private static readonly plans = new WeakMap<Table, WeakMap<Recipe, Plan>>();
@@ -69,6 +83,19 @@ export class Plan {
     return new Plan(table, recipe, cells, [...later, layer]);
   }
 
+  /** For rows that had best differ in these keys together. It takes no more layers. */
+  distinctIn(keys: readonly ForeignKey[]): Plan {
+    const { table, recipe, cells, later } = this;
+    const columns = distinct(keys.flatMap((key) => key.columns));
+    return isUniqueOver(table, columns) ? this : new Plan(table, recipe, cells, later, [wishedKey(table, columns)]);
+  }
+
+  /** For the children of `has`. Five members are five people, even where no unique key says so. */
+  asChildThrough(near: ForeignKey): Plan {
+    const far = isLinkTable(this.table) ? farKeyOf(this.table, near) : undefined;
+    return far ? this.distinctIn([near, far]) : this;
+  }
+
   /** The plan of one row, given a way to run a layer function for it. */
   resolve(run: (layer: Exclude<AnyLayer, Row>, position: number) => unknown): Plan {
     const cells = [...this.cells];
@@ -76,13 +103,14 @@ export class Plan {
       const isFunction = typeof layer === 'function';
       this.apply(cells, isFunction ? run(layer, position) : layer, isFunction);
     }
-    return new Plan(this.table, this.recipe, cells, []);
+    return new Plan(this.table, this.recipe, cells, [], this.wishes);
   }
 
   /** The factories that are known without making a row: those on its keys, and those of its children. */
   get namedRecipes(): Recipe[] {
     const parents = this.cells.flatMap(({ given }) => (given && 'table' in given ? [given] : []));
-    return [...parents, ...this.recipe.children.flatMap(({ child }) => (typeof child === 'function' ? [] : [child]))];
+    const children = this.recipe.children.flatMap(({ child, through }) => [child, through]);
+    return [...parents, ...children.filter((child) => typeof child === 'object')];
   }
 
   /** The CHECKs and keys that furrow can do something about. */
@@ -119,6 +147,7 @@ export class Plan {
       keys: [
         ...keys.filter((key) => !key.columns.some((column) => differsByItself(column, key))),
         ...marked.map(ownKey),
+        ...this.wishes,
       ],
     };
   }

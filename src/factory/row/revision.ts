@@ -77,10 +77,21 @@ export function meetGoals(draft: Draft, column: Column, goals: readonly Goal[]):
   return value !== undefined;
 }
 
+/** The drawn keys that this one had to agree with, as in its tenant. */
+export function leadersOf(draft: Draft, column: Column): Column[] {
+  if (draft.cell(column).kind !== 'parent') return [];
+  return draft.inputsOf(column).filter((input) => input !== column && ownerOf(draft, input) === 'parent');
+}
+
 /** Draws the cell again, from its next stream. */
 export function redraw(draft: Draft, column: Column): void {
   const { kind } = draft.cell(column);
   draft.countAttempt(column);
+  // Its tenant may have no other parent to offer.
+  for (const leader of draft.attempt(column) > 1 ? leadersOf(draft, column) : []) {
+    draft.countAttempt(leader);
+    forget(draft, leader);
+  }
   const goals = draft.goals.of(column);
   if (goals && ownerOf(draft, column) === 'furrow' && meetGoals(draft, column, goals)) return;
   // A value that clashed was set, and stays so: only its content is in question.

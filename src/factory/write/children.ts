@@ -1,42 +1,48 @@
 import { sameColumnIn } from '../../schema/keys.js';
+import type { LiveRegistry } from '../../schema/live-registry.js';
 import type { ForeignKey, Table } from '../../schema/model.js';
 import { invalid, show } from '../../support/arguments.js';
 import { entry } from '../../support/collections.js';
 import { drawPosition } from '../../values/core/grid.js';
-import { type Children, recipeOf } from '../define/recipe.js';
+import {
+  type AnyLayer,
+  blankRecipe,
+  type Children,
+  RECIPE,
+  type Recipe,
+  recipeOf,
+  withLayer,
+} from '../define/recipe.js';
 import { assertNotEndless } from '../parents/lineage.js';
 import { Draft, type Origin } from '../row/draft.js';
 import { keyForChild } from '../row/foreign-keys.js';
 import { Plan } from '../row/plan.js';
 import { callUser } from '../row/user-code.js';
+import { joinFor } from './join-tables.js';
 
-const childKeys = new WeakMap<Children, WeakMap<Table, ForeignKey>>();
-
-function keyOf(children: Children, child: Table, parent: Table): ForeignKey {
-  return entry(
-    entry(childKeys, children, () => new WeakMap()),
-    child,
-    () => keyForChild(child, parent, children.via),
-  );
+/** The rows that one `has` makes directly: the children, or the links to them. */
+interface Way {
+  /** By which they point at the parent. */
+  readonly key: ForeignKey;
+  planOf(child: Recipe, layer: AnyLayer | undefined): Plan;
 }
 
-/** The keys by which the row's children will point at it, as far as their factories are known. */
-export function keysOfChildren({ plan, table, environment }: Draft): ForeignKey[] {
-  return plan.recipe.children.flatMap((children) =>
-    typeof children.child === 'function'
-      ? []
-      : [keyOf(children, environment.registry.table(children.child.table), table)],
-  );
-}
-
-function planOf(parent: Draft, { child }: Children): Plan {
-  const { environment, table } = parent;
-  if (typeof child !== 'function') return Plan.of(environment.registry, child);
-  const result = callUser(child, parent.stored!, () => `has() of "${table.id}"`);
-  const recipe = recipeOf(result);
-  if (!recipe)
-    throw invalid(`The function given to has() of "${table.id}" must return a factory, but returned ${show(result)}.`);
-  return Plan.of(environment.registry, recipe);
+function findWay(registry: LiveRegistry, children: Children, parent: Table, child: Table): Way {
+  const join = joinFor(registry, children, parent, child);
+  if (!join) {
+    const key = keyForChild(child, parent, children.via);
+    return { key, planOf: (recipe, layer) => Plan.of(registry, recipe).with(layer).asChildThrough(key) };
+  }
+  const { near, far } = join;
+  const links = children.through ?? blankRecipe(near.table.drizzle);
+  const column = far.columns.findLast((one) => !near.columns.includes(one))!;
+  return {
+    key: near,
+    planOf(recipe, layer) {
+      const linking = withLayer(links, { [column.property]: { [RECIPE]: withLayer(recipe, layer) } });
+      return Plan.of(registry, { ...linking, recycled: links.recycled ?? recipe.recycled }).asChildThrough(near);
+    },
+  };
 }
 
 export function meanCount({ count }: Children): number {
@@ -52,6 +58,15 @@ function countOf(parent: Draft, { count }: Children, position: number): number {
   );
 }
 
+function childRecipe(parent: Draft, { child }: Children): Recipe {
+  if (typeof child !== 'function') return child;
+  const place = `has() of "${parent.table.id}"`;
+  const result = callUser(child, parent.stored!, () => place);
+  const recipe = recipeOf(result);
+  if (!recipe) throw invalid(`The function given to ${place} must return a factory, but returned ${show(result)}.`);
+  return recipe;
+}
+
 function originOf(parent: Draft, key: ForeignKey): Origin {
   const preset: unknown[] = [];
   parent.valuesOf(key.targetColumns).forEach((value, i) => {
@@ -63,15 +78,43 @@ function originOf(parent: Draft, key: ForeignKey): Origin {
   return { row: parent, key, as: 'child', preset };
 }
 
-/** The rows that each parent's `has` at this position asks for. */
-export function* childrenOf(parents: readonly Draft[], position: number): Generator<Draft> {
-  for (const parent of parents) {
-    const children = parent.plan.recipe.children[position];
-    const count = children ? countOf(parent, children, position) : 0;
-    if (!children || count === 0) continue;
-    const plan = planOf(parent, children);
-    const origin = originOf(parent, keyOf(children, plan.table, parent.table));
-    assertNotEndless(origin);
-    for (let index = 0; index < count; index++) yield new Draft(parent.environment, plan, index, origin);
+/** Makes the drafts that `has` asks for. */
+export class ChildMaker {
+  private readonly ways = new WeakMap<Children, Map<Table, Way>>();
+  private readonly plans = new WeakMap<Way, WeakMap<Recipe, Plan[]>>();
+
+  constructor(private readonly registry: LiveRegistry) {}
+
+  /** The keys by which the row's children will point at it, as far as their factories are known. */
+  keysOf({ plan, table }: Draft): ForeignKey[] {
+    return plan.recipe.children.flatMap((children) =>
+      typeof children.child === 'function' ? [] : [this.wayOf(children, table, children.child).key],
+    );
+  }
+
+  /** The rows that each parent's `has` at this position asks for. */
+  *draftsOf(parents: readonly Draft[], position: number): Generator<Draft> {
+    for (const parent of parents) {
+      const children = parent.plan.recipe.children[position];
+      const count = children ? countOf(parent, children, position) : 0;
+      if (!children || count === 0) continue;
+      const recipe = childRecipe(parent, children);
+      const way = this.wayOf(children, parent.table, recipe);
+      const plans = entry(
+        entry(this.plans, way, () => new WeakMap()),
+        recipe,
+        () => (children.layers ?? [undefined]).map((layer) => way.planOf(recipe, layer)),
+      );
+      const origin = originOf(parent, way.key);
+      assertNotEndless(origin);
+      for (let index = 0; index < count; index++)
+        yield new Draft(parent.environment, plans[index] ?? plans[0]!, index, origin);
+    }
+  }
+
+  private wayOf(children: Children, parent: Table, child: Recipe): Way {
+    const table = this.registry.table(child.table);
+    const ways = entry(this.ways, children, () => new Map());
+    return entry(ways, table, () => findWay(this.registry, children, parent, table));
   }
 }

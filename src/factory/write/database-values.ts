@@ -1,7 +1,9 @@
+import { textOfKey } from '../../inference/sql-value.js';
+import type { Known } from '../define/known-row.js';
 import type { Writer } from '../../database/adapter.js';
 import type { Database } from '../../database/database.js';
 import { label } from '../../schema/keys.js';
-import type { Column, SqlExpression, Table } from '../../schema/model.js';
+import type { Column, Row, SqlExpression, Table } from '../../schema/model.js';
 import type { Draft } from '../row/draft.js';
 import type { DatabaseValues } from '../row/environment.js';
 import { pause } from '../row/pause.js';
@@ -19,12 +21,15 @@ const settled = new WeakMap<Promise<unknown>, { value: unknown }>();
 /** Fetches ids and defaults for many rows at a time. */
 export class FetchedValues implements DatabaseValues {
   demand = 1;
+  private readonly knownRows = new Map<Known, Row>();
+  private lastHighest: { readonly question: string; readonly answer: number } | undefined;
   private readonly stocks = new Map<Column, Stock>();
 
   constructor(
     private readonly database: Database,
     private readonly writer: Writer,
     private readonly counts: RowCounts,
+    private readonly getKnown: (known: Known) => Promise<Row>,
   ) {}
 
   rowCount(table: Table): number {
@@ -57,6 +62,17 @@ export class FetchedValues implements DatabaseValues {
         (error: unknown) => Promise.reject(userError(label(column), error)),
       ),
     );
+  }
+
+  known(known: Known): Row {
+    return this.knownRows.get(known) ?? pause(async () => this.knownRows.set(known, await this.getKnown(known)));
+  }
+
+  highest(column: Column, within: readonly Column[], values: readonly unknown[]): number {
+    const question = `${label(column)} ${textOfKey(within, values)}`;
+    if (this.lastHighest?.question === question) return this.lastHighest.answer;
+    const selection = { values: new Map(within.map((one, i) => [one, values[i]])) };
+    return pause(async () => (this.lastHighest = { question, answer: await this.database.highest(column, selection) }));
   }
 
   /** The reserved ids that no row has taken. */

@@ -1,9 +1,12 @@
+import type { DrizzleDatabase } from '../../database/connection/connection.js';
+import type { Known } from '../define/known-row.js';
+import { Ancestry } from '../parents/ancestry/ancestry.js';
 import { setImmediate } from 'node:timers/promises';
 import type { Writer } from '../../database/adapter.js';
 import type { Database } from '../../database/database.js';
-import type { TableRegistry } from '../../schema/registry.js';
-import { identityOf } from '../../schema/keys.js';
-import type { Table } from '../../schema/model.js';
+import type { LiveRegistry } from '../../schema/live-registry.js';
+import { identityOf, isSelfReference } from '../../schema/keys.js';
+import type { ForeignKey, Row, Table } from '../../schema/model.js';
 import { chunks, distinct } from '../../support/collections.js';
 import { hasCode } from '../../support/errors.js';
 import type { Scope } from '../../values/core/scope.js';
@@ -23,9 +26,9 @@ import { StoredParents } from '../parents/stored-parents.js';
 import { RowMaker } from '../row-maker.js';
 import { Draft } from '../row/draft.js';
 import { runDatabaseHooks } from '../row/hooks.js';
-import { drive, untilPause } from '../row/pause.js';
+import { driveEach, untilPause } from '../row/pause.js';
 import { Plan, withNamedPlans } from '../row/plan.js';
-import { childrenOf, meanCount } from './children.js';
+import { ChildMaker, meanCount } from './children.js';
 import { FetchedValues } from './database-values.js';
 import { hasObserver } from './observers.js';
 import { Refusals } from './refusals.js';
@@ -41,7 +44,9 @@ export const CHUNK = 2000;
 
 export interface PipelineOptions {
   readonly scope: Scope;
-  readonly registry: TableRegistry;
+  readonly registry: LiveRegistry;
+  /** Finds a known row, or creates it, in the call's transaction. */
+  getKnown(db: DrizzleDatabase, known: Known): Promise<Row>;
   policy(tools: ParentTools): ParentPolicy;
   readonly batchSize?: number | undefined;
   readonly rebuildIndexes?: boolean | undefined;
@@ -54,7 +59,15 @@ export interface PipelineOptions {
 }
 
 /** A number of rows under one layer, or one row for each layer. */
-export type Order = { readonly count: number; readonly layer?: AnyLayer | undefined } | readonly AnyLayer[];
+export type Order =
+  | {
+      readonly count: number;
+      readonly layer?: AnyLayer | undefined;
+      readonly distinctIn?: readonly ForeignKey[] | undefined;
+    }
+  | readonly AnyLayer[];
+
+const distinctIn = (plan: Plan, keys: readonly ForeignKey[] | undefined): Plan => (keys ? plan.distinctIn(keys) : plan);
 
 /** The way of one call's rows: drafts → complete rows → waves → the database, with children and hooks after each wave. */
 export class Pipeline {
@@ -65,6 +78,8 @@ export class Pipeline {
   private readonly values: FetchedValues;
   private readonly pools: Pools;
   private readonly cycles: Cycles;
+  private readonly ancestry: Ancestry;
+  private readonly children: ChildMaker;
   private readonly uniqueKeys: UniqueKeys;
   private readonly storedKeys: StoredKeys;
   private readonly rowMaker: RowMaker;
@@ -86,7 +101,12 @@ export class Pipeline {
     this.keepsParents = keepsRows;
     const writer = (this.writer = database.writer({ batchSize, rebuildIndexes }));
     this.rowCounts = new RowCounts(database, scope, () => this.expected);
-    const values = (this.values = new FetchedValues(database, writer, this.rowCounts));
+    const values = (this.values = new FetchedValues(database, writer, this.rowCounts, async (known) => {
+      await this.giveWay();
+      return options.getKnown(database.db, known);
+    }));
+    const ancestry = (this.ancestry = new Ancestry(database, registry, scope, () => this.expected));
+    const children = (this.children = new ChildMaker(registry));
 
     const stored = new StoredParents(database, scope);
     const pools = (this.pools = new Pools({
@@ -97,7 +117,7 @@ export class Pipeline {
     const cycles = (this.cycles = new Cycles(writer));
     const picker = new Picker();
     const maker = new ParentMaker(pools, picker, (draft) => this.rowMaker.complete(draft));
-    const policy = options.policy({ pools, picker, maker, cycles });
+    const policy = options.policy({ pools, picker, maker, cycles, ancestry });
 
     const triggerRows = (this.triggerRows = new TriggerRows(database, scope));
     const taken = new TakenKeys();
@@ -110,10 +130,18 @@ export class Pipeline {
     const checks = new Checks(policy);
     this.uniqueKeys = new UniqueKeys(taken, checks, policy, (draft, key) => storedKeys.consult(draft, key));
     const enforcers = [checks, this.uniqueKeys, new OpaqueChecks(database, checks)];
-    this.rowMaker = new RowMaker({ scope, registry, databaseValues: values, policy, taken, enforcers });
+    this.rowMaker = new RowMaker({
+      scope,
+      registry,
+      databaseValues: values,
+      ancestors: ancestry,
+      policy,
+      taken,
+      enforcers,
+    });
 
     const recomplete = (drafts: readonly Draft[]): Promise<void> => this.recomplete(drafts);
-    this.updater = new WaveUpdater({ database, writer, values, taken, storedKeys, pools, recomplete });
+    this.updater = new WaveUpdater({ database, writer, values, taken, storedKeys, pools, ancestry, recomplete });
     this.waveWriter = new WaveWriter({
       database,
       batchSize,
@@ -122,6 +150,7 @@ export class Pipeline {
       values,
       pools,
       cycles,
+      children,
       keepsRows,
       each: (drafts, step) => this.each(drafts, step),
     });
@@ -136,7 +165,10 @@ export class Pipeline {
     const { rowMaker } = this;
     const { registry } = this.options;
     const base = Plan.of(registry, recipe);
-    const plans = 'count' in order ? [base.with(order.layer)] : order.map((layer) => base.with(layer));
+    const plans =
+      'count' in order
+        ? [distinctIn(base.with(order.layer), order.distinctIn)]
+        : order.map((layer) => base.with(layer));
     for (const plan of withNamedPlans(registry, plans)) this.uniqueKeys.reserveConstants(plan);
     this.keepsParents ||= plans.some((plan) => hasObserver(registry, plan));
     if (!('count' in order)) return plans.map((plan, index) => new Draft(rowMaker, plan, firstIndex + index));
@@ -195,9 +227,11 @@ export class Pipeline {
   /** Returns the rows that could be completed. */
   private async make(batch: readonly Draft[]): Promise<readonly Draft[]> {
     try {
+      let noted = 0;
       await this.each(batch, (draft) => {
         this.rowMaker.complete(draft);
-        this.pools.noteComplete(draft);
+        // In their order, so that no row points at one that is written after it.
+        for (; batch[noted]?.isComplete; noted++) this.pools.noteComplete(batch[noted]!);
       });
       return batch;
     } catch (error) {
@@ -207,13 +241,13 @@ export class Pipeline {
   }
 
   private each(drafts: readonly Draft[], step: (draft: Draft) => void): Promise<void> {
-    let position = 0;
-    return drive(() => {
-      for (; position < drafts.length; position++) {
-        this.values.demand = drafts.length - position;
-        step(drafts[position]!);
-      }
-    });
+    const perform = (draft: Draft, left: number): void => {
+      this.values.demand = left;
+      step(draft);
+    };
+    // A row can point only at those that are complete, so the first few must not all be put aside.
+    const isTree = drafts[0]?.table.foreignKeys.some(isSelfReference);
+    return driveEach(drafts, perform, (done) => (isTree ? Math.max(1, done) : Infinity));
   }
 
   private async recomplete(drafts: readonly Draft[]): Promise<void> {
@@ -252,6 +286,7 @@ export class Pipeline {
     updater.noteWritten(table);
     this.triggerRows.noteWritten(wave);
     this.pools.noteWritten(wave);
+    this.ancestry.noteWritten(wave);
   }
 
   private async insert(wave: readonly Draft[], expected: number): Promise<number> {
@@ -293,18 +328,23 @@ export class Pipeline {
     for (let position = 0; ; position++) {
       const children = wave.find(({ plan }) => plan.recipe.children.length > position)?.plan.recipe.children[position];
       if (!children) break;
-      await this.run(childrenOf(wave, position), expected * meanCount(children));
+      await this.run(this.children.draftsOf(wave, position), expected * meanCount(children));
     }
     await this.runHooks(wave, 'afterCreate');
+  }
+
+  /** Before code that may query and write, and must find every row and every constraint in place. */
+  private async giveWay(): Promise<void> {
+    await this.writer.settle();
+    this.updater.noteHooks();
+    this.ancestry.noteHooks();
   }
 
   /** Returns whether there were any. */
   private async runHooks(wave: readonly Draft[], name: 'beforeCreate' | 'afterCreate'): Promise<boolean> {
     const hooked = wave.filter((draft) => draft.plan.recipe[name].length > 0);
     if (hooked.length === 0) return false;
-    // A hook may query, and must find every row and every constraint in place.
-    await this.writer.settle();
-    this.updater.noteHooks();
+    await this.giveWay();
     for (const draft of hooked) await runDatabaseHooks(draft, name, this.database.db);
     return true;
   }

@@ -1,5 +1,6 @@
 // Between the making of a row and its insert, things change: its parents get their final keys, hooks and triggers write
 // rows of their own, and the database may turn out to have one of its unique values already.
+import type { Ancestry } from '../parents/ancestry/ancestry.js';
 import type { Writer } from '../../database/adapter.js';
 import type { Database } from '../../database/database.js';
 import type { KeyRule } from '../../inference/constraints.js';
@@ -15,7 +16,7 @@ import { type Variation, vary } from '../constraints/variations.js';
 import type { Pools } from '../parents/pools.js';
 import type { Draft } from '../row/draft.js';
 import { drive } from '../row/pause.js';
-import { replaceValue } from '../row/revision.js';
+import { forget, replaceValue } from '../row/revision.js';
 import type { FetchedValues } from './database-values.js';
 
 export interface UpdaterParts {
@@ -25,6 +26,7 @@ export interface UpdaterParts {
   readonly taken: TakenKeys;
   readonly storedKeys: StoredKeys;
   readonly pools: Pools;
+  readonly ancestry: Ancestry;
   /** Completes rows that were reopened, and writes any new parents that they then have. */
   recomplete(drafts: readonly Draft[]): Promise<void>;
 }
@@ -69,8 +71,7 @@ export class WaveUpdater {
   }
 
   async vary(draft: Draft, variation: Variation): Promise<void> {
-    if (draft.isComplete) this.parts.taken.release(draft);
-    draft.reopen();
+    this.reopen(draft);
     await drive(() => vary(draft, variation));
     await this.parts.recomplete([draft]);
     await this.update([draft]);
@@ -82,6 +83,11 @@ export class WaveUpdater {
         if (parent.isWritten)
           parent.valuesOf(key.targetColumns).forEach((value, i) => this.change(draft, key.columns[i]!, value));
       }
+      for (const reader of this.parts.ancestry.staleReaders(draft)) {
+        if (draft.cell(reader).kind !== 'function') continue;
+        this.reopen(draft);
+        forget(draft, reader);
+      }
     }
     const reopened = wave.filter((draft) => !draft.isComplete);
     if (reopened.length === 0) return;
@@ -92,11 +98,13 @@ export class WaveUpdater {
   /** A row whose functions read the value is reopened, for them to run again. */
   private change(draft: Draft, column: Column, value: unknown): void {
     if (isSame(column, draft.peek(column), value)) return;
-    if (draft.isComplete && draft.readersOf(column).length > 0) {
-      this.parts.taken.release(draft);
-      draft.reopen();
-    }
+    if (draft.readersOf(column).length > 0) this.reopen(draft);
     replaceValue(draft, column, value);
+  }
+
+  private reopen(draft: Draft): void {
+    if (draft.isComplete) this.parts.taken.release(draft);
+    draft.reopen();
   }
 
   /** Where an id cannot really be reserved, a row from a hook or a trigger may have taken one that was promised. */

@@ -7,7 +7,7 @@ import type { Cycles } from '../parents/cycles.js';
 import type { Pools } from '../parents/pools.js';
 import type { Draft } from '../row/draft.js';
 import { withAdvice } from './advice.js';
-import { keysOfChildren } from './children.js';
+import type { ChildMaker } from './children.js';
 import type { FetchedValues } from './database-values.js';
 import { isObserved } from './observers.js';
 import { alignReturned, recordStored } from './returned-rows.js';
@@ -23,6 +23,7 @@ export interface WaveWriterParts {
   readonly values: FetchedValues;
   readonly pools: Pools;
   readonly cycles: Cycles;
+  readonly children: ChildMaker;
   readonly triggerRows: TriggerRows;
   /** Whether every row is wanted back, as the database has it. */
   readonly keepsRows: boolean;
@@ -108,7 +109,7 @@ export class WaveWriter {
 
   /** Rows need not come back if their keys are all that others want of them, and those can be known beforehand. */
   private async needsRows(wave: readonly Draft[]): Promise<boolean> {
-    const { keepsRows, cycles, pools, triggerRows, each } = this.parts;
+    const { keepsRows, cycles, pools, children, triggerRows, each } = this.parts;
     if (keepsRows || cycles.exist || wave.some(isObserved)) return true;
     const { table } = wave[0]!;
     const wanted = [...pools.wantedOf(table), ...triggerRows.wantedOf(table)];
@@ -118,7 +119,7 @@ export class WaveWriter {
     if (wave.length < FEW_ROWS || table.behaviour.altersRows) return true;
     let areKnown = true;
     await each(wave, (draft) => {
-      const keys = [...keysOfChildren(draft), ...(draft.origin?.as === 'parent' ? [draft.origin.key] : [])];
+      const keys = [...children.keysOf(draft), ...(draft.origin?.as === 'parent' ? [draft.origin.key] : [])];
       for (const columns of [wanted, ...keys.map(({ targetColumns }) => targetColumns)])
         for (const column of columns) if (draft.knownValue(column) === undefined) areKnown = false;
     });

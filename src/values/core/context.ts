@@ -1,3 +1,5 @@
+import type { DrizzleTable } from '../../schema/model.js';
+import { invalid } from '../../support/arguments.js';
 import type { Faker } from '@faker-js/faker';
 import type { Scope } from './scope.js';
 
@@ -26,6 +28,8 @@ export interface Context {
 export interface ColumnContext<TRow = Record<string, unknown>> extends Context {
   /** The row's other columns, computed when they are read. */
   readonly row: Readonly<TRow>;
+  /** The row's parent in that table, or an ancestor further up. `via` names the column where several lead there. */
+  readonly parent: <T extends DrizzleTable>(table: T, options?: { via?: string }) => Readonly<T['$inferSelect']>;
 }
 
 /** Where a context keeps its scope, for the column functions that furrow ships. */
@@ -34,9 +38,19 @@ const SCOPE: unique symbol = Symbol.for('furrow.scope');
 /** Marks a column function whose values must also differ from those already stored in its column. */
 export const UNIQUE: unique symbol = Symbol.for('furrow.unique');
 
-export function createContext<TRow>(scope: Scope, seq: number, index: number, row: TRow): ColumnContext<TRow> {
-  const context = { faker: scope.faker, seq, index, now: new Date(scope.now), row, [SCOPE]: scope };
-  return context;
+function withoutParents(): never {
+  throw invalid('parent() can be called only in a column function of a factory.');
+}
+
+export function createContext<TRow>(
+  scope: Scope,
+  seq: number,
+  index: number,
+  row: TRow,
+  parent: (table: DrizzleTable, options?: { via?: string }) => object = withoutParents,
+): ColumnContext<TRow> {
+  const context = { faker: scope.faker, seq, index, now: new Date(scope.now), row, parent, [SCOPE]: scope };
+  return context as ColumnContext<TRow>;
 }
 
 export function scopeOf(context: Context): Scope {

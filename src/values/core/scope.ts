@@ -1,3 +1,6 @@
+import { isTable } from '../../schema/internals.js';
+import type { DrizzleTable } from '../../schema/model.js';
+import { plainRegistry } from '../../schema/registry.js';
 import { AsyncLocalStorage } from 'node:async_hooks';
 import type { Faker } from '@faker-js/faker';
 import { assertOptions, invalid, show } from '../../support/arguments.js';
@@ -23,6 +26,29 @@ export interface RandomOptions {
 
 export const RANDOM_OPTIONS = ['seed', 'now', 'locale'] as const;
 
+/**
+ * Which tables are the tenant and its members, where furrow should not find them itself. `false` means none.
+ *
+ * @example
+ * reseed({ tenant: workspaces, members: 'workspace_users' });
+ */
+export interface TenantOptions {
+  tenant?: DrizzleTable | string | false;
+  members?: DrizzleTable | string | false;
+}
+
+export type ScopeOptions = RandomOptions & TenantOptions;
+export const SCOPE_OPTIONS = [...RANDOM_OPTIONS, 'tenant', 'members'] as const;
+
+/** `TenantOptions`, with each table as its name. */
+export type TenantNames = Readonly<Record<keyof TenantOptions, string | false | undefined>>;
+
+function nameOf(table: TenantOptions['tenant'], option: string): string | false | undefined {
+  if (table === undefined || table === false || (typeof table === 'string' && table !== '')) return table;
+  if (isTable(table)) return plainRegistry.table(table).id;
+  throw invalid(`${option} must be a table, its name or false, but is ${show(table)}.`);
+}
+
 function timeOf(now: Date | string): number {
   const time = typeof now === 'string' ? parseTime(now) : Number(now?.getTime?.());
   if (Number.isNaN(time)) throw invalid(`now must be a Date or an ISO date such as 2025-01-31, but is ${show(now)}.`);
@@ -34,6 +60,7 @@ export class Scope {
   readonly seed: number;
   readonly now: number;
   readonly locale: Locale;
+  readonly tenantNames: TenantNames;
   readonly random = new Random();
   private readonly makeFaker: (random: Random) => Faker;
   private ownFaker: Faker | undefined;
@@ -42,13 +69,14 @@ export class Scope {
 
   /** `name` gives a test its own values under the same seed. */
   constructor(
-    { seed = 1, now, locale = 'en' }: RandomOptions = {},
+    { seed = 1, now, locale = 'en', tenant, members }: ScopeOptions = {},
     private readonly name = '',
   ) {
     if (!Number.isSafeInteger(seed)) throw invalid(`seed must be a whole number, but is ${show(seed)}.`);
     this.seed = seed;
     this.now = now === undefined ? startOfDay(Date.now()) : timeOf(now);
     this.locale = locale;
+    this.tenantNames = { tenant: nameOf(tenant, 'tenant'), members: nameOf(members, 'members') };
     this.makeFaker = fakerMaker(locale);
   }
 
@@ -56,8 +84,8 @@ export class Scope {
     return (this.ownFaker ??= this.fakerOn(this.random));
   }
 
-  get options(): Required<RandomOptions> {
-    return { seed: this.seed, now: new Date(this.now), locale: this.locale };
+  get options(): Required<RandomOptions> & TenantNames {
+    return { seed: this.seed, now: new Date(this.now), locale: this.locale, ...this.tenantNames };
   }
 
   fakerOn(random: Random): Faker {
@@ -114,7 +142,7 @@ export function enterScope(scope: Scope): () => void {
  * @example
  * beforeEach(() => reseed({ seed: 42, now: '2025-01-01' }));
  */
-export function reseed(options: RandomOptions = {}): void {
-  assertOptions(options, RANDOM_OPTIONS, 'reseed');
+export function reseed(options: ScopeOptions = {}): void {
+  assertOptions(options, SCOPE_OPTIONS, 'reseed');
   slot().scope = new Scope(options);
 }

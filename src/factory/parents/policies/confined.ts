@@ -5,7 +5,7 @@ import { type Existing, isExisting } from '../../define/existing.js';
 import type { GivenParent } from '../../row/cell.js';
 import { recycledFor } from '../../row/foreign-keys.js';
 import { pointAtItself } from '../key-values.js';
-import type { Picker } from '../picker.js';
+import type { Picker, PickOptions } from '../picker.js';
 import type { LinkRequest } from '../policy.js';
 import type { Pool } from '../pool.js';
 
@@ -20,10 +20,17 @@ export function recycledUnless(
   return optionsOf(given).where ? undefined : recycledFor(draft, key.target);
 }
 
-export function linkAmong(picker: Picker, pool: Pool, request: LinkRequest, given: GivenParent | undefined): boolean {
+/** `tenants` says which of the pool's rows the row's tenant leaves. */
+export function linkAmong(
+  picker: Picker,
+  pool: Pool,
+  request: LinkRequest,
+  given: GivenParent | undefined,
+  tenants: PickOptions = { isUsual: true },
+): boolean {
   const { draft, key, isNeeded, mayRetry } = request;
   const { where, distribution } = optionsOf(given);
-  if (picker.pick(draft, key, pool, { mayRepeat: true, distribution, isUsual: true }) || !isNeeded) return true;
+  if (picker.pick(draft, key, pool, { mayRepeat: true, distribution, ...tenants }) || !isNeeded) return true;
   if (isSelfReference(key) && !where) return !isRequired(key) || pointAtItself(draft, key);
   if (pool.size > 0 && mayRetry) return false;
   const none = where ? 'none matches the condition of existing()' : 'there is none to draw from';

@@ -1,9 +1,14 @@
+import { isRequired, isSelfReference } from '../../../schema/keys.js';
 import type { ForeignKey } from '../../../schema/model.js';
 import type { Draft } from '../../row/draft.js';
+import { givenFor } from '../../row/foreign-keys.js';
+import { keyOf } from '../ancestry/parent-facts.js';
 import { knownParts } from '../key-values.js';
 import type { PickOptions } from '../picker.js';
 import type { LinkRequest } from '../policy.js';
 import type { Pool } from '../pool.js';
+import type { TenantLinks } from '../tenants/tenant-links.js';
+import type { Tenant } from '../tenants/tenant.js';
 import { pointsIntoBatch, RealParents } from './real-parents.js';
 
 /** For seeders: a parent is drawn from the rows that are there, and made only if there is none. */
@@ -14,14 +19,100 @@ export class DrawnParents extends RealParents {
     return this.tools.pools.of(key, pointsIntoBatch(draft, key) ? 'earlier and stored' : 'stored');
   }
 
-  protected pickOptions(_draft: Draft, _key: ForeignKey): PickOptions {
+  protected pickOptions(_draft: Draft, _key: ForeignKey, _pool: Pool): PickOptions {
     return { isUsual: true };
   }
 
-  protected findUnset({ draft, key }: LinkRequest): boolean {
+  /** The tenant that a row had best be in, when none of its keys has decided: one that a named person belongs to. */
+  protected favouredTenant(draft: Draft, key: ForeignKey, { tenancy, memberships }: TenantLinks): Tenant | undefined {
+    const isNamed = ({ columns }: ForeignKey): boolean =>
+      columns.every(
+        (column) => (draft.isPreset(column) || draft.cell(column).kind === 'constant') && draft.own(column),
+      );
+    const named = tenancy.personKeysOf(draft.table).find(isNamed);
+    const person = named && keyOf(draft, named);
+    const tenants = person && memberships?.tenantsOf(person);
+    if (!tenants?.length) return undefined;
+    const { random } = draft.environment.scope;
+    random.seek(draft.stream('tenant'), draft.seq, draft.attempt(key.columns.at(-1)!));
+    return random.pick(tenants);
+  }
+
+  protected findUnset({ draft, key, isNeeded }: LinkRequest, tenant: Tenant | undefined): boolean {
+    const tenants = this.tenantsAround(draft, key);
+    if (tenants?.isPersonKey(key)) {
+      const { memberships } = tenants;
+      const among = tenant && memberships?.of(tenant);
+      if (among && this.pickAmong(draft, key, memberships!.pool, { among })) return true;
+      // No membership is added unasked, so a tenant without members has to do with a stranger.
+      return (isNeeded || !among) && this.pickAmong(draft, key, this.candidates(draft, key), {});
+    }
+    if (tenants && !knownParts(draft, key))
+      return tenant ? this.pickWithin(draft, key, tenants, tenant) : this.pickFirst(draft, key, tenants);
+
     const pool = this.candidates(draft, key);
-    const options = this.pickOptions(draft, key);
+    const options = this.pickOptions(draft, key, pool);
     if (this.tools.picker.pick(draft, key, pool, options)) return true;
     return pool.isSample && knownParts(draft, key) !== undefined && this.pickStored(draft, key, options);
+  }
+
+  private pickAmong(draft: Draft, key: ForeignKey, pool: Pool, options: PickOptions): boolean {
+    const own = this.pickOptions(draft, key, pool);
+    const accepts: PickOptions['accepts'] =
+      own.accepts && options.accepts
+        ? (at) => own.accepts!(at) && options.accepts!(at)
+        : (own.accepts ?? options.accepts);
+    return this.tools.picker.pick(draft, key, pool, { ...own, ...options, accepts, isUsual: false });
+  }
+
+  private pickWithin(draft: Draft, key: ForeignKey, tenants: TenantLinks, tenant: Tenant): boolean {
+    const pickIn = (pool: Pool): boolean =>
+      this.pickAmong(draft, key, pool, { among: tenants.within(key, pool, tenant) });
+    const pool = this.candidates(draft, key);
+    if (pickIn(pool)) return true;
+    if (!pool.isSample) return false;
+    // The sample may just have missed the tenant's rows.
+    const { pools } = this.tools;
+    const values = tenants.valuesNaming(key.target, tenant);
+    if (!values) pools.readWhole(key.target);
+    return pickIn(values ? pools.having(key, values) : this.candidates(draft, key));
+  }
+
+  /** For the key that decides the row's tenant. */
+  private pickFirst(draft: Draft, key: ForeignKey, tenants: TenantLinks): boolean {
+    const hasRoom = this.roomTest(draft, key, tenants);
+    const favoured = isSelfReference(key) ? undefined : this.favouredTenant(draft, key, tenants);
+    if (favoured && (hasRoom?.(favoured) ?? true)) {
+      const isDirect = tenants.tenancy.isTenant(key.target);
+      if (isDirect ? tenants.linkToTenant(draft, key, favoured) : this.pickWithin(draft, key, tenants, favoured))
+        return true;
+    }
+    const pool = this.candidates(draft, key);
+    return this.pickAmong(draft, key, pool, { accepts: hasRoom && ((at) => hasRoom(tenants.tenantAt(key, pool, at))) });
+  }
+
+  /** Whether a tenant has the other parents that the row needs. Nothing if it needs none. */
+  private roomTest(
+    draft: Draft,
+    first: ForeignKey,
+    tenants: TenantLinks,
+  ): ((tenant: Tenant | null) => boolean) | undefined {
+    const { tenancy, memberships } = tenants;
+    const isDrawn = (key: ForeignKey): boolean =>
+      key.columns.every((column) => draft.cell(column).kind === 'parent' && !draft.isPreset(column)) &&
+      !givenFor(draft, key);
+    const needed = [...tenancy.keysOf(draft.table), ...tenancy.personKeysOf(draft.table)].filter(
+      (key) => isRequired(key) && !isSelfReference(key) && !tenancy.isTenant(key.target) && isDrawn(key),
+    );
+    if (needed.every((key) => key === first)) return undefined;
+    const supplyOf = (key: ForeignKey, tenant: Tenant): number => {
+      if (tenants.isPersonKey(key))
+        return !memberships || memberships.areNone ? Infinity : memberships.of(tenant).entries.length;
+      const pool = this.candidates(draft, key);
+      return pool.isSample || pool.size === 0 ? Infinity : tenants.within(key, pool, tenant).entries.length;
+    };
+    // Two keys to one table had best point at two rows.
+    const demandOf = (key: ForeignKey): number => needed.filter(({ target }) => target === key.target).length;
+    return (tenant) => !tenant || needed.every((key) => key === first || supplyOf(key, tenant) >= demandOf(key));
   }
 }

@@ -1,3 +1,4 @@
+import type { Tenant } from '../tenants/tenant.js';
 import { isUniqueOver } from '../../../schema/keys.js';
 import type { ForeignKey } from '../../../schema/model.js';
 import { UNLINKED } from '../../row/cell.js';
@@ -22,8 +23,11 @@ export class MadeParents extends RealParents {
     return this.tools.pools.of(key, pointsIntoBatch(draft, key) ? 'earlier' : 'shared');
   }
 
-  protected findUnset({ draft, key }: LinkRequest): boolean {
+  protected findUnset({ draft, key }: LinkRequest, tenant: Tenant | undefined): boolean {
     if (isNamedInPart(draft, key) && this.pickStored(draft, key)) return true;
-    return this.tools.picker.pick(draft, key, this.candidates(draft, key), { isUsual: true });
+    const pool = this.candidates(draft, key);
+    const tenants = this.tenantsAround(draft, key);
+    const among = tenant && tenants!.tenancy.binds(key) ? tenants!.within(key, pool, tenant) : undefined;
+    return this.tools.picker.pick(draft, key, pool, { among, isUsual: !tenants });
   }
 }

@@ -1,3 +1,6 @@
+import type { Ancestry } from '../ancestry/ancestry.js';
+import { hasSeveralParents, type TenantLinks } from '../tenants/tenant-links.js';
+import type { Tenant } from '../tenants/tenant.js';
 import { isRequired, isSelfReference } from '../../../schema/keys.js';
 import type { Column, ForeignKey, Table } from '../../../schema/model.js';
 import { entry } from '../../../support/collections.js';
@@ -13,7 +16,7 @@ import { knownParts, linkTo, pointAtItself, unlinkedColumns } from '../key-value
 import { findAncestor } from '../lineage.js';
 import type { ParentMaker, Use } from '../parent-maker.js';
 import type { Picker, PickOptions } from '../picker.js';
-import type { Alternatives, LinkRequest, ParentPolicy } from '../policy.js';
+import type { Alternatives, KeyShape, LinkRequest, ParentPolicy } from '../policy.js';
 import type { Pool } from '../pool.js';
 import type { Pools } from '../pools.js';
 import { RecycledPools } from '../recycled-pools.js';
@@ -25,6 +28,7 @@ export interface ParentTools {
   readonly picker: Picker;
   readonly maker: ParentMaker;
   readonly cycles: Cycles;
+  readonly ancestry: Ancestry;
 }
 
 const FEW_PARENTS = 3;
@@ -46,12 +50,12 @@ export abstract class RealParents implements ParentPolicy, Alternatives {
 
   /** The rows that an unset key chooses among. */
   protected abstract candidates(draft: Draft, key: ForeignKey): Pool;
-  /** Gives an unset key a row that is there already. False if there is none. */
-  protected abstract findUnset(request: LinkRequest): boolean;
+  /** Gives an unset key a row that is there already, in the tenant if there is one. False if there is none. */
+  protected abstract findUnset(request: LinkRequest, tenant: Tenant | undefined): boolean;
   /** Whether a parent is made for a key that could stay null. */
   protected abstract readonly makesOptionalParents: boolean;
-  /** Whether a one-to-one key gets a new parent once the stored ones are used up. */
-  protected readonly extendsOneToOne: boolean = true;
+  /** Whether a unique key gets a new parent once the stored ones are used up. */
+  protected readonly addsParents: boolean = true;
 
   protected recipeFor(table: Table): Recipe {
     return entry(blankRecipes, table, () => blankRecipe(table.drizzle));
@@ -69,14 +73,24 @@ export abstract class RealParents implements ParentPolicy, Alternatives {
     return this.tools.picker.pickAsUsual(draft, column);
   }
 
+  linkEarlierKeys(draft: Draft, column: Column): void {
+    if (draft.table.foreignKeys.length > 1) this.tools.ancestry.tenants?.linkEarlierKeys(draft, column);
+  }
+
   link(request: LinkRequest, given: GivenParent | undefined): boolean {
     const { draft, key } = request;
     const { picker, maker } = this.tools;
-    const confined = this.confinedPool(request, given);
-    if (confined) return linkAmong(picker, confined, request, given);
-    if (given && !isExisting(given)) return maker.make(draft, key, Plan.of(draft.environment.registry, given), 'own');
+    const tenants = this.tenantsAround(draft, key);
+    const tenant = tenants?.tenantFor(draft, key);
+    const confined = this.confinedPool(request, given, tenant);
+    if (confined)
+      return linkAmong(picker, confined, request, given, tenants && this.narrowed(key, confined, tenants, tenant));
     const requested = maker.requested(draft, key);
-    return requested ? this.makeDefault(draft, key, requested) : this.linkUnset(request);
+    // A factory of tenants gives way too, or naming a project would not be enough.
+    if (tenant && !requested && tenants!.tenancy.isTenant(key.target) && tenants!.linkToTenant(draft, key, tenant))
+      return true;
+    if (given && !isExisting(given)) return maker.make(draft, key, Plan.of(draft.environment.registry, given), 'own');
+    return requested ? this.makeDefault(draft, key, requested) : this.linkUnset(request, tenant);
   }
 
   followDefault(draft: Draft, key: ForeignKey): void {
@@ -101,11 +115,14 @@ export abstract class RealParents implements ParentPolicy, Alternatives {
     return this.makeDefault(draft, key, 'shared');
   }
 
-  newParents(draft: Draft, key: ForeignKey, isOneToOne: boolean): 'none' | 'only' | 'more' {
+  newParents(draft: Draft, key: ForeignKey, shape: KeyShape): 'none' | 'only' | 'more' {
     if (givenFor(draft, key) || recycledFor(draft, key.target) || isSelfReference(key)) return 'none';
     if (this.candidates(draft, key).beganEmpty) return 'only';
-    // A join table links the rows that there are; a one-to-one row is owed a parent of its own.
-    return isOneToOne && this.extendsOneToOne ? 'more' : 'none';
+    // A join table links the rows that there are, unless tenants rule most pairs out. A one-to-one row is owed a parent.
+    const tenants = shape === 'pair' ? this.tenantsAround(draft, key) : undefined;
+    const isNarrowed =
+      tenants?.tenancy.binds(key) && !tenants.tenancy.isTenant(key.target) && tenants.tenantFor(draft, key);
+    return (shape === 'one to one' || isNarrowed) && this.addsParents ? 'more' : 'none';
   }
 
   hasFew(draft: Draft, key: ForeignKey): boolean {
@@ -140,12 +157,29 @@ export abstract class RealParents implements ParentPolicy, Alternatives {
     return picker.pick(draft, key, stored, options) || picker.pick(draft, key, pools.of(key, 'shared'), options);
   }
 
-  private linkUnset(request: LinkRequest): boolean {
+  /** The call's tenants, if they bear on this key of this row. */
+  protected tenantsAround(draft: Draft, key: ForeignKey): TenantLinks | undefined {
+    const tenants = this.minds(draft, key) ? this.tools.ancestry.tenants : undefined;
+    return tenants?.tenancy.binds(key) || tenants?.isPersonKey(key) ? tenants : undefined;
+  }
+
+  /** Whether it could matter which tenant the key leads to. */
+  protected minds(draft: Draft, key: ForeignKey): boolean {
+    return hasSeveralParents(draft) || !key.table.foreignKeys.includes(key);
+  }
+
+  /** The rows that the user confined a key to win over its tenant, if that has none of them. */
+  private narrowed(key: ForeignKey, pool: Pool, tenants: TenantLinks, tenant: Tenant | undefined): PickOptions {
+    const among = tenant && tenants.tenancy.binds(key) ? tenants.within(key, pool, tenant) : undefined;
+    return among?.entries.length ? { among } : {};
+  }
+
+  private linkUnset(request: LinkRequest, tenant: Tenant | undefined): boolean {
     const { draft, key, isNeeded, mayRetry } = request;
     const ancestor = findAncestor(draft, key);
     if (ancestor) return linkTo(draft, key, ancestor);
     const hasStored = (): boolean => !this.candidates(draft, key).beganEmpty;
-    if ((isNeeded && this.tools.cycles.close(draft, key, hasStored)) || this.findUnset(request)) return true;
+    if ((isNeeded && this.tools.cycles.close(draft, key, hasStored)) || this.findUnset(request, tenant)) return true;
     if (!isNeeded && (!this.makesOptionalParents || isSelfReference(key))) return true;
     if (isSelfReference(key) && isRequired(key)) return pointAtItself(draft, key);
     return mayRetry && hasStored() ? false : this.makeDefault(draft, key, 'shared');
@@ -156,7 +190,11 @@ export abstract class RealParents implements ParentPolicy, Alternatives {
   }
 
   /** The pool that `existing()` or `recycle` confines the key to, if one does. */
-  private confinedPool(request: LinkRequest, given: GivenParent | undefined): Pool | undefined {
+  private confinedPool(
+    request: LinkRequest,
+    given: GivenParent | undefined,
+    tenant: Tenant | undefined,
+  ): Pool | undefined {
     const { draft, key } = request;
     const { pools } = this.tools;
     const recycled = recycledUnless(request, given);
@@ -164,7 +202,7 @@ export abstract class RealParents implements ParentPolicy, Alternatives {
     if (!recycled && !isExisting(given)) return undefined;
     const { where, distribution } = optionsOf(given);
     // A distribution ranks all the rows, and a sample may lack the one that agrees with the row's other columns.
-    if (distribution || knownParts(draft, key)) pools.readWhole(key.target);
+    if (distribution || tenant || knownParts(draft, key)) pools.readWhole(key.target);
     return where
       ? pools.where(key, where)
       : pools.of(key, pointsIntoBatch(draft, key) ? 'earlier and stored' : 'stored');

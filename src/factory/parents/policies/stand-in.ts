@@ -45,6 +45,7 @@ export function standInParents(): ParentPolicy {
       if (!recycled?.rows) return giveStandIns(draft, key);
       return linkAmong(picker, recycledPools.of(key, recycled.table, recycled.rows), request, given);
     },
+    linkEarlierKeys() {},
     followDefault() {},
     verify: () => true,
     isPostponed: () => false,

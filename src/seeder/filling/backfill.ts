@@ -1,14 +1,21 @@
 // An optional key that closes a cycle cannot be set before its parents exist, so `fill` sets it last.
-import type { Database } from '../database/database.js';
-import { inferenceFor } from '../inference/inference.js';
-import { textOfRow } from '../inference/sql-value.js';
-import { identityOf, isRequired, isUniqueOver } from '../schema/keys.js';
-import type { ForeignKey, Row } from '../schema/model.js';
-import { distinct, groupBy } from '../support/collections.js';
-import type { Scope } from '../values/core/scope.js';
-import { updateWhatPasses } from './listed/partial-update.js';
+import { tenantFact } from '../../factory/parents/tenants/tenant.js';
+import type { Tenancy } from '../../inference/tenancy/tenancy.js';
+import type { Database } from '../../database/database.js';
+import { inferenceFor } from '../../inference/inference.js';
+import { textOfRow } from '../../inference/sql-value.js';
+import { identityOf, isRequired, isUniqueOver, valuesIn } from '../../schema/keys.js';
+import type { Column, ForeignKey, Row } from '../../schema/model.js';
+import { distinct, groupBy } from '../../support/collections.js';
+import type { Scope } from '../../values/core/scope.js';
+import { updateWhatPasses } from '../listed/partial-update.js';
 
-export async function backfill(database: Database, key: ForeignKey, scope: Scope): Promise<void> {
+export async function backfill(
+  database: Database,
+  key: ForeignKey,
+  tenancy: Tenancy | undefined,
+  scope: Scope,
+): Promise<void> {
   const { table, target } = key;
   const identity = identityOf(table);
   const optional = key.columns.filter((column) => !column.notNull);
@@ -24,19 +31,30 @@ export async function backfill(database: Database, key: ForeignKey, scope: Scope
   const parents: Row[] = [];
   for await (const page of database.scan(target, distinct([...key.targetColumns, ...parentSide])))
     for (const row of page) parents.push(row);
-  const candidates = groupBy(parents, (parent) => textOfRow(parent, parentSide));
+  const tenantsOf = async (columns: readonly Column[], rows: readonly Row[]): Promise<(string | undefined)[]> => {
+    if (back || !tenancy?.binds(key)) return [];
+    const toRows = { ...key, target: columns[0]!.table, targetColumns: columns };
+    const tenants = await tenantFact(database, tenancy, () => undefined).read(
+      toRows,
+      rows.map((row) => valuesIn(row, columns)),
+    );
+    return tenants.map((tenant) => tenant?.text);
+  };
+  const parentTenants = await tenantsOf(key.targetColumns, parents);
+  const candidates = groupBy(parents.keys(), (i) => `${textOfRow(parents[i]!, parentSide)} ${parentTenants[i]}`);
   const isOneToOne = isUniqueOver(table, key.columns);
   const { random } = scope;
   const stream = scope.streamId(table.id, optional[0]!.property);
   let position = 0;
 
   for await (const page of database.scan(table, distinct([...identity, ...key.columns, ...ownSide]))) {
-    const updates = page.flatMap((row) => {
+    const tenants = await tenantsOf(identity, page);
+    const updates = page.flatMap((row, i) => {
       random.seek(stream, ++position);
-      const fitting = candidates.get(textOfRow(row, ownSide));
+      const fitting = candidates.get(`${textOfRow(row, ownSide)} ${tenants[i]}`);
       const isWanted =
         optional.every((column) => row[column.property] === null) && random.chance(inferenceFor(optional[0]!).presence);
-      const parent = isWanted && fitting && (isOneToOne ? fitting.pop() : random.pick(fitting));
+      const parent = isWanted && fitting && parents[(isOneToOne ? fitting.pop() : random.pick(fitting)) ?? -1];
       return parent
         ? [
             {

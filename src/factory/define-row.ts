@@ -1,0 +1,40 @@
+import type { DrizzleDatabase } from '../database/connection/connection.js';
+import { isSql } from '../schema/internals.js';
+import type { DrizzleTable } from '../schema/model.js';
+import { plainRegistry } from '../schema/registry.js';
+import { invalid, isPlainObject, show } from '../support/arguments.js';
+import { createOne } from './calls/create.js';
+import { getKnown } from './calls/known.js';
+import { KNOWN, type Known } from './define/known-row.js';
+import { writableColumn } from './define/layers.js';
+import { recipeOf } from './define/recipe.js';
+import type { FactoryOf, KnownRow, NaturalKey } from './define/types.js';
+import { givenParentIn } from './row/cell.js';
+
+/**
+ * A row that is known by a natural key. `get` finds it, or else creates it. It can stand on any foreign key, and in a
+ * seeder's `rows`.
+ *
+ * @example
+ * export const demo = defineRow(userFactory.admin(), { email: 'demo@example.com' });
+ *
+ * await taskFactory.create(db, { assigneeId: demo });
+ * const { id } = await demo.get(db);
+ */
+export function defineRow<T extends DrizzleTable>(factory: FactoryOf<T>, key: NoInfer<NaturalKey<T>>): KnownRow<T> {
+  const recipe = recipeOf(factory);
+  if (!recipe) throw invalid(`defineRow takes a factory, but got ${show(factory)}.`);
+  const table = plainRegistry.table(recipe.table);
+  if (!isPlainObject(key) || Object.keys(key).length === 0)
+    throw invalid(`defineRow needs the columns that identify the row, such as { email: … }, but got ${show(key)}.`);
+  for (const [property, value] of Object.entries(key)) {
+    writableColumn(table, property);
+    if (value === undefined || typeof value === 'function' || isSql(value) || givenParentIn(value))
+      throw invalid(
+        `defineRow: ${table.id}.${property} must be a value or another known row, to be the same each time, but is ${show(value)}.`,
+      );
+  }
+  const known: Known = { recipe, key: { ...key } };
+  const row = { [KNOWN]: known, get: async (db: DrizzleDatabase) => getKnown(db, known, createOne) };
+  return Object.freeze(Object.assign(Object.create({}), row));
+}

@@ -1,0 +1,61 @@
+import type { Database } from '../../../database/database.js';
+import { assertTenantNames, tenancyOf } from '../../../inference/tenancy/detection.js';
+import type { LiveRegistry } from '../../../schema/live-registry.js';
+import type { Column, Row, Table } from '../../../schema/model.js';
+import type { Scope } from '../../../values/core/scope.js';
+import type { Draft } from '../../row/draft.js';
+import type { AncestorSource } from '../../row/environment.js';
+import { TenantLinks } from '../tenants/tenant-links.js';
+import { Ancestors } from './ancestors.js';
+import { creationTime, latestParentTime } from './creation-times.js';
+import { Lookups } from './lookups.js';
+import { ParentFacts } from './parent-facts.js';
+
+/** What one call knows of its rows' parents besides their keys: their tenants, their ages and their columns. */
+export class Ancestry implements AncestorSource {
+  private readonly lookups = new Lookups();
+  private readonly times: ParentFacts<number>;
+  private readonly ancestors: Ancestors;
+  private links: TenantLinks | null | undefined;
+
+  /** `expected` tells about how many rows are being made. */
+  constructor(
+    private readonly database: Database,
+    private readonly registry: LiveRegistry,
+    private readonly scope: Scope,
+    private readonly expected: () => number,
+  ) {
+    assertTenantNames(registry, scope.tenantNames);
+    this.times = new ParentFacts(creationTime(database), this.lookups, expected);
+    this.ancestors = new Ancestors(database, this.lookups, () => this.tenants?.tenancy);
+  }
+
+  /** Nothing for a schema without tenants. The first use looks at every table. */
+  get tenants(): TenantLinks | undefined {
+    if (this.links === undefined) {
+      const tenancy = tenancyOf(this.registry, this.scope.tenantNames);
+      this.links = tenancy ? new TenantLinks(tenancy, this.database, this.lookups, this.expected) : null;
+    }
+    return this.links ?? undefined;
+  }
+
+  latestParentTime(draft: Draft, reader: Column): number | undefined {
+    return latestParentTime(this.times, draft, reader);
+  }
+
+  ancestor(draft: Draft, reader: Column, table: Table, via: string | undefined): Row {
+    return this.ancestors.rowFor(draft, reader, table, via);
+  }
+
+  staleReaders(draft: Draft): Column[] {
+    return this.ancestors.staleReaders(draft);
+  }
+
+  noteWritten(wave: readonly Draft[]): void {
+    this.links?.memberships?.noteWritten(wave);
+  }
+
+  noteHooks(): void {
+    this.lookups.forget();
+  }
+}

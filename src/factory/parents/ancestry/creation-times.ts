@@ -1,0 +1,69 @@
+import type { Database } from '../../../database/database.js';
+import { creationColumnOf, timeOf } from '../../../inference/timeline.js';
+import { isRequired, isSelfReference } from '../../../schema/keys.js';
+import type { Column, ForeignKey, Table } from '../../../schema/model.js';
+import { entry } from '../../../support/collections.js';
+import { COMPUTING, OMITTED, UNLINKED } from '../../row/cell.js';
+import type { Draft } from '../../row/draft.js';
+import { readRows } from './lookups.js';
+import type { Fact, ParentFacts } from './parent-facts.js';
+
+/** For a parent whose time is not known. Unlike `undefined`, it keeps an array of numbers compact. */
+const UNKNOWN = -Infinity;
+
+function storedTime(column: Column, value: unknown): number {
+  const time = timeOf(column, value) ?? UNKNOWN;
+  // A Date has lost the microseconds of the database's clock.
+  const isRounded = value instanceof Date && column.type.resolution === 1 && time % 1000 !== 0;
+  return isRounded && column.default?.kind === 'sql' ? time + 1 : time;
+}
+
+export function creationTime(database: Database): Fact<number> {
+  return {
+    isSmall: true,
+    ofDraft(draft) {
+      const column = creationColumnOf(draft.table)!;
+      if (draft.stored) return storedTime(column, draft.stored[column.property]);
+      if (draft.isWritten) return timeOf(column, draft.peek(column)) ?? (column.default ? Date.now() + 1 : UNKNOWN);
+      // A default of now() is decided here, since the child cannot know what the clock will say.
+      const value = draft.isComplete ? draft.settle(column) : draft.peek(column);
+      return value === OMITTED ? UNKNOWN : (timeOf(column, value) ?? UNKNOWN);
+    },
+    async read({ target, targetColumns }, keys) {
+      const column = creationColumnOf(target)!;
+      const rows = await readRows(database, targetColumns, keys, [column]);
+      return rows.map((row) => storedTime(column, row?.[column.property]));
+    },
+  };
+}
+
+const datedKeys = new WeakMap<Table, ForeignKey[]>();
+
+/** The keys whose parents must be older than the row. */
+function datedKeysOf(table: Table): readonly ForeignKey[] {
+  const isDated = (key: ForeignKey): boolean =>
+    (isRequired(key) || isSelfReference(key)) && creationColumnOf(key.target) !== undefined;
+  return datedKeys.get(table) ?? entry(datedKeys, table, () => table.foreignKeys.filter(isDated));
+}
+
+/** When the youngest of the row's parents was created. `reader` is worked out again if one of them changes. */
+export function latestParentTime(times: ParentFacts<number>, draft: Draft, reader: Column): number | undefined {
+  let latest = UNKNOWN;
+  for (const key of datedKeysOf(draft.table)) {
+    if (draft.isWritten || key.columns.includes(reader)) continue;
+    for (const column of key.columns) {
+      const isOpen = draft.peek(column) === undefined || draft.peek(column) === UNLINKED;
+      if (isOpen && isRequired(key) && !key.columns.some((other) => draft.peek(other) === COMPUTING))
+        draft.value(column);
+      draft.noteRead(reader, column);
+    }
+    latest = Math.max(latest, times.ofParent(draft, key) ?? UNKNOWN);
+  }
+  return latest === UNKNOWN ? undefined : latest;
+}
+
+/** Whether furrow chooses the row's date of creation. */
+export function followsParents(draft: Draft): boolean {
+  const column = creationColumnOf(draft.table);
+  return column !== undefined && ['inferred', 'optional'].includes(draft.cell(column).kind);
+}

@@ -1,0 +1,102 @@
+import type { Database } from '../../../database/database.js';
+import type { Members } from '../../../inference/tenancy/tenancy.js';
+import { valuesIn } from '../../../schema/keys.js';
+import type { Column, Row } from '../../../schema/model.js';
+import { entry, groupBy } from '../../../support/collections.js';
+import type { Draft } from '../../row/draft.js';
+import { pause } from '../../row/pause.js';
+import { type Key, keyText, type Lookups } from '../ancestry/lookups.js';
+import type { Among } from '../picker.js';
+import { Pool } from '../pool.js';
+import { type Tenant, tenantWith } from './tenant.js';
+
+/** A call of this many rows reads every membership, and a smaller one those of the tenants that it meets. */
+const MANY_ROWS = 50;
+
+/** Who belongs to which tenant, as far as one call has needed to know. */
+export class Memberships {
+  /** An entry for each membership, with its person's key. */
+  readonly pool: Pool;
+  private readonly byTenant = new Map<string, number[]>();
+  private readonly columns: readonly Column[];
+  private widest = 0;
+  private isWhole = false;
+
+  constructor(
+    private readonly database: Database,
+    private readonly members: Members,
+    private readonly lookups: Lookups,
+    private readonly expected: () => number,
+  ) {
+    this.pool = new Pool(members.toPerson.targetColumns);
+    this.columns = [...members.toTenant.columns, ...members.toPerson.columns];
+  }
+
+  /** The entries of a tenant's members. May pause. */
+  of({ text, key }: Tenant): Among {
+    const isKnown = this.isWhole || this.byTenant.has(text);
+    if (!isKnown) pause(() => (this.expected() >= MANY_ROWS ? this.readAll() : this.readOne(text, key)));
+    return { entries: this.byTenant.get(text) ?? [], widest: this.widest };
+  }
+
+  /** Whether the table is known to be empty. */
+  get areNone(): boolean {
+    return this.isWhole && this.pool.size === 0;
+  }
+
+  /** May pause. */
+  tenantsOf(person: Key): readonly Tenant[] {
+    return this.lookups.ask(this.readTenants, this.members.toPerson.columns, person);
+  }
+
+  noteWritten(wave: readonly Draft[]): void {
+    const { table } = wave[0]!;
+    if (table.id !== this.members.table.id) return;
+    for (const draft of wave.filter(({ isSkipped }) => !isSkipped)) {
+      const values = draft.valuesOf(this.columns);
+      const row = Object.fromEntries(this.columns.map(({ property }, i) => [property, values[i]]));
+      if (this.isWhole || this.byTenant.has(this.tenantIn(row))) this.add(row);
+    }
+  }
+
+  private tenantIn(row: Row): string {
+    const { columns, targetColumns } = this.members.toTenant;
+    return keyText(targetColumns, valuesIn(row, columns));
+  }
+
+  private add(row: Row): void {
+    const { pool } = this;
+    const at = pool.size;
+    pool.add(valuesIn(row, this.members.toPerson.columns));
+    if (pool.size > at)
+      this.widest = Math.max(this.widest, entry(this.byTenant, this.tenantIn(row), () => []).push(at));
+  }
+
+  private async readAll(): Promise<void> {
+    this.byTenant.clear();
+    for await (const page of this.database.scan(this.members.table, this.columns))
+      for (const row of page) this.add(row);
+    this.isWhole = true;
+  }
+
+  private async readOne(text: string, key: Key): Promise<void> {
+    const { database, members } = this;
+    const values = new Map(members.toTenant.columns.map((column, i) => [column, key[i]]));
+    this.byTenant.set(text, []);
+    for await (const page of database.scan(members.table, this.columns, { values }))
+      for (const row of page) this.add(row);
+    this.isWhole = this.pool.size === 0 && this.byTenant.size === 1 && !(await database.hasRows(members.table));
+  }
+
+  private readonly readTenants = async (people: readonly Key[]): Promise<Tenant[][]> => {
+    const { columns } = this.members.toPerson;
+    const rows = await this.database.findRows(columns, people, this.columns);
+    const byPerson = groupBy(rows, (row) => keyText(columns, valuesIn(row, columns)));
+    const { toTenant } = this.members;
+    return people.map((person) =>
+      (byPerson.get(keyText(columns, person)) ?? [])
+        .map((row) => tenantWith(toTenant.target, valuesIn(row, toTenant.columns)))
+        .sort((a, b) => (a.text < b.text ? -1 : 1)),
+    );
+  };
+}

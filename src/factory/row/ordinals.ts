@@ -1,0 +1,76 @@
+// A number that is unique within a parent, such as an issue's, counts from 1 in that parent.
+import { wordsOf } from '../../inference/draw.js';
+import { textOfKey } from '../../inference/sql-value.js';
+import type { Column, Table } from '../../schema/model.js';
+import { entry } from '../../support/collections.js';
+import { COMPUTING, OMITTED } from './cell.js';
+import type { Draft } from './draft.js';
+
+const COUNTING_NAME =
+  /(^|_)(number|num|no|nr|position|pos|order|ordinal|index|idx|rank|seq|sequence|version|revision|step|line|attempt|iid)$/;
+/** Parents whose count is held. Past that, the database is asked again. */
+const MOST_PARENTS = 100_000;
+/** Draws after which something other than the stored numbers is taken to be in the way. */
+const MOST_ATTEMPTS = 20;
+
+const parentColumns = new WeakMap<Table, Map<Column, readonly Column[]>>();
+
+/** The table's counting columns, each with the columns of the parent that it counts within. */
+function ordinalsOf(table: Table): ReadonlyMap<Column, readonly Column[]> {
+  const isKeyColumn = (column: Column): boolean => table.foreignKeys.some(({ columns }) => columns.includes(column));
+  const find = (): [Column, Column[]][] =>
+    table.uniqueKeys.flatMap(({ parts }) => {
+      const columns = parts.filter((part) => typeof part !== 'string');
+      const [counted, ...others] = columns.filter((column) => !isKeyColumn(column));
+      const isCounted =
+        counted?.type.kind === 'integer' &&
+        counted.type.dimensions.length === 0 &&
+        COUNTING_NAME.test(wordsOf(counted));
+      const isPlain = others.length === 0 && columns.length === parts.length && parts.length > 1;
+      return isCounted && isPlain ? [[counted, columns.filter(isKeyColumn)]] : [];
+    });
+  return parentColumns.get(table) ?? entry(parentColumns, table, () => new Map(find()));
+}
+
+interface Count {
+  highest: number;
+  /** Whether the stored rows have been looked at. */
+  isChecked: boolean;
+}
+
+export class Ordinals {
+  private readonly counts = new Map<Column, Map<string, Count>>();
+
+  /** Nothing for a column that does not count. May pause. */
+  next(draft: Draft, column: Column): number | undefined {
+    const within = ordinalsOf(draft.table).get(column);
+    const attempt = draft.attempt(column);
+    if (!within || attempt > MOST_ATTEMPTS || within.some((one) => draft.peek(one) === COMPUTING)) return undefined;
+    const values = within.map((one) => draft.environment.scope.random.aside(() => draft.value(one)));
+    for (const one of within) draft.noteRead(column, one);
+    if (values.some((value) => value === null || value === OMITTED)) return undefined;
+    const count = this.countOf(column, within, values);
+    if (attempt > 0 && !count.isChecked) {
+      count.highest = Math.max(count.highest, draft.environment.databaseValues.highest(column, within, values));
+      count.isChecked = true;
+    }
+    return count.highest + Math.max(1, attempt);
+  }
+
+  noteComplete(draft: Draft): void {
+    for (const [column, within] of ordinalsOf(draft.table)) {
+      const [value, values] = [draft.peek(column), within.map((one) => draft.peek(one))];
+      if (typeof value === 'symbol' || values.some((one) => typeof one === 'symbol')) continue;
+      const count = this.countOf(column, within, values);
+      // A number that the user gave, such as 500, does not end the count before it.
+      if (draft.cell(column).kind === 'inferred' || Number(value) === count.highest + 1)
+        count.highest = Math.max(count.highest, Number(value));
+    }
+  }
+
+  private countOf(column: Column, within: readonly Column[], values: readonly unknown[]): Count {
+    const counts = entry(this.counts, column, () => new Map<string, Count>());
+    if (counts.size > MOST_PARENTS) counts.clear();
+    return entry(counts, textOfKey(within, values), () => ({ highest: 0, isChecked: false }));
+  }
+}

@@ -1,0 +1,69 @@
+// Links that no constraint declares, and that a column's name gives away.
+import { wordsOf } from '../../inference/draw.js';
+import { columnCalled, isNamed } from '../../inference/table-names.js';
+import { LiveRegistry } from '../../schema/live-registry.js';
+import type { Column, ForeignKey, Table } from '../../schema/model.js';
+import { lazy } from '../../support/collections.js';
+
+/** What may stand before a table's name in a link to it. Anything else, as in `stripe_customer_id`, is another system's. */
+const ROLE =
+  /^((parent|owner|source|target|from|to|active|default|current|last|latest|previous|next|primary|root|original|related|linked|assigned|author|actor|\w+_by)_)/;
+
+const guessedKeys = new WeakSet<ForeignKey>();
+
+export const isGuessed = (key: ForeignKey): boolean => guessedKeys.has(key);
+
+/** The table's primary key, if this column can hold it as it is. */
+export function idFitting({ type }: Column, { primaryKey: [id, ...others] }: Table): Column | undefined {
+  if (!id || others.length > 0 || type.dimensions.length > 0 || type.custom !== id.type.custom) return undefined;
+  const length = id.type.kind === 'uuid' ? 36 : (id.type.length ?? 36);
+  if (type.kind === 'text')
+    return /^(text|uuid)$/.test(id.type.kind) && (type.length ?? length) >= length ? id : undefined;
+  return type.kind === id.type.kind && type.form === id.type.form ? id : undefined;
+}
+
+/** The column that says which table this one points at, as `subject_type` does for `subject_id`. */
+export function typeColumnOf(column: Column): Column | undefined {
+  const stem = /^(.+)_id$/.exec(wordsOf(column))?.[1];
+  const found = column.table.columns.find((other) => [`${stem}_type`, `${stem}_kind`].includes(wordsOf(other)));
+  return found && /^(text|enum)$/.test(found.type.kind) && !found.generated ? found : undefined;
+}
+
+/** An `account_id` or a `session_id` rarely means the tables of sign-in. */
+const isOfSignIn = (table: Table): boolean =>
+  (isNamed(table, 'account') || isNamed(table, 'session')) &&
+  columnCalled(table, /^(provider(_id)?|(session_)?token|expires(_at)?)$/) !== undefined;
+
+function guessKey(column: Column, targets: readonly Table[]): ForeignKey[] {
+  const { table } = column;
+  const stem = /^(.+)_id$/.exec(wordsOf(column))?.[1];
+  if (!stem || column.generated || (column.default && column.default.kind !== 'constant')) return [];
+  const named = (noun: string): Table | undefined =>
+    targets
+      .filter((other) => isNamed(other, noun) && idFitting(column, other) && !isOfSignIn(other))
+      .sort((a, b) => Number(b.schema === table.schema) - Number(a.schema === table.schema))[0];
+  const isTree = stem === 'parent' && !typeColumnOf(column) && idFitting(column, table);
+  const target = isTree ? table : (named(stem) ?? named(stem.replace(ROLE, '')));
+  // In `orders`, `order_id` is the row's own number.
+  if (!target || (target === table && (column.notNull || !ROLE.test(`${stem}_`)))) return [];
+  const key = { table, columns: [column], target, targetColumns: target.primaryKey, enforced: false };
+  guessedKeys.add(key);
+  return [key];
+}
+
+/** The same tables with those links. `isTarget` says which tables a link may lead to. */
+export function withGuessedLinks(
+  { declared, catalog, realName }: LiveRegistry,
+  isTarget: (table: Table) => boolean,
+): LiveRegistry {
+  const targets = lazy(() => registry.tables.filter(isTarget));
+  const registry: LiveRegistry = new LiveRegistry(declared, catalog, realName, (table, keys) => {
+    const linksOn = (column: Column): ForeignKey[] => keys.filter(({ columns }) => columns.includes(column));
+    // `relations()` gives such a column a link to each table, and no row could follow them all.
+    const isPolymorphic = ({ enforced, columns: [column, ...others] }: ForeignKey): boolean =>
+      !enforced && others.length === 0 && linksOn(column!).length > 1 && typeColumnOf(column!) !== undefined;
+    const loose = table.columns.filter((column) => linksOn(column).length === 0);
+    return [...keys.filter((key) => !isPolymorphic(key)), ...loose.flatMap((column) => guessKey(column, targets()))];
+  });
+  return registry;
+}

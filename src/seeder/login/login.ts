@@ -1,0 +1,242 @@
+// The account that a person signs in with: its rows, and its share of everybody's.
+import type { Database } from '../../database/database.js';
+import type { FillRules } from '../../factory/parents/policies/filling.js';
+import { type Tenant, tenantWith } from '../../factory/parents/tenants/tenant.js';
+import type { Draft } from '../../factory/row/draft.js';
+import { wordsOf } from '../../inference/draw.js';
+import { columnCalled, holdsPeople } from '../../inference/table-names.js';
+import type { Members, Tenancy } from '../../inference/tenancy/tenancy.js';
+import { identityOf, isUniqueOver, label, valuesIn } from '../../schema/keys.js';
+import type { LiveRegistry } from '../../schema/live-registry.js';
+import type { Column, ForeignKey, Row, Table } from '../../schema/model.js';
+import type { Schema } from '../../schema/registry.js';
+import { invalid } from '../../support/arguments.js';
+import { groupBy } from '../../support/collections.js';
+import { errorIn } from '../../support/errors.js';
+import { currentScope } from '../../values/core/scope.js';
+import { ownerKeysOf, ownerRole } from '../filling/member-rows.js';
+import type { Step } from '../run.js';
+import { findHasher } from './hashers.js';
+import type { LoginOptions, LoginReport } from './options.js';
+import { findScheme, type Scheme } from './schemes.js';
+import { goodStanding, timeIn } from './standing.js';
+
+interface LoginSettings extends LoginOptions {
+  readonly root: string | undefined;
+  readonly untouchable: ReadonlyMap<string, string>;
+}
+
+export interface RowSource {
+  create(database: Database, table: Table, values: Row): Promise<Row>;
+}
+
+/** Of a table's rows, the first few are the login's where they can be, and this share of the rest. */
+const FIRST_ROWS = 5;
+const SHARE = 0.3;
+
+/** A random row here could lock the login out, or ask it for a second factor. */
+export const isAboutSigningIn = (table: Table): boolean =>
+  /(^|_)(two_?factors?|mfa|totp|passkeys?|identities|credentials?|passwords?|authenticators?|bans?|suspensions?)(_|$)/.test(
+    wordsOf(table),
+  ) ||
+  (/(^|_)(account|session)s?$/.test(wordsOf(table)) && columnCalled(table, /^provider|token$/) !== undefined);
+
+export class Login {
+  report: LoginReport | undefined;
+  /** The one that it owns. */
+  tenant: Tenant | undefined;
+  /** Its rows in the tables of people, by table id and then by SQL name, which all models of a table agree on. */
+  private readonly people = new Map<string, Row>();
+
+  private constructor(
+    private readonly scheme: Scheme,
+    private readonly tenancy: Tenancy | undefined,
+    private readonly email: string,
+    private readonly hash: string,
+  ) {}
+
+  /** Fails, before anything is written, if it cannot tell how the application stores an account. */
+  static async prepare(
+    database: Database,
+    { registry, tables }: Schema<LiveRegistry>,
+    tenancy: Tenancy | undefined,
+    { email, password, hash, root = process.cwd(), untouchable }: LoginSettings,
+  ): Promise<Login> {
+    const scheme = findScheme(registry, tables);
+    for (const { id } of [scheme.users, scheme.password.table])
+      if (untouchable.has(id)) throw invalid(`The login needs a row in "${id}", but ${untouchable.get(id)}.`);
+    const hasher = hash ?? (await findHasher(database, root, scheme.algorithms, label(scheme.password)));
+    const hashed: unknown = await (async () => hasher(password))().catch((error: unknown) => {
+      throw errorIn("Hashing the login's password", error, 'INVALID_CONFIG');
+    });
+    if (typeof hashed !== 'string')
+      throw invalid(`hash must return a text, but returned a value of type ${typeof hashed}.`);
+    // Applications look an address up in lower case.
+    return new Login(scheme, tenancy, email.toLowerCase(), hashed);
+  }
+
+  /** Each of its rows comes before the others of that table, and so counts among them. */
+  addSteps(steps: readonly Step[], source: RowSource): Step[] {
+    const { scheme, tenancy } = this;
+    const step = (table: Table, work: (database: Database) => Promise<void>): Step => ({
+      name: `${table.id} (login)`,
+      tables: [table],
+      when: 'always',
+      environments: undefined,
+      total: undefined,
+      isEssential: true,
+      perform: work,
+    });
+    const account = step(scheme.users, (database) => this.addAccount(database, source));
+    const before = (table: Table): Step[] => {
+      if (table.id === scheme.users.id) return [account];
+      if (holdsPeople(table) && this.profileKeyOf(table))
+        return [step(table, (database) => this.addProfile(database, table, source))];
+      if (!tenancy || tenancy.isPersonal) return [];
+      if (tenancy.isTenant(table)) return [step(table, (database) => this.addTenant(database, table, source))];
+      return table.id === tenancy.members?.table.id
+        ? [step(table, (database) => this.addMembership(database, tenancy.members!, source))]
+        : [];
+    };
+    const all = steps.flatMap((one) => [...before(one.tables[0]!), one]);
+    return all.includes(account) ? all : [account, ...all];
+  }
+
+  shareIn(draft: Draft, { target, targetColumns }: ForeignKey): ReturnType<FillRules['loginFor']> {
+    const person = this.people.get(target.id);
+    if (!person) return undefined;
+    const { tenancy } = this;
+    const { table, environment } = draft;
+    const key = targetColumns.map(({ name }) => person[name]);
+    // It belongs to one tenant only, so that signing in leads there.
+    const isAboutBelonging =
+      tenancy && !tenancy.isPersonal && (tenancy.isTenant(table) || table.id === tenancy.members?.table.id);
+    if (isAboutBelonging || isAboutSigningIn(table)) return { key, isOwner: false };
+    environment.scope.random.seek(draft.stream('login'), draft.seq);
+    return { key, isOwner: draft.index < FIRST_ROWS || environment.scope.random.chance(SHARE) || undefined };
+  }
+
+  private notePerson(table: Table, row: Row): void {
+    this.people.set(table.id, Object.fromEntries(table.columns.map(({ name, property }) => [name, row[property]])));
+    if (this.tenancy?.isTenant(table))
+      this.tenant = tenantWith(
+        table,
+        identityOf(table).map(({ property }) => row[property]),
+      );
+  }
+
+  /** The values by which these keys point at the login. */
+  private pointing(keys: readonly Pick<ForeignKey, 'columns' | 'target' | 'targetColumns'>[]): Map<Column, unknown> {
+    return new Map(
+      keys.flatMap(({ columns, target, targetColumns }) => {
+        const person = this.people.get(target.id);
+        return person ? columns.map((column, i) => [column, person[targetColumns[i]!.name]] as const) : [];
+      }),
+    );
+  }
+
+  /** The row that has `key`, or else a new one. */
+  private async ensure(
+    database: Database,
+    source: RowSource,
+    table: Table,
+    key: Map<Column, unknown>,
+    values: Row,
+  ): Promise<{ row: Row; isNew: boolean }> {
+    const [found] = await database.firstRows(table, { values: key }, 1);
+    return { row: found ?? (await this.create(database, source, table, { ...values, ...rowOf(key) })), isNew: !found };
+  }
+
+  private create(database: Database, source: RowSource, table: Table, values: Row): Promise<Row> {
+    const timed = table.columns.flatMap((column) => {
+      const value = values[column.property];
+      return value instanceof Date ? [[column.property, timeIn(column, value.getTime())]] : [];
+    });
+    return source.create(database, table, {
+      ...goodStanding(table, currentScope().now),
+      ...values,
+      ...Object.fromEntries(timed),
+    });
+  }
+
+  private async addAccount(database: Database, source: RowSource): Promise<void> {
+    const { scheme, email, hash } = this;
+    const { users, credential } = scheme;
+    const secrets = { email, hash, now: new Date(currentScope().now) };
+    const { row, isNew } = await this.ensure(
+      database,
+      source,
+      users,
+      new Map([[scheme.email, email]]),
+      scheme.user(secrets),
+    );
+    if (isNew && credential) await this.create(database, source, credential.table, credential.row(row, secrets));
+    this.notePerson(users, row);
+    this.report = { email, created: isNew };
+  }
+
+  /** How a second table of people, such as `profiles`, names the account. Under Supabase, its id alone may do so. */
+  private profileKeyOf(table: Table): Pick<ForeignKey, 'columns' | 'target' | 'targetColumns'> | undefined {
+    const { users } = this.scheme;
+    const key = table.foreignKeys.find(({ target, columns }) => target.id === users.id && isUniqueOver(table, columns));
+    const [id, ...others] = table.primaryKey;
+    const sharesId =
+      users.schema !== table.schema &&
+      others.length === 0 &&
+      id?.type.kind === 'uuid' &&
+      table.foreignKeys.length === 0;
+    return key ?? (sharesId ? { columns: [id], target: users, targetColumns: users.primaryKey } : undefined);
+  }
+
+  private async addProfile(database: Database, table: Table, source: RowSource): Promise<void> {
+    const { row } = await this.ensure(
+      database,
+      source,
+      table,
+      this.pointing([this.profileKeyOf(table)!]),
+      this.emailIn(table),
+    );
+    this.notePerson(table, row);
+  }
+
+  private emailIn(table: Table): Row {
+    const column = columnCalled(table, /^email$/);
+    return column && !column.generated ? { [column.property]: this.email } : {};
+  }
+
+  private async addTenant(database: Database, table: Table, source: RowSource): Promise<void> {
+    const identity = identityOf(table);
+    const { members } = this.tenancy!;
+    const memberships: Tenant[] = [];
+    for await (const page of members ? database.scan(members.table, members.toTenant.columns) : [])
+      for (const row of page) memberships.push(tenantWith(table, valuesIn(row, members!.toTenant.columns)));
+    this.tenant = [...groupBy(memberships, ({ text }) => text).values()].sort((a, b) => b.length - a.length)[0]?.[0];
+    if (this.tenant) return;
+    const owners = table.foreignKeys
+      .filter(({ target }) => this.people.has(target.id))
+      .flatMap(({ target }) => ownerKeysOf(table, target));
+    const [stored] = await database.firstRows(table, {}, 1);
+    const row = stored ?? (await this.create(database, source, table, rowOf(this.pointing(owners))));
+    this.tenant = tenantWith(table, valuesIn(row, identity));
+  }
+
+  private async addMembership(
+    database: Database,
+    { table, toTenant, toPerson }: Members,
+    source: RowSource,
+  ): Promise<void> {
+    const person = this.pointing([toPerson]);
+    if (!this.tenant || person.size === 0) return;
+    const tenant = new Map(toTenant.columns.map((column, i) => [column, this.tenant!.key[i]]));
+    const others = this.pointing(table.foreignKeys.filter(({ columns }) => columns.every(({ notNull }) => notNull)));
+    const values = { ...rowOf(others), ...this.emailIn(table), ...ownerRole(table) };
+    const isExclusive = isUniqueOver(table, toPerson.columns);
+    await this.ensure(database, source, table, isExclusive ? person : new Map([...person, ...tenant]), {
+      ...values,
+      ...rowOf(tenant),
+    });
+  }
+}
+
+const rowOf = (values: ReadonlyMap<Column, unknown>): Row =>
+  Object.fromEntries([...values].map(([{ property }, value]) => [property, value]));

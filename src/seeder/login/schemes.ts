@@ -1,0 +1,155 @@
+// The ways in which applications store an account.
+import { wordsOf } from '../../inference/draw.js';
+import { columnCalled, holdsPeople, isNamed } from '../../inference/table-names.js';
+import { isUniqueOver, label } from '../../schema/keys.js';
+import type { LiveRegistry } from '../../schema/live-registry.js';
+import type { Column, ForeignKey, Row, Table } from '../../schema/model.js';
+import { invalid } from '../../support/arguments.js';
+import type { Algorithm } from './hashers.js';
+
+export interface Secrets {
+  readonly email: string;
+  readonly hash: string;
+  readonly now: Date;
+}
+
+export interface Scheme {
+  readonly users: Table;
+  readonly email: Column;
+  readonly password: Column;
+  readonly algorithms: readonly Algorithm[];
+  /** What the user's row needs besides its email. */
+  user(secrets: Secrets): Row;
+  /** A second row, without which the first cannot sign in. */
+  readonly credential?: { readonly table: Table; row(user: Row, secrets: Secrets): Row };
+}
+
+export const SUPABASE_USERS = { schema: 'auth', name: 'users' };
+
+const EMAIL = /^(primary_|user_)?e_?mail(_address)?$/;
+const PASSWORD = /^((hashed|encrypted|crypted)_pass(word)?|(pass(word)?|pwd?)(_?(hash|digest))?)$/;
+
+/** The values, by SQL name in snake case, for those columns that the table has. */
+function whereTheyExist(table: Table, values: Row): Row {
+  const columns = table.columns.filter((column) => !column.generated && Object.hasOwn(values, wordsOf(column)));
+  return Object.fromEntries(columns.map((column) => [column.property, values[wordsOf(column)]]));
+}
+
+export function pointingAt({ columns, targetColumns }: ForeignKey, row: Row): Row {
+  return Object.fromEntries(columns.map(({ property }, i) => [property, row[targetColumns[i]!.property]]));
+}
+
+function betterAuth(tables: readonly Table[]): Scheme | undefined {
+  for (const table of tables) {
+    const password = columnCalled(table, /^password$/);
+    const toUser = table.foreignKeys.find(({ columns }) => wordsOf(columns[0]!) === 'user_id');
+    const email = toUser && columnCalled(toUser.target, EMAIL);
+    if (!password || !email || !columnCalled(table, /^provider_id$/) || !columnCalled(table, /^account_id$/)) continue;
+    const tokens = table.columns.filter((column) => !column.notNull && /token|scope/.test(wordsOf(column)));
+    const row = (user: Row, { hash }: Secrets): Row => ({
+      ...Object.fromEntries(tokens.map(({ property }) => [property, null])),
+      ...pointingAt(toUser, user),
+      ...whereTheyExist(table, {
+        provider_id: 'credential',
+        issuer: 'local:credential',
+        account_id: String(user[toUser.targetColumns[0]!.property]),
+        password: hash,
+      }),
+    });
+    return {
+      users: toUser.target,
+      email,
+      password,
+      algorithms: ['Better Auth'],
+      user: () => ({}),
+      credential: { table, row },
+    };
+  }
+  return undefined;
+}
+
+/** Supabase's server cannot read a null in these. */
+const SUPABASE_TOKENS = [
+  ...['confirmation_token', 'recovery_token', 'reauthentication_token', 'phone_change', 'phone_change_token'],
+  ...['email_change', 'email_change_token_new', 'email_change_token_current'],
+];
+
+function supabase(registry: LiveRegistry): Scheme | undefined {
+  // A schema that declares these tables at all has only some of their columns.
+  const [users, identities] = ['users', 'identities'].map((name) => {
+    const live = registry.catalog.find({ ...SUPABASE_USERS, name });
+    return live && registry.table(registry.catalog.drizzleTable(live));
+  });
+  const [email, password] = [EMAIL, /^encrypted_password$/].map((name) => users && columnCalled(users, name));
+  if (!users || !email || !password) return undefined;
+  const user = ({ hash, now }: Secrets): Row =>
+    whereTheyExist(users, {
+      ...Object.fromEntries(SUPABASE_TOKENS.map((name) => [name, ''])),
+      instance_id: '00000000-0000-0000-0000-000000000000',
+      aud: 'authenticated',
+      role: 'authenticated',
+      encrypted_password: hash,
+      raw_app_meta_data: { provider: 'email', providers: ['email'] },
+      raw_user_meta_data: { email_verified: true },
+      updated_at: now,
+    });
+  const identity =
+    (table: Table) =>
+    (row: Row, { email, now }: Secrets): Row =>
+      whereTheyExist(table, {
+        user_id: row.id,
+        provider: 'email',
+        provider_id: row.id,
+        identity_data: { sub: row.id, email, email_verified: true },
+        last_sign_in_at: now,
+        created_at: now,
+        updated_at: now,
+      });
+  const credential = identities && { table: identities, row: identity(identities) };
+  return { users, email, password, algorithms: ['bcrypt'], user, ...(credential && { credential }) };
+}
+
+/** A bcrypt hash begins with its salt, which some applications also keep in a column. */
+function withHash(password: Column, hash: string): Row {
+  const salt = /^\$2\w\$/.test(hash) ? whereTheyExist(password.table, { salt: hash.slice(0, 29) }) : {};
+  return { ...salt, [password.property]: hash };
+}
+
+function passwordColumn(tables: readonly Table[], users: Table): Scheme | undefined {
+  const email = columnCalled(users, EMAIL);
+  if (!email) return undefined;
+  const algorithms = ['bcrypt', 'argon2'] as const;
+  const own = columnCalled(users, PASSWORD);
+  if (own) return { users, email, password: own, algorithms, user: ({ hash }) => withHash(own, hash) };
+  for (const table of tables) {
+    const toUser = table.foreignKeys.find((key) => key.target === users && isUniqueOver(table, key.columns));
+    const password = columnCalled(table, isNamed(table, 'password') ? /hash|^password$/ : PASSWORD);
+    if (!toUser || !password) continue;
+    const row = (user: Row, { hash }: Secrets): Row => ({ ...pointingAt(toUser, user), ...withHash(password, hash) });
+    return { users, email, password, algorithms, user: () => ({}), credential: { table, row } };
+  }
+  return undefined;
+}
+
+export function findScheme(registry: LiveRegistry, tables: readonly Table[]): Scheme {
+  const referencesTo = (table: Table): number =>
+    tables.flatMap(({ foreignKeys }) => foreignKeys).filter(({ target }) => target === table).length;
+  const signsIn = (table: Table): boolean =>
+    Boolean(columnCalled(table, EMAIL) && columnCalled(table, PASSWORD) && !columnCalled(table, /host|port|url/));
+  const people = tables.filter(holdsPeople).sort((a, b) => referencesTo(b) - referencesTo(a));
+  const candidates = people.length > 0 ? people : tables.filter(signsIn);
+  // Every Supabase database has its tables of accounts, also under an application that keeps its own.
+  const own = candidates.filter(({ schema }) => schema !== SUPABASE_USERS.schema);
+  const firstOf = (some: readonly Table[]): Scheme | undefined =>
+    some.map((users) => passwordColumn(tables, users)).find(Boolean);
+  const scheme = betterAuth(tables) ?? firstOf(own) ?? supabase(registry) ?? firstOf(candidates);
+  if (scheme) return scheme;
+  const [users] = candidates;
+  if (!users)
+    throw invalid('There is no table of users for the login. Leave it out, and make the account with defineRow.');
+  const email = columnCalled(users, EMAIL);
+  throw invalid(
+    `furrow finds no ${email ? `password to go with ${label(email)}` : `email column in "${users.id}"`}, so it cannot make a login. ` +
+      "It knows Better Auth's tables, Supabase's, and a password column. Leave the login out, and make the account with defineRow.",
+  );
+}
