@@ -59,9 +59,9 @@ export function withGuessedLinks(
   const targets = lazy(() => registry.tables.filter(isTarget));
   const registry: LiveRegistry = new LiveRegistry(declared, catalog, realName, (table, keys) => {
     const linksOn = (column: Column): ForeignKey[] => keys.filter(({ columns }) => columns.includes(column));
-    // `relations()` gives such a column a link to each table, and no row could follow them all.
-    const isPolymorphic = ({ enforced, columns: [column, ...others] }: ForeignKey): boolean =>
-      !enforced && others.length === 0 && linksOn(column!).length > 1 && typeColumnOf(column!) !== undefined;
+    // `relations()` may tie such a column to one of its tables. `file_id` beside `file_type` does mean a file.
+    const isPolymorphic = ({ enforced, target, columns: [column, ...others] }: ForeignKey): boolean =>
+      !enforced && others.length === 0 && typeColumnOf(column!) !== undefined && !isNamed(target, wordsOf(column!).slice(0, -3));
     const loose = table.columns.filter((column) => linksOn(column).length === 0);
     return [...keys.filter((key) => !isPolymorphic(key)), ...loose.flatMap((column) => guessKey(column, targets()))];
   });
