@@ -78,7 +78,7 @@ export class Picker {
   /** Gives the key a parent from the pool that agrees with the columns it already has. False if there is none. */
   pick(draft: Draft, key: ForeignKey, pool: Pool, options: PickOptions = {}): boolean {
     const known = knownParts(draft, key);
-    const matching = known ? pool.matching(known) : options.among;
+    const matching = known ? inBoth(pool.matching(known), options.among) : options.among;
     const size = matching ? matching.entries.length : pool.size;
     if (size === 0) return false;
     const choice = draft.isRevised ? this.choiceOf(draft, key) : undefined;
@@ -158,6 +158,12 @@ export class Picker {
         isTraced: isSelfReference(key) || followsParents(draft),
       });
   }
+}
+
+function inBoth(some: Among, others: Among | undefined): Among {
+  if (!others) return some;
+  const allowed = new Set(others.entries);
+  return { entries: some.entries.filter((at) => allowed.has(at)), widest: some.widest };
 }
 
 function firstAccepted(first: number, size: number, accepts: (position: number) => boolean): number {

@@ -13,13 +13,30 @@ const guessedKeys = new WeakSet<ForeignKey>();
 
 export const isGuessed = (key: ForeignKey): boolean => guessedKeys.has(key);
 
-/** The table's primary key, if this column can hold it as it is. */
-export function idFitting({ type }: Column, { primaryKey: [id, ...others] }: Table): Column | undefined {
-  if (!id || others.length > 0 || type.dimensions.length > 0 || type.custom !== id.type.custom) return undefined;
-  const length = id.type.kind === 'uuid' ? 36 : (id.type.length ?? 36);
-  if (type.kind === 'text')
-    return /^(text|uuid)$/.test(id.type.kind) && (type.length ?? length) >= length ? id : undefined;
-  return type.kind === id.type.kind && type.form === id.type.form ? id : undefined;
+function canHold({ type }: Column, { type: held }: Column): boolean {
+  if (type.dimensions.length > 0 || type.custom !== held.custom) return false;
+  if (type.kind !== 'text') return type.kind === held.kind && type.form === held.form;
+  const length = held.kind === 'uuid' ? 36 : Math.min(held.length ?? 36, 36);
+  return /^(text|uuid)$/.test(held.kind) && (type.length ?? length) >= length;
+}
+
+/** The table's primary key, if that is one column and this one can hold it as it is. */
+export function idFitting(column: Column, { primaryKey: [id, ...others] }: Table): Column | undefined {
+  return id && others.length === 0 && canHold(column, id) ? id : undefined;
+}
+
+/** A key through the column. Of a wider primary key, such as `(tenant_id, id)`, it takes in what both tables have. */
+function keyThrough(column: Column, target: Table): ForeignKey | undefined {
+  const { table } = column;
+  const { primaryKey } = target;
+  const id = primaryKey.length === 1 ? primaryKey[0] : primaryKey.find(({ name }) => name === 'id');
+  if (!id || !canHold(column, id)) return undefined;
+  const pairs = primaryKey.flatMap((part) => {
+    const own = part === id ? undefined : table.columns.find((one) => one !== column && one.name === part.name);
+    return own && canHold(own, part) ? [{ own, part }] : [];
+  });
+  const [columns, targetColumns] = [pairs.map(({ own }) => own), pairs.map(({ part }) => part)];
+  return { table, columns: [...columns, column], target, targetColumns: [...targetColumns, id], enforced: false };
 }
 
 /** The column that says which table this one points at, as `subject_type` does for `subject_id`. */
@@ -40,13 +57,13 @@ function guessKey(column: Column, targets: readonly Table[]): ForeignKey[] {
   if (!stem || column.generated || (column.default && column.default.kind !== 'constant')) return [];
   const named = (noun: string): Table | undefined =>
     targets
-      .filter((other) => isNamed(other, noun) && idFitting(column, other) && !isOfSignIn(other))
+      .filter((other) => isNamed(other, noun) && keyThrough(column, other) && !isOfSignIn(other))
       .sort((a, b) => Number(b.schema === table.schema) - Number(a.schema === table.schema))[0];
-  const isTree = stem === 'parent' && !typeColumnOf(column) && idFitting(column, table);
+  const isTree = stem === 'parent' && !typeColumnOf(column) && keyThrough(column, table);
   const target = isTree ? table : (named(stem) ?? named(stem.replace(ROLE, '')));
   // In `orders`, `order_id` is the row's own number.
   if (!target || (target === table && (column.notNull || !ROLE.test(`${stem}_`)))) return [];
-  const key = { table, columns: [column], target, targetColumns: target.primaryKey, enforced: false };
+  const key = keyThrough(column, target)!;
   guessedKeys.add(key);
   return [key];
 }

@@ -51,7 +51,6 @@ function betterAuth(tables: readonly Table[]): Scheme | undefined {
       ...pointingAt(toUser, user),
       ...whereTheyExist(table, {
         provider_id: 'credential',
-        issuer: 'local:credential',
         account_id: String(user[toUser.targetColumns[0]!.property]),
         password: hash,
       }),

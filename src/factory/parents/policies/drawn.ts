@@ -40,14 +40,14 @@ export class DrawnParents extends RealParents {
 
   protected findUnset({ draft, key, isNeeded }: LinkRequest, tenant: Tenant | undefined): boolean {
     const tenants = this.tenantsAround(draft, key);
-    if (tenants?.isPersonKey(key)) {
+    if (tenants?.isPersonKey(key) && !knownParts(draft, key)) {
       const { memberships } = tenants;
       const among = tenant && memberships?.of(tenant);
       if (among && this.pickAmong(draft, key, memberships!.pool, { among })) return true;
       // No membership is added unasked, so a tenant without members has to do with a stranger.
       return (isNeeded || !among) && this.pickAmong(draft, key, this.candidates(draft, key), {});
     }
-    if (tenants && !knownParts(draft, key))
+    if (tenants && (tenant || !knownParts(draft, key)))
       return tenant ? this.pickWithin(draft, key, tenants, tenant) : this.pickFirst(draft, key, tenants);
 
     const pool = this.candidates(draft, key);

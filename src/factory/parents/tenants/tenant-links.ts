@@ -69,8 +69,10 @@ export class TenantLinks {
 
   /** The tenant that the key has to follow, if another key or a row further up has decided one. */
   tenantFor(draft: Draft, key: ForeignKey): Tenant | undefined {
-    // A key that shares a column with another agrees with it already.
-    if (!(this.tenancy.binds(key) || this.isPersonKey(key)) || knownParts(draft, key)) return undefined;
+    // A key that shares a column with another that leads to the tenant agrees with it already.
+    const overlaps = (other: ForeignKey): boolean =>
+      other !== key && other.columns.some((column) => key.columns.includes(column));
+    if (knownParts(draft, key) && (this.isPersonKey(key) || this.tenancy.keysOf(draft.table).some(overlaps))) return undefined;
     for (const other of keysInOrder(this.tenancy, draft)) {
       const tenant = other === key ? undefined : this.tenants.ofParent(draft, other);
       if (!tenant) continue;
