@@ -165,14 +165,17 @@ class Merge {
       ...key,
       parts: key.parts.map((part) => (typeof part === 'string' ? part : this.table.columns[part.index]!)),
     }));
-    const isLive = (key: UniqueKey): boolean =>
-      live.some((other) => other.name === key.name || (!other.where && !key.where && sameList(other.parts, key.parts)));
-    return [...live, ...declared.filter((key) => !isLive(key))];
+    const isSame = (a: UniqueKey, b: UniqueKey): boolean =>
+      a.name === b.name || (!a.where && !b.where && sameList(a.parts, b.parts));
+    return [
+      ...live.map((key) => ({ ...key, declaredName: declared.find((other) => isSame(key, other))?.name })),
+      ...declared.filter((key) => !live.some((other) => isSame(key, other))),
+    ];
   }
 
   private liveForeignKey(key: CatalogForeignKey, declared: readonly ForeignKey[]): ForeignKey[] {
     const columns = this.named(key.columns);
-    const found = this.context.target(key.target);
+    const found = key.target === this.live.id ? this.table : this.context.target(key.target);
     // The schema may have an object of its own for that table, which the user's factories know it by.
     const target = declared.find((other) => other.target.id === found?.id)?.target ?? found;
     const targetColumns = target && this.named(key.targetColumns, target);

@@ -117,6 +117,8 @@ export interface ForeignKey {
 
 export interface UniqueKey {
   readonly name: string;
+  /** What the schema calls a key that the database has too. */
+  readonly declaredName?: string | undefined;
   /** Columns, and the SQL of expressions. */
   readonly parts: readonly (Column | string)[];
   readonly where: string | undefined;

@@ -194,7 +194,7 @@ onEachDatabase(({ kit, open, dialect }) => {
       [
         'a hook',
         (db) => tagFactory.afterBuild((row) => void (row.name = 'a')).createMany(db, 2),
-        /name is set by a hook/,
+        /name is set or read by a hook/,
       ],
       [
         "a seeder's own query",

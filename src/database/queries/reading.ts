@@ -1,3 +1,4 @@
+import { valuesIn } from '../../schema/keys.js';
 import { and, eq, inArray, or, sql } from 'drizzle-orm';
 import type { Internal } from '../../schema/internals.js';
 import type { Column, Row, SqlExpression, Table } from '../../schema/model.js';
@@ -166,13 +167,13 @@ export async function findRows(
   return rows;
 }
 
-/** Where a sample begins: at this share of the range of integer ids, or else after this row. */
+/** Where a sample is taken: at these shares of the range of integer ids, or else after this row. */
 export interface SampleStart {
-  readonly share: number;
+  readonly shares: readonly number[];
   readonly after: Row | undefined;
 }
 
-/** Up to `size` neighbouring rows, at a cost that does not grow with the table. Nothing if it has no key to go by. */
+/** Up to `size` rows, at a cost that does not grow with the table. Nothing if it has no key to go by. */
 export async function sample(
   connection: Connection,
   table: Table,
@@ -186,11 +187,17 @@ export async function sample(
   if (first.length <= size) return { rows: first, isAll: true };
   const id = integerIdOf(table);
   const range = id && (await idRange(connection, id));
-  const after = range
-    ? { [id.property]: Math.floor(range.low - 1 + start.share * (range.high - range.low + 1)) }
-    : start.after;
-  const rows = after ? await readRows(connection, table, columns, selection, { size, after }) : [];
-  return { rows: [...rows, ...first].slice(0, size), isAll: false };
+  const ids = range ? start.shares.map((share) => Math.floor(range.low + share * (range.high - range.low + 1))) : [];
+  const where = id && and(selection.where && sql`(${selection.where})`, inArray(id.drizzle as Internal, ids));
+  const scattered = where ? await readRows(connection, table, columns, { ...selection, where }, { size }) : [];
+  // Gaps and conditions leave that short, and neighbouring rows make it up.
+  const after = id ? { [id.property]: ids[0]! - 1 } : start.after;
+  const isShort = scattered.length < size / 2;
+  const next = isShort && after ? await readRows(connection, table, columns, selection, { size, after }) : [];
+  const byKey = new Map(
+    [...scattered, ...next, ...first].map((row) => [valuesIn(row, table.primaryKey).join('\0'), row]),
+  );
+  return { rows: [...byKey.values()].slice(0, isShort ? size : scattered.length), isAll: false };
 }
 
 /** Has the database compute an expression for a column, such as its default, once for each value. */

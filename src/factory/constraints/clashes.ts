@@ -94,7 +94,7 @@ function exhausted({ draft, key, takenCount, drawn, foreignKeys }: Clash): Furro
   const columns = key.columns.length > 0 ? ` (${propertiesOf(key.columns)})` : '';
   return new FurrowError(
     'UNIQUE_EXHAUSTED',
-    `The unique key "${key.name}" of "${draft.table.id}"${columns} has no free value left after ${takenCount} rows. Ask for fewer rows${remedy}.`,
+    `The unique key "${key.definition.declaredName ?? key.name}" of "${draft.table.id}"${columns} has no free value left after ${takenCount} rows. Ask for fewer rows${remedy}.`,
   );
 }
 

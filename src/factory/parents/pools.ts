@@ -15,8 +15,10 @@ export type Reach = 'shared' | 'stored' | 'earlier' | 'earlier and stored';
 /** A function that returns `existing({ where })` can ask for a new pool with every row. */
 const MOST_FILTERED = 1000;
 /** A call that draws this many parents from a table, or looks up this many there, reads all of its keys. */
-const MANY_DRAWS = 50;
+const MANY_DRAWS = 500;
 const MANY_LOOKUPS = 20;
+const LEAST_SAMPLE = 100;
+const SAMPLE_PER_DRAW = 2;
 /** Shared parents are remembered as rows up to here, and beyond that only by their keys. */
 const MOST_KEPT_ROWS = 100;
 
@@ -156,11 +158,18 @@ export class Pools {
 
   /** A sample was enough for the call's own row, but is not for its thousand children. */
   private hasOutgrown({ target }: ForeignKey, pool: Pool): boolean {
-    return pool.isSample && this.options.expected() >= MANY_DRAWS && this.readWhole(target);
+    return (
+      pool.isSample &&
+      this.options.expected() > Math.max(LEAST_SAMPLE / SAMPLE_PER_DRAW, pool.size) &&
+      this.readWhole(target)
+    );
   }
 
-  private mayBeSample(supply: Supply): boolean {
-    return !supply.isWhole && this.options.expected() < MANY_DRAWS;
+  private sampleSize(supply: Supply): number | undefined {
+    const draws = this.options.expected();
+    return supply.isWhole || draws >= MANY_DRAWS
+      ? undefined
+      : Math.max(LEAST_SAMPLE, Math.ceil(SAMPLE_PER_DRAW * draws));
   }
 
   private open(key: ForeignKey, reach: Reach): Pool {
@@ -186,8 +195,8 @@ export class Pools {
       return keep(pool);
     };
     if (reach === 'shared') return keepWithHeld(new Pool(key.targetColumns));
-    const mayBeSample = this.mayBeSample(supply);
-    return pause(async () => keepWithHeld(await this.options.stored.read(key, {}, mayBeSample)));
+    const sampleSize = this.sampleSize(supply);
+    return pause(async () => keepWithHeld(await this.options.stored.read(key, {}, sampleSize)));
   }
 
   private filter(key: ForeignKey, selection: { where?: SqlExpression; values?: Map<Column, unknown> }): Pool {
@@ -198,8 +207,8 @@ export class Pools {
     if (known) return known;
     if (supply.filtered.size > MOST_FILTERED) supply.filtered.clear();
     if (selection.values) supply.lookups++;
-    const mayBeSample = this.mayBeSample(supply);
-    return pause(async () => supply.filtered.set(name, await stored.read(key, selection, mayBeSample)));
+    const sampleSize = this.sampleSize(supply);
+    return pause(async () => supply.filtered.set(name, await stored.read(key, selection, sampleSize)));
   }
 }
 

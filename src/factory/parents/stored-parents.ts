@@ -9,8 +9,6 @@ import { hasCode } from '../../support/errors.js';
 import type { Scope } from '../../values/core/scope.js';
 import { Pool } from './pool.js';
 
-const SAMPLE_SIZE = 100;
-
 /** The database takes a column of another table for one that is missing. */
 function explain(error: unknown, { table, columns, target }: ForeignKey, { where }: Selection): unknown {
   const other = where && hasCode(error, 'NOT_MIGRATED') && tablesNamedIn(where).find((id) => id !== target.id);
@@ -27,9 +25,12 @@ export class StoredParents {
     private readonly scope: Scope,
   ) {}
 
-  async read(key: ForeignKey, selection: Selection, mayBeSample: boolean): Promise<Pool> {
+  /** Without a `sampleSize`, all of them. */
+  async read(key: ForeignKey, selection: Selection, sampleSize: number | undefined): Promise<Pool> {
     try {
-      return (mayBeSample ? await this.sample(key, selection) : undefined) ?? (await this.all(key, selection));
+      return (
+        (sampleSize ? await this.sample(key, selection, sampleSize) : undefined) ?? (await this.all(key, selection))
+      );
     } catch (error) {
       throw explain(error, key, selection);
     }
@@ -49,12 +50,16 @@ export class StoredParents {
   }
 
   /** Each sample starts somewhere else, so that a loop of calls spreads over the whole table. */
-  private async sample({ target, targetColumns }: ForeignKey, selection: Selection): Promise<Pool | undefined> {
+  private async sample(
+    { target, targetColumns }: ForeignKey,
+    selection: Selection,
+    size: number,
+  ): Promise<Pool | undefined> {
     const { scope } = this;
     const cursor = scope.memory(targetColumns, () => ({ turn: 0, last: undefined as Row | undefined }));
     scope.random.seek(scope.streamId(target.id, '\0sample'), ++cursor.turn);
-    const start = { share: scope.random.next(), after: cursor.last };
-    const sample = await this.database.sample(target, targetColumns, selection, SAMPLE_SIZE, start);
+    const start = { shares: Array.from({ length: size }, () => scope.random.next()), after: cursor.last };
+    const sample = await this.database.sample(target, targetColumns, selection, size, start);
     if (!sample) return undefined;
     cursor.last = sample.rows.at(-1);
     return new Pool(targetColumns, {

@@ -1,7 +1,8 @@
+import { withInputs } from './revision.js';
 import { keyGroup } from './foreign-keys.js';
 import { isDeepStrictEqual } from 'node:util';
 import type { DrizzleDatabase } from '../../database/connection/connection.js';
-import type { Row } from '../../schema/model.js';
+import type { Column, Row } from '../../schema/model.js';
 import { isPlainObject } from '../../support/arguments.js';
 import { type Context, createContext } from '../../values/core/context.js';
 import { writableColumn } from '../define/layers.js';
@@ -35,6 +36,25 @@ function takeChanges(draft: Draft, row: Row): void {
   }
 }
 
+/** The row, which adds to `read` each column that is read from it. */
+function watched({ table }: Draft, row: Row, read: Set<Column>): Row {
+  const watcher: Row = {};
+  for (const property of Object.keys(row)) {
+    const get = (): unknown => (read.add(table.columnsByProperty.get(property)!), row[property]);
+    const set = (value: unknown): void => void (row[property] = value);
+    Object.defineProperty(watcher, property, { enumerable: true, configurable: true, get, set });
+  }
+  return watcher;
+}
+
+/** A hook may have acted on what it read, and it runs only once, so that is not drawn again either. */
+function keepAsRead(draft: Draft, read: readonly Column[]): void {
+  for (const column of withInputs(draft, read)) {
+    const isOwn = draft.cell(column).kind !== 'parent' && !draft.isPreset(column) && draft.peek(column) !== undefined;
+    if (isOwn && draft.cell(column).kind !== 'constant') draft.setCell(column, cell('hook', draft.peek(column)));
+  }
+}
+
 function hookContext(draft: Draft, name: HookName, position: number): Context {
   const { scope } = draft.environment;
   scope.random.seek(draft.stream(`${name} ${position}`), draft.seq);
@@ -61,7 +81,8 @@ export async function runDatabaseHooks(
   name: 'beforeCreate' | 'afterCreate',
   db: DrizzleDatabase,
 ): Promise<void> {
-  let row = name === 'afterCreate' ? draft.stored! : draft.toRow();
+  const read = new Set<Column>();
+  let row = name === 'afterCreate' ? draft.stored! : watched(draft, draft.toRow(), read);
   for (const [position, hook] of draft.plan.recipe[name].entries()) {
     try {
       const result = await hook(row, Object.assign(hookContext(draft, name, position), { db }));
@@ -70,5 +91,7 @@ export async function runDatabaseHooks(
       throw userError(`${name} of "${draft.table.id}"`, error);
     }
   }
-  if (name === 'beforeCreate') takeChanges(draft, row);
+  if (name === 'afterCreate') return;
+  keepAsRead(draft, [...read]);
+  takeChanges(draft, row);
 }

@@ -7,7 +7,7 @@ import type { Draft } from '../row/draft.js';
 
 function reasonFor(draft: Draft, column: Column): string | undefined {
   const { kind, isFromLayerFunction } = draft.cell(column);
-  if (kind === 'hook') return 'set by a hook, and what a hook sets is never drawn again';
+  if (kind === 'hook') return 'set or read by a hook, and so is never drawn again';
   if (draft.isPreset(column)) return 'the same for all the children of a row, so has() can make only one';
   if (kind === 'constant' && !isFromLayerFunction)
     return 'a constant, which is never altered; a function is drawn again';
