@@ -100,6 +100,9 @@ async function fillInRun(database: Database, exported: Schema, options: FillSett
       environments: undefined,
       total: count,
       async perform(inner, rows) {
+        const lacking = table.foreignKeys.find((key) => isRequired(key) && run.hasFailed(key.target))?.target;
+        if (lacking && count > 0 && !(await inner.hasRows(lacking)))
+          throw new FurrowError('NO_PARENT', `It needs "${lacking.id}", which could not be filled.`);
         const isFresh = run.began(table) === 'empty';
         const remark = await filler.fill(inner, table, { count, isNamed: counts.has(table), isFresh }, rows);
         if (isFresh) filled.add(table);

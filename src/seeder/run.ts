@@ -55,6 +55,11 @@ export class Run {
     return this.occupancy.get(table.id) ?? 'empty';
   }
 
+  /** In a run that keeps going: whether the table was skipped for an error. */
+  hasFailed({ id }: Table): boolean {
+    return this.untouchable.has(id) && !this.settings.untouchable?.has(id);
+  }
+
   async perform(database: Database, steps: readonly Step[]): Promise<RunReport> {
     const { settings, scope } = this;
     const isProtected = await database.isProtected();

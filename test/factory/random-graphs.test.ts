@@ -89,15 +89,13 @@ onEachDatabase(({ kit, open, dialect }) => {
             ...[...names, 'sqlite_sequence'].map((name) => `delete from ${name}`),
             'pragma foreign_keys = on',
           ];
-    const cases = fc
-      .tuple(fc.constantFrom(...names), fc.boolean())
-      .chain(([name, leavesUnset]) =>
-        fc.record({
-          graph: graph(name, [], 2, leavesUnset),
-          leavesUnset: fc.constant(leavesUnset),
-          count: fc.constantFrom(1, 3, 110),
-        }),
-      );
+    const cases = fc.tuple(fc.constantFrom(...names), fc.boolean()).chain(([name, leavesUnset]) =>
+      fc.record({
+        graph: graph(name, [], 2, leavesUnset),
+        leavesUnset: fc.constant(leavesUnset),
+        count: fc.constantFrom(1, 3, 110),
+      }),
+    );
 
     const property = fc.asyncProperty(cases, async ({ graph, leavesUnset, count }) => {
       const outcomes = [];

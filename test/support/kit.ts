@@ -96,3 +96,33 @@ export function blog(kit) {
   ]);
   return { users, posts, comments, tags, postTags };
 }
+
+/** An application with tenants. No constraint keeps a row's parents in one of them. */
+export function tracker(kit) {
+  const { table, id, text, integer, timestamp, unique, primaryKey } = kit;
+  const createdAt = () => timestamp().notNull();
+  const users = table('users', { id: id(), email: text().notNull().unique(), createdAt: createdAt() });
+  const orgs = table('organizations', { id: id(), slug: text().notNull().unique(), createdAt: createdAt() });
+  const [orgId, userId] = [() => ref(kit, () => orgs), () => ref(kit, () => users)];
+  const members = table('members', { id: id(), orgId: orgId(), userId: userId(), role: text().notNull() });
+  const projects = table('projects', { id: id(), orgId: orgId(), code: text().notNull(), createdAt: createdAt() });
+  const labels = table('labels', { id: id(), orgId: orgId(), name: text().notNull() });
+  const tasks = table(
+    'tasks',
+    {
+      id: id(),
+      orgId: orgId(),
+      projectId: ref(kit, () => projects),
+      parentId: optionalRef(kit, () => tasks),
+      assigneeId: userId(),
+      number: integer().notNull(),
+      title: text().notNull(),
+      createdAt: createdAt(),
+    },
+    (t) => [unique().on(t.projectId, t.number)],
+  );
+  const taskLabels = table('task_labels', { taskId: ref(kit, () => tasks), labelId: ref(kit, () => labels) }, (t) => [
+    primaryKey({ columns: [t.taskId, t.labelId] }),
+  ]);
+  return { users, orgs, members, projects, labels, tasks, taskLabels };
+}

@@ -246,8 +246,8 @@ export class Pipeline {
       step(draft);
     };
     // A row can point only at those that are complete, so the first few must not all be put aside.
-    const isTree = drafts[0]?.table.foreignKeys.some(isSelfReference);
-    return driveEach(drafts, perform, (done) => (isTree ? Math.max(1, done) : Infinity));
+    const tree = drafts[0]?.table.foreignKeys.find(isSelfReference)?.table;
+    return driveEach(drafts, perform, (done) => (tree ? 1 + 3 * (done + (this.counts[tree.id] ?? 0)) : Infinity));
   }
 
   private async recomplete(drafts: readonly Draft[]): Promise<void> {
