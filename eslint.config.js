@@ -12,15 +12,19 @@ const LAYERS = [
   'seeder',
   'factory',
   'inference',
+  'json-schema',
   'database',
   'values',
   'schema',
   'support',
 ];
 const MAY_USE_DRIZZLE = ['database', 'schema'];
+// It only lists what `furrow/values` exports, and no source file imports it.
+const ENTRIES_ABOVE_THEIR_LAYER = ['src/values/index.ts'];
 
 const layerRules = LAYERS.map((layer, position) => ({
   files: [`src/${layer}/**`],
+  ignores: ENTRIES_ABOVE_THEIR_LAYER,
   rules: {
     '@typescript-eslint/no-restricted-imports': [
       'error',

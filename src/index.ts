@@ -7,6 +7,7 @@ export { related } from './factory/define/related.js';
 export type { AnyFactory, Factory, HookContext, KnownRow, Layer, Register } from './factory/define/types.js';
 export { defineConfig, type FurrowConfig } from './project/furrow-config.js';
 export { loadSeeders } from './project/folders.js';
+export { loadTypes } from './project/types/load-types.js';
 export { fill } from './seeder/fill.js';
 export type { FillOptions, FillReport } from './seeder/filling/options.js';
 export type { LoginOptions } from './seeder/login/options.js';

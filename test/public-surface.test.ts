@@ -13,11 +13,11 @@ const words = (text) => text.split(/\s+/).sort();
 const read = (path) => readFileSync(join(ROOT, path), 'utf8');
 
 const EXPORTS = {
-  '.': `defineFactory existing related reseed defineSeeder runSeeders loadSeeders fill reset checkFactories defineConfig FurrowError
-    AnyFactory ColumnContext Context ErrorCode Factory FactoryFailure FillOptions FurrowConfig HookContext Layer Register
+  '.': `defineFactory existing related reseed defineSeeder runSeeders loadSeeders loadTypes fill reset checkFactories defineConfig FurrowError
+    AnyFactory ColumnContext Context ErrorCode Factory FactoryFailure FillOptions FillReport FurrowConfig HookContext Layer Register
     ResetOptions ResetReport RunEvent RunOptions RunReport Seeder SeederContext SeederResult`,
   './values': `fake pattern matching chars compose named computed luhnCheckDigit upcCheckDigit abaCheckDigit oneOf weighted cycle maybe
-    unique number decimal normal exponential zipf price date after shape many tree defineGenerator sample samples
+    unique number decimal normal exponential zipf price date after shape many tree defineGenerator fromSchema sample samples
     CharacterSet ColumnContext ColumnFunction Count Distribution FakerPath Offset Part Resolved SampleOptions Tree Value`,
   './testing': 'createTestDatabase withRollback Isolation TestDatabase TestDatabaseOptions',
   './vitest': 'createDbTest DbTestOptions',

@@ -14,7 +14,7 @@ import {
   withDatabase,
 } from './command.js';
 import { FLAGS, nameList, RUN_FLAGS, type RunFlags, runOptionsOf, wholeNumber } from './flags.js';
-import { failureLines, reportLines, tenantLines } from './report.js';
+import { failureLines, guessLines, reportLines, tenantLines } from './report.js';
 
 interface FillFlags extends RunFlags {
   count?: number;
@@ -72,6 +72,7 @@ export const fill: CommandSpec<FillFlags> = {
       output.result(document, [
         ...reportLines(output, report, Boolean(flags.dryRun), { subject: 'Table' }),
         ...failureLines(report),
+        ...guessLines(report.guessed),
         ...tenantLines(report),
         ...(report.login ? ['', loginLine(report.login, made)] : []),
       ]);

@@ -54,3 +54,16 @@ export function failureLines({ seeders }: RunReport): string[] {
 export function tenantLines({ tenant, members }: Pick<FillReport, 'tenant' | 'members'>): string[] {
   return tenant ? ['', `The tenant is ${tenant}${members ? `, with its members in ${members}` : ''}.`] : [];
 }
+
+const MOST_GUESSES = 20;
+
+export function guessLines(guessed: readonly string[]): string[] {
+  if (guessed.length === 0) return [];
+  const more = guessed.length - MOST_GUESSES;
+  return [
+    '',
+    'furrow had to guess here. Where the application minds, set the column in a factory:',
+    ...guessed.slice(0, MOST_GUESSES).map((sentence) => `  ${sentence}`),
+    ...(more > 0 ? [`  And ${formatCount(more)} more, which --json lists.`] : []),
+  ];
+}

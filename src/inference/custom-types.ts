@@ -18,6 +18,15 @@ function isStorable({ type, table }: Column, encoded: unknown): boolean {
   return !['integer', 'decimal', 'float'].includes(type.kind) || !Number.isNaN(Number(encoded));
 }
 
+/** Whether the custom type turns this value of the user's own type into something that can be stored. */
+export function encodes(column: Column, value: unknown): boolean {
+  try {
+    return isStorable(column, convertCustom(column.drizzle, 'toDriver', value));
+  } catch {
+    return false;
+  }
+}
+
 /** Finds a value of the user's own type that stands for `stored`, a value of the SQL type. Nothing if there is none. */
 export function asCustomValue(column: Column, stored: unknown): unknown {
   const { kind } = column.type;

@@ -1,3 +1,4 @@
+import { untilTypesChange } from '../schema/declared-types.js';
 import { isUniqueOver } from '../schema/keys.js';
 import type { Column } from '../schema/model.js';
 import { entry } from '../support/collections.js';
@@ -7,9 +8,11 @@ import { constraintsOf } from './constraints.js';
 import { asCustomValue } from './custom-types.js';
 import { type Draw, snakeCase, wordsOf } from './draw.js';
 import { fitNumber, fitTime, shorten } from './fitting.js';
-import { BOOLEAN_RULES, FLAG_NAME, JSON_RULES, NUMBER_RULES, RARE, type Rule, TEXT_RULES } from './rules.js';
+import { BOOLEAN_RULES, FLAG_NAME, NUMBER_RULES, RARE, type Rule, TEXT_RULES } from './rules.js';
 import { TIME_NAME, timeFor } from './timeline.js';
 import { PLAIN_TRIES, TYPE_VALUES } from './type-values.js';
+import type { Narrowing } from './types/narrowing.js';
+import { withDeclaredType } from './types/typed-inference.js';
 
 /** How furrow fills one column by itself. */
 export interface Inference {
@@ -17,6 +20,8 @@ export interface Inference {
   value(draw: Draw): unknown;
   /** One element, before a custom type's conversion. */
   element(draw: Draw): unknown;
+  /** What its `$type<…>()` allows, if that is known. */
+  readonly narrowing?: Narrowing;
   /** Whether a rich row should keep the column's default, because any other value would be a blind guess. */
   readonly keepsDefault: boolean;
   /** The share of rich rows in which it is set, if it is optional. */
@@ -74,7 +79,6 @@ function byName(column: Column): { make(draw: Draw): unknown; keepsDefault: bool
   }
   if (kind === 'text') return use(TEXT_RULES, fitText);
   if (kind === 'boolean') return use(BOOLEAN_RULES, whilePlain);
-  if (kind === 'json') return use(JSON_RULES, whilePlain);
   if (kind !== 'integer' && kind !== 'decimal' && kind !== 'float') return undefined;
   const rule = use(NUMBER_RULES, (draw, value) => whilePlain(draw, fitNumber(column, value)));
   if (rule || kind !== 'integer' || !isUniqueOver(column.table, [column])) return rule;
@@ -122,8 +126,19 @@ function infer(column: Column): Inference {
   };
 }
 
-const inferences = new WeakMap<Column, Inference>();
+const inferences = untilTypesChange(() => new WeakMap<Column, Inference>());
 
 export function inferenceFor(column: Column): Inference {
-  return inferences.get(column) ?? entry(inferences, column, () => infer(column));
+  const known = inferences();
+  return known.get(column) ?? entry(known, column, () => withDeclaredType(column, infer(column), memberValue));
+}
+
+/** The value of a property inside a document, for which a column stands in. */
+export function memberValue(draw: Draw): unknown {
+  return inferenceFor(draw.column).element(draw);
+}
+
+/** True for a column that has no declared type. */
+export function typeAccepts(column: Column, value: unknown): boolean {
+  return inferenceFor(column).narrowing?.accepts(value) !== false;
 }

@@ -208,16 +208,3 @@ export const BOOLEAN_RULES: Rule<boolean>[] = [
   [/(^|_)(admin|superuser|staff|featured|pinned|default|bot|anonymous|sensitive)$/, chance(0.1)],
   [/(^|_)(active|enabled|verified|published|visible|public|confirmed|approved)$/, chance(0.85)],
 ];
-
-export const JSON_RULES: Rule<unknown>[] = [
-  [/(^|_)(tags|keywords|labels|topics|categories|features)$/, (draw) => [word(draw), word(draw)], true],
-  [/_ids$/, ({ random }) => [uuid(random)], true],
-  [/(^|_)(scopes|permissions)$/, () => ['read', 'write'], true],
-  [
-    /(^|_)(settings|preferences|config|options)$/,
-    (draw) => ({ theme: oneOf('light', 'dark')(draw), notifications: draw.random.chance(0.7) }),
-    true,
-  ],
-  [/(^|_)(metadata|meta)$/, (draw) => ({ source: oneOf('web', 'api', 'import')(draw) }), true],
-  [/(^|_)(content|body|message)$/, (draw) => ({ text: prose(draw, 1, 2) }), true],
-];

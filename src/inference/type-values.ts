@@ -4,6 +4,7 @@ import { characters, DIGITS, type Draw, HEX, LOWER, uuid, wordsOf } from './draw
 import { fitNumber, fitTime, shorten } from './fitting.js';
 import { spatial } from './spatial.js';
 import { timeFor } from './timeline.js';
+import { emptyJson } from './types/unknown-json.js';
 import { role } from './words/prose.js';
 import { noun, phrase, PLAIN_NAMES } from './words/vocabulary.js';
 
@@ -58,7 +59,7 @@ export const TYPE_VALUES: Record<Kind, (draw: Draw) => unknown> = {
   boolean: ({ random }) => random.chance(0.5),
   enum: member,
   uuid: ({ random }) => uuid(random),
-  json: ({ random, attempt }) => ({ label: noun({ random }), value: random.int(1, attempt ? 1e9 : 100) }),
+  json: emptyJson,
   bytes: ({ random }) => Buffer.from(characters(random, HEX, 32), 'hex'),
   timestamp: time,
   date: time,

@@ -10,6 +10,7 @@ import { errorIn, FurrowError } from '../support/errors.js';
 import { shortPath } from './modules.js';
 import type { Project } from './project.js';
 import { loadSchemaFiles } from './schema-files.js';
+import { loadTypesOf } from './types/load-types.js';
 
 /** A project's database, open. */
 export interface ProjectDatabase {
@@ -56,6 +57,7 @@ export type IfMissing = 'fail' | 'create' | 'pretend';
 export async function openProject(project: Project, ifMissing: IfMissing): Promise<ProjectDatabase> {
   const { exports: schemaModule } = await loadSchemaFiles(project.schemaFiles);
   const schema = readSchema(schemaModule);
+  loadTypesOf(project.schemaFiles);
   const { connector, location } = project;
   const { path } = location;
   const isMissing = path !== undefined && !existsSync(path);

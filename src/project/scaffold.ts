@@ -1,18 +1,18 @@
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
 import { recipeOf } from '../factory/define/recipe.js';
-import { constraintsOf } from '../inference/constraints.js';
 import { capitalize, snakeCase } from '../inference/draw.js';
 import { isAboutPeople } from '../inference/subjects.js';
 import { findTable, readSchema, type Schema } from '../schema/registry.js';
 import { orderTables } from '../schema/graph.js';
-import type { Column, Table } from '../schema/model.js';
+import type { Table } from '../schema/model.js';
 import { invalid } from '../support/arguments.js';
-import { fakerCall } from './faker-calls.js';
+import { factoryLines } from './factory-lines.js';
 import { sourceFiles } from './folders.js';
 import { findUp, loadModule, shortPath } from './modules.js';
 import type { Project } from './project.js';
 import { loadSchemaFiles, type SchemaModule } from './schema-files.js';
+import { loadTypesOf } from './types/load-types.js';
 
 interface Export {
   readonly file: string;
@@ -25,8 +25,6 @@ const singular = (word: string): string =>
     .replace(/(ss|sh|ch|x|atus)es$/, '$1')
     .replace(/([^sui])s$/, '$1');
 
-const asProperty = (key: string): string => (/^[a-z_$][\w$]*$/i.test(key) ? key : JSON.stringify(key));
-
 /** Writes factories and seeders from a project's schema. It never overwrites a file. */
 export class Scaffold {
   private constructor(
@@ -37,6 +35,7 @@ export class Scaffold {
 
   static async of(project: Project): Promise<Scaffold> {
     const module = await loadSchemaFiles(project.schemaFiles);
+    loadTypesOf(project.schemaFiles);
     return new Scaffold(project, module, readSchema(module.exports));
   }
 
@@ -62,16 +61,12 @@ export class Scaffold {
   factory(table: Table): string {
     const { file, name } = this.factoryExport(table);
     const origin = this.originOf(table);
-    const source = readFileSync(origin.file, 'utf8');
-    const calls = table.columns
-      .filter((column) => this.isWorthSetting(column, source))
-      .map((column) => [column, fakerCall(column)] as const);
-    const lines = calls.flatMap(([column, call]) =>
-      call ? [`  ${asProperty(column.property)}: ({ faker }) => faker.${call},`] : [],
-    );
+    const lines = table.columns.flatMap(factoryLines).map((line) => `  ${line}`);
+    const hasChoice = lines.some((line) => /^ +[^/ ]/.test(line));
     const local = origin.name === 'default' ? 'table' : origin.name;
     return this.write(file, [
       "import { defineFactory } from 'furrow';",
+      ...(hasChoice ? ["import { oneOf } from 'furrow/values';"] : []),
       this.importOf(origin, local, file),
       '',
       '// Columns that are not named here get their default, a parent row, or a value that fits.',
@@ -94,18 +89,6 @@ export class Scaffold {
       `export default defineSeeder({ factory: ${local}, count: 10 });`,
     ];
     return [...created, this.write(file, lines)];
-  }
-
-  /** Keys, CHECKs and defaults are better left to furrow, and a `$type` cannot be seen at run time. */
-  private isWorthSetting(column: Column, source: string): boolean {
-    const { table, property } = column;
-    const hasOwnType = new RegExp(
-      `\\b${property.replace(/\W/g, '\\$&')}['"]?\\s*:[^\\n]*(\\n\\s*\\.[^\\n]*)*\\$type\\b`,
-    ).test(source);
-    const isBound = [...table.foreignKeys, ...constraintsOf(table).checks].some(({ columns }) =>
-      columns.includes(column),
-    );
-    return !column.default && !column.generated && !isBound && !hasOwnType;
   }
 
   private originOf(table: Table): Export {

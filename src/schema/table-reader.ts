@@ -8,7 +8,7 @@ import { internal, type Internal, isSql, kindsOf, sqlText } from './internals.js
 import type { Behaviour, Check, Column, ColumnDefault, DrizzleTable, ForeignKey, Table, UniqueKey } from './model.js';
 
 /** Without the catalog, it is safest to have the database return every row. */
-const UNKNOWN_BEHAVIOUR: Behaviour = {
+export const UNKNOWN_BEHAVIOUR: Behaviour = {
   altersRows: true,
   isSecured: false,
   mayRefuse: false,

@@ -14,6 +14,7 @@ import { Scope, type TenantOptions } from '../values/core/scope.js';
 import { backfill } from './filling/backfill.js';
 import { Filler } from './filling/filler.js';
 import { withGuessedLinks } from './filling/guessed-links.js';
+import { guessedValues } from './filling/guessed-values.js';
 import {
   countsByTable,
   FILL_OPTIONS,
@@ -122,7 +123,7 @@ async function fillInRun(database: Database, exported: Schema, options: FillSett
   for (const key of filler.postponed) if (done.includes(key.table)) await backfill(database, key, tenancy, run.scope);
   if (report.seeders.some(({ rows }) => Object.values(rows).some(Boolean)) && !options.dryRun)
     await database.refreshViews(schema.views);
-  const guessed = done.flatMap((table) => filler.guessedLinks(table));
+  const guessed = done.flatMap((table) => [...filler.guessedLinks(table), ...guessedValues(filler.planOf(table))]);
   return { ...report, guessed, ...tenantFields(tenancy), ...(login?.report && { login: login.report }) };
 }
 

@@ -1,31 +1,14 @@
 // Decides whether a template can be used again: it can if nothing that went into it has changed.
 import { createHash, randomUUID } from 'node:crypto';
-import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
-import { dirname, join, resolve } from 'node:path';
+import { readdirSync, readFileSync, statSync } from 'node:fs';
+import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { recipeOf } from '../factory/define/recipe.js';
-import { findUp } from '../project/modules.js';
+import { importsOf, isFile } from '../project/imports.js';
 import { plainRegistry } from '../schema/registry.js';
 import { isColumn, isSql, isTable, sqlText } from '../schema/internals.js';
 import { definitionOf } from '../seeder/seeder.js';
 import { entry, processWide } from '../support/collections.js';
-
-const IMPORTS = /\b(?:from|import|require|URL)\s*\(?\s*['"]((?:\.{1,2}|[@~])\/[^'"]+|[\w-]+\.\w+)['"]/g;
-const ENDINGS = ['', '.ts', '.tsx', '.mts', '.cts', '.js', '.mjs', '/index.ts', '/index.js'];
-
-const isFile = (path: string): boolean => existsSync(path) && statSync(path).isFile();
-
-/** The project's files that a source file names: by relative path, or by the usual `@/` and `~/` aliases. */
-function importsOf(file: string, text: string): string[] {
-  const root = dirname(findUp(dirname(file), ['package.json']) ?? file);
-  return [...text.matchAll(IMPORTS)].flatMap(([, specifier = '']) => {
-    const bases = /^[@~]/.test(specifier)
-      ? [root, join(root, 'src')].map((base) => join(base, specifier.slice(2)))
-      : [resolve(dirname(file), specifier)];
-    const stems = bases.flatMap((base) => [base, base.replace(/\.[cm]?js$/, '')]);
-    return stems.flatMap((stem) => ENDINGS.map((ending) => stem + ending)).find(isFile) ?? [];
-  });
-}
 
 /** The file of the first frame of a stack. */
 function fileOf(stack: string): string[] {

@@ -11,6 +11,7 @@ import { loadSeeders } from '../project/folders.js';
 import { assertMigrationsExist } from '../project/project-database.js';
 import { loadProject, type Project } from '../project/project.js';
 import { loadSchemaFiles } from '../project/schema-files.js';
+import { loadTypesOf, spelledSchemaFiles } from '../project/types/load-types.js';
 import { readSchema } from '../schema/registry.js';
 import type { Internal } from '../schema/internals.js';
 import { readSeeders } from '../seeder/order.js';
@@ -76,6 +77,8 @@ export interface TestSettings {
   readonly migrations: MigrationConfig | undefined;
   readonly seeders: Readonly<Record<string, Seeder>>;
   readonly random: Required<RandomOptions>;
+  /** The schema's `$type<…>()` calls, on which the seeded rows depend. */
+  readonly types: string;
 }
 
 type Options = Omit<TestDatabaseOptions, 'connect' | 'migrate'> & { migrate?: unknown };
@@ -134,6 +137,7 @@ export async function resolveOptions(options: Options): Promise<TestSettings> {
   const project = await projectFor(options, given);
   const connector = given ?? project!.connector;
   const drivers = driversOf(options, connector, project);
+  const types = JSON.stringify(loadTypesOf(project?.schemaFiles ?? spelledSchemaFiles()));
   const { seeders = {} } = options;
   const schema = options.schema ?? (project ? (await loadSchemaFiles(project.schemaFiles)).exports : {});
   const loaded =
@@ -150,6 +154,7 @@ export async function resolveOptions(options: Options): Promise<TestSettings> {
     casing: options.casing ?? project?.casing,
     migrations: migrationsOf(options, project),
     seeders: loaded,
+    types,
     random: new Scope({
       seed: FURROW_SEED ? Number(FURROW_SEED) : seed,
       now: FURROW_NOW || now,

@@ -135,7 +135,7 @@ export async function createTestDatabase<TDb extends DrizzleDatabase = Db>(
     await performSeeders(database, seeders, { registry: database.registry, views }, { ...random, env: 'test' });
   };
   const ingredients = {
-    settings: [connector.dialect.title, drivers, !server, casing, random, options.connect],
+    settings: [connector.dialect.title, drivers, !server, casing, random, options.connect, settings.types],
     seeders,
     migrate,
     cacheKey,

@@ -7,6 +7,7 @@ export type { Count } from './core/count.js';
 export { after, date } from './dates/dates.js';
 export { exponential, normal, zipf } from './numbers/distributions.js';
 export { fake, type FakerPath } from './faker/fake.js';
+export { fromSchema } from '../inference/types/from-schema.js';
 export { defineGenerator } from './text/generators.js';
 export type { Distribution } from './core/grid.js';
 export { matching } from './text/matching.js';

@@ -55,7 +55,13 @@ describe.each(DIALECTS)('on %s', (dialect) => {
     expect(JSON.parse(read('package.json')).scripts).toEqual({ seed: 'furrow seed' });
     await run('make factory order_items');
     await run('make seeder orderItems');
-    expect(read('factories/users.ts')).toContain('email: ({ faker }) => faker.internet.exampleEmail()');
+    expect(read('factories/users.ts')).toContain('defineFactory(users);');
+    const items = read('factories/order-items.ts');
+    expect(items).toContain("\n  size: oneOf('s', ");
+    expect(items).toContain(dialect === 'postgres' ? "// kind: oneOf('a', 'b')," : '// doc: { a: 1 },');
+    expect(items).not.toMatch(/price|quantity|userId/);
+    // The examples in its comments are code too.
+    writeFiles(cwd, { 'examples/items.ts': items.replaceAll('  // ', '  ') });
 
     expect(await node('typescript/bin/tsc')).toEqual({ code: 0, stdout: '', stderr: '' });
     await node('drizzle-kit/bin.cjs', 'push', '--force');

@@ -10,7 +10,7 @@ import { childEnvironment, ROOT } from './environment.js';
 export { ROOT };
 export const CLI = join(ROOT, 'dist/cli/main.js');
 
-const LINKED = ['drizzle-orm', 'drizzle-kit', 'pg', 'better-sqlite3', 'vitest', '@types', '@faker-js'];
+const LINKED = ['drizzle-orm', 'drizzle-kit', 'pg', 'better-sqlite3', 'vitest', '@types', '@faker-js', 'zod'];
 
 const READ_AT_START = /^(NODE_(?!ENV)|TSX_|TZ$|LANG|LC_|USER$|HOME$)|COLOR/;
 /** These settle how modules are loaded, which a process learns once, or are kept in the CommonJS cache. */
@@ -68,7 +68,7 @@ function isPlain(cwd) {
     const packages = join(cwd, 'node_modules');
     return (
       JSON.parse(readFileSync(join(cwd, 'package.json'), 'utf8')).type === 'module' &&
-      readdirSync(packages).length === LINKED.length + 1 &&
+      readdirSync(packages).filter((name) => name !== '.cache').length === LINKED.length + 1 &&
       LINKED.every((name) => readlinkSync(join(packages, name)) === join(ROOT, 'node_modules', name)) &&
       !shapesLoading(cwd, ['package.json', 'node_modules'])
     );

@@ -6,6 +6,7 @@ import {
   cycle,
   date,
   fake,
+  fromSchema,
   many,
   maybe,
   number,
@@ -91,4 +92,15 @@ describe('the types of the helpers', () => {
     // @ts-expect-error between needs its bounds
     fake('date.between');
   });
+});
+
+it('types fromSchema by its schema, or else by its use', () => {
+  const convert = () => ({});
+  const standard = { types: { input: '', output: { seats: 1 } }, jsonSchema: { input: convert, output: convert } };
+  expectTypeOf(sample(fromSchema({ '~standard': standard }))).toEqualTypeOf<{ seats: number }>();
+  expectTypeOf(sample(fromSchema<string[]>({ type: 'array' }))).toEqualTypeOf<string[]>();
+  const byUse: (context: ColumnContext) => number = fromSchema({ type: 'integer' });
+  // @ts-expect-error -- the schema gives an object
+  const wrong: typeof byUse = fromSchema({ '~standard': standard });
+  expectTypeOf(wrong).toEqualTypeOf(byUse);
 });

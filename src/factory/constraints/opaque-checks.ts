@@ -4,6 +4,7 @@ import { isMet, withValues } from '../../inference/checks/evaluation.js';
 import { guessValue } from '../../inference/checks/search.js';
 import { parseSyntax } from '../../inference/checks/syntax.js';
 import type { CheckRule } from '../../inference/constraints.js';
+import { typeAccepts } from '../../inference/inference.js';
 import { textOfRow, toSqlValue } from '../../inference/sql-value.js';
 import type { Column, Row } from '../../schema/model.js';
 import { entry } from '../../support/collections.js';
@@ -65,7 +66,10 @@ export class OpaqueChecks {
         ? [{ ...current, ...Object.fromEntries(free.map(({ property }) => [property, accepted[property]])) }]
         : [];
     for (const [round, count] of ROUNDS.entries()) {
-      const rows = this.candidates(draft, check, current, free, count);
+      // Only in the last round may a value break its declared type.
+      const rows = this.candidates(draft, check, current, free, count).filter(
+        (row) => round === ROUNDS.length - 1 || free.every((column) => typeAccepts(column, row[column.property])),
+      );
       const found = await this.firstPassing(check, round > 0 ? rows : [current, ...rows, ...proven]);
       if (!found) continue;
       for (const column of free)

@@ -3,6 +3,7 @@ import { farKeyOf, isLinkTable } from '../../inference/table-names.js';
 import { isUniqueOver, propertiesOf } from '../../schema/keys.js';
 import { type Constraints, constraintsOf, keyRule, type KeyRule } from '../../inference/constraints.js';
 import { inferenceFor } from '../../inference/inference.js';
+import { untilTypesChange } from '../../schema/declared-types.js';
 import type { TableRegistry } from '../../schema/registry.js';
 import type { Column, ForeignKey, Row, Table } from '../../schema/model.js';
 import { distinct, entry } from '../../support/collections.js';
@@ -57,16 +58,18 @@ export class Plan {
     private readonly wishes: readonly KeyRule[] = [],
   ) {}
 
-  private static readonly plans = new WeakMap<Table, WeakMap<Recipe, Plan>>();
-  private static readonly schemaCells = [new WeakMap<Table, Cell[]>(), new WeakMap<Table, Cell[]>()] as const;
+  private static readonly plans = untilTypesChange(() => new WeakMap<Table, WeakMap<Recipe, Plan>>());
+  private static readonly schemaCells = untilTypesChange(
+    () => [new WeakMap<Table, Cell[]>(), new WeakMap<Table, Cell[]>()] as const,
+  );
 
   static of(registry: TableRegistry, recipe: Recipe): Plan {
     const table = registry.table(recipe.table);
     return entry(
-      entry(Plan.plans, table, () => new WeakMap()),
+      entry(Plan.plans(), table, () => new WeakMap()),
       recipe,
       () => {
-        const cells = entry(Plan.schemaCells[recipe.rich ? 1 : 0], table, () =>
+        const cells = entry(Plan.schemaCells()[recipe.rich ? 1 : 0], table, () =>
           table.columns.map((column) => schemaCell(column, recipe.rich)),
         );
         return recipe.layers.reduce((plan: Plan, layer) => plan.with(layer), new Plan(table, recipe, cells, []));

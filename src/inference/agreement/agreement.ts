@@ -20,7 +20,7 @@ function agreeingFlag(column: Column, make: Make): Make {
   };
 }
 
-function agreeingStatus(column: Column, make: Make): Make | undefined {
+export function agreeingStatus(column: Column, make: Make): Make | undefined {
   const testFor = statusTestFor(column);
   if (!testFor) return undefined;
   const allowed = allowedStatuses(column);

@@ -1,5 +1,6 @@
 // The columns that record one event, such as `status`, `is_paid`, `paid_at` and `paid_by`, agree on whether it happened.
 // They follow the status, or else what the user gave, or else the first of them.
+import { untilTypesChange } from '../../schema/declared-types.js';
 import type { Column, Table } from '../../schema/model.js';
 import { entry, groupBy } from '../../support/collections.js';
 import { type Draw, snakeCase } from '../draw.js';
@@ -67,9 +68,9 @@ function findHappenings(table: Table): Happening[] {
   });
 }
 
-const happenings = new WeakMap<Table, Happening[]>();
+const happenings = untilTypesChange(() => new WeakMap<Table, Happening[]>());
 
-const happeningsOf = (table: Table): Happening[] => entry(happenings, table, () => findHappenings(table));
+const happeningsOf = (table: Table): Happening[] => entry(happenings(), table, () => findHappenings(table));
 
 function saysSo({ flag }: Happening, column: Column, value: unknown): boolean | undefined {
   return value === undefined ? undefined : column === flag ? Boolean(value) : value !== null;

@@ -3,6 +3,7 @@ import type { Column } from '../../schema/model.js';
 import { entry } from '../../support/collections.js';
 import { constraintsOf } from '../constraints.js';
 import { type Draw, snakeCase, wordsOf } from '../draw.js';
+import { shapeOf } from '../types/column-shapes.js';
 import { type EventKind, mentionIn } from './events.js';
 
 /** What it is the status of: `payment` for `payment_status`, and empty for the row's own. Nothing if it is no status. */
@@ -15,8 +16,10 @@ export function statusPrefix(column: Column): string | undefined {
   return prefix !== '' && new RegExp(`(^|_)${prefix}(e?s)?$`).test(wordsOf(table)) ? '' : prefix;
 }
 
-/** The words that its enum or a CHECK allows. Nothing if it takes any. */
+/** The words that its declared type, its enum or a CHECK allows. Nothing if it takes any. */
 export function allowedStatuses(column: Column): readonly string[] | undefined {
+  const shape = shapeOf(column);
+  if (shape?.literals.length && !shape.isOpen) return shape.literals.map(String);
   if (column.type.values) return column.type.values;
   const own = constraintsOf(column.table).checks.filter(({ columns }) => columns.length === 1 && columns[0] === column);
   const listed = own.find(({ sql }) => /\b(in|any)\s*\(/i.test(sql) && !/\bnot\s+in\b/i.test(sql));

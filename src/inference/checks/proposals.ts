@@ -122,7 +122,7 @@ function text(draw: Draw, bounds: Bounds, tries: number): string | undefined {
     const shifted = parseTime(neighbour) + random.int(1, 30) * DAY * (operator!.includes('>') ? 1 : -1);
     return neighbour.includes('T') ? new Date(shifted).toISOString() : sqlTimestamp(shifted).slice(0, neighbour.length);
   }
-  if (bounds.jsonKind) return JSON.stringify(json(draw, bounds));
+  if (bounds.jsonKind) return JSON.stringify(json(draw, bounds, tries));
 
   let result: string;
   if (tries < RESPELLINGS.length) result = RESPELLINGS[tries]!(natural());
@@ -144,8 +144,12 @@ function text(draw: Draw, bounds: Bounds, tries: number): string | undefined {
   return [...(result + characters(random, filler, bounds.length.min - result.length))].slice(0, most).join('');
 }
 
-function json(draw: Draw, { jsonKind = 'object', jsonMembers, length }: Bounds): unknown {
+/** As empty as the bounds allow, until a CHECK or a key has refused that. */
+function json(draw: Draw, { jsonKind = 'object', jsonMembers, length }: Bounds, tries: number): unknown {
   const { random } = draw;
+  const isFirst = tries + draw.attempt === 0;
+  if (isFirst && jsonKind === 'object') return structuredClone(jsonMembers);
+  if (isFirst && jsonKind === 'array' && length.min <= 0) return [];
   if (jsonKind === 'array') return Array.from({ length: size(draw, length) }, () => noun(draw));
   if (jsonKind === 'object') return { label: noun(draw), ...structuredClone(jsonMembers) };
   return jsonKind === 'number' ? random.int(1, 1000) : JSON_SAMPLES[jsonKind];
@@ -162,7 +166,7 @@ function element(draw: Draw, bounds: Bounds, tries: number): unknown {
   if (kind === 'integer' || kind === 'decimal' || kind === 'float') return number(draw, bounds, tries);
   if (kind === 'timestamp' || kind === 'date') return time(draw, bounds, tries);
   if (kind === 'text') return text(draw, bounds, tries);
-  if (kind === 'json') return json(draw, bounds);
+  if (kind === 'json') return json(draw, bounds, tries);
   if (kind === 'interval') return fromSqlValue(column, inRange(draw, bounds.range, SECOND, 30 * DAY));
   if (kind === 'bytes' && bounds.length.min > 0)
     return Buffer.from(characters(random, LOWER, Math.min(bounds.length.min, 1e6)));

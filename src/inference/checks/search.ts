@@ -16,15 +16,28 @@ export function findValue(draw: Draw, goals: readonly Goal[], reader: Reader): u
     return goals.every((goal) => isMet(goal, changed) !== false);
   };
   const bounds = boundsOf(column, goals, reader, stepOf(column));
-  if (bounds.options.length === 0) {
-    const natural = inferenceFor(column).value(draw);
-    if (fits(natural)) return natural;
-  }
+  const { value: natural, narrowing } = inferenceFor(column);
+  const search = (isWanted: (value: unknown) => boolean): unknown => {
+    if (bounds.options.length === 0) {
+      const value = natural(draw);
+      if (isWanted(value)) return value;
+    }
+    for (let tries = 0; tries < TRIES; tries++) {
+      const value = propose(draw, bounds, tries);
+      if (isWanted(value)) return value;
+    }
+    return undefined;
+  };
+  const orNull = (): unknown => (!column.notNull && fits(null) ? null : undefined);
+  if (!narrowing) return search(fits) ?? orNull();
+
   for (let tries = 0; tries < TRIES; tries++) {
-    const value = propose(draw, bounds, tries);
+    const value = natural(tries < TRIES / 2 ? draw : { ...draw, attempt: draw.attempt + 1 });
     if (fits(value)) return value;
   }
-  return !column.notNull && fits(null) ? null : undefined;
+  const typed = search((value) => fits(value) && narrowing.accepts(value)) ?? orNull();
+  // The clock turns exact once a row has long resisted. By then the CHECK is taken to contradict the type, and wins.
+  return typed === undefined && reader.exactClock ? search(fits) : typed;
 }
 
 /** A shot in the dark for a CHECK that only the database understands, aimed by the literals in its text. */

@@ -1,0 +1,81 @@
+// Whether a schema accepts a value. Formats count as annotations here, as the standard has it.
+import { isDeepStrictEqual, types } from 'node:util';
+import { type JsonType, type Node, nodeForItem, nodesForProperty } from './node.js';
+
+export const isSame = (a: unknown, b: unknown): boolean =>
+  a === b || (typeof a === 'object' && isDeepStrictEqual(a, b));
+
+const isWithin = (amount: number, min = -Infinity, max = Infinity): boolean => amount >= min && amount <= max;
+
+function hasType(value: unknown, type: JsonType): boolean {
+  if (type === 'integer') return Number.isInteger(value);
+  if (value === null) return type === 'null';
+  if (types.isDate(value)) return type === 'string';
+  return type === (Array.isArray(value) ? 'array' : typeof value);
+}
+
+export function isMultiple(value: number, step: number): boolean {
+  const quotient = value / step;
+  return Math.abs(quotient - Math.round(quotient)) <= 4 * Number.EPSILON * Math.abs(quotient);
+}
+
+function acceptsNumber(node: Node, value: number): boolean {
+  const { exclusiveMinimum = -Infinity, exclusiveMaximum = Infinity, multipleOf } = node;
+  return (
+    isWithin(value, node.minimum, node.maximum) &&
+    value > exclusiveMinimum &&
+    value < exclusiveMaximum &&
+    (multipleOf === undefined || isMultiple(value, multipleOf))
+  );
+}
+
+function acceptsText({ minLength, maxLength, pattern, isDate }: Node, value: string): boolean {
+  const isSized = minLength !== undefined || maxLength !== undefined;
+  return !isDate && (!isSized || isWithin([...value].length, minLength, maxLength)) && pattern?.test(value) !== false;
+}
+
+function acceptsItems(node: Node, items: readonly unknown[]): boolean {
+  return (
+    isWithin(items.length, node.minItems, node.maxItems) &&
+    items.every((item, i) => {
+      const own = nodeForItem(node, i);
+      return (!own || accepts(own, item)) && (!node.uniqueItems || items.findIndex((one) => isSame(one, item)) === i);
+    })
+  );
+}
+
+function acceptsMembers(node: Node, value: object): boolean {
+  const members = Object.entries(value);
+  return (
+    isWithin(members.length, node.minProperties, node.maxProperties) &&
+    (node.required ?? []).every((name) => Object.hasOwn(value, name)) &&
+    members.every(
+      ([name, member]) =>
+        (!node.propertyNames || accepts(node.propertyNames, name)) &&
+        nodesForProperty(node, name).every((own) => accepts(own, member)),
+    )
+  );
+}
+
+/** By the node's own keywords, without those that combine schemas. */
+export function acceptsLocally(node: Node, value: unknown): boolean {
+  if (node.types && !node.types.some((type) => hasType(value, type))) return false;
+  if (node.values && !node.values.some((one) => isSame(one, value))) return false;
+  if (typeof value === 'number') return acceptsNumber(node, value);
+  if (typeof value === 'string') return acceptsText(node, value);
+  if (typeof value !== 'object' || value === null) return true;
+  if (types.isDate(value)) return node.isDate || !node.types;
+  return Array.isArray(value) ? acceptsItems(node, value) : acceptsMembers(node, value);
+}
+
+export function accepts(node: Node, value: unknown): boolean {
+  const isMet = (part: Node): boolean => accepts(part, value);
+  return (
+    acceptsLocally(node, value) &&
+    node.all.every(isMet) &&
+    node.unions.every(({ branches, isExclusive }) =>
+      isExclusive ? branches.filter(isMet).length === 1 : branches.some(isMet),
+    ) &&
+    !(node.not && isMet(node.not))
+  );
+}
