@@ -52,7 +52,7 @@ export function factoryLines(column: Column): string[] {
   if (!isFree(column)) return [];
   const property = asProperty(column.property);
   const choices = choicesOf(column);
-  if (choices) return [`${column.notNull ? '' : '// '}${property}: oneOf(${choices.map(asCode).join(', ')}),`];
+  if (choices) return [`${column.notNull ? '' : '// '}${property}: oneOf([${choices.map(asCode).join(', ')}]),`];
   if (!isWorthAnExample(column)) return [];
   const example = asCode(inferenceFor(column).value(trialDraw(column)));
   return `${property}: ${example},`.split('\n').map((line) => `// ${line}`);

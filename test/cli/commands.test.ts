@@ -57,8 +57,8 @@ describe.each(DIALECTS)('on %s', (dialect) => {
     await run('make seeder orderItems');
     expect(read('factories/users.ts')).toContain('defineFactory(users);');
     const items = read('factories/order-items.ts');
-    expect(items).toContain("\n  size: oneOf('s', ");
-    expect(items).toContain(dialect === 'postgres' ? "// kind: oneOf('a', 'b')," : '// doc: { a: 1 },');
+    expect(items).toContain("\n  size: oneOf(['s', ");
+    expect(items).toContain(dialect === 'postgres' ? "// kind: oneOf(['a', 'b'])," : '// doc: { a: 1 },');
     expect(items).not.toMatch(/price|quantity|userId/);
     // The examples in its comments are code too.
     writeFiles(cwd, { 'examples/items.ts': items.replaceAll('  // ', '  ') });
