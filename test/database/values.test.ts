@@ -157,7 +157,9 @@ onEachDatabase(({ kit, open, dialect }) => {
     const { db, rows } = await open({ things });
     await fill(db, { things }, { count: 120 });
     const stored = await rows(things);
-    expect(Object.keys(stored[0]).filter((key) => stored.every((row) => row[key] === null))).toEqual([]);
+    // Text and JSON of which nothing is known are left null.
+    const unknown = dialect === 'postgres' ? ['char', 'letter', 'json', 'jsonb', 'documents'] : ['json', 'blobJson'];
+    expect(Object.keys(stored[0]).filter((key) => stored.every((row) => row[key] === null))).toEqual(unknown);
   });
 });
 
