@@ -1,19 +1,17 @@
 import { quote, quoteText } from '../../schema/internals.js';
 import type { Table } from '../../schema/model.js';
-import { messageOf } from '../../support/errors.js';
 import type { WipeRequest, WipeResult } from '../adapter.js';
 import type { Connection } from '../connection/connection.js';
 import { countRows, hasRows } from '../queries/reading.js';
-import { assertNonePointsIn, changedByTrigger, emptyUntilDone, type OutsideReference } from '../queries/wipe-guards.js';
+import { assertNonePointsIn, emptyUntilDone, type OutsideReference } from '../queries/wipe-guards.js';
 import { deferForeignKeys } from './deferral.js';
 import { readStoredTables, reasonToLeave, type StoredTable } from './table-kinds.js';
+import { isIndexOf, readTriggers, withTablesGuarded } from './trigger-guards.js';
 import { hasAutoincrement } from './writer.js';
 
 interface Target extends StoredTable {
   readonly table: Table;
 }
-
-const GUARD = 'furrow keeps ';
 
 const keyOf = ({ name }: { name: string }): string => name.toLowerCase();
 
@@ -27,38 +25,6 @@ async function outsideReferences(connection: Connection, targets: Map<string, Ta
     if (!target || targets.has(source.toLowerCase())) return [];
     return [{ rows: quote(source), label: source, columns: JSON.parse(columns) as string[], target }];
   });
-}
-
-/** Runs `work`, and fails if a trigger changes or removes a row of these tables. One may add rows, as to a log. */
-async function withTablesGuarded(
-  connection: Connection,
-  tables: readonly StoredTable[],
-  work: () => Promise<void>,
-): Promise<void> {
-  const hasTriggers =
-    (await connection.query("select 1 as one from sqlite_master where type = 'trigger' limit 1")).length > 0;
-  if (!hasTriggers) return work();
-  // A virtual table takes no trigger, so its rows are counted.
-  const counted = tables.filter(({ kind }) => kind === 'virtual');
-  const countOf = async ({ name }: StoredTable): Promise<number> =>
-    Number((await connection.query(`select count(*) as n from ${quote(name)}`))[0]!.n);
-  const counts: number[] = [];
-  for (const table of counted) counts.push(await countOf(table));
-
-  const guards = tables
-    .filter(({ kind }) => kind === 'table')
-    .flatMap(({ name }, i) => ['update', 'delete'].map((event) => ({ name, event, trigger: `furrow_${event}_${i}` })));
-  for (const { name, event, trigger } of guards) {
-    const refusal = `select raise(abort, ${quoteText(GUARD + name)})`;
-    await connection.run(`create trigger ${trigger} before ${event} on ${quote(name)} begin ${refusal}; end`);
-  }
-  await work().catch((error: unknown) => {
-    const [, name] = messageOf((error as Error).cause).split(GUARD);
-    throw name === undefined ? error : changedByTrigger(name);
-  });
-  for (const { trigger } of guards) await connection.run(`drop trigger ${trigger}`);
-  for (const [i, table] of counted.entries())
-    if ((await countOf(table)) < counts[i]!) throw changedByTrigger(table.name);
 }
 
 function command(connection: Connection, { name }: StoredTable, word: 'rebuild' | 'delete-all'): Promise<number> {
@@ -96,14 +62,15 @@ export async function wipe(connection: Connection, { tables, spared, dryRun }: W
   await assertNonePointsIn(connection, await outsideReferences(connection, targets));
   if (dryRun || targets.size === 0) return result;
 
-  // An index that the schema does not declare is kept in step by triggers, and must lose its rows too.
+  const triggers = await readTriggers(connection);
+  const isStaying = (table: StoredTable): boolean =>
+    table.kind === 'table' || sparedNames.has(keyOf(table)) || !isIndexOf(table, new Set(targets.keys()), triggers);
   const staying = [...stored.values()].filter(
-    (table) =>
-      !targets.has(keyOf(table)) && !reasonToLeave(table) && (table.kind === 'table' || sparedNames.has(keyOf(table))),
+    (table) => !targets.has(keyOf(table)) && !reasonToLeave(table) && isStaying(table),
   );
   const deferral = await deferForeignKeys(connection);
   try {
-    await withTablesGuarded(connection, staying, () => empty(connection, [...targets.values()]));
+    await withTablesGuarded(connection, staying, triggers, () => empty(connection, [...targets.values()]));
     await deferral.finish();
   } finally {
     await deferral.abandon();

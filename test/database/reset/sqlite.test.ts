@@ -69,14 +69,31 @@ onEachDatabase(({ open }) => {
     expect(await size('words')).toBe(0);
   });
 
-  test.each(['delete from kept', "update kept set body = 'x'"])('a trigger that does "%s" is refused', async (body) => {
-    const { reset, size, query } = await database([...['pages', 'kept'].flatMap(filledTable), onDelete(body)]);
-    expect((await failure(reset(declared('pages')), 'RESET_BLOCKED')).message).toContain('rows of "kept"');
-    expect([await size('pages'), await query('select body from kept')]).toEqual([
-      2,
-      [{ body: 'red' }, { body: 'blue' }],
-    ]);
-  });
+  test.each(['delete from notes', "update notes set body = 'x'", "replace into notes (rowid, body) values (1, 'x')"])(
+    'a trigger that does "%s" to a full-text table that is no index is refused',
+    async (body) => {
+      const { reset, query } = await database([
+        ...filledTable('pages'),
+        'create virtual table notes using fts5(body)',
+        "insert into notes values ('precious')",
+        onDelete(body),
+      ]);
+      expect((await failure(reset(declared('pages')), 'RESET_BLOCKED')).message).toContain('rows of "notes"');
+      expect(await query('select body from notes')).toEqual([{ body: 'precious' }]);
+    },
+  );
+
+  test.each(['delete from kept', "update kept set body = 'x'", "insert or replace into kept values (1, 'x')"])(
+    'a trigger that does "%s" is refused',
+    async (body) => {
+      const { reset, size, query } = await database([...['pages', 'kept'].flatMap(filledTable), onDelete(body)]);
+      expect((await failure(reset(declared('pages')), 'RESET_BLOCKED')).message).toContain('rows of "kept"');
+      expect([await size('pages'), await query('select body from kept')]).toEqual([
+        2,
+        [{ body: 'red' }, { body: 'blue' }],
+      ]);
+    },
+  );
 
   test('a trigger may add to a log that stays, and leaves the schema as it was', async () => {
     const { reset, size, query } = await database([
