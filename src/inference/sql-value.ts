@@ -79,6 +79,30 @@ function toClockTime(text: string, type: string): string {
     .replace(/\.000$|(?<=\.\d+?)0+$/, '');
 }
 
+/** Without a mask that covers the whole address, and IPv6 in its shortest form. */
+function toAddress(text: string): string {
+  const [host = '', mask] = text.trim().split('/');
+  const isV6 = host.includes(':');
+  const address = isV6 ? new URL(`http://[${host}]`).hostname.slice(1, -1) : host.replace(/\b0+(?=\d)/g, '');
+  return mask === undefined || Number(mask) === (isV6 ? 128 : 32) ? address : `${address}/${Number(mask)}`;
+}
+
+/** In pairs with colons. `macaddr8` widens six bytes to eight. */
+function toMacAddress(text: string, isWide: boolean): string {
+  const groups = text.trim().toLowerCase().split(/[-:.]/);
+  const digits = groups.map((group) => group.padStart(2, '0')).join('');
+  const all = isWide && digits.length === 12 ? `${digits.slice(0, 6)}fffe${digits.slice(6)}` : digits;
+  return all.replace(/..(?!$)/g, '$&:');
+}
+
+/** Postgres drops the spaces that go beyond a column's length. */
+function toSizedText(text: string, { sql, length }: Column['type']): string {
+  if (/^(bp)?char(acter)?(\(|$)/i.test(sql)) return text.replace(/ +$/, '');
+  if (length === undefined || text.length <= length) return text;
+  const characters = [...text];
+  return characters.slice(0, length).join('') + characters.slice(length).join('').replace(/ +$/, '');
+}
+
 /** As `jsonb` compares: the order of keys does not count. */
 function withSortedKeys(_name: string, value: unknown): unknown {
   return isPlainObject(value) ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1))) : value;
@@ -105,6 +129,12 @@ function toElement(column: Column, given: unknown): SqlValue {
       return intervalLength(String(value));
     case 'uuid':
       return String(value).toLowerCase();
+    case 'inet':
+    case 'cidr':
+      return toAddress(String(value));
+    case 'macaddr':
+    case 'macaddr8':
+      return toMacAddress(String(value), kind === 'macaddr8');
     case 'time':
       return toClockTime(String(value), hasSizedTypes ? sql : '');
     case 'json':
@@ -115,7 +145,7 @@ function toElement(column: Column, given: unknown): SqlValue {
     default:
       if (typeof value === 'object') return JSON.stringify(value);
       if (/citext|nocase/i.test(sql)) return String(value).toLowerCase();
-      return hasSizedTypes && /^(bp)?char(acter)?(\(|$)/i.test(sql) ? String(value).replace(/ +$/, '') : String(value);
+      return hasSizedTypes ? toSizedText(String(value), column.type) : String(value);
   }
 }
 

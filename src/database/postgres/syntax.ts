@@ -8,6 +8,10 @@ const ROUNDED = ['decimal', 'timestamp', 'time', 'interval'];
 const typeOf = ({ type }: Column): string => type.sql + '[]'.repeat(type.dimensions.length);
 
 function asStored(column: Column, value: string): string {
+  const { sql, length, dimensions } = column.type;
+  // Spaces beyond the length are dropped. Any other excess is an error, which a cast would hide.
+  if (length !== undefined && dimensions.length === 0 && /^(varchar|character varying)/i.test(sql))
+    return `(left(${value}, ${length}) || rtrim(substr(${value}, ${length + 1}), ' '))`;
   return ROUNDED.includes(column.type.kind) ? `${value}::${typeOf(column)}` : value;
 }
 

@@ -1,5 +1,6 @@
 // Brings the stored rows that a seeder lists up to date. Only the end state has to be valid: an update that is refused
 // is tried again once the others are done, and again after the new rows are in.
+import { isUniqueViolation } from '../../database/connection/failures.js';
 import type { Database } from '../../database/database.js';
 import type { Update } from '../../database/queries/matching.js';
 import type { RowList } from '../../database/queries/row-list.js';
@@ -8,10 +9,18 @@ import { propertiesOf } from '../../schema/keys.js';
 import type { Column, Row } from '../../schema/model.js';
 import { show } from '../../support/arguments.js';
 import { entry, groupBy } from '../../support/collections.js';
-import { hasCode } from '../../support/errors.js';
+import { FurrowError, hasCode } from '../../support/errors.js';
 import { tryUpdate, updateWhatPasses } from './partial-update.js';
 import { releaseUniqueValues } from './placeholders.js';
 import { isGenerated, type ListedSource } from './source.js';
+import { moveToSpareValue } from './spare-values.js';
+
+/** Each loop that is opened tries all the refused rows again. */
+const MOST_LOOPED = 100;
+
+const LOOP_ADVICE =
+  'If the listed rows only exchange their values, one of them needs a free value to hold in between, and furrow found no way through. ' +
+  'Move one aside in an earlier seeder, or on Postgres make the constraint DEFERRABLE.';
 
 /** What rows that list the same columns have in common. */
 interface Shape extends Update {
@@ -53,7 +62,29 @@ export class StoredRows {
   /** A row may point at one that is new. If one is still refused, this gives the database's reason. */
   async finish(): Promise<void> {
     await this.retry();
-    for (const [shape, rows] of this.refused) this.changed += await this.database.update(shape, rows);
+    await this.openLoops();
+    const mayBeLoop = this.refusedCount > 1;
+    try {
+      for (const [shape, rows] of this.refused) this.changed += await this.database.update(shape, rows);
+    } catch (error) {
+      if (!mayBeLoop || !isUniqueViolation(error)) throw error;
+      const { code, message, cause } = error as FurrowError;
+      throw new FurrowError(code, `${message} ${LOOP_ADVICE}`, { cause });
+    }
+  }
+
+  private get refusedCount(): number {
+    return [...this.refused.values()].reduce((count, rows) => count + rows.length, 0);
+  }
+
+  /** Rows that each want another's value: one steps aside, and the others follow. */
+  private async openLoops(): Promise<void> {
+    for (let before = Infinity; this.refusedCount < before && this.refusedCount <= MOST_LOOPED;) {
+      before = this.refusedCount;
+      const [shape, rows] = [...this.refused][0] ?? [];
+      if (!shape || before < 2 || !(await moveToSpareValue(this.database, shape, rows![0]!))) return;
+      await this.retry();
+    }
   }
 
   /** A column that a row leaves out, or gives as a function, stays as it is. */
