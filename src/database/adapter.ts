@@ -48,6 +48,8 @@ export interface TransactionOptions {
   readonly lock?: boolean;
   /** Milliseconds to wait for a lock. Default: the run's lock is awaited for as long as it takes. */
   readonly lockTimeout?: number;
+  /** Whether it is a savepoint in a transaction that the application opened, and may end at any time. */
+  readonly isInApplications?: boolean;
 }
 
 export interface WipeRequest {
@@ -86,8 +88,8 @@ export interface Adapter {
     options: TransactionOptions,
   ): Promise<T>;
   isInTransaction(connection: Connection): boolean;
-  /** Whether nothing more can be done in a transaction once a statement has failed. */
-  readonly failureSpoilsTransaction: boolean;
+  /** Whether a statement that fails here spoils those after it, unless it has a transaction or savepoint to itself. */
+  isHarmedByFailure(connection: Connection): boolean;
   /** False if the connection is known to have left the transaction that it was in. */
   isActive(connection: Connection): boolean;
   waitersFor(transaction: Transaction): Waiters | undefined;
@@ -96,6 +98,11 @@ export interface Adapter {
   takeLane(connection: Connection): Promise<number>;
   /** Moves sequences past the ids that this transaction wrote, to these tables or any other. */
   syncSequences(connection: Connection, tables: readonly Table[]): Promise<void>;
+  /** Where sequences need moving: what `syncSequences` must know from the start of a run, and of the user's statements. */
+  noteStoredIds?(connection: Connection, tables: readonly Table[]): Promise<void>;
+  beforeUserStatement?(transaction: Transaction, text: string): Promise<void>;
+  /** Where the planner may otherwise compare each row of a long list with each row of the table. */
+  withLinearJoins?<T>(connection: Connection, table: Table, work: () => Promise<T>): Promise<T>;
 
   /** Nothing for an in-memory database. */
   name(connection: Connection): Promise<string | undefined>;

@@ -45,6 +45,9 @@ import { abortIfStuck } from './transaction/watchdog.js';
 
 const ADAPTERS = [postgres, sqlite];
 
+/** Up to this many rows, any plan for a join will do. */
+const SHORT_LIST = 200;
+
 const catalogCaches = new WeakMap<object, CatalogCache>();
 
 const listOf = (rows: readonly Row[] | RowList): RowList => (typeof rows === 'function' ? rows : inline(rows));
@@ -83,14 +86,45 @@ export class Database {
     if (!current) return this.connection.db;
     if (current.userDb) return current.userDb;
     const { patience } = current.setting;
-    const waiters = patience === undefined ? undefined : this.adapter.waitersFor(current);
-    if (waiters && current.state === 'open') abortIfStuck(current, waiters, patience!);
-    else waiters?.close();
+    this.watch(current);
     return (current.userDb = createUserDb(current, {
       isolate: (db, send) => Database.of(db).statement(send),
       nest: (db, work) =>
-        Database.of(db).open(async (inner) => work(inner.db), { isUnwatched: patience === undefined }),
+        Database.of(db).open((inner) => inner.awaitUserCode(work(inner.db)), { isUnwatched: patience === undefined }),
+      prepare: async (transaction, text) => this.adapter.beforeUserStatement?.(transaction, text),
     }));
+  }
+
+  private watch(transaction: Transaction): void {
+    const { patience } = transaction.setting;
+    if (transaction.isWatched || patience === undefined || transaction.state !== 'open') return;
+    transaction.isWatched = true;
+    abortIfStuck(transaction, this.adapter.waitersFor(transaction), patience);
+  }
+
+  /** Waits for a promise of the user's. If that seems to wait for this very transaction, the transaction fails. */
+  async awaitUserCode<T>(promise: Promise<T>): Promise<T> {
+    const { current } = this;
+    if (!current) return promise;
+    this.watch(current);
+    current.userWaits.begun++;
+    current.userWaits.open++;
+    try {
+      return await promise;
+    } finally {
+      current.userWaits.open--;
+    }
+  }
+
+  /** Waits until the promises have settled, without taking a turn, which they may need. A call must follow at once. */
+  async awaitBeforeCall(promises: readonly Promise<unknown>[]): Promise<void> {
+    const ready = Promise.allSettled(promises);
+    await (this.connection.gate?.expect(ready) ?? ready);
+  }
+
+  /** Calls `undo` if what has been written so far is rolled back by a transaction or savepoint of furrow's. */
+  onUndo(undo: () => void): void {
+    this.current?.onUndo(undo);
   }
 
   /** Its tables as they are declared. */
@@ -152,9 +186,9 @@ export class Database {
   }
 
   /** For a single statement, which is atomic without a transaction. Its failure leaves the caller's usable. */
-  statement<T>(work: (inner: Database) => Promise<T>): Promise<T> {
+  statement<T>(work: (inner: Database) => Promise<T>, options: TransactionOptions = {}): Promise<T> {
     const { adapter, connection } = this;
-    if (adapter.failureSpoilsTransaction && adapter.isInTransaction(connection)) return this.transaction(work);
+    if (adapter.isHarmedByFailure(connection)) return this.transaction(work, options);
     return connection.exclusively((own) => work(new Database(own)));
   }
 
@@ -198,6 +232,7 @@ export class Database {
         source: connection.db,
         db: inner.db,
         parent,
+        gate: connection.gate,
         endsInCommit: !isSavepoint && !options.isAlwaysUndone,
         isSandbox,
         patience,
@@ -213,7 +248,10 @@ export class Database {
     return connection.exclusively(async (own) => {
       const isSavepoint = adapter.isInTransaction(own);
       try {
-        return await adapter.transaction(own, (inner) => perform(inner, isSavepoint), bounded);
+        const settings = { ...bounded, isInApplications: isSavepoint && !parent };
+        const result = await adapter.transaction(own, (inner) => perform(inner, isSavepoint), settings);
+        transaction!.handOver();
+        return result;
       } catch (error) {
         // COMMIT failed, or the driver gave the transaction up with its connection.
         transaction?.abort(error);
@@ -314,7 +352,7 @@ export class Database {
   }
 
   findStored(key: readonly Column[], rows: readonly Row[] | RowList, differing?: readonly Column[]): Promise<number[]> {
-    return findStored(this.connection, key, listOf(rows), differing);
+    return this.joining(key, rows, (list) => findStored(this.connection, key, list, differing));
   }
 
   findTaken(key: UniqueKey, columns: readonly Column[], rows: readonly Row[]): Promise<number[]> {
@@ -322,7 +360,18 @@ export class Database {
   }
 
   update(update: Update, rows: readonly Row[] | RowList): Promise<number> {
-    return updateRows(this.connection, update, listOf(rows));
+    return this.joining(update.key, rows, (list) => updateRows(this.connection, update, list));
+  }
+
+  private joining<T>(
+    key: readonly Column[],
+    rows: readonly Row[] | RowList,
+    work: (list: RowList) => Promise<T>,
+  ): Promise<T> {
+    const { adapter, connection } = this;
+    const send = (): Promise<T> => work(listOf(rows));
+    const isLong = typeof rows === 'function' || rows.length > SHORT_LIST;
+    return isLong && adapter.withLinearJoins ? adapter.withLinearJoins(connection, key[0]!.table, send) : send();
   }
 
   stage(table: Table): Promise<Stage> {
@@ -336,6 +385,11 @@ export class Database {
   /** A number that no other open transaction has, from 0. */
   takeLane(): Promise<number> {
     return this.adapter.takeLane(this.connection);
+  }
+
+  /** For the start of a run, so that `syncSequences` can tell the rows that it adds from those that it only changes. */
+  async noteStoredIds(tables: readonly Table[]): Promise<void> {
+    await this.adapter.noteStoredIds?.(this.connection, tables);
   }
 
   syncSequences(tables: readonly Table[]): Promise<void> {
@@ -352,6 +406,6 @@ export class Database {
   }
 
   setProtected(on: boolean): Promise<void> {
-    return this.adapter.setProtected(this.connection, on);
+    return this.statement(({ connection }) => this.adapter.setProtected(connection, on));
   }
 }

@@ -45,22 +45,25 @@ export interface ResetReport extends RunReport {
 
 const MIGRATIONS_TABLE = '__drizzle_migrations';
 
-export async function assertMayReset(database: Database, options: Pick<RunOptions, 'env'>): Promise<void> {
+export async function assertMayReset(
+  database: Database,
+  options: Pick<ResetOptions, 'env' | 'lockTimeout'>,
+): Promise<void> {
   if (environmentOf(options) === 'production') {
     throw new FurrowError(
       'PRODUCTION',
       `Nothing is reset in production. On a staging server that runs with NODE_ENV=production, pass --env staging.`,
     );
   }
-  if (await database.isProtected())
+  if (await database.statement((inner) => inner.isProtected(), { lockTimeout: options.lockTimeout }))
     throw new FurrowError(
       'PROTECTED',
       'This database is protected, so it is never reset. "furrow unprotect" lifts that.',
     );
 }
 
-async function assertConfirmed(database: Database, confirm: string | undefined): Promise<void> {
-  const name = await database.name();
+async function assertConfirmed(database: Database, { confirm, lockTimeout }: ResetOptions): Promise<void> {
+  const name = await database.statement((inner) => inner.name(), { lockTimeout });
   if (name === undefined || confirm === name) return;
   const problem = confirm === undefined ? 'A reset deletes rows' : `"${confirm}" was confirmed`;
   throw new FurrowError(
@@ -100,7 +103,7 @@ export async function performReset(
   for (const table of emptied) database.assertHolds(table);
   orderSeeders(seeders, schema.registry, options.only);
   await assertMayReset(database, options);
-  if (!dryRun) await assertConfirmed(database, options.confirm);
+  if (!dryRun) await assertConfirmed(database, options);
 
   const work = async (inner: Database): Promise<ResetReport> => {
     const steps = await stepsOf(inner, seeders, schema.registry, options);
@@ -109,9 +112,13 @@ export async function performReset(
       if (!options.willMigrate || (await inner.exists(table))) tables.push(table);
     const spared = schema.tables.filter((table) => !emptied.includes(table));
     const { deleted, left } = await inner.wipe({ tables, spared, dryRun, lockTimeout });
+    const reasons = [
+      ...spared.map((table) => [table.id, kept.includes(table) ? 'is kept' : 'is left out by the filters'] as const),
+      ...Object.entries(left).map(([id, reason]) => [id, `is left as it is, since ${reason}`] as const),
+    ];
     const run = new Run({
       ...options,
-      untouchable: new Map(kept.map(({ id }) => [id, `"${id}" is kept`])),
+      untouchable: new Map(reasons.map(([id, reason]) => [id, `"${id}" ${reason}`])),
       views: schema.views,
       emptied: new Set(Object.keys(deleted)),
     });

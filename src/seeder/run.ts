@@ -76,6 +76,8 @@ export class Run {
       }
     }
 
+    if (!settings.dryRun) await database.noteStoredIds(steps.flatMap((step, i) => (barred[i] ? [] : step.tables)));
+
     const seeders: SeederResult[] = [];
     for (const [i, step] of steps.entries()) {
       const { name } = step;
@@ -168,7 +170,8 @@ export class Run {
           onEvent?.({ type: 'progress', name, done: Math.min((done += count), total ?? Infinity), total });
       },
       onCounts(counts) {
-        for (const [id, count] of Object.entries(counts)) rows[id] = (rows[id] ?? 0) + count;
+        for (const [id, count] of Object.entries(counts))
+          if ((rows[id] = (rows[id] ?? 0) + count) === 0 && count < 0) delete rows[id];
       },
     });
     onEvent?.({ type: 'start', name });

@@ -56,6 +56,58 @@ onEachDatabase(({ open, driver }) => {
     });
   });
 
+  describe('the highest possible id does not use up the sequence', () => {
+    const named = pg.pgTable('t', { id: pg.serial().primaryKey(), name: pg.text(), note: pg.text() });
+    const create = 'create table t (id serial primary key, name text, note text)';
+    const insertLast = "insert into t values (2147483647, 'system')";
+    const update = async ({ db }) => {
+      await db.update(named).set({ note: 'x' });
+      await db.insert(named).values({ id: 5 });
+    };
+
+    test.each([
+      [
+        'listed rows',
+        {
+          table: named,
+          rows: [
+            { name: 'system', note: 'x' },
+            { name: 'new', id: 5 },
+          ],
+          key: ['name'],
+        },
+      ],
+      ['a seeder of its table', { tables: [named], when: 'always', run: update }],
+      ['a seeder that names no table', { when: 'always', run: update }],
+    ])('when its row is only updated, by %s', async (_, definition) => {
+      const database = await open();
+      await database.exec(create, insertLast);
+      await runSeeders(database.db, { only: defineSeeder(definition) });
+      expect(await nextId(database)).toBe(6);
+    });
+
+    test.skipIf(driver === 'pglite')('when another connection stores it during the run', async () => {
+      const database = await open();
+      await database.exec(create);
+      const run = async ({ db }) => (await defineFactory(named).create(db), database.exec(insertLast));
+      await runSeeders(database.db, { only: defineSeeder({ tables: [named], run }) });
+      expect(await nextId(database)).toBe(2);
+    });
+  });
+
+  test('a factory goes on behind the ids that its seeder has just inserted', async () => {
+    const database = await open();
+    await database.exec(identity());
+    const run = async ({ db }) => {
+      await db.insert(t).values({ id: 1 });
+      await defineFactory(t).createMany(db, 2);
+      await db.transaction((tx) => tx.execute(sql`INSERT INTO public.T values (4)`));
+      await defineFactory(t).create(db);
+    };
+    await runSeeders(database.db, { only: defineSeeder({ tables: [t], run }) });
+    expect((await database.rows(t)).map(({ id }) => id)).toEqual([1, 2, 3, 4, 5]);
+  });
+
   test('a sequence that two tables share passes the ids of both', async () => {
     const database = await open();
     const column = "id int primary key default nextval('shared')";

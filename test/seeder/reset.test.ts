@@ -2,6 +2,8 @@ import * as pg from 'drizzle-orm/pg-core';
 import { defineFactory, defineSeeder, fill, reset, runSeeders } from 'furrow';
 import { describe, expect, test } from 'vitest';
 import { Database } from '../../src/database/database.js';
+import { readSchema } from '../../src/schema/registry.js';
+import { performReset, planReset } from '../../src/seeder/reset.js';
 import { connect, failure, onEachDatabase, ordinaryRole } from '../support/databases.js';
 import { blog, optionalRef, ref } from '../support/kit.js';
 
@@ -32,6 +34,23 @@ onEachDatabase(({ kit, open, driver, dialect }) => {
       await failure(reset(db, schema, { confirm, seeders: { ...seeders, zBroken } }), 'SEEDER_FAILED');
       expect(await rows(users)).toEqual(before);
       expect(await db.insert(users).values({ name: 'a', email: 'a' }).returning()).toMatchObject([{ id: 6 }]);
+    });
+
+    test('skips the seeders of a table that is filtered out, or left', async () => {
+      const { db, rows, exec, confirm } = await filled({ users, tags });
+      await exec('create view shown as select id, name from tags');
+      const shown = kit.table('shown', { id: kit.integer(), name: kit.text() });
+      const before = await rows(tags);
+      const overwrite = (table) => defineSeeder({ table, rows: [{ id: 1, name: 'seeded' }], key: ['id'] });
+      const database = Database.of(db);
+      const tables = readSchema({ users, tags, shown }, database.registry);
+      const plan = planReset(tables, { manages: ({ name }) => name !== 'tags' });
+      const options = { confirm, seeders: { a: overwrite(tags), b: overwrite(shown) } };
+      expect((await performReset(database, tables, plan, options)).seeders.map(({ reason }) => reason)).toEqual([
+        '"tags" is left out by the filters',
+        '"shown" is left as it is, since it is a view',
+      ]);
+      expect(await rows(tags)).toEqual(before);
     });
 
     test('never touches a kept table, the migrations table or a table outside the schema', async () => {

@@ -80,6 +80,38 @@ onEachDatabase(({ kit, open }) => {
       expect(await rows(t)).toEqual(listed(0, 2));
     });
 
+    const swapping = (...values) => values.map((value, i) => ({ code: `c${i}`, value }));
+    const checked = (column, condition) =>
+      table('t', { code: text().notNull(), value: column.notNull().unique() }, () => [kit.check('allowed', condition)]);
+    const owners = table('owners', { id: id() });
+
+    test.each([
+      ['a range', checked(integer(), sql`value between 1 and 5`), [1, 2, 3, 5]],
+      ['a pattern', checked(text(), sql`value = upper(value) and length(value) = 2`), ['NL', 'DE', 'FR', 'BE']],
+      [
+        'a required key',
+        checked(
+          integer().references(() => owners.id),
+          sql`value > 0`,
+        ),
+        [1, 2, 3, 4],
+      ],
+    ])('where two pairs swap values that are held to %s', async (_, t, values) => {
+      const { db, rows } = await open({ owners, t });
+      await defineFactory(owners).createMany(db, 5);
+      await upsert(db, t, swapping(...values));
+      expect(await upsert(db, t, swapping(...values.toReversed()))).toBe(4);
+      expect(await rows(t)).toEqual(swapping(...values.toReversed()));
+    });
+
+    test('but for a swap with no free value at all, whose error says so', async () => {
+      const t = checked(integer(), sql`value between 1 and 2`);
+      const { db, rows } = await open({ t });
+      await upsert(db, t, swapping(1, 2));
+      expect((await failure(upsert(db, t, swapping(2, 1)), 'CONSTRAINT_VIOLATION')).message).toContain('a free value');
+      expect(await rows(t)).toEqual(swapping(1, 2));
+    });
+
     test('and those whose end state is not change nothing', async () => {
       const { db, rows } = await open({ t });
       await upsert(db, t, at(1, 2, 3));
@@ -150,6 +182,7 @@ onEachDatabase(({ open }) => {
     ['numeric(8, 1)', () => pg.numeric({ precision: 8, scale: 1 }), (i) => `${i}.26`],
     ['real', () => pg.real(), (i) => i + 0.1],
     ['char(8)', () => pg.char({ length: 8 }), (i) => `${i} `],
+    ['varchar(4)', () => pg.varchar({ length: 4 }), (i) => `${i}      `],
     ['uuid', () => pg.uuid(), (i) => `AAAAAAAA-0000-4000-8000-${String(i).padStart(12, '0')}`],
   ])('a key of %s matches as it is stored', async (_, column, value) => {
     const t = pg.pgTable('t', { code: column() });
@@ -161,5 +194,37 @@ onEachDatabase(({ open }) => {
         range(length, (i) => ({ code: value(i) })),
       );
     expect(await count(t)).toBe(2100);
+  });
+
+  test.each([
+    ['inet', pg.inet, ['10.0.0.1/32', '10.0.0.1', '10.0.0.1/24']],
+    ['cidr', pg.cidr, ['2001:DB8:0::1', '2001:db8::1/128', '2001:db8::/32']],
+    ['macaddr', pg.macaddr, ['08:00:2B:01:02:03', '0800.2b01.0203', '08:00:2b:01:02:04']],
+    ['macaddr8', pg.macaddr8, ['08:00:2b:01:02:03', '08-00-2b-ff-fe-01-02-03', '08:00:2b:01:02:04']],
+    ['varchar(2)', () => pg.varchar({ length: 2 }), ['ab  ', 'ab', 'a ']],
+  ])('two spellings of one %s count as one unique value', async (_, column, values) => {
+    const t = pg.pgTable('t', { code: column().notNull().unique() });
+    const { db, count } = await open({ t });
+    let drawn = 0;
+    await defineFactory(t, { code: () => values[drawn++] }).createMany(db, 2);
+    expect([drawn, await count(t)]).toEqual([3, 2]);
+  });
+
+  test('a long list is not matched by a nested loop, though the statistics say that the table is empty', async () => {
+    const t = pg.pgTable('t', { code: pg.text(), label: pg.text() });
+    const { db, exec, query } = await open({ t });
+    const listed = (label) => range(300, (i) => ({ code: `c${i}`, label }));
+    await upsert(db, t, listed('a'));
+    await exec('delete from t', 'analyze t');
+    await upsert(db, t, listed('a'));
+    await exec(
+      'create table seen (setting text)',
+      `create function look() returns trigger language plpgsql as
+        $$ begin insert into seen values (current_setting('enable_nestloop')); return null; end $$`,
+      'create trigger look after update on t execute function look()',
+    );
+    const after = defineSeeder({ when: 'always', run: (context) => context.db.update(t).set({ label: 'c' }) });
+    await runSeeders(db, { a: defineSeeder({ table: t, rows: listed('b'), key: ['code'] }), b: after });
+    expect(await query('select setting from seen')).toEqual([{ setting: 'off' }, { setting: 'on' }]);
   });
 }, 'postgres');

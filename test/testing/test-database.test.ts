@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { existsSync } from 'node:fs';
 import { connect as connectSocket, createServer } from 'node:net';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { eq, sql } from 'drizzle-orm';
 import { drizzle } from 'drizzle-orm/node-postgres';
 import { defineFactory, defineSeeder } from 'furrow';
@@ -99,6 +100,15 @@ describe.each([
     }
     expect((await defineFactory(users).create(a.db)).id).toBe(2);
     expect(await a.db.select().from(tags)).toHaveLength(2);
+  });
+
+  test.runIf(dialect === 'sqlite')('is restored once a call that the test did not await has ended', async () => {
+    const database = await open((await optionsFor()).options);
+    const baseline = await dump(database.db);
+    const { db, end } = await database.begin('late', 'restore');
+    const slow = defineFactory(users).beforeCreate(() => sleep(50));
+    await Promise.all([slow.create(db), end()]);
+    expect(await dump(database.db)).toEqual(baseline);
   });
 
   test('is restored after a restore that failed', async () => {

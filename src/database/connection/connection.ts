@@ -63,7 +63,13 @@ export interface Gate {
   openWrite?: OpenWrite | undefined;
   /** Whether it is a whole transaction that is to be committed, and not a savepoint. */
   readonly endsInCommit?: boolean;
+  /** The outermost transaction of furrow's, if it is in one. */
+  readonly root?: object;
+  /** Whether something waits for the task that is running, here or further out. */
+  hasWaiting(): boolean;
   run<T>(task: () => Promise<T>): Promise<T>;
+  /** Waits for `ready`, after which a task will come. The transaction that it belongs to is not kept before that. */
+  expect(ready: Promise<unknown>): Promise<void>;
 }
 
 /** The driver's own object: a pool, one connection, or an open transaction. */

@@ -11,6 +11,9 @@ interface DriverError {
 
 const UNIQUE_VIOLATION = /^(23505|SQLITE_CONSTRAINT_(UNIQUE|PRIMARYKEY))|UNIQUE constraint failed/;
 
+/** SQLite calls this busy too, but no wait helps. */
+const LEFT_UNFINISHED = /SQL statements in progress/;
+
 export const SPOILED =
   'A statement failed inside the transaction, and its error was caught, so Postgres has rolled everything back. ' +
   'Send a statement that may fail through db.transaction(), which nests.';
@@ -58,6 +61,11 @@ const FAILURES: [RegExp, ErrorCode, advice: string][] = [
   [/^(22|428C9|54000|SQLITE_(MISMATCH|TOOBIG))|can only bind/, 'INVALID_VALUE', 'Give a value that fits the column.'],
   [/^(42501|25006|SQLITE_READONLY)/, 'PERMISSION_DENIED', 'Connect as a role that may do this.'],
   [
+    LEFT_UNFINISHED,
+    'DATABASE_ERROR',
+    'An earlier statement on this connection never finished. On libSQL that follows SQLITE_BUSY: reconnect the client.',
+  ],
+  [
     /^(55P03|40P01|SQLITE_(BUSY|LOCKED))/,
     'LOCK_TIMEOUT',
     'Another connection holds a lock; try again when it is done.',
@@ -101,7 +109,8 @@ export function violatesKey(error: FurrowError, table: Table, name: string, colu
 }
 
 export function isBusy(error: unknown): boolean {
-  return signature(error instanceof FurrowError ? error.cause : error).startsWith('SQLITE_BUSY');
+  const text = signature(error instanceof FurrowError ? error.cause : error);
+  return text.startsWith('SQLITE_BUSY') && !LEFT_UNFINISHED.test(text);
 }
 
 const shorten = (text: string): string => clip(text, 240).replace(/\.$/, '');

@@ -3,26 +3,30 @@ import { POSTGRES } from '../../schema/postgres/dialect.js';
 import type { Adapter } from '../adapter.js';
 import { declareView } from './catalog/builders.js';
 import { readCatalog } from './catalog/reader.js';
+import { withLinearJoins } from './joins.js';
 import { isProtected, setProtected } from './protection.js';
 import { occupancy } from './row-security.js';
 import { listSchemas } from './schemas.js';
-import { syncSequences } from './sequences.js';
 import { inTransaction, inUndoneSavepoint, takeLane, transaction } from './transaction.js';
 import { refreshViews } from './views.js';
 import { waitersFor } from './waiters.js';
 import { wipe } from './wipe/wipe.js';
 import { PostgresWriter } from './writer.js';
+import { beforeUserStatement, noteStoredIds, syncSequences } from './written-ids.js';
 
 export const postgres: Adapter = {
   dialect: POSTGRES,
   transaction,
   isInTransaction: inTransaction,
-  failureSpoilsTransaction: true,
+  isHarmedByFailure: inTransaction,
   isActive: ({ client }) => client.getTransactionStatus?.() !== 'I',
   waitersFor,
   writer: (connection, options) => new PostgresWriter(connection, options),
   takeLane,
   syncSequences,
+  noteStoredIds,
+  beforeUserStatement,
+  withLinearJoins,
 
   async name(connection) {
     const client = connection.db.$client;

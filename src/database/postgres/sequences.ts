@@ -1,9 +1,8 @@
 // A sequence is only ever moved forwards, and only past ids that this transaction writes.
 import { quoteText } from '../../schema/internals.js';
-import type { Column, Table } from '../../schema/model.js';
+import type { Column } from '../../schema/model.js';
 import { FurrowError } from '../../support/errors.js';
 import type { Connection } from '../connection/connection.js';
-import { oidsOf, withPartitions } from './relations.js';
 
 /** Up to here a sequence is moved by `nextval`, which unlike `setval` cannot undo another connection's call. */
 const FEW_STEPS = 1000n;
@@ -11,7 +10,7 @@ const FEW_STEPS = 1000n;
 const MOST_STEPS = 3_000_000n;
 
 /** A sequence, and an integer column that takes its values as they are. */
-interface Feed {
+export interface Feed {
   readonly sequence: string;
   readonly table: string;
   readonly column: string;
@@ -31,7 +30,7 @@ interface Feed {
 const PLAIN_CALL = String.raw`^\(*nextval\('([^']|'')*'::regclass\)\)*(::\w+)?$`;
 
 /** A default such as `100000 + nextval(…)` says nothing of where the sequence should be, and is left out. */
-function readFeeds(connection: Connection, condition: string): Promise<Feed[]> {
+export function readFeeds(connection: Connection, condition: string): Promise<Feed[]> {
   return connection.query<Feed>(
     `select seqrelid::regclass::text as sequence, attrelid::regclass::text as "table", quote_ident(attname) as "column",
         seqincrement::text as increment, seqstart::text as start, seqmin::text as min, seqmax::text as max, seqcache::text as cache,
@@ -51,7 +50,7 @@ function readFeeds(connection: Connection, condition: string): Promise<Feed[]> {
   );
 }
 
-const regclass = (name: string): string => `${quoteText(name)}::regclass`;
+export const regclass = (name: string): string => `${quoteText(name)}::regclass`;
 
 function sequenceOf(connection: Connection, column: Column): string {
   const call = column.default?.kind === 'sequence' ? column.default.call : undefined;
@@ -98,7 +97,7 @@ async function dropCachedValues(connection: Connection, { sequence, cache, isOwn
   await connection.run(isOwner ? `alter sequence ${sequence} cache ${cache}` : 'discard sequences');
 }
 
-async function movePast(connection: Connection, feed: Feed, id: bigint): Promise<void> {
+export async function movePast(connection: Connection, feed: Feed, id: bigint): Promise<void> {
   const increment = BigInt(feed.increment);
   if (feed.cache !== '1' && feed.last !== null) await dropCachedValues(connection, feed);
   const next = await nextOf(connection, feed);
@@ -124,38 +123,5 @@ export async function advance(connection: Connection, column: Column, ids: reado
     const inRange = ids.filter((id) => id >= min && id <= max);
     const further = (a: bigint, b: bigint): bigint => ((b - a) * increment > 0n ? b : a);
     if (inRange.length > 0) await movePast(connection, feed, inRange.reduce(further));
-  }
-}
-
-/** SQL for the furthest id that this transaction wrote and the sequence may yet give. Older rows are not its business. */
-function furthestWritten({ table, column, increment, min, max, last, cache }: Feed): string {
-  const [furthest, beyond] = increment.startsWith('-') ? ['min', '<'] : ['max', '>'];
-  const unused = last !== null && cache === '1' ? ` and ${column} ${beyond} ${last}` : '';
-  return `(select ${furthest}(${column})::text from ${table} where ${column} between ${min} and ${max}${unused} and age(xmin) <= 0)`;
-}
-
-/** For rows that furrow did not write itself: those in these tables, and in any other that the transaction added to. */
-export async function syncSequences(connection: Connection, tables: readonly Table[]): Promise<void> {
-  const feeds = await readFeeds(
-    connection,
-    `attrelid = any(array(select oid from pg_class own where relkind in ('r', 'p') and has_table_privilege(oid, 'select')
-      and (oid = any(${oidsOf(connection, tables)}) or pg_stat_get_xact_tuples_inserted(oid) > 0 or (relkind = 'p'
-        and exists (select from ${withPartitions('own.oid')} as part (id) where pg_stat_get_xact_tuples_inserted(id) > 0)))))`,
-  );
-  // A role without any right cannot tell its own ids from those that an identity column gave.
-  const known = feeds.filter(({ mayRead, mayCall }) => mayRead || mayCall);
-  if (known.length === 0) return;
-  const written = await connection.query<{ position: number; id: string | null }>(
-    known.map((feed, i) => `select ${i} as position, ${furthestWritten(feed)} as id`).join(' union all '),
-  );
-  for (const { position, id } of written) {
-    if (id === null) continue;
-    // Another column may share the sequence, and have moved it since it was read.
-    const { sequence } = known[position]!;
-    const [feed] = await readFeeds(
-      connection,
-      `attrelid = ${regclass(known[position]!.table)} and seqrelid = ${regclass(sequence)}`,
-    );
-    await movePast(connection, feed!, BigInt(id));
   }
 }

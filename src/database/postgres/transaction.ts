@@ -2,6 +2,7 @@ import { FurrowError } from '../../support/errors.js';
 import type { TransactionOptions } from '../adapter.js';
 import type { Connection } from '../connection/connection.js';
 import { alwaysUndone, inDrizzleTransaction, inSavepoint } from '../transaction/savepoint.js';
+import { withCommitRefused } from './commit-guard.js';
 import { inPgTransaction } from './pg-transaction.js';
 
 /** Advisory locks are pairs of numbers. The first spells "furr". */
@@ -87,7 +88,7 @@ export function savepoint<T>(connection: Connection, work: (inner: Connection) =
 export function transaction<T>(
   connection: Connection,
   work: (inner: Connection) => Promise<T>,
-  { lock, lockTimeout }: TransactionOptions,
+  { lock, lockTimeout, isInApplications }: TransactionOptions,
 ): Promise<T> {
   const body = async (inner: Connection): Promise<T> => {
     if (lockTimeout === undefined) {
@@ -99,6 +100,8 @@ export function transaction<T>(
       return work(inner);
     });
   };
+  if (isInApplications && ['postgres.js', 'pglite'].includes(connection.driver))
+    return withCommitRefused(connection, () => savepoint(connection, body));
   if (inTransaction(connection)) return savepoint(connection, body);
   // At a stricter default level, a run that waited for the lock would not see what the one before it wrote.
   const config = lock ? { isolationLevel: 'read committed' } : undefined;

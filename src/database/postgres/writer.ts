@@ -8,6 +8,7 @@ import { copyData } from './copy-format.js';
 import { copyIn } from './copy.js';
 import { setAsideIndexes } from './index-rebuild.js';
 import { advance, nextValues } from './sequences.js';
+import { catchUp } from './written-ids.js';
 
 const COPY_FROM_ROWS = 100;
 
@@ -31,6 +32,7 @@ export class PostgresWriter implements Writer {
   }
 
   async reserve(column: Column, count: number): Promise<unknown[] | undefined> {
+    await catchUp(this.connection, column.table);
     const ids = await nextValues(this.connection, column, count);
     if (!ids) return undefined;
     const ends = [...(this.reserved.get(column) ?? []), BigInt(ids[0]!), BigInt(ids.at(-1)!)];
@@ -95,6 +97,7 @@ export class PostgresWriter implements Writer {
 
   /** Moves sequences past explicit ids first, so that the other rows of the batch cannot draw one of them. */
   private async prepare(table: Table, rows: Cells[]): Promise<Column[]> {
+    await catchUp(this.connection, table);
     const columns = applyDefaults(table, rows);
     for (const column of columns) {
       if (column.default?.kind === 'sequence')

@@ -3,6 +3,7 @@ import { SQLITE } from '../../schema/sqlite/dialect.js';
 import type { Adapter } from '../adapter.js';
 import { hasRows } from '../queries/reading.js';
 import { readCatalog } from './catalog/reader.js';
+import { isLibsqlFile } from './libsql-file.js';
 import { isProtected, setProtected } from './protection.js';
 import { inTransaction, transaction } from './transaction.js';
 import { wipe } from './wipe.js';
@@ -12,7 +13,7 @@ export const sqlite: Adapter = {
   dialect: SQLITE,
   transaction,
   isInTransaction: inTransaction,
-  failureSpoilsTransaction: false,
+  isHarmedByFailure: isLibsqlFile,
   isActive: ({ client }) => client.inTransaction !== false && client.closed !== true,
   // A second connection does not wait for ever: it fails as busy.
   waitersFor: () => undefined,

@@ -1,6 +1,6 @@
 import { copyFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { setTimeout } from 'node:timers/promises';
+import { setImmediate, setTimeout } from 'node:timers/promises';
 import { quote, quoteText } from '../../schema/internals.js';
 import { FurrowError } from '../../support/errors.js';
 import { type Clone, closing, RESTORE_LOCK_TIMEOUT, type Template } from '../clones/clone.js';
@@ -11,11 +11,18 @@ import { privateFolder, remove, templateFile } from '../clones/template-files.js
 
 const POLL_INTERVAL = 25;
 
+/** SQLite's own wait would block this process, and with it a call that a test did not await. */
+async function waitForWriters(client: Client): Promise<void> {
+  // One that was begun just now has yet to ask for its turn.
+  await setImmediate();
+  await Database.of(client.drizzle()).undone(async () => {}, { lockTimeout: RESTORE_LOCK_TIMEOUT });
+}
+
 /** SQLite's backup rewrites the file page by page, under the connections that have it open. */
 async function restoreByBackup(client: Client, baseline: string, file: string): Promise<void> {
   if (client.native.inTransaction) client.native.exec('rollback');
   // The backup would wait for a writer for ever, or take that for its end.
-  await Database.of(client.drizzle()).undone(async () => {}, { lockTimeout: RESTORE_LOCK_TIMEOUT });
+  await waitForWriters(client);
   const deadline = performance.now() + RESTORE_LOCK_TIMEOUT;
   const assertInTime = (): void => {
     if (performance.now() < deadline) return;
@@ -40,7 +47,8 @@ async function restoreByBackup(client: Client, baseline: string, file: string): 
 }
 
 /** libSQL has no backup, so rows are copied, with triggers out of the way. */
-async function restoreByCopy(baseline: string, file: string): Promise<void> {
+async function restoreByCopy(shared: Client, baseline: string, file: string): Promise<void> {
+  await waitForWriters(shared);
   await closing(await openClient(['libsql'], { url: file }), async (client) => {
     const connection = new Connection(client.drizzle());
     const triggers = await connection.query<{ name: string; sql: string }>(
@@ -86,7 +94,7 @@ export async function cloneFile(drivers: readonly KnownDriver[], template: Templ
   return {
     client,
     url: isLibsql ? `file:${file}` : file,
-    restore: () => (isLibsql ? restoreByCopy(baseline, file) : restoreByBackup(client, baseline, file)),
+    restore: () => (isLibsql ? restoreByCopy(client, baseline, file) : restoreByBackup(client, baseline, file)),
     async rewind() {},
     async drop() {
       await client.close();

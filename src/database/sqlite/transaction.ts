@@ -5,6 +5,7 @@ import { DEFAULT_LOCK_TIMEOUT, type TransactionOptions } from '../adapter.js';
 import type { Connection } from '../connection/connection.js';
 import { isBusy } from '../connection/failures.js';
 import { conclude, inDrizzleTransaction, inSavepoint } from '../transaction/savepoint.js';
+import { isLibsqlFile, withCleanLocking } from './libsql-file.js';
 import { withReservedIds } from './reserved-ids.js';
 
 const POLL_INTERVAL = 15;
@@ -20,7 +21,7 @@ async function whenFree<T>(attempt: () => Promise<T>, hasBegun: () => boolean, p
       if (performance.now() < deadline) await setTimeout(POLL_INTERVAL);
       else {
         const message =
-          'Gave up waiting for another connection that is writing to the database file. Let it finish, then try again.';
+          'Gave up waiting for another connection that is using the database file. Let it finish, then try again.';
         throw new FurrowError('LOCK_TIMEOUT', message, { cause: (error as Error).cause });
       }
     }
@@ -55,12 +56,16 @@ export function transaction<T>(
   };
 
   if (inTransaction(connection)) return inSavepoint(connection, () => body(connection));
-  if (connection.db.resultKind === 'async')
+  if (connection.db.resultKind === 'async') {
+    const commitWhenFree = (commit: () => Promise<void>): Promise<void> =>
+      whenFree(commit, () => false, lockTimeout ?? DEFAULT_LOCK_TIMEOUT);
+    const opener = isLibsqlFile(connection) ? withCleanLocking(connection, commitWhenFree) : connection;
     return whenFree(
-      () => inDrizzleTransaction(connection, body),
+      () => inDrizzleTransaction(opener, body),
       () => begun,
       patience,
     );
+  }
 
   // A synchronous driver's own transaction ends at the callback's first await.
   const beginAndRun = async (): Promise<T> => {

@@ -8,6 +8,7 @@ import { applyDefaults } from '../connection/parameters.js';
 import { BulkMode } from './bulk-mode.js';
 import { type Deferral, deferForeignKeys } from './deferral.js';
 import { PreparedInserts } from './prepared-insert.js';
+import { ReplacedRows } from './replaced-rows.js';
 import { reservedIds } from './reserved-ids.js';
 
 const GROUP_SIZE = 50;
@@ -23,6 +24,7 @@ export class SqliteWriter implements Writer {
   private readonly grouped = new Set<Table>();
   private readonly prepared: PreparedInserts;
   private readonly bulk: BulkMode;
+  private readonly replaced: ReplacedRows;
   private mayRebuild: boolean;
   private deferral: Deferral | undefined;
 
@@ -32,6 +34,7 @@ export class SqliteWriter implements Writer {
   ) {
     this.prepared = new PreparedInserts(connection);
     this.bulk = new BulkMode(connection);
+    this.replaced = new ReplacedRows(connection);
     this.mayRebuild = options.rebuildIndexes;
   }
 
@@ -109,6 +112,7 @@ export class SqliteWriter implements Writer {
     this.written.add(table);
     await this.avoidReservedIds(table, rows);
     const columns = applyDefaults(table, rows);
+    await this.replaced.assertNone(table, rows);
     // SQLite has no DEFAULT keyword for one cell, so a default that only the DDL has is written out.
     const unset = (column: Column): string => column.storedDefault ?? 'null';
     return { table, columns, rows, unset, batchSize: this.options.batchSize };

@@ -36,22 +36,41 @@ class ConnectionQueue {
   }
 
   /** The application's COMMIT or ROLLBACK waits for the calls under way, whose rest would otherwise run outside it. */
-  async runInApplicationTransaction<T>({ db, driver }: Connection, task: () => Promise<T>): Promise<T> {
-    const { queue } = this;
-    if (driver === 'pg' && this.stopHolding.length === 0) {
-      const hold = (text: string, send: () => unknown): unknown =>
-        // A savepoint that one of these calls' own hooks ends would be waiting for itself.
-        ENDING.test(text) && ambient.getStore()?.state !== 'open' ? queue.drain().then(send) : send();
-      this.stopHolding = interceptedMethods(db, hold).map(([name, method]) => override(db.session, name, method));
+  private holdEnd({ db, driver, client }: Connection): void {
+    if (this.stopHolding.length > 0 || db.resultKind === 'sync') return;
+    const afterCalls = (send: () => unknown): unknown =>
+      // A savepoint that one of these calls' own hooks ends would be waiting for itself.
+      ambient.getStore()?.state === 'open' ? send() : this.queue.drain().then(send);
+    const hold = (text: string, send: () => unknown): unknown => (ENDING.test(text) ? afterCalls(send) : send());
+    this.stopHolding = interceptedMethods(db, hold).map(([name, method]) => override(db.session, name, method));
+    for (const name of driver === 'libsql' ? ['commit', 'rollback'] : []) {
+      const end = client[name].bind(client);
+      this.stopHolding.push(override(client, name, () => afterCalls(end)));
     }
+    void this.stopHoldingWhenDrained();
+  }
+
+  private async stopHoldingWhenDrained(): Promise<void> {
+    do await this.queue.drain();
+    while (!this.queue.isDrained);
+    for (const stop of this.stopHolding.splice(0)) stop();
+  }
+
+  expect(connection: Connection, ready: Promise<unknown>): Promise<void> {
+    const waiting = this.queue.expect(ready);
+    if (connection.isDrizzleTransaction) this.holdEnd(connection);
+    return waiting;
+  }
+
+  async runInApplicationTransaction<T>(connection: Connection, task: () => Promise<T>): Promise<T> {
+    const result = this.queue.run(task);
+    this.holdEnd(connection);
     try {
-      return await queue.run(task);
+      return await result;
     } catch (error) {
-      // Other drivers end a transaction out of sight, as soon as `Promise.all` hears of this failure.
-      await queue.flush();
+      // postgres.js and PGlite end a transaction out of sight, as soon as `Promise.all` hears of this failure.
+      await this.queue.flush();
       throw error;
-    } finally {
-      if (queue.isIdle) for (const stop of this.stopHolding.splice(0)) stop();
     }
   }
 }
@@ -65,6 +84,8 @@ export function gateOf(connection: Connection): Gate | undefined {
   if (connection.isPool) return undefined;
   const shared = queueOf(connection);
   return {
+    hasWaiting: () => shared.queue.hasWaiting,
+    expect: (ready) => shared.expect(connection, ready),
     run(task) {
       if (shared.sandboxes > 0) return shared.runAfterSandbox(task);
       return connection.isDrizzleTransaction
@@ -79,6 +100,8 @@ export function sandboxGateOf(connection: Connection): Gate | undefined {
   if (connection.isPool) return undefined;
   const shared = queueOf(connection);
   return {
+    hasWaiting: () => false,
+    expect: (ready) => shared.expect(connection, ready),
     run(task) {
       shared.sandboxes++;
       return shared.queue.run(() => task().finally(() => shared.sandboxes--));

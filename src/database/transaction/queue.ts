@@ -5,10 +5,29 @@ export class Queue {
   /** How many tasks it has been given, which tells whether anything happened between two moments. */
   received = 0;
   private pending = 0;
+  private readonly expected = new Set<Promise<unknown>>();
   private last: Promise<unknown> = Promise.resolve();
 
   get isIdle(): boolean {
     return this.pending === 0;
+  }
+
+  /** Whether a task waits behind the one that is running. */
+  get hasWaiting(): boolean {
+    return this.pending > 1;
+  }
+
+  /** Idle, and expecting nothing. */
+  get isDrained(): boolean {
+    return this.isIdle && this.expected.size === 0;
+  }
+
+  /** A task will come once `ready` has resolved. That holds up no other task, but `drain` waits for it. */
+  async expect(ready: Promise<unknown>): Promise<void> {
+    this.expected.add(ready);
+    await ready;
+    // The task takes a few steps to arrive.
+    void setImmediate().then(() => this.expected.delete(ready));
   }
 
   run<T>(task: () => Promise<T>): Promise<T> {
@@ -27,8 +46,8 @@ export class Queue {
 
   /** Also waits for the tasks that those lead to, as in `a.create(db).then(() => b.create(db))`. */
   async drain(): Promise<void> {
-    while (!this.isIdle) {
-      await this.last;
+    while (!this.isDrained) {
+      await Promise.all([this.last, ...this.expected]);
       await setImmediate();
     }
   }

@@ -14,6 +14,8 @@ export interface TransactionSetting {
   readonly db: DrizzleDatabase;
   /** The transaction of furrow's that it is a savepoint in. */
   readonly parent: Transaction | undefined;
+  /** Where it took its turn, if it shares a connection. */
+  readonly gate: Gate | undefined;
   readonly endsInCommit: boolean;
   /** Whether it stands in for the database during a test. */
   readonly isSandbox: boolean;
@@ -37,9 +39,13 @@ export class Transaction implements Gate {
   openWrite: OpenWrite | undefined;
   /** What the user's code is given as `db`, once it has asked. */
   userDb: DrizzleDatabase | undefined;
+  /** How many waits for the user's code have begun in it, and how many have not ended. */
+  readonly userWaits = { begun: 0, open: 0 };
+  isWatched = false;
   private failure: unknown;
   private child: Transaction | undefined;
   private interrupt: (error: unknown) => void = () => {};
+  private readonly undos: (() => void)[] = [];
   private readonly cleanUps: (() => void)[] = [];
 
   constructor(readonly setting: TransactionSetting) {
@@ -59,6 +65,14 @@ export class Transaction implements Gate {
     });
   }
 
+  hasWaiting(): boolean {
+    return this.queue.hasWaiting || (this.setting.gate?.hasWaiting() ?? false);
+  }
+
+  expect(ready: Promise<unknown>): Promise<void> {
+    return this.queue.expect(ready);
+  }
+
   assertOpen(): void {
     if (this.state !== 'open') throw this.refusal();
     if (!this.setting.isActive()) throw new FurrowError('TRANSACTION_ENDED', ENDED_FROM_INSIDE);
@@ -76,6 +90,17 @@ export class Transaction implements Gate {
 
   onEnd(cleanUp: () => void): void {
     this.cleanUps.push(cleanUp);
+  }
+
+  /** Calls `undo` if this is rolled back, or later on a transaction around it. */
+  onUndo(undo: () => void): void {
+    if (this.state === 'undone') undo();
+    else this.undos.push(undo);
+  }
+
+  /** For after its release, from when its rows share the fate of the transaction around it. */
+  handOver(): void {
+    for (const undo of this.undos.splice(0)) this.setting.parent?.onUndo(undo);
   }
 
   /** Runs `work` and all that it queues. When this settles, nothing is under way on the connection. */
@@ -104,6 +129,7 @@ export class Transaction implements Gate {
     if (this.state === 'undone') return;
     this.state = 'undone';
     this.failure = error;
+    for (const undo of this.undos.splice(0)) undo();
     this.child?.abort(this.refusal());
     this.interrupt(error);
   }
@@ -113,7 +139,7 @@ export class Transaction implements Gate {
     do {
       if (this.openWrite) await this.run(async () => {});
       await this.queue.drain();
-    } while (!this.queue.isIdle);
+    } while (!this.queue.isDrained);
     this.assertOpen();
     this.state = 'kept';
     return result;

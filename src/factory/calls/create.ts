@@ -20,7 +20,8 @@ import { Plan, withNamedPlans } from '../row/plan.js';
 import { TableStreams } from '../row/table-streams.js';
 import { type Order, Pipeline, type PipelineOptions } from '../write/pipeline.js';
 import { isCounted } from '../write/row-counts.js';
-import { runRulesOf } from './run-rules.js';
+import { pendingPromises } from './promises.js';
+import { reportCounts, runRulesOf } from './run-rules.js';
 
 const MOST_TRIES = 10;
 
@@ -94,7 +95,7 @@ async function createAlone(
       [draft] = pipeline.draftsOf(recipe, order);
       return (await pipeline.writeAlone(draft!)) ? pipeline.counts : undefined;
     });
-    if (counts) runRulesOf(options.scope)?.onCounts(counts);
+    if (counts) reportCounts(options.scope, database, counts);
     if (counts) return draft!.stored;
   } catch (error) {
     const mayBeAvoided = isUniqueViolation(error) && plan.constraints.keys.some((key) => isNegotiable(draft!, key));
@@ -120,7 +121,7 @@ async function produce(
         await pipeline.through(work);
         return pipeline;
       });
-      runRulesOf(options.scope)?.onCounts(counts);
+      reportCounts(options.scope, database, counts);
       return counts;
     } catch (error) {
       if (!started || tries === MOST_TRIES) throw error;
@@ -140,6 +141,8 @@ export async function create(db: DrizzleDatabase, recipe: Recipe, order: Order):
   const database = Database.of(db);
   const options = { ...callOptions(), keepsRows: true };
   const count = 'count' in order ? order.count : order.length;
+  const promises = pendingPromises(recipe, 'count' in order ? [order.layer] : order);
+  if (promises.length > 0) await database.awaitBeforeCall(promises);
   const row = count === 1 && (await createAlone(database, options, recipe, order));
   if (row) return [row];
 
@@ -165,7 +168,10 @@ export async function load(
 ): Promise<Record<string, number>> {
   const database = Database.of(db);
   const tables = tablesOf(database.registry, recipe, layer);
-  const counts = await produce(database, callOptions(own), tables, (pipeline) =>
+  const options = callOptions(own);
+  const promises = pendingPromises(recipe, [layer]);
+  if (promises.length > 0) await database.awaitBeforeCall(promises);
+  const counts = await produce(database, options, tables, (pipeline) =>
     pipeline.run(pipeline.draftsOf(recipe, { count, layer }), count),
   );
   return { [tables[0]!.id]: 0, ...counts };

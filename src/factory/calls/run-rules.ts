@@ -1,3 +1,4 @@
+import type { Database } from '../../database/database.js';
 import type { Table } from '../../schema/model.js';
 import { processWide } from '../../support/collections.js';
 import type { Scope } from '../../values/core/scope.js';
@@ -7,7 +8,7 @@ import type { WriteOptions } from '../define/types.js';
 export interface RunRules extends WriteOptions {
   /** Called before rows go into a table. It may refuse them by throwing. */
   onWrite(table: Table, count: number): void;
-  /** Called with a call's row counts, once it has succeeded. */
+  /** Called with a call's row counts, once it has succeeded, and with their negatives if it is then undone. */
   onCounts(counts: Readonly<Record<string, number>>): void;
 }
 
@@ -19,4 +20,12 @@ export function setRunRules(scope: Scope, runRules: RunRules): void {
 
 export function runRulesOf(scope: Scope): RunRules | undefined {
   return rules.get(scope);
+}
+
+/** Counts a call's rows for the scope's run, unless a savepoint around the call is rolled back. */
+export function reportCounts(scope: Scope, database: Database, counts: Readonly<Record<string, number>>): void {
+  const runRules = rules.get(scope);
+  if (!runRules) return;
+  runRules.onCounts(counts);
+  database.onUndo(() => runRules.onCounts(Object.fromEntries(Object.entries(counts).map(([id, n]) => [id, -n]))));
 }

@@ -57,7 +57,7 @@ export class FetchedValues implements DatabaseValues {
     const known = settled.get(promise);
     if (known) return known.value;
     return pause(() =>
-      promise.then(
+      this.database.awaitUserCode(promise).then(
         (value) => settled.set(promise, { value }),
         (error: unknown) => Promise.reject(userError(label(column), error)),
       ),

@@ -345,7 +345,7 @@ export class Pipeline {
     const hooked = wave.filter((draft) => draft.plan.recipe[name].length > 0);
     if (hooked.length === 0) return false;
     await this.giveWay();
-    for (const draft of hooked) await runDatabaseHooks(draft, name, this.database.db);
+    for (const draft of hooked) await this.database.awaitUserCode(runDatabaseHooks(draft, name, this.database.db));
     return true;
   }
 }

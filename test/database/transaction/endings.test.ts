@@ -83,9 +83,12 @@ onEachDatabase(({ kit, open, driver, dialect }) => {
       expect(await chain).toEqual({ users: 200 });
     });
 
-    test('a COMMIT of its own is refused', async () => {
+    // better-sqlite3 refuses several statements by itself.
+    const script = driver === 'better-sqlite3' ? '/* done */ commit' : 'begin; select 1; /* done */ commit; begin';
+
+    test.each(['COMMIT;', script])('its own "%s" is refused', async (text) => {
       const { db, count } = await open(schema);
-      const work = async (tx) => (await userFactory.create(tx), raw(tx, 'COMMIT;'));
+      const work = async (tx) => (await userFactory.create(tx), raw(tx, text));
       await expect(within(db, work)).rejects.toSatisfy((error) => /would end/.test(`${error} ${error.cause}`));
       expect(await count(users)).toBe(0);
     });
@@ -154,7 +157,49 @@ onEachDatabase(({ kit, open, driver, dialect }) => {
     });
   }
 
-  if (driver === 'pg') {
+  if (driver !== 'better-sqlite3') {
+    test('rows that a nested transaction rolled back are not reported', async () => {
+      const { db } = await open(schema);
+      const { seeders } = await seed(db, async (context) => {
+        await userFactory.create(context.db);
+        const undone = async (tx) => {
+          await tx.transaction((inner) => defineFactory(posts).createMany(inner, 2));
+          await userFactory.createMany(tx, 5);
+          throw new Error('no');
+        };
+        await context.db.transaction(undone).catch(ignore);
+      });
+      expect(seeders[0].rows).toEqual({ users: 1 });
+    });
+  }
+
+  test("the rows of a failed call's hooks are not reported", async () => {
+    const { db } = await open(schema);
+    const failing = userFactory.afterCreate(async (_, context) => {
+      await defineFactory(tags).create(context.db);
+      throw new Error('no');
+    });
+    const { seeders } = await seed(db, (context) => failing.create(context.db).catch(ignore));
+    expect(seeders[0].rows).toEqual({ users: 0 });
+  });
+
+  if (driver === 'postgres.js' || driver === 'pglite') {
+    test("the application's COMMIT fails while a call that it did not await is half done", async () => {
+      const { db, count } = await open(schema);
+      const late = later();
+      let call;
+      const work = (tx) =>
+        new Promise((isHalfDone) => {
+          const waiting = () => new Promise((go) => (late.begin(go), isHalfDone(), setTimeout(late.end, 50)));
+          call = failure(defineFactory(posts).beforeCreate(waiting).create(tx));
+        });
+      await expect(db.transaction(work)).rejects.toThrow('a call that was not awaited');
+      await call;
+      expect([await count(users), await count(posts)]).toEqual([0, 0]);
+    });
+  }
+
+  if (driver === 'pg' || driver === 'libsql') {
     test.each([
       ['commits', async () => {}, 2],
       ['rolls back', () => Promise.reject(new Error('no')), 0],
@@ -166,7 +211,9 @@ onEachDatabase(({ kit, open, driver, dialect }) => {
       await call;
       expect(await count(users)).toBe(rows);
     });
+  }
 
+  if (driver === 'pg') {
     test("on a single client, a row is not returned if the application's failure came just before COMMIT", async () => {
       const { url, count } = await open(schema);
       const client = new pg.Client(url);
@@ -197,6 +244,27 @@ onEachDatabase(({ kit, open, driver, dialect }) => {
       expect(await count(users)).toBe(1);
     });
   } else {
+    test('a single row that a trigger fails with RAISE(FAIL) is not kept', async () => {
+      const { db, count, exec } = await open(schema);
+      await exec("create trigger no after insert on users when new.name = 'bad' begin select raise(fail, 'no'); end");
+      await userFactory.create(db);
+      await failure(userFactory.create(db, { name: 'bad' }), 'CONSTRAINT_VIOLATION');
+      expect(await count(users)).toBe(1);
+    });
+
+    test('rows of one call may not replace each other under ON CONFLICT REPLACE', async () => {
+      const { db, count, exec } = await open();
+      await exec('create table t (id integer primary key, code text collate nocase unique on conflict replace)');
+      const t = kit.table('t', { id: kit.id(), code: kit.text() });
+      const factory = defineFactory(t, { code: 'a' });
+      await failure(factory.createMany(db, [{}, { code: 'A' }]), 'CONSTRAINT_VIOLATION');
+      await failure(factory.load(db, 3), 'CONSTRAINT_VIOLATION');
+      expect(await count(t)).toBe(0);
+      await factory.createMany(db, [{}, { code: null }, { code: null }]);
+      await factory.create(db);
+      expect(await count(t)).toBe(3);
+    });
+
     test('after a conflict has rolled the transaction back, a seeder that goes on commits nothing', async () => {
       const { db, count, exec } = await open(schema);
       await exec("create trigger no before insert on tags begin select raise(rollback, 'no'); end");
