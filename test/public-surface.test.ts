@@ -13,8 +13,8 @@ const words = (text) => text.split(/\s+/).sort();
 const read = (path) => readFileSync(join(ROOT, path), 'utf8');
 
 const EXPORTS = {
-  '.': `defineFactory existing related reseed defineSeeder runSeeders loadSeeders loadTypes fill reset checkFactories defineConfig FurrowError
-    AnyFactory ColumnContext Context ErrorCode Factory FactoryFailure FillOptions FillReport FurrowConfig HookContext Layer Register
+  '.': `defineFactory defineRow existing related reseed defineSeeder runSeeders loadSeeders loadTypes fill reset checkFactories defineConfig FurrowError
+    AnyFactory ColumnContext Context ErrorCode Factory FactoryFailure FillOptions FillReport FurrowConfig HookContext KnownRow Layer LoginOptions Register TenantOptions
     ResetOptions ResetReport RunEvent RunOptions RunReport Seeder SeederContext SeederResult`,
   './values': `fake pattern matching chars compose named computed luhnCheckDigit upcCheckDigit abaCheckDigit oneOf weighted cycle maybe
     unique number decimal normal exponential zipf price date after shape many tree defineGenerator fromSchema sample samples
@@ -27,7 +27,7 @@ const EXPORTS = {
 const RUN = '--migrate --env --seed --now --scale';
 const FLAGS = {
   seed: `${RUN} --dry-run --force --interactive`,
-  fill: `${RUN} --dry-run --force --count --skip`,
+  fill: `${RUN} --dry-run --force --count --skip --login --keep-going`,
   reset: `${RUN} --dry-run --confirm --keep --lock-timeout --no-seed`,
   protect: '',
   unprotect: '',

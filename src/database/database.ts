@@ -1,40 +1,24 @@
 import type { Catalog } from '../schema/catalog.js';
-import type { LiveRegistry } from '../schema/live-registry.js';
-import { type DeclaredRegistry, registryOf, remodel, type Schema } from '../schema/registry.js';
-import { entry } from '../support/collections.js';
-import { CatalogCache } from './catalog-cache.js';
 import type { Internal } from '../schema/internals.js';
-import type { Check, Column, Row, SqlExpression, Table, UniqueKey, ViewName } from '../schema/model.js';
+import type { LiveRegistry } from '../schema/live-registry.js';
+import type { Check, Column, Row, Table, ViewName } from '../schema/model.js';
+import { type DeclaredRegistry, registryOf, remodel, type Schema } from '../schema/registry.js';
 import { invalid } from '../support/arguments.js';
+import { entry } from '../support/collections.js';
 import { FurrowError } from '../support/errors.js';
 import {
-  type Adapter,
   DEFAULT_LOCK_TIMEOUT,
-  type Occupancy,
   type TransactionOptions,
   type WipeRequest,
   type WipeResult,
   type Writer,
   type WriterOptions,
 } from './adapter.js';
+import { CatalogCache } from './catalog-cache.js';
 import { Connection, type DrizzleDatabase } from './connection/connection.js';
-import { findStored, findTaken, judge, type Update, updateRows } from './queries/matching.js';
 import { postgres } from './postgres/adapter.js';
-import {
-  countOrMore,
-  countRows,
-  evaluateDefault,
-  findRows,
-  firstRows,
-  hasRows,
-  highest,
-  idRun,
-  sample,
-  type SampleStart,
-  scan,
-  type Selection,
-} from './queries/reading.js';
-import { inline, type RowList, Stage } from './queries/row-list.js';
+import { judge } from './queries/matching.js';
+import { TableQueries } from './queries/table-queries.js';
 import { sqlite } from './sqlite/adapter.js';
 import { gateOf, sandboxGateOf } from './transaction/connection-queue.js';
 import { isSameDatabase, setOwner, transactionFor } from './transaction/joining.js';
@@ -45,12 +29,7 @@ import { abortIfStuck } from './transaction/watchdog.js';
 
 const ADAPTERS = [postgres, sqlite];
 
-/** Up to this many rows, any plan for a join will do. */
-const SHORT_LIST = 200;
-
 const catalogCaches = new WeakMap<object, CatalogCache>();
-
-const listOf = (rows: readonly Row[] | RowList): RowList => (typeof rows === 'function' ? rows : inline(rows));
 
 interface Opening extends TransactionOptions {
   readonly isAlwaysUndone?: boolean;
@@ -60,15 +39,16 @@ interface Opening extends TransactionOptions {
 }
 
 /** All that the layers above ask of a Drizzle database or transaction. */
-export class Database {
-  readonly adapter: Adapter;
-
+export class Database extends TableQueries {
   private constructor(
-    readonly connection: Connection,
+    connection: Connection,
     /** The transaction of furrow's that it is in. */
     private readonly current?: Transaction,
   ) {
-    this.adapter = ADAPTERS.find(({ dialect }) => dialect === connection.dialect)!;
+    super(
+      connection,
+      ADAPTERS.find(({ dialect }) => dialect === connection.dialect)!,
+    );
   }
 
   static of(given: DrizzleDatabase): Database {
@@ -264,30 +244,6 @@ export class Database {
     return this.adapter.writer(this.connection, options);
   }
 
-  /** With `most`, it stops counting there. */
-  count(table: Table, most?: number): Promise<number> {
-    return countRows(this.connection, table, most);
-  }
-
-  countOrMore(table: Table): Promise<number> {
-    return countOrMore(this.connection, table);
-  }
-
-  hasRows(table: Table): Promise<boolean> {
-    return hasRows(this.connection, table);
-  }
-
-  /** As `hasRows`, but not fooled by rows that the role cannot see. It needs a transaction. */
-  occupancy(table: Table): Promise<Occupancy> {
-    return this.adapter.occupancy(this.connection, table);
-  }
-
-  async countEach(tables: readonly Table[]): Promise<Record<string, number>> {
-    const counts: Record<string, number> = {};
-    for (const table of tables) counts[table.id] = await this.count(table);
-    return counts;
-  }
-
   /** Empties the tables and restarts their ids, inside the caller's transaction. */
   wipe(request: WipeRequest): Promise<WipeResult> {
     return this.transaction(({ connection }) => this.adapter.wipe(connection, request));
@@ -301,81 +257,6 @@ export class Database {
       if (error instanceof FurrowError && error.code === 'NOT_MIGRATED') return false;
       throw error;
     }
-  }
-
-  scan(table: Table, columns: readonly Column[], selection?: Selection): AsyncIterable<Row[]> {
-    return scan(this.connection, table, columns, selection);
-  }
-
-  sample(
-    table: Table,
-    columns: readonly Column[],
-    selection: Selection,
-    size: number,
-    start: SampleStart,
-  ): ReturnType<typeof sample> {
-    return sample(this.connection, table, columns, selection, size, start);
-  }
-
-  /** Whole rows, by the values of some columns. Their order is not that of `keys`. */
-  findRows(
-    columns: readonly Column[],
-    keys: readonly (readonly unknown[])[],
-    wanted = columns[0]!.table.columns,
-  ): Promise<Row[]> {
-    return findRows(this.connection, columns, keys, wanted);
-  }
-
-  firstRows(table: Table, selection: Selection, limit: number): Promise<Row[]> {
-    return firstRows(this.connection, table, selection, limit);
-  }
-
-  highest(column: Column, selection: Selection): Promise<number> {
-    return highest(this.connection, column, selection);
-  }
-
-  idRun(columns: readonly Column[]): Promise<{ first: number; size: number } | undefined> {
-    return idRun(this.connection, columns);
-  }
-
-  evaluateDefault(column: Column, expression: SqlExpression, count: number): Promise<unknown[]> {
-    return evaluateDefault(this.connection, column, expression, count);
-  }
-
-  /** Equal for two selections with the same text and values. */
-  fingerprint({ where, values }: Selection): string {
-    const { sql, params } = where ? this.connection.render(where) : { sql: '', params: [] };
-    const named = [...(values ?? [])].map(([column, value]) => [column.name, value]);
-    return JSON.stringify([sql, params, named], (_, value: unknown) =>
-      typeof value === 'bigint' ? String(value) : value,
-    );
-  }
-
-  findStored(key: readonly Column[], rows: readonly Row[] | RowList, differing?: readonly Column[]): Promise<number[]> {
-    return this.joining(key, rows, (list) => findStored(this.connection, key, list, differing));
-  }
-
-  findTaken(key: UniqueKey, columns: readonly Column[], rows: readonly Row[]): Promise<number[]> {
-    return findTaken(this.connection, key, columns, rows);
-  }
-
-  update(update: Update, rows: readonly Row[] | RowList): Promise<number> {
-    return this.joining(update.key, rows, (list) => updateRows(this.connection, update, list));
-  }
-
-  private joining<T>(
-    key: readonly Column[],
-    rows: readonly Row[] | RowList,
-    work: (list: RowList) => Promise<T>,
-  ): Promise<T> {
-    const { adapter, connection } = this;
-    const send = (): Promise<T> => work(listOf(rows));
-    const isLong = typeof rows === 'function' || rows.length > SHORT_LIST;
-    return isLong && adapter.withLinearJoins ? adapter.withLinearJoins(connection, key[0]!.table, send) : send();
-  }
-
-  stage(table: Table): Promise<Stage> {
-    return Stage.create(this.connection, table);
   }
 
   judge(check: Check, columns: readonly Column[], rows: readonly Row[]): Promise<number[]> {

@@ -3,9 +3,9 @@ import { Database } from '../database/database.js';
 import { invalid, show } from '../support/arguments.js';
 import { errorIn, FurrowError } from '../support/errors.js';
 import { currentScope, inScope, Scope } from '../values/core/scope.js';
+import { create } from './calls/create.js';
 import { recipeOf } from './define/recipe.js';
 import type { AnyFactory } from './define/types.js';
-import { create } from './calls/create.js';
 
 /**
  * A factory, or one of its traits, that cannot create a row.

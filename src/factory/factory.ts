@@ -1,13 +1,13 @@
-import { isTable } from '../schema/internals.js';
 import type { DrizzleDatabase } from '../database/connection/connection.js';
-import { plainRegistry } from '../schema/registry.js';
+import { isTable } from '../schema/internals.js';
 import type { DrizzleTable, Row } from '../schema/model.js';
+import { plainRegistry } from '../schema/registry.js';
 import { assertCount, assertOptions, invalid, isPlainObject, show } from '../support/arguments.js';
 import { entry } from '../support/collections.js';
 import { assertDistribution } from '../values/core/grid.js';
 import { build, stub } from './calls/build.js';
+import { create, load } from './calls/create.js';
 import { assertLayer } from './define/layers.js';
-import { createdIn } from './define/related.js';
 import {
   type AnyLayer,
   blankRecipe,
@@ -18,8 +18,8 @@ import {
   recipeOf,
   withLayer,
 } from './define/recipe.js';
+import { createdIn } from './define/related.js';
 import type { Count, Factory, Layer, WriteOptions } from './define/types.js';
-import { create, load } from './calls/create.js';
 
 export function assertWriteOptions({ batchSize, rebuildIndexes }: WriteOptions): void {
   if (batchSize !== undefined) assertCount(batchSize, 'batchSize', 1);

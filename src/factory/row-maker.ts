@@ -1,6 +1,5 @@
-import { Ordinals } from './row/ordinals.js';
-import type { TableRegistry } from '../schema/registry.js';
 import type { Column } from '../schema/model.js';
+import type { TableRegistry } from '../schema/registry.js';
 import type { Scope } from '../values/core/scope.js';
 import type { TakenKeys } from './constraints/taken-keys.js';
 import { Linker } from './parents/linker.js';
@@ -8,6 +7,7 @@ import type { ParentPolicy } from './parents/policy.js';
 import type { Draft } from './row/draft.js';
 import type { AncestorSource, DatabaseValues, RowEnvironment } from './row/environment.js';
 import { runAfterBuild } from './row/hooks.js';
+import { Ordinals } from './row/ordinals.js';
 
 /** One kind of constraint. False if it has changed the row, which is then looked at again from the start. */
 export interface Enforcer {

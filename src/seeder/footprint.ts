@@ -1,13 +1,13 @@
 // Which tables a seeder writes to, and which it needs rows in, as far as can be told without running it.
-import { withKnownParents } from '../factory/define/known-row.js';
-import type { Tenancy } from '../inference/tenancy/tenancy.js';
 import { stub } from '../factory/calls/build.js';
 import { isExisting } from '../factory/define/existing.js';
-import { Plan } from '../factory/row/plan.js';
+import { withKnownParents } from '../factory/define/known-row.js';
 import { blankRecipe, type Children, type Recipe, recipeOf } from '../factory/define/recipe.js';
-import type { TableRegistry } from '../schema/registry.js';
+import { Plan } from '../factory/row/plan.js';
+import type { Tenancy } from '../inference/tenancy/tenancy.js';
 import { isRequired } from '../schema/keys.js';
 import type { Table } from '../schema/model.js';
+import type { TableRegistry } from '../schema/registry.js';
 import { inScope, Scope } from '../values/core/scope.js';
 import type { Definition } from './seeder.js';
 

@@ -1,6 +1,6 @@
 import type { Tenancy } from '../inference/tenancy/tenancy.js';
-import type { TableRegistry } from '../schema/registry.js';
 import { Precedence } from '../schema/graph.js';
+import type { TableRegistry } from '../schema/registry.js';
 import { invalid, show } from '../support/arguments.js';
 import { FurrowError } from '../support/errors.js';
 import { didYouMean } from '../support/suggestion.js';

@@ -1,7 +1,7 @@
-import type { ErrorCode } from '../support/errors.js';
-import { assertWriteOptions } from '../factory/factory.js';
 import type { WriteOptions } from '../factory/define/types.js';
+import { assertWriteOptions } from '../factory/factory.js';
 import { assertOptions, invalid, show } from '../support/arguments.js';
+import type { ErrorCode } from '../support/errors.js';
 import { type RandomOptions, SCOPE_OPTIONS, type TenantOptions } from '../values/core/scope.js';
 
 /**

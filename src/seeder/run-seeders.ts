@@ -1,9 +1,9 @@
-import { assertTenantNames, tenancyOf } from '../inference/tenancy/detection.js';
-import { lazy } from '../support/collections.js';
-import { Scope } from '../values/core/scope.js';
 import type { DrizzleDatabase } from '../database/connection/connection.js';
 import { Database } from '../database/database.js';
+import { assertTenantNames, tenancyOf } from '../inference/tenancy/detection.js';
 import { type DeclaredRegistry, type Schema, viewsOf } from '../schema/registry.js';
+import { lazy } from '../support/collections.js';
+import { Scope } from '../values/core/scope.js';
 import { orderSeeders, readSeeders } from './order.js';
 import { assertRunOptions, type RunOptions, type RunReport } from './run-options.js';
 import { inRun, Run, type RunSettings, type Step } from './run.js';

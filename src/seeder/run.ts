@@ -1,6 +1,6 @@
 import type { Occupancy } from '../database/adapter.js';
-import type { Database } from '../database/database.js';
 import { fromUserCode } from '../database/connection/failures.js';
+import type { Database } from '../database/database.js';
 import { setRunRules } from '../factory/calls/run-rules.js';
 import { forgetCounts } from '../factory/write/row-counts.js';
 import type { Table, ViewName } from '../schema/model.js';

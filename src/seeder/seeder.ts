@@ -1,13 +1,13 @@
-import { type Known, knownOf, withKnownParents } from '../factory/define/known-row.js';
-import { distinct } from '../support/collections.js';
 import type { Faker } from '@faker-js/faker';
+import { type Known, knownOf, withKnownParents } from '../factory/define/known-row.js';
 import { assertLayer } from '../factory/define/layers.js';
 import { type Recipe, recipeOf } from '../factory/define/recipe.js';
 import type { AnyFactory, ColumnsOf, Db, KnownRow } from '../factory/define/types.js';
-import { plainRegistry } from '../schema/registry.js';
 import { columnByProperty } from '../schema/keys.js';
 import type { DrizzleTable, Row } from '../schema/model.js';
+import { plainRegistry } from '../schema/registry.js';
 import { assertCount, assertOptions, invalid, isPlainObject, show } from '../support/arguments.js';
+import { distinct } from '../support/collections.js';
 import { assertFixtureOptions, FIXTURE_OPTIONS, type FixtureOptions } from './fixture/options.js';
 import type { ScriptWork } from './script/script.js';
 

@@ -1,8 +1,9 @@
-import { getKnown } from '../factory/calls/known.js';
 import type { Database } from '../database/database.js';
 import { callOptions, type CallOptions, createOne, tablesOf } from '../factory/calls/create.js';
+import { getKnown } from '../factory/calls/known.js';
 import { runRulesOf } from '../factory/calls/run-rules.js';
-import { Pipeline, type PipelineOptions } from '../factory/write/pipeline.js';
+import type { PipelineOptions } from '../factory/write/assembly.js';
+import { Pipeline } from '../factory/write/pipeline.js';
 import type { LiveRegistry } from '../schema/live-registry.js';
 import type { Table } from '../schema/model.js';
 import { Random } from '../values/core/random.js';

@@ -1,6 +1,6 @@
-import { valuesIn } from '../../schema/keys.js';
 import { and, eq, inArray, or, sql } from 'drizzle-orm';
 import type { Internal } from '../../schema/internals.js';
+import { valuesIn } from '../../schema/keys.js';
 import type { Column, Row, SqlExpression, Table } from '../../schema/model.js';
 import { chunks, distinct } from '../../support/collections.js';
 import type { Connection } from '../connection/connection.js';

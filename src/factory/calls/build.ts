@@ -1,20 +1,18 @@
 // Rows without a database.
-import { entry } from '../../support/collections.js';
-import type { Known } from '../define/known-row.js';
-import { selectedValue } from '../row/selected.js';
-import { stubParents } from './stub-parents.js';
 import { fromSqlValue } from '../../inference/checks/proposals.js';
 import { defaultValue } from '../../inference/constraints.js';
 import { inColumnType } from '../../inference/inference.js';
-import { plainRegistry } from '../../schema/registry.js';
 import { label } from '../../schema/keys.js';
 import type { Row } from '../../schema/model.js';
+import { plainRegistry } from '../../schema/registry.js';
 import { invalid } from '../../support/arguments.js';
+import { entry } from '../../support/collections.js';
 import { hasCode } from '../../support/errors.js';
 import { currentScope, type Scope } from '../../values/core/scope.js';
 import { Checks } from '../constraints/checks.js';
 import { TakenKeys } from '../constraints/taken-keys.js';
 import { UniqueKeys } from '../constraints/unique-keys.js';
+import type { Known } from '../define/known-row.js';
 import type { AnyLayer, Recipe } from '../define/recipe.js';
 import { standInParents } from '../parents/policies/stand-in.js';
 import { RowMaker } from '../row-maker.js';
@@ -22,6 +20,8 @@ import { standIn } from '../row/cells.js';
 import { Draft } from '../row/draft.js';
 import type { DatabaseValues } from '../row/environment.js';
 import { Plan } from '../row/plan.js';
+import { selectedValue } from '../row/selected.js';
+import { stubParents } from './stub-parents.js';
 
 const BUILT_KEYS = {};
 const STUBBED = {};

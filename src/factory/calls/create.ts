@@ -1,6 +1,4 @@
 // Runs the pipeline for `create`, `createMany` and `load`: in a transaction, and again if the database has changed under it.
-import { knownOf } from '../define/known-row.js';
-import { getKnown } from './known.js';
 import { randomInt } from 'node:crypto';
 import type { DrizzleDatabase } from '../../database/connection/connection.js';
 import { isUniqueViolation } from '../../database/connection/failures.js';
@@ -11,6 +9,7 @@ import type { DeclaredRegistry } from '../../schema/registry.js';
 import { hasCode } from '../../support/errors.js';
 import { currentScope } from '../../values/core/scope.js';
 import { isNegotiable } from '../constraints/unique-keys.js';
+import { knownOf } from '../define/known-row.js';
 import type { AnyLayer, Recipe } from '../define/recipe.js';
 import type { WriteOptions } from '../define/types.js';
 import { DrawnParents } from '../parents/policies/drawn.js';
@@ -18,8 +17,10 @@ import { MadeParents } from '../parents/policies/made.js';
 import type { Draft } from '../row/draft.js';
 import { Plan, withNamedPlans } from '../row/plan.js';
 import { TableStreams } from '../row/table-streams.js';
-import { type Order, Pipeline, type PipelineOptions } from '../write/pipeline.js';
+import type { PipelineOptions } from '../write/assembly.js';
+import { type Order, Pipeline } from '../write/pipeline.js';
 import { isCounted } from '../write/row-counts.js';
+import { getKnown } from './known.js';
 import { pendingPromises } from './promises.js';
 import { reportCounts, runRulesOf } from './run-rules.js';
 

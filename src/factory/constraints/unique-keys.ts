@@ -1,8 +1,8 @@
-import { knownOf } from '../define/known-row.js';
 import type { KeyRule } from '../../inference/constraints.js';
 import { isSql } from '../../schema/internals.js';
 import type { Column } from '../../schema/model.js';
 import { isPromise } from '../../support/promises.js';
+import { knownOf } from '../define/known-row.js';
 import type { ParentPolicy } from '../parents/policy.js';
 import type { Draft } from '../row/draft.js';
 import type { Plan } from '../row/plan.js';

@@ -1,5 +1,5 @@
-import { plainRegistry } from '../../schema/registry.js';
 import type { DrizzleTable, Row } from '../../schema/model.js';
+import { plainRegistry } from '../../schema/registry.js';
 import { invalid } from '../../support/arguments.js';
 import { distinct, processWide } from '../../support/collections.js';
 

@@ -1,9 +1,9 @@
-import type { KNOWN } from './known-row.js';
 import type { DrizzleDatabase } from '../../database/connection/connection.js';
 import type { DrizzleTable, SqlExpression } from '../../schema/model.js';
 import type { ColumnContext, Context } from '../../values/core/context.js';
 import type { Distribution } from '../../values/core/grid.js';
 import type { Existing } from './existing.js';
+import type { KNOWN } from './known-row.js';
 import type { RECIPE } from './recipe.js';
 
 type Selected<T extends DrizzleTable> = T['$inferSelect'];

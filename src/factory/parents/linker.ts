@@ -1,7 +1,7 @@
 // Decides which foreign keys of a row get a parent, and keeps those that share a column in agreement.
 import type { Goal } from '../../inference/checks/evaluation.js';
-import { presenceIn } from '../../inference/checks/repair.js';
 import { columnsOf } from '../../inference/checks/expression.js';
+import { presenceIn } from '../../inference/checks/repair.js';
 import { isSelfReference, isUniqueOver } from '../../schema/keys.js';
 import type { Column, ForeignKey } from '../../schema/model.js';
 import { COMPUTING, OMITTED, UNLINKED } from '../row/cell.js';

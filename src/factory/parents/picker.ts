@@ -1,6 +1,5 @@
 // Which of a pool's parents a row gets.
 import { isSelfReference } from '../../schema/keys.js';
-import { followsParents } from './ancestry/creation-times.js';
 import type { Column, ForeignKey } from '../../schema/model.js';
 import { entry } from '../../support/collections.js';
 import { type Distribution, drawPosition } from '../../values/core/grid.js';
@@ -8,6 +7,7 @@ import { type Cell, UNLINKED } from '../row/cell.js';
 import type { Draft } from '../row/draft.js';
 import { keyGroup, recycledFor } from '../row/foreign-keys.js';
 import { RowNotes } from '../row/row-notes.js';
+import { followsParents } from './ancestry/creation-times.js';
 import { isUsedBySibling, knownParts, siblingsOf } from './key-values.js';
 import { hasAncestorIn } from './lineage.js';
 import type { Pool } from './pool.js';

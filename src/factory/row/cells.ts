@@ -1,6 +1,4 @@
 // How one cell gets its value.
-import { type Known, knownOf } from '../define/known-row.js';
-import { valueOfKnown } from './known-value.js';
 import { callDefault } from '../../database/connection/parameters.js';
 import { defaultValue } from '../../inference/constraints.js';
 import { columnNamed, type Draw, uuid } from '../../inference/draw.js';
@@ -13,9 +11,11 @@ import { copyOf } from '../../support/copy.js';
 import { FurrowError, hasCode } from '../../support/errors.js';
 import { isPromise } from '../../support/promises.js';
 import type { ColumnContext } from '../../values/core/context.js';
+import { type Known, knownOf } from '../define/known-row.js';
 import { type Cell, COMPUTING, givenParentIn, OMITTED, parentCell, UNLINKED } from './cell.js';
 import type { Draft } from './draft.js';
 import { isPointedAt, keysAround } from './foreign-keys.js';
+import { valueOfKnown } from './known-value.js';
 import { assertNotAsync, callColumnFunction } from './user-code.js';
 
 const COMMON_VALUES = 3;

@@ -1,4 +1,3 @@
-import type { Pool } from '../parents/pool.js';
 import type { Cells } from '../../database/adapter.js';
 import type { Reader } from '../../inference/checks/evaluation.js';
 import { defaultValue } from '../../inference/constraints.js';
@@ -6,14 +5,16 @@ import { type SqlValue, toSqlValue } from '../../inference/sql-value.js';
 import { isSql } from '../../schema/internals.js';
 import { sameColumnIn } from '../../schema/keys.js';
 import type { Column, ForeignKey, Row, Table } from '../../schema/model.js';
-import { FurrowError } from '../../support/errors.js';
 import type { ColumnContext } from '../../values/core/context.js';
 import type { StreamId } from '../../values/core/random.js';
+import type { Pool } from '../parents/pool.js';
+import { Attempts } from './attempts.js';
 import { type Cell, COMPUTING, OMITTED, UNLINKED } from './cell.js';
 import { computeCell, settleDefault, standIn } from './cells.js';
 import { contextOf } from './context.js';
 import type { RowEnvironment } from './environment.js';
-import { Goals } from './goals.js';
+import type { Goals } from './goals.js';
+import { loopError } from './loop-error.js';
 import type { Plan } from './plan.js';
 import { TableStreams } from './table-streams.js';
 import { callUser } from './user-code.js';
@@ -25,20 +26,6 @@ export interface Origin {
   readonly as: 'parent' | 'child';
   /** By column position: values that no layer may change. */
   readonly preset: readonly unknown[] | undefined;
-}
-
-/** How often a row was drawn again. Most rows never are, and have none. */
-interface Attempts {
-  /** By column position. */
-  readonly columns: number[];
-  layers: number;
-  /** How often all that its inferred cells agree on, such as its dates, was drawn again. */
-  stories: number;
-  /** Numbers the random streams of repairs. */
-  rounds: number;
-  readonly goals: Goals;
-  /** See `RowNotes`. */
-  readonly notes: Map<object, unknown>;
 }
 
 /** The entry of a pool that a key was given, with its row if that is not written yet. */
@@ -226,7 +213,7 @@ export class Draft implements Reader {
   }
 
   revise(): Attempts {
-    return (this.attempts ??= { columns: [], layers: 0, stories: 0, rounds: 0, goals: new Goals(), notes: new Map() });
+    return (this.attempts ??= new Attempts());
   }
 
   // Its cells
@@ -274,7 +261,7 @@ export class Draft implements Reader {
     if (typeof value !== 'symbol' || value === OMITTED) return value;
     if (value === UNLINKED) this.environment.linkParents(this, column);
     const found = this.values[column.index];
-    if (found === COMPUTING || found === UNLINKED) throw this.loopError(column);
+    if (found === COMPUTING || found === UNLINKED) throw loopError(column, this.reads ?? [], this.values);
     return found;
   }
 
@@ -350,18 +337,5 @@ export class Draft implements Reader {
 
   notePick(key: ForeignKey, pool: Pool, at: number): void {
     (this.picks ??= new Map()).set(key, { pool, at, row: pool.rowAt(at) });
-  }
-
-  private loopError(column: Column): FurrowError {
-    const path = [column];
-    for (const [reader] of (this.reads ?? []).toReversed()) {
-      if (this.values[reader.index] === COMPUTING && reader !== path[0]) path.unshift(reader);
-      if (reader === column) break;
-    }
-    const names = (path.length > 1 ? path : [column, column]).map((step) => step.property).join(' → ');
-    return new FurrowError(
-      'COLUMN_LOOP',
-      `Columns of "${this.table.id}" read each other in a loop: ${names}. Give one a value of its own.`,
-    );
   }
 }

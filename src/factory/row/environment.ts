@@ -1,9 +1,9 @@
-import type { Known } from '../define/known-row.js';
-import type { Ordinals } from './ordinals.js';
-import type { TableRegistry } from '../../schema/registry.js';
 import type { Column, Row, SqlExpression, Table } from '../../schema/model.js';
+import type { TableRegistry } from '../../schema/registry.js';
 import type { Scope } from '../../values/core/scope.js';
+import type { Known } from '../define/known-row.js';
 import type { Draft } from './draft.js';
+import type { Ordinals } from './ordinals.js';
 
 /** What only a database can supply. `build` has none, and makes do. Any of these may pause. */
 export interface DatabaseValues {

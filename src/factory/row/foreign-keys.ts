@@ -1,7 +1,7 @@
 // Which foreign key a column, a factory or a `has` stands for.
-import type { TableRegistry } from '../../schema/registry.js';
-import { columnByProperty, isRequired, propertiesOf, label, sameColumnIn } from '../../schema/keys.js';
+import { columnByProperty, isRequired, label, propertiesOf, sameColumnIn } from '../../schema/keys.js';
 import type { Column, ForeignKey, Row, Table } from '../../schema/model.js';
+import type { TableRegistry } from '../../schema/registry.js';
 import { invalid } from '../../support/arguments.js';
 import { entry } from '../../support/collections.js';
 import { isExisting } from '../define/existing.js';

@@ -1,5 +1,3 @@
-import { withInputs } from './revision.js';
-import { keyGroup } from './foreign-keys.js';
 import { isDeepStrictEqual } from 'node:util';
 import type { DrizzleDatabase } from '../../database/connection/connection.js';
 import type { Column, Row } from '../../schema/model.js';
@@ -10,6 +8,8 @@ import type { HookName } from '../define/recipe.js';
 import { createdIn } from '../define/related.js';
 import { cell, OMITTED } from './cell.js';
 import type { Draft } from './draft.js';
+import { keyGroup } from './foreign-keys.js';
+import { withInputs } from './revision.js';
 import { assertNotAsync, callUser, userError } from './user-code.js';
 
 /** A hook changes its row in place, or returns a copy with changes. Whatever else it returns is not a row. */

@@ -1,11 +1,11 @@
 // A plan says, for each column, where its value comes from. It is worked out once for a factory, not for each row.
-import { farKeyOf, isLinkTable } from '../../inference/table-names.js';
-import { isUniqueOver, propertiesOf } from '../../schema/keys.js';
 import { type Constraints, constraintsOf, keyRule, type KeyRule } from '../../inference/constraints.js';
 import { inferenceFor } from '../../inference/inference.js';
+import { farKeyOf, isLinkTable } from '../../inference/table-names.js';
 import { untilTypesChange } from '../../schema/declared-types.js';
-import type { TableRegistry } from '../../schema/registry.js';
+import { isUniqueOver, propertiesOf } from '../../schema/keys.js';
 import type { Column, ForeignKey, Row, Table } from '../../schema/model.js';
+import type { TableRegistry } from '../../schema/registry.js';
 import { distinct, entry } from '../../support/collections.js';
 import { UNIQUE } from '../../values/core/context.js';
 import { assertLayer, columnsIn, writableColumn } from '../define/layers.js';

@@ -1,9 +1,9 @@
-import { textOfKey } from '../../inference/sql-value.js';
-import type { Known } from '../define/known-row.js';
 import type { Writer } from '../../database/adapter.js';
 import type { Database } from '../../database/database.js';
+import { textOfKey } from '../../inference/sql-value.js';
 import { label } from '../../schema/keys.js';
 import type { Column, Row, SqlExpression, Table } from '../../schema/model.js';
+import type { Known } from '../define/known-row.js';
 import type { Draft } from '../row/draft.js';
 import type { DatabaseValues } from '../row/environment.js';
 import { pause } from '../row/pause.js';

@@ -1,8 +1,8 @@
 // The way from a row to the children of its `has`: by a key of theirs, or through a join table.
 import { isLinkTable } from '../../inference/table-names.js';
 import { columnByProperty, isRequired, propertiesOf } from '../../schema/keys.js';
-import type { ForeignKey, Table } from '../../schema/model.js';
 import type { LiveRegistry } from '../../schema/live-registry.js';
+import type { ForeignKey, Table } from '../../schema/model.js';
 import { invalid } from '../../support/arguments.js';
 import type { Children } from '../define/recipe.js';
 

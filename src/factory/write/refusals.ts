@@ -3,7 +3,7 @@
 import { isExclusionViolation } from '../../database/connection/failures.js';
 import type { Table } from '../../schema/model.js';
 import { hasCode } from '../../support/errors.js';
-import { type Variation, variableColumns } from '../constraints/variations.js';
+import { variableColumns, type Variation } from '../constraints/variations.js';
 import type { Draft } from '../row/draft.js';
 
 const MOST_TRIES = 24;

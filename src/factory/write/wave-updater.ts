@@ -1,6 +1,5 @@
 // Between the making of a row and its insert, things change: its parents get their final keys, hooks and triggers write
 // rows of their own, and the database may turn out to have one of its unique values already.
-import type { Ancestry } from '../parents/ancestry/ancestry.js';
 import type { Writer } from '../../database/adapter.js';
 import type { Database } from '../../database/database.js';
 import type { KeyRule } from '../../inference/constraints.js';
@@ -13,6 +12,7 @@ import type { StoredKeys } from '../constraints/stored-keys.js';
 import type { TakenKeys } from '../constraints/taken-keys.js';
 import { isNegotiable } from '../constraints/unique-keys.js';
 import { type Variation, vary } from '../constraints/variations.js';
+import type { Ancestry } from '../parents/ancestry/ancestry.js';
 import type { Pools } from '../parents/pools.js';
 import type { Draft } from '../row/draft.js';
 import { drive } from '../row/pause.js';

@@ -166,7 +166,9 @@ export class Filler implements FillRules {
     return [
       ...table.foreignKeys
         .filter((key) => isGuessed(key) && this.isUnset(key))
-        .map(({ columns, target }) => `${label(columns.at(-1)!)} has no foreign key, and was pointed at "${target.id}".`),
+        .map(
+          ({ columns, target }) => `${label(columns.at(-1)!)} has no foreign key, and was pointed at "${target.id}".`,
+        ),
       ...this.polymorphics.filter(isLeft).map(describePolymorphic),
     ];
   }

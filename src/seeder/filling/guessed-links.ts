@@ -78,7 +78,10 @@ export function withGuessedLinks(
     const linksOn = (column: Column): ForeignKey[] => keys.filter(({ columns }) => columns.includes(column));
     // `relations()` may tie such a column to one of its tables. `file_id` beside `file_type` does mean a file.
     const isPolymorphic = ({ enforced, target, columns: [column, ...others] }: ForeignKey): boolean =>
-      !enforced && others.length === 0 && typeColumnOf(column!) !== undefined && !isNamed(target, wordsOf(column!).slice(0, -3));
+      !enforced &&
+      others.length === 0 &&
+      typeColumnOf(column!) !== undefined &&
+      !isNamed(target, wordsOf(column!).slice(0, -3));
     const loose = table.columns.filter((column) => linksOn(column).length === 0);
     return [...keys.filter((key) => !isPolymorphic(key)), ...loose.flatMap((column) => guessKey(column, targets()))];
   });

@@ -1,6 +1,6 @@
+import type { Faker } from '@faker-js/faker';
 import type { DrizzleTable } from '../../schema/model.js';
 import { invalid } from '../../support/arguments.js';
-import type { Faker } from '@faker-js/faker';
 import type { Scope } from './scope.js';
 
 /**

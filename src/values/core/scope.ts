@@ -1,8 +1,8 @@
+import type { Faker } from '@faker-js/faker';
+import { AsyncLocalStorage } from 'node:async_hooks';
 import { isTable } from '../../schema/internals.js';
 import type { DrizzleTable } from '../../schema/model.js';
 import { plainRegistry } from '../../schema/registry.js';
-import { AsyncLocalStorage } from 'node:async_hooks';
-import type { Faker } from '@faker-js/faker';
 import { assertOptions, invalid, show } from '../../support/arguments.js';
 import { entry, processWide } from '../../support/collections.js';
 import { parseTime, startOfDay } from '../../support/time.js';

@@ -1,6 +1,6 @@
 // What rows ask about stored parents. A row that has to wait is put aside, and one query answers a chunk of them.
-import { textOfKey, toSqlValue } from '../../../inference/sql-value.js';
 import type { Database } from '../../../database/database.js';
+import { textOfKey, toSqlValue } from '../../../inference/sql-value.js';
 import { valuesIn } from '../../../schema/keys.js';
 import type { Column, Row } from '../../../schema/model.js';
 import { entry } from '../../../support/collections.js';

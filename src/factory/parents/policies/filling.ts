@@ -1,12 +1,12 @@
-import type { Key } from '../ancestry/lookups.js';
-import type { Pool } from '../pool.js';
-import type { TenantLinks } from '../tenants/tenant-links.js';
-import type { Tenant } from '../tenants/tenant.js';
 import type { Column, ForeignKey, Table } from '../../../schema/model.js';
 import type { SharedColumns } from '../../../schema/shared-columns.js';
 import type { Recipe } from '../../define/recipe.js';
 import type { Draft } from '../../row/draft.js';
+import type { Key } from '../ancestry/lookups.js';
 import type { PickOptions } from '../picker.js';
+import type { Pool } from '../pool.js';
+import type { TenantLinks } from '../tenants/tenant-links.js';
+import type { Tenant } from '../tenants/tenant.js';
 import { DrawnParents } from './drawn.js';
 import type { ParentTools } from './real-parents.js';
 

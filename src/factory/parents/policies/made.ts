@@ -1,10 +1,10 @@
-import type { Tenant } from '../tenants/tenant.js';
 import { isUniqueOver } from '../../../schema/keys.js';
 import type { ForeignKey } from '../../../schema/model.js';
 import { UNLINKED } from '../../row/cell.js';
 import type { Draft } from '../../row/draft.js';
 import type { LinkRequest } from '../policy.js';
 import type { Pool } from '../pool.js';
+import type { Tenant } from '../tenants/tenant.js';
 import { pointsIntoBatch, RealParents } from './real-parents.js';
 
 /** Whether the user named the parent by part of its key, which leaves the rest to be looked up. */

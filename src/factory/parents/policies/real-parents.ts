@@ -1,6 +1,3 @@
-import type { Ancestry } from '../ancestry/ancestry.js';
-import { hasSeveralParents, type TenantLinks } from '../tenants/tenant-links.js';
-import type { Tenant } from '../tenants/tenant.js';
 import { isRequired, isSelfReference } from '../../../schema/keys.js';
 import type { Column, ForeignKey, Table } from '../../../schema/model.js';
 import { entry } from '../../../support/collections.js';
@@ -11,6 +8,7 @@ import { settleDefault } from '../../row/cells.js';
 import type { Draft } from '../../row/draft.js';
 import { givenFor, recycledFor } from '../../row/foreign-keys.js';
 import { Plan } from '../../row/plan.js';
+import type { Ancestry } from '../ancestry/ancestry.js';
 import type { Cycles } from '../cycles.js';
 import { knownParts, linkTo, pointAtItself, unlinkedColumns } from '../key-values.js';
 import { findAncestor } from '../lineage.js';
@@ -20,6 +18,8 @@ import type { Alternatives, KeyShape, LinkRequest, ParentPolicy } from '../polic
 import type { Pool } from '../pool.js';
 import type { Pools } from '../pools.js';
 import { RecycledPools } from '../recycled-pools.js';
+import { hasSeveralParents, type TenantLinks } from '../tenants/tenant-links.js';
+import type { Tenant } from '../tenants/tenant.js';
 import { linkAmong, optionsOf, recycledUnless } from './confined.js';
 
 /** What a policy works with. Each belongs to one call. */

@@ -72,7 +72,8 @@ export class TenantLinks {
     // A key that shares a column with another that leads to the tenant agrees with it already.
     const overlaps = (other: ForeignKey): boolean =>
       other !== key && other.columns.some((column) => key.columns.includes(column));
-    if (knownParts(draft, key) && (this.isPersonKey(key) || this.tenancy.keysOf(draft.table).some(overlaps))) return undefined;
+    if (knownParts(draft, key) && (this.isPersonKey(key) || this.tenancy.keysOf(draft.table).some(overlaps)))
+      return undefined;
     for (const other of keysInOrder(this.tenancy, draft)) {
       const tenant = other === key ? undefined : this.tenants.ofParent(draft, other);
       if (!tenant) continue;

@@ -1,0 +1,131 @@
+import type { Column, Row, SqlExpression, Table, UniqueKey } from '../../schema/model.js';
+import type { Adapter, Occupancy } from '../adapter.js';
+import type { Connection } from '../connection/connection.js';
+import { findStored, findTaken, type Update, updateRows } from './matching.js';
+import {
+  countOrMore,
+  countRows,
+  evaluateDefault,
+  findRows,
+  firstRows,
+  hasRows,
+  highest,
+  idRun,
+  sample,
+  type SampleStart,
+  scan,
+  type Selection,
+} from './reading.js';
+import { inline, type RowList, Stage } from './row-list.js';
+
+/** Up to this many rows, any plan for a join will do. */
+const SHORT_LIST = 200;
+
+const listOf = (rows: readonly Row[] | RowList): RowList => (typeof rows === 'function' ? rows : inline(rows));
+
+/** What can be asked about a table's rows on one connection, without opening a transaction. */
+export class TableQueries {
+  constructor(
+    readonly connection: Connection,
+    readonly adapter: Adapter,
+  ) {}
+
+  /** With `most`, it stops counting there. */
+  count(table: Table, most?: number): Promise<number> {
+    return countRows(this.connection, table, most);
+  }
+
+  countOrMore(table: Table): Promise<number> {
+    return countOrMore(this.connection, table);
+  }
+
+  hasRows(table: Table): Promise<boolean> {
+    return hasRows(this.connection, table);
+  }
+
+  /** As `hasRows`, but not fooled by rows that the role cannot see. It needs a transaction. */
+  occupancy(table: Table): Promise<Occupancy> {
+    return this.adapter.occupancy(this.connection, table);
+  }
+
+  async countEach(tables: readonly Table[]): Promise<Record<string, number>> {
+    const counts: Record<string, number> = {};
+    for (const table of tables) counts[table.id] = await this.count(table);
+    return counts;
+  }
+
+  scan(table: Table, columns: readonly Column[], selection?: Selection): AsyncIterable<Row[]> {
+    return scan(this.connection, table, columns, selection);
+  }
+
+  sample(
+    table: Table,
+    columns: readonly Column[],
+    selection: Selection,
+    size: number,
+    start: SampleStart,
+  ): ReturnType<typeof sample> {
+    return sample(this.connection, table, columns, selection, size, start);
+  }
+
+  /** Whole rows, by the values of some columns. Their order is not that of `keys`. */
+  findRows(
+    columns: readonly Column[],
+    keys: readonly (readonly unknown[])[],
+    wanted = columns[0]!.table.columns,
+  ): Promise<Row[]> {
+    return findRows(this.connection, columns, keys, wanted);
+  }
+
+  firstRows(table: Table, selection: Selection, limit: number): Promise<Row[]> {
+    return firstRows(this.connection, table, selection, limit);
+  }
+
+  highest(column: Column, selection: Selection): Promise<number> {
+    return highest(this.connection, column, selection);
+  }
+
+  idRun(columns: readonly Column[]): Promise<{ first: number; size: number } | undefined> {
+    return idRun(this.connection, columns);
+  }
+
+  evaluateDefault(column: Column, expression: SqlExpression, count: number): Promise<unknown[]> {
+    return evaluateDefault(this.connection, column, expression, count);
+  }
+
+  /** Equal for two selections with the same text and values. */
+  fingerprint({ where, values }: Selection): string {
+    const { sql, params } = where ? this.connection.render(where) : { sql: '', params: [] };
+    const named = [...(values ?? [])].map(([column, value]) => [column.name, value]);
+    return JSON.stringify([sql, params, named], (_, value: unknown) =>
+      typeof value === 'bigint' ? String(value) : value,
+    );
+  }
+
+  findStored(key: readonly Column[], rows: readonly Row[] | RowList, differing?: readonly Column[]): Promise<number[]> {
+    return this.joining(key, rows, (list) => findStored(this.connection, key, list, differing));
+  }
+
+  findTaken(key: UniqueKey, columns: readonly Column[], rows: readonly Row[]): Promise<number[]> {
+    return findTaken(this.connection, key, columns, rows);
+  }
+
+  update(update: Update, rows: readonly Row[] | RowList): Promise<number> {
+    return this.joining(update.key, rows, (list) => updateRows(this.connection, update, list));
+  }
+
+  private joining<T>(
+    key: readonly Column[],
+    rows: readonly Row[] | RowList,
+    work: (list: RowList) => Promise<T>,
+  ): Promise<T> {
+    const { adapter, connection } = this;
+    const send = (): Promise<T> => work(listOf(rows));
+    const isLong = typeof rows === 'function' || rows.length > SHORT_LIST;
+    return isLong && adapter.withLinearJoins ? adapter.withLinearJoins(connection, key[0]!.table, send) : send();
+  }
+
+  stage(table: Table): Promise<Stage> {
+    return Stage.create(this.connection, table);
+  }
+}

@@ -1,0 +1,166 @@
+// Puts together the parts of one call's pipeline.
+import type { Writer } from '../../database/adapter.js';
+import type { DrizzleDatabase } from '../../database/connection/connection.js';
+import type { Database } from '../../database/database.js';
+import type { LiveRegistry } from '../../schema/live-registry.js';
+import type { Row, Table } from '../../schema/model.js';
+import type { Scope } from '../../values/core/scope.js';
+import { Checks } from '../constraints/checks.js';
+import { OpaqueChecks } from '../constraints/opaque-checks.js';
+import { StoredKeys } from '../constraints/stored-keys.js';
+import { TakenKeys } from '../constraints/taken-keys.js';
+import { UniqueKeys } from '../constraints/unique-keys.js';
+import type { Known } from '../define/known-row.js';
+import { Ancestry } from '../parents/ancestry/ancestry.js';
+import { Cycles } from '../parents/cycles.js';
+import { ParentMaker } from '../parents/parent-maker.js';
+import { Picker } from '../parents/picker.js';
+import type { ParentTools } from '../parents/policies/real-parents.js';
+import type { ParentPolicy } from '../parents/policy.js';
+import { Pools } from '../parents/pools.js';
+import { StoredParents } from '../parents/stored-parents.js';
+import { RowMaker } from '../row-maker.js';
+import { Draft } from '../row/draft.js';
+import { ChildMaker } from './children.js';
+import { FetchedValues } from './database-values.js';
+import { Refusals } from './refusals.js';
+import { RowCounts } from './row-counts.js';
+import { TriggerRows } from './trigger-rows.js';
+import { WaveUpdater } from './wave-updater.js';
+import { WaveWriter } from './wave-writer.js';
+
+export interface PipelineOptions {
+  readonly scope: Scope;
+  readonly registry: LiveRegistry;
+  /** Finds a known row, or creates it, in the call's transaction. */
+  getKnown(db: DrizzleDatabase, known: Known): Promise<Row>;
+  policy(tools: ParentTools): ParentPolicy;
+  readonly batchSize?: number | undefined;
+  readonly rebuildIndexes?: boolean | undefined;
+  /** Whether every row is wanted back, as the database has it. */
+  readonly keepsRows?: boolean;
+  /** Whether a unique key that runs out ends the rows early, and is no error. */
+  readonly stopsWhenFull?: boolean;
+  /** Called before rows go into a table. It may refuse them by throwing. */
+  readonly onWrite?: ((table: Table, count: number) => void) | undefined;
+}
+
+/** What the parts ask of the call that they serve. */
+interface Call {
+  /** About how many rows are being made at this level of the graph. */
+  expected(): number;
+  keepsParents(): boolean;
+  each(drafts: readonly Draft[], step: (draft: Draft) => void): Promise<void>;
+  recomplete(drafts: readonly Draft[]): Promise<void>;
+  giveWay(): Promise<void>;
+}
+
+export interface PipelineParts {
+  readonly writer: Writer;
+  readonly rowCounts: RowCounts;
+  readonly values: FetchedValues;
+  readonly pools: Pools;
+  readonly cycles: Cycles;
+  readonly ancestry: Ancestry;
+  readonly children: ChildMaker;
+  readonly uniqueKeys: UniqueKeys;
+  readonly storedKeys: StoredKeys;
+  readonly rowMaker: RowMaker;
+  readonly updater: WaveUpdater;
+  readonly waveWriter: WaveWriter;
+  readonly triggerRows: TriggerRows;
+  readonly refusals: Refusals;
+}
+
+/** Others will have taken values from it that they could not give back. */
+function isFinalOnceComplete({ plan, table, origin }: Draft, pools: Pools, cycles: Cycles): boolean {
+  const isInWideKey = origin?.as === 'parent' && origin.key.columns.length > 1;
+  return plan.recipe.afterBuild.length > 0 || isInWideKey || pools.takesDrafts(table) || cycles.exist;
+}
+
+export function assemble(database: Database, options: PipelineOptions, call: Call): PipelineParts {
+  const { scope, registry, batchSize = Infinity, rebuildIndexes = true, keepsRows = false } = options;
+  const writer = database.writer({ batchSize, rebuildIndexes });
+  const rowCounts = new RowCounts(database, scope, call.expected);
+  const values = new FetchedValues(database, writer, rowCounts, async (known) => {
+    await call.giveWay();
+    return options.getKnown(database.db, known);
+  });
+  const ancestry = new Ancestry(database, registry, scope, call.expected);
+  const children = new ChildMaker(registry);
+
+  const stored = new StoredParents(database, scope);
+  const pools = new Pools({
+    stored,
+    expected: call.expected,
+    keepsRows: call.keepsParents,
+  });
+  const cycles = new Cycles(writer);
+  const picker = new Picker();
+  const maker = new ParentMaker(pools, picker, (draft) => rowMaker.complete(draft));
+  const policy = options.policy({ pools, picker, maker, cycles, ancestry });
+
+  const triggerRows = new TriggerRows(database, scope);
+  const taken = new TakenKeys();
+  const storedKeys = new StoredKeys(database, taken, {
+    isKnownEmpty: (table) => rowCounts.isKnownEmpty(table),
+    isFinalOnceComplete: (draft) => isFinalOnceComplete(draft, pools, cycles),
+    isAdoptable: (key, row) => triggerRows.isAdoptable(key, row),
+    readsAll: options.stopsWhenFull ?? false,
+  });
+  const checks = new Checks(policy);
+  const uniqueKeys = new UniqueKeys(taken, checks, policy, (draft, key) => storedKeys.consult(draft, key));
+  const enforcers = [checks, uniqueKeys, new OpaqueChecks(database, checks)];
+  const rowMaker: RowMaker = new RowMaker({
+    scope,
+    registry,
+    databaseValues: values,
+    ancestors: ancestry,
+    policy,
+    taken,
+    enforcers,
+  });
+
+  const updater = new WaveUpdater({
+    database,
+    writer,
+    values,
+    taken,
+    storedKeys,
+    pools,
+    ancestry,
+    recomplete: call.recomplete,
+  });
+  const waveWriter = new WaveWriter({
+    database,
+    batchSize,
+    triggerRows,
+    writer,
+    values,
+    pools,
+    cycles,
+    children,
+    keepsRows,
+    each: call.each,
+  });
+  const refusals = new Refusals({
+    write: (drafts, expected) => waveWriter.writeInSavepoint(drafts, expected),
+    vary: (draft, variation) => updater.vary(draft, variation),
+  });
+  return {
+    writer,
+    rowCounts,
+    values,
+    pools,
+    cycles,
+    ancestry,
+    children,
+    uniqueKeys,
+    storedKeys,
+    rowMaker,
+    updater,
+    waveWriter,
+    triggerRows,
+    refusals,
+  };
+}
