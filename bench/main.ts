@@ -79,10 +79,11 @@ const SECTIONS: Record<string, () => Promise<void>> = {
   async scale() {
     head('Ten times the rows', 'Database', 'Workload', '1×', '10×', 'Ratio', 'Peak memory');
     for (const dialect of DIALECTS) {
-      for (const variant of ['load', 'children', 'join', 'join table alone']) {
+      for (const variant of ['load', 'children', 'join', 'join table alone', 'tenants']) {
+        const file = variant === 'tenants' ? variant : 'furrow';
         const [small, large] = (await compare(dialect, [
-          ['furrow', variant],
-          ['furrow', variant, 10],
+          [file, variant],
+          [file, variant, 10],
         ])) as [Result, Result];
         row(
           dialect,

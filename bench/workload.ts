@@ -9,7 +9,7 @@ import pg from 'pg';
 export const [url = '', variant = '', scaleText = '1'] = process.argv.slice(2);
 export const isPostgres = url.startsWith('postgres');
 
-const scale = Number(scaleText);
+export const scale = Number(scaleText);
 export const COUNTS = { users: 10_000 * scale, posts: 40_000 * scale, comments: 150_000 * scale };
 
 // Typed as Postgres, which is close enough for both.
@@ -25,9 +25,9 @@ const kit = (
       }
 ) as typeof postgres & { table: typeof postgres.pgTable; id: () => ReturnType<typeof postgres.serial> };
 
-const { table, id, text, integer, boolean, timestamp, primaryKey } = kit;
-const createdAt = () => timestamp('created_at').notNull();
-const key = (name: string, target: { id: postgres.AnyPgColumn }) =>
+export const { table, id, text, integer, boolean, timestamp, primaryKey } = kit;
+export const createdAt = () => timestamp('created_at').notNull();
+export const key = (name: string, target: { id: postgres.AnyPgColumn }) =>
   integer(name)
     .notNull()
     .references(() => target.id);
@@ -56,7 +56,7 @@ export const likes = table('likes', { userId: key('user_id', users), postId: key
   primaryKey({ columns: [t.userId, t.postId] }),
 ]);
 
-const [ID, TIME, FLAG] = isPostgres
+export const [ID, TIME, FLAG] = isPostgres
   ? ['serial primary key', 'timestamp', 'boolean']
   : ['integer primary key', 'integer', 'integer'];
 const DDL = `
@@ -70,7 +70,8 @@ const DDL = `
 export const pool = isPostgres ? new pg.Pool({ connectionString: url, allowExitOnIdle: true }) : undefined;
 export const file = isPostgres ? undefined : new Sqlite(url);
 export const db = (pool ? onPostgres({ client: pool }) : onSqlite({ client: file! })) as NodePgDatabase;
-await (pool ? pool.query(DDL) : file!.exec(`pragma foreign_keys = on; ${DDL}`));
+export const execute = async (script: string): Promise<unknown> => (pool ? pool.query(script) : file!.exec(script));
+await execute(pool ? DDL : `pragma foreign_keys = on; ${DDL}`);
 
 /** Times `work`, checks that the rows are there, and prints the result for the parent process. */
 export async function measure(

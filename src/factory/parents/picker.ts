@@ -28,7 +28,7 @@ export interface PickOptions {
   /** Entries of which one is taken, if it is among those that would do. */
   readonly preferred?: readonly number[] | undefined;
   /** Whether a parent that another key of the row has is better than none. */
-  readonly mayRepeat?: boolean;
+  readonly mayRepeat?: boolean | undefined;
   readonly distribution?: Distribution | undefined;
   /** Given how many parents there are, how many of the first ones the rows are spread over. */
   readonly narrow?: ((size: number) => number) | undefined;

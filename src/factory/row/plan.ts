@@ -48,6 +48,7 @@ function wishedKey(table: Table, parts: readonly Column[]): KeyRule {
 
 export class Plan {
   private ownConstraints: Constraints | undefined;
+  private ownComputesKeys: boolean | undefined;
 
   /** `later` holds the layers from the first function on, which only a row can apply. */
   private constructor(
@@ -114,6 +115,13 @@ export class Plan {
     const parents = this.cells.flatMap(({ given }) => (given && 'table' in given ? [given] : []));
     const children = this.recipe.children.flatMap(({ child, through }) => [child, through]);
     return [...parents, ...children.filter((child) => typeof child === 'object')];
+  }
+
+  /** Whether a function decides one of its foreign keys. */
+  get computesKeys(): boolean {
+    return (this.ownComputesKeys ??= this.table.foreignKeys.some(({ columns }) =>
+      columns.some(({ index }) => this.cells[index]!.kind === 'function'),
+    ));
   }
 
   /** The CHECKs and keys that furrow can do something about. */

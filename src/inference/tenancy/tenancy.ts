@@ -21,6 +21,7 @@ export const isOwnership = (key: ForeignKey): boolean =>
 /** How the tables of a schema lead to its tenant. Two models may stand for one table, so it goes by their ids. */
 export class Tenancy {
   readonly isPersonal: boolean;
+  private readonly bound = new WeakMap<ForeignKey, boolean>();
   private readonly keys = new WeakMap<Table, readonly ForeignKey[]>();
   private readonly routes = new WeakMap<Table, readonly ForeignKey[]>();
   private readonly personKeys = new WeakMap<Table, readonly ForeignKey[]>();
@@ -51,10 +52,7 @@ export class Tenancy {
 
   /** Whether the parent through this key must be in the row's tenant. */
   binds(key: ForeignKey): boolean {
-    if (this.isTenant(key.table) || !this.belongs(key.table)) return false;
-    if (!this.isTenant(key.target)) return this.distanceOf(key.target).any < Infinity;
-    const direct = this.directKeyOf(key.table);
-    return direct ? key === direct : !key.table.foreignKeys.includes(key) && !this.isPersonal;
+    return this.bound.get(key) ?? entry(this.bound, key, () => this.leadsToTenant(key));
   }
 
   keysOf(table: Table): readonly ForeignKey[] {
@@ -81,6 +79,13 @@ export class Tenancy {
         [target.id, ...targetColumns.map(({ name }) => name)].join();
       return table.foreignKeys.filter((key) => namesOf(key) === namesOf(members.toPerson));
     });
+  }
+
+  private leadsToTenant(key: ForeignKey): boolean {
+    if (this.isTenant(key.table) || !this.belongs(key.table)) return false;
+    if (!this.isTenant(key.target)) return this.distanceOf(key.target).any < Infinity;
+    const direct = this.directKeyOf(key.table);
+    return direct ? key === direct : !key.table.foreignKeys.includes(key) && !this.isPersonal;
   }
 
   /** A person with memberships belongs to no one tenant, whichever they last used. */

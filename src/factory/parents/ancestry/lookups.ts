@@ -13,7 +13,8 @@ export type Read<T> = (keys: readonly Key[]) => Promise<readonly T[]>;
 const MOST_ANSWERS = 10_000;
 
 export function keyText(columns: readonly Column[], key: Key): string {
-  return columns.length === 1 ? String(toSqlValue(columns[0]!, key[0])) : textOfKey(columns, key);
+  if (columns.length > 1) return textOfKey(columns, key);
+  return String(Number.isSafeInteger(key[0]) ? key[0] : toSqlValue(columns[0]!, key[0]));
 }
 
 /** For each key, the row that has it, with the `wanted` columns. */

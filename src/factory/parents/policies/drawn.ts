@@ -1,19 +1,40 @@
+import type { Tenancy } from '../../../inference/tenancy/tenancy.js';
 import { isRequired, isSelfReference } from '../../../schema/keys.js';
 import type { ForeignKey } from '../../../schema/model.js';
+import { entry } from '../../../support/collections.js';
 import type { Draft } from '../../row/draft.js';
 import { givenFor } from '../../row/foreign-keys.js';
+import type { Plan } from '../../row/plan.js';
 import { keyOf } from '../ancestry/parent-facts.js';
 import { knownParts } from '../key-values.js';
 import type { PickOptions } from '../picker.js';
 import type { LinkRequest } from '../policy.js';
 import type { Pool } from '../pool.js';
+import { hasPlannedKeys } from '../tenants/key-order.js';
 import type { TenantLinks } from '../tenants/tenant-links.js';
 import type { Tenant } from '../tenants/tenant.js';
 import { pointsIntoBatch, RealParents } from './real-parents.js';
 
+/** A parent that a row must draw from its tenant, and how many the tenant had best have: two keys want two rows. */
+interface Need {
+  readonly key: ForeignKey;
+  readonly rows: number;
+}
+
+function needsOf(tenancy: Tenancy, draft: Draft): Need[] {
+  const isDrawn = (key: ForeignKey): boolean =>
+    key.columns.every((column) => draft.cell(column).kind === 'parent' && !draft.isPreset(column)) &&
+    !givenFor(draft, key);
+  const keys = [...tenancy.keysOf(draft.table), ...tenancy.personKeysOf(draft.table)].filter(
+    (key) => isRequired(key) && !isSelfReference(key) && !tenancy.isTenant(key.target) && isDrawn(key),
+  );
+  return keys.map((key) => ({ key, rows: keys.filter(({ target }) => target === key.target).length }));
+}
+
 /** For seeders: a parent is drawn from the rows that are there, and made only if there is none. */
 export class DrawnParents extends RealParents {
   protected readonly makesOptionalParents: boolean = false;
+  private readonly needs = new WeakMap<Plan, Need[]>();
 
   protected candidates(draft: Draft, key: ForeignKey): Pool {
     return this.tools.pools.of(key, pointsIntoBatch(draft, key) ? 'earlier and stored' : 'stored');
@@ -56,13 +77,19 @@ export class DrawnParents extends RealParents {
     return pool.isSample && knownParts(draft, key) !== undefined && this.pickStored(draft, key, options);
   }
 
-  private pickAmong(draft: Draft, key: ForeignKey, pool: Pool, options: PickOptions): boolean {
+  private pickAmong(
+    draft: Draft,
+    key: ForeignKey,
+    pool: Pool,
+    options: Pick<PickOptions, 'among' | 'accepts'>,
+  ): boolean {
     const own = this.pickOptions(draft, key, pool);
     const accepts: PickOptions['accepts'] =
       own.accepts && options.accepts
         ? (at) => own.accepts!(at) && options.accepts!(at)
         : (own.accepts ?? options.accepts);
-    return this.tools.picker.pick(draft, key, pool, { ...own, ...options, accepts, isUsual: false });
+    const { mayRepeat, narrow, preferred } = own;
+    return this.tools.picker.pick(draft, key, pool, { mayRepeat, narrow, preferred, among: options.among, accepts });
   }
 
   private pickWithin(draft: Draft, key: ForeignKey, tenants: TenantLinks, tenant: Tenant): boolean {
@@ -97,22 +124,16 @@ export class DrawnParents extends RealParents {
     first: ForeignKey,
     tenants: TenantLinks,
   ): ((tenant: Tenant | null) => boolean) | undefined {
-    const { tenancy, memberships } = tenants;
-    const isDrawn = (key: ForeignKey): boolean =>
-      key.columns.every((column) => draft.cell(column).kind === 'parent' && !draft.isPreset(column)) &&
-      !givenFor(draft, key);
-    const needed = [...tenancy.keysOf(draft.table), ...tenancy.personKeysOf(draft.table)].filter(
-      (key) => isRequired(key) && !isSelfReference(key) && !tenancy.isTenant(key.target) && isDrawn(key),
-    );
-    if (needed.every((key) => key === first)) return undefined;
+    const find = (): Need[] => needsOf(tenants.tenancy, draft);
+    const needs = hasPlannedKeys(draft) ? entry(this.needs, draft.plan, find) : find();
+    if (needs.every(({ key }) => key === first)) return undefined;
+    const { memberships } = tenants;
     const supplyOf = (key: ForeignKey, tenant: Tenant): number => {
       if (tenants.isPersonKey(key))
         return !memberships || memberships.areNone ? Infinity : memberships.of(tenant).entries.length;
       const pool = this.candidates(draft, key);
       return pool.isSample || pool.size === 0 ? Infinity : tenants.within(key, pool, tenant).entries.length;
     };
-    // Two keys to one table had best point at two rows.
-    const demandOf = (key: ForeignKey): number => needed.filter(({ target }) => target === key.target).length;
-    return (tenant) => !tenant || needed.every((key) => key === first || supplyOf(key, tenant) >= demandOf(key));
+    return (tenant) => !tenant || needs.every(({ key, rows }) => key === first || supplyOf(key, tenant) >= rows);
   }
 }

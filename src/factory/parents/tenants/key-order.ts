@@ -3,6 +3,7 @@ import type { Tenancy } from '../../../inference/tenancy/tenancy.js';
 import { isRequired, isSelfReference, isUniqueOver } from '../../../schema/keys.js';
 import type { ForeignKey } from '../../../schema/model.js';
 import type { TableRegistry } from '../../../schema/registry.js';
+import { entry } from '../../../support/collections.js';
 import { isExisting } from '../../define/existing.js';
 import type { Recipe } from '../../define/recipe.js';
 import type { Draft } from '../../row/draft.js';
@@ -49,11 +50,28 @@ function rankOf(tenancy: Tenancy, draft: Draft, key: ForeignKey): (typeof RANKS)
   return isUniqueOver(key.table, key.columns) ? 'one to one' : isDirect ? 'tenant' : 'required';
 }
 
-export function keysInOrder(tenancy: Tenancy, draft: Draft): readonly ForeignKey[] {
-  const keys = tenancy.keysOf(draft.table);
-  if (keys.length < 2) return keys;
-  return keys
+function sorted(tenancy: Tenancy, draft: Draft): ForeignKey[] {
+  return tenancy
+    .keysOf(draft.table)
     .map((key) => ({ key, rank: RANKS.indexOf(rankOf(tenancy, draft, key)) }))
     .sort((a, b) => a.rank - b.rank)
     .map(({ key }) => key);
+}
+
+/** Whether the row's keys are given as those of every row with its plan are. */
+export const hasPlannedKeys = (draft: Draft): boolean =>
+  !draft.origin && draft.plan === draft.basePlan && !draft.plan.computesKeys;
+
+export class KeyOrder {
+  private readonly byPlan = new WeakMap<Plan, readonly ForeignKey[]>();
+
+  constructor(private readonly tenancy: Tenancy) {}
+
+  of(draft: Draft): readonly ForeignKey[] {
+    const { tenancy, byPlan } = this;
+    const keys = tenancy.keysOf(draft.table);
+    if (keys.length < 2) return keys;
+    if (!hasPlannedKeys(draft)) return sorted(tenancy, draft);
+    return byPlan.get(draft.plan) ?? entry(byPlan, draft.plan, () => sorted(tenancy, draft));
+  }
 }

@@ -12,7 +12,7 @@ import { ParentFacts } from '../ancestry/parent-facts.js';
 import { knownParts, linkTo, takeValues, unlinkedColumns } from '../key-values.js';
 import type { Among } from '../picker.js';
 import type { Pool } from '../pool.js';
-import { keysInOrder } from './key-order.js';
+import { KeyOrder } from './key-order.js';
 import { Memberships } from './memberships.js';
 import { holdsIdentity, type Tenant, tenantFact } from './tenant.js';
 
@@ -32,6 +32,7 @@ export class TenantLinks {
   readonly memberships: Memberships | undefined;
   private readonly tenants: ParentFacts<Tenant | null>;
   private readonly ofDraft: (draft: Draft) => Tenant | null;
+  private readonly order: KeyOrder;
   private readonly indexes = new WeakMap<Pool, Index>();
   private readonly keyReads = new Map<ForeignKey, Read<Key | undefined>>();
 
@@ -44,6 +45,7 @@ export class TenantLinks {
     const fact = tenantFact(database, tenancy, (draft, key) => this.tenants.ofParent(draft, key));
     this.tenants = new ParentFacts(fact, lookups, expected);
     this.ofDraft = fact.ofDraft;
+    this.order = new KeyOrder(tenancy);
     const { members } = tenancy;
     this.memberships =
       members && holdsIdentity(members.toTenant) ? new Memberships(database, members, lookups, expected) : undefined;
@@ -60,7 +62,7 @@ export class TenantLinks {
     const group = keyGroup(column);
     if (!group.some((key) => keys.includes(key) || this.isPersonKey(key))) return;
     for (const { columns } of keys) for (const member of columns) draft.own(member);
-    for (const key of keysInOrder(tenancy, draft)) {
+    for (const key of this.order.of(draft)) {
       if (group.includes(key)) return;
       if (key.columns.some((member) => draft.peek(member) === COMPUTING)) continue;
       for (const member of unlinkedColumns(draft, key)) draft.value(member);
@@ -74,7 +76,7 @@ export class TenantLinks {
       other !== key && other.columns.some((column) => key.columns.includes(column));
     if (knownParts(draft, key) && (this.isPersonKey(key) || this.tenancy.keysOf(draft.table).some(overlaps)))
       return undefined;
-    for (const other of keysInOrder(this.tenancy, draft)) {
+    for (const other of this.order.of(draft)) {
       const tenant = other === key ? undefined : this.tenants.ofParent(draft, other);
       if (!tenant) continue;
       for (const column of key.columns) draft.noteRead(column, other.columns.at(-1)!);
