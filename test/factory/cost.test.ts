@@ -58,3 +58,14 @@ onEachDatabase(({ kit, open }) => {
     expect(await count(users)).toBe(501);
   });
 });
+
+onEachDatabase(({ kit, open }) => {
+  test('a small seeder draws its parents from all over a large table', async () => {
+    const { users, posts } = blog(kit);
+    const { db, rows } = await open({ users, posts });
+    await defineFactory(users).load(db, 3000);
+    await runSeeders(db, { posts: defineSeeder({ factory: defineFactory(posts), count: 45 }) });
+    const authors = (await rows(posts)).map(({ authorId }) => authorId);
+    expect(Math.max(...authors) - Math.min(...authors)).toBeGreaterThan(1500);
+  });
+});

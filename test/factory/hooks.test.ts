@@ -222,3 +222,16 @@ onEachDatabase(({ kit, open, dialect }) => {
     });
   });
 });
+
+onEachDatabase(({ kit, open }) => {
+  test('a value that beforeCreate has read is not drawn again behind its back', async () => {
+    const people = kit.table('people', { id: kit.id(), email: kit.text().notNull().unique(), name: kit.text() });
+    const { db, count } = await open({ people });
+    const factory = defineFactory(people, { email: ({ seq }) => `e${seq}` }).beforeCreate(async (row, { db }) => {
+      row.name = `name of ${row.email}`;
+      await db.insert(people).values({ email: row.email });
+    });
+    expect((await failure(factory.create(db))).message).toMatch(/email is set or read by a hook/);
+    expect(await count(people)).toBe(0);
+  });
+});
