@@ -1,15 +1,20 @@
+import { inspect } from 'node:util';
 import type { DrizzleDatabase } from '../database/connection/connection.js';
 import { isSql } from '../schema/internals.js';
 import type { DrizzleTable } from '../schema/model.js';
 import { plainRegistry } from '../schema/registry.js';
 import { invalid, isPlainObject, show } from '../support/arguments.js';
+import { isPromise } from '../support/promises.js';
 import { createOne } from './calls/create.js';
 import { getKnown } from './calls/known.js';
-import { KNOWN, type Known } from './define/known-row.js';
+import { KNOWN, type Known, knownOf } from './define/known-row.js';
 import { writableColumn } from './define/layers.js';
 import { recipeOf } from './define/recipe.js';
 import type { FactoryOf, KnownRow, NaturalKey } from './define/types.js';
 import { givenParentIn } from './row/cell.js';
+
+const textOf = (value: unknown): string =>
+  knownOf(value)?.text ?? inspect(value, { depth: null, maxStringLength: null, maxArrayLength: null });
 
 /**
  * A row that is known by a natural key. `get` finds it, or else creates it. It can stand on any foreign key, and in a
@@ -29,12 +34,13 @@ export function defineRow<T extends DrizzleTable>(factory: FactoryOf<T>, key: No
     throw invalid(`defineRow needs the columns that identify the row, such as { email: … }, but got ${show(key)}.`);
   for (const [property, value] of Object.entries(key)) {
     writableColumn(table, property);
-    if (value === undefined || typeof value === 'function' || isSql(value) || givenParentIn(value))
+    if (value === undefined || typeof value === 'function' || isPromise(value) || isSql(value) || givenParentIn(value))
       throw invalid(
         `defineRow: ${table.id}.${property} must be a value or another known row, to be the same each time, but is ${show(value)}.`,
       );
   }
-  const known: Known = { recipe, key: { ...key } };
+  const parts = Object.entries(key).map(([property, value]) => `${property} ${textOf(value)}`);
+  const known: Known = { recipe, key: { ...key }, text: JSON.stringify([table.id, parts]) };
   const row = { [KNOWN]: known, get: async (db: DrizzleDatabase) => getKnown(db, known, createOne) };
   return Object.freeze(Object.assign(Object.create({}), row));
 }

@@ -7,6 +7,7 @@ import { entry } from '../support/collections.js';
 import { assertDistribution } from '../values/core/grid.js';
 import { build, stub } from './calls/build.js';
 import { create, load } from './calls/create.js';
+import { knownOf } from './define/known-row.js';
 import { assertLayer } from './define/layers.js';
 import {
   type AnyLayer,
@@ -85,6 +86,8 @@ class Methods {
 
   recycle(table: DrizzleTable, rows?: Row | readonly Row[]): Methods {
     const list = rows === undefined ? undefined : [rows].flat();
+    if (list?.some(knownOf))
+      throw invalid('recycle() takes stored rows. For a known row, pass what its get(db) gives.');
     if (list?.some((row) => typeof row !== 'object' || row === null || row instanceof Promise)) {
       throw invalid(`recycle() takes rows, but got ${show(rows)}.`);
     }

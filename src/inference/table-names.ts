@@ -66,3 +66,10 @@ export function farKeyOf(table: Table, near: ForeignKey): ForeignKey | undefined
   );
   return others.sort((a, b) => rank(b) - rank(a))[0];
 }
+
+/** The column that says which table this one points at, as `subject_type` does for `subject_id`. */
+export function typeColumnOf(column: Column): Column | undefined {
+  const stem = /^(.+)_id$/.exec(wordsOf(column))?.[1];
+  const found = column.table.columns.find((other) => [`${stem}_type`, `${stem}_kind`].includes(wordsOf(other)));
+  return found && /^(text|enum)$/.test(found.type.kind) && !found.generated ? found : undefined;
+}

@@ -1,6 +1,6 @@
 import type { Database } from '../database/database.js';
 import { callOptions, type CallOptions, createOne, tablesOf } from '../factory/calls/create.js';
-import { getKnown } from '../factory/calls/known.js';
+import { getKnown, withKnownValues } from '../factory/calls/known.js';
 import { runRulesOf } from '../factory/calls/run-rules.js';
 import type { PipelineOptions } from '../factory/write/assembly.js';
 import { Pipeline } from '../factory/write/pipeline.js';
@@ -74,11 +74,18 @@ export function stepOf({ name, definition }: OrderedSeeder, atStart: LiveRegistr
       declared,
       work.form === 'factory' ? tablesOf(declared, work.recipe) : tables,
     );
-    return inPipeline(database, { registry }, (pipeline): Promise<string | void> =>
-      work.form === 'factory'
-        ? pipeline.run(pipeline.draftsOf(work.recipe, { count: total! }), total!)
-        : writeRows(pipeline, registry.table(tables[0]!.drizzle), work),
-    );
+    if (work.form === 'factory') {
+      const { recipe } = work;
+      return inPipeline(database, { registry }, (pipeline) =>
+        pipeline.run(pipeline.draftsOf(recipe, { count: total! }), total!),
+      );
+    }
+    const table = registry.table(tables[0]!.drizzle);
+    const listed =
+      work.form === 'rows'
+        ? { ...work, rows: await withKnownValues(database, registry, table, work.rows, createOne) }
+        : work;
+    return inPipeline(database, { registry }, (pipeline) => writeRows(pipeline, table, listed));
   };
   return { name, tables, when, environments, total, perform };
 }

@@ -3,7 +3,7 @@ import { sql } from 'drizzle-orm';
 import { defineFactory, defineSeeder, existing, runSeeders } from 'furrow';
 import { expect, test } from 'vitest';
 import { distinctCount, onEachDatabase } from '../support/databases.js';
-import { ref } from '../support/kit.js';
+import { blog, ref } from '../support/kit.js';
 
 const STORED = 12_000;
 

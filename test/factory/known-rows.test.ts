@@ -29,6 +29,27 @@ onEachDatabase(({ kit, open }) => {
     expect([await count(orgs), await count(users)]).toEqual([1, 1]);
   });
 
+  test('a function may define it anew for each row', async () => {
+    const { db, count } = await open(schema);
+    await of('labels', { orgId: ({ index }) => defineRow(of('orgs'), { slug: `o${index % 2}` }) }).createMany(db, 5);
+    expect(await count(orgs)).toBe(2);
+  });
+
+  test('it may be part of the key of listed rows', async () => {
+    const { db, count } = await open(schema);
+    const listed = defineSeeder({ table: labels, key: ['orgId', 'name'], rows: [{ orgId: acme, name: 'bug' }] });
+    await runSeeders(db, { listed });
+    await runSeeders(db, { listed });
+    expect(await count(labels)).toBe(1);
+  });
+
+  test('a key that a hook changes is an error, and nothing is written', async () => {
+    const { db, count } = await open(schema);
+    const lowered = of('users').afterBuild((user) => void (user.email = user.email.toLowerCase()));
+    expect((await failure(defineRow(lowered, { email: 'A@b.c' }).get(db))).message).toMatch(/could not be found again/);
+    expect(await count(users)).toBe(0);
+  });
+
   test('it is made again after a rollback, and goes with the call that fails', async () => {
     const { db, count } = await open(schema);
     await withRollback(db, (tx) => demo.get(tx));

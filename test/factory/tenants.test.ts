@@ -1,4 +1,4 @@
-import { eq } from 'drizzle-orm';
+import { eq, sql } from 'drizzle-orm';
 import { describe, expect, test } from 'vitest';
 import { defineFactory, defineSeeder, existing, fill, reseed, runSeeders } from '../../src/index.js';
 import { distinctCount, failure, onEachDatabase } from '../support/databases.js';
@@ -196,6 +196,54 @@ onEachDatabase(({ kit, open }) => {
       expect((await failure(() => runSeeders(db, seeders({ users: 1 }), options))).message).toMatch(message);
       expect(await count(users)).toBe(0);
     });
+  });
+
+  test('two recycled keys differ, though the tenant has only one row', async () => {
+    const toProject = () => ref(kit, () => projects);
+    const moves = kit.table('moves', { fromId: toProject(), toId: toProject() }, (t) => [
+      kit.check('up', sql`${t.fromId} < ${t.toId}`),
+    ]);
+    const { db } = await openTracker({ moves });
+    const stored = await of('projects', { orgId: of('orgs') }).createMany(db, 4);
+    expect(await defineFactory(moves).recycle(projects, stored).createMany(db, 10)).toHaveLength(10);
+  });
+
+  test('a unique key that the members are too few for takes other people', async () => {
+    const watchers = kit.table('watchers', { taskId: ref(kit, () => tasks), userId: ref(kit, () => users) }, (t) => [
+      kit.unique().on(t.taskId, t.userId),
+    ]);
+    const { db, count } = await openTracker({ watchers });
+    const watching = defineSeeder({ factory: defineFactory(watchers), count: 150 });
+    await runSeeders(db, { ...seeders({ users: 20, orgs: 5, members: 10, projects: 5, tasks: 30 }), watching });
+    expect([await count(watchers), await count(users), await count(tasks)]).toEqual([150, 20, 30]);
+  });
+
+  test("rows that are recycled for a row's children decide its tenant", async () => {
+    const { db, count, tally } = await openTracker();
+    const stored = await of('labels').createMany(db, 3);
+    await of('tasks').recycle(labels, stored).has(of('labels'), 2).createMany(db, 2);
+    expect([await count(orgs), await tally(FAULTS.splitLabels)]).toEqual([1, 0]);
+  });
+
+  test('members are made before the other children, in whatever order has was called', async () => {
+    const { db, faults } = await openTracker();
+    const factory = of('orgs')
+      .has(of('projects').has(of('tasks'), 5))
+      .has(of('members'), 3);
+    await runSeeders(db, { ...seeders({ users: 20 }), all: defineSeeder({ factory, count: 4 }) });
+    expect(await faults()).toEqual([]);
+  });
+
+  test('a polymorphic link decides the tenant', async () => {
+    const subjectType = kit.oneOf('subject', ['project']).notNull();
+    const events = kit.table('events', {
+      orgId: ref(kit, () => orgs),
+      subjectType,
+      subjectId: kit.integer().notNull(),
+    });
+    const { db, tally } = await openTracker({ events });
+    await fill(db, { projects, events }, { counts: { projects: 3 } });
+    expect(await tally('events e join projects p on p.id = e."subjectId" and p."orgId" = e."orgId"')).toBe(50);
   });
 
   test('a condition of existing() wins over the tenant', async () => {

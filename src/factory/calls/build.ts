@@ -12,7 +12,6 @@ import { currentScope, type Scope } from '../../values/core/scope.js';
 import { Checks } from '../constraints/checks.js';
 import { TakenKeys } from '../constraints/taken-keys.js';
 import { UniqueKeys } from '../constraints/unique-keys.js';
-import type { Known } from '../define/known-row.js';
 import type { AnyLayer, Recipe } from '../define/recipe.js';
 import { standInParents } from '../parents/policies/stand-in.js';
 import { RowMaker } from '../row-maker.js';
@@ -38,8 +37,8 @@ const WITHOUT_DATABASE: DatabaseValues = {
   highest: () => 0,
   known: (known) =>
     entry(
-      currentScope().memory(STUBBED, () => new Map<Known, Row>()),
-      known,
+      currentScope().memory(STUBBED, () => new Map<string, Row>()),
+      known.text,
       () => stub(known.recipe, known.key),
     ),
   resolve(_promise, column) {

@@ -3,7 +3,8 @@ import type { DrizzleDatabase } from '../../database/connection/connection.js';
 import { isUniqueViolation } from '../../database/connection/failures.js';
 import { Database } from '../../database/database.js';
 import { columnByProperty } from '../../schema/keys.js';
-import type { Row } from '../../schema/model.js';
+import type { Row, Table } from '../../schema/model.js';
+import type { TableRegistry } from '../../schema/registry.js';
 import { invalid, show } from '../../support/arguments.js';
 import { type Known, knownOf } from '../define/known-row.js';
 import { type Recipe, withLayer } from '../define/recipe.js';
@@ -19,13 +20,20 @@ async function findOrCreate(database: Database, { recipe, key }: Known, create: 
     const parent = knownOf(given);
     const row = parent && (await findOrCreate(database, parent, create));
     const column = columnByProperty(table, property);
-    values[property] = row ? valueOfKnown(registry, column, parent, row) : await given;
+    values[property] = row ? valueOfKnown(registry, column, parent, row) : given;
   }
   const selection = new Map(
     Object.entries(values).map(([property, value]) => [columnByProperty(table, property), value]),
   );
   const rows = await database.firstRows(table, { values: selection }, 2);
-  if (rows.length < 2) return rows[0] ?? create(database.db, withLayer(recipe, values));
+  if (rows.length === 1) return rows[0]!;
+  if (rows.length === 0) {
+    const created = await create(database.db, withLayer(recipe, values));
+    if ((await database.firstRows(table, { values: selection }, 1)).length > 0) return created;
+    throw invalid(
+      `defineRow: the new row of "${table.id}" was not stored with ${show(values)}, so it could not be found again. A hook or a trigger changes those columns: give the key as it is stored.`,
+    );
+  }
   throw invalid(
     `defineRow: several rows of "${table.id}" match ${show(values)}. Add columns to the key until it tells one from the others.`,
   );
@@ -48,4 +56,30 @@ export function getKnown(db: DrizzleDatabase, known: Known, create: Create): Pro
     turn.catch(() => {}),
   );
   return turn;
+}
+
+/** Listed rows, with the value that each known row in them stands for. They are matched before any is made. */
+export async function withKnownValues(
+  database: Database,
+  registry: TableRegistry,
+  table: Table,
+  rows: readonly Row[],
+  create: Create,
+): Promise<readonly Row[]> {
+  const found = new Map<string, Row>();
+  const resolved: Row[] = [];
+  for (const row of rows) {
+    let own = row;
+    for (const property in row) {
+      const known = knownOf(row[property]);
+      if (!known) continue;
+      if (!found.has(known.text)) found.set(known.text, await getKnown(database.db, known, create));
+      own = {
+        ...own,
+        [property]: valueOfKnown(registry, columnByProperty(table, property), known, found.get(known.text)!),
+      };
+    }
+    resolved.push(own);
+  }
+  return resolved;
 }

@@ -138,10 +138,18 @@ export class Clashes {
     const isSettled = drawn.length + linked.length === 0;
     const isFixed = (column: Column): boolean => ownerOf(draft, column) === 'fixed';
     const isProvoked = isSettled && key.columns.some((column) => isFixed(column) && !draft.isPreset(column));
+    if (this.leaveTenant(clash)) return;
     if (key.definition.isWish) return void (history.isWaived = true);
     if (!isProvoked && (takeOverDefault(clash) || this.escape(clash))) return;
     if (!isSettled || (key.columns.length === 0 && !key.inputs.some(isFixed))) throw exhausted(clash);
     history.isWaived = true;
+  }
+
+  private leaveTenant({ draft, foreignKeys, history }: Clash): boolean {
+    const key = foreignKeys.find((one) => this.parents.loosen(draft, one));
+    for (const column of key?.columns ?? []) redraw(draft, column);
+    if (key) history.count = history.offers = 0;
+    return key !== undefined;
   }
 
   /** The last foreign key of the clash that can have a new parent. */
@@ -220,7 +228,10 @@ export class Clashes {
       return true;
     }
     if (key.columns.every((column) => linked.includes(column))) combinations.exhaustedAt = total;
-    return this.takeNewParent(clash, isAllMade ? 'shared' : 'own');
+    return this.takeNewParent(
+      clash,
+      isAllMade || key.columns.length > foreignKeys[0]!.columns.length ? 'shared' : 'own',
+    );
   }
 
   /** Takes the row out of the key's reach: by a null, or out of a partial key's condition. Never by deleting it. */

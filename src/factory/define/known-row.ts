@@ -8,6 +8,8 @@ export const KNOWN: unique symbol = Symbol.for('furrow.known-row');
 export interface Known {
   readonly recipe: Recipe;
   readonly key: Row;
+  /** The same for two that describe one row, as those that a column function makes anew each time. */
+  readonly text: string;
 }
 
 export function knownOf(value: unknown): Known | undefined {

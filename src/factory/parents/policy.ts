@@ -29,6 +29,8 @@ export interface Alternatives {
   requestNew(draft: Draft, key: ForeignKey, use: Use): void;
   /** From now on the key chooses among all stored rows, and not a sample. False if it did already. */
   widen(key: ForeignKey): boolean;
+  /** The last resort of a key that no parent can be made for: for this row, it may leave the tenant. False if it cannot. */
+  loosen(draft: Draft, key: ForeignKey): boolean;
   choiceCount(draft: Draft, key: ForeignKey): number | undefined;
   offer(draft: Draft, key: ForeignKey, position: number): void;
 }

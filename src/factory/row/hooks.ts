@@ -1,8 +1,10 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { DrizzleDatabase } from '../../database/connection/connection.js';
+import { label } from '../../schema/keys.js';
 import type { Column, Row } from '../../schema/model.js';
-import { isPlainObject } from '../../support/arguments.js';
+import { invalid, isPlainObject } from '../../support/arguments.js';
 import { type Context, createContext } from '../../values/core/context.js';
+import { knownOf } from '../define/known-row.js';
 import { writableColumn } from '../define/layers.js';
 import type { HookName } from '../define/recipe.js';
 import { createdIn } from '../define/related.js';
@@ -29,6 +31,8 @@ function takeChanges(draft: Draft, row: Row): void {
   for (const column of table.columns) {
     const value = row[column.property] === undefined ? OMITTED : row[column.property];
     if (isDeepStrictEqual(value, draft.peek(column))) continue;
+    if (knownOf(value))
+      throw invalid(`A hook set ${label(column)} to a known row. Set it to a value of what its get(db) gives.`);
     draft.setCell(column, cell('hook', value));
     draft.put(column, value);
     for (const key of [...draft.parents.keys(), ...keyGroup(column)])

@@ -1,7 +1,7 @@
 // A plan says, for each column, where its value comes from. It is worked out once for a factory, not for each row.
 import { type Constraints, constraintsOf, keyRule, type KeyRule } from '../../inference/constraints.js';
 import { inferenceFor } from '../../inference/inference.js';
-import { farKeyOf, isLinkTable } from '../../inference/table-names.js';
+import { farKeyOf, isLinkTable, typeColumnOf } from '../../inference/table-names.js';
 import { untilTypesChange } from '../../schema/declared-types.js';
 import { isUniqueOver, propertiesOf } from '../../schema/keys.js';
 import type { Column, ForeignKey, Row, Table } from '../../schema/model.js';
@@ -48,6 +48,7 @@ function wishedKey(table: Table, parts: readonly Column[]): KeyRule {
 
 export class Plan {
   private ownConstraints: Constraints | undefined;
+  private ownLooseLinks: Column[] | undefined;
   private ownComputesKeys: boolean | undefined;
 
   /** `later` holds the layers from the first function on, which only a row can apply. */
@@ -117,11 +118,23 @@ export class Plan {
     return [...parents, ...children.filter((child) => typeof child === 'object')];
   }
 
+  /** The columns outside every foreign key that are given a parent, or may be, as the id of a polymorphic pair. */
+  get looseLinks(): readonly Column[] {
+    const isLink = (column: Column): boolean => {
+      const { kind, given } = this.cells[column.index]!;
+      const mayBeGiven = given !== undefined || (kind === 'function' && typeColumnOf(column) !== undefined);
+      return mayBeGiven && !this.table.foreignKeys.some(({ columns }) => columns.includes(column));
+    };
+    return (this.ownLooseLinks ??= this.table.columns.filter(isLink));
+  }
+
   /** Whether a function decides one of its foreign keys. */
   get computesKeys(): boolean {
-    return (this.ownComputesKeys ??= this.table.foreignKeys.some(({ columns }) =>
-      columns.some(({ index }) => this.cells[index]!.kind === 'function'),
-    ));
+    return (this.ownComputesKeys ??=
+      this.looseLinks.length > 0 ||
+      this.table.foreignKeys.some(({ columns }) =>
+        columns.some(({ index }) => this.cells[index]!.kind === 'function'),
+      ));
   }
 
   /** The CHECKs and keys that furrow can do something about. */

@@ -92,6 +92,19 @@ export class ChildMaker {
     );
   }
 
+  /** The wave's `has` calls as they were chained, except that members come first, for the others to draw people from. */
+  inOrder(wave: readonly Draft[], members: () => Table | undefined): { position: number; children: Children }[] {
+    const all: { position: number; children: Children; parent: Draft }[] = [];
+    for (const parent of wave) {
+      const own = parent.plan.recipe.children;
+      while (all.length < own.length) all.push({ position: all.length, children: own[all.length]!, parent });
+    }
+    const isOfMembers = ({ children, parent }: (typeof all)[number]): boolean =>
+      typeof children.child !== 'function' &&
+      this.wayOf(children, parent.table, children.child).key.table.id === members()?.id;
+    return all.length < 2 ? all : [...all.filter(isOfMembers), ...all.filter((one) => !isOfMembers(one))];
+  }
+
   /** The rows that each parent's `has` at this position asks for. */
   *draftsOf(parents: readonly Draft[], position: number): Generator<Draft> {
     for (const parent of parents) {

@@ -21,7 +21,7 @@ const settled = new WeakMap<Promise<unknown>, { value: unknown }>();
 /** Fetches ids and defaults for many rows at a time. */
 export class FetchedValues implements DatabaseValues {
   demand = 1;
-  private readonly knownRows = new Map<Known, Row>();
+  private readonly knownRows = new Map<string, Row>();
   private lastHighest: { readonly question: string; readonly answer: number } | undefined;
   private readonly stocks = new Map<Column, Stock>();
 
@@ -65,7 +65,9 @@ export class FetchedValues implements DatabaseValues {
   }
 
   known(known: Known): Row {
-    return this.knownRows.get(known) ?? pause(async () => this.knownRows.set(known, await this.getKnown(known)));
+    return (
+      this.knownRows.get(known.text) ?? pause(async () => this.knownRows.set(known.text, await this.getKnown(known)))
+    );
   }
 
   highest(column: Column, within: readonly Column[], values: readonly unknown[]): number {

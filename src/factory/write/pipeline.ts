@@ -219,11 +219,9 @@ export class Pipeline {
   private async follow(written: readonly Draft[], expected: number): Promise<void> {
     const wave = written.filter((draft) => !draft.isSkipped);
     wave.forEach(recordParents);
-    for (let position = 0; ; position++) {
-      const children = wave.find(({ plan }) => plan.recipe.children.length > position)?.plan.recipe.children[position];
-      if (!children) break;
-      await this.run(this.parts.children.draftsOf(wave, position), expected * meanCount(children));
-    }
+    const { children: maker, ancestry } = this.parts;
+    for (const { position, children } of maker.inOrder(wave, () => ancestry.tenants?.tenancy.members?.table))
+      await this.run(maker.draftsOf(wave, position), expected * meanCount(children));
     await this.runHooks(wave, 'afterCreate');
   }
 

@@ -84,9 +84,14 @@ function findTenant(tables: readonly Table[]): Table | undefined {
       })
       .sort((a, b) => b.score - a.score)[0]?.tenancy;
 
+  // The teams of a league meet each other, as tenants do not.
+  const playsAway = ({ id }: Table): boolean =>
+    linked.some(({ foreignKeys }) =>
+      foreignKeys.some((key) => key.target.id === id && /^(away|opponent)/.test(roleOf(key))),
+    );
   const parents = tables.filter(({ id }) => targets.has(id));
   const groups = parents
-    .filter((table) => !holdsPeople(table))
+    .filter((table) => !holdsPeople(table) && !playsAway(table))
     .map((table) => new Tenancy(table, findMembers(linked, table)))
     .filter(({ tenant, members }) => members || endsIn(tenant, [...TENANT_NOUNS, ...POSSIBLE_TENANT_NOUNS]));
   const people = best(parents.filter(holdsPeople).map((table) => new Tenancy(table)));

@@ -18,6 +18,10 @@ export const isOwnership = (key: ForeignKey): boolean =>
   /(^|_)(user|owner|author|creator|created_by|profile|account|person|id)$/.test(roleOf(key)) &&
   !/^(to|target|other|assigned|invited|shared|recipient|blocked)_/.test(roleOf(key));
 
+const isOtherSide = (key: ForeignKey): boolean =>
+  /^(to|recipient|receiver|payee|opponent|other)(_|$)/.test(roleOf(key)) &&
+  key.table.foreignKeys.some((other) => other !== key && other.target === key.target);
+
 /** How the tables of a schema lead to its tenant. Two models may stand for one table, so it goes by their ids. */
 export class Tenancy {
   readonly isPersonal: boolean;
@@ -83,6 +87,8 @@ export class Tenancy {
 
   private leadsToTenant(key: ForeignKey): boolean {
     if (this.isTenant(key.table) || !this.belongs(key.table)) return false;
+    // What one person sends from their wallet goes to another's.
+    if (this.isPersonal && isOtherSide(key)) return false;
     if (!this.isTenant(key.target)) return this.distanceOf(key.target).any < Infinity;
     const direct = this.directKeyOf(key.table);
     return direct ? key === direct : !key.table.foreignKeys.includes(key) && !this.isPersonal;

@@ -2,6 +2,7 @@
 import type { Database } from '../../database/database.js';
 import { type Recipe, withLayer } from '../../factory/define/recipe.js';
 import { FillingParents, type FillRules } from '../../factory/parents/policies/filling.js';
+import { departureColumns } from '../../factory/parents/tenants/memberships.js';
 import type { Tenant } from '../../factory/parents/tenants/tenant.js';
 import type { Draft } from '../../factory/row/draft.js';
 import { Plan } from '../../factory/row/plan.js';
@@ -121,7 +122,8 @@ export class Filler implements FillRules {
     const asked = Math.max(0, quota.count - earlier);
     const count = memberRows && quota.isFresh && !quota.isNamed ? Math.max(asked, memberRows.count) : asked;
     const recipe = this.recipeFor(table);
-    const own = memberRows ? { ...recipe, layers: [memberRows.layer, ...recipe.layers] } : recipe;
+    const present = Object.fromEntries(departureColumns(table).map(({ property }) => [property, null]));
+    const own = memberRows ? { ...recipe, layers: [present, memberRows.layer, ...recipe.layers] } : recipe;
     const isPair = (key: ForeignKey): boolean =>
       [members?.toTenant, members?.toPerson].some((one) => one?.columns[0]!.name === key.columns[0]!.name);
     const distinctIn = members && this.planOf(table).table.foreignKeys.filter(isPair);

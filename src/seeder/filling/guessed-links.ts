@@ -1,6 +1,6 @@
 // Links that no constraint declares, and that a column's name gives away.
 import { wordsOf } from '../../inference/draw.js';
-import { columnCalled, isNamed } from '../../inference/table-names.js';
+import { columnCalled, isNamed, typeColumnOf } from '../../inference/table-names.js';
 import { LiveRegistry } from '../../schema/live-registry.js';
 import type { Column, ForeignKey, Table } from '../../schema/model.js';
 import { lazy } from '../../support/collections.js';
@@ -37,13 +37,6 @@ function keyThrough(column: Column, target: Table): ForeignKey | undefined {
   });
   const [columns, targetColumns] = [pairs.map(({ own }) => own), pairs.map(({ part }) => part)];
   return { table, columns: [...columns, column], target, targetColumns: [...targetColumns, id], enforced: false };
-}
-
-/** The column that says which table this one points at, as `subject_type` does for `subject_id`. */
-export function typeColumnOf(column: Column): Column | undefined {
-  const stem = /^(.+)_id$/.exec(wordsOf(column))?.[1];
-  const found = column.table.columns.find((other) => [`${stem}_type`, `${stem}_kind`].includes(wordsOf(other)));
-  return found && /^(text|enum)$/.test(found.type.kind) && !found.generated ? found : undefined;
 }
 
 /** An `account_id` or a `session_id` rarely means the tables of sign-in. */

@@ -1,13 +1,14 @@
 // A pair such as `subject_type` and `subject_id`, which points at a row of one of several tables.
 import { existing } from '../../factory/define/existing.js';
 import { snakeCase, wordsOf } from '../../inference/draw.js';
-import { holdsPeople, isNamed, singularOf } from '../../inference/table-names.js';
+import { holdsPeople, isNamed, singularOf, typeColumnOf } from '../../inference/table-names.js';
+import { shapeOf } from '../../inference/types/column-shapes.js';
 import { label } from '../../schema/keys.js';
 import type { Column, ForeignKey, Row, Table } from '../../schema/model.js';
 import type { DeclaredRegistry } from '../../schema/registry.js';
 import { distinct } from '../../support/collections.js';
 import { type ColumnContext, scopeOf } from '../../values/core/context.js';
-import { idFitting, typeColumnOf } from './guessed-links.js';
+import { idFitting } from './guessed-links.js';
 
 export interface Polymorphic {
   readonly type: Column;
@@ -21,7 +22,10 @@ const POINTING_NAME = /(able|^subject|^target|^entity|^resource|^object|^item|^r
 const MOST_GUESSED_TABLES = 3;
 
 /** The values that the column's type or its CHECKs allow, if they list any. */
-export function listedValues({ table, name, type }: Column): readonly string[] {
+export function listedValues(column: Column): readonly string[] {
+  const { table, name, type } = column;
+  const declared = shapeOf(column)?.literals.filter((literal) => typeof literal === 'string');
+  if (declared?.length) return declared;
   if (type.values) return type.values;
   const checks = table.checks.filter(({ sql }) => sql.includes(name));
   return distinct(checks.flatMap(({ sql }) => [...sql.matchAll(/'([\w:.-]+)'/g)].map(([, text]) => text!)));

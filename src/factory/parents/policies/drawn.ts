@@ -81,20 +81,21 @@ export class DrawnParents extends RealParents {
     draft: Draft,
     key: ForeignKey,
     pool: Pool,
-    options: Pick<PickOptions, 'among' | 'accepts'>,
+    options: Pick<PickOptions, 'among' | 'accepts' | 'mayRepeat'>,
   ): boolean {
     const own = this.pickOptions(draft, key, pool);
     const accepts: PickOptions['accepts'] =
       own.accepts && options.accepts
         ? (at) => own.accepts!(at) && options.accepts!(at)
         : (own.accepts ?? options.accepts);
-    const { mayRepeat, narrow, preferred } = own;
+    const { narrow, preferred } = own;
+    const mayRepeat = options.mayRepeat ?? own.mayRepeat;
     return this.tools.picker.pick(draft, key, pool, { mayRepeat, narrow, preferred, among: options.among, accepts });
   }
 
   private pickWithin(draft: Draft, key: ForeignKey, tenants: TenantLinks, tenant: Tenant): boolean {
     const pickIn = (pool: Pool): boolean =>
-      this.pickAmong(draft, key, pool, { among: tenants.within(key, pool, tenant) });
+      this.pickAmong(draft, key, pool, { among: tenants.within(key, pool, tenant), mayRepeat: false });
     const pool = this.candidates(draft, key);
     if (pickIn(pool)) return true;
     if (!pool.isSample) return false;

@@ -8,9 +8,10 @@ import { settleDefault } from '../../row/cells.js';
 import type { Draft } from '../../row/draft.js';
 import { givenFor, recycledFor } from '../../row/foreign-keys.js';
 import { Plan } from '../../row/plan.js';
+import { RowNotes } from '../../row/row-notes.js';
 import type { Ancestry } from '../ancestry/ancestry.js';
 import type { Cycles } from '../cycles.js';
-import { knownParts, linkTo, pointAtItself, unlinkedColumns } from '../key-values.js';
+import { isUsedBySibling, knownParts, linkTo, pointAtItself, unlinkedColumns } from '../key-values.js';
 import { findAncestor } from '../lineage.js';
 import type { ParentMaker, Use } from '../parent-maker.js';
 import type { Picker, PickOptions } from '../picker.js';
@@ -32,6 +33,8 @@ export interface ParentTools {
 }
 
 const FEW_PARENTS = 3;
+/** Parents that a CHECK refuses, before it is taken to forbid those of the row's tenant. */
+const DRAWS_IN_TENANT = 16;
 
 const blankRecipes = new WeakMap<Table, Recipe>();
 
@@ -44,6 +47,7 @@ export abstract class RealParents implements ParentPolicy, Alternatives {
   readonly makesParents = true;
   readonly alternatives = this;
   readonly randomDraws = 3;
+  private readonly loosened = new RowNotes(() => new Set<ForeignKey>());
   private readonly recycledPools = new RecycledPools();
 
   constructor(protected readonly tools: ParentTools) {}
@@ -74,17 +78,18 @@ export abstract class RealParents implements ParentPolicy, Alternatives {
   }
 
   linkEarlierKeys(draft: Draft, column: Column): void {
-    if (draft.table.foreignKeys.length > 1) this.tools.ancestry.tenants?.linkEarlierKeys(draft, column);
+    if (draft.table.foreignKeys.length + draft.plan.looseLinks.length > 1)
+      this.tools.ancestry.tenants?.linkEarlierKeys(draft, column);
   }
 
   link(request: LinkRequest, given: GivenParent | undefined): boolean {
     const { draft, key } = request;
     const { picker, maker } = this.tools;
     const tenants = this.tenantsAround(draft, key);
-    const tenant = tenants?.tenantFor(draft, key);
+    const tenant = this.isLoose(draft, key) ? undefined : tenants?.tenantFor(draft, key);
     const confined = this.confinedPool(request, given, tenant);
     if (confined)
-      return linkAmong(picker, confined, request, given, tenants && this.narrowed(key, confined, tenants, tenant));
+      return linkAmong(picker, confined, request, given, tenants && this.narrowed(request, confined, tenants, tenant));
     const requested = maker.requested(draft, key);
     // A factory of tenants gives way too, or naming a project would not be enough.
     if (tenant && !requested && tenants!.tenancy.isTenant(key.target) && tenants!.linkToTenant(draft, key, tenant))
@@ -118,6 +123,7 @@ export abstract class RealParents implements ParentPolicy, Alternatives {
   newParents(draft: Draft, key: ForeignKey, shape: KeyShape): 'none' | 'only' | 'more' {
     if (givenFor(draft, key) || recycledFor(draft, key.target) || isSelfReference(key)) return 'none';
     if (this.candidates(draft, key).beganEmpty) return 'only';
+    if (this.addsParents && this.isHeldToTenant(draft, key)) return 'none';
     // A join table links the rows that there are, unless tenants rule most pairs out. A one-to-one row is owed a parent.
     const tenants = shape === 'pair' ? this.tenantsAround(draft, key) : undefined;
     const isNarrowed =
@@ -140,6 +146,12 @@ export abstract class RealParents implements ParentPolicy, Alternatives {
 
   widen(key: ForeignKey): boolean {
     return this.tools.pools.readWhole(key.target);
+  }
+
+  loosen(draft: Draft, key: ForeignKey): boolean {
+    if (!this.addsParents || !this.isHeldToTenant(draft, key)) return false;
+    this.loosened.of(draft).add(key);
+    return true;
   }
 
   choiceCount(draft: Draft, key: ForeignKey): number | undefined {
@@ -168,10 +180,35 @@ export abstract class RealParents implements ParentPolicy, Alternatives {
     return hasSeveralParents(draft) || !key.table.foreignKeys.includes(key);
   }
 
+  /** Whether the tenant narrows a key for which no parent would be made: a person, or one that the user has confined. */
+  private isHeldToTenant(draft: Draft, key: ForeignKey): boolean {
+    const tenants = this.isLoose(draft, key) ? undefined : this.tenantsAround(draft, key);
+    const isConfined = isExisting(givenFor(draft, key)) || recycledFor(draft, key.target) !== undefined;
+    const isNarrowed = isConfined
+      ? tenants?.tenancy.binds(key)
+      : !this.makesOptionalParents && tenants?.isPersonKey(key);
+    return isNarrowed === true && tenants!.tenantFor(draft, key) !== undefined;
+  }
+
+  private isLoose(draft: Draft, key: ForeignKey): boolean {
+    if (!draft.isRevised) return false;
+    const isRefused = (column: Column): boolean =>
+      draft.attempt(column) > DRAWS_IN_TENANT &&
+      draft.plan.constraints.checks.some(({ columns }) => columns.includes(column));
+    return this.loosened.find(draft)?.has(key) === true || key.columns.some(isRefused);
+  }
+
   /** The rows that the user confined a key to win over its tenant, if that has none of them. */
-  private narrowed(key: ForeignKey, pool: Pool, tenants: TenantLinks, tenant: Tenant | undefined): PickOptions {
+  private narrowed(
+    { draft, key }: LinkRequest,
+    pool: Pool,
+    tenants: TenantLinks,
+    tenant: Tenant | undefined,
+  ): PickOptions {
     const among = tenant && tenants.tenancy.binds(key) ? tenants.within(key, pool, tenant) : undefined;
-    return among?.entries.length ? { among } : {};
+    const isFree = (at: number): boolean =>
+      !isUsedBySibling(draft, key, (value, i) => pool.same(i, value, pool.value(at, i)));
+    return among?.entries.some(isFree) ? { among } : {};
   }
 
   private linkUnset(request: LinkRequest, tenant: Tenant | undefined): boolean {

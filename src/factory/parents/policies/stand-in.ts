@@ -32,6 +32,7 @@ export function standInParents(): ParentPolicy {
     isAtRoot: () => false,
     requestNew() {},
     widen: () => false,
+    loosen: () => false,
     choiceCount: (draft, key) => picker.choiceCount(draft, key),
     offer: (draft, key, position) => picker.offer(draft, key, position),
   };

@@ -7,7 +7,7 @@ import { entry } from '../../../support/collections.js';
 import { isExisting } from '../../define/existing.js';
 import type { Recipe } from '../../define/recipe.js';
 import type { Draft } from '../../row/draft.js';
-import { givenFor, recycledFor } from '../../row/foreign-keys.js';
+import { givenFor, keysAround, recycledFor } from '../../row/foreign-keys.js';
 import { Plan } from '../../row/plan.js';
 import { hasAncestorIn } from '../lineage.js';
 
@@ -51,8 +51,10 @@ function rankOf(tenancy: Tenancy, draft: Draft, key: ForeignKey): (typeof RANKS)
 }
 
 function sorted(tenancy: Tenancy, draft: Draft): ForeignKey[] {
-  return tenancy
-    .keysOf(draft.table)
+  const loose = draft.plan.looseLinks
+    .flatMap((column) => keysAround(draft, column))
+    .filter((key) => tenancy.binds(key));
+  return [...tenancy.keysOf(draft.table), ...loose]
     .map((key) => ({ key, rank: RANKS.indexOf(rankOf(tenancy, draft, key)) }))
     .sort((a, b) => a.rank - b.rank)
     .map(({ key }) => key);
@@ -70,7 +72,7 @@ export class KeyOrder {
   of(draft: Draft): readonly ForeignKey[] {
     const { tenancy, byPlan } = this;
     const keys = tenancy.keysOf(draft.table);
-    if (keys.length < 2) return keys;
+    if (keys.length < 2 && draft.plan.looseLinks.length === 0) return keys;
     if (!hasPlannedKeys(draft)) return sorted(tenancy, draft);
     return byPlan.get(draft.plan) ?? entry(byPlan, draft.plan, () => sorted(tenancy, draft));
   }

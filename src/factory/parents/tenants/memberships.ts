@@ -1,7 +1,8 @@
 import type { Database } from '../../../database/database.js';
+import { wordsOf } from '../../../inference/draw.js';
 import type { Members } from '../../../inference/tenancy/tenancy.js';
 import { valuesIn } from '../../../schema/keys.js';
-import type { Column, Row } from '../../../schema/model.js';
+import type { Column, Row, Table } from '../../../schema/model.js';
 import { entry, groupBy } from '../../../support/collections.js';
 import type { Draft } from '../../row/draft.js';
 import { pause } from '../../row/pause.js';
@@ -13,12 +14,19 @@ import { type Tenant, tenantWith } from './tenant.js';
 /** A call of this many rows reads every membership, and a smaller one those of the tenants that it meets. */
 const MANY_ROWS = 50;
 
+/** The columns that say, when set, that a member has left. */
+export const departureColumns = ({ columns }: Table): Column[] =>
+  columns.filter(
+    (column) => !column.notNull && /^(deleted|removed|left|revoked|deactivated)_at$/.test(wordsOf(column)),
+  );
+
 /** Who belongs to which tenant, as far as one call has needed to know. */
 export class Memberships {
   /** An entry for each membership, with its person's key. */
   readonly pool: Pool;
   private readonly byTenant = new Map<string, number[]>();
   private readonly columns: readonly Column[];
+  private readonly departures: readonly Column[];
   private widest = 0;
   private isWhole = false;
 
@@ -29,7 +37,8 @@ export class Memberships {
     private readonly expected: () => number,
   ) {
     this.pool = new Pool(members.toPerson.targetColumns);
-    this.columns = [...members.toTenant.columns, ...members.toPerson.columns];
+    this.departures = departureColumns(members.table);
+    this.columns = [...members.toTenant.columns, ...members.toPerson.columns, ...this.departures];
   }
 
   /** The entries of a tenant's members. May pause. */
@@ -66,6 +75,7 @@ export class Memberships {
 
   private add(row: Row): void {
     const { pool } = this;
+    if (valuesIn(row, this.departures).some(Boolean)) return;
     const at = pool.size;
     pool.add(valuesIn(row, this.members.toPerson.columns));
     if (pool.size > at)

@@ -24,8 +24,8 @@ interface Index {
 }
 
 /** Whether the row, or one that it is made for, has two parents that could disagree. If not, no tenant is looked for. */
-export const hasSeveralParents = ({ table, origin }: Draft): boolean =>
-  table.foreignKeys.length > 1 || (origin !== undefined && hasSeveralParents(origin.row));
+export const hasSeveralParents = ({ table, plan, origin }: Draft): boolean =>
+  table.foreignKeys.length + plan.looseLinks.length > 1 || (origin !== undefined && hasSeveralParents(origin.row));
 
 /** Any method may pause. */
 export class TenantLinks {
@@ -62,6 +62,7 @@ export class TenantLinks {
     const group = keyGroup(column);
     if (!group.some((key) => keys.includes(key) || this.isPersonKey(key))) return;
     for (const { columns } of keys) for (const member of columns) draft.own(member);
+    for (const member of draft.plan.looseLinks) draft.own(member);
     for (const key of this.order.of(draft)) {
       if (group.includes(key)) return;
       if (key.columns.some((member) => draft.peek(member) === COMPUTING)) continue;
@@ -74,15 +75,15 @@ export class TenantLinks {
     // A key that shares a column with another that leads to the tenant agrees with it already.
     const overlaps = (other: ForeignKey): boolean =>
       other !== key && other.columns.some((column) => key.columns.includes(column));
-    if (knownParts(draft, key) && (this.isPersonKey(key) || this.tenancy.keysOf(draft.table).some(overlaps)))
-      return undefined;
+    const isPartlySet = knownParts(draft, key)?.includes(undefined);
+    if (isPartlySet && (this.isPersonKey(key) || this.tenancy.keysOf(draft.table).some(overlaps))) return undefined;
     for (const other of this.order.of(draft)) {
       const tenant = other === key ? undefined : this.tenants.ofParent(draft, other);
       if (!tenant) continue;
       for (const column of key.columns) draft.noteRead(column, other.columns.at(-1)!);
       return tenant;
     }
-    return this.inherited(draft);
+    return this.inherited(draft) ?? this.ofRecycled(draft);
   }
 
   /** Points a key straight at the tenant. */
@@ -118,6 +119,23 @@ export class TenantLinks {
       index.widest = Math.max(index.widest, entries.push(index.size));
     }
     return { entries: index.entries.get(text) ?? index.entries.get(undefined) ?? [], widest: index.widest };
+  }
+
+  /** Rows that the row's children must draw from decide its tenant too. */
+  private ofRecycled(draft: Draft): Tenant | undefined {
+    const { recycled, children } = draft.basePlan.recipe;
+    const { registry, scope } = draft.environment;
+    for (const [source, rows] of children.length > 0 ? (recycled ?? []) : []) {
+      const table = registry.table(source);
+      const route = this.tenancy.routesOf(table)[0];
+      if (!route || !rows?.length || draft.table.foreignKeys.some(({ target }) => target.id === table.id)) continue;
+      scope.random.seek(draft.stream('tenant'), draft.seq);
+      const values = valuesIn(scope.random.pick(rows), route.columns);
+      const tenant =
+        values.every((value) => value !== null && value !== undefined) && this.tenants.ofKey(route, values);
+      if (tenant) return tenant;
+    }
+    return undefined;
   }
 
   /** The tenant of the row that this one is made for, or of the nearest above it through `has`. */
