@@ -53,14 +53,19 @@ export async function assertMayFill(database: Database): Promise<void> {
 export async function schemaToFill(
   database: Database,
   exported: Schema,
-  { skip, tenant, members }: Pick<FillOptions, 'skip'> & TenantOptions,
+  { skip, factories, tenant, members }: Pick<FillOptions, 'skip' | 'factories'> & TenantOptions,
 ): Promise<{ schema: Schema<LiveRegistry>; tenancy: Tenancy | undefined }> {
   const live = await database.liveSchema(exported);
   const skipped = tablesIn({ ...live, tables: withParents(live.tables) }, skip, 'skip');
   const targets = new Set(
     live.tables.filter((table) => !skipped.includes(table) && !table.behaviour.notFillable).map(({ id }) => id),
   );
-  const registry = withGuessedLinks(live.registry, ({ id }) => targets.has(id));
+  const recipes = recipesByTable(live, factories);
+  const registry = withGuessedLinks(
+    live.registry,
+    ({ id }) => targets.has(id),
+    ({ id }) => recipes.has(id),
+  );
   return { schema: remodel(live, registry), tenancy: tenancyOf(registry, new Scope({ tenant, members }).tenantNames) };
 }
 

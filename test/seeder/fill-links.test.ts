@@ -56,6 +56,22 @@ onEachDatabase(({ kit, open }) => {
     });
   });
 
+  test('a reply is under the post of the comment that it answers', async () => {
+    const topics = table('topics', { id: id() });
+    const replies = table('replies', {
+      id: id(),
+      topicId: ref(kit, () => topics),
+      parentId: optionalRef(kit, () => replies),
+    });
+    const { db, query } = await open({ topics, replies });
+    await fill(db, { topics, replies }, { counts: { topics: 5 } });
+    const pairs = await query(
+      'select r."topicId" as a, p."topicId" as b from replies r join replies p on p.id = r."parentId"',
+    );
+    expect(pairs.length).toBeGreaterThan(10);
+    expect(pairs.filter(({ a, b }) => a !== b)).toEqual([]);
+  });
+
   describe('keepGoing', () => {
     const broken = table('broken', { id: id(), n: integer().notNull() }, (t) => [
       check('never', sql`${t.n} < 0 and ${t.n} > 0`),

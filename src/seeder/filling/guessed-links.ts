@@ -4,6 +4,7 @@ import { columnCalled, isNamed, typeColumnOf } from '../../inference/table-names
 import { LiveRegistry } from '../../schema/live-registry.js';
 import type { Column, ForeignKey, Table } from '../../schema/model.js';
 import { lazy } from '../../support/collections.js';
+import { inSamePlace } from './trees.js';
 
 /** What may stand before a table's name in a link to it. Anything else, as in `stripe_customer_id`, is another system's. */
 const ROLE =
@@ -56,16 +57,16 @@ function guessKey(column: Column, targets: readonly Table[]): ForeignKey[] {
   const target = isTree ? table : (named(stem) ?? named(stem.replace(ROLE, '')));
   // In `orders`, `order_id` is the row's own number.
   if (!target || (target === table && (column.notNull || !ROLE.test(`${stem}_`)))) return [];
-  const key = keyThrough(column, target)!;
-  guessedKeys.add(key);
-  return [key];
+  return [keyThrough(column, target)!];
 }
 
 /** The same tables with those links. `isTarget` says which tables a link may lead to. */
 export function withGuessedLinks(
-  { declared, catalog, realName }: LiveRegistry,
+  live: LiveRegistry,
   isTarget: (table: Table) => boolean,
+  hasFactory: (table: Table) => boolean,
 ): LiveRegistry {
+  const { declared, catalog, realName } = live;
   const targets = lazy(() => registry.tables.filter(isTarget));
   const registry: LiveRegistry = new LiveRegistry(declared, catalog, realName, (table, keys) => {
     const linksOn = (column: Column): ForeignKey[] => keys.filter(({ columns }) => columns.includes(column));
@@ -76,7 +77,14 @@ export function withGuessedLinks(
       typeColumnOf(column!) !== undefined &&
       !isNamed(target, wordsOf(column!).slice(0, -3));
     const loose = table.columns.filter((column) => linksOn(column).length === 0);
-    return [...keys.filter((key) => !isPolymorphic(key)), ...loose.flatMap((column) => guessKey(column, targets()))];
+    const guessed = loose.flatMap((column) => guessKey(column, targets()));
+    const all = [...keys.filter((key) => !isPolymorphic(key)), ...guessed];
+    return all.map((key) => {
+      // A factory may name the parent and leave the rest, which only the declared key allows.
+      const own = hasFactory(table) ? key : inSamePlace(key, all, live);
+      if (guessed.includes(key)) guessedKeys.add(own);
+      return own;
+    });
   });
   return registry;
 }
