@@ -7,11 +7,12 @@ import { type Clone, closing, MOST_TEMPLATES, type Template } from '../clones/cl
 import { Connection } from '../connection/connection.js';
 import { type Client, type Credentials, type KnownDriver, openClient } from '../connection/drivers.js';
 import { captureBaseline } from './baseline.js';
+import { copySettings } from './database-settings.js';
 import { LOCK_SPACE, LOCKS } from './transaction.js';
 
 const TEST_CONNECTIONS = 10;
 /** Part of a template's name. Raise it when those that an earlier release built cannot be trusted. */
-const TEMPLATE_VERSION = 2;
+const TEMPLATE_VERSION = 3;
 
 /** A name ends in its own checksum. That marks a database as furrow's from the moment it exists, which a comment could not. */
 function signed(stem: string): string {
@@ -118,6 +119,8 @@ export async function cloneOnServer(
       // It gets its name only once it is whole, so a half-built one is never taken for a template.
       await create(admin, name);
       await closing(await openClient(drivers, own, { connections: 4 }), (client) => build(client, name, template));
+      // Postgres copies no database that has a connection, and a database browser opens one to each that it may.
+      await admin.run(`alter database ${name} allow_connections false`);
       await admin.run(`alter database ${name} rename to ${templateName}`).catch(async (error: unknown) => {
         // The lock does not reach a run that connects through another database.
         if (!(await hasTemplate())) throw error;
@@ -125,6 +128,7 @@ export async function cloneOnServer(
       });
     }
     await create(admin, name, templateName);
+    await copySettings(admin, templateName, name);
     await admin.run(`select pg_advisory_unlock(${LOCK_SPACE}, ${LOCKS.template})`);
 
     clients.push(await openClient(drivers, own, { connections: TEST_CONNECTIONS }), await openClient(drivers, own));
