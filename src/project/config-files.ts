@@ -30,7 +30,7 @@ function findIn(folder: string, names: readonly string[]): string | undefined {
 }
 
 /** A folder and those above it, as far as the repository's root. */
-function upFrom(folder: string): string[] {
+export function upFrom(folder: string): string[] {
   const isTop = dirname(folder) === folder || statSync(join(folder, '.git'), { throwIfNoEntry: false })?.isDirectory();
   return isTop ? [folder] : [folder, ...upFrom(dirname(folder))];
 }

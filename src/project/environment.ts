@@ -7,6 +7,7 @@ import { distinct } from '../support/collections.js';
 import { probeConfig, type Variables } from './config-probe.js';
 import { connectionFault, type DrizzleConfig } from './drizzle-config.js';
 import { findSchemaFiles } from './schema-files.js';
+import { workspaceRoot } from './workspace.js';
 
 export interface Environment {
   readonly folder: string;
@@ -40,7 +41,8 @@ const where = (variables: Variables, test: (name: string) => boolean): Variables
 
 /** What the files that drizzle-kit does not read would add or change. A variable that is already set stays. */
 function extraVariables(folder: string, others: readonly string[], kit: Variables): Variables {
-  const files = distinct([folder, ...others]).flatMap((one) => [join(one, '.env.local'), join(one, '.env')]);
+  const folders = distinct([folder, ...others, workspaceRoot(folder) ?? folder]);
+  const files = folders.flatMap((one) => [join(one, '.env.local'), join(one, '.env')]);
   const [local, ...rest] = files.map(readEnvFile);
   const all: Variables = Object.assign({}, ...rest.toReversed(), kit, local);
   return where(all, (name) => process.env[name] === undefined && all[name] !== kit[name]);

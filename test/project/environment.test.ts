@@ -74,3 +74,28 @@ test('from a folder below it, the configuration has its own .env and its own rel
   const { file, short } = await load(files, { from: 'web' });
   expect([file, short(process.cwd())]).toEqual(['data/a.db', 'web']);
 });
+
+const NPM_WORKSPACE = { 'package.json': '{ "type": "module", "workspaces": ["packages/*"] }' };
+const inPackage = (files) => {
+  const own = { 'packages/db/drizzle.config.ts': PLAIN, 'packages/db/schema.ts': '' };
+  return load({ ...own, '.env': 'APP_DB=root.db\nAPP_KEY=root', ...files }, { from: 'packages/db' });
+};
+
+test.each([
+  ['package.json', NPM_WORKSPACE],
+  ['pnpm-workspace.yaml', { 'pnpm-workspace.yaml': 'packages: [packages/*]' }],
+])('a package has the .env of the root whose %s lists packages', async (_, files) => {
+  expect((await inPackage(files)).file).toBe('packages/db/root.db');
+});
+
+test("a package's own .env comes before the root's", async () => {
+  const { file } = await inPackage({ ...NPM_WORKSPACE, 'packages/db/.env': 'APP_DB=own.db' });
+  expect([file, process.env.APP_KEY]).toEqual(['packages/db/own.db', 'root']);
+});
+
+test.each([
+  ['is no workspace', {}],
+  ['is outside the repository', { ...NPM_WORKSPACE, 'packages/db/.git/HEAD': '' }],
+])('the .env of a folder above that %s is not read', async (_, files) => {
+  await expect(inPackage(files)).rejects.toThrow('dbCredentials has no url');
+});
