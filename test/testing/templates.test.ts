@@ -41,3 +41,9 @@ test('what a migration sets for its database, or for a role in it, holds in the 
   );
   expect(rows).toEqual([{ path: '"$user", public, "a, ""b"""', style: 'ISO, DMY', zone: 'Asia/Tokyo' }]);
 });
+
+test('a test database on pglite has the extensions that its migrations create', async () => {
+  const { db } = await open({ driver: 'pglite' }, ['create extension citext', 'create extension "uuid-ossp"']);
+  const { rows } = await db.execute(sql`select 'A'::citext = 'a' as same, length(uuid_generate_v4()::text) as length`);
+  expect(rows).toEqual([{ same: true, length: 36 }]);
+});

@@ -5,6 +5,7 @@ import { FurrowError, messageOf } from '../../support/errors.js';
 import { importByName } from '../../support/imports.js';
 import type { DrizzleDatabase, Driver } from './connection.js';
 import { translate } from './failures.js';
+import { pgliteExtensions } from './pglite-extensions.js';
 
 const CONNECT_TIMEOUT = 10_000;
 /** Long enough for a reader to outwait another process's commit. */
@@ -105,8 +106,12 @@ const DRIVERS: Record<KnownDriver, DriverEntry> = {
   pglite: {
     package: '@electric-sql/pglite',
     drizzle: 'pglite',
-    open: ({ PGlite }, { url }, { from }) =>
-      PGlite.create({ dataDir: url && url !== ':memory:' ? filePath(url) : undefined, loadDataDir: from }),
+    open: async ({ PGlite }, { url }, { from }) =>
+      PGlite.create({
+        dataDir: url && url !== ':memory:' ? filePath(url) : undefined,
+        loadDataDir: from,
+        extensions: await pgliteExtensions(),
+      }),
     close: (pglite) => pglite.close(),
   },
   'better-sqlite3': {
