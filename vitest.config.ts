@@ -14,7 +14,11 @@ const FURROW = [
   { find: /^furrow\/vitest$/, replacement: source('testing/vitest.ts') },
   { find: /^furrow\/(\w+)$/, replacement: source('$1/index.ts') },
 ];
-const DRIZZLE_1 = { find: /^drizzle-orm(?=\/|$)/, replacement: 'drizzle-orm-v1' };
+/** package.json installs each of these versions as `drizzle-orm-<name>`. */
+const withDrizzle = (name: string): typeof FURROW => [
+  ...FURROW,
+  { find: /^drizzle-orm(?=\/|$)/, replacement: `drizzle-orm-${name}` },
+];
 
 const BEHAVIOUR = {
   include: [
@@ -32,6 +36,14 @@ const PORTABLE = {
     'test/seeder/{fill,run,rows,reset,upserts}.test.ts',
     'test/factory/parents.test.ts',
     'test/testing/rollback.test.ts',
+  ],
+};
+/** The part in which versions of Drizzle differ most: reading a schema, encoding values, and transactions. */
+const VERSIONS = {
+  include: [
+    'test/database/values.test.ts',
+    'test/database/transaction/calls.test.ts',
+    'test/seeder/fill-links.test.ts',
   ],
 };
 
@@ -68,9 +80,10 @@ export default defineConfig({
       project('main', EVERYDAY, MAIN_DRIVERS),
       project('test-databases', TEST_DATABASES, MAIN_DRIVERS),
       project('d1', { include: ['test/**/*.d1.ts'] }, 'better-sqlite3'),
-      project('drizzle-1', BEHAVIOUR, MAIN_DRIVERS, [...FURROW, DRIZZLE_1]),
+      project('drizzle-1', BEHAVIOUR, MAIN_DRIVERS, withDrizzle('v1')),
       project('drivers', PORTABLE, OTHER_DRIVERS),
-      project('drivers-drizzle-1', PORTABLE, OTHER_DRIVERS, [...FURROW, DRIZZLE_1]),
+      project('drivers-drizzle-1', PORTABLE, OTHER_DRIVERS, withDrizzle('v1')),
+      ...['oldest', 'rc2', 'rc4'].map((name) => project(`drizzle-${name}`, VERSIONS, MAIN_DRIVERS, withDrizzle(name))),
     ],
   },
 });

@@ -4,6 +4,7 @@ import { defaultFromSql } from './column-default.js';
 import { readColumnType } from './column-type.js';
 import type { Dialect } from './dialect.js';
 import { DIALECTS, SUPPORTED } from './dialects.js';
+import { assertSupportedDrizzle } from './drizzle-version.js';
 import { internal, type Internal, isSql, kindsOf, sqlText } from './internals.js';
 import type { Behaviour, Check, Column, ColumnDefault, DrizzleTable, ForeignKey, Table, UniqueKey } from './model.js';
 
@@ -114,6 +115,7 @@ export function readConstraints(table: Table, lookup: Pick<TableLookup, 'table'>
 
 /** Keys are read on first use: while modules still load, a table may refer to one that is not defined yet. */
 export function readTable(source: DrizzleTable, lookup: TableLookup): Table {
+  assertSupportedDrizzle();
   const dialect = dialectOf(source);
   const name: string = internal(source, 'OriginalName');
   const schema: string | undefined = internal(source, 'Schema');

@@ -112,8 +112,8 @@ export const COLUMN_TYPES = {
     blobJson: [sqlite.blob({ mode: 'json' }), json],
     blobBigint: [sqlite.blob({ mode: 'bigint' }), bigint],
     numeric: [sqlite.numeric(), small.map((value) => String(value / 100))],
-    numericNumber: [sqlite.numeric({ mode: 'number' }), small],
-    numericBigint: [sqlite.numeric({ mode: 'bigint' }), small.map(BigInt)],
+    numericNumber: [sqlite.numeric('', { mode: 'number' }), small],
+    numericBigint: [sqlite.numeric('', { mode: 'bigint' }), small.map(BigInt)],
   }),
 };
 

@@ -133,7 +133,7 @@ export class Connection {
   /** Turns a value that is not null into what the driver is given. A custom type may answer with `sql`. */
   encoder({ drizzle }: Column): (value: unknown) => unknown {
     const column: Internal = drizzle;
-    const normalize = this.db.dialect.codecs?.codecsOf(column).normalizeParam;
+    const normalize = this.db.dialect.codecs?.get(column, 'normalizeParam');
     if (!normalize) return (value) => column.mapToDriverValue(value);
     return (value) => {
       const mapped = column.mapToDriverValue(value);

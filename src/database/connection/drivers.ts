@@ -1,5 +1,6 @@
 // Opens a database through whichever driver the project has installed.
 import { createRequire } from 'node:module';
+import { assertSupportedDrizzle } from '../../schema/drizzle-version.js';
 import type { Internal } from '../../schema/internals.js';
 import { FurrowError, messageOf } from '../../support/errors.js';
 import { importByName } from '../../support/imports.js';
@@ -188,6 +189,7 @@ export async function openClient(
   credentials: Credentials,
   options: ClientOptions = {},
 ): Promise<Client> {
+  assertSupportedDrizzle();
   for (const driver of drivers) {
     const entry = DRIVERS[driver];
     const module = await loadIfInstalled(entry.package);
