@@ -1,3 +1,4 @@
+import { isBuiltin } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import { defineConfig, type TestProjectInlineConfiguration } from 'vitest/config';
 
@@ -46,6 +47,15 @@ const VERSIONS = {
     'test/seeder/fill-links.test.ts',
   ],
 };
+const NODE_SQLITE = {
+  include: [
+    ...VERSIONS.include,
+    'test/database/reset/sqlite.test.ts',
+    'test/database/transaction/{busy-file,endings}.test.ts',
+    'test/testing/rollback.test.ts',
+    'test/**/*.driver.ts',
+  ],
+};
 
 /** The suites of test/testing that have their own matrix, of drivers or of whole vitest runs. */
 const OWN_MATRIX = /(a test database on (postgres\.js|pglite|libsql)|a shuffled vitest project) /;
@@ -83,6 +93,7 @@ export default defineConfig({
       project('drizzle-1', BEHAVIOUR, MAIN_DRIVERS, withDrizzle('v1')),
       project('drivers', PORTABLE, OTHER_DRIVERS),
       project('drivers-drizzle-1', PORTABLE, OTHER_DRIVERS, withDrizzle('v1')),
+      ...(isBuiltin('node:sqlite') ? [project('node-sqlite', NODE_SQLITE, 'node:sqlite', withDrizzle('v1'))] : []),
       ...['oldest', 'rc2', 'rc4'].map((name) => project(`drizzle-${name}`, VERSIONS, MAIN_DRIVERS, withDrizzle(name))),
     ],
   },

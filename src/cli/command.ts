@@ -96,7 +96,7 @@ export async function withDatabase<T>(
   const open = await openProject(project, ifMissing);
   const { driver, native } = open.client;
   // On Ctrl-C, closing the file undoes the open transaction at once. A server does so when the connection ends.
-  const closeFile = (): void => void (driver === 'better-sqlite3' && native.close());
+  const closeFile = (): void => void (['better-sqlite3', 'node:sqlite'].includes(driver) && native.close());
   process.once('exit', closeFile);
   try {
     return await work(open);

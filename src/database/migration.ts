@@ -2,7 +2,7 @@ import { driverError, FurrowError, messageOf } from '../support/errors.js';
 import { type Client, type KnownDriver, loadMigrator } from './connection/drivers.js';
 import { translate } from './connection/failures.js';
 import { migrateInProcess, migrateServer } from './postgres/migration.js';
-import { migrateBetterSqlite, migrateLibsql } from './sqlite/migration.js';
+import { migrateSynchronously, migrateLibsql } from './sqlite/migration.js';
 
 export interface MigrationConfig {
   readonly migrationsFolder: string;
@@ -17,7 +17,8 @@ const RUNNERS: Record<KnownDriver, (client: Client, migrator: Migrator) => Promi
   pg: migrateServer,
   'postgres.js': migrateServer,
   pglite: migrateInProcess,
-  'better-sqlite3': migrateBetterSqlite,
+  'better-sqlite3': migrateSynchronously,
+  'node:sqlite': migrateSynchronously,
   libsql: migrateLibsql,
 };
 

@@ -67,7 +67,10 @@ export async function ordinaryRole(attributes = '') {
   return role;
 }
 
-const dialectOf = (driver) => (['better-sqlite3', 'libsql'].includes(driver) ? 'sqlite' : 'postgres');
+const dialectOf = (driver) => (/sqlite|libsql/.test(driver) ? 'sqlite' : 'postgres');
+
+/** Whether the driver's own transactions cannot hold an await. */
+export const isSynchronous = (driver) => driver.includes('sqlite');
 
 function helpersFor(client, options) {
   const statements = [];

@@ -1,7 +1,7 @@
 import { checkFactories, defineFactory } from 'furrow';
 import { withRollback } from 'furrow/testing';
 import { describe, expect, test } from 'vitest';
-import { failure, onEachDatabase } from '../support/databases.js';
+import { failure, isSynchronous, onEachDatabase } from '../support/databases.js';
 import { blog } from '../support/kit.js';
 
 onEachDatabase(({ kit, open, driver }) => {
@@ -15,7 +15,7 @@ onEachDatabase(({ kit, open, driver }) => {
       if (fails) throw new Error('undo');
     };
     const insert = (tx) => tx.insert(tags).values({ name });
-    return db.transaction(driver === 'better-sqlite3' ? (tx) => end(insert(tx).run()) : (tx) => insert(tx).then(end));
+    return db.transaction(isSynchronous(driver) ? (tx) => end(insert(tx).run()) : (tx) => insert(tx).then(end));
   };
 
   describe('withRollback', () => {

@@ -18,7 +18,7 @@ export interface DrizzleDatabase {
   transaction: (...args: never[]) => unknown;
 }
 
-export type Driver = 'pg' | 'postgres.js' | 'pglite' | 'better-sqlite3' | 'libsql' | 'other';
+export type Driver = 'pg' | 'postgres.js' | 'pglite' | 'better-sqlite3' | 'libsql' | 'node:sqlite' | 'other';
 
 const DRIVERS: Record<string, Driver> = {
   NodePgSession: 'pg',
@@ -45,7 +45,9 @@ function identify(db: Internal): { syntax: Syntax; driver: Driver } {
       `The ${name} driver has no interactive transactions, so a failed run could not be undone. Connect with ${syntax.driverAdvice}.`,
     );
   }
-  return { syntax, driver: DRIVERS[own] ?? 'other' };
+  // Drizzle gives node:sqlite's session the name of sql.js's.
+  const isNodeSqlite = own === 'SQLJsSession' && clientOf(db).constructor?.name === 'DatabaseSync';
+  return { syntax, driver: isNodeSqlite ? 'node:sqlite' : (DRIVERS[own] ?? 'other') };
 }
 
 /** Finished SQL in the shape of Drizzle's. Its query builder would cost more than the insert itself. */

@@ -50,6 +50,8 @@ export type KnownDriver = Exclude<Driver, 'other'>;
 interface DriverEntry {
   readonly package: string;
   readonly drizzle: string;
+  /** For a driver that is part of a runtime, and cannot be installed: what it takes. */
+  readonly needs?: string;
   open(module: Internal, credentials: Credentials, options: ClientOptions): Internal;
   close(native: Internal): unknown;
   /** For a driver that takes `ssl`: makes it connect. */
@@ -128,6 +130,13 @@ const DRIVERS: Record<KnownDriver, DriverEntry> = {
       createClient({ url: isRemote(url!) || url === ':memory:' ? url : fileUrl(url!), authToken }),
     close: (client) => client.close(),
   },
+  'node:sqlite': {
+    package: 'node:sqlite',
+    drizzle: 'node-sqlite',
+    needs: 'Node 22.16 or later, and Drizzle 1.0',
+    open: ({ DatabaseSync }, { url }) => new DatabaseSync(filePath(url!), { timeout: SQLITE_BUSY_TIMEOUT }),
+    close: (sqlite) => sqlite.isOpen && sqlite.close(),
+  },
 };
 
 export function isInstalled(driver: KnownDriver): boolean {
@@ -179,6 +188,18 @@ async function loadIfInstalled(name: string): Promise<Internal> {
   }
 }
 
+/** The driver's module and Drizzle's for it, if the project has both. */
+async function loadDriver(entry: DriverEntry): Promise<[Internal, Internal] | undefined> {
+  const ofDrizzle = (): Promise<Internal> => importByName(`drizzle-orm/${entry.drizzle}`);
+  if (entry.needs) {
+    // Drizzle's comes first, since Node prints a warning as soon as its own is loaded.
+    const drizzle = await ofDrizzle().catch(() => undefined);
+    return drizzle && [await importByName(entry.package), drizzle];
+  }
+  const module = await loadIfInstalled(entry.package);
+  return module && [module, await ofDrizzle()];
+}
+
 export function loadMigrator(driver: KnownDriver): Promise<{ migrate(db: unknown, config: object): unknown }> {
   return importByName(`drizzle-orm/${DRIVERS[driver].drizzle}/migrator`);
 }
@@ -192,9 +213,9 @@ export async function openClient(
   assertSupportedDrizzle();
   for (const driver of drivers) {
     const entry = DRIVERS[driver];
-    const module = await loadIfInstalled(entry.package);
-    if (!module) continue;
-    const { drizzle } = await importByName<Internal>(`drizzle-orm/${entry.drizzle}`);
+    const loaded = await loadDriver(entry);
+    if (!loaded) continue;
+    const [module, { drizzle }] = loaded;
     try {
       const native = await openNative(entry, module, credentials, options);
       let closing: Promise<void> | undefined;
@@ -209,9 +230,12 @@ export async function openClient(
       throw translate(error, undefined, 'CONNECTION_FAILED');
     }
   }
-  const packages = drivers.map((driver) => DRIVERS[driver].package);
+  const entries = drivers.map((driver) => DRIVERS[driver]);
+  const packages = entries.filter(({ needs }) => !needs).map((entry) => `"${entry.package}"`);
   throw new FurrowError(
     'MISSING_DEPENDENCY',
-    `No driver for this database is installed. Install ${packages.map((name) => `"${name}"`).join(' or ')}.`,
+    packages.length > 0
+      ? `No driver for this database is installed. Install ${packages.join(' or ')}.`
+      : entries.map((entry) => `${entry.package} needs ${entry.needs}.`).join(' '),
   );
 }

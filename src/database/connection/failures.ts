@@ -1,9 +1,11 @@
 import type { Column, Table } from '../../schema/model.js';
 import { clip } from '../../support/arguments.js';
 import { driverError, type ErrorCode, FurrowError, messageOf } from '../../support/errors.js';
+import { sqliteCodeName } from './sqlite-codes.js';
 
 interface DriverError {
   code?: unknown;
+  errcode?: number;
   detail?: string;
   where?: string;
   cause?: unknown;
@@ -58,7 +60,11 @@ const FAILURES: [RegExp, ErrorCode, advice: string][] = [
     'Set values that the policy accepts, or connect as a role that it does not apply to.',
   ],
   [/^(23|SQLITE_CONSTRAINT)/, 'CONSTRAINT_VIOLATION', 'Set values that satisfy it, in the factory or the seeder.'],
-  [/^(22|428C9|54000|SQLITE_(MISMATCH|TOOBIG))|can only bind/, 'INVALID_VALUE', 'Give a value that fits the column.'],
+  [
+    /^(22|428C9|54000|SQLITE_(MISMATCH|TOOBIG))|can only bind|cannot be bound/,
+    'INVALID_VALUE',
+    'Give a value that fits the column.',
+  ],
   [/^(42501|25006|SQLITE_READONLY)/, 'PERMISSION_DENIED', 'Connect as a role that may do this.'],
   [
     LEFT_UNFINISHED,
@@ -71,16 +77,20 @@ const FAILURES: [RegExp, ErrorCode, advice: string][] = [
     'Another connection holds a lock; try again when it is done.',
   ],
   [
-    /^(08|28|3D000|57P0|E(CONN|NOTFOUND|AI_|TIMEDOUT|HOSTUNREACH|NETUNREACH|PIPE|NOENT)|CONNECT|SQLITE_(CANTOPEN|NOTADB))|connection (terminated|error|is not open)|not queryable|timeout expired|SASL|cannot open database|after calling end/i,
+    /^(08|28|3D000|57P0|E(CONN|NOTFOUND|AI_|TIMEDOUT|HOSTUNREACH|NETUNREACH|PIPE|NOENT)|CONNECT|SQLITE_(CANTOPEN|NOTADB))|connection (terminated|error|is not open)|database is not open|not queryable|timeout expired|SASL|cannot open database|after calling end/i,
     'CONNECTION_FAILED',
     'Check that the database is running, and the connection settings.',
   ],
 ];
 
+function codeOf(error: DriverError | undefined): unknown {
+  return error?.errcode === undefined ? error?.code : sqliteCodeName(error.errcode);
+}
+
 function signature(error: unknown): string {
   const inner = driverError(error) as DriverError | undefined;
   // libSQL keeps the extended code on its error's cause.
-  const code = (inner?.cause as DriverError | undefined)?.code ?? inner?.code;
+  const code = (inner?.cause as DriverError | undefined)?.code ?? codeOf(inner);
   return `${String(code ?? '')} ${messageOf(inner)}`;
 }
 
@@ -145,7 +155,7 @@ export function translateCommitFailure(error: unknown): FurrowError {
 /** Explains an error from a user's own code, which may or may not have come from the database. */
 export function fromUserCode(error: unknown): unknown {
   const inner = driverError(error) as DriverError | undefined;
-  const isFromDatabase = inner !== error || /^SQLITE_/.test(String(inner?.code));
+  const isFromDatabase = inner !== error || /^SQLITE_/.test(String(codeOf(inner)));
   if (!isFromDatabase) return error;
   // The transaction around the user's code holds the file, so only another connection can find it locked.
   if (!isBusy(inner)) return translate(error);

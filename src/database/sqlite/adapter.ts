@@ -5,7 +5,7 @@ import { hasRows } from '../queries/reading.js';
 import { readCatalog } from './catalog/reader.js';
 import { isLibsqlFile } from './libsql-file.js';
 import { isProtected, setProtected } from './protection.js';
-import { inTransaction, transaction } from './transaction.js';
+import { holdsTransaction, inTransaction, transaction } from './transaction.js';
 import { wipe } from './wipe.js';
 import { SqliteWriter } from './writer.js';
 
@@ -14,7 +14,7 @@ export const sqlite: Adapter = {
   transaction,
   isInTransaction: inTransaction,
   isHarmedByFailure: isLibsqlFile,
-  isActive: ({ client }) => client.inTransaction !== false && client.closed !== true,
+  isActive: ({ client }) => holdsTransaction(client) !== false && client.closed !== true,
   // A second connection does not wait for ever: it fails as busy.
   waitersFor: () => undefined,
   writer: (connection, options) => new SqliteWriter(connection, options),

@@ -8,6 +8,7 @@ import { Connection } from '../connection/connection.js';
 import { Database } from '../database.js';
 import { type Client, type KnownDriver, openClient } from '../connection/drivers.js';
 import { privateFolder, remove, templateFile } from '../clones/template-files.js';
+import { holdsTransaction } from './transaction.js';
 
 const POLL_INTERVAL = 25;
 
@@ -46,10 +47,11 @@ async function restoreByBackup(client: Client, baseline: string, file: string): 
   });
 }
 
-/** libSQL has no backup, so rows are copied, with triggers out of the way. */
+/** Without better-sqlite3's backup, rows are copied, with triggers out of the way. */
 async function restoreByCopy(shared: Client, baseline: string, file: string): Promise<void> {
+  if (holdsTransaction(shared.native)) shared.native.exec('rollback');
   await waitForWriters(shared);
-  await closing(await openClient(['libsql'], { url: file }), async (client) => {
+  await closing(await openClient([shared.driver], { url: file }), async (client) => {
     const connection = new Connection(client.drizzle());
     const triggers = await connection.query<{ name: string; sql: string }>(
       "select name, sql from sqlite_master where type = 'trigger'",
@@ -73,7 +75,9 @@ async function restoreByCopy(shared: Client, baseline: string, file: string): Pr
       ...triggers.map(({ sql }) => sql),
       'commit',
     ];
-    await connection.attempt(() => client.native.executeMultiple(statements.join(';\n')));
+    await connection.attempt(() =>
+      client.native[client.driver === 'libsql' ? 'executeMultiple' : 'exec'](statements.join(';\n')),
+    );
   });
 }
 
@@ -90,11 +94,11 @@ export async function cloneFile(drivers: readonly KnownDriver[], template: Templ
   for (const copy of [baseline, file]) copyFileSync(source, copy);
   const client = await openClient(drivers, { url: file });
   const isLibsql = client.driver === 'libsql';
-  if (!isLibsql) client.native.pragma('synchronous = off');
+  if (!isLibsql) client.native.exec('pragma synchronous = off');
   return {
     client,
     url: isLibsql ? `file:${file}` : file,
-    restore: () => (isLibsql ? restoreByCopy(client, baseline, file) : restoreByBackup(client, baseline, file)),
+    restore: () => (client.driver === 'better-sqlite3' ? restoreByBackup : restoreByCopy)(client, baseline, file),
     async rewind() {},
     async drop() {
       await client.close();

@@ -5,7 +5,8 @@ import { filePath, isInstalled, isRemote, type KnownDriver } from '../connection
 import { type Connector, IN_MEMORY, NO_URL } from '../connector.js';
 import { cloneFile } from './clones.js';
 
-const DRIVERS: readonly KnownDriver[] = ['better-sqlite3', 'libsql'];
+const DRIVERS: readonly KnownDriver[] = ['better-sqlite3', 'libsql', 'node:sqlite'];
+const TURSO_DRIVERS: readonly KnownDriver[] = ['libsql', ...DRIVERS.filter((driver) => driver !== 'libsql')];
 
 /** drizzle-kit opens a file through libSQL where that is installed, and libSQL reads the path as a URL's. */
 function pathOf(url: string): string {
@@ -30,7 +31,7 @@ export const sqliteConnector: Connector = {
 
   locate({ dialect, credentials: { url, authToken } }, folder) {
     if (url && isRemote(url)) return { drivers: ['libsql'], credentials: { url, authToken } };
-    const drivers = dialect === 'turso' ? DRIVERS.toReversed() : DRIVERS;
+    const drivers = dialect === 'turso' ? TURSO_DRIVERS : DRIVERS;
     if (!url || /^(file:)?:memory:(\?|$)/.test(url)) return { drivers, credentials: IN_MEMORY };
     const path = resolve(folder, pathOf(url));
     return { drivers, credentials: { url: path }, path };

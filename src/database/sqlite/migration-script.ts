@@ -72,7 +72,7 @@ export class MigrationScript {
   /** VACUUM INTO is a backup, and is of no use after the changes that follow it. */
   private async writeCopy(sql: string): Promise<unknown> {
     const { connection } = this;
-    if (connection.driver === 'libsql') return connection.run(sql);
+    if (!connection.client.serialize) return connection.run(sql);
     const [file] = await connection.query<{ path: string }>(`select ${sql.replace(/^[^]*?\binto\b/i, '')} as path`);
     return writeFileSync(file!.path, connection.client.serialize(), { flag: 'wx' });
   }

@@ -39,8 +39,8 @@ function intercepted(client: Client, methods: Record<string | symbol, unknown>):
  */
 type Transaction = (client: Client, work: (connection: Connection) => Promise<string[]>) => Promise<string[]>;
 
-const betterSqliteTransaction: Transaction = (client, work) => {
-  client.native.pragma('foreign_keys = off');
+const synchronousTransaction: Transaction = (client, work) => {
+  client.native.exec('pragma foreign_keys = off');
   return Database.of(client.drizzle()).transaction(({ connection }) => work(connection), { lock: true });
 };
 
@@ -106,9 +106,12 @@ function pendingSteps(client: Client, migrator: Migrator): Step[] {
         isRaw = true;
         return statement;
       },
+      setReturnArrays: (on: boolean) => void (isRaw = on),
+      setReadBigInts() {},
       all(...args: unknown[]) {
-        for (const step of held.splice(0)) if (!isBracket(step.sql)) native.prepare(step.sql).run(step.args);
-        return native.prepare(sql).raw(isRaw).all(args);
+        for (const step of held.splice(0)) if (!isBracket(step.sql)) native.prepare(step.sql).run(...step.args);
+        const rows: object[] = native.prepare(sql).all(...args);
+        return isRaw ? rows.map((row) => Object.values(row)) : rows;
       },
     };
     return statement;
@@ -117,8 +120,8 @@ function pendingSteps(client: Client, migrator: Migrator): Step[] {
   return held;
 }
 
-export function migrateBetterSqlite(client: Client, migrator: Migrator): Promise<void> {
-  return migrateFile(client, betterSqliteTransaction, (script) => script.run(pendingSteps(client, migrator)));
+export function migrateSynchronously(client: Client, migrator: Migrator): Promise<void> {
+  return migrateFile(client, synchronousTransaction, (script) => script.run(pendingSteps(client, migrator)));
 }
 
 export async function migrateLibsql(client: Client, migrator: Migrator): Promise<void> {

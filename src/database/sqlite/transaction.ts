@@ -29,7 +29,7 @@ async function whenFree<T>(attempt: () => Promise<T>, hasBegun: () => boolean, p
 }
 
 function beginWithoutBlocking(client: Internal): void {
-  const timeout = client.pragma('busy_timeout', { simple: true });
+  const timeout = client.prepare('pragma busy_timeout').get().timeout;
   client.exec('pragma busy_timeout = 0');
   try {
     client.exec('begin immediate');
@@ -38,8 +38,14 @@ function beginWithoutBlocking(client: Internal): void {
   }
 }
 
+/** Nothing where the driver does not say. */
+export function holdsTransaction(client: Internal): boolean | undefined {
+  // node:sqlite has its own word, and throws if asked once it is closed.
+  return client.isOpen === false ? false : (client.inTransaction ?? client.isTransaction);
+}
+
 export function inTransaction(connection: Connection): boolean {
-  return connection.isDrizzleTransaction || connection.client.inTransaction === true;
+  return connection.isDrizzleTransaction || holdsTransaction(connection.client) === true;
 }
 
 export function transaction<T>(
@@ -69,7 +75,7 @@ export function transaction<T>(
 
   // A synchronous driver's own transaction ends at the callback's first await.
   const beginAndRun = async (): Promise<T> => {
-    if (connection.driver === 'better-sqlite3') await connection.attempt(() => beginWithoutBlocking(client));
+    if (connection.driver !== 'other') await connection.attempt(() => beginWithoutBlocking(client));
     else await connection.run('begin immediate');
     return conclude(
       () => body(connection),

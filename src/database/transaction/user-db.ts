@@ -6,6 +6,7 @@ import { Connection, type DrizzleDatabase } from '../connection/connection.js';
 import { endingIn } from './endings.js';
 import { interceptedMethods, withSession } from './interception.js';
 import { setOwner, transactionFor } from './joining.js';
+import { nestSynchronously } from './synchronous-nesting.js';
 import type { Transaction } from './transaction.js';
 
 export interface UserStatements {
@@ -19,9 +20,9 @@ export interface UserStatements {
 
 export function createUserDb(owner: Transaction, statements: UserStatements): DrizzleDatabase {
   const base: Internal = owner.setting.db;
-  const { lexicon } = new Connection(base).dialect;
+  const { dialect, driver } = new Connection(base);
   const admit = (text: string): Transaction => {
-    const ending = endingIn(text, lexicon);
+    const ending = endingIn(text, dialect.lexicon);
     if (ending === undefined) return transactionFor(db)!;
     throw invalid(
       `"${ending}" would end the transaction that furrow has open. Leave it out, or use db.transaction(), which nests.`,
@@ -40,7 +41,10 @@ export function createUserDb(owner: Transaction, statements: UserStatements): Dr
   const isSynchronous = base.resultKind === 'sync';
   const db: Internal = withSession(base, interceptedMethods(base, isSynchronous ? sendNow : sendInTurn));
   db.transaction = isSynchronous
-    ? (...args: unknown[]) => sendNow('', () => base.transaction.apply(db, args))
+    ? (work: (tx: unknown) => unknown, config: unknown) =>
+        sendNow('', () =>
+          driver === 'node:sqlite' ? nestSynchronously(db, work) : base.transaction.call(db, work, config),
+        )
     : async (work: (tx: DrizzleDatabase) => Promise<unknown>) => statements.nest(db, work);
   setOwner(db, owner);
   return db;

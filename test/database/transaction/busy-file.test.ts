@@ -1,5 +1,4 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import Sqlite from 'better-sqlite3';
 import { defineFactory, defineSeeder, reset, runSeeders } from 'furrow';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { openClient } from '../../../src/database/connection/drivers.js';
@@ -14,7 +13,7 @@ onEachDatabase(({ kit, open, driver }) => {
   async function hold(url, statements) {
     const { native, close } = await openClient([driver], { url });
     onTestFinished(close);
-    if (native instanceof Sqlite) return (native.exec(statements), () => native.exec('commit'));
+    if (driver !== 'libsql') return (native.exec(statements), () => native.exec('commit'));
     const tx = await native.transaction('deferred');
     await tx.executeMultiple(`commit; ${statements}`);
     return () => tx.commit();

@@ -4,7 +4,14 @@ import { drizzle as proxy } from 'drizzle-orm/pg-proxy';
 import { defineFactory } from 'furrow';
 import pg from 'pg';
 import { expect, onTestFinished, test } from 'vitest';
-import { connect, distinctCount, emptyDatabase, failure, onEachDatabase } from '../../support/databases.js';
+import {
+  connect,
+  distinctCount,
+  emptyDatabase,
+  failure,
+  isSynchronous,
+  onEachDatabase,
+} from '../../support/databases.js';
 import { blog, KITS } from '../../support/kit.js';
 import { freePort } from '../../support/postgres-server.js';
 
@@ -15,7 +22,7 @@ onEachDatabase(({ kit, open, driver, dialect }) => {
 
   /** better-sqlite3's own transactions cannot hold an await. */
   async function inTransaction({ db, exec }, work) {
-    if (driver !== 'better-sqlite3') return db.transaction(work);
+    if (!isSynchronous(driver)) return db.transaction(work);
     await exec('begin');
     await work(db).then(
       () => exec('commit'),

@@ -5,7 +5,7 @@ import { defineFactory, defineSeeder, runSeeders } from 'furrow';
 import { withRollback } from 'furrow/testing';
 import pg from 'pg';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { failure, onEachDatabase } from '../../support/databases.js';
+import { failure, isSynchronous, onEachDatabase } from '../../support/databases.js';
 import { blog } from '../../support/kit.js';
 
 const ignore = () => {};
@@ -137,7 +137,7 @@ onEachDatabase(({ kit, open, driver, dialect }) => {
     await failure(async () => kept.query.users.findMany(), 'TRANSACTION_ENDED');
   });
 
-  if (driver !== 'better-sqlite3') {
+  if (!isSynchronous(driver)) {
     test("a seeder's own query is not undone with a call that fails beside it", async () => {
       const { db, count } = await open(schema);
       const slowOrphan = orphan.beforeCreate(() => sleep(30));
@@ -157,7 +157,7 @@ onEachDatabase(({ kit, open, driver, dialect }) => {
     });
   }
 
-  if (driver !== 'better-sqlite3') {
+  if (!isSynchronous(driver)) {
     test('rows that a nested transaction rolled back are not reported', async () => {
       const { db } = await open(schema);
       const { seeders } = await seed(db, async (context) => {

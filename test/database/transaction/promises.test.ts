@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { defineFactory, defineSeeder, runSeeders } from 'furrow';
 import { withRollback } from 'furrow/testing';
 import { describe, expect, test } from 'vitest';
-import { failure, onEachDatabase } from '../../support/databases.js';
+import { failure, isSynchronous, onEachDatabase } from '../../support/databases.js';
 import { blog } from '../../support/kit.js';
 
 onEachDatabase(({ kit, open, driver }) => {
@@ -16,7 +16,7 @@ onEachDatabase(({ kit, open, driver }) => {
     ['by itself', (db, work) => work(db)],
     ['in a seeder', seed],
     ['in withRollback', withRollback],
-    ...(driver === 'better-sqlite3' ? [] : [["in the application's transaction", (db, work) => db.transaction(work)]]),
+    ...(isSynchronous(driver) ? [] : [["in the application's transaction", (db, work) => db.transaction(work)]]),
   ])('%s', (_, within) => {
     test('a promise on a column may use the database, in a layer, a parent or a child', async () => {
       const { db } = await open(schema);
