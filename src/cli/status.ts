@@ -1,8 +1,9 @@
 import { schemaToFill, tenantFields } from '../seeder/fill.js';
 import { Option } from 'commander';
+import type { Database } from '../database/database.js';
 import type { Project } from '../project/project.js';
 import { loadSchemaFiles } from '../project/schema-files.js';
-import { readSchema } from '../schema/registry.js';
+import { readSchema, type Schema } from '../schema/registry.js';
 import { orderTables } from '../schema/graph.js';
 import { orderSeeders } from '../seeder/order.js';
 import { environmentOf } from '../seeder/run-options.js';
@@ -33,14 +34,28 @@ async function graphOf(project: Project): Promise<string> {
   ].join('\n');
 }
 
+/** Null for a table that the database lacks. */
+async function countsOf(database: Database, { tables }: Schema): Promise<Record<string, number | null>> {
+  const counts: Record<string, number | null> = {};
+  for (const table of orderTables(tables).order)
+    counts[table.id] = (await database.exists(table)) ? await database.count(table) : null;
+  return counts;
+}
+
 async function showStatus(project: Project, flags: RunFlags, output: Output): Promise<void> {
   const seeders = await seedersIfAny(project);
-  await withDatabase(project, 'fail', async ({ database, schema, target }) => {
+  await withDatabase(project, 'pretend', async ({ database, schema, target }) => {
     const env = environmentOf(flags);
     const isProtected = await database.isProtected();
-    const tables = await database.countEach(orderTables(schema.tables).order);
+    const tables = await countsOf(database, schema);
     const { tenant, members } = project.config;
-    const plan = await performSeeders(database, seeders, schema, { env, tenant, members, dryRun: true });
+    const plan = await performSeeders(database, seeders, schema, {
+      env,
+      tenant,
+      members,
+      dryRun: true,
+      willMigrate: true,
+    });
     const { tenancy } = await database.undone((inner) => schemaToFill(inner, schema, { tenant, members }));
     const results = plan.seeders.map((seeder) => ({
       ...seeder,
@@ -52,7 +67,10 @@ async function showStatus(project: Project, flags: RunFlags, output: Output): Pr
       statusOf(seeder, true),
       seeder.reason ?? '',
     ]);
-    const tableRows = Object.entries(tables).map(([table, count]) => [table, formatCount(count)]);
+    const tableRows = Object.entries(tables).map(([table, count]) => [
+      table,
+      count === null ? 'not migrated' : formatCount(count),
+    ]);
     output.result(
       {
         ...targetFields(target),
@@ -63,7 +81,7 @@ async function showStatus(project: Project, flags: RunFlags, output: Output): Pr
         tables,
       },
       [
-        `${target?.full ?? 'An in-memory database'}, in ${env}${isProtected ? ', protected' : ''}`,
+        `${target?.full ?? project.location.path ?? 'An in-memory database'}, in ${env}${isProtected ? ', protected' : ''}`,
         '',
         ...(seederRows.length > 0
           ? output.table(['#', 'Seeder', 'Status', ''], seederRows, [0], statusStyle)

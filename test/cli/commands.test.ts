@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { furrow, ROOT, startNode, writeFiles } from '../support/projects.js';
-import { DIALECTS, sampleProject } from '../support/sample-project.js';
+import { DIALECTS, sampleProject, tablesSql } from '../support/sample-project.js';
 
 const RICH_SCHEMAS = {
   postgres: `import { sql } from 'drizzle-orm';
@@ -89,6 +89,16 @@ describe.each(DIALECTS)('on %s', (dialect) => {
       seeders: [{ willRun: false }, { willRun: true }],
     });
     expect((await run('status --graph')).stdout).toBe('flowchart LR\n  n0["users"]\n  n1["posts"]\n  n0 --> n1\n');
+  });
+
+  test('status says which tables are not migrated', async () => {
+    const { run, open } = await sampleProject(dialect);
+    expect(await run('status')).toMatchObject({
+      code: 0,
+      stdout: expect.stringMatching(/users +not migrated\nposts +not migrated/),
+    });
+    await (await open()).exec(tablesSql(dialect)[0]);
+    expect(JSON.parse((await run('status --json')).stdout).tables).toEqual({ users: 0, posts: null });
   });
 
   test('fill needs no factories or seeders', async () => {
