@@ -2,6 +2,7 @@ import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, dirname, relative } from 'node:path';
 import { sourceFiles } from '../project/folders.js';
 import { findUp, shortPath } from '../project/modules.js';
+import { hasMigrations } from '../project/project-database.js';
 import type { Project } from '../project/project.js';
 import { Scaffold } from '../project/scaffold.js';
 import { type CommandSpec, readProject } from './command.js';
@@ -16,12 +17,18 @@ const COMMANDS_BY_LOCK_FILE: Record<string, typeof NPM> = {
   'bun.lockb': BUN,
 };
 
-/** How to seed, in the words of the project's package manager. */
-function seedCommand(project: Project, hasScript: boolean): string {
+/** What to run next, in the words of the project's package manager. */
+function nextSteps(project: Project, hasScript: boolean, configFlag: string): string[] {
   const lockFile = findUp(project.root, Object.keys(COMMANDS_BY_LOCK_FILE));
-  const { run, exec } = lockFile ? COMMANDS_BY_LOCK_FILE[basename(lockFile)]! : NPM;
-  return hasScript ? `${run} seed` : `${exec} furrow seed`;
+  const commands = lockFile ? COMMANDS_BY_LOCK_FILE[basename(lockFile)]! : NPM;
+  const seed = hasScript ? `${commands.run} seed` : `${commands.exec} furrow seed${configFlag}`;
+  const generate = hasMigrations(project.migrations) ? '' : `${commands.exec} drizzle-kit generate${configFlag} && `;
+  // Only npm keeps a script's flags for itself.
+  const migrate = hasScript && commands === NPM ? '-- --migrate' : '--migrate';
+  return [`Next: ${generate}${seed} ${migrate}`, `If the database has its tables already: ${seed}`];
 }
+
+const configFlagOf = (file: string): string => ` --config ${/\s/.test(file) ? `"${file}"` : file}`;
 
 /** Adds the script, keeping the file's own layout. Returns the file if it changed it. */
 function addSeedScript(project: Project, usesFlag: boolean): string | undefined {
@@ -34,7 +41,7 @@ function addSeedScript(project: Project, usesFlag: boolean): string | undefined 
   const isFound = !usesFlag && !config.includes('/');
   manifest.scripts = {
     ...manifest.scripts,
-    seed: isFound ? 'furrow seed' : `furrow seed --config ${/\s/.test(config) ? `"${config}"` : config}`,
+    seed: isFound ? 'furrow seed' : `furrow seed${configFlagOf(config)}`,
   };
   writeFileSync(
     file,
@@ -53,15 +60,16 @@ export const init: CommandSpec = {
     const scaffold = await Scaffold.of(project);
     const hasSeeders = existsSync(project.seeders) && sourceFiles(project.seeders).length > 0;
     for (const folder of [project.seeders, project.factories]) mkdirSync(folder, { recursive: true });
-    const created = (hasSeeders ? [] : await scaffold.seeder(scaffold.firstTable())).map(shortPath);
+    const first = hasSeeders ? [] : await scaffold.seeder(scaffold.firstTable());
+    const created = [first, scaffold.register() ?? []].flat().map(shortPath);
     const manifest = addSeedScript(project, flags.config !== undefined);
     const changed = manifest ? [shortPath(manifest)] : [];
     output.result({ created, changed }, [
       ...created.map((file) => `Created ${file}`),
       ...changed.map((file) => `Added the "seed" script to ${file}`),
-      created.length + changed.length > 0
-        ? `Next: ${seedCommand(project, manifest !== undefined)}`
-        : 'Already set up. Nothing was changed.',
+      ...(created.length + changed.length > 0
+        ? nextSteps(project, manifest !== undefined, flags.config ? configFlagOf(shortPath(project.drizzleConfig)) : '')
+        : ['Already set up. Nothing was changed.']),
     ]);
   },
 };

@@ -38,11 +38,15 @@ export function drizzleOptions(schemaModule: object, casing: string | undefined)
   return { schema: schemaModule, casing, relations: mergedRelations(schemaModule) };
 }
 
-export function assertMigrationsExist({ migrationsFolder }: MigrationConfig): void {
-  if (existsSync(migrationsFolder) && readdirSync(migrationsFolder).length > 0) return;
+export function hasMigrations({ migrationsFolder }: MigrationConfig): boolean {
+  return existsSync(migrationsFolder) && readdirSync(migrationsFolder).length > 0;
+}
+
+export function assertMigrationsExist(migrations: MigrationConfig): void {
+  if (hasMigrations(migrations)) return;
   throw new FurrowError(
     'INVALID_CONFIG',
-    `There are no migrations in ${shortPath(migrationsFolder)}. Run "drizzle-kit generate" first.`,
+    `There are no migrations in ${shortPath(migrations.migrationsFolder)}. Run "drizzle-kit generate" first.`,
   );
 }
 

@@ -1,9 +1,13 @@
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
+import { globSync } from 'glob';
+import { drizzleModuleOf, isInstalled } from '../database/connection/drivers.js';
 import { recipeOf } from '../factory/define/recipe.js';
 import { capitalize, snakeCase } from '../inference/draw.js';
 import { isAboutPeople } from '../inference/subjects.js';
 import { findTable, readSchema, type Schema } from '../schema/registry.js';
+import { QUERIES_BY_RELATIONS } from '../schema/drizzle-version.js';
+import { isRelationsConfig } from '../schema/relations.js';
 import { orderTables } from '../schema/graph.js';
 import type { Table } from '../schema/model.js';
 import { invalid } from '../support/arguments.js';
@@ -24,6 +28,12 @@ const singular = (word: string): string =>
     .replace(/ies$/, 'y')
     .replace(/(ss|sh|ch|x|atus)es$/, '$1')
     .replace(/([^sui])s$/, '$1');
+
+function declaresRegister(folder: string): boolean {
+  return globSync('**/*.{ts,mts,cts}', { cwd: folder, absolute: true, nodir: true, ignore: '**/node_modules/**' }).some(
+    (file) => /declare module ['"]furrow['"]/.test(readFileSync(file, 'utf8')),
+  );
+}
 
 /** Writes factories and seeders from a project's schema. It never overwrites a file. */
 export class Scaffold {
@@ -91,6 +101,39 @@ export class Scaffold {
     return [...created, this.write(file, lines)];
   }
 
+  /** Declares the type of `db`, in a TypeScript project that has not. Returns the file. */
+  register(): string | undefined {
+    const { root, seeders, location } = this.project;
+    const file = join(seeders, '_register.ts');
+    const driver = location.drivers.find(isInstalled);
+    const tsconfig = findUp(root, ['tsconfig.json']);
+    if (!driver || !tsconfig || existsSync(file) || declaresRegister(dirname(tsconfig))) return undefined;
+    const option = QUERIES_BY_RELATIONS ? 'relations' : 'schema';
+    const sources = this.querySources();
+    const names = sources.map((_, i) => `${option}${sources.length > 1 ? i + 1 : ''}`);
+    const value = names.length === 1 ? option : `${option}: { ${names.map((name) => `...${name}`).join(', ')} }`;
+    return this.write(file, [
+      '// Gives `db` its type in seeders, hooks and tests. This file is never run.',
+      "import 'furrow';",
+      `import { drizzle } from '${drizzleModuleOf(driver)}';`,
+      ...sources.map((source, i) => this.importOf(source, names[i]!, file)),
+      '',
+      `export const connect = () => drizzle('', { ${value} });`,
+      '',
+      "declare module 'furrow' {",
+      '  interface Register {',
+      '    db: ReturnType<typeof connect>;',
+      '  }',
+      '}',
+    ]);
+  }
+
+  /** The exports that `db.query` is made from. */
+  private querySources(): Export[] {
+    if (!QUERIES_BY_RELATIONS) return this.project.schemaFiles.map((file) => ({ file, name: '*' }));
+    return [...this.module.origins].filter(([value]) => isRelationsConfig(value)).map(([, origin]) => origin);
+  }
+
   private originOf(table: Table): Export {
     const origin = this.module.origins.get(table.drizzle);
     if (!origin)
@@ -132,7 +175,9 @@ export class Scaffold {
     const specifier = path.replace(/\.([cm]?)[jt]sx?$/, (_, flavour: string) =>
       isBundled && !flavour ? '' : `.${flavour}js`,
     );
-    return `import ${name === 'default' ? local : `{ ${name} }`} from '${specifier.replaceAll("'", "\\'")}';`;
+    const binding = name === local ? name : `${name} as ${local}`;
+    const clause = name === 'default' ? local : name === '*' ? binding : `{ ${binding} }`;
+    return `import ${clause} from '${specifier.replaceAll("'", "\\'")}';`;
   }
 
   private assertNew(file: string): void {

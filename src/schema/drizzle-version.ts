@@ -3,6 +3,9 @@ import { FurrowError } from '../support/errors.js';
 
 const OLDEST_MINOR = 36;
 
+/** Whether `db.query` comes from `drizzle()`'s `relations`, and not from its `schema`. */
+export const QUERIES_BY_RELATIONS = !npmVersion.startsWith('0.');
+
 /** Not every package manager enforces the peer range, and an older Drizzle would fail in some obscure way. */
 export function assertSupportedDrizzle(version: string = npmVersion): void {
   const [major, minor] = version.split('.').map(Number);

@@ -49,7 +49,7 @@ describe.each(DIALECTS)('on %s', (dialect) => {
     const node = (script, ...args) =>
       startNode([join(ROOT, 'node_modules', script), ...args], { cwd, env: { DATABASE_URL: url } }).done;
     expect(JSON.parse((await run('init --json')).stdout)).toEqual({
-      created: ['factories/users.ts', 'seeders/users.ts'],
+      created: ['factories/users.ts', 'seeders/users.ts', 'seeders/_register.ts'],
       changed: ['package.json'],
     });
     expect(JSON.parse(read('package.json')).scripts).toEqual({ seed: 'furrow seed' });
@@ -62,6 +62,14 @@ describe.each(DIALECTS)('on %s', (dialect) => {
     expect(items).not.toMatch(/price|quantity|userId/);
     // The examples in its comments are code too.
     writeFiles(cwd, { 'examples/items.ts': items.replaceAll('  // ', '  ') });
+    writeFiles(cwd, {
+      'examples/hook.ts': `import { userFactory } from '../factories/users.js';
+        userFactory.afterCreate(async (_, { db }) => {
+          await db.query.users.findMany();
+          // @ts-expect-error There is no such table.
+          await db.query.nothing.findMany();
+        });`,
+    });
 
     expect(await node('typescript/bin/tsc')).toEqual({ code: 0, stdout: '', stderr: '' });
     await node('drizzle-kit/bin.cjs', 'push', '--force');

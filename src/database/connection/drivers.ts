@@ -141,7 +141,8 @@ const DRIVERS: Record<KnownDriver, DriverEntry> = {
 
 export function isInstalled(driver: KnownDriver): boolean {
   try {
-    return Boolean(createRequire(import.meta.url).resolve(DRIVERS[driver].package));
+    const { resolve } = createRequire(import.meta.url);
+    return Boolean(resolve(DRIVERS[driver].package) && resolve(drizzleModuleOf(driver)));
   } catch {
     return false;
   }
@@ -200,8 +201,11 @@ async function loadDriver(entry: DriverEntry): Promise<[Internal, Internal] | un
   return module && [module, await ofDrizzle()];
 }
 
+/** Where an application imports `drizzle()` for this driver. */
+export const drizzleModuleOf = (driver: KnownDriver): string => `drizzle-orm/${DRIVERS[driver].drizzle}`;
+
 export function loadMigrator(driver: KnownDriver): Promise<{ migrate(db: unknown, config: object): unknown }> {
-  return importByName(`drizzle-orm/${DRIVERS[driver].drizzle}/migrator`);
+  return importByName(`${drizzleModuleOf(driver)}/migrator`);
 }
 
 /** Through the first of `drivers` that is installed. */

@@ -40,7 +40,7 @@ export function testFirstSteps(installation: () => Installation, { absentDriver 
 
   test('init writes a seeder, its factory and a seed script', async () => {
     const { stdout } = await run('furrow', 'init');
-    expect(stdout).toContain(`Next: ${installation().packageManager} run seed`);
+    expect(stdout).toContain(`generate && ${installation().packageManager} run seed`);
     expect(['factories/users.ts', 'seeders/users.ts'].filter((file) => !existsSync(path(file)))).toEqual([]);
     expect(JSON.parse(readFileSync(path('package.json'), 'utf8')).scripts.seed).toBe('furrow seed');
   });
