@@ -22,6 +22,7 @@ function nextSteps(project: Project, hasScript: boolean, configFlag: string): st
   const lockFile = findUp(project.root, Object.keys(COMMANDS_BY_LOCK_FILE));
   const commands = lockFile ? COMMANDS_BY_LOCK_FILE[basename(lockFile)]! : NPM;
   const seed = hasScript ? `${commands.run} seed` : `${commands.exec} furrow seed${configFlag}`;
+  if (project.location.migrateCommand) return [`Next: ${project.location.migrateCommand} && ${seed}`];
   const generate = hasMigrations(project.migrations) ? '' : `${commands.exec} drizzle-kit generate${configFlag} && `;
   // Only npm keeps a script's flags for itself.
   const migrate = hasScript && commands === NPM ? '-- --migrate' : '--migrate';

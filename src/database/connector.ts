@@ -17,6 +17,10 @@ export interface Location {
   readonly credentials: Credentials;
   /** The absolute path of a database that is a file or a folder. */
   readonly path?: string;
+  /** Why it cannot be opened. Work that does not open it goes on. */
+  readonly fault?: string;
+  /** For a database whose migrations another tool keeps track of: what applies them. */
+  readonly migrateCommand?: string;
 }
 
 /** How the user is shown a database, and asked to name it. */
@@ -38,6 +42,8 @@ export interface Connector {
   readonly drivers: readonly KnownDriver[];
   /** Those that can hold a database in memory, and what to say if none is installed. */
   readonly memory: { readonly drivers: readonly KnownDriver[]; readonly advice: string };
+  /** The values of `driver` in a Drizzle configuration for which `locate` finds a local database instead. */
+  readonly localFor: readonly string[];
   /** The environment variables by which a driver decides where it connects, and whether with TLS. */
   readonly variables: { readonly place: readonly string[]; readonly tls: readonly string[] };
   /** The schema of a table that names none. Nothing where there are no schemas. */

@@ -72,6 +72,7 @@ function isUsable({ dialect, driver }: ConnectionConfig): boolean {
 export function connectionFault(config: ConnectionConfig): string | undefined {
   const connector = connectorNamed(config.dialect);
   if (!connector) return config.credentials.url ? undefined : NO_URL;
+  if (config.driver && connector.localFor.includes(config.driver)) return undefined;
   return isUsable(config)
     ? connector.credentialsFault(config)
     : `the driver "${config.driver}" has no transactions that furrow can use. Pass --url to connect another way.`;

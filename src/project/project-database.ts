@@ -2,7 +2,7 @@ import { existsSync, mkdirSync, readdirSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { Database } from '../database/database.js';
 import { type Client, openClient } from '../database/connection/drivers.js';
-import { IN_MEMORY, type Target } from '../database/connector.js';
+import { IN_MEMORY, type Location, type Target } from '../database/connector.js';
 import { applyMigrations, type MigrationConfig } from '../database/migration.js';
 import { readSchema, type Schema } from '../schema/registry.js';
 import { isRelationsConfig } from '../schema/relations.js';
@@ -14,6 +14,7 @@ import { loadTypesOf } from './types/load-types.js';
 
 /** A project's database, open. */
 export interface ProjectDatabase {
+  readonly location: Location;
   readonly client: Client;
   readonly database: Database;
   readonly schema: Schema;
@@ -50,7 +51,11 @@ export function assertMigrationsExist(migrations: MigrationConfig): void {
   );
 }
 
-export async function migrateProject({ client }: ProjectDatabase, { migrations }: Project): Promise<void> {
+export async function migrateProject({ client, location }: ProjectDatabase, { migrations }: Project): Promise<void> {
+  if (location.migrateCommand) {
+    const message = `This database has its own record of migrations, so furrow applies none. Run "${location.migrateCommand}", and leave out --migrate.`;
+    throw new FurrowError('INVALID_CONFIG', message);
+  }
   assertMigrationsExist(migrations);
   await applyMigrations(client, migrations);
 }
@@ -63,7 +68,8 @@ export async function openProject(project: Project, ifMissing: IfMissing): Promi
   const schema = readSchema(schemaModule);
   loadTypesOf(project.schemaFiles);
   const { connector, location } = project;
-  const { path } = location;
+  const { path, fault } = location;
+  if (fault) throw new FurrowError('INVALID_CONFIG', fault);
   const isMissing = path !== undefined && !existsSync(path);
   if (isMissing && ifMissing === 'fail') {
     throw new FurrowError(
@@ -78,7 +84,14 @@ export async function openProject(project: Project, ifMissing: IfMissing): Promi
   try {
     client = await openClient(location.drivers, credentials, { connections: 4 });
     const database = Database.of(client.drizzle(drizzleOptions(schemaModule, project.casing)));
-    return { client, database, schema, schemaModule, target: await connector.target(location, client, database) };
+    return {
+      location,
+      client,
+      database,
+      schema,
+      schemaModule,
+      target: await connector.target(location, client, database),
+    };
   } catch (error) {
     await client?.close();
     if (error instanceof FurrowError && error.code === 'MISSING_DEPENDENCY') throw error;

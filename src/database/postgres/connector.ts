@@ -20,6 +20,7 @@ export const postgresConnector: Connector = {
     drivers: ['pglite'],
     advice: 'runs Postgres in this process, which takes PGlite. Install "@electric-sql/pglite".',
   },
+  localFor: [],
   variables: {
     place: ['PGHOST', 'PGPORT', 'PGDATABASE', 'PGUSER', 'PGUSERNAME', 'PGOPTIONS'],
     tls: ['PGSSLMODE', 'PGSSL'],

@@ -4,7 +4,9 @@ import { SQLITE } from '../../schema/sqlite/dialect.js';
 import { filePath, isInstalled, isRemote, type KnownDriver } from '../connection/drivers.js';
 import { type Connector, IN_MEMORY, NO_URL } from '../connector.js';
 import { cloneFile } from './clones.js';
+import { locateLocalD1 } from './wrangler.js';
 
+const D1 = 'd1-http';
 const DRIVERS: readonly KnownDriver[] = ['better-sqlite3', 'libsql', 'node:sqlite'];
 const TURSO_DRIVERS: readonly KnownDriver[] = ['libsql', ...DRIVERS.filter((driver) => driver !== 'libsql')];
 
@@ -18,6 +20,7 @@ export const sqliteConnector: Connector = {
   kitNames: ['sqlite', 'turso'],
   drivers: DRIVERS,
   memory: { drivers: DRIVERS, advice: 'runs SQLite in this process. Install "better-sqlite3" or "@libsql/client".' },
+  localFor: [D1],
   variables: { place: [], tls: [] },
   defaultSchema: undefined,
   extensionTables: {},
@@ -29,7 +32,8 @@ export const sqliteConnector: Connector = {
       : undefined;
   },
 
-  locate({ dialect, credentials: { url, authToken } }, folder) {
+  locate({ dialect, driver, credentials: { url, authToken } }, folder) {
+    if (driver === D1) return { drivers: DRIVERS, ...locateLocalD1(folder) };
     if (url && isRemote(url)) return { drivers: ['libsql'], credentials: { url, authToken } };
     const drivers = dialect === 'turso' ? TURSO_DRIVERS : DRIVERS;
     if (!url || /^(file:)?:memory:(\?|$)/.test(url)) return { drivers, credentials: IN_MEMORY };
