@@ -6,6 +6,7 @@ interface Selection {
   include: string[];
   exclude?: string[];
   testNamePattern?: RegExp;
+  setupFiles?: string[];
 }
 
 const source = (path: string): string => fileURLToPath(new URL(`src/${path}`, import.meta.url));
@@ -56,6 +57,10 @@ const NODE_SQLITE = {
     'test/**/*.driver.ts',
   ],
 };
+const NEON = {
+  include: [...VERSIONS.include, 'test/testing/rollback.test.ts', 'test/**/*.driver.ts'],
+  setupFiles: ['test/support/neon-proxy.ts'],
+};
 
 /** The suites of test/testing that have their own matrix, of drivers or of whole vitest runs. */
 const OWN_MATRIX = /(a test database on (postgres\.js|pglite|libsql)|a shuffled vitest project) /;
@@ -74,7 +79,7 @@ function project(name: string, tests: Selection, drivers: string, alias = FURROW
       env: { TEST_DRIVERS: drivers },
       // A worker loads furrow, Drizzle and faker once, and not for every file.
       isolate: false,
-      setupFiles: 'test/support/file-setup.ts',
+      setupFiles: ['test/support/file-setup.ts', ...(tests.setupFiles ?? [])],
       expect: { requireAssertions: true },
       testTimeout: 120_000,
       hookTimeout: 120_000,
@@ -93,6 +98,7 @@ export default defineConfig({
       project('drizzle-1', BEHAVIOUR, MAIN_DRIVERS, withDrizzle('v1')),
       project('drivers', PORTABLE, OTHER_DRIVERS),
       project('drivers-drizzle-1', PORTABLE, OTHER_DRIVERS, withDrizzle('v1')),
+      project('neon', NEON, 'neon', withDrizzle('v1')),
       ...(isBuiltin('node:sqlite') ? [project('node-sqlite', NODE_SQLITE, 'node:sqlite', withDrizzle('v1'))] : []),
       ...['oldest', 'rc2', 'rc4'].map((name) => project(`drizzle-${name}`, VERSIONS, MAIN_DRIVERS, withDrizzle(name))),
     ],

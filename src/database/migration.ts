@@ -16,6 +16,7 @@ export type Migrator = (db: unknown) => unknown;
 const RUNNERS: Record<KnownDriver, (client: Client, migrator: Migrator) => Promise<void>> = {
   pg: migrateServer,
   'postgres.js': migrateServer,
+  neon: migrateServer,
   pglite: migrateInProcess,
   'better-sqlite3': migrateSynchronously,
   'node:sqlite': migrateSynchronously,

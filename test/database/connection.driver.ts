@@ -4,6 +4,8 @@ import { defineFactory, defineSeeder } from 'furrow';
 import { createTestDatabase } from 'furrow/testing';
 import { expect, onTestFinished, test } from 'vitest';
 import { openClient } from '../../src/database/connection/drivers.js';
+import { connectorNamed } from '../../src/database/connectors.js';
+import { Database } from '../../src/database/database.js';
 import { applyMigrations } from '../../src/database/migration.js';
 import { failure, onEachDatabase, temporaryFolder } from '../support/databases.js';
 import { writeFiles } from '../support/projects.js';
@@ -33,6 +35,16 @@ onEachDatabase(({ driver, dialect, kit, open }) => {
     await migrate(first);
     await failure(migrate(first, ["insert into users (email) values ('b')", 'nonsense']), 'MIGRATION_FAILED');
     expect(await query('select email from users')).toEqual([{ email: 'a' }]);
+  });
+
+  test('the command can name the database', async () => {
+    const { url, name } = await open();
+    const client = await openClient([driver], { url });
+    onTestFinished(client.close);
+    const connector = connectorNamed(dialect.replace('postgres', 'postgresql'));
+    expect(await connector.target({ credentials: { url } }, client, Database.of(client.drizzle()))).toMatchObject({
+      short: name,
+    });
   });
 
   test('a violated key is reported as one', async () => {

@@ -18,15 +18,19 @@ export interface DrizzleDatabase {
   transaction: (...args: never[]) => unknown;
 }
 
-export type Driver = 'pg' | 'postgres.js' | 'pglite' | 'better-sqlite3' | 'libsql' | 'node:sqlite' | 'other';
+export type Driver = 'pg' | 'postgres.js' | 'neon' | 'pglite' | 'better-sqlite3' | 'libsql' | 'node:sqlite' | 'other';
 
 const DRIVERS: Record<string, Driver> = {
   NodePgSession: 'pg',
   PostgresJsSession: 'postgres.js',
+  NeonSession: 'neon',
   PgliteSession: 'pglite',
   BetterSQLiteSession: 'better-sqlite3',
   LibSQLSession: 'libsql',
 };
+
+/** Neon's WebSocket driver is `pg` with another socket. */
+export const isLikePg = (driver: Driver): boolean => driver === 'pg' || driver === 'neon';
 
 const SYNTAXES = [postgresSyntax, sqliteSyntax];
 

@@ -70,23 +70,28 @@ function pgSsl(ssl: unknown): unknown {
   return typeof ssl !== 'string' ? ssl : ssl === 'verify-full' ? {} : { rejectUnauthorized: false };
 }
 
+function openPool(pg: Internal, { url, ssl, ...parts }: Credentials, { connections = 1 }: ClientOptions): Internal {
+  return (
+    new pg.Pool({
+      ...(url ? { connectionString: url } : parts),
+      ...(ssl === undefined ? {} : { ssl: pgSsl(ssl) }),
+      max: connections,
+      idleTimeoutMillis: 0,
+      allowExitOnIdle: true,
+      application_name: 'furrow',
+      connectionTimeoutMillis: CONNECT_TIMEOUT,
+    })
+      // A connection that breaks reports to its next query too; unheard, the event would end the process.
+      .on('error', () => {})
+      .on('connect', (client: Internal) => client.on('error', () => {}))
+  );
+}
+
 const DRIVERS: Record<KnownDriver, DriverEntry> = {
   pg: {
     package: 'pg',
     drizzle: 'node-postgres',
-    open: ({ default: pg }, { url, ssl, ...parts }, { connections = 1 }) =>
-      new pg.Pool({
-        ...(url ? { connectionString: url } : parts),
-        ...(ssl === undefined ? {} : { ssl: pgSsl(ssl) }),
-        max: connections,
-        idleTimeoutMillis: 0,
-        allowExitOnIdle: true,
-        application_name: 'furrow',
-        connectionTimeoutMillis: CONNECT_TIMEOUT,
-      })
-        // A connection that breaks reports to its next query too; unheard, the event would end the process.
-        .on('error', () => {})
-        .on('connect', (client: Internal) => client.on('error', () => {})),
+    open: ({ default: pg }, credentials, options) => openPool(pg, credentials, options),
     close: (pool) => pool.end(),
     ping: (pool) => pool.query('select 1'),
   },
@@ -105,6 +110,24 @@ const DRIVERS: Record<KnownDriver, DriverEntry> = {
     },
     close: (sql) => sql.end({ timeout: 1 }),
     ping: (sql) => sql.unsafe('select 1'),
+  },
+  neon: {
+    package: '@neondatabase/serverless',
+    drizzle: 'neon-serverless',
+    async open(neon, credentials, options) {
+      if (!neon.neonConfig.webSocketConstructor && !('WebSocket' in globalThis)) {
+        const ws = await loadIfInstalled('ws');
+        if (!ws)
+          throw new FurrowError(
+            'MISSING_DEPENDENCY',
+            'Before Node 22, Neon\'s driver needs a WebSocket. Install "ws".',
+          );
+        neon.neonConfig.webSocketConstructor = ws.default;
+      }
+      // The WebSocket is what is encrypted, so `ssl` is left out.
+      return openPool(neon, { ...credentials, ssl: undefined }, options);
+    },
+    close: (pool) => pool.end(),
   },
   pglite: {
     package: '@electric-sql/pglite',

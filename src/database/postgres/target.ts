@@ -1,4 +1,5 @@
 // Names a database on a server. The driver is asked where it connects, since each reads a url and `PG*` in its own way.
+import { isLikePg } from '../connection/connection.js';
 import type { Client } from '../connection/drivers.js';
 import type { Target } from '../connector.js';
 
@@ -30,7 +31,7 @@ const USUAL_SOCKET = /^((\/private)?\/tmp|(\/var)?\/run(\/postgresql)?)\/?$/;
 const PROJECT_OPTION = /\b(?:endpoint|project|reference|cluster)=([\w.-]+)/;
 
 function routeOf({ driver, native }: Client): Route {
-  if (driver === 'pg') {
+  if (isLikePg(driver)) {
     // A client does not connect until it is told to.
     const { host, port, user, options } = new native.Client(native.options).connectionParameters;
     return { addresses: [{ host, port }], user, options };

@@ -1,6 +1,6 @@
 import { FurrowError } from '../../support/errors.js';
 import type { TransactionOptions } from '../adapter.js';
-import type { Connection } from '../connection/connection.js';
+import { type Connection, isLikePg } from '../connection/connection.js';
 import { alwaysUndone, inDrizzleTransaction, inSavepoint } from '../transaction/savepoint.js';
 import { withCommitRefused } from './commit-guard.js';
 import { inPgTransaction } from './pg-transaction.js';
@@ -105,7 +105,7 @@ export function transaction<T>(
   if (inTransaction(connection)) return savepoint(connection, body);
   // At a stricter default level, a run that waited for the lock would not see what the one before it wrote.
   const config = lock ? { isolationLevel: 'read committed' } : undefined;
-  if (connection.driver === 'pg') return inPgTransaction(connection, body, config);
+  if (isLikePg(connection.driver)) return inPgTransaction(connection, body, config);
   const verified = async (inner: Connection): Promise<T> => {
     const result = await body(inner);
     // These drivers do not tell whether COMMIT committed. This fails if the transaction is spoiled, or over.
