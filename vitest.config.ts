@@ -57,6 +57,7 @@ const NODE_SQLITE = {
     'test/**/*.driver.ts',
   ],
 };
+const BUN = { include: [...VERSIONS.include, 'test/testing/rollback.test.ts', 'test/**/*.driver.ts'] };
 const NEON = {
   include: [...VERSIONS.include, 'test/testing/rollback.test.ts', 'test/**/*.driver.ts'],
   setupFiles: ['test/support/neon-proxy.ts'],
@@ -99,6 +100,7 @@ export default defineConfig({
       project('drivers', PORTABLE, OTHER_DRIVERS),
       project('drivers-drizzle-1', PORTABLE, OTHER_DRIVERS, withDrizzle('v1')),
       project('neon', NEON, 'neon', withDrizzle('v1')),
+      ...(process.versions.bun ? [project('bun', BUN, 'bun:sqlite,bun:sql', withDrizzle('v1'))] : []),
       ...(isBuiltin('node:sqlite') ? [project('node-sqlite', NODE_SQLITE, 'node:sqlite', withDrizzle('v1'))] : []),
       ...['oldest', 'rc2', 'rc4'].map((name) => project(`drizzle-${name}`, VERSIONS, MAIN_DRIVERS, withDrizzle(name))),
     ],

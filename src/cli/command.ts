@@ -96,7 +96,8 @@ export async function withDatabase<T>(
   const open = await openProject(project, ifMissing);
   const { driver, native } = open.client;
   // On Ctrl-C, closing the file undoes the open transaction at once. A server does so when the connection ends.
-  const closeFile = (): void => void (['better-sqlite3', 'node:sqlite'].includes(driver) && native.close());
+  const closeFile = (): void =>
+    void (['better-sqlite3', 'node:sqlite', 'bun:sqlite'].includes(driver) && native.close());
   process.once('exit', closeFile);
   try {
     return await work(open);

@@ -17,6 +17,8 @@ const RUNNERS: Record<KnownDriver, (client: Client, migrator: Migrator) => Promi
   pg: migrateServer,
   'postgres.js': migrateServer,
   neon: migrateServer,
+  'bun:sql': migrateServer,
+  'bun:sqlite': migrateSynchronously,
   pglite: migrateInProcess,
   'better-sqlite3': migrateSynchronously,
   'node:sqlite': migrateSynchronously,

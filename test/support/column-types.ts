@@ -70,7 +70,10 @@ export const COLUMN_TYPES = {
     timestamp: [pg.timestamp(), date],
     zoned: [pg.timestamp({ withTimezone: true, precision: 0 }), date],
     timestampText: [pg.timestamp({ mode: 'string' }), date.map((value) => value.toISOString())],
-    zonedText: [pg.timestamp({ mode: 'string', withTimezone: true }), date.map((value) => value.toISOString())],
+    // Drizzle cannot read this one through Bun SQL.
+    ...(!process.versions.bun && {
+      zonedText: [pg.timestamp({ mode: 'string', withTimezone: true }), date.map((value) => value.toISOString())],
+    }),
     date: [pg.date({ mode: 'date' }), date],
     dateText: [pg.date(), day],
     time: [pg.time(), date.map((value) => value.toISOString().slice(11, 23))],

@@ -18,12 +18,24 @@ export interface DrizzleDatabase {
   transaction: (...args: never[]) => unknown;
 }
 
-export type Driver = 'pg' | 'postgres.js' | 'neon' | 'pglite' | 'better-sqlite3' | 'libsql' | 'node:sqlite' | 'other';
+export type Driver =
+  | 'pg'
+  | 'postgres.js'
+  | 'neon'
+  | 'bun:sql'
+  | 'pglite'
+  | 'better-sqlite3'
+  | 'libsql'
+  | 'node:sqlite'
+  | 'bun:sqlite'
+  | 'other';
 
 const DRIVERS: Record<string, Driver> = {
   NodePgSession: 'pg',
   PostgresJsSession: 'postgres.js',
   NeonSession: 'neon',
+  BunSQLSession: 'bun:sql',
+  SQLiteBunSession: 'bun:sqlite',
   PgliteSession: 'pglite',
   BetterSQLiteSession: 'better-sqlite3',
   LibSQLSession: 'libsql',
@@ -31,6 +43,9 @@ const DRIVERS: Record<string, Driver> = {
 
 /** Neon's WebSocket driver is `pg` with another socket. */
 export const isLikePg = (driver: Driver): boolean => driver === 'pg' || driver === 'neon';
+
+/** Bun SQL follows the design of postgres.js. */
+export const isLikePostgresJs = (driver: Driver): boolean => driver === 'postgres.js' || driver === 'bun:sql';
 
 const SYNTAXES = [postgresSyntax, sqliteSyntax];
 
@@ -113,7 +128,7 @@ export class Connection {
   /** Whether each transaction gets a connection of its own. */
   get isPool(): boolean {
     const { client } = this;
-    return 'idleCount' in client || (this.driver === 'postgres.js' && !this.isDrizzleTransaction);
+    return 'idleCount' in client || (isLikePostgresJs(this.driver) && !this.isDrizzleTransaction);
   }
 
   get isDrizzleTransaction(): boolean {

@@ -6,11 +6,9 @@ import { FurrowError, messageOf } from '../../support/errors.js';
 import { importByName } from '../../support/imports.js';
 import type { DrizzleDatabase, Driver } from './connection.js';
 import { translate } from './failures.js';
-import { pgliteExtensions } from './pglite-extensions.js';
+import { type DriverEntry, DRIVERS, loadIfInstalled } from './driver-entries.js';
 
-const CONNECT_TIMEOUT = 10_000;
-/** Long enough for a reader to outwait another process's commit. */
-const SQLITE_BUSY_TIMEOUT = 30_000;
+export { filePath, isRemote } from './driver-entries.js';
 
 export interface Credentials {
   readonly url?: string | undefined;
@@ -46,121 +44,6 @@ export interface Client {
 }
 
 export type KnownDriver = Exclude<Driver, 'other'>;
-
-interface DriverEntry {
-  readonly package: string;
-  readonly drizzle: string;
-  /** For a driver that is part of a runtime, and cannot be installed: what it takes. */
-  readonly needs?: string;
-  open(module: Internal, credentials: Credentials, options: ClientOptions): Internal;
-  close(native: Internal): unknown;
-  /** For a driver that takes `ssl`: makes it connect. */
-  ping?(native: Internal): Promise<unknown>;
-}
-
-export const filePath = (url: string): string => url.replace(/^(file|sqlite):(\/\/)?/, '');
-export const isRemote = (url: string): boolean => /^(libsql|https?|wss?):/i.test(url);
-
-/** libSQL takes a file as a URL, in which these characters mean something else. */
-const fileUrl = (url: string): string =>
-  `file:${url === filePath(url) ? url.replace(/[%?#]/g, encodeURIComponent) : filePath(url)}`;
-
-/** drizzle-kit takes libpq's words for `ssl`, and `pg` does not. */
-function pgSsl(ssl: unknown): unknown {
-  return typeof ssl !== 'string' ? ssl : ssl === 'verify-full' ? {} : { rejectUnauthorized: false };
-}
-
-function openPool(pg: Internal, { url, ssl, ...parts }: Credentials, { connections = 1 }: ClientOptions): Internal {
-  return (
-    new pg.Pool({
-      ...(url ? { connectionString: url } : parts),
-      ...(ssl === undefined ? {} : { ssl: pgSsl(ssl) }),
-      max: connections,
-      idleTimeoutMillis: 0,
-      allowExitOnIdle: true,
-      application_name: 'furrow',
-      connectionTimeoutMillis: CONNECT_TIMEOUT,
-    })
-      // A connection that breaks reports to its next query too; unheard, the event would end the process.
-      .on('error', () => {})
-      .on('connect', (client: Internal) => client.on('error', () => {}))
-  );
-}
-
-const DRIVERS: Record<KnownDriver, DriverEntry> = {
-  pg: {
-    package: 'pg',
-    drizzle: 'node-postgres',
-    open: ({ default: pg }, credentials, options) => openPool(pg, credentials, options),
-    close: (pool) => pool.end(),
-    ping: (pool) => pool.query('select 1'),
-  },
-  'postgres.js': {
-    package: 'postgres',
-    drizzle: 'postgres-js',
-    open({ default: postgres }, { url, ...parts }, { connections = 1 }) {
-      const options = {
-        max: connections,
-        max_lifetime: null,
-        connect_timeout: CONNECT_TIMEOUT / 1000,
-        onnotice() {},
-        connection: { application_name: 'furrow' },
-      };
-      return url ? postgres(url, { ...parts, ...options }) : postgres({ ...parts, ...options });
-    },
-    close: (sql) => sql.end({ timeout: 1 }),
-    ping: (sql) => sql.unsafe('select 1'),
-  },
-  neon: {
-    package: '@neondatabase/serverless',
-    drizzle: 'neon-serverless',
-    async open(neon, credentials, options) {
-      if (!neon.neonConfig.webSocketConstructor && !('WebSocket' in globalThis)) {
-        const ws = await loadIfInstalled('ws');
-        if (!ws)
-          throw new FurrowError(
-            'MISSING_DEPENDENCY',
-            'Before Node 22, Neon\'s driver needs a WebSocket. Install "ws".',
-          );
-        neon.neonConfig.webSocketConstructor = ws.default;
-      }
-      // The WebSocket is what is encrypted, so `ssl` is left out.
-      return openPool(neon, { ...credentials, ssl: undefined }, options);
-    },
-    close: (pool) => pool.end(),
-  },
-  pglite: {
-    package: '@electric-sql/pglite',
-    drizzle: 'pglite',
-    open: async ({ PGlite }, { url }, { from }) =>
-      PGlite.create({
-        dataDir: url && url !== ':memory:' ? filePath(url) : undefined,
-        loadDataDir: from,
-        extensions: await pgliteExtensions(),
-      }),
-    close: (pglite) => pglite.close(),
-  },
-  'better-sqlite3': {
-    package: 'better-sqlite3',
-    drizzle: 'better-sqlite3',
-    open: ({ default: Sqlite }, { url }) => new Sqlite(filePath(url!), { timeout: SQLITE_BUSY_TIMEOUT }),
-    close: (sqlite) => sqlite.close(),
-  },
-  libsql: {
-    package: '@libsql/client',
-    drizzle: 'libsql',
-    open: ({ createClient }, { url, authToken }) =>
-      createClient({ url: isRemote(url!) || url === ':memory:' ? url : fileUrl(url!), authToken }),
-    close: (client) => client.close(),
-  },
-  'node:sqlite': {
-    package: 'node:sqlite',
-    drizzle: 'node-sqlite',
-    needs: 'Node 22.16 or later, and Drizzle 1.0',
-    open: ({ DatabaseSync }, { url }) => new DatabaseSync(filePath(url!), { timeout: SQLITE_BUSY_TIMEOUT }),
-    close: (sqlite) => sqlite.isOpen && sqlite.close(),
-  },
-};
 
 export function isInstalled(driver: KnownDriver): boolean {
   try {
@@ -199,16 +82,6 @@ async function openNative(
     await entry.close(native);
     if (!NO_TLS.test(messageOf(error))) throw error;
     return entry.open(module, plain, options);
-  }
-}
-
-async function loadIfInstalled(name: string): Promise<Internal> {
-  try {
-    return await importByName<Internal>(name);
-  } catch (error) {
-    const { code, message } = error as { code?: string; message: string };
-    if (/MODULE_NOT_FOUND/.test(code ?? '') && message.includes(`'${name}'`)) return undefined;
-    throw translate(error, undefined, 'MISSING_DEPENDENCY');
   }
 }
 

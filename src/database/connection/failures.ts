@@ -6,6 +6,7 @@ import { sqliteCodeName } from './sqlite-codes.js';
 interface DriverError {
   code?: unknown;
   errcode?: number;
+  errno?: unknown;
   detail?: string;
   where?: string;
   cause?: unknown;
@@ -77,13 +78,15 @@ const FAILURES: [RegExp, ErrorCode, advice: string][] = [
     'Another connection holds a lock; try again when it is done.',
   ],
   [
-    /^(08|28|3D000|57P0|E(CONN|NOTFOUND|AI_|TIMEDOUT|HOSTUNREACH|NETUNREACH|PIPE|NOENT)|CONNECT|SQLITE_(CANTOPEN|NOTADB))|connection (terminated|error|is not open)|database is not open|not queryable|timeout expired|SASL|cannot open database|after calling end/i,
+    /^(08|28|3D000|57P0|E(CONN|NOTFOUND|AI_|TIMEDOUT|HOSTUNREACH|NETUNREACH|PIPE|NOENT)|(ERR_POSTGRES_)?CONNECT|SQLITE_(CANTOPEN|NOTADB))|connection (terminated|error|is not open)|database is not open|not queryable|timeout expired|SASL|cannot open database|after calling end/i,
     'CONNECTION_FAILED',
     'Check that the database is running, and the connection settings.',
   ],
 ];
 
 function codeOf(error: DriverError | undefined): unknown {
+  // Bun SQL has one code for all that the server says, and the SQLSTATE beside it.
+  if (error?.code === 'ERR_POSTGRES_SERVER_ERROR') return error.errno;
   return error?.errcode === undefined ? error?.code : sqliteCodeName(error.errcode);
 }
 

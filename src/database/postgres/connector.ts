@@ -7,7 +7,7 @@ import { serverCredentials } from './credentials.js';
 import { cloneInProcess } from './pglite-clones.js';
 import { serverTarget } from './target.js';
 
-const SERVER_DRIVERS = ['pg', 'postgres.js', 'neon'] as const;
+const SERVER_DRIVERS = ['pg', 'postgres.js', 'neon', 'bun:sql'] as const;
 
 const isPglite = ({ driver, credentials }: ConnectionConfig): boolean =>
   driver === 'pglite' && !/^postgres(ql)?:\/\//.test(credentials.url ?? '');

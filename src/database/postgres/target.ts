@@ -1,4 +1,5 @@
 // Names a database on a server. The driver is asked where it connects, since each reads a url and `PG*` in its own way.
+import { dirname } from 'node:path';
 import { isLikePg } from '../connection/connection.js';
 import type { Client } from '../connection/drivers.js';
 import type { Target } from '../connector.js';
@@ -35,6 +36,15 @@ function routeOf({ driver, native }: Client): Route {
     // A client does not connect until it is told to.
     const { host, port, user, options } = new native.Client(native.options).connectionParameters;
     return { addresses: [{ host, port }], user, options };
+  }
+  if (driver === 'bun:sql') {
+    const { hostname, path, port, username, query = '' } = native.options;
+    // It keeps the parameters as it sends them, with a zero byte after each.
+    return {
+      addresses: [{ host: path ? dirname(path) : hostname, port: Number(port) }],
+      user: username,
+      options: query.replaceAll('\0', ' '),
+    };
   }
   const { host, port, user, connection } = native.options;
   const addresses = (host as string[]).map((one, i) => ({ host: one, port: Number(port[i] ?? port[0]) }));

@@ -1,6 +1,6 @@
 import { FurrowError } from '../../support/errors.js';
 import type { TransactionOptions } from '../adapter.js';
-import { type Connection, isLikePg } from '../connection/connection.js';
+import { type Connection, isLikePg, isLikePostgresJs } from '../connection/connection.js';
 import { alwaysUndone, inDrizzleTransaction, inSavepoint } from '../transaction/savepoint.js';
 import { withCommitRefused } from './commit-guard.js';
 import { inPgTransaction } from './pg-transaction.js';
@@ -81,7 +81,7 @@ export function inUndoneSavepoint<T>(connection: Connection, work: (inner: Conne
 export function savepoint<T>(connection: Connection, work: (inner: Connection) => Promise<T>): Promise<T> {
   return connection.exclusively((own) =>
     // postgres.js fails a whole transaction for any error outside a savepoint of its own.
-    own.driver === 'postgres.js' ? inDrizzleTransaction(own, work) : inSavepoint(own, () => work(own)),
+    isLikePostgresJs(own.driver) ? inDrizzleTransaction(own, work) : inSavepoint(own, () => work(own)),
   );
 }
 
@@ -100,7 +100,7 @@ export function transaction<T>(
       return work(inner);
     });
   };
-  if (isInApplications && ['postgres.js', 'pglite'].includes(connection.driver))
+  if (isInApplications && ['postgres.js', 'bun:sql', 'pglite'].includes(connection.driver))
     return withCommitRefused(connection, () => savepoint(connection, body));
   if (inTransaction(connection)) return savepoint(connection, body);
   // At a stricter default level, a run that waited for the lock would not see what the one before it wrote.

@@ -7,7 +7,9 @@ import { cloneFile } from './clones.js';
 import { locateLocalD1 } from './wrangler.js';
 
 const D1 = 'd1-http';
-const DRIVERS: readonly KnownDriver[] = ['better-sqlite3', 'libsql', 'node:sqlite'];
+const DRIVERS: readonly KnownDriver[] = process.versions.bun
+  ? ['bun:sqlite', 'libsql']
+  : ['better-sqlite3', 'libsql', 'node:sqlite'];
 const TURSO_DRIVERS: readonly KnownDriver[] = ['libsql', ...DRIVERS.filter((driver) => driver !== 'libsql')];
 
 /** drizzle-kit opens a file through libSQL where that is installed, and libSQL reads the path as a URL's. */

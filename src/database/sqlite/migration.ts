@@ -108,6 +108,8 @@ function pendingSteps(client: Client, migrator: Migrator): Step[] {
       },
       setReturnArrays: (on: boolean) => void (isRaw = on),
       setReadBigInts() {},
+      safeIntegers: () => statement,
+      values: (...args: unknown[]): unknown => statement.raw().all(...args),
       all(...args: unknown[]) {
         for (const step of held.splice(0)) if (!isBracket(step.sql)) native.prepare(step.sql).run(...step.args);
         const rows: object[] = native.prepare(sql).all(...args);
@@ -116,7 +118,7 @@ function pendingSteps(client: Client, migrator: Migrator): Step[] {
     };
     return statement;
   };
-  migrator(intercepted(client, { prepare }));
+  migrator(intercepted(client, { prepare, query: prepare }));
   return held;
 }
 
