@@ -2,7 +2,7 @@ import { defineFactory } from 'furrow';
 import { after, date, fake, many, shape, weighted } from 'furrow/values';
 import { posts } from '../schema/index.js';
 import { commentFactory } from './comments.js';
-import { postTagFactory } from './tags.js';
+import { tagFactory } from './tags.js';
 
 const block = weighted([
   [shape({ type: 'paragraph', text: fake('lorem.paragraph') }), 6],
@@ -18,7 +18,6 @@ export const postFactory = defineFactory(posts, {
   createdAt: date({ from: { years: -1 }, to: { weeks: -2 } }),
 }).traits({
   published: (f) => f.set({ status: 'published', publishedAt: after('createdAt', { days: 7 }) }),
-  withTags: (f) => f.has(postTagFactory, { min: 1, max: 4 }),
-  withComments: (f, count: number | { min: number; max: number } = 3) =>
-    f.has((post) => commentFactory.since(post.publishedAt ?? post.createdAt), count),
+  withTags: (f) => f.has(tagFactory, { min: 1, max: 4 }),
+  withComments: (f, count: number | { min: number; max: number } = 3) => f.has(commentFactory, count),
 });

@@ -1,7 +1,5 @@
 import { defineFactory } from 'furrow';
 import { fake } from 'furrow/values';
-import { postTags, tags } from '../schema/index.js';
+import { tags } from '../schema/index.js';
 
 export const tagFactory = defineFactory(tags, { name: fake('word.words', { count: { min: 1, max: 2 } }) });
-
-export const postTagFactory = defineFactory(postTags);

@@ -1,4 +1,5 @@
-import { defineFactory } from 'furrow';
+import { hash } from 'bcryptjs';
+import { defineFactory, defineRow } from 'furrow';
 import { date, maybe, fake } from 'furrow/values';
 import { users } from '../schema/index.js';
 
@@ -12,3 +13,17 @@ export const userFactory = defineFactory(users, {
   admin: (f) => f.set({ role: 'admin' }),
   editor: (f) => f.set({ role: 'editor' }),
 });
+
+// A fixed salt keeps two runs with one seed the same.
+const SALT = '$2b$10$furrowExampleSaltOnly.';
+
+/** Sign in as admin@example.com, with the password "demo". */
+export const administrator = defineRow(
+  userFactory.admin().set({
+    name: 'Site Administrator',
+    handle: 'admin',
+    passwordHash: hash('demo', SALT),
+    createdAt: new Date('2020-01-01'),
+  }),
+  { email: 'admin@example.com' },
+);

@@ -29,6 +29,7 @@ export const users = pgTable('users', {
   handle: text('handle').notNull().unique(),
   role: role('role').notNull().default('editor'),
   bio: text('bio'),
+  passwordHash: text('password_hash'),
   createdAt: createdAt(),
 });
 

@@ -27,6 +27,7 @@ export const users = sqliteTable('users', {
     .notNull()
     .default('editor'),
   bio: text('bio'),
+  passwordHash: text('password_hash'),
   createdAt: createdAt(),
 });
 

@@ -1,8 +1,8 @@
 import { randomBytes } from 'node:crypto';
-import { assertLogin, type LoginReport } from '../seeder/login/options.js';
 import { Option } from 'commander';
 import { migrateProject } from '../project/project-database.js';
 import { assertMayFill, performFill } from '../seeder/fill.js';
+import { assertLogin, type LoginReport } from '../seeder/login/options.js';
 import {
   announceTarget,
   type CommandSpec,

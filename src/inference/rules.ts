@@ -37,6 +37,12 @@ const phrase =
     words.phrase(draw, phrases);
 const identifier: Make<string> = (draw) => (hasRoom(draw, 36) ? uuid(draw.random) : code(LOWER + DIGITS, 21)(draw));
 const token = code(LOWER + LOWER.toUpperCase() + DIGITS, 32);
+const STRIPE_PREFIXES: Record<string, string> = { customer: 'cus', subscription: 'sub', product: 'prod', price: 'price', account: 'acct', invoice: 'in', intent: 'pi' };
+const stripeId: Make<string> = (draw) => {
+  const prefix = STRIPE_PREFIXES[wordsOf(draw.column).split('_').at(-2)!];
+  return prefix && hasRoom(draw, 20) ? `${prefix}_${token(draw).slice(0, 14)}` : identifier(draw);
+};
+const eventName = oneOf('item.created', 'item.updated', 'item.deleted');
 const image: Make<string> = ({ random }) => `https://images.example.com/${characters(random, HEX, 12)}.jpg`;
 const countryCode: Make<string> = ({ faker, column }) =>
   faker.location.countryCode(column.type.length === 3 ? 'alpha-3' : 'alpha-2');
@@ -49,9 +55,10 @@ const money: Make<number> = (draw) => {
 };
 
 export const TEXT_RULES: Rule<string>[] = [
+  [/^stripe_\w+_id$/, stripeId],
   [/(^|_)(id|uuid|guid|uid)$/, identifier],
   [/(^|_)e_?mail(_address)?$|^(inbox|sender|reply_to)_address$/, subject.email],
-  [/password/, (draw) => `$2b$10$${characters(draw.random, LOWER + DIGITS, 53)}`],
+  [/password|^((hashed|encrypted)_pass|passwd|pwd)$/, (draw) => `$2b$10$${characters(draw.random, LOWER + DIGITS, 53)}`],
   [/(^|_)(hash|checksum|digest|sha(_\d+)?|fingerprint|signature|etag)$/, code(HEX, 64)],
   [/(avatar|image|photo|picture|logo|thumbnail|cover|banner|favicon)(_url|_uri|_src)?$|icon_url$/, image],
   [
@@ -117,7 +124,7 @@ export const TEXT_RULES: Rule<string>[] = [
   [/(^|_)html(_content|_body)?$/, (draw) => `<p>${prose(draw, 1, 3)}</p>`],
   [/_ids$/, () => '[]', true],
   [/font(_family)?$/, oneOf('Inter', 'Georgia', 'system-ui'), true],
-  [/json$|^(metadata|settings|config|options|payload|data)$/, () => '{}', true],
+  [/json$|(^|_)payload$|^(metadata|settings|config|options|data)$/, () => '{}', true],
   [/(^|_)(error(_message|_details?)?|failure_(reason|message))$/, phrase(words.ERRORS)],
   [/(^|_)error_code$/, oneOf('timeout', 'rate_limited', 'unavailable'), true],
   [/(^|_)reason$/, phrase(words.REASONS)],
@@ -148,7 +155,11 @@ export const TEXT_RULES: Rule<string>[] = [
   [/^log_level$/, logLevel, true],
   [/^level$/, (draw) => (/(^|_)logs?$/.test(wordsOf(draw.column.table)) ? logLevel : urgency)(draw), true],
   [/(^|_)(priority|severity|level)$/, urgency, true],
-  [/(^|_)event(s|_type)?$/, oneOf('item.created', 'item.updated', 'item.deleted'), true],
+  [/(^|_)event(s|_type)?$/, eventName, true],
+  [/^event_name$/, (draw) => (/hook|log|audit|analytic/.test(wordsOf(draw.column.table)) ? eventName : subject.ownName)(draw)],
+  [/(^|_)operator$/, oneOf('equals', 'contains', 'starts_with'), true],
+  [/^field$/, oneOf('name', 'title', 'description', 'status'), true],
+  [/(^|_)prefix$/, code(LOWER.toUpperCase(), 3), true],
   [/(^|_)(type|kind|mode|source|format|variant)$/, oneOf('default', 'standard', 'custom', 'system'), true],
   [/(^|_)category$/, phrase(words.CATEGORIES), true],
   [/(^|_)department$/, phrase(words.DEPARTMENTS), true],
@@ -189,9 +200,10 @@ export const NUMBER_RULES: Rule<number>[] = [
   [/(^|_)day$/, whole(1, 28)],
   [/(^|_)hour$/, whole(0, 23)],
   [/(^|_)(width|height)$/, oneOf(320, 480, 640, 800, 1080, 1280, 1920)],
+  [/(storage|disk)_(quota|limit)$/, oneOf(500_000_000, 1_000_000_000, 2_000_000_000), true],
   [/(^|_)(size|bytes)$/, whole(2_000, 5_000_000)],
   [/(^|_)port$/, whole(1024, 9999)],
-  [/(^|_)(status_code|http_status)$/, oneOf(200, 200, 200, 201, 400, 404, 500)],
+  [/(^|_)(status_code|http_status|response_(status|code))$/, oneOf(200, 200, 200, 201, 400, 404, 500)],
   [/(^|_)(version|priority|level|depth|rank)$/, whole(1, 5)],
 ];
 
@@ -201,7 +213,7 @@ export const FLAG_NAME =
 
 /** What is true of few rows. A column of such a name is mostly false, or mostly null. */
 export const RARE =
-  /(^|_)(deleted|banned|ban|archived|suspended|revoked|blocked|disabled|locked|cancel|cancell?ed|removed|deactivated|destroyed|rejected|failed|expired|hidden|flagged|paused|trashed|discarded|unsubscribed|error|failure|spam)(_|$)/;
+  /(^|_)(deleted|deletion|purged?|banned|ban|archived|suspended|revoked|blocked|disabled|locked|cancel|cancell?ed|removed|deactivated|destroyed|rejected|failed|expired|hidden|flagged|paused|trashed|discarded|unsubscribed|error|failure|spam)(_|$)/;
 
 export const BOOLEAN_RULES: Rule<boolean>[] = [
   [RARE, chance(0.05)],

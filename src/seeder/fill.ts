@@ -123,7 +123,9 @@ async function fillInRun(database: Database, exported: Schema, options: FillSett
       filler.closing.filter((key) => !untouchable.has(key.table.id)),
     );
   const steps = filler.order.map(stepFor);
-  const report = await run.perform(database, login?.addSteps(steps, filler) ?? steps);
+  const report = await run.perform(database, login?.addSteps(steps, filler) ?? steps).catch((error: unknown) => {
+    throw options.login ? withoutPassword(error, options.login.password) : error;
+  });
   const done = [...filled].filter(({ id }) => !report.seeders.some(({ name, error }) => name === id && error));
   for (const key of filler.postponed) if (done.includes(key.table)) await backfill(database, key, tenancy, run.scope);
   if (report.seeders.some(({ rows }) => Object.values(rows).some(Boolean)) && !options.dryRun)
@@ -137,9 +139,7 @@ export function performFill(database: Database, exported: Schema, options: FillS
   const { login, keepGoing = false } = options;
   if (typeof keepGoing !== 'boolean') throw invalid(`keepGoing must be true or false, but is ${show(keepGoing)}.`);
   if (login !== undefined) assertLogin(login);
-  return inRun(database, options, (inner) => fillInRun(inner, exported, options)).catch((error: unknown) =>
-    Promise.reject(login ? withoutPassword(error, login.password) : error),
-  );
+  return inRun(database, options, (inner) => fillInRun(inner, exported, options));
 }
 
 /**

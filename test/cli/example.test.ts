@@ -42,6 +42,11 @@ describe.each(DIALECTS)('the example on %s', (dialect) => {
     ]);
   });
 
+  test('can be seeded at a small scale', async () => {
+    const { url } = await emptyDatabase(dialect);
+    expect((await seed(url, ['--scale', '0.02'])).stdout).toMatch(/^posts +ran .*posts 4, post_tags \d+/m);
+  });
+
   test('gives two fresh databases the same values under one --seed and --now, in different time zones', async () => {
     const dumps = [];
     for (const TZ of ['Asia/Tokyo', 'America/Denver']) {

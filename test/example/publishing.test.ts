@@ -1,15 +1,23 @@
 // The example application's own tests, as a user would write them.
+import { compare } from 'bcryptjs';
 import { eq } from 'drizzle-orm';
 import { checkFactories, related } from 'furrow';
 import { expect } from 'vitest';
 import { contactFactory } from '../../factories/contacts.js';
 import { postFactory } from '../../factories/posts.js';
 import { productFactory } from '../../factories/products.js';
+import { administrator } from '../../factories/users.js';
 import { comments, countries, posts, tags, users } from '../../schema/index.js';
 import { test } from './fixture.js';
 
 test('every test starts with the administrator alone', async ({ db }) => {
   expect(await db.select({ handle: users.handle }).from(users)).toEqual([{ handle: 'admin' }]);
+});
+
+test('the administrator has a known password, and can be named as an author', async ({ db }) => {
+  const { id, passwordHash } = await administrator.get(db);
+  expect(await compare('demo', passwordHash!)).toBe(true);
+  expect(await postFactory.create(db, { authorId: administrator })).toMatchObject({ authorId: id });
 });
 
 test('comments follow the post that they are on', async ({ db }) => {

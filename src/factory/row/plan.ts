@@ -23,7 +23,9 @@ function schemaCell(column: Column, rich: boolean): Cell {
   if (fallback?.kind === 'sql' && fallback.gives === 'uuid' && (rich || isInKey(column))) return cell('inferred');
   if (!fallback) return cell(notNull ? 'inferred' : rich ? 'optional' : 'default');
   const isOnlyOnUpdate = fallback.kind === 'function' && fallback.call === column.onUpdate;
-  const decidesItself = fallback.kind === 'sequence' || (fallback.kind === 'function' && !isOnlyOnUpdate);
+  // `$defaultFn(() => new Date())` would put a whole history into one second.
+  const isClock = isOnlyOnUpdate || column.type.kind === 'timestamp';
+  const decidesItself = fallback.kind === 'sequence' || (fallback.kind === 'function' && !isClock);
   return cell(rich && !decidesItself && !inferenceFor(column).keepsDefault ? 'inferred' : 'default');
 }
 

@@ -16,7 +16,8 @@ import type { ForeignKey, Row, Table } from '../../schema/model.js';
 import type { Schema } from '../../schema/registry.js';
 import { findSharedColumns, type SharedColumns } from '../../schema/shared-columns.js';
 import { entry } from '../../support/collections.js';
-import { isAboutSigningIn, type Login } from '../login/login.js';
+import type { Login } from '../login/login.js';
+import { isAboutSigningIn } from '../login/schemes.js';
 import { inPipeline } from '../steps.js';
 import { isGuessed } from './guessed-links.js';
 import { MemberRows } from './member-rows.js';
@@ -113,7 +114,7 @@ export class Filler implements FillRules {
     const { tenancy, login } = this.parts;
     await this.prepare(database, table);
     const members = tenancy?.members?.table.id === table.id && quota.count > 0 ? tenancy.members : undefined;
-    const memberRows = members && (await MemberRows.plan(database, members, this.sizes!.large, login?.tenant));
+    const memberRows = members && (await MemberRows.plan(database, members, this.sizes!.large, login));
     const earlier = !quota.isFresh
       ? 0
       : mayBeAdopted(table)

@@ -1,13 +1,14 @@
 // The rows of the members table: an owner for every tenant, and colleagues in the large ones.
 import type { Database } from '../../database/database.js';
+import { differsFrom } from '../../database/queries/conditions.js';
 import { existing } from '../../factory/define/existing.js';
 import { type Tenant, tenantWith } from '../../factory/parents/tenants/tenant.js';
 import { columnCalled, roleOf } from '../../inference/table-names.js';
 import type { Members } from '../../inference/tenancy/tenancy.js';
 import { identityOf, isUniqueOver, valuesIn } from '../../schema/keys.js';
 import type { Column, ForeignKey, Row, Table } from '../../schema/model.js';
-import type { Context } from '../../values/core/context.js';
-import { listedValues } from './polymorphic.js';
+import type { ColumnContext, Context } from '../../values/core/context.js';
+import { activeStatus, ownerRole } from '../login/standing.js';
 
 /** Members of each of the large tenants. */
 const SIZES = [8, 5, 4, 3, 3];
@@ -26,43 +27,42 @@ export function ownerKeysOf(tenant: Table, people: Table): ForeignKey[] {
   );
 }
 
-/** What makes a member an owner, if the table has a role that furrow can spell. */
-export function ownerRole(members: Table): Row {
-  const column = columnCalled(members, /^((member|user)_)?role$/);
-  if (
-    !column ||
-    !/^(text|enum)$/.test(column.type.kind) ||
-    members.foreignKeys.some(({ columns }) => columns.includes(column))
-  )
-    return {};
-  const listed = listedValues(column);
-  const fallback = column.default?.kind === 'constant' ? String(column.default.value) : '';
-  const role =
-    listed.length > 0
-      ? (listed.find((value) => /owner/i.test(value)) ?? listed.find((value) => /admin/i.test(value)))
-      : /^[A-Z]+$/.test(fallback)
-        ? 'OWNER'
-        : 'owner';
-  if (role === undefined || role.length > (column.type.length ?? Infinity)) return {};
-  return { [column.property]: column.type.dimensions.length > 0 ? [role] : role };
+/** What the login has made already: its tenant, which has its owner, and its own key, which is in no other. */
+export interface Owner {
+  readonly tenant: Tenant | undefined;
+  keyIn(key: ForeignKey): readonly unknown[] | undefined;
+}
+
+/** A member's address, where the table repeats it, is the person's. */
+function emailLayer({ table, toPerson }: Members): Row {
+  const [own, theirs] = [table, toPerson.target].map((one) => columnCalled(one, /^email$/));
+  if (!own || !theirs || own.generated || isUniqueOver(table, [own])) return {};
+  const via = toPerson.columns.at(-1)!.property;
+  const email = ({ row, parent }: ColumnContext): unknown => {
+    const value = row[via] === null ? null : (parent(toPerson.target.drizzle, { via }) as Row)[theirs.property];
+    return typeof value === 'string' && value.length <= (own.type.length ?? Infinity) ? value : undefined;
+  };
+  return { [own.property]: email };
 }
 
 export class MemberRows {
   private constructor(
     private readonly members: Members,
     private readonly seats: readonly Seat[],
+    private readonly excluded: unknown,
   ) {}
 
-  /** `owned` is a tenant that has its owner already. Nothing if there is nobody to be a member. */
+  /** Nothing if there is nobody to be a member. */
   static async plan(
     database: Database,
     members: Members,
     large: readonly Tenant[],
-    owned: Tenant | undefined,
+    login: Owner | undefined,
   ): Promise<MemberRows | undefined> {
     const { table, toTenant, toPerson } = members;
-    const people = await database.count(toPerson.target, SIZES[0]);
+    const people = await database.count(toPerson.target, SIZES[0]! + 1);
     if (people === 0) return undefined;
+    const excluded = people > 1 ? login?.keyIn(toPerson)?.at(-1) : undefined;
     const tenants = toTenant.target;
     const identity = identityOf(tenants);
     const mayRepeat = toPerson.columns.length === 1 && !isUniqueOver(table, toPerson.columns);
@@ -80,12 +80,14 @@ export class MemberRows {
     }
     // The large ones come first, in case the people run out.
     const seats = large.flatMap((tenant, i): Seat[] => {
-      const first = tenant.text === owned?.text ? undefined : owners.get(tenant.text);
+      const isOwned = tenant.text === login?.tenant?.text;
+      const first = isOwned ? undefined : owners.get(tenant.text);
+      const size = Math.min(isOwned || excluded === undefined ? people : people - 1, SIZES[i]!);
       owners.delete(tenant.text);
-      const others = Array.from({ length: Math.min(people, SIZES[i]!) - 1 }, () => ({ tenant, isOwner: false }));
+      const others = Array.from({ length: size - 1 }, () => ({ tenant, isOwner: false }));
       return first ? [first, ...others] : others;
     });
-    return new MemberRows(members, [...seats, ...owners.values()]);
+    return new MemberRows(members, [...seats, ...owners.values()], excluded);
   }
 
   get count(): number {
@@ -97,12 +99,13 @@ export class MemberRows {
   }
 
   get layer(): Row {
-    const { seats, members } = this;
-    const anyone = existing();
+    const { seats, members, excluded } = this;
+    const target = members.toPerson.targetColumns.at(-1)!;
+    const anyone = existing(excluded === undefined ? {} : { where: differsFrom(target, excluded) });
     const person = members.toPerson.columns.at(-1)!;
-    const layer: Row = { [person.property]: ({ index }: Context) => seats[index]?.person ?? anyone };
-    for (const [property, role] of Object.entries(ownerRole(members.table)))
-      layer[property] = ({ index }: Context) => (seats[index]?.isOwner ? role : undefined);
+    const layer: Row = { ...emailLayer(members), [person.property]: ({ index }: Context) => seats[index]?.person ?? anyone };
+    for (const [property, value] of Object.entries({ ...ownerRole(members.table), ...activeStatus(members.table) }))
+      layer[property] = ({ index }: Context) => (seats[index]?.isOwner ? value : undefined);
     return layer;
   }
 }

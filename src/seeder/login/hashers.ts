@@ -5,10 +5,11 @@ import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { Database } from '../../database/database.js';
 import type { Internal } from '../../schema/internals.js';
+import { invalid } from '../../support/arguments.js';
 import { distinct } from '../../support/collections.js';
-import { FurrowError } from '../../support/errors.js';
+import { FurrowError, messageOf } from '../../support/errors.js';
 import { importByName } from '../../support/imports.js';
-import type { Hash } from './options.js';
+import { concealed, type Hash } from './options.js';
 
 export type Algorithm = 'Better Auth' | 'bcrypt' | 'argon2';
 
@@ -87,7 +88,9 @@ export async function findHasher(
   }
   const [library] = candidates;
   if (library) {
-    const module = await importByName<Internal>(locate(root, library)!);
+    const module = await importByName<Internal>(locate(root, library)!).catch((error: unknown) => {
+      throw new FurrowError('MISSING_DEPENDENCY', `furrow cannot load ${library.name}: ${messageOf(error)}. ${ADVICE}`, { cause: error });
+    });
     return (password) => library.hash({ ...module.default, ...module }, password);
   }
   const inDatabase = algorithms.includes('bcrypt')
@@ -103,4 +106,13 @@ export async function findHasher(
     'MISSING_DEPENDENCY',
     `furrow cannot hash a password for ${column}: the project has no ${wanted}. ${ADVICE}`,
   );
+}
+
+export async function hashWith(hash: Hash, password: string): Promise<string> {
+  const hashed: unknown = await (async () => hash(password))().catch((error: unknown) => {
+    // Without its cause, which may hold the password in any form.
+    throw new FurrowError('INVALID_CONFIG', `Hashing the login's password: ${concealed(messageOf(error), password)}`);
+  });
+  if (typeof hashed === 'string' && hashed !== '') return hashed;
+  throw invalid(`hash must return a text, but returned ${hashed === '' ? 'an empty one' : `a value of type ${typeof hashed}`}.`);
 }

@@ -3,23 +3,22 @@ import type { Database } from '../../database/database.js';
 import type { FillRules } from '../../factory/parents/policies/filling.js';
 import { type Tenant, tenantWith } from '../../factory/parents/tenants/tenant.js';
 import type { Draft } from '../../factory/row/draft.js';
-import { wordsOf } from '../../inference/draw.js';
 import { columnCalled, holdsPeople } from '../../inference/table-names.js';
 import type { Members, Tenancy } from '../../inference/tenancy/tenancy.js';
-import { identityOf, isUniqueOver, label, valuesIn } from '../../schema/keys.js';
+import { identityOf, isRequired, isUniqueOver, label, valuesIn } from '../../schema/keys.js';
 import type { LiveRegistry } from '../../schema/live-registry.js';
 import type { Column, ForeignKey, Row, Table } from '../../schema/model.js';
 import type { Schema } from '../../schema/registry.js';
 import { invalid } from '../../support/arguments.js';
-import { groupBy } from '../../support/collections.js';
-import { errorIn } from '../../support/errors.js';
+import { DAY } from '../../support/time.js';
 import { currentScope } from '../../values/core/scope.js';
-import { ownerKeysOf, ownerRole } from '../filling/member-rows.js';
+import { ownerKeysOf } from '../filling/member-rows.js';
 import type { Step } from '../run.js';
-import { findHasher } from './hashers.js';
+import { findHasher, hashWith } from './hashers.js';
 import type { LoginOptions, LoginReport } from './options.js';
-import { findScheme, type Scheme } from './schemes.js';
-import { goodStanding, timeIn } from './standing.js';
+import { findScheme, isAboutSigningIn, profileKeyOf, type Scheme } from './schemes.js';
+import { goodStanding, highestRole, ownerRole, timeIn } from './standing.js';
+import { storedTenant } from './stored-tenant.js';
 
 interface LoginSettings extends LoginOptions {
   readonly root: string | undefined;
@@ -33,13 +32,8 @@ export interface RowSource {
 /** Of a table's rows, the first few are the login's where they can be, and this share of the rest. */
 const FIRST_ROWS = 5;
 const SHARE = 0.3;
-
-/** A random row here could lock the login out, or ask it for a second factor. */
-export const isAboutSigningIn = (table: Table): boolean =>
-  /(^|_)(two_?factors?|mfa|totp|passkeys?|identities|credentials?|passwords?|authenticators?|bans?|suspensions?)(_|$)/.test(
-    wordsOf(table),
-  ) ||
-  (/(^|_)(account|session)s?$/.test(wordsOf(table)) && columnCalled(table, /^provider|token$/) !== undefined);
+/** The account is the oldest, so that its rows have a past to spread over. */
+const AGE = 365 * DAY;
 
 export class Login {
   report: LoginReport | undefined;
@@ -47,6 +41,8 @@ export class Login {
   tenant: Tenant | undefined;
   /** Its rows in the tables of people, by table id and then by SQL name, which all models of a table agree on. */
   private readonly people = new Map<string, Row>();
+  /** The tables in which its row is as old as `AGE`. */
+  private readonly aged = new Set<string>();
 
   private constructor(
     private readonly scheme: Scheme,
@@ -66,11 +62,7 @@ export class Login {
     for (const { id } of [scheme.users, scheme.password.table])
       if (untouchable.has(id)) throw invalid(`The login needs a row in "${id}", but ${untouchable.get(id)}.`);
     const hasher = hash ?? (await findHasher(database, root, scheme.algorithms, label(scheme.password)));
-    const hashed: unknown = await (async () => hasher(password))().catch((error: unknown) => {
-      throw errorIn("Hashing the login's password", error, 'INVALID_CONFIG');
-    });
-    if (typeof hashed !== 'string')
-      throw invalid(`hash must return a text, but returned a value of type ${typeof hashed}.`);
+    const hashed = await hashWith(hasher, password);
     // Applications look an address up in lower case.
     return new Login(scheme, tenancy, email.toLowerCase(), hashed);
   }
@@ -90,7 +82,7 @@ export class Login {
     const account = step(scheme.users, (database) => this.addAccount(database, source));
     const before = (table: Table): Step[] => {
       if (table.id === scheme.users.id) return [account];
-      if (holdsPeople(table) && this.profileKeyOf(table))
+      if (holdsPeople(table) && profileKeyOf(table, scheme.users))
         return [step(table, (database) => this.addProfile(database, table, source))];
       if (!tenancy || tenancy.isPersonal) return [];
       if (tenancy.isTenant(table)) return [step(table, (database) => this.addTenant(database, table, source))];
@@ -99,15 +91,27 @@ export class Login {
         : [];
     };
     const all = steps.flatMap((one) => [...before(one.tables[0]!), one]);
-    return all.includes(account) ? all : [account, ...all];
+    if (!all.includes(account)) all.unshift(account);
+    // `only` may have left out the members, without whom the tenant would be nobody's.
+    const members = tenancy?.members;
+    const positionOf = ({ id }: Table): number => all.findLastIndex(({ tables }) => tables[0]!.id === id);
+    if (members && positionOf(members.table) < 0 && positionOf(tenancy.tenant) >= 0) {
+      const last = Math.max(positionOf(tenancy.tenant), positionOf(members.toPerson.target));
+      all.splice(last + 1, 0, ...before(members.table));
+    }
+    return all;
   }
 
-  shareIn(draft: Draft, { target, targetColumns }: ForeignKey): ReturnType<FillRules['loginFor']> {
+  keyIn({ target, targetColumns }: ForeignKey): unknown[] | undefined {
     const person = this.people.get(target.id);
-    if (!person) return undefined;
+    return person && targetColumns.map(({ name }) => person[name]);
+  }
+
+  shareIn(draft: Draft, foreignKey: ForeignKey): ReturnType<FillRules['loginFor']> {
+    const key = this.keyIn(foreignKey);
+    if (!key) return undefined;
     const { tenancy } = this;
     const { table, environment } = draft;
-    const key = targetColumns.map(({ name }) => person[name]);
     // It belongs to one tenant only, so that signing in leads there.
     const isAboutBelonging =
       tenancy && !tenancy.isPersonal && (tenancy.isTenant(table) || table.id === tenancy.members?.table.id);
@@ -152,8 +156,11 @@ export class Login {
       const value = values[column.property];
       return value instanceof Date ? [[column.property, timeIn(column, value.getTime())]] : [];
     });
+    const { now } = currentScope();
+    const isAged = table.foreignKeys.filter(isRequired).every(({ target }) => this.aged.has(target.id));
+    if (isAged) this.aged.add(table.id);
     return source.create(database, table, {
-      ...goodStanding(table, currentScope().now),
+      ...goodStanding(table, now, isAged ? now - AGE : undefined),
       ...values,
       ...Object.fromEntries(timed),
     });
@@ -168,34 +175,20 @@ export class Login {
       source,
       users,
       new Map([[scheme.email, email]]),
-      scheme.user(secrets),
+      { ...highestRole(users), ...scheme.user(secrets) },
     );
     if (isNew && credential) await this.create(database, source, credential.table, credential.row(row, secrets));
     this.notePerson(users, row);
     this.report = { email, created: isNew };
   }
 
-  /** How a second table of people, such as `profiles`, names the account. Under Supabase, its id alone may do so. */
-  private profileKeyOf(table: Table): Pick<ForeignKey, 'columns' | 'target' | 'targetColumns'> | undefined {
-    const { users } = this.scheme;
-    const key = table.foreignKeys.find(({ target, columns }) => target.id === users.id && isUniqueOver(table, columns));
-    const [id, ...others] = table.primaryKey;
-    const sharesId =
-      users.schema !== table.schema &&
-      others.length === 0 &&
-      id?.type.kind === 'uuid' &&
-      table.foreignKeys.length === 0;
-    return key ?? (sharesId ? { columns: [id], target: users, targetColumns: users.primaryKey } : undefined);
-  }
-
   private async addProfile(database: Database, table: Table, source: RowSource): Promise<void> {
-    const { row } = await this.ensure(
-      database,
-      source,
-      table,
-      this.pointing([this.profileKeyOf(table)!]),
-      this.emailIn(table),
-    );
+    const key = this.pointing([profileKeyOf(table, this.scheme.users)!]);
+    const values = { ...this.emailIn(table), ...highestRole(table) };
+    // A new account's profile is at most a trigger's bare row, which this fills in.
+    const row = this.report!.created
+      ? await this.create(database, source, table, { ...values, ...rowOf(key) })
+      : (await this.ensure(database, source, table, key, values)).row;
     this.notePerson(table, row);
   }
 
@@ -207,10 +200,7 @@ export class Login {
   private async addTenant(database: Database, table: Table, source: RowSource): Promise<void> {
     const identity = identityOf(table);
     const { members } = this.tenancy!;
-    const memberships: Tenant[] = [];
-    for await (const page of members ? database.scan(members.table, members.toTenant.columns) : [])
-      for (const row of page) memberships.push(tenantWith(table, valuesIn(row, members!.toTenant.columns)));
-    this.tenant = [...groupBy(memberships, ({ text }) => text).values()].sort((a, b) => b.length - a.length)[0]?.[0];
+    this.tenant = members && (await storedTenant(database, members, this.pointing([members.toPerson])));
     if (this.tenant) return;
     const owners = table.foreignKeys
       .filter(({ target }) => this.people.has(target.id))

@@ -39,14 +39,16 @@ export function assertLogin(login: LoginOptions): void {
     throw invalid('login.hash must be a function from a password to its hash.');
 }
 
+export function concealed(text: string, password: string): string {
+  const spellings = [password, JSON.stringify(password).slice(1, -1), inspect(password).slice(1, -1)];
+  const any = spellings.map((spelling) => spelling.replace(/[^\w]/g, '\\$&')).join('|');
+  // A short password also occurs inside ordinary words.
+  return text.replace(new RegExp(password.length < 8 ? `(?<!\\w)(${any})(?!\\w)` : any, 'g'), '***');
+}
+
 /** The error itself, unless it or one of its causes quotes the password. */
 export function withoutPassword(error: unknown, password: string): unknown {
-  if (!inspect(error, { depth: 6, maxStringLength: null }).includes(password)) return error;
-  // A short password also occurs in ordinary words.
-  const escaped = password.replace(/[^\w]/g, '\\$&');
-  const message = messageOf(error).replace(new RegExp(`(?<!\\w)${escaped}(?!\\w)`, 'g'), '***');
-  return new FurrowError(
-    error instanceof FurrowError ? error.code : 'SEEDER_FAILED',
-    password.length < 8 ? message : message.replaceAll(password, '***'),
-  );
+  const whole = inspect(error, { depth: 6, maxStringLength: null });
+  if (concealed(whole, password) === whole) return error;
+  return new FurrowError(error instanceof FurrowError ? error.code : 'SEEDER_FAILED', concealed(messageOf(error), password));
 }

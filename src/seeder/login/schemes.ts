@@ -27,7 +27,7 @@ export interface Scheme {
 export const SUPABASE_USERS = { schema: 'auth', name: 'users' };
 
 const EMAIL = /^(primary_|user_)?e_?mail(_address)?$/;
-const PASSWORD = /^((hashed|encrypted|crypted)_pass(word)?|(pass(word)?|pwd?)(_?(hash|digest))?)$/;
+const PASSWORD = /^((hashed|encrypted|crypted)_pass(word)?|(pass(word|wd)?|pwd?)(_?(hash|digest))?)$/;
 
 /** The values, by SQL name in snake case, for those columns that the table has. */
 function whereTheyExist(table: Table, values: Row): Row {
@@ -35,7 +35,7 @@ function whereTheyExist(table: Table, values: Row): Row {
   return Object.fromEntries(columns.map((column) => [column.property, values[wordsOf(column)]]));
 }
 
-export function pointingAt({ columns, targetColumns }: ForeignKey, row: Row): Row {
+function pointingAt({ columns, targetColumns }: ForeignKey, row: Row): Row {
   return Object.fromEntries(columns.map(({ property }, i) => [property, row[targetColumns[i]!.property]]));
 }
 
@@ -108,10 +108,14 @@ function supabase(registry: LiveRegistry): Scheme | undefined {
   return { users, email, password, algorithms: ['bcrypt'], user, ...(credential && { credential }) };
 }
 
-/** A bcrypt hash begins with its salt, which some applications also keep in a column. */
+/**
+ * A bcrypt hash begins with its salt, which some applications also keep in a column. Where that has a default, it is
+ * a second salt, which they append to the password, so it stays empty.
+ */
 function withHash(password: Column, hash: string): Row {
-  const salt = /^\$2\w\$/.test(hash) ? whereTheyExist(password.table, { salt: hash.slice(0, 29) }) : {};
-  return { ...salt, [password.property]: hash };
+  const column = columnCalled(password.table, /^(password_)?salt$/);
+  const salt = column && !column.default && /^\$2\w\$/.test(hash) ? hash.slice(0, 29) : '';
+  return { ...(column?.type.kind === 'text' && { [column.property]: salt }), [password.property]: hash };
 }
 
 function passwordColumn(tables: readonly Table[], users: Table): Scheme | undefined {
@@ -151,4 +155,23 @@ export function findScheme(registry: LiveRegistry, tables: readonly Table[]): Sc
     `furrow finds no ${email ? `password to go with ${label(email)}` : `email column in "${users.id}"`}, so it cannot make a login. ` +
       "It knows Better Auth's tables, Supabase's, and a password column. Leave the login out, and make the account with defineRow.",
   );
+}
+
+/** A random row here could lock the login out, or ask it for a second factor. */
+export const isAboutSigningIn = (table: Table): boolean =>
+  /(^|_)(two_?factors?|mfa|totp|passkeys?|identities|credentials?|passwords?|authenticators?|bans?|suspensions?)(_|$)/.test(
+    wordsOf(table),
+  ) ||
+  (/(^|_)(account|session)s?$/.test(wordsOf(table)) && columnCalled(table, /^provider|token$/) !== undefined);
+
+/** How a second table of people, such as `profiles`, names the account. Under Supabase, its id alone may do so. */
+export function profileKeyOf(
+  table: Table,
+  users: Table,
+): Pick<ForeignKey, 'columns' | 'target' | 'targetColumns'> | undefined {
+  const key = table.foreignKeys.find(({ target, columns }) => target.id === users.id && isUniqueOver(table, columns));
+  const [id, ...others] = table.primaryKey;
+  const sharesId =
+    users.schema !== table.schema && others.length === 0 && id?.type.kind === 'uuid' && table.foreignKeys.length === 0;
+  return key ?? (sharesId ? { columns: [id], target: users, targetColumns: users.primaryKey } : undefined);
 }

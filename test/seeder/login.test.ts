@@ -1,0 +1,359 @@
+import { join } from 'node:path';
+import { inspect } from 'node:util';
+import { compareSync } from 'bcryptjs';
+import { betterAuth } from 'better-auth';
+import { drizzleAdapter } from 'better-auth/adapters/drizzle';
+import { admin, organization } from 'better-auth/plugins';
+import * as pg from 'drizzle-orm/pg-core';
+import { defineFactory, fill, introspect } from 'furrow';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { distinctCount, failure, isDrizzle1, onEachDatabase, temporaryFolder } from '../support/databases.js';
+import { optionalRef, ref } from '../support/kit.js';
+import { writeFiles } from '../support/projects.js';
+
+const email = 'me@example.com';
+const password = 'open-sesame-42';
+const login = { email, password };
+/** For tests that are not about hashing, which is slow. */
+const quick = { ...login, hash: () => 'hashed' };
+
+const rowsOf = (report) => Object.assign({}, ...report.seeders.map(({ rows }) => rows));
+const meIn = (people) => people.find((person) => person.email === email);
+const having = (rows, values) => rows.filter((row) => Object.entries(values).every(([name, value]) => row[name] === value));
+
+/** Makes the working folder a project that has only these packages, by their source. */
+function inProjectWith(packages) {
+  const root = temporaryFolder();
+  const files = Object.entries(packages).map(([name, source]) => [join('node_modules', name, 'index.js'), source]);
+  const dependencies = Object.fromEntries(Object.keys(packages).map((name) => [name, '*']));
+  writeFiles(root, { 'package.json': JSON.stringify({ dependencies }), ...Object.fromEntries(files) });
+  const cwd = vi.spyOn(process, 'cwd').mockReturnValue(root);
+  onTestFinished(() => cwd.mockRestore());
+}
+
+function betterAuthTables({ table, text, boolean, timestamp, createdAt }) {
+  const id = () => text().primaryKey();
+  const to = (target) => text().notNull().references(() => target.id);
+  const times = () => ({ createdAt: createdAt(), updatedAt: createdAt() });
+  const user = table('user', {
+    id: id(), name: text().notNull(), email: text().notNull().unique(), emailVerified: boolean().notNull(), image: text(),
+    role: text(), banned: boolean(), banReason: text(), banExpires: timestamp(), ...times(),
+  });
+  const session = table('session', {
+    id: id(), userId: to(user), token: text().notNull().unique(), expiresAt: timestamp().notNull(), ipAddress: text(),
+    userAgent: text(), activeOrganizationId: text(), impersonatedBy: text(), ...times(),
+  });
+  const account = table('account', {
+    id: id(), userId: to(user), accountId: text().notNull(), providerId: text().notNull(), accessToken: text(),
+    refreshToken: text(), idToken: text(), accessTokenExpiresAt: timestamp(), refreshTokenExpiresAt: timestamp(),
+    scope: text(), password: text(), ...times(),
+  });
+  const verification = table('verification', {
+    id: id(), identifier: text().notNull(), value: text().notNull(), expiresAt: timestamp().notNull(), ...times(),
+  });
+  const organization = table('organization', {
+    id: id(), name: text().notNull(), slug: text().notNull().unique(), logo: text(), metadata: text(), createdAt: createdAt(),
+  });
+  const role = () => text().notNull().default('member');
+  const member = table('member', { id: id(), organizationId: to(organization), userId: to(user), role: role(), createdAt: createdAt() });
+  const invitation = table('invitation', {
+    id: id(), organizationId: to(organization), inviterId: to(user), email: text().notNull(), role: role(),
+    status: text().notNull().default('pending'), expiresAt: timestamp().notNull(), createdAt: createdAt(),
+  });
+  return { user, session, account, verification, organization, member, invitation };
+}
+
+onEachDatabase(({ kit, open, dialect }) => {
+  const { table, id, text, integer, boolean, timestamp, createdAt } = kit;
+  const address = () => text().notNull().unique();
+  const usersWith = (columns) => table('users', { id: id(), email: address(), ...columns });
+
+  const users = usersWith({ name: text().notNull(), passwordHash: text().notNull(), createdAt: createdAt() });
+  const teams = table('teams', { id: id(), name: text().notNull(), createdAt: createdAt() });
+  const members = table('team_members', {
+    id: id(), teamId: ref(kit, () => teams), userId: ref(kit, () => users), email: text(),
+    role: kit.oneOf('team_role', ['member', 'owner']).notNull(),
+    status: kit.oneOf('member_status', ['invited', 'active', 'removed']).notNull(),
+    joinedAt: createdAt(),
+  });
+  const tasks = table('tasks', { id: id(), teamId: ref(kit, () => teams), authorId: ref(kit, () => users), createdAt: createdAt() });
+  const schema = { users, teams, members, tasks };
+
+  describe('a login', () => {
+    // The adapter imports the release of Drizzle that is installed under its own name.
+    test.skipIf(isDrizzle1)('signs in to Better Auth, which lists the organization that it owns', async () => {
+      const tables = betterAuthTables(kit);
+      const { db, rows } = await open(tables);
+      const report = await fill(db, tables, { count: 20, login: { email: 'Me@Example.com', password } });
+      expect(report).toMatchObject({ tenant: 'organization', login: { email, created: true } });
+
+      const { api } = betterAuth({
+        baseURL: 'http://localhost',
+        secret: 'a-secret-that-only-this-test-uses-0123456789',
+        database: drizzleAdapter(db, { provider: dialect === 'postgres' ? 'pg' : 'sqlite', schema: tables }),
+        emailAndPassword: { enabled: true, requireEmailVerification: true },
+        plugins: [organization(), admin()],
+        telemetry: { enabled: false },
+        logger: { disabled: true },
+      });
+      const signedIn = await api.signInEmail({ body: login, returnHeaders: true });
+      const headers = new Headers({ cookie: signedIn.headers.getSetCookie().map((one) => one.split(';')[0]).join('; ') });
+      const organizations = await api.listOrganizations({ headers });
+      expect(organizations).toHaveLength(1);
+      const full = await api.getFullOrganization({ headers, query: { organizationId: organizations[0].id } });
+      expect(full.members.length).toBeGreaterThan(5);
+      expect(full.members.find(({ user }) => user.email === email).role).toBe('owner');
+
+      const other = (await rows(tables.user)).find((user) => user.email !== email && user.emailVerified);
+      await expect(api.signInEmail({ body: { email: other.email, password } })).rejects.toThrow(/Invalid email or password/);
+      await expect(api.signInEmail({ body: { email, password: 'something-else' } })).rejects.toThrow(/Invalid email or password/);
+    });
+
+    test('is the only account whose password bcrypt accepts, and that reaches no statement, event or report', async () => {
+      const { db, rows, statements } = await open(schema);
+      const events = [];
+      const report = await fill(db, schema, { count: 4, login, onEvent: (event) => events.push(event) });
+      const people = await rows(users);
+      expect(people.filter(({ passwordHash }) => compareSync(password, passwordHash))).toEqual([meIn(people)]);
+      expect(distinctCount(people.map(({ passwordHash }) => passwordHash))).toBe(4);
+      expect(JSON.stringify([report, events, statements])).not.toContain(password);
+    });
+
+    test('gets the one row of its own in a table of passwords', async () => {
+      const users = usersWith({});
+      const passwords = table('passwords', { hash: text().notNull(), userId: ref(kit, () => users).unique() });
+      const { db, rows } = await open({ users, passwords });
+      await fill(db, { users, passwords }, { count: 4, login });
+      const accepted = (await rows(passwords)).filter(({ hash }) => hash.length === 60 && compareSync(password, hash));
+      expect(accepted).toMatchObject([{ userId: meIn(await rows(users)).id }]);
+      expect(await rows(passwords)).toHaveLength(4);
+    });
+
+    test.each([
+      ['the salt of its hash', () => text().notNull(), (hash) => hash.slice(0, 29)],
+      ['no second salt', () => text().notNull().default(''), () => ''],
+    ])('keeps %s in a salt column', async (_, salt, expected) => {
+      const users = usersWith({ password: text(), salt: salt() });
+      const { db, rows } = await open({ users });
+      await fill(db, { users }, { count: 1, login });
+      const [me] = await rows(users);
+      expect(me.salt).toBe(expected(me.password));
+    });
+
+    test.each([1, 2, 3])('owns the largest tenant, is in no other, and has rows there (seed %i)', async (seed) => {
+      const { db, rows } = await open(schema);
+      await fill(db, schema, { seed, counts: { users: 10, teams: 20 }, login: quick });
+      const [people, memberships, all] = [await rows(users), await rows(members), await rows(tasks)];
+      const me = meIn(people);
+      const mine = having(memberships, { userId: me.id });
+      expect(mine).toMatchObject([{ role: 'owner', status: 'active', joinedAt: me.createdAt }]);
+      const sizes = (await rows(teams)).map(({ id }) => having(all, { teamId: id }).length);
+      expect(having(all, { teamId: mine[0].teamId })).toHaveLength(Math.max(...sizes));
+      expect(having(all, { authorId: me.id }).length).toBeGreaterThan(2);
+      expect(having(all, { authorId: me.id, teamId: mine[0].teamId })).toEqual(having(all, { authorId: me.id }));
+      expect(memberships.map(({ email }) => email)).toEqual(memberships.map(({ userId }) => having(people, { id: userId })[0].email));
+      expect(distinctCount(having(memberships, { role: 'owner', status: 'active' }).map(({ teamId }) => teamId))).toBe(20);
+    });
+
+    test('has most rows where the user is the tenant, and leaves the others their one-to-one rows', async () => {
+      const notes = table('notes', { id: id(), userId: ref(kit, () => users) });
+      const folders = table('folders', { id: id(), userId: ref(kit, () => users) });
+      const subscriptions = table('subscriptions', { id: id(), userId: ref(kit, () => users).unique(), createdAt: createdAt() });
+      const tables = { users, notes, folders, subscriptions };
+      const { db, rows, count } = await open(tables);
+      expect((await fill(db, tables, { login: quick })).tenant).toBe('users');
+      expect(having(await rows(notes), { userId: meIn(await rows(users)).id }).length).toBeGreaterThan(10);
+      expect(await count(subscriptions)).toBe(50);
+    });
+
+    test('is in the largest tenant where a user names their own', async () => {
+      const users = usersWith({ password: text(), teamId: ref(kit, () => teams), role: text().notNull().default('member') });
+      const tasks = table('tasks', { id: id(), teamId: ref(kit, () => teams), authorId: ref(kit, () => users) });
+      const { db, rows } = await open({ users, teams, tasks });
+      await fill(db, { users, teams, tasks }, { login: quick });
+      const me = meIn(await rows(users));
+      expect(me.role).toBe('owner');
+      expect(having(await rows(tasks), { teamId: me.teamId }).length).toBeGreaterThan(10);
+    });
+
+    test('is verified, active, unlimited and an admin, whatever its factory would draw', async () => {
+      const users = usersWith({
+        password: text(), name: text(), emailVerified: boolean(), twoFactorEnabled: boolean(), deletedAt: timestamp(),
+        deletedBy: optionalRef(kit, () => users), lockedUntil: integer(), failedAttempts: integer().notNull(),
+        storageQuota: integer(), stripeCustomerId: text(), status: text().notNull().default('PENDING'),
+        role: kit.oneOf('user_role', ['user', 'admin']).notNull(),
+      });
+      const { db, rows } = await open({ users });
+      const factories = [defineFactory(users, { name: 'Ada', emailVerified: false, password: 'known' })];
+      await fill(db, { users }, { count: 1, factories, login: quick });
+      expect(await rows(users)).toEqual([{
+        id: 1, email, password: 'hashed', name: 'Ada', emailVerified: true, twoFactorEnabled: false, deletedAt: null,
+        deletedBy: null, lockedUntil: null, failedAttempts: 0, storageQuota: null, stripeCustomerId: null,
+        status: 'ACTIVE', role: 'admin',
+      }]);
+    });
+
+    test('is made once, and keeps its password on a second run', async () => {
+      const { db, rows } = await open(schema);
+      await fill(db, schema, { count: 5, login: quick });
+      const again = await fill(db, schema, { count: 5, login: { ...login, hash: () => 'another' } });
+      expect([again.login, rowsOf(again)]).toEqual([{ email, created: false }, {}]);
+      expect(meIn(await rows(users)).passwordHash).toBe('hashed');
+    });
+
+    test('joins the largest tenant of a database that is full, and changes no row', async () => {
+      const { db, rows } = await open(schema);
+      await fill(db, schema, { count: 12 });
+      const [people, memberships] = [await rows(users), await rows(members)];
+      expect(rowsOf(await fill(db, schema, { login: quick }))).toEqual({ users: 1, team_members: 1 });
+      expect((await rows(users)).slice(0, -1)).toEqual(people);
+      expect(await rows(members)).toEqual([...memberships, expect.objectContaining({ teamId: 1, userId: 13, role: 'owner' })]);
+    });
+
+    test.each([
+      ['only', { only: ['tasks'], count: 5 }],
+      ['counts of 0', { count: 0 }],
+      ['counts of 1', { count: 1 }],
+      ['one person', { count: 5, counts: { users: 1 } }],
+      ['keepGoing', { keepGoing: true, count: 5, factories: [defineFactory(tasks, { teamId: -1 })] }],
+    ])('owns a tenant under %s', async (_, options) => {
+      const { db, rows } = await open(schema);
+      await fill(db, schema, { ...options, login: quick });
+      expect((await rows(members))[0]).toMatchObject({ userId: meIn(await rows(users)).id, teamId: 1, role: 'owner' });
+    });
+
+    test('is made through the tables of introspect', async () => {
+      const { db, rows } = await open(schema);
+      await fill(db, await introspect(db), { count: 5, login: quick });
+      expect(having(await rows(members), { userId: meIn(await rows(users)).id })).toMatchObject([{ role: 'owner' }]);
+    });
+
+    test('is not made in a dry run, and gets no membership in a skipped table', async () => {
+      const { db, count } = await open(schema);
+      expect((await fill(db, schema, { dryRun: true, login: quick })).login).toBeUndefined();
+      expect(await count(users)).toBe(0);
+      await fill(db, schema, { count: 5, skip: [members], login: quick });
+      expect([await count(users), await count(members)]).toEqual([5, 0]);
+    });
+  });
+
+  describe('a login that cannot be made', () => {
+    async function refusal(tables, options, code) {
+      const { db, count } = await open(tables);
+      const error = await failure(fill(db, tables, { count: 3, login, ...options }), code);
+      for (const one of Object.values(tables)) expect(await count(one)).toBe(0);
+      expect(inspect(error, { depth: 9 })).not.toContain(password);
+      return error.message;
+    }
+
+    test('says that there are no users, no password, or that they are skipped', async () => {
+      expect(await refusal({ teams }, {}, 'INVALID_ARGUMENT')).toContain('no table of users');
+      expect(await refusal({ users: usersWith({}) }, { login: { email, password: 'password' } }, 'INVALID_ARGUMENT')).toContain('no password to go with users.email');
+      expect(await refusal(schema, { skip: [users] }, 'INVALID_ARGUMENT')).toContain('listed in skip');
+    });
+
+    test('says that there is no hasher', async () => {
+      inProjectWith({});
+      expect(await refusal(schema, {}, 'MISSING_DEPENDENCY')).toMatch(/users\.passwordHash.*no bcrypt or argon2.*Set hash/);
+    });
+
+    test('says that there are two kinds of hasher', async () => {
+      inProjectWith({ bcrypt: '', argon2: '' });
+      expect(await refusal(schema, {}, 'INVALID_CONFIG')).toMatch(/has bcrypt and argon2.*Set hash/);
+    });
+
+    test('says that its library does not load', async () => {
+      inProjectWith({ argon2: "throw new Error('No native build')" });
+      expect(await refusal(schema, {}, 'MISSING_DEPENDENCY')).toMatch(/cannot load argon2: No native build.*Set hash/);
+    });
+
+    test('says why its hash failed, without the password', async () => {
+      const hash = (given) => Promise.reject(Object.assign(new Error(`${given} is too weak`), { given }));
+      expect(await refusal(schema, { login: { ...login, hash } }, 'INVALID_CONFIG')).toContain('*** is too weak');
+      expect(await refusal(schema, { login: { ...login, hash: () => {} } }, 'INVALID_ARGUMENT')).toContain('must return a text');
+    });
+
+    test('ends a run that keeps going, and hides a password that the refused row held', async () => {
+      const refuse = (row) => { throw new Error(JSON.stringify(row)); };
+      const options = { keepGoing: true, factories: [defineFactory(users).afterBuild(refuse)], login: { ...login, hash: String } };
+      expect(await refusal(schema, options, 'FACTORY_FAILED')).toContain('"passwordHash":"***"');
+    });
+
+    test.each([{ email: password, password }, { email }, { ...login, hash: password }, password])('is refused as %j', async (login) => {
+      await refusal({ users }, { login }, 'INVALID_ARGUMENT');
+    });
+  });
+});
+
+const SUPABASE = [
+  'create schema auth',
+  'create schema extensions',
+  'create extension pgcrypto schema extensions',
+  `create table auth.users (
+    instance_id uuid, id uuid primary key, aud varchar(255), role varchar(255), email varchar(255),
+    encrypted_password varchar(255), email_confirmed_at timestamptz, phone text unique, phone_confirmed_at timestamptz,
+    confirmed_at timestamptz generated always as (least(email_confirmed_at, phone_confirmed_at)) stored,
+    confirmation_token varchar(255), recovery_token varchar(255), email_change varchar(255), email_change_token_new varchar(255),
+    raw_app_meta_data jsonb, raw_user_meta_data jsonb, banned_until timestamptz, deleted_at timestamptz,
+    is_sso_user boolean not null default false, created_at timestamptz, updated_at timestamptz)`,
+  'create unique index on auth.users (email) where not is_sso_user',
+  `create table auth.identities (
+    id uuid primary key default gen_random_uuid(), provider_id text not null, provider text not null,
+    user_id uuid not null references auth.users on delete cascade, identity_data jsonb not null,
+    email text generated always as (lower(identity_data ->> 'email')) stored,
+    last_sign_in_at timestamptz, created_at timestamptz, updated_at timestamptz, unique (provider_id, provider))`,
+  `create table profiles (
+    id uuid primary key references auth.users, full_name text, onboarded boolean not null default false,
+    created_at timestamptz not null default now())`,
+  'create table notes (id serial primary key, author_id uuid not null references profiles, created_at timestamptz not null default now())',
+  `create function add_profile() returns trigger language plpgsql as $$
+    begin insert into public.profiles (id) values (new.id); return new; end $$`,
+  'create trigger signed_up after insert on auth.users for each row execute function add_profile()',
+];
+
+onEachDatabase(({ open, driver }) => {
+  // PGlite has pgcrypto only where it is loaded.
+  describe.skipIf(driver === 'pglite')('a login hashed by pgcrypto', () => {
+    test('is accepted by bcrypt, and its password is not logged', async () => {
+      const users = pg.pgTable('users', { id: pg.serial().primaryKey(), email: pg.text(), password: pg.text() });
+      const logged = [];
+      const { db, exec, rows } = await open({ users }, { logger: { logQuery: (...query) => logged.push(query) } });
+      await exec('create extension pgcrypto');
+      inProjectWith({});
+      await fill(db, { users }, { count: 2, login });
+      expect(compareSync(password, meIn(await rows(users)).password)).toBe(true);
+      expect(inspect(logged, { depth: 9, maxArrayLength: null })).not.toContain(password);
+    });
+
+    const profiles = pg.pgTable('profiles', { id: pg.uuid().primaryKey() });
+    const notes = pg.pgTable('notes', {
+      id: pg.serial().primaryKey(),
+      authorId: pg.uuid('author_id').notNull().references(() => profiles.id),
+    });
+
+    test.each([
+      ['introspect', (db) => introspect(db)],
+      ['a schema that leaves them out', () => ({ profiles, notes })],
+    ])("has Supabase's rows and the profile of its trigger, through %s", async (_, schemaOf) => {
+      const { db, exec, query } = await open();
+      await exec(...SUPABASE);
+      inProjectWith({});
+      await fill(db, await schemaOf(db), { count: 10, login });
+      const [me, ...others] = await query(`select * from auth.users where encrypted_password is not null`);
+      expect(others).toEqual([]);
+      expect(compareSync(password, me.encrypted_password)).toBe(true);
+      expect(me).toMatchObject({
+        email, aud: 'authenticated', role: 'authenticated', instance_id: '00000000-0000-0000-0000-000000000000',
+        confirmed_at: expect.anything(), confirmation_token: '', email_change: '', banned_until: null, deleted_at: null,
+      });
+      expect(await query('select * from auth.identities')).toMatchObject([
+        { user_id: me.id, provider: 'email', provider_id: me.id, email, identity_data: { sub: me.id } },
+      ]);
+      expect(await query('select id from profiles')).toHaveLength(10);
+      expect(await query(`select onboarded, created_at from profiles where id = '${me.id}'`)).toEqual([
+        { onboarded: true, created_at: me.created_at },
+      ]);
+      expect((await query(`select id from notes where author_id = '${me.id}'`)).length).toBeGreaterThan(2);
+    });
+  });
+}, 'postgres');
