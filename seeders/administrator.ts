@@ -1,4 +1,5 @@
 import { defineSeeder } from 'furrow';
 import { administrator } from '../factories/users.js';
 
-export default defineSeeder({ rows: [administrator] });
+// Its password is no secret, so it is never added beside users who are there already.
+export default defineSeeder({ rows: [administrator], when: 'empty' });

@@ -37,7 +37,15 @@ const phrase =
     words.phrase(draw, phrases);
 const identifier: Make<string> = (draw) => (hasRoom(draw, 36) ? uuid(draw.random) : code(LOWER + DIGITS, 21)(draw));
 const token = code(LOWER + LOWER.toUpperCase() + DIGITS, 32);
-const STRIPE_PREFIXES: Record<string, string> = { customer: 'cus', subscription: 'sub', product: 'prod', price: 'price', account: 'acct', invoice: 'in', intent: 'pi' };
+const STRIPE_PREFIXES: Record<string, string> = {
+  customer: 'cus',
+  subscription: 'sub',
+  product: 'prod',
+  price: 'price',
+  account: 'acct',
+  invoice: 'in',
+  intent: 'pi',
+};
 const stripeId: Make<string> = (draw) => {
   const prefix = STRIPE_PREFIXES[wordsOf(draw.column).split('_').at(-2)!];
   return prefix && hasRoom(draw, 20) ? `${prefix}_${token(draw).slice(0, 14)}` : identifier(draw);
@@ -58,7 +66,10 @@ export const TEXT_RULES: Rule<string>[] = [
   [/^stripe_\w+_id$/, stripeId],
   [/(^|_)(id|uuid|guid|uid)$/, identifier],
   [/(^|_)e_?mail(_address)?$|^(inbox|sender|reply_to)_address$/, subject.email],
-  [/password|^((hashed|encrypted)_pass|passwd|pwd)$/, (draw) => `$2b$10$${characters(draw.random, LOWER + DIGITS, 53)}`],
+  [
+    /password|^((hashed|encrypted)_pass|passwd|pwd)$/,
+    (draw) => `$2b$10$${characters(draw.random, LOWER + DIGITS, 53)}`,
+  ],
   [/(^|_)(hash|checksum|digest|sha(_\d+)?|fingerprint|signature|etag)$/, code(HEX, 64)],
   [/(avatar|image|photo|picture|logo|thumbnail|cover|banner|favicon)(_url|_uri|_src)?$|icon_url$/, image],
   [
@@ -156,7 +167,10 @@ export const TEXT_RULES: Rule<string>[] = [
   [/^level$/, (draw) => (/(^|_)logs?$/.test(wordsOf(draw.column.table)) ? logLevel : urgency)(draw), true],
   [/(^|_)(priority|severity|level)$/, urgency, true],
   [/(^|_)event(s|_type)?$/, eventName, true],
-  [/^event_name$/, (draw) => (/hook|log|audit|analytic/.test(wordsOf(draw.column.table)) ? eventName : subject.ownName)(draw)],
+  [
+    /^event_name$/,
+    (draw) => (/hook|log|audit|analytic/.test(wordsOf(draw.column.table)) ? eventName : subject.ownName)(draw),
+  ],
   [/(^|_)operator$/, oneOf('equals', 'contains', 'starts_with'), true],
   [/^field$/, oneOf('name', 'title', 'description', 'status'), true],
   [/(^|_)prefix$/, code(LOWER.toUpperCase(), 3), true],

@@ -103,6 +103,18 @@ onEachDatabase(({ kit, open }) => {
       expect(new Set(rows.map((row) => row.is_admin))).toEqual(new Set([0, 1]));
     });
 
+    test('spreads the times that a $defaultFn would take from the clock', async () => {
+      const things = table('things', {
+        createdAt: kit
+          .timestamp()
+          .notNull()
+          .$defaultFn(() => new Date()),
+      });
+      const { db } = await open({ things });
+      const rows = await defineFactory(things).rich().createMany(db, 50);
+      expect(distinctCount(rows.map((row) => row.createdAt.getUTCMonth()))).toBeGreaterThan(6);
+    });
+
     test('varies a defaulted enum, keeps a default that it cannot better, and leaves $defaultFn its column', async () => {
       const things = table('things', {
         size: kit.oneOf('print_size', ['s', 'm', 'l']).notNull().default('m'),

@@ -23,6 +23,17 @@ onEachDatabase(({ kit, open }) => {
       expect(valuesOf(name, column)).toContain(example);
     });
 
+    test.each([
+      ['teams', 'stripeCustomerId', /^cus_\w{14}$/],
+      ['webhook_deliveries', 'eventName', /^item\.\w+$/],
+      ['webhook_deliveries', 'requestPayload', /^\{\}$/],
+      ['conditions', 'operator', /^[a-z_]+$/],
+      ['api_keys', 'prefix', /^[A-Z]{3}$/],
+      ['users', 'pwd', /^\$2b\$/],
+    ])('is no prose in %s.%s, which a program reads', (name, column, pattern) => {
+      expect([...valuesOf(name, column)].filter((value) => !pattern.test(value))).toEqual([]);
+    });
+
     test("tells a board's list from another list by its columns", () => {
       expect(valuesOf('lists', 'name', { boardId: integer() })).toContain('In progress');
       expect(valuesOf('lists', 'name')).not.toContain('In progress');

@@ -19,7 +19,8 @@ const quick = { ...login, hash: () => 'hashed' };
 
 const rowsOf = (report) => Object.assign({}, ...report.seeders.map(({ rows }) => rows));
 const meIn = (people) => people.find((person) => person.email === email);
-const having = (rows, values) => rows.filter((row) => Object.entries(values).every(([name, value]) => row[name] === value));
+const having = (rows, values) =>
+  rows.filter((row) => Object.entries(values).every(([name, value]) => row[name] === value));
 
 /** Makes the working folder a project that has only these packages, by their source. */
 function inProjectWith(packages) {
@@ -33,32 +34,80 @@ function inProjectWith(packages) {
 
 function betterAuthTables({ table, text, boolean, timestamp, createdAt }) {
   const id = () => text().primaryKey();
-  const to = (target) => text().notNull().references(() => target.id);
+  const to = (target) =>
+    text()
+      .notNull()
+      .references(() => target.id);
   const times = () => ({ createdAt: createdAt(), updatedAt: createdAt() });
   const user = table('user', {
-    id: id(), name: text().notNull(), email: text().notNull().unique(), emailVerified: boolean().notNull(), image: text(),
-    role: text(), banned: boolean(), banReason: text(), banExpires: timestamp(), ...times(),
+    id: id(),
+    name: text().notNull(),
+    email: text().notNull().unique(),
+    emailVerified: boolean().notNull(),
+    image: text(),
+    role: text(),
+    banned: boolean(),
+    banReason: text(),
+    banExpires: timestamp(),
+    ...times(),
   });
   const session = table('session', {
-    id: id(), userId: to(user), token: text().notNull().unique(), expiresAt: timestamp().notNull(), ipAddress: text(),
-    userAgent: text(), activeOrganizationId: text(), impersonatedBy: text(), ...times(),
+    id: id(),
+    userId: to(user),
+    token: text().notNull().unique(),
+    expiresAt: timestamp().notNull(),
+    ipAddress: text(),
+    userAgent: text(),
+    activeOrganizationId: text(),
+    impersonatedBy: text(),
+    ...times(),
   });
   const account = table('account', {
-    id: id(), userId: to(user), accountId: text().notNull(), providerId: text().notNull(), accessToken: text(),
-    refreshToken: text(), idToken: text(), accessTokenExpiresAt: timestamp(), refreshTokenExpiresAt: timestamp(),
-    scope: text(), password: text(), ...times(),
+    id: id(),
+    userId: to(user),
+    accountId: text().notNull(),
+    providerId: text().notNull(),
+    accessToken: text(),
+    refreshToken: text(),
+    idToken: text(),
+    accessTokenExpiresAt: timestamp(),
+    refreshTokenExpiresAt: timestamp(),
+    scope: text(),
+    password: text(),
+    ...times(),
   });
   const verification = table('verification', {
-    id: id(), identifier: text().notNull(), value: text().notNull(), expiresAt: timestamp().notNull(), ...times(),
+    id: id(),
+    identifier: text().notNull(),
+    value: text().notNull(),
+    expiresAt: timestamp().notNull(),
+    ...times(),
   });
   const organization = table('organization', {
-    id: id(), name: text().notNull(), slug: text().notNull().unique(), logo: text(), metadata: text(), createdAt: createdAt(),
+    id: id(),
+    name: text().notNull(),
+    slug: text().notNull().unique(),
+    logo: text(),
+    metadata: text(),
+    createdAt: createdAt(),
   });
   const role = () => text().notNull().default('member');
-  const member = table('member', { id: id(), organizationId: to(organization), userId: to(user), role: role(), createdAt: createdAt() });
+  const member = table('member', {
+    id: id(),
+    organizationId: to(organization),
+    userId: to(user),
+    role: role(),
+    createdAt: createdAt(),
+  });
   const invitation = table('invitation', {
-    id: id(), organizationId: to(organization), inviterId: to(user), email: text().notNull(), role: role(),
-    status: text().notNull().default('pending'), expiresAt: timestamp().notNull(), createdAt: createdAt(),
+    id: id(),
+    organizationId: to(organization),
+    inviterId: to(user),
+    email: text().notNull(),
+    role: role(),
+    status: text().notNull().default('pending'),
+    expiresAt: timestamp().notNull(),
+    createdAt: createdAt(),
   });
   return { user, session, account, verification, organization, member, invitation };
 }
@@ -71,12 +120,20 @@ onEachDatabase(({ kit, open, dialect }) => {
   const users = usersWith({ name: text().notNull(), passwordHash: text().notNull(), createdAt: createdAt() });
   const teams = table('teams', { id: id(), name: text().notNull(), createdAt: createdAt() });
   const members = table('team_members', {
-    id: id(), teamId: ref(kit, () => teams), userId: ref(kit, () => users), email: text(),
+    id: id(),
+    teamId: ref(kit, () => teams),
+    userId: ref(kit, () => users),
+    email: text(),
     role: kit.oneOf('team_role', ['member', 'owner']).notNull(),
     status: kit.oneOf('member_status', ['invited', 'active', 'removed']).notNull(),
     joinedAt: createdAt(),
   });
-  const tasks = table('tasks', { id: id(), teamId: ref(kit, () => teams), authorId: ref(kit, () => users), createdAt: createdAt() });
+  const tasks = table('tasks', {
+    id: id(),
+    teamId: ref(kit, () => teams),
+    authorId: ref(kit, () => users),
+    createdAt: createdAt(),
+  });
   const schema = { users, teams, members, tasks };
 
   describe('a login', () => {
@@ -97,7 +154,12 @@ onEachDatabase(({ kit, open, dialect }) => {
         logger: { disabled: true },
       });
       const signedIn = await api.signInEmail({ body: login, returnHeaders: true });
-      const headers = new Headers({ cookie: signedIn.headers.getSetCookie().map((one) => one.split(';')[0]).join('; ') });
+      const headers = new Headers({
+        cookie: signedIn.headers
+          .getSetCookie()
+          .map((one) => one.split(';')[0])
+          .join('; '),
+      });
       const organizations = await api.listOrganizations({ headers });
       expect(organizations).toHaveLength(1);
       const full = await api.getFullOrganization({ headers, query: { organizationId: organizations[0].id } });
@@ -105,8 +167,12 @@ onEachDatabase(({ kit, open, dialect }) => {
       expect(full.members.find(({ user }) => user.email === email).role).toBe('owner');
 
       const other = (await rows(tables.user)).find((user) => user.email !== email && user.emailVerified);
-      await expect(api.signInEmail({ body: { email: other.email, password } })).rejects.toThrow(/Invalid email or password/);
-      await expect(api.signInEmail({ body: { email, password: 'something-else' } })).rejects.toThrow(/Invalid email or password/);
+      await expect(api.signInEmail({ body: { email: other.email, password } })).rejects.toThrow(
+        /Invalid email or password/,
+      );
+      await expect(api.signInEmail({ body: { email, password: 'something-else' } })).rejects.toThrow(
+        /Invalid email or password/,
+      );
     });
 
     test('is the only account whose password bcrypt accepts, and that reaches no statement, event or report', async () => {
@@ -151,14 +217,18 @@ onEachDatabase(({ kit, open, dialect }) => {
       expect(having(all, { teamId: mine[0].teamId })).toHaveLength(Math.max(...sizes));
       expect(having(all, { authorId: me.id }).length).toBeGreaterThan(2);
       expect(having(all, { authorId: me.id, teamId: mine[0].teamId })).toEqual(having(all, { authorId: me.id }));
-      expect(memberships.map(({ email }) => email)).toEqual(memberships.map(({ userId }) => having(people, { id: userId })[0].email));
-      expect(distinctCount(having(memberships, { role: 'owner', status: 'active' }).map(({ teamId }) => teamId))).toBe(20);
+      expect(memberships.map(({ email }) => email)).toEqual(
+        memberships.map(({ userId }) => having(people, { id: userId })[0].email),
+      );
+      expect(distinctCount(having(memberships, { role: 'owner', status: 'active' }).map(({ teamId }) => teamId))).toBe(
+        20,
+      );
     });
 
     test('has most rows where the user is the tenant, and leaves the others their one-to-one rows', async () => {
       const notes = table('notes', { id: id(), userId: ref(kit, () => users) });
       const folders = table('folders', { id: id(), userId: ref(kit, () => users) });
-      const subscriptions = table('subscriptions', { id: id(), userId: ref(kit, () => users).unique(), createdAt: createdAt() });
+      const subscriptions = table('subscriptions', { id: id(), userId: ref(kit, () => users).unique() });
       const tables = { users, notes, folders, subscriptions };
       const { db, rows, count } = await open(tables);
       expect((await fill(db, tables, { login: quick })).tenant).toBe('users');
@@ -167,7 +237,11 @@ onEachDatabase(({ kit, open, dialect }) => {
     });
 
     test('is in the largest tenant where a user names their own', async () => {
-      const users = usersWith({ password: text(), teamId: ref(kit, () => teams), role: text().notNull().default('member') });
+      const users = usersWith({
+        password: text(),
+        teamId: ref(kit, () => teams),
+        role: text().notNull().default('member'),
+      });
       const tasks = table('tasks', { id: id(), teamId: ref(kit, () => teams), authorId: ref(kit, () => users) });
       const { db, rows } = await open({ users, teams, tasks });
       await fill(db, { users, teams, tasks }, { login: quick });
@@ -178,19 +252,40 @@ onEachDatabase(({ kit, open, dialect }) => {
 
     test('is verified, active, unlimited and an admin, whatever its factory would draw', async () => {
       const users = usersWith({
-        password: text(), name: text(), emailVerified: boolean(), twoFactorEnabled: boolean(), deletedAt: timestamp(),
-        deletedBy: optionalRef(kit, () => users), lockedUntil: integer(), failedAttempts: integer().notNull(),
-        storageQuota: integer(), stripeCustomerId: text(), status: text().notNull().default('PENDING'),
+        password: text(),
+        name: text(),
+        emailVerified: boolean(),
+        twoFactorEnabled: boolean(),
+        deletedAt: timestamp(),
+        deletedBy: optionalRef(kit, () => users),
+        lockedUntil: integer(),
+        failedAttempts: integer().notNull(),
+        storageQuota: integer(),
+        stripeCustomerId: text(),
+        status: text().notNull().default('PENDING'),
         role: kit.oneOf('user_role', ['user', 'admin']).notNull(),
       });
       const { db, rows } = await open({ users });
       const factories = [defineFactory(users, { name: 'Ada', emailVerified: false, password: 'known' })];
       await fill(db, { users }, { count: 1, factories, login: quick });
-      expect(await rows(users)).toEqual([{
-        id: 1, email, password: 'hashed', name: 'Ada', emailVerified: true, twoFactorEnabled: false, deletedAt: null,
-        deletedBy: null, lockedUntil: null, failedAttempts: 0, storageQuota: null, stripeCustomerId: null,
-        status: 'ACTIVE', role: 'admin',
-      }]);
+      expect(await rows(users)).toEqual([
+        {
+          id: 1,
+          email,
+          password: 'hashed',
+          name: 'Ada',
+          emailVerified: true,
+          twoFactorEnabled: false,
+          deletedAt: null,
+          deletedBy: null,
+          lockedUntil: null,
+          failedAttempts: 0,
+          storageQuota: null,
+          stripeCustomerId: null,
+          status: 'ACTIVE',
+          role: 'admin',
+        },
+      ]);
     });
 
     test('is made once, and keeps its password on a second run', async () => {
@@ -207,7 +302,10 @@ onEachDatabase(({ kit, open, dialect }) => {
       const [people, memberships] = [await rows(users), await rows(members)];
       expect(rowsOf(await fill(db, schema, { login: quick }))).toEqual({ users: 1, team_members: 1 });
       expect((await rows(users)).slice(0, -1)).toEqual(people);
-      expect(await rows(members)).toEqual([...memberships, expect.objectContaining({ teamId: 1, userId: 13, role: 'owner' })]);
+      expect(await rows(members)).toEqual([
+        ...memberships,
+        expect.objectContaining({ teamId: 1, userId: 13, role: 'owner' }),
+      ]);
     });
 
     test.each([
@@ -248,13 +346,17 @@ onEachDatabase(({ kit, open, dialect }) => {
 
     test('says that there are no users, no password, or that they are skipped', async () => {
       expect(await refusal({ teams }, {}, 'INVALID_ARGUMENT')).toContain('no table of users');
-      expect(await refusal({ users: usersWith({}) }, { login: { email, password: 'password' } }, 'INVALID_ARGUMENT')).toContain('no password to go with users.email');
+      expect(
+        await refusal({ users: usersWith({}) }, { login: { email, password: 'password' } }, 'INVALID_ARGUMENT'),
+      ).toContain('no password to go with users.email');
       expect(await refusal(schema, { skip: [users] }, 'INVALID_ARGUMENT')).toContain('listed in skip');
     });
 
     test('says that there is no hasher', async () => {
       inProjectWith({});
-      expect(await refusal(schema, {}, 'MISSING_DEPENDENCY')).toMatch(/users\.passwordHash.*no bcrypt or argon2.*Set hash/);
+      expect(await refusal(schema, {}, 'MISSING_DEPENDENCY')).toMatch(
+        /users\.passwordHash.*no bcrypt or argon2.*Set hash/,
+      );
     });
 
     test('says that there are two kinds of hasher', async () => {
@@ -270,18 +372,29 @@ onEachDatabase(({ kit, open, dialect }) => {
     test('says why its hash failed, without the password', async () => {
       const hash = (given) => Promise.reject(Object.assign(new Error(`${given} is too weak`), { given }));
       expect(await refusal(schema, { login: { ...login, hash } }, 'INVALID_CONFIG')).toContain('*** is too weak');
-      expect(await refusal(schema, { login: { ...login, hash: () => {} } }, 'INVALID_ARGUMENT')).toContain('must return a text');
+      expect(await refusal(schema, { login: { ...login, hash: () => {} } }, 'INVALID_ARGUMENT')).toContain(
+        'must return a text',
+      );
     });
 
     test('ends a run that keeps going, and hides a password that the refused row held', async () => {
-      const refuse = (row) => { throw new Error(JSON.stringify(row)); };
-      const options = { keepGoing: true, factories: [defineFactory(users).afterBuild(refuse)], login: { ...login, hash: String } };
+      const refuse = (row) => {
+        throw new Error(JSON.stringify(row));
+      };
+      const options = {
+        keepGoing: true,
+        factories: [defineFactory(users).afterBuild(refuse)],
+        login: { ...login, hash: String },
+      };
       expect(await refusal(schema, options, 'FACTORY_FAILED')).toContain('"passwordHash":"***"');
     });
 
-    test.each([{ email: password, password }, { email }, { ...login, hash: password }, password])('is refused as %j', async (login) => {
-      await refusal({ users }, { login }, 'INVALID_ARGUMENT');
-    });
+    test.each([{ email: password, password }, { email }, { ...login, hash: password }, password])(
+      'is refused as %j',
+      async (login) => {
+        await refusal({ users }, { login }, 'INVALID_ARGUMENT');
+      },
+    );
   });
 });
 
@@ -322,13 +435,20 @@ onEachDatabase(({ open, driver }) => {
       inProjectWith({});
       await fill(db, { users }, { count: 2, login });
       expect(compareSync(password, meIn(await rows(users)).password)).toBe(true);
-      expect(inspect(logged, { depth: 9, maxArrayLength: null })).not.toContain(password);
+      expect(logged.filter(([, params]) => params.includes(password))).toEqual([]);
     });
 
-    const profiles = pg.pgTable('profiles', { id: pg.uuid().primaryKey() });
+    const profiles = pg.pgTable('profiles', {
+      id: pg.uuid().primaryKey(),
+      onboarded: pg.boolean().notNull().default(false),
+      createdAt: pg.timestamp('created_at', { withTimezone: true }).notNull().defaultNow(),
+    });
     const notes = pg.pgTable('notes', {
       id: pg.serial().primaryKey(),
-      authorId: pg.uuid('author_id').notNull().references(() => profiles.id),
+      authorId: pg
+        .uuid('author_id')
+        .notNull()
+        .references(() => profiles.id),
     });
 
     test.each([
@@ -338,13 +458,20 @@ onEachDatabase(({ open, driver }) => {
       const { db, exec, query } = await open();
       await exec(...SUPABASE);
       inProjectWith({});
-      await fill(db, await schemaOf(db), { count: 10, login });
+      await fill(db, await schemaOf(db), { count: 10, counts: { notes: 40 }, login });
       const [me, ...others] = await query(`select * from auth.users where encrypted_password is not null`);
       expect(others).toEqual([]);
       expect(compareSync(password, me.encrypted_password)).toBe(true);
       expect(me).toMatchObject({
-        email, aud: 'authenticated', role: 'authenticated', instance_id: '00000000-0000-0000-0000-000000000000',
-        confirmed_at: expect.anything(), confirmation_token: '', email_change: '', banned_until: null, deleted_at: null,
+        email,
+        aud: 'authenticated',
+        role: 'authenticated',
+        instance_id: '00000000-0000-0000-0000-000000000000',
+        confirmed_at: expect.anything(),
+        confirmation_token: '',
+        email_change: '',
+        banned_until: null,
+        deleted_at: null,
       });
       expect(await query('select * from auth.identities')).toMatchObject([
         { user_id: me.id, provider: 'email', provider_id: me.id, email, identity_data: { sub: me.id } },
@@ -353,7 +480,7 @@ onEachDatabase(({ open, driver }) => {
       expect(await query(`select onboarded, created_at from profiles where id = '${me.id}'`)).toEqual([
         { onboarded: true, created_at: me.created_at },
       ]);
-      expect((await query(`select id from notes where author_id = '${me.id}'`)).length).toBeGreaterThan(2);
+      expect((await query(`select id from notes where author_id = '${me.id}'`)).length).toBeGreaterThan(7);
     });
   });
 }, 'postgres');

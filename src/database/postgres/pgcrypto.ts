@@ -12,7 +12,9 @@ export async function bcrypt(
   const { schema } = extension;
   return async (password) => {
     const statement = `select ${schema}.crypt($1::text, ${schema}.gen_salt('bf', ${cost})) as hash`;
-    const [row] = await connection.query<{ hash: string }>(statement, [password]);
-    return row!.hash;
+    // Past Drizzle, whose logger would print the password.
+    const { client } = connection;
+    const result = await connection.attempt(() => client[client.unsafe ? 'unsafe' : 'query'](statement, [password]));
+    return (result.rows ?? result)[0].hash;
   };
 }

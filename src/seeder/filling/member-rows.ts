@@ -103,7 +103,10 @@ export class MemberRows {
     const target = members.toPerson.targetColumns.at(-1)!;
     const anyone = existing(excluded === undefined ? {} : { where: differsFrom(target, excluded) });
     const person = members.toPerson.columns.at(-1)!;
-    const layer: Row = { ...emailLayer(members), [person.property]: ({ index }: Context) => seats[index]?.person ?? anyone };
+    const layer: Row = {
+      ...emailLayer(members),
+      [person.property]: ({ index }: Context) => seats[index]?.person ?? anyone,
+    };
     for (const [property, value] of Object.entries({ ...ownerRole(members.table), ...activeStatus(members.table) }))
       layer[property] = ({ index }: Context) => (seats[index]?.isOwner ? value : undefined);
     return layer;

@@ -89,7 +89,11 @@ export async function findHasher(
   const [library] = candidates;
   if (library) {
     const module = await importByName<Internal>(locate(root, library)!).catch((error: unknown) => {
-      throw new FurrowError('MISSING_DEPENDENCY', `furrow cannot load ${library.name}: ${messageOf(error)}. ${ADVICE}`, { cause: error });
+      throw new FurrowError(
+        'MISSING_DEPENDENCY',
+        `furrow cannot load ${library.name}: ${messageOf(error)}. ${ADVICE}`,
+        { cause: error },
+      );
     });
     return (password) => library.hash({ ...module.default, ...module }, password);
   }
@@ -114,5 +118,7 @@ export async function hashWith(hash: Hash, password: string): Promise<string> {
     throw new FurrowError('INVALID_CONFIG', `Hashing the login's password: ${concealed(messageOf(error), password)}`);
   });
   if (typeof hashed === 'string' && hashed !== '') return hashed;
-  throw invalid(`hash must return a text, but returned ${hashed === '' ? 'an empty one' : `a value of type ${typeof hashed}`}.`);
+  throw invalid(
+    `hash must return a text, but returned ${hashed === '' ? 'an empty one' : `a value of type ${typeof hashed}`}.`,
+  );
 }

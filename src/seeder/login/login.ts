@@ -170,13 +170,10 @@ export class Login {
     const { scheme, email, hash } = this;
     const { users, credential } = scheme;
     const secrets = { email, hash, now: new Date(currentScope().now) };
-    const { row, isNew } = await this.ensure(
-      database,
-      source,
-      users,
-      new Map([[scheme.email, email]]),
-      { ...highestRole(users), ...scheme.user(secrets) },
-    );
+    const { row, isNew } = await this.ensure(database, source, users, new Map([[scheme.email, email]]), {
+      ...highestRole(users),
+      ...scheme.user(secrets),
+    });
     if (isNew && credential) await this.create(database, source, credential.table, credential.row(row, secrets));
     this.notePerson(users, row);
     this.report = { email, created: isNew };

@@ -50,5 +50,8 @@ export function concealed(text: string, password: string): string {
 export function withoutPassword(error: unknown, password: string): unknown {
   const whole = inspect(error, { depth: 6, maxStringLength: null });
   if (concealed(whole, password) === whole) return error;
-  return new FurrowError(error instanceof FurrowError ? error.code : 'SEEDER_FAILED', concealed(messageOf(error), password));
+  return new FurrowError(
+    error instanceof FurrowError ? error.code : 'SEEDER_FAILED',
+    concealed(messageOf(error), password),
+  );
 }
