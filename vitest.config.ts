@@ -35,7 +35,7 @@ const PORTABLE = {
   include: [
     'test/database/{transaction,reset,export}/**/*.test.ts',
     'test/database/{values,sequences,catalog,migration}.test.ts',
-    'test/seeder/{fill,run,rows,reset,upserts}.test.ts',
+    'test/seeder/{fill,login,run,rows,reset,upserts}.test.ts',
     'test/factory/parents.test.ts',
     'test/testing/rollback.test.ts',
   ],

@@ -78,7 +78,12 @@ export class Footprint {
     }
     for (const children of recipe.children) {
       const child = this.childOf(recipe, children);
-      if (child) this.visit(child, path, true);
+      const isRecycled = child && [...path, child].some(({ recycled }) => recycled?.has(child.table));
+      const own = child && this.registry.table(child.table);
+      // Through a join table, recycled rows are linked and not made.
+      if (own && isRecycled && !own.foreignKeys.some(({ target }) => target.id === table.id))
+        this.need(own, STRENGTHS.requiredByChild);
+      else if (child) this.visit(child, path, true);
       if (children.through) this.visit(children.through, path, true);
     }
   }

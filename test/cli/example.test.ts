@@ -78,7 +78,7 @@ describe.each(DIALECTS)('the example on %s', (dialect) => {
     expect((await furrow(['fill', '--migrate', '--count', '20'], { env })).stdout).toContain('Wrote 200 rows.');
     expect(await furrow(['check'], { env })).toMatchObject({
       code: 0,
-      stdout: expect.stringContaining('Checked 9 factories'),
+      stdout: expect.stringContaining('Checked 8 factories'),
     });
   });
 });

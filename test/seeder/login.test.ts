@@ -236,6 +236,13 @@ onEachDatabase(({ kit, open, dialect }) => {
       expect(await count(subscriptions)).toBe(50);
     });
 
+    test('has a subscription in its tenant, and not a third of them', async () => {
+      const subscriptions = table('subscriptions', { id: id(), teamId: ref(kit, () => teams) });
+      const { db, rows } = await open({ ...schema, subscriptions });
+      await fill(db, { ...schema, subscriptions }, { login: quick });
+      expect(having(await rows(subscriptions), { teamId: 1 }).length).toBeOneOf([1, 2, 3, 4]);
+    });
+
     test('is in the largest tenant where a user names their own', async () => {
       const users = usersWith({
         password: text(),
@@ -318,6 +325,23 @@ onEachDatabase(({ kit, open, dialect }) => {
       const { db, rows } = await open(schema);
       await fill(db, schema, { ...options, login: quick });
       expect((await rows(members))[0]).toMatchObject({ userId: meIn(await rows(users)).id, teamId: 1, role: 'owner' });
+    });
+
+    test('keeps to the tenant that a sign-up trigger gives it', async () => {
+      const { db, exec, rows } = await open(schema);
+      const work = `insert into teams (name) values ('Personal');
+        insert into team_members ("teamId", "userId", role, status) values ((select max(id) from teams), new.id, 'owner', 'active');`;
+      const trigger = 'create trigger signed_up after insert on users for each row';
+      await (dialect === 'sqlite'
+        ? exec(`${trigger} begin ${work} end`)
+        : exec(
+            `create function add_team() returns trigger language plpgsql as $$ begin ${work} return new; end $$`,
+            `${trigger} execute function add_team()`,
+          ));
+      await fill(db, schema, { counts: { users: 10 }, login: quick });
+      const mine = having(await rows(members), { userId: meIn(await rows(users)).id });
+      expect(mine).toMatchObject([{ role: 'owner' }]);
+      expect(having(await rows(tasks), { teamId: mine[0].teamId }).length).toBeGreaterThan(10);
     });
 
     test('is made through the tables of introspect', async () => {

@@ -37,6 +37,13 @@ onEachDatabase(({ kit, open }) => {
       expect(report.seeders.map(({ rows }) => rows)).toEqual([{ tags: 4 }, { users: 1, posts: 3, post_tags: 6 }]);
     });
 
+    test('waits for the rows that has links through a join table', async () => {
+      const { db } = await open(schema);
+      const factory = defineFactory(posts).has(defineFactory(tags), 2).recycle(tags);
+      const report = await runSeeders(db, { a: defineSeeder({ factory, count: 3 }), z: seederOf(tags, 4) });
+      expect(report.seeders.map(({ rows }) => rows)).toEqual([{ tags: 4 }, { users: 1, posts: 3, post_tags: 6 }]);
+    });
+
     test('counts an optional key unless it closes a cycle', async () => {
       const albums = kit.table('albums', {
         id: kit.id(),

@@ -208,7 +208,10 @@ export class Clashes {
     if (linked.length === 0 || clash.drawn.length > 0) return false;
     const isAllMade = this.extensible(clash)?.isAllMade ?? false;
     if (isAllMade && !key.columns.some((column) => draft.isPreset(column))) return this.takeNewParent(clash, 'own');
-    if (history.count <= parents.randomDraws || foreignKeys.filter((one) => parents.widen(one)).length > 0) {
+    // A pause has a clash counted twice, so the draws are counted too.
+    const isEarly =
+      history.count <= parents.randomDraws || linked.some((one) => draft.attempt(one) < parents.randomDraws);
+    if (isEarly || foreignKeys.filter((one) => parents.widen(one)).length > 0) {
       for (const column of linked) redraw(draft, column);
       return true;
     }

@@ -7,6 +7,7 @@ import type { Tenant } from '../../factory/parents/tenants/tenant.js';
 import type { Draft } from '../../factory/row/draft.js';
 import { Plan } from '../../factory/row/plan.js';
 import type { Pipeline } from '../../factory/write/pipeline.js';
+import { endsIn } from '../../inference/table-names.js';
 import type { Tenancy } from '../../inference/tenancy/tenancy.js';
 import { isFromCatalog } from '../../schema/catalog.js';
 import { orderTables } from '../../schema/graph.js';
@@ -97,6 +98,8 @@ export class Filler implements FillRules {
 
   favouredTenant(draft: Draft, attempt: number): Tenant | undefined {
     if (draft.origin || isAboutSigningIn(draft.table)) return undefined;
+    // A large tenant has no more subscriptions than a small one.
+    if (endsIn(draft.table, ['subscription']) && draft.index >= (this.sizes?.large.length ?? 0)) return undefined;
     return this.memberRows?.tenantAt(draft.index) ?? this.sizes?.favourite(draft, attempt);
   }
 
