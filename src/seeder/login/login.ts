@@ -5,7 +5,7 @@ import { type Tenant, tenantWith } from '../../factory/parents/tenants/tenant.js
 import type { Draft } from '../../factory/row/draft.js';
 import { columnCalled, holdsPeople } from '../../inference/table-names.js';
 import type { Members, Tenancy } from '../../inference/tenancy/tenancy.js';
-import { identityOf, isRequired, isUniqueOver, label, valuesIn } from '../../schema/keys.js';
+import { identityOf, isRequired, isSelfReference, isUniqueOver, label, valuesIn } from '../../schema/keys.js';
 import type { LiveRegistry } from '../../schema/live-registry.js';
 import type { Column, ForeignKey, Row, Table } from '../../schema/model.js';
 import type { Schema } from '../../schema/registry.js';
@@ -80,8 +80,10 @@ export class Login {
       perform: work,
     });
     const account = step(scheme.users, (database) => this.addAccount(database, source));
+    // First of all where it can be, since a sign-up trigger may make its tenant.
+    const isFirst = scheme.users.foreignKeys.every(isSelfReference);
     const before = (table: Table): Step[] => {
-      if (table.id === scheme.users.id) return [account];
+      if (table.id === scheme.users.id) return isFirst ? [] : [account];
       if (holdsPeople(table) && profileKeyOf(table, scheme.users))
         return [step(table, (database) => this.addProfile(database, table, source))];
       if (!tenancy || tenancy.isPersonal) return [];
