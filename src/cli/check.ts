@@ -1,4 +1,5 @@
 import { checkFactories } from '../factory/factory-check.js';
+import { missingConfig } from '../project/config-files.js';
 import { loadFactories } from '../project/folders.js';
 import { shortPath } from '../project/modules.js';
 import { FurrowError } from '../support/errors.js';
@@ -13,6 +14,7 @@ export const check: CommandSpec = {
 
   async run(flags, output) {
     const project = await readProject(flags, output);
+    if (!project.isConfigured) throw missingConfig();
     const factories = await loadFactories(project.factories);
     const names = Object.keys(factories).sort();
     if (names.length === 0)

@@ -6,10 +6,16 @@ import type { AnyFactory } from '../factory/define/types.js';
 import { existsSync } from 'node:fs';
 import { loadFactories, projectSeeders } from '../project/folders.js';
 import { shortPath } from '../project/modules.js';
-import { type IfMissing, openProject, type ProjectDatabase } from '../project/project-database.js';
+import {
+  type IfMissing,
+  openProject,
+  type ProjectConnection,
+  type ProjectDatabase,
+} from '../project/project-database.js';
 import { loadProject, type Project } from '../project/project.js';
 import { findTable, type Schema } from '../schema/registry.js';
 import type { Seeder } from '../seeder/seeder.js';
+import { invalid } from '../support/arguments.js';
 import { FurrowError } from '../support/errors.js';
 import type { CommonFlags, RunFlags } from './flags.js';
 import type { Output } from './output.js';
@@ -35,7 +41,7 @@ function secretsOf({ url = '', password, authToken, user = '', database = '' }: 
 }
 
 export async function readProject(
-  { config, url }: CommonFlags,
+  { config, url, migrate }: CommonFlags & Pick<RunFlags, 'migrate'>,
   output: Output,
   needsCredentials = true,
 ): Promise<Project> {
@@ -45,6 +51,10 @@ export async function readProject(
   // An env file that is loaded with `override` has replaced it.
   if (url) process.env.DATABASE_URL = url;
   for (const secret of secretsOf(project.location.credentials)) output.hide(secret);
+  if (migrate && !project.drizzleConfig)
+    throw invalid(
+      "--migrate applies a Drizzle project's migrations, and there is no drizzle.config.ts. Migrate with your own tool first.",
+    );
   if (project.ignoredVariables.length > 0 && needsCredentials) {
     output.note(
       `Ignoring ${project.ignoredVariables.join(', ')} from an env file that drizzle-kit does not read, such as .env.local, so as to reach the same database. To connect elsewhere, pass --url.`,
@@ -93,7 +103,13 @@ export async function withDatabase<T>(
   ifMissing: IfMissing,
   work: (open: ProjectDatabase) => Promise<T>,
 ): Promise<T> {
-  const open = await openProject(project, ifMissing);
+  return whileOpen(await openProject(project, ifMissing), work);
+}
+
+export async function whileOpen<Open extends ProjectConnection, T>(
+  open: Open,
+  work: (open: Open) => Promise<T>,
+): Promise<T> {
   const { driver, native } = open.client;
   // On Ctrl-C, closing the file undoes the open transaction at once. A server does so when the connection ends.
   const closeFile = (): void =>
@@ -109,9 +125,14 @@ export async function withDatabase<T>(
 
 /** For commands that work without the folder. One that the configuration names must exist. */
 export async function seedersIfAny(project: Project): Promise<Record<string, Seeder>> {
-  return project.config.seeders || existsSync(project.seeders) ? projectSeeders(project) : {};
+  const { config, isConfigured, seeders } = project;
+  return config.seeders || (isConfigured && existsSync(seeders)) ? projectSeeders(project) : {};
 }
 
-export async function factoriesIfAny({ factories, config }: Project): Promise<Record<string, AnyFactory>> {
-  return config.factories || existsSync(factories) ? loadFactories(factories) : {};
+export async function factoriesIfAny({
+  factories,
+  config,
+  isConfigured,
+}: Project): Promise<Record<string, AnyFactory>> {
+  return config.factories || (isConfigured && existsSync(factories)) ? loadFactories(factories) : {};
 }

@@ -38,7 +38,7 @@ function addSeedScript(project: Project, usesFlag: boolean): string | undefined 
   const text = readFileSync(file, 'utf8');
   const manifest = JSON.parse(text) as { scripts?: Record<string, string> };
   if (manifest.scripts?.seed !== undefined) return undefined;
-  const config = relative(dirname(file), project.drizzleConfig).replaceAll('\\', '/');
+  const config = relative(dirname(file), project.drizzleConfig!).replaceAll('\\', '/');
   const isFound = !usesFlag && !config.includes('/');
   manifest.scripts = {
     ...manifest.scripts,

@@ -1,8 +1,9 @@
-import { type CommandSpec, readProject, targetFields, withDatabase } from './command.js';
+import { connectProject } from '../project/project-database.js';
+import { type CommandSpec, readProject, targetFields, whileOpen } from './command.js';
 
 function marking(isProtected: boolean): CommandSpec['run'] {
   return async (flags, output) =>
-    withDatabase(await readProject(flags, output), 'fail', async ({ database, target }) => {
+    whileOpen(await connectProject(await readProject(flags, output)), async ({ database, target }) => {
       await database.transaction((inner) => inner.setProtected(isProtected), { lock: true });
       const state = isProtected
         ? 'is protected: reset, fill and serve refuse it, and seed treats it as production'

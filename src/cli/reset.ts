@@ -2,7 +2,7 @@ import { Option } from 'commander';
 import type { Target } from '../database/connector.js';
 import { migrateProject } from '../project/project-database.js';
 import { orderSeeders } from '../seeder/order.js';
-import { assertMayReset, performReset, planReset, type ResetReport } from '../seeder/reset.js';
+import { assertMayReset, performReset, planReset, type ResetPlan, type ResetReport } from '../seeder/reset.js';
 import { FurrowError } from '../support/errors.js';
 import {
   type CommandSpec,
@@ -49,6 +49,12 @@ async function confirmTarget(target: Target | undefined, given: string | undefin
   );
 }
 
+/** No schema says which tables are the application's, so the user must see them. */
+function listTables({ emptied }: ResetPlan, output: Output): void {
+  output.note('There is no Drizzle configuration, so a reset empties all of these tables. --keep spares any of them.');
+  for (const { id } of emptied) output.note(`  ${id}`);
+}
+
 function deletedLines(output: Output, { deleted }: ResetReport, target: string, isPlan: boolean): string[] {
   const total = `${plural(sum(deleted), 'row')} from ${plural(Object.keys(deleted).length, 'table')} of ${target}`;
   if (!isPlan) return [`Deleted ${total}.`, ''];
@@ -90,6 +96,7 @@ export const reset: CommandSpec<ResetFlags> = {
       });
       orderSeeders(seeders, schema.registry);
       await assertMayReset(database, options);
+      if (!flags.dryRun && !project.drizzleConfig) listTables(plan, output);
       if (!flags.dryRun) await confirmTarget(target, flags.confirm, plan.emptied.length);
       if (flags.migrate && !flags.dryRun) await migrateProject(open, project);
 

@@ -1,4 +1,5 @@
 import { Argument, Option } from 'commander';
+import { missingConfig } from '../project/config-files.js';
 import { projectSeeders } from '../project/folders.js';
 import { shortPath } from '../project/modules.js';
 import { migrateProject } from '../project/project-database.js';
@@ -20,6 +21,7 @@ export const seed: CommandSpec<RunFlags & { interactive?: boolean }> = {
 
   async run(flags, output, names) {
     const project = await readProject(flags, output);
+    if (!project.isConfigured) throw missingConfig();
     const seeders = await projectSeeders(project);
     if (Object.keys(seeders).length === 0) {
       throw new FurrowError(

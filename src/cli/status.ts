@@ -15,7 +15,9 @@ import { statusOf, statusStyle, tenantLines } from './report.js';
 
 /** The seeders and what each waits for; or, in a project without any, the tables. */
 async function graphOf(project: Project): Promise<string> {
-  const { registry, tables } = readSchema((await loadSchemaFiles(project.schemaFiles)).exports);
+  const { registry, tables } = project.drizzleConfig
+    ? readSchema((await loadSchemaFiles(project.schemaFiles)).exports)
+    : await withDatabase(project, 'fail', async ({ schema }) => schema);
   const seeders = orderSeeders(await seedersIfAny(project), registry);
   const nodes =
     seeders.length > 0
@@ -101,7 +103,7 @@ export const status: CommandSpec<RunFlags & { graph?: boolean }> = {
   flags: [FLAGS.env, () => new Option('--graph', 'print the order as a Mermaid graph, without connecting')],
 
   async run(flags, output) {
-    const project = await readProject(flags, output, !flags.graph);
+    const project = await readProject(flags, output, !flags.graph || flags.url !== undefined);
     if (!flags.graph) return showStatus(project, flags, output);
     const graph = await graphOf(project);
     output.result({ graph }, [graph]);

@@ -39,6 +39,15 @@ export class CatalogCache {
     return this.reading?.catalog;
   }
 
+  /** For work that has no declared schema to fall back on, and so fails if the catalog cannot be read. */
+  async fresh(connection: Connection, schemas: readonly string[]): Promise<Catalog> {
+    for (const schema of schemas) this.schemas.add(schema);
+    const { reading } = this;
+    const isWhole = reading && reading.catalog.tables.length > 0 && schemas.every((schema) => reading.covers(schema));
+    if (isWhole && (await reading.isCurrent(connection))) return reading.catalog;
+    return (this.reading = await this.read(connection, [...this.schemas])).catalog;
+  }
+
   /** Up to date for these tables and those that they point at or, with `isWhole`, for every table. */
   async current(
     connection: Connection,

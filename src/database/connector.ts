@@ -51,6 +51,8 @@ export interface Connector {
   /** The tables that each value of drizzle-kit's `extensionsFilters` stands for. */
   readonly extensionTables: Readonly<Record<string, readonly string[]>>;
 
+  /** What a URL says by itself, as another tool may have written it. Nothing if it is not this dialect's. */
+  readUrl(url: string): { url: string; schemas?: readonly string[] } | undefined;
   /** What is wrong with the credentials, if anything is. */
   credentialsFault(config: ConnectionConfig): string | undefined;
   /** The database that drizzle-kit reaches when it runs in `folder`. */

@@ -121,6 +121,11 @@ export class Database extends TableQueries {
     return this.catalogCache.current(this.connection, tables, isWhole);
   }
 
+  /** Of whole schemas. It fails where `catalog` would fall back on what is declared. */
+  freshCatalog(schemas: readonly string[]): Promise<Catalog> {
+    return this.catalogCache.fresh(this.connection, schemas);
+  }
+
   /** Tables as the database has them, up to date as `catalog` is. */
   async liveRegistry(declared: DeclaredRegistry, tables: readonly Table[], isWhole = false): Promise<LiveRegistry> {
     for (const table of tables) this.assertHolds(table);

@@ -52,12 +52,7 @@ export async function introspectDatabase(
   const unknown = wanted?.find((schema) => !names.includes(schema));
   if (unknown !== undefined) throw invalid(`The database has no schema "${unknown}".${didYouMean(unknown, names)}`);
   const schemas = wanted ?? available.filter(({ isApplications }) => isApplications).map(({ name }) => name);
-  const catalog = await database.undone((inner) =>
-    inner.catalog(
-      schemas.map((schema) => ({ schema, name: '' })),
-      true,
-    ),
-  );
+  const catalog = await database.undone((inner) => inner.freshCatalog(schemas));
 
   const exports: Record<string, DrizzleTable | object> = {};
   for (const table of catalog.tables.filter(({ schema }) => schemas.includes(schema))) {

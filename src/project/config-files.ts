@@ -35,12 +35,20 @@ export function upFrom(folder: string): string[] {
   return isTop ? [folder] : [folder, ...upFrom(dirname(folder))];
 }
 
-export function locateConfigs(given: string | undefined): ConfigFiles {
+export function missingConfig(): FurrowError {
+  return new FurrowError(
+    'INVALID_CONFIG',
+    'There is no drizzle.config.ts in this folder or above it. Run furrow in your project, or pass --config. With --url, fill, reset, status and serve need no project.',
+  );
+}
+
+export function locateConfigs(given: string | undefined, isOptional: boolean): ConfigFiles {
   const file = given ? resolve(given) : findConfig();
-  if (!file || !existsSync(file)) {
-    const problem = given ? `There is no file ${given}` : 'There is no drizzle.config.ts in this folder or above it';
-    throw new FurrowError('INVALID_CONFIG', `${problem}. Run furrow in your project, or pass --config.`);
-  }
+  if (!file && isOptional)
+    return { folder: process.cwd(), drizzle: undefined, isNamed: false, furrow: undefined, outer: [] };
+  if (!file) throw missingConfig();
+  if (!existsSync(file))
+    throw new FurrowError('INVALID_CONFIG', `There is no file ${given}. Run furrow in your project, or pass --config.`);
   const folder = dirname(file);
   const isFurrow = basename(file).startsWith('furrow');
   const furrow = isFurrow ? file : (findIn(folder, FURROW_NAMES) ?? findIn(process.cwd(), FURROW_NAMES));

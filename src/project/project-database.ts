@@ -3,24 +3,29 @@ import { dirname } from 'node:path';
 import { Database } from '../database/database.js';
 import { type Client, openClient } from '../database/connection/drivers.js';
 import { IN_MEMORY, type Location, type Target } from '../database/connector.js';
+import { introspectDatabase } from '../database/introspection.js';
 import { applyMigrations, type MigrationConfig } from '../database/migration.js';
+import { isTable } from '../schema/internals.js';
 import { readSchema, type Schema } from '../schema/registry.js';
 import { isRelationsConfig } from '../schema/relations.js';
-import { errorIn, FurrowError } from '../support/errors.js';
+import { errorIn, FurrowError, hasCode, messageOf } from '../support/errors.js';
 import { shortPath } from './modules.js';
 import type { Project } from './project.js';
 import { loadSchemaFiles } from './schema-files.js';
 import { loadTypesOf } from './types/load-types.js';
 
-/** A project's database, open. */
-export interface ProjectDatabase {
+export interface ProjectConnection {
   readonly location: Location;
   readonly client: Client;
   readonly database: Database;
-  readonly schema: Schema;
-  readonly schemaModule: object;
   /** Nothing if it is in memory. */
   readonly target: Target | undefined;
+}
+
+/** A project's database, open, with its tables. */
+export interface ProjectDatabase extends ProjectConnection {
+  readonly schema: Schema;
+  readonly schemaModule: object;
 }
 
 type RelationsConfig = Record<string, { relations: object }>;
@@ -63,20 +68,20 @@ export async function migrateProject({ client, location }: ProjectDatabase, { mi
 /** What to do if the database is a file that does not exist yet. */
 export type IfMissing = 'fail' | 'create' | 'pretend';
 
-export async function openProject(project: Project, ifMissing: IfMissing): Promise<ProjectDatabase> {
-  const { exports: schemaModule } = await loadSchemaFiles(project.schemaFiles);
-  const schema = readSchema(schemaModule);
-  loadTypesOf(project.schemaFiles);
+function assertNoFileMissing({ location: { path }, drizzleConfig }: Project): void {
+  if (path === undefined || existsSync(path)) return;
+  const advice = drizzleConfig
+    ? 'Migrate first, for example with "furrow seed --migrate".'
+    : 'Check --url, or migrate first.';
+  throw new FurrowError('NOT_MIGRATED', `There is no database at ${shortPath(path)}. ${advice}`);
+}
+
+async function connect(project: Project, ifMissing: IfMissing, schemaModule: object): Promise<ProjectConnection> {
   const { connector, location } = project;
   const { path, fault } = location;
   if (fault) throw new FurrowError('INVALID_CONFIG', fault);
+  if (ifMissing === 'fail') assertNoFileMissing(project);
   const isMissing = path !== undefined && !existsSync(path);
-  if (isMissing && ifMissing === 'fail') {
-    throw new FurrowError(
-      'NOT_MIGRATED',
-      `There is no database at ${shortPath(path)}. Migrate first, for example with "furrow seed --migrate".`,
-    );
-  }
   if (isMissing && ifMissing === 'create') mkdirSync(dirname(path), { recursive: true });
 
   const credentials = isMissing && ifMissing === 'pretend' ? IN_MEMORY : location.credentials;
@@ -84,17 +89,42 @@ export async function openProject(project: Project, ifMissing: IfMissing): Promi
   try {
     client = await openClient(location.drivers, credentials, { connections: 4 });
     const database = Database.of(client.drizzle(drizzleOptions(schemaModule, project.casing)));
-    return {
-      location,
-      client,
-      database,
-      schema,
-      schemaModule,
-      target: await connector.target(location, client, database),
-    };
+    return { location, client, database, target: await connector.target(location, client, database) };
   } catch (error) {
     await client?.close();
-    if (error instanceof FurrowError && error.code === 'MISSING_DEPENDENCY') throw error;
-    throw errorIn('Could not connect to the database', error, 'CONNECTION_FAILED');
+    if (!hasCode(error, 'MISSING_DEPENDENCY'))
+      throw errorIn('Could not connect to the database', error, 'CONNECTION_FAILED');
+    if (project.drizzleConfig) throw error;
+    const advice = 'With nothing installed, run: npx -p furrow -p @libsql/client furrow …';
+    throw new FurrowError('MISSING_DEPENDENCY', `${messageOf(error)} ${advice}`, { cause: error });
   }
+}
+
+/** For work that concerns no table. */
+export function connectProject(project: Project): Promise<ProjectConnection> {
+  return connect(project, 'fail', {});
+}
+
+async function openByUrl(project: Project): Promise<ProjectDatabase> {
+  const connection = await connectProject(project);
+  try {
+    const schemaModule = await introspectDatabase(connection.database, project.schemas);
+    if (Object.values(schemaModule).some(isTable))
+      return { ...connection, schemaModule, schema: readSchema(schemaModule) };
+    throw new FurrowError(
+      'NOT_MIGRATED',
+      `${connection.target?.full ?? 'The database'} has no tables of an application. Run its migrations first.`,
+    );
+  } catch (error) {
+    await connection.client.close();
+    throw error;
+  }
+}
+
+export async function openProject(project: Project, ifMissing: IfMissing): Promise<ProjectDatabase> {
+  if (!project.drizzleConfig) return openByUrl(project);
+  const { exports: schemaModule } = await loadSchemaFiles(project.schemaFiles);
+  const schema = readSchema(schemaModule);
+  loadTypesOf(project.schemaFiles);
+  return { ...(await connect(project, ifMissing, schemaModule)), schema, schemaModule };
 }

@@ -14,6 +14,7 @@ import { checkFurrowConfig, type FurrowConfig } from './furrow-config.js';
 import { prepareTypeScript, shortPath } from './modules.js';
 import { findSchemaFiles } from './schema-files.js';
 import { filterFaults, tableFilter } from './table-filters.js';
+import { projectOfUrl } from './url-project.js';
 
 export interface FurrowFile {
   readonly file: string;
@@ -23,14 +24,19 @@ export interface FurrowFile {
 export interface Project {
   /** The folder that the Drizzle configuration's paths are relative to. */
   readonly root: string;
-  readonly drizzleConfig: string;
+  /** Nothing where there is none, and the tables are read from the database. */
+  readonly drizzleConfig: string | undefined;
   readonly connector: Connector;
   readonly location: Location;
   readonly casing: string | undefined;
   readonly schemaFiles: readonly string[];
+  /** The database's schemas to read the tables from, if the URL names any. */
+  readonly schemas?: readonly string[] | undefined;
   /** False for a table that the Drizzle configuration's filters leave out. */
   readonly manages: (table: Table) => boolean;
   readonly migrations: MigrationConfig;
+  /** Whether it has a Drizzle or a furrow configuration. If not, a folder named `seeders` is another tool's. */
+  readonly isConfigured: boolean;
   readonly seeders: string;
   readonly factories: string;
   readonly config: FurrowConfig;
@@ -86,7 +92,8 @@ export async function loadProject({
   url,
   needsCredentials = true,
 }: ProjectOptions = {}): Promise<Project> {
-  const files = locateConfigs(given);
+  const mayIntrospect = url !== undefined && needsCredentials;
+  const files = locateConfigs(given, mayIntrospect);
   const likely = workingFolders(files, files.drizzle, files.furrow);
   let environment = environmentFor(files.drizzle, likely, Boolean(url));
   const unsetVariables = setVariables(environment.variables);
@@ -97,6 +104,10 @@ export async function loadProject({
   const own = found.find((one) => one.file === files.furrow || drizzleFileOf(one) === files.drizzle);
   const config = own?.config ?? {};
   const drizzleFile = (own && !files.isNamed && drizzleFileOf(own)) || files.drizzle;
+  if (!drizzleFile && mayIntrospect) {
+    const outer = found.filter((one) => one !== own);
+    return faults.length > 0 ? fail(faults) : projectOfUrl(url, files.folder, own, outer);
+  }
   if (!drizzleFile || !existsSync(drizzleFile))
     return fail([...faults, `There is no ${config.drizzle ?? 'drizzle.config.ts'} in ${shortPath(files.folder)}.`]);
 
@@ -143,6 +154,7 @@ export async function loadProject({
       migrationsTable: drizzle.migrations?.table,
       migrationsSchema: drizzle.migrations?.schema,
     },
+    isConfigured: true,
     seeders: folderOf('seeders'),
     factories: folderOf('factories'),
     config,

@@ -126,3 +126,6 @@ export function tracker(kit) {
   ]);
   return { users, orgs, members, projects, labels, tasks, taskLabels };
 }
+
+/** The SQL of `kit.id()`. */
+export const ID = { postgres: 'serial primary key', sqlite: 'integer primary key autoincrement' };

@@ -3,7 +3,7 @@ import { POSTGRES } from '../../schema/postgres/dialect.js';
 import { filePath, withDriverAdvice } from '../connection/drivers.js';
 import { type ConnectionConfig, type Connector, IN_MEMORY, NO_URL } from '../connector.js';
 import { cloneOnServer } from './clones.js';
-import { serverCredentials } from './credentials.js';
+import { readServerUrl, serverCredentials } from './credentials.js';
 import { cloneInProcess } from './pglite-clones.js';
 import { serverTarget } from './target.js';
 
@@ -27,6 +27,8 @@ export const postgresConnector: Connector = {
   },
   defaultSchema: 'public',
   extensionTables: { postgis: ['geography_columns', 'geometry_columns', 'spatial_ref_sys'] },
+
+  readUrl: readServerUrl,
 
   credentialsFault(config) {
     if (isPglite(config)) return config.credentials.url ? undefined : NO_URL;

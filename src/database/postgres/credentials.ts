@@ -38,3 +38,19 @@ export function serverCredentials(credentials: Credentials): Credentials {
       : { host, port: Number(port) || undefined, user, password, database, ssl: sslOfParts(credentials) };
   return Object.fromEntries(Object.entries(chosen).filter(([, value]) => value !== undefined));
 }
+
+/** What Prisma and Rails put in a URL for themselves. postgres.js would send these to the server, which refuses them. */
+const CLIENT_PARAMETER =
+  /^(schema|connection_limit|pool|(pool|socket|checkout)_timeout|pgbouncer|statement_cache_size|prepared_statements|encoding|channel_binding)=/;
+
+/** Prisma's `?schema=` names the one schema that is the application's. */
+export function readServerUrl(url: string): { url: string; schemas?: string[] } | undefined {
+  const [, address, query = ''] = /^postg(?:res|resql|is)(?:\+\w+)?(:\/\/[^?]*)(?:\?(.*))?$/.exec(url) ?? [];
+  if (!address) return undefined;
+  const kept = query.split('&').filter((parameter) => parameter && !CLIENT_PARAMETER.test(parameter));
+  const schema = new URLSearchParams(query).get('schema');
+  return {
+    url: `postgres${address}${kept.length > 0 ? '?' : ''}${kept.join('&')}`,
+    schemas: schema ? [schema] : undefined,
+  };
+}

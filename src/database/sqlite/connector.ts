@@ -27,6 +27,13 @@ export const sqliteConnector: Connector = {
   defaultSchema: undefined,
   extensionTables: {},
 
+  readUrl(given) {
+    const url = given.replace(/^sqlite3:/, 'sqlite:');
+    // Another database's URL or connection string is no path, and an error about a missing file would print its password.
+    const isPath = /^(file|sqlite):/.test(url) || !/:\/\/|:.*@|\b(host|server|dbname|password)=/i.test(url);
+    return isPath || (isRemote(url) && URL.canParse(url)) ? { url } : undefined;
+  },
+
   credentialsFault({ dialect, credentials: { url } }) {
     if (!url) return NO_URL;
     return /^(?!file|sqlite|libsql|http|ws)\w+:\/\//i.test(url)

@@ -1,0 +1,42 @@
+// A project that has no Drizzle configuration: the URL gives its dialect, and the database its tables.
+import { resolve } from 'node:path';
+import { CONNECTORS } from '../database/connectors.js';
+import { FurrowError } from '../support/errors.js';
+import type { FurrowFile, Project } from './project.js';
+
+export function projectOfUrl(
+  url: string,
+  root: string,
+  own: FurrowFile | undefined,
+  outer: readonly FurrowFile[],
+): Project {
+  for (const connector of CONNECTORS) {
+    const reading = connector.readUrl(url);
+    if (!reading) continue;
+    const config = own?.config ?? {};
+    const connection = { dialect: connector.kitNames[0]!, driver: undefined, credentials: { url: reading.url } };
+    return {
+      root,
+      drizzleConfig: undefined,
+      connector,
+      location: connector.locate(connection, process.cwd()),
+      casing: undefined,
+      schemaFiles: [],
+      schemas: reading.schemas,
+      manages: () => true,
+      migrations: { migrationsFolder: resolve(root, 'drizzle') },
+      isConfigured: own !== undefined,
+      seeders: resolve(root, config.seeders ?? 'seeders'),
+      factories: resolve(root, config.factories ?? 'factories'),
+      config,
+      outer,
+      ignoredVariables: [],
+    };
+  }
+  // The rest of it may hold a password.
+  const scheme = /^[\w+:-]+:\/\//.exec(url)?.[0];
+  throw new FurrowError(
+    'UNSUPPORTED_DATABASE',
+    `--url ${scheme ? `starts with ${scheme}` : 'is not a URL'}, and furrow takes postgres://…, libsql://… or the path of a SQLite file.`,
+  );
+}
