@@ -22,21 +22,25 @@ const withDrizzle = (name: string): typeof FURROW => [
   { find: /^drizzle-orm(?=\/|$)/, replacement: `drizzle-orm-${name}` },
 ];
 
+/** Each of its tests starts a PGlite, which takes seconds. */
+const EXTENSIONS = 'test/inference/extensions.test.ts';
+
 const BEHAVIOUR = {
   include: [
     'test/{factory,seeder,inference,database,server}/**/*.test.ts',
     'test/testing/rollback.test.ts',
     'test/types/factories.test.ts',
   ],
-  exclude: ['test/seeder/fixture/**'],
+  exclude: [EXTENSIONS, 'test/seeder/fixture/**'],
 };
 /** The part of the behaviour suite in which drivers can differ. */
 const PORTABLE = {
   include: [
-    'test/database/{transaction,reset,export}/**/*.test.ts',
-    'test/database/{values,sequences,catalog,migration}.test.ts',
+    'test/database/{transaction,reset,catalog,export}/**/*.test.ts',
+    'test/database/{values,sequences,introspection,views,migration}.test.ts',
     'test/seeder/{fill,login,run,rows,reset,upserts}.test.ts',
-    'test/factory/parents.test.ts',
+    'test/factory/{parents,triggers}.test.ts',
+    EXTENSIONS,
     'test/testing/rollback.test.ts',
   ],
 };
@@ -65,7 +69,11 @@ const NEON = {
 
 /** The suites of test/testing that have their own matrix, of drivers or of whole vitest runs. */
 const OWN_MATRIX = /(a test database on (postgres\.js|pglite|libsql)|a shuffled vitest project) /;
-const EVERYDAY = { include: ['test/**/*.test.ts'], testNamePattern: new RegExp(`^(?!.*${OWN_MATRIX.source})`) };
+const EVERYDAY = {
+  include: ['test/**/*.test.ts'],
+  exclude: [EXTENSIONS],
+  testNamePattern: new RegExp(`^(?!.*${OWN_MATRIX.source})`),
+};
 const TEST_DATABASES = { include: ['test/testing/**/*.test.ts'], testNamePattern: OWN_MATRIX };
 
 const MAIN_DRIVERS = 'pg,better-sqlite3';

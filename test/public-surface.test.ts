@@ -13,8 +13,9 @@ const words = (text) => text.split(/\s+/).sort();
 const read = (path) => readFileSync(join(ROOT, path), 'utf8');
 
 const EXPORTS = {
-  '.': `defineFactory defineRow existing related reseed defineSeeder runSeeders loadSeeders loadTypes fill reset checkFactories defineConfig FurrowError
+  '.': `defineFactory defineRow existing related reseed defineSeeder runSeeders loadSeeders loadTypes fill reset introspect checkFactories defineConfig FurrowError
     AnyFactory ColumnContext Context ErrorCode Factory FactoryFailure FillOptions FillReport FurrowConfig HookContext KnownRow Layer LoginOptions Register TenantOptions
+    IntrospectedTable IntrospectOptions
     ResetOptions ResetReport RunEvent RunOptions RunReport Seeder SeederContext SeederResult`,
   './values': `fake pattern matching chars compose named computed luhnCheckDigit upcCheckDigit abaCheckDigit oneOf weighted cycle maybe
     unique number decimal normal exponential zipf price date after shape many tree defineGenerator fromSchema sample samples

@@ -38,6 +38,11 @@ export interface IntrospectOptions {
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- the boundary with Drizzle
 export type IntrospectedTable = any;
 
+/** A home-made ledger goes by any name that ends in this way. Unlike an application's table, it has no foreign key. */
+function isLedger({ name, foreignKeys }: CatalogTable): boolean {
+  return MIGRATION_TABLES.test(name) || (/(_m|[a-z]M)igrations$/.test(name) && foreignKeys.length === 0);
+}
+
 function exportName({ schema, name }: CatalogTable, defaultSchema: string): string {
   return camelCase(schema === defaultSchema ? name : `${name}_in_${schema}`);
 }
@@ -56,7 +61,7 @@ export async function introspectDatabase(
 
   const exports: Record<string, DrizzleTable | object> = {};
   for (const table of catalog.tables.filter(({ schema }) => schemas.includes(schema))) {
-    const isOwn = table.kind === 'table' && !table.behaviour.notFillable && !MIGRATION_TABLES.test(table.name);
+    const isOwn = table.kind === 'table' && !table.behaviour.notFillable && !isLedger(table);
     const declared = isOwn
       ? catalog.drizzleTable(table)
       : table.kind === 'materialised view' && (await adapter.declareView?.(table));

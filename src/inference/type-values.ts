@@ -104,6 +104,7 @@ const OTHER_TYPES: [RegExp, (draw: Draw) => string][] = [
   [/^hstore$/i, ({ random }) => `key=>${characters(random, LOWER, 6)}`],
   [/^xml$/i, ({ seq }) => `<item id="${seq}"/>`],
   [/^tsquery$/i, noun],
+  [/^oid$/i, ({ seq }) => String(seq)],
   [/^circle$/i, ({ seq }) => `<(${seq},0),1>`],
   [/^(box|lseg|path|polygon)$/i, ({ seq }) => `((0,0),(${seq},1))`],
 ];

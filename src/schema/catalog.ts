@@ -41,6 +41,8 @@ export interface CatalogTable {
   readonly name: string;
   /** Whether its name alone finds it. */
   readonly isVisible: boolean;
+  /** Whether this role may select from it. */
+  readonly isReadable: boolean;
   readonly kind: 'table' | 'partition' | 'materialised view' | 'other';
   readonly columns: readonly CatalogColumn[];
   readonly keys: readonly CatalogKey[];
@@ -100,7 +102,7 @@ export class Catalog {
     return entry(this.declared, table, () => {
       const declared = this.declare(table, (id) => {
         const target = this.byId.get(id);
-        return target && [target, this.drizzleTable(target)];
+        return target?.isReadable ? [target, this.drizzleTable(target)] : undefined;
       });
       fromCatalog.add(declared);
       return declared;

@@ -53,6 +53,10 @@ export class LiveRegistry implements TableRegistry, MergeContext {
     return others.every((table) => tables.some(({ id }) => id === table.id) || covered.has(catalog.find(table)!));
   }
 
+  isReadable(id: string): boolean {
+    return this.catalog.get(id)?.isReadable ?? true;
+  }
+
   /** As the user's schema declares it, if that is in sight. */
   target(id: string): Table | undefined {
     const { catalog, declared } = this;

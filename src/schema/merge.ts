@@ -6,6 +6,7 @@ import { isToken, tokenize } from '../support/sql-tokens.js';
 import type { CatalogColumn, CatalogForeignKey, CatalogKey, CatalogTable } from './catalog.js';
 import { defaultFromSql, literalDefault } from './column-default.js';
 import { narrowType } from './column-type.js';
+import { quote } from './internals.js';
 import type { Check, Column, ColumnDefault, ColumnType, ForeignKey, Table, UniqueKey } from './model.js';
 
 export interface MergeContext {
@@ -15,6 +16,7 @@ export interface MergeContext {
   merged(declared: Table): Table;
   target(id: string): Table | undefined;
   reviseKeys(table: Table, keys: ForeignKey[]): ForeignKey[];
+  isReadable(id: string): boolean;
 }
 
 function mergeDefault(declared: Column, live: CatalogColumn, type: ColumnType): ColumnDefault | undefined {
@@ -179,6 +181,7 @@ class Merge {
     // The schema may have an object of its own for that table, which the user's factories know it by.
     const target = declared.find((other) => other.target.id === found?.id)?.target ?? found;
     const targetColumns = target && this.named(key.targetColumns, target);
+    if (!this.context.isReadable(key.target) && !declared.some((other) => other.target === target)) return [];
     if (!columns || !targetColumns || columns.every((column, i) => column === targetColumns[i])) return [];
     return [{ table: this.table, columns, target, targetColumns, enforced: true, deferral: key.deferral }];
   }
@@ -204,7 +207,16 @@ class Merge {
 
   private checks(): Check[] {
     const live = this.live.checks.map(({ name, sql }) => ({ name, sql: this.withoutUndeclared(sql) }));
-    return [...live, ...this.declared.checks.filter(({ name }) => !live.some((check) => check.name === name))];
+    const declared = this.declared.checks.filter(({ name }) => !live.some((check) => check.name === name));
+    return [...live, ...declared, ...this.live.foreignKeys.flatMap((key) => this.staysNull(key))];
+  }
+
+  /** furrow can find no parent in a table that the role may not read, so it leaves an optional key to one unset. */
+  private staysNull(key: CatalogForeignKey): Check[] {
+    const columns = this.context.isReadable(key.target) ? [] : (this.named(key.columns) ?? []);
+    const optional = columns.find(({ notNull, default: fallback }) => !notNull && !fallback);
+    if (!optional || this.table.foreignKeys.some((known) => known.columns.includes(optional))) return [];
+    return [{ name: 'its key to a table that this role may not read', sql: `${quote(optional.name)} is null` }];
   }
 
   private addsRules(): boolean {
@@ -231,5 +243,14 @@ export function mergeTable(declared: Table, live: CatalogTable, context: MergeCo
 /** For a table that the catalog does not have, or may not show. Only its keys change, to lead to merged tables. */
 export function unknownTable({ schema, name, behaviour }: Table): CatalogTable {
   const nothing = { columns: [], keys: [], foreignKeys: [], checks: [] };
-  return { id: '', schema: schema ?? '', name, isVisible: false, kind: 'table', behaviour, ...nothing };
+  return {
+    id: '',
+    schema: schema ?? '',
+    name,
+    isVisible: false,
+    isReadable: true,
+    kind: 'table',
+    behaviour,
+    ...nothing,
+  };
 }

@@ -27,15 +27,19 @@ const tableSpec = fc.record({
     { maxLength: 3 },
   ),
   uniqueOverLinks: fc.boolean(),
+  /** The kinds of rule that the database has, and the Drizzle schema leaves out. */
+  hidden: fc.subarray(['notNull', 'unique', 'foreignKey', 'check']),
   checks: fc.array(fc.record({ form: fc.nat(CHECKS.length - 1), n: fc.integer({ min: -1000, max: 1000 }) }), {
     maxLength: 2,
   }),
 });
 
-function buildSchema(kit, dialect, specs) {
+function buildSchema(kit, dialect, specs, isWhole) {
   const tables = [];
   const idOf = ({ key }) => (key === 'text' ? kit.text() : kit.integer());
   specs.forEach((spec, position) => {
+    const declares = (kind) => isWhole || !spec.hidden.includes(kind);
+    const ifDeclared = (kind, rules) => (declares(kind) ? rules : []);
     const columns = {
       id:
         spec.key === 'serial' ? kit.id() : spec.key === 'composite' ? kit.integer().notNull() : idOf(spec).primaryKey(),
@@ -44,9 +48,9 @@ function buildSchema(kit, dialect, specs) {
     for (const { name, type, required, unique } of spec.columns) {
       const types = Object.entries(COLUMN_TYPES[dialect]());
       const [typeName, [builder]] = types[type % types.length];
-      if (required) builder.notNull();
+      if (required && declares('notNull')) builder.notNull();
       columns[name] =
-        unique && /^(integer|text|uuid|email|price|timestamp|seconds|inet)$/.test(typeName)
+        unique && declares('unique') && /^(integer|text|uuid|email|price|timestamp|seconds|inet)$/.test(typeName)
           ? builder.unique()
           : builder;
     }
@@ -57,25 +61,32 @@ function buildSchema(kit, dialect, specs) {
       const shared = isComposite && link.sharesTenant && spec.key === 'composite';
       const names = [...(isComposite ? [shared ? 'tenant' : `tenant${i}`] : []), `link${i}`];
       for (const name of names) columns[name] ??= name.startsWith('link') ? idOf(specs[target]) : kit.integer();
-      if (link.required && target < position) for (const name of names) columns[name].notNull();
+      if (link.required && target < position && declares('notNull')) for (const name of names) columns[name].notNull();
       return { ...link, target, names, keys: isComposite ? ['tenant', 'id'] : ['id'] };
     });
     spec.checks.forEach(({ form }, i) => {
-      for (const name of [`a${i}`, `b${i}`]) columns[name] = form < 2 ? kit.integer().notNull() : kit.integer();
+      for (const name of [`a${i}`, `b${i}`])
+        columns[name] = form < 2 && declares('notNull') ? kit.integer().notNull() : kit.integer();
     });
 
     tables.push(
       kit.table(`t${position}`, columns, (t) => [
         ...(spec.key === 'composite' ? [kit.primaryKey({ columns: [t.tenant, t.id] })] : []),
-        ...links.map(({ target, names, keys }) =>
+        ...ifDeclared('foreignKey', links).map(({ target, names, keys }) =>
           kit.foreignKey({
             columns: names.map((name) => t[name]),
             foreignColumns: keys.map((key) => tables[target][key]),
           }),
         ),
-        ...links.filter(({ unique }) => unique).map(({ names }) => kit.unique().on(...names.map((name) => t[name]))),
-        ...(spec.uniqueOverLinks && links.length > 1 ? [kit.unique().on(...links.map((_, i) => t[`link${i}`]))] : []),
-        ...spec.checks.map(({ form, n }, i) => kit.check(`check${i}`, sql.raw(CHECKS[form](`a${i}`, `b${i}`, n)))),
+        ...ifDeclared('unique', links)
+          .filter(({ unique }) => unique)
+          .map(({ names }) => kit.unique().on(...names.map((name) => t[name]))),
+        ...(spec.uniqueOverLinks && declares('unique') && links.length > 1
+          ? [kit.unique().on(...links.map((_, i) => t[`link${i}`]))]
+          : []),
+        ...ifDeclared('check', spec.checks).map(({ form, n }, i) =>
+          kit.check(`check${i}`, sql.raw(CHECKS[form](`a${i}`, `b${i}`, n))),
+        ),
       ]),
     );
   });
@@ -83,13 +94,13 @@ function buildSchema(kit, dialect, specs) {
 }
 
 onEachDatabase(({ kit, open, dialect }) => {
-  test('random schemas are filled, and take a factory with no definition, under every constraint', async () => {
+  test('random schemas are filled, and take a factory with no definition, under every constraint, declared or not', async () => {
     const { db, exec, query, count, create } = await open();
     const property = fc.asyncProperty(
       fc.array(tableSpec, { minLength: 1, maxLength: 6 }),
       fc.nat(),
       async (specs, seed) => {
-        const schema = buildSchema(kit, dialect, specs);
+        const schema = buildSchema(kit, dialect, specs, false);
         if (dialect === 'postgres') await exec('drop schema public cascade', 'create schema public');
         else
           await exec(
@@ -98,7 +109,7 @@ onEachDatabase(({ kit, open, dialect }) => {
             'pragma foreign_keys = on',
           );
         db.dialect.casing?.clearCache();
-        await create(schema);
+        await create(buildSchema(kit, dialect, specs, true));
 
         // The database enforces every constraint, so it is enough that the rows get in.
         await fill(db, schema, { count: COUNT, seed });

@@ -79,8 +79,18 @@ export class Checks {
       if (ownerOf(draft, column) === 'parent') this.redrawParent(draft, column);
       else if (!meetGoals(draft, column, all)) {
         // Goals from earlier repairs may have been for a branch that the row has since left.
-        const fewer = all.length > own.length ? own : own.filter((one) => presenceIn(one) !== undefined);
-        meetGoals(draft, column, draft.goals.set(column, fewer));
+        if (all.length > own.length && meetGoals(draft, column, draft.goals.set(column, own))) continue;
+        // What it must be by itself comes first, and the other columns then follow it.
+        const alone = own.filter(({ condition }) => columnsOf(condition).length === 1);
+        if (alone.length < own.length && meetGoals(draft, column, draft.goals.set(column, alone))) continue;
+        meetGoals(
+          draft,
+          column,
+          draft.goals.set(
+            column,
+            own.filter((one) => presenceIn(one) !== undefined),
+          ),
+        );
       }
     }
     return true;

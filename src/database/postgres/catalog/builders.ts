@@ -20,8 +20,10 @@ const PLAIN: Record<string, string> = {
   interval: 'interval',
 };
 
+const hexText = (value: unknown): unknown => (Buffer.isBuffer(value) ? `\\x${value.toString('hex')}` : value);
+
 /** In the modes that `drizzle-kit pull` chooses. Any other type is a custom one, which passes values through. */
-function element(core: Internal, { name, type, values }: CatalogColumn): Internal {
+function element(core: Internal, { name, type, values, dimensions }: CatalogColumn): Internal {
   if (values?.length) return core.pgEnum(type.replace(/^.*\.|"/g, ''), values)(name);
   if (Object.hasOwn(PLAIN, type)) return core[PLAIN[type]!](name);
   const [first, second] =
@@ -43,6 +45,10 @@ function element(core: Internal, { name, type, values }: CatalogColumn): Interna
       return core.timestamp(name, { precision: first, withTimezone, mode: 'string' });
     case 'time':
       return core.time(name, { precision: first, withTimezone });
+    case 'bytea':
+      // Drizzle spells an array itself, from the text of each element.
+      if (dimensions === 0) break;
+      return core.customType({ dataType: () => type, toDriver: hexText })(name);
     case 'vector':
       if (first) return core.vector(name, { dimensions: first });
   }

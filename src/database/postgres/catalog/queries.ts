@@ -29,7 +29,10 @@ export interface RelationRow {
   extension: string | null;
   hasRules: boolean;
   isSecured: boolean;
+  isReadable: boolean;
   hasExclusion: boolean;
+  /** The ids of its partitions at any depth, separated by commas. */
+  partitions: string | null;
   /** Of the insert triggers that are enabled, its partitions' too. */
   triggerCode: string | null;
   hasBeforeTrigger: boolean | null;
@@ -43,7 +46,9 @@ export const relationsQuery = (oids: string): string => `
     row_security_active(c.oid) as "isSecured", triggers.code as "triggerCode", triggers.before as "hasBeforeTrigger",
     (select extname::text from pg_depend join pg_extension e on e.oid = refobjid
       where classid = 'pg_class'::regclass and objid = c.oid and deptype = 'e') as extension,
+    has_schema_privilege(n.oid, 'usage') and has_any_column_privilege(c.oid, 'select') as "isReadable",
     exists (select from pg_constraint where conrelid = c.oid and contype = 'x') as "hasExclusion",
+    case relkind when 'p' then (select string_agg(relid::oid::text, ',') from pg_partition_tree(c.oid) where level > 0) end as partitions,
     case when relkind = 'p' or relispartition then (
       select string_agg('(' || bound || ')', ' or ') from (
         select pg_get_partition_constraintdef(leaf.oid) as bound from pg_partition_tree(c.oid) join pg_class leaf on leaf.oid = relid
@@ -67,24 +72,25 @@ export interface ColumnRow {
   expression: string | null;
   isIdentity: boolean;
   isGenerated: boolean;
-  /** Pairs of a name and SQL in which VALUE stands for the column. */
+  /** Of each: its name, SQL in which VALUE stands for the column, and whether that is rather for each element. */
   domainChecks: string | null;
 }
 
 // A type is followed down through its domains and its array, to the plain type of one element.
 export const columnsQuery = (oids: string): string => `
-  with recursive steps (start, depth, id, modifier, dimensions, required, fallback, domains) as (
-    select distinct atttypid, 0, atttypid, -1, 0, false, null::text collate "C", '{}'::oid[] from pg_attribute
+  with recursive steps (start, depth, id, modifier, dimensions, required, fallback, domains, elements) as (
+    select distinct atttypid, 0, atttypid, -1, 0, false, null::text collate "C", '{}'::oid[], '{}'::oid[] from pg_attribute
       where attrelid = any(${oids}) and attnum > 0 and not attisdropped
     union all
     select start, depth + 1, case typtype when 'd' then typbasetype else typelem end, greatest(modifier, typtypmod),
         dimensions + (typtype <> 'd')::int, required or (typnotnull and dimensions = 0),
-        coalesce(fallback, case dimensions when 0 then typdefault end), case when typtype = 'd' and dimensions = 0 then domains || t.oid else domains end
+        coalesce(fallback, case dimensions when 0 then typdefault end), case when typtype = 'd' and dimensions = 0 then domains || t.oid else domains end,
+        case when typtype = 'd' and dimensions > 0 then elements || t.oid else elements end
       from steps join pg_type t on t.oid = steps.id where typtype = 'd' or (typcategory = 'A' and typlen = -1 and typelem <> 0)
   ), types as materialized (
     select distinct on (start) *, (select json_agg(enumlabel order by enumsortorder)::text from pg_enum where enumtypid = id) as labels,
-      (select json_agg(json_build_array(conname, pg_get_expr(conbin, 0)))::text from pg_constraint
-        where contypid = any(domains) and contype = 'c') as checks
+      (select json_agg(json_build_array(conname, pg_get_expr(conbin, 0), contypid = any(elements)))::text from pg_constraint
+        where contypid = any(domains || elements) and contype = 'c') as checks
     from steps order by start, depth desc
   )
   select attrelid::text as relation, attname::text as name, format_type(types.id, greatest(atttypmod, modifier)) as type, dimensions,

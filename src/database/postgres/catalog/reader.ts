@@ -8,7 +8,7 @@ import {
 import { quote } from '../../../schema/internals.js';
 import type { Check } from '../../../schema/model.js';
 import { POSTGRES } from '../../../schema/postgres/dialect.js';
-import { groupBy } from '../../../support/collections.js';
+import { distinct, groupBy } from '../../../support/collections.js';
 import { tokenize } from '../../../support/sql-tokens.js';
 import type { CatalogReading } from '../../catalog-cache.js';
 import type { Connection } from '../../connection/connection.js';
@@ -48,14 +48,20 @@ function columnOf(row: ColumnRow): CatalogColumn {
   };
 }
 
+function withValueAs(subject: string, sql: string): string {
+  return tokenize(sql, POSTGRES.lexicon).reduceRight(
+    (text, { kind, value, start, end }) =>
+      kind === 'word' && value === 'VALUE' ? text.slice(0, start) + subject + text.slice(end) : text,
+    sql,
+  );
+}
+
 function domainChecksOf({ name: column, domainChecks }: ColumnRow): Check[] {
-  return (JSON.parse(domainChecks ?? '[]') as [string, string][]).map(([name, sql]) => ({
+  return (JSON.parse(domainChecks ?? '[]') as [string, string, boolean][]).map(([name, sql, isForElements]) => ({
     name,
-    sql: tokenize(sql, POSTGRES.lexicon).reduceRight(
-      (text, { kind, value, start, end }) =>
-        kind === 'word' && value === 'VALUE' ? text.slice(0, start) + quote(column) + text.slice(end) : text,
-      sql,
-    ),
+    sql: isForElements
+      ? `not exists (select from unnest(${quote(column)}) as furrow_element where not ${withValueAs('furrow_element', `(${sql})`)})`
+      : withValueAs(quote(column), sql),
   }));
 }
 
@@ -78,11 +84,11 @@ function tableOf(
   constraints: ConstraintRow[] = [],
   keys: KeyRow[] = [],
 ): CatalogTable {
-  const { id, schema, name, kind, isVisible, extension, isSecured, triggerCode } = row;
+  const { id, schema, name, kind, isVisible, isReadable, extension, isSecured, triggerCode } = row;
   const isTable = kind === 'r' || kind === 'p';
   const reason = extension ? `part of the extension "${extension}"` : KINDS[kind];
   return {
-    ...{ id, schema, name, isVisible },
+    ...{ id, schema, name, isVisible, isReadable },
     kind: kind === 'm' ? 'materialised view' : !isTable ? 'other' : row.isPartition ? 'partition' : 'table',
     // A view reports every column as optional and without a default, whatever the table behind it does.
     columns: isTable ? columns.map(columnOf) : [],
@@ -117,12 +123,15 @@ async function readWithin(connection: Connection, named: readonly string[]): Pro
   const constraints = await byRelation<ConstraintRow>(constraintsQuery(oids));
   const keys = await byRelation<KeyRow>(keysQuery(oids));
   const tables = relations.map((row) => tableOf(row, columns.get(row.id), constraints.get(row.id), keys.get(row.id)));
+  const partitions = new Map(relations.map((row) => [row.id, row.partitions?.split(',') ?? []]));
+  // A partition has triggers and partitions of its own.
+  const idsOf = ({ id }: CatalogTable): string[] => [id, ...partitions.get(id)!.filter((part) => versions.has(part))];
 
   return {
     catalog: new Catalog(POSTGRES, tables, declareWith(await loadBuilders())),
     covers: (schema) => schema === undefined || schemas.some(({ name }) => name === schema),
     async isCurrent(current, concerned) {
-      const ids = concerned ? [SHARED, ...[...concerned].map(({ id }) => id)] : [...versions.keys()];
+      const ids = concerned ? distinct([SHARED, ...[...concerned].flatMap(idsOf)]) : [...versions.keys()];
       const expected = ids.reduce((sum, id) => sum + versions.get(id)!, 0);
       return (await readVersionSum(current, concerned ? oidArray(ids) : all)) === expected;
     },

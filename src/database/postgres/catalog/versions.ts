@@ -5,23 +5,32 @@ import type { Connection } from '../../connection/connection.js';
 /** Stands for what belongs to no table: enums, domains and the search path. */
 export const SHARED = '0';
 
-const OWNERS = [
-  ['pg_class', 'oid'],
-  ['pg_attribute', 'attrelid', 'attnum > 0'],
-  ['pg_attrdef', 'adrelid'],
-  ['pg_constraint', 'conrelid'],
-  ['pg_index', 'indrelid'],
-  ['pg_trigger', 'tgrelid'],
-  ['pg_inherits', 'inhparent'],
+const VERSION = 'xmin::text || ctid::text';
+/** Postgres's own objects, which never change, have lower oids. */
+const FIRST_USER_OID = 16384;
+
+/** The version of the row in another catalog that `pointer` leads to. */
+const versionOf = (catalog: string, pointer: string): string =>
+  `case when ${pointer} >= ${FIRST_USER_OID} then (select ${VERSION} from ${catalog} where oid = ${pointer}) else '' end`;
+
+/** `also` is what else counts of a row. */
+const OWNERS: { catalog: string; owner: string; where?: string; also?: string }[] = [
+  { catalog: 'pg_class', owner: 'oid', also: "row_security_active(oid) || has_table_privilege(oid, 'select')::text" },
+  { catalog: 'pg_attribute', owner: 'attrelid', where: 'attnum > 0', also: versionOf('pg_type', 'atttypid') },
+  { catalog: 'pg_attrdef', owner: 'adrelid' },
+  { catalog: 'pg_constraint', owner: 'conrelid' },
+  { catalog: 'pg_index', owner: 'indrelid' },
+  { catalog: 'pg_trigger', owner: 'tgrelid', also: versionOf('pg_proc', 'tgfoid') },
+  { catalog: 'pg_inherits', owner: 'inhparent' },
 ];
 
 /** `oids` is SQL for an array. */
 function marks(oids: string): string {
-  const owned = OWNERS.map(([catalog, owner, condition = 'true']) => {
-    const role = catalog === 'pg_class' ? ' || row_security_active(oid)' : '';
-    return `select ${owner} as id, xmin::text || ctid::text${role} as mark from ${catalog} where ${owner} = any(${oids}) and ${condition}`;
-  });
-  const shared = ['select 0, xmin::text || ctid::text from pg_enum', 'select 0, current_schemas(true)::text'];
+  const owned = OWNERS.map(
+    ({ catalog, owner, where = 'true', also = "''" }) =>
+      `select ${owner} as id, ${VERSION} || ${also} as mark from ${catalog} where ${owner} = any(${oids}) and ${where}`,
+  );
+  const shared = [`select 0, ${VERSION} from pg_enum`, 'select 0, current_schemas(true)::text'];
   return `(${[...owned, ...shared].join(' union all ')}) as marks`;
 }
 

@@ -135,7 +135,15 @@ function tableOf(id: string, stored: StoredTable, rows: Rows): CatalogTable {
     generated: ddl.generated.get(name.toLowerCase()),
   });
   return {
-    ...{ id, schema: SQLITE.defaultSchema, name: stored.name, isVisible: true, keys, checks: ddl.checks },
+    ...{
+      id,
+      schema: SQLITE.defaultSchema,
+      name: stored.name,
+      isVisible: true,
+      isReadable: true,
+      keys,
+      checks: ddl.checks,
+    },
     kind: stored.kind === 'table' ? 'table' : 'other',
     columns: columnRows.map(columnOf),
     foreignKeys: [...groupBy(rows.links.get(id) ?? [], (link) => link.id).values()].flatMap((link) =>
