@@ -117,6 +117,8 @@ export interface Adapter {
   bcrypt?(connection: Connection, cost: number): Promise<((password: string) => Promise<string>) | undefined>;
   /** Where constraints can wait for COMMIT: runs their checks now, and leaves them waiting. */
   checkDeferred?(connection: Connection): Promise<void>;
+  /** Runs these triggers, which wait for the commit, for the rows so far. */
+  fireDeferred?(connection: Connection, constraints: readonly string[]): Promise<void>;
 
   occupancy(connection: Connection, table: Table): Promise<Occupancy>;
   /** Fails, or leaves a table as it is, if emptying it would reach a row of any other. */

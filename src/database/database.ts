@@ -150,6 +150,10 @@ export class Database extends TableQueries {
     await this.adapter.checkDeferred?.(this.connection);
   }
 
+  async fireDeferred(constraints: readonly string[]): Promise<void> {
+    if (constraints.length > 0) await this.adapter.fireDeferred?.(this.connection, constraints);
+  }
+
   /** The same for a database and its transactions. */
   get identity(): object {
     return this.connection.db.dialect;

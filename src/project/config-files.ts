@@ -42,7 +42,7 @@ export function missingConfig(): FurrowError {
   );
 }
 
-export function locateConfigs(given: string | undefined, isOptional: boolean): ConfigFiles {
+export function locateConfigs(given: string | undefined, isOptional = false): ConfigFiles {
   const file = given ? resolve(given) : findConfig();
   if (!file && isOptional)
     return { folder: process.cwd(), drizzle: undefined, isNamed: false, furrow: undefined, outer: [] };

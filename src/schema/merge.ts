@@ -206,7 +206,7 @@ class Merge {
   }
 
   private checks(): Check[] {
-    const live = this.live.checks.map(({ name, sql }) => ({ name, sql: this.withoutUndeclared(sql) }));
+    const live = this.live.checks.map((check) => ({ ...check, sql: this.withoutUndeclared(check.sql) }));
     const declared = this.declared.checks.filter(({ name }) => !live.some((check) => check.name === name));
     return [...live, ...declared, ...this.live.foreignKeys.flatMap((key) => this.staysNull(key))];
   }

@@ -134,6 +134,8 @@ export interface UniqueKey {
 export interface Check {
   readonly name: string;
   readonly sql: string;
+  /** The text of the application's functions that it calls, whose literals hint at what passes. */
+  readonly calledCode?: string;
 }
 
 /** What the database does with an insert, besides checking constraints. */
@@ -144,8 +146,10 @@ export interface Behaviour {
   readonly isSecured: boolean;
   /** Whether a trigger, a policy or an exclusion constraint may refuse a row that passes all that furrow can see. */
   readonly mayRefuse: boolean;
-  /** The code of its insert triggers, in lower case, if it has any. */
+  /** The code of its insert triggers and of the functions that they call, in lower case, if it has any. */
   readonly triggerCode: string | undefined;
+  /** Those of them that wait for the commit. */
+  readonly deferredTriggers?: readonly { readonly constraint: string; readonly code: string }[];
   /** Why `fill` leaves it alone, if it does. */
   readonly notFillable: string | undefined;
   /** Columns that the database requires, and the schema lacks. */

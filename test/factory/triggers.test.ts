@@ -133,6 +133,28 @@ onEachDatabase(({ open }) => {
     expect(profile.fullName).toBe('Ada');
   });
 
+  test('rows that a function makes at the commit are adopted, and stay as they are if they may not change', async () => {
+    const { db, exec, rows } = await open();
+    await exec(
+      'create table entries (id serial primary key)',
+      'create table seals (entry integer primary key references entries, digest text not null, note text)',
+      "create function seal(id integer) returns void language sql as $$ insert into public.seals values (id, 'sealed') $$",
+      'create function on_entry() returns trigger language plpgsql as $$ begin perform seal(new.id); return null; end $$',
+      'create constraint trigger on_entry after insert on entries initially deferred for each row execute function on_entry()',
+      "create function frozen() returns trigger language plpgsql as $$ begin raise 'frozen' using errcode = '23503'; end $$",
+      'create trigger frozen before update on seals for each row execute function frozen()',
+    );
+    const tables = await introspect(db);
+    await fill(db, tables, { count: 9 });
+    await defineFactory(tables.seals).create(db);
+    expect((await rows(tables.seals)).map(({ digest, note }) => [digest, note])).toEqual(
+      Array(10).fill(['sealed', null]),
+    );
+    expect((await failure(defineFactory(tables.seals).create(db, { note: 'mine' }))).message).toMatch(
+      /frozen\. If a trigger/,
+    );
+  });
+
   test("Supabase's sign-up trigger suits a fill with no schema", async () => {
     const { db, query, count } = await supabase();
     const tables = await introspect(db);

@@ -6,6 +6,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { eq, sql } from 'drizzle-orm';
 import { drizzle } from 'drizzle-orm/node-postgres';
+import { integer, pgMaterializedView } from 'drizzle-orm/pg-core';
 import { defineFactory, defineSeeder } from 'furrow';
 import { createTestDatabase } from 'furrow/testing';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
@@ -109,6 +110,21 @@ describe.each([
     const slow = defineFactory(users).beforeCreate(() => sleep(50));
     await Promise.all([slow.create(db), end()]);
     expect(await dump(database.db)).toEqual(baseline);
+  });
+
+  test.runIf(dialect === 'postgres')('has fresh materialised views after seeding and after a restore', async () => {
+    const { options } = await optionsFor();
+    const report = pgMaterializedView('report', { id: integer() }).existing();
+    const migrate = async (db) => {
+      await options.migrate(db);
+      await execute(db, 'create materialized view report as select id from posts');
+    };
+    const { db, restore } = await open({ ...options, migrate, schema: { ...schema, report } });
+    expect(await db.select().from(report)).toHaveLength(3);
+    await db.delete(posts);
+    await db.refreshMaterializedView(report);
+    await restore();
+    expect(await db.select().from(report)).toHaveLength(3);
   });
 
   test('is restored after a restore that failed', async () => {

@@ -9,6 +9,7 @@ interface DriverError {
   errno?: unknown;
   detail?: string;
   where?: string;
+  routine?: string;
   cause?: unknown;
 }
 
@@ -140,8 +141,10 @@ export function translate(error: unknown, table?: Table, otherwise: ErrorCode = 
     const message = `Table "${table!.id}": the database requires the column "${undeclared}", which the schema does not have. Migrate the database, or add the column to the schema.`;
     return new FurrowError('NOT_MIGRATED', message, { cause });
   }
-  const [, code = otherwise, advice = ''] = FAILURES.find(([pattern]) => pattern.test(text)) ?? [];
-  const { detail, where } = (cause ?? {}) as DriverError;
+  const [, code = otherwise, usual = ''] = FAILURES.find(([pattern]) => pattern.test(text)) ?? [];
+  const { detail, where, routine } = (cause ?? {}) as DriverError;
+  // A trigger may raise a constraint's code, whose advice would then mislead.
+  const advice = routine === 'exec_stmt_raise' && code === 'CONSTRAINT_VIOLATION' ? TRIGGER_ADVICE : usual;
   const column = /^COPY .*?, column (.+?):/.exec(where ?? '')?.[1];
   const place = table ? `Table "${table.id}"${column ? `, column "${column}"` : ''}: ` : '';
   const key = detail?.startsWith('Key (') ? ` ${shorten(detail)}.` : '';

@@ -45,6 +45,10 @@ export const postgres: Adapter = {
   bcrypt,
   checkDeferred: (connection) =>
     inUndoneSavepoint(connection, async (inner) => void (await inner.run('set constraints all immediate'))),
+  async fireDeferred(connection, constraints) {
+    for (const mode of ['immediate', 'deferred'])
+      await connection.run(`set constraints ${constraints.join(', ')} ${mode}`);
+  },
   occupancy,
   wipe,
 };

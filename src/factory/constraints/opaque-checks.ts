@@ -83,7 +83,9 @@ export class OpaqueChecks {
 
   /** Rows that differ from the current one in some free columns, and that no CHECK is known to refuse. */
   private candidates(draft: Draft, check: CheckRule, current: Row, free: readonly Column[], count: number): Row[] {
-    const literals = entry(literalLists, check, () => parseSyntax(check.sql, draft.table.dialect).literals);
+    const literals = entry(literalLists, check, () =>
+      [check.sql, check.calledCode ?? ''].flatMap((text) => parseSyntax(text, draft.table.dialect).literals),
+    );
     const draws = free.map((column) => drawFor(draft, column));
     const { random } = draft.environment.scope;
     random.seek(draft.stream('judgement'), draft.seq, draft.nextRound());

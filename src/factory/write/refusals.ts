@@ -7,6 +7,8 @@ import { variableColumns, type Variation } from '../constraints/variations.js';
 import type { Draft } from '../row/draft.js';
 
 const MOST_TRIES = 24;
+/** Where rows may be dropped, the first to get in saves the table from failing. */
+const MOST_TRIES_AT_FIRST = 100;
 /** An overlap is a matter of chance, so it is worth more draws. */
 const MOST_TRIES_AT_OVERLAP = 150;
 /** Where rows may be dropped: so many in a row, and the rest are not tried. */
@@ -20,7 +22,7 @@ export interface RefusalParts {
 }
 
 /** A trigger can fail in any way, also by a statement of its own. */
-const isRefusal = (error: unknown): boolean =>
+export const isRefusal = (error: unknown): boolean =>
   hasCode(error, 'CONSTRAINT_VIOLATION', 'INVALID_VALUE', 'PERMISSION_DENIED', 'DATABASE_ERROR');
 
 export class Refusals {
@@ -35,8 +37,9 @@ export class Refusals {
     if (typeof refusal === 'number') return refusal;
     let [count, dropped] = [0, 0];
     for (const draft of wave) {
+      const tries = mayDrop && count === 0 ? MOST_TRIES_AT_FIRST : MOST_TRIES;
       const outcome =
-        dropped < MOST_DROPPED ? await this.writeOne(draft, wave.length === 1 ? refusal : undefined) : refusal;
+        dropped < MOST_DROPPED ? await this.writeOne(draft, tries, wave.length === 1 ? refusal : undefined) : refusal;
       if (typeof outcome === 'number') [count, dropped] = [count + outcome, 0];
       else if (!mayDrop || (count === 0 && (dropped + 1 === MOST_DROPPED || draft === wave.at(-1))))
         throw outcome.error;
@@ -58,12 +61,16 @@ export class Refusals {
   }
 
   /** Returns the first refusal if nothing helps, since that is about the row as it was asked for. */
-  private async writeOne(draft: Draft, known: { error: unknown } | undefined): Promise<number | { error: unknown }> {
+  private async writeOne(
+    draft: Draft,
+    tries: number,
+    known: { error: unknown } | undefined,
+  ): Promise<number | { error: unknown }> {
     const first = known ?? (await this.attempt([draft], 1));
     if (typeof first === 'number' || variableColumns(draft).length === 0) return first;
     const isOverlap = isExclusionViolation(first.error);
     const planned = new Set<Variation>(isOverlap ? [] : [this.remedies.get(draft.table) ?? 'full', 'full', 'bare']);
-    const variations = [...planned, ...Array<Variation>(isOverlap ? MOST_TRIES_AT_OVERLAP : MOST_TRIES).fill('random')];
+    const variations = [...planned, ...Array<Variation>(isOverlap ? MOST_TRIES_AT_OVERLAP : tries).fill('random')];
     for (const variation of variations) {
       try {
         await this.parts.vary(draft, variation);

@@ -10,6 +10,7 @@ import { entry, groupBy, processWide } from '../../support/collections.js';
 import type { Scope } from '../../values/core/scope.js';
 import { OMITTED } from '../row/cell.js';
 import type { Draft } from '../row/draft.js';
+import { isRefusal } from './refusals.js';
 
 /** Of each table. The oldest are forgotten. */
 const MOST_REMEMBERED = 200_000;
@@ -44,18 +45,27 @@ const rowOf = (draft: Draft, columns: readonly Column[]): Row =>
 
 const ownText = (key: KeyRule, row: Row): string => `${key.name} ${textOfRow(row, key.columns)}`;
 
+/** Its parents' triggers that would make its rows only at the commit, where furrow's own would be in their way. */
+function lateMakersOf(key: KeyRule): string[] {
+  const { name } = key.columns[0]!.table;
+  const inserts = (code: string): boolean =>
+    [...code.matchAll(/\binsert\s+into\s+(?:"?\w+"?\.)?"?(\w+)/g)].some(([, table]) => table === name.toLowerCase());
+  return triggeredKeys(key)
+    .flatMap(({ target }) => target.behaviour.deferredTriggers ?? [])
+    .flatMap(({ constraint, code }) => (inserts(code) ? [constraint] : []));
+}
+
+function isUsers(draft: Draft, column: Column): boolean {
+  const { kind, given } = draft.cell(column);
+  return ['constant', 'function', 'hook'].includes(kind) || given !== undefined || draft.isPreset(column);
+}
+
 /** What the user gave wins. What furrow inferred only fills what the trigger left null. */
 function changedColumns(draft: Draft, key: KeyRule, stored: Row): Column[] {
   return draft.table.columns.filter((column) => {
-    const { kind, given } = draft.cell(column);
     if (draft.peek(column) === OMITTED || key.columns.includes(column) || column.default?.kind === 'sequence')
       return false;
-    return (
-      ['constant', 'function', 'hook'].includes(kind) ||
-      given !== undefined ||
-      draft.isPreset(column) ||
-      stored[column.property] === null
-    );
+    return !column.generated && (isUsers(draft, column) || stored[column.property] === null);
   });
 }
 
@@ -113,19 +123,34 @@ export class TriggerRows {
         if (this.isAdoptable(key, rowOf(draft, key.columns))) entry(byKey, key, () => []).push(draft);
     }
     for (const [key, drafts] of byKey) {
+      await this.database.fireDeferred(lateMakersOf(key));
       const found = await this.find(
         key,
         drafts.filter((draft) => !adopted.has(draft)),
       );
       const changesOf = (draft: Draft): Column[] => changedColumns(draft, key, found.get(draft)!);
-      for (const alike of groupBy(found.keys(), (draft) => propertiesOf(changesOf(draft))).values()) {
-        const columns = changesOf(alike[0]!);
-        const rows = alike.map((draft) => ({ ...draft.toRow(), ...rowOf(draft, key.columns) }));
-        if (columns.length > 0) await this.database.update({ key: key.columns, columns, touch: false }, rows);
-      }
+      const givenOf = (draft: Draft): Column[] => changesOf(draft).filter((column) => isUsers(draft, column));
+      const shapeOf = (draft: Draft): string => [changesOf(draft), givenOf(draft)].map(propertiesOf).join(';');
+      for (const alike of groupBy(found.keys(), shapeOf).values())
+        await this.update(key, alike, changesOf(alike[0]!), givenOf(alike[0]!));
       for (const [draft, row] of await this.find(key, [...found.keys()])) adopted.set(draft, row);
     }
     return adopted;
+  }
+
+  /** The table may refuse a change, as a log does. Inferred values are not worth failing for, and the user's are. */
+  private async update(key: KeyRule, drafts: readonly Draft[], changed: Column[], given: Column[]): Promise<void> {
+    const rows = drafts.map((draft) => ({ ...draft.toRow(), ...rowOf(draft, key.columns) }));
+    const set = async (database: Database, columns: Column[]): Promise<void> => {
+      if (columns.length > 0) await database.update({ key: key.columns, columns, touch: false }, rows);
+    };
+    if (changed.length === given.length) return set(this.database, given);
+    try {
+      await this.database.transaction((inner) => set(inner, changed));
+    } catch (error) {
+      if (!isRefusal(error)) throw error;
+      await set(this.database, given);
+    }
   }
 
   /** Two drafts with one key cannot both have the row: the second is left to fail. */

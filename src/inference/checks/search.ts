@@ -46,9 +46,13 @@ export function guessValue(draw: Draw, literals: readonly string[]): unknown {
   const literal = random.pick(literals) as string | undefined;
   const way = random.int(0, 9);
   if (way === 0 && !column.notNull) return null;
-  if (way === 1 && column.type.dimensions.length > 0) return [];
-  if (way <= 2 || column.type.dimensions.length > 0)
-    return inferenceFor(column).value({ ...draw, attempt: random.int(0, 3) });
+  const { dimensions } = column.type;
+  if (way === 1 && dimensions.length > 0) return [];
+  if (way >= 6 && dimensions.length === 1 && literal !== undefined) {
+    const element = inColumnType(column, fromSqlValue(column, literal));
+    if (element !== undefined) return [element];
+  }
+  if (way <= 2 || dimensions.length > 0) return inferenceFor(column).value({ ...draw, attempt: random.int(0, 3) });
 
   const bounds = new Bounds();
   const number = Number(literal);

@@ -31,6 +31,18 @@ onEachDatabase(({ kit: { table, id, text, integer, customType, timestamp }, open
     expect([new Set(stored.map(({ a }) => a)).size, new Set(stored.map(({ b }) => b)).size]).toEqual([2, 1]);
   });
 
+  test("a CHECK that calls a function is met with the literals of that function's text", async () => {
+    const { db, exec, count } = await open();
+    await exec(
+      "create function known(text) returns boolean language sql immutable as $$ select $1 in ('sites:read', 'sites:write') $$",
+      'create function all_known(text[]) returns boolean language sql immutable return cardinality($1) > 0 and known($1[1])',
+      'create table grants (scope text not null check (known(scope)), scopes text[] not null check (all_known(scopes)))',
+    );
+    const grants = table('grants', { scope: text(), scopes: text().array() });
+    await fill(db, { grants }, { count: 10 });
+    expect(await count(grants)).toBe(10);
+  });
+
   test('a narrower type than the declared one is kept to', async () => {
     const { db, exec, count } = await open();
     await exec(

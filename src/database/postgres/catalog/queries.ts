@@ -35,6 +35,8 @@ export interface RelationRow {
   partitions: string | null;
   /** Of the insert triggers that are enabled, its partitions' too. */
   triggerCode: string | null;
+  /** Pairs of a constraint's name and its code, for those of them that wait for the commit. */
+  deferredTriggers: string | null;
   hasBeforeTrigger: boolean | null;
   bounds: string | null;
 }
@@ -44,6 +46,7 @@ export const relationsQuery = (oids: string): string => `
   select c.oid::text as id, nspname::text as schema, relname::text as name, relkind::text as kind,
     pg_table_is_visible(c.oid) as "isVisible", relispartition as "isPartition", relhasrules as "hasRules",
     row_security_active(c.oid) as "isSecured", triggers.code as "triggerCode", triggers.before as "hasBeforeTrigger",
+    triggers.deferred as "deferredTriggers",
     (select extname::text from pg_depend join pg_extension e on e.oid = refobjid
       where classid = 'pg_class'::regclass and objid = c.oid and deptype = 'e') as extension,
     has_schema_privilege(n.oid, 'usage') and has_any_column_privilege(c.oid, 'select') as "isReadable",
@@ -56,7 +59,9 @@ export const relationsQuery = (oids: string): string => `
       having bool_and(bound is not null and bound !~ 'satisfies_hash_partition') and (relispartition
         or not exists (select from pg_partitioned_table where partrelid = c.oid and partdefid <> 0))) end as bounds
   from pg_class c join pg_namespace n on n.oid = relnamespace, lateral (
-    select string_agg(distinct prosrc, ' ') as code, bool_or(tgtype & 3 = 3) as before from pg_trigger join pg_proc p on p.oid = tgfoid
+    select string_agg(distinct prosrc, ' ') as code, bool_or(tgtype & 3 = 3) as before,
+        (json_agg(json_build_array(format('%I.%I', nspname, tgname), prosrc)) filter (where tginitdeferred and tgrelid = c.oid))::text as deferred
+      from pg_trigger join pg_proc p on p.oid = tgfoid
       where not tgisinternal and tgenabled <> 'D' and tgtype & 4 = 4
         and tgrelid = any(case relkind when 'p' then array${withPartitions('c.oid')} else array[c.oid] end)
   ) as triggers

@@ -16,6 +16,7 @@ import { declareWith } from '../../declaring.js';
 import { oidArray } from '../relations.js';
 import { inUndoneSavepoint } from '../transaction.js';
 import { loadBuilders } from './builders.js';
+import { type CalledCode, readFunctions } from './functions.js';
 import {
   type ColumnRow,
   columnsQuery,
@@ -80,11 +81,14 @@ function keyOf({ name, parts, where, nullsCollide, isPrimary }: KeyRow): Catalog
 
 function tableOf(
   row: RelationRow,
+  calledBy: CalledCode,
   columns: ColumnRow[] = [],
   constraints: ConstraintRow[] = [],
   keys: KeyRow[] = [],
 ): CatalogTable {
   const { id, schema, name, kind, isVisible, isReadable, extension, isSecured, triggerCode } = row;
+  const wholeCode = (code: string): string => `${code}\n${calledBy(code)}`.toLowerCase();
+  const deferred = JSON.parse(row.deferredTriggers ?? '[]') as [string, string][];
   const isTable = kind === 'r' || kind === 'p';
   const reason = extension ? `part of the extension "${extension}"` : KINDS[kind];
   return {
@@ -98,12 +102,13 @@ function tableOf(
       ...constraints.flatMap(({ name, check }) => (check === null ? [] : [{ name, sql: check }])),
       ...columns.flatMap(domainChecksOf),
       ...(row.bounds ? [{ name: 'the bounds of its partitions', sql: row.bounds }] : []),
-    ],
+    ].map((check) => ({ ...check, calledCode: calledBy(check.sql) })),
     behaviour: {
       altersRows: !isTable || row.hasRules || row.hasBeforeTrigger === true,
       isSecured,
       mayRefuse: isSecured || row.hasExclusion || triggerCode !== null,
-      triggerCode: triggerCode?.toLowerCase(),
+      triggerCode: triggerCode === null ? undefined : wholeCode(triggerCode),
+      deferredTriggers: deferred.map(([constraint, code]) => ({ constraint, code: wholeCode(code) })),
       notFillable: reason && `it is ${reason}`,
     },
   };
@@ -122,7 +127,10 @@ async function readWithin(connection: Connection, named: readonly string[]): Pro
   const columns = await byRelation<ColumnRow>(columnsQuery(oids));
   const constraints = await byRelation<ConstraintRow>(constraintsQuery(oids));
   const keys = await byRelation<KeyRow>(keysQuery(oids));
-  const tables = relations.map((row) => tableOf(row, columns.get(row.id), constraints.get(row.id), keys.get(row.id)));
+  const calledBy = await readFunctions(connection);
+  const tables = relations.map((row) =>
+    tableOf(row, calledBy, columns.get(row.id), constraints.get(row.id), keys.get(row.id)),
+  );
   const partitions = new Map(relations.map((row) => [row.id, row.partitions?.split(',') ?? []]));
   // A partition has triggers and partitions of its own.
   const idsOf = ({ id }: CatalogTable): string[] => [id, ...partitions.get(id)!.filter((part) => versions.has(part))];

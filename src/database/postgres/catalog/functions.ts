@@ -1,0 +1,24 @@
+// A trigger or a CHECK often leaves its work to a function, whose text then says what it does.
+import { groupBy } from '../../../support/collections.js';
+import type { Connection } from '../../connection/connection.js';
+
+/** The text of the application's functions that some code calls, however indirectly. */
+export type CalledCode = (code: string) => string;
+
+export async function readFunctions(connection: Connection): Promise<CalledCode> {
+  const rows = await connection.query<{ name: string; code: string }>(
+    `select lower(proname) as name, coalesce(nullif(prosrc, ''), pg_get_functiondef(p.oid)) as code
+      from pg_proc p join pg_language l on l.oid = prolang
+      where lanname not in ('c', 'internal') and pronamespace not in ('pg_catalog'::regnamespace, 'information_schema'::regnamespace)
+        and not exists (select from pg_depend where classid = 'pg_proc'::regclass and objid = p.oid and deptype = 'e')
+      order by p.oid`,
+  );
+  const byName = groupBy(rows, ({ name }) => name);
+  return (code) => {
+    const found = new Set([code]);
+    for (const text of found)
+      for (const [, name] of text.matchAll(/\b(\w+)"?\s*\(/g))
+        for (const called of byName.get(name!.toLowerCase()) ?? []) found.add(called.code);
+    return [...found].slice(1).join('\n');
+  };
+}
