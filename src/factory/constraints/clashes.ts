@@ -208,15 +208,16 @@ export class Clashes {
     if (linked.length === 0 || clash.drawn.length > 0) return false;
     const isAllMade = this.extensible(clash)?.isAllMade ?? false;
     if (isAllMade && !key.columns.some((column) => draft.isPreset(column))) return this.takeNewParent(clash, 'own');
-    // A pause has a clash counted twice, so the draws are counted too.
+    const chosen = [...linked, ...linked.flatMap((column) => leadersOf(draft, column))];
+    // A column's first draws may all be in a favoured tenant, and so say nothing of how many parents there are.
     const isEarly =
-      history.count <= parents.randomDraws || linked.some((one) => draft.attempt(one) < parents.randomDraws);
+      history.count <=
+      parents.randomDraws * (chosen.some((column) => draft.attempt(column) < parents.randomDraws) ? 3 : 1);
     if (isEarly || foreignKeys.filter((one) => parents.widen(one)).length > 0) {
       for (const column of linked) redraw(draft, column);
       return true;
     }
 
-    const chosen = [...linked, ...linked.flatMap((column) => leadersOf(draft, column))];
     const drawable = distinct(chosen.flatMap((column) => keysAround(draft, column))).filter(
       (around) => parents.choiceCount(draft, around) && around.columns.some((column) => chosen.includes(column)),
     );

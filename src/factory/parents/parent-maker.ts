@@ -18,6 +18,18 @@ function parentsPerRow({ plan }: Draft, { table }: Plan): number {
   return plan.cells.filter(({ given }) => given && 'table' in given && given.table === table.drizzle).length || 1;
 }
 
+/** A value that a parent takes over may be the key of another new parent, which then has to be written before it. */
+function parentsBehind(preset: readonly unknown[], draft: Draft, { table }: Plan): [ForeignKey, Draft][] {
+  const unwritten = [...draft.parents.values()].filter(({ isWritten }) => !isWritten);
+  return table.foreignKeys.flatMap((key): [ForeignKey, Draft][] => {
+    const isTakenFrom = (other: Draft): boolean =>
+      other.table === key.target &&
+      key.columns.every(({ index }, i) => index in preset && preset[index] === other.peek(key.targetColumns[i]!));
+    const found = unwritten.find(isTakenFrom);
+    return found ? [[key, found]] : [];
+  });
+}
+
 /** Makes the new rows that foreign keys need. */
 export class ParentMaker {
   /** Keys for which no existing parent will do, because a constraint has refused them all. */
@@ -71,7 +83,8 @@ export class ParentMaker {
     knownParts(draft, key)?.forEach((value, i) => {
       if (value !== undefined) preset[sameColumnIn(plan.table, key.targetColumns[i]!).index] = value;
     });
-    const origin: Origin = { row: draft, key, as: 'parent', preset };
+    const presetParents = preset.length > 0 ? parentsBehind(preset, draft, plan) : undefined;
+    const origin: Origin = { row: draft, key, as: 'parent', preset, presetParents };
     assertNotEndless(origin);
     const parent = new Draft(draft.environment, plan, use === 'own' ? draft.index : 0, origin);
     draft.setParent(key, parent);

@@ -26,6 +26,8 @@ export interface Origin {
   readonly as: 'parent' | 'child';
   /** By column position: values that no layer may change. */
   readonly preset: readonly unknown[] | undefined;
+  /** The rows, not yet written, whose keys are among the preset values. */
+  readonly presetParents?: readonly [ForeignKey, Draft][] | undefined;
 }
 
 /** The entry of a pool that a key was given, with its row if that is not written yet. */
@@ -133,6 +135,7 @@ export class Draft implements Reader {
       const isId = column.default?.kind === 'sequence' && cell.kind === 'default' && this.cell(column) === cell;
       if (isId || cell.kind === 'hook') values[index] = old[index];
     }
+    for (const [key, parent] of this.origin?.presetParents ?? []) this.setParent(key, parent);
   }
 
   /** Lets go of what was needed only to compute the cells: a batch of drafts stays in memory until it is written. */

@@ -80,7 +80,10 @@ export function meetGoals(draft: Draft, column: Column, goals: readonly Goal[]):
 /** The drawn keys that this one had to agree with, as in its tenant. */
 export function leadersOf(draft: Draft, column: Column): Column[] {
   if (draft.cell(column).kind !== 'parent') return [];
-  return draft.inputsOf(column).filter((input) => input !== column && ownerOf(draft, input) === 'parent');
+  const partners = keysAround(draft, column).flatMap(({ columns }) => (columns.includes(column) ? columns : []));
+  return [...new Set([...draft.inputsOf(column), ...partners])].filter(
+    (input) => input !== column && ownerOf(draft, input) === 'parent',
+  );
 }
 
 /** Draws the cell again, from its next stream. */

@@ -83,6 +83,34 @@ onEachDatabase(({ kit, open, dialect }) => {
     expect(await query('select region from tills')).toHaveLength(50);
   });
 
+  test('a one-to-one key that a second key ties to its tenant reaches the parents of every tenant', async () => {
+    const { db, exec, count } = await open();
+    await exec(
+      `create table organizations (id ${ID[dialect]})`,
+      `create table invoices (id ${ID[dialect]}, org integer not null references organizations, unique (id, org))`,
+      `create table scans (invoice integer not null unique references invoices, org integer not null references organizations,
+        foreign key (invoice, org) references invoices (id, org))`,
+    );
+    const scans = table('scans', { invoice: integer(), org: integer() });
+    await fill(db, { scans });
+    expect(await count(scans)).toBe(50);
+  });
+
+  test('parents that share a column are written after the row that it points at', async () => {
+    const { db, exec, count } = await open();
+    await exec(
+      `create table partners (id ${ID[dialect]})`,
+      `create table clients (id ${ID[dialect]}, partner integer not null references partners, unique (id, partner))`,
+      `create table deals (id ${ID[dialect]}, client integer not null references clients, unique (id, client))`,
+      `create table links (partner integer not null, client integer not null, deal integer not null,
+        foreign key (client, partner) references clients (id, partner), foreign key (deal, client) references deals (id, client))`,
+    );
+    const links = table('links', { partner: integer(), client: integer(), deal: integer() });
+    await defineFactory(links).createMany(db, 2);
+    await fill(db, { links }, { force: true, count: 9 });
+    expect(await count(links)).toBe(11);
+  });
+
   test('a generated column is left to the database, and comes back', async () => {
     const { db, exec } = await open();
     await exec(
