@@ -7,24 +7,27 @@ onEachDatabase(({ kit: { table, id, text, integer, customType, timestamp }, open
   const typed = (type) => customType({ dataType: () => type })();
 
   test("a domain's CHECK, NOT NULL and size hold, through another domain and in an array", async () => {
-    const { db, exec, rows } = await open();
+    const { db, exec, rows, client } = await open();
     await exec(
       'create domain grade as smallint not null check (value between 1 and 6)',
       'create domain pass as grade check (value <= 2)',
       "create domain sku as varchar(7) check (value ~ '^[A-Z]{3}-\\d{3}$')",
       'create table exams (best pass, sku sku not null, grades grade[] not null)',
     );
+    // PGlite learns its array types when it starts.
+    await client.refreshArrayTypes?.();
     const exams = table('exams', { best: typed('pass'), sku: text(), grades: integer().array() });
     await fill(db, { exams });
     expect(new Set((await rows(exams)).map(({ best }) => best))).toEqual(new Set([1, 2]));
   });
 
   test("an enum gives its values to a text column, and limits a declared enum's", async () => {
-    const { db, exec, rows } = await open();
+    const { db, exec, rows, client } = await open();
     await exec(
       "create type mood as enum ('calm', 'glad')",
       'create table days (a mood not null, b mood not null, c mood[] not null)',
     );
+    await client.refreshArrayTypes?.();
     const days = table('days', { a: text(), b: pg.pgEnum('mood', ['calm', 'cross'])(), c: text().array() });
     await fill(db, { days });
     const stored = await rows(days);
