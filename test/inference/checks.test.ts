@@ -99,9 +99,8 @@ const ONLY = {
   ],
 };
 
-/** The database can judge a condition only if it is sent it. */
-const wasAskedAbout = (condition, statements) =>
-  statements.some((statement) => !statement.startsWith('create') && statement.includes(`(${condition})`));
+/** By the query's form, since Postgres is sent the CHECK as it prints it. */
+const wasAsked = (statements) => statements.some((statement) => statement.includes(' where coalesce(('));
 
 onEachDatabase(({ kit, open, dialect }) => {
   const { table, id, text, integer, check } = kit;
@@ -151,7 +150,7 @@ onEachDatabase(({ kit, open, dialect }) => {
         await defineFactory(form).rich().load(db, 20);
       }
       expect(await count(things)).toBe(dialect === 'postgres' ? 180 : 60);
-      expect(wasAskedAbout(condition, statements)).toBe(false);
+      expect(wasAsked(statements)).toBe(false);
     });
 
     test('holds together with the others, and keeps enums varied', async () => {
@@ -245,7 +244,7 @@ onEachDatabase(({ kit, open, dialect }) => {
       await fill(db, { things }, { count: 30 });
       await defineFactory(things).create(db);
       expect(await count(things)).toBe(31);
-      expect(wasAskedAbout(condition, statements)).toBe(true);
+      expect(wasAsked(statements)).toBe(true);
     });
 
     test.each(['a > 5 and a < 3', dialect === 'postgres' ? "md5(s) = 'none'" : "hex(s) = 'none'"])(
