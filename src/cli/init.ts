@@ -69,7 +69,11 @@ export const init: CommandSpec = {
       ...created.map((file) => `Created ${file}`),
       ...changed.map((file) => `Added the "seed" script to ${file}`),
       ...(created.length + changed.length > 0
-        ? nextSteps(project, manifest !== undefined, flags.config ? configFlagOf(shortPath(project.drizzleConfig)) : '')
+        ? nextSteps(
+            project,
+            manifest !== undefined,
+            flags.config ? configFlagOf(shortPath(project.drizzleConfig!)) : '',
+          )
         : ['Already set up. Nothing was changed.']),
     ]);
   },
