@@ -51,7 +51,7 @@ interface HasOptions {
 
 type Given<V> = V | SqlExpression | AnyFactory | AnyKnownRow | Existing | undefined;
 
-type ColumnValue<V, TRow> = Given<V> | ((context: ColumnContext<TRow>) => Given<V>);
+type ColumnValue<V, TRow> = Given<V> | Promise<V> | ((context: ColumnContext<TRow>) => Given<V>);
 
 /** Checking what `() => otherFactory` returns would make two factories that name each other circular. */
 type Reference = () => void;
