@@ -69,11 +69,20 @@ const NEON = {
 
 /** The suites of test/testing that have their own matrix, of drivers or of whole vitest runs. */
 const OWN_MATRIX = /(a test database on (postgres\.js|pglite|libsql)|a shuffled vitest project) /;
+/** These mostly wait: for a new process, a compiler, a PGlite, or a time limit. */
+const SLOW_FILES = [
+  'test/cli/{serve,example,commands,export}.test.ts',
+  'test/testing/{test-database,runners}.test.ts',
+  'test/project/{environment,types/load-types}.test.ts',
+  'test/database/transaction/{promises,waiting}.test.ts',
+  'test/types/types.test.ts',
+];
 const EVERYDAY = {
   include: ['test/**/*.test.ts'],
-  exclude: [EXTENSIONS],
+  exclude: [EXTENSIONS, ...SLOW_FILES],
   testNamePattern: new RegExp(`^(?!.*${OWN_MATRIX.source})`),
 };
+const SLOW = { include: SLOW_FILES, testNamePattern: EVERYDAY.testNamePattern };
 const TEST_DATABASES = { include: ['test/testing/**/*.test.ts'], testNamePattern: OWN_MATRIX };
 
 const MAIN_DRIVERS = 'pg,better-sqlite3';
@@ -102,6 +111,7 @@ export default defineConfig({
     maxWorkers: 2,
     projects: [
       project('main', EVERYDAY, MAIN_DRIVERS),
+      project('slow', SLOW, MAIN_DRIVERS),
       project('test-databases', TEST_DATABASES, MAIN_DRIVERS),
       project('d1', { include: ['test/**/*.d1.ts'] }, 'better-sqlite3'),
       project('drizzle-1', BEHAVIOUR, MAIN_DRIVERS, withDrizzle('v1')),

@@ -210,9 +210,9 @@ export class Clashes {
     if (isAllMade && !key.columns.some((column) => draft.isPreset(column))) return this.takeNewParent(clash, 'own');
     const chosen = [...linked, ...linked.flatMap((column) => leadersOf(draft, column))];
     // A column's first draws may all be in a favoured tenant, and so say nothing of how many parents there are.
-    const isEarly =
-      history.count <=
-      parents.randomDraws * (chosen.some((column) => draft.attempt(column) < parents.randomDraws) ? 3 : 1);
+    // They are counted by column too, since a pause may have one clash counted twice.
+    const isFresh = (column: Column): boolean => draft.attempt(column) < parents.randomDraws;
+    const isEarly = linked.some(isFresh) || history.count <= parents.randomDraws * (chosen.some(isFresh) ? 3 : 1);
     if (isEarly || foreignKeys.filter((one) => parents.widen(one)).length > 0) {
       for (const column of linked) redraw(draft, column);
       return true;
