@@ -141,10 +141,11 @@ export class Filler implements FillRules {
     } finally {
       this.memberRows = undefined;
     }
-    if (rows[table.id]! < count)
-      return table.behaviour.mayRefuse
-        ? 'its keys, triggers or policies allow no more rows'
-        : 'its unique keys allow no more rows';
+    if (rows[table.id]! < count) {
+      const limits = table.behaviour.mayRefuse ? 'keys, triggers or policies' : 'unique keys';
+      const isNarrowed = tenancy && tenancy.keysOf(table).length + tenancy.personKeysOf(table).length > 1;
+      return `its ${limits} allow no more rows${isNarrowed ? ' whose parents are in one tenant' : ''}`;
+    }
     return count > asked ? 'more than asked for, so that every tenant has a member' : undefined;
   }
 
