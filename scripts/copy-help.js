@@ -11,4 +11,4 @@ const commands = [
     .matchAll(/^ {2}(?!help|furrow)(\w+)/gm),
 ].map(([, name]) => name);
 const sections = commands.map((name) => `\n### ${name}\n\n\`\`\`text\n${help(name)}\`\`\`\n`);
-writeFileSync(PAGE, readFileSync(PAGE, 'utf8').split('\n### ')[0] + sections.join(''));
+writeFileSync(PAGE, readFileSync(PAGE, 'utf8').split(`\n### ${commands[0]}\n`)[0] + sections.join(''));
