@@ -20,7 +20,7 @@ import {
   withLayer,
 } from './define/recipe.js';
 import { createdIn } from './define/related.js';
-import type { Count, Factory, Layer, WriteOptions } from './define/types.js';
+import type { CheckedLayer, Count, Factory, WriteOptions } from './define/types.js';
 
 export function assertWriteOptions({ batchSize, rebuildIndexes }: WriteOptions): void {
   if (batchSize !== undefined) assertCount(batchSize, 'batchSize', 1);
@@ -195,7 +195,10 @@ function factoryOf(recipe: Recipe): Methods {
  *
  * const admin = await userFactory.admin().create(db);
  */
-export function defineFactory<T extends DrizzleTable>(table: T, layer?: NoInfer<Layer<T>>): Factory<T> {
+export function defineFactory<T extends DrizzleTable, K extends PropertyKey = never>(
+  table: T,
+  layer?: CheckedLayer<T, K>,
+): Factory<T> {
   const site = {};
   Error.captureStackTrace(site, defineFactory);
   const factory = factoryOf(blankRecipe(plainRegistry.table(table).drizzle, site));

@@ -8,6 +8,7 @@ import type { RECIPE } from './recipe.js';
 
 type Selected<T extends DrizzleTable> = T['$inferSelect'];
 type Inserted<T extends DrizzleTable> = T['$inferInsert'];
+type TableName<T> = (T & { _: { name: unknown } })['_']['name'];
 
 /**
  * Any factory. Annotate with it where two factories name each other and TypeScript cannot infer their types.
@@ -21,6 +22,8 @@ export interface AnyFactory {
 
 /** A factory of this table, whatever its traits. */
 export interface FactoryOf<T extends DrizzleTable> extends AnyFactory {
+  /** For the compiler alone. It is compared first, so that a factory of another table is refused in one step. */
+  readonly $tableName?: TableName<T>;
   /** For the compiler alone. */
   readonly $table?: T;
 }
@@ -84,6 +87,28 @@ export type Layer<T extends DrizzleTable> = T extends unknown
   ? RowLayer<Selected<T>, Extract<keyof Selected<T>, Writable<T>>>
   : never;
 
+/** Its name is the error message. No function fits it, but the objects beside one in a list of layers do. */
+type NoSuchColumn<TName> = { readonly [name: string]: unknown; readonly noSuchColumn?: TName };
+
+/** Names that are known only at run time, as those of a `Record<string, …>`, pass. */
+type Misspelt<TReturned, TRow> = TReturned extends keyof TRow | symbol
+  ? never
+  : Record<never, never> extends Record<TReturned & PropertyKey, 1>
+    ? never
+    : TReturned;
+
+/**
+ * A layer as a parameter. TypeScript does not look for unknown properties in what a function returns, so the last branch,
+ * which is never taken, has it infer their names as `TReturned`. Inside `NoInfer`, errors would no longer point at the column.
+ */
+export type CheckedLayer<T extends DrizzleTable, TReturned extends PropertyKey> = [
+  Misspelt<TReturned, Selected<T>>,
+] extends [never]
+  ? Layer<T>
+  : [TReturned] extends [unknown]
+    ? NoSuchColumn<Misspelt<TReturned, Selected<T>>>
+    : (context: Context) => { [K in TReturned]?: unknown };
+
 /**
  * How many children each row gets.
  *
@@ -132,21 +157,29 @@ export interface WriteOptions {
   rebuildIndexes?: boolean;
 }
 
+/** Its name is the error message for a trait that is called as a method or another trait is. */
+interface NameIsTaken {
+  readonly nameIsTaken: never;
+}
+
 type TraitArguments<D> = { [K in keyof D]: D[K] extends (factory: never, ...args: infer A) => unknown ? A : never };
 
 interface FactoryMethods<T extends DrizzleTable, Traits> extends FactoryOf<T> {
+  /** Repeated, since the compiler compares inherited members last. */
+  readonly $tableName?: TableName<T>;
   /** Adds a layer: `users.set({ role: 'admin' })`. */
-  set(layer: Layer<T>): this;
+  set<K extends PropertyKey = never>(layer: CheckedLayer<T, K>): this;
   /** Adds chainable methods: `users.traits({ admin: (f) => f.set({ role: 'admin' }) })`. */
-  traits<D extends Record<string, (factory: this, ...args: never[]) => AnyFactory>>(
-    traits: D & { [K in keyof this]?: never },
+  traits<D extends Record<string, (factory: this, ...args: never[]) => FactoryOf<T>>>(
+    traits: D & { [K in keyof this]?: NameIsTaken },
   ): Factory<T, Traits & TraitArguments<D>>;
-  /** Gives each row children, also through a join table: `posts.has(commentFactory, 3)`. */
-  has(child: AnyFactory | ((parent: Selected<T>) => AnyFactory), count?: Count, options?: HasOptions): this;
-  /** One child for each layer: `invoices.has(lineFactory, [{ quantity: 1 }, { quantity: 3 }])`. */
-  has<C extends DrizzleTable>(
-    child: FactoryOf<C> | ((parent: Selected<T>) => FactoryOf<C>),
-    layers: readonly NoInfer<Layer<C>>[],
+  /**
+   * Gives each row children, also through a join table: `posts.has(commentFactory, 3)`. A list gives one child for each
+   * layer: `invoices.has(lineFactory, [{ quantity: 1 }, { quantity: 3 }])`.
+   */
+  has<C extends DrizzleTable, K extends PropertyKey = never>(
+    child: AnyFactory | FactoryOf<C> | ((parent: Selected<T>) => AnyFactory | FactoryOf<C>),
+    count?: Count | readonly CheckedLayer<C, K>[],
     options?: HasOptions,
   ): this;
   /** Draws every parent from `table` out of `rows`, or out of the database, and makes none: `posts.recycle(users, [ada])`. */
@@ -161,19 +194,32 @@ interface FactoryMethods<T extends DrizzleTable, Traits> extends FactoryOf<T> {
   afterCreate(hook: (row: Selected<T>, context: HookContext) => unknown): this;
 
   /** Insert values, without a database: `users.build({ name: 'Ada' })`. */
-  build(layer?: Layer<T>): Inserted<T>;
+  build<K extends PropertyKey = never>(layer?: CheckedLayer<T, K>): Inserted<T>;
   /** `users.buildMany(3)` */
-  buildMany(count: number, layer?: Layer<T>): Inserted<T>[];
+  buildMany<K extends PropertyKey = never>(count: number, layer?: CheckedLayer<T, K>): Inserted<T>[];
   /** As `build`, but shaped like a selected row, with its id and defaults: `users.stub()`. */
-  stub(layer?: Layer<T>): Selected<T>;
+  stub<K extends PropertyKey = never>(layer?: CheckedLayer<T, K>): Selected<T>;
   /** Writes the row with its parents and children, all or nothing: `await users.create(db)`. */
-  create(db: DrizzleDatabase, layer?: Layer<T>): Promise<Selected<T>>;
-  /** `await users.createMany(db, 10)` */
-  createMany(db: DrizzleDatabase, count: number, layer?: Layer<T>): Promise<Selected<T>[]>;
-  /** One row for each layer: `await users.createMany(db, [{ name: 'Ada' }, { name: 'Grace' }])`. */
-  createMany(db: DrizzleDatabase, layers: readonly Layer<T>[]): Promise<Selected<T>[]>;
+  create<K extends PropertyKey = never>(db: DrizzleDatabase, layer?: CheckedLayer<T, K>): Promise<Selected<T>>;
+  // No call fits both by its number of arguments, so a mistake is reported once, and not for each overload.
+  /** `await users.createMany(db, 10, { role: 'admin' })` */
+  createMany<K extends PropertyKey = never>(
+    db: DrizzleDatabase,
+    count: number,
+    layer: CheckedLayer<T, K> | undefined,
+  ): Promise<Selected<T>[]>;
+  /** So many rows, or one for each layer: `await users.createMany(db, [{ name: 'Ada' }, { name: 'Grace' }])`. */
+  createMany<K extends PropertyKey = never>(
+    db: DrizzleDatabase,
+    rows: number | readonly CheckedLayer<T, K>[],
+  ): Promise<Selected<T>[]>;
   /** Streams rows in bounded memory, and returns their counts by table name: `await users.load(db, 1_000_000)`. */
-  load(db: DrizzleDatabase, count: number, layer?: Layer<T>, options?: WriteOptions): Promise<Record<string, number>>;
+  load<K extends PropertyKey = never>(
+    db: DrizzleDatabase,
+    count: number,
+    layer?: CheckedLayer<T, K>,
+    options?: WriteOptions,
+  ): Promise<Record<string, number>>;
 }
 
 /**
