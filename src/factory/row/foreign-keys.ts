@@ -5,6 +5,7 @@ import type { TableRegistry } from '../../schema/registry.js';
 import { invalid } from '../../support/arguments.js';
 import { entry } from '../../support/collections.js';
 import { isExisting } from '../define/existing.js';
+import { assertCanLink } from '../define/loose-link.js';
 import type { GivenParent } from './cell.js';
 import type { Draft } from './draft.js';
 
@@ -68,6 +69,7 @@ function findKeyForGiven(column: Column, given: GivenParent, registry: TableRegi
   }
   const target = registry.table(given.table);
   const key = declared.find((candidate) => candidate.target.id === target.id);
+  if (declared.length === 0) assertCanLink(column, target, registry);
   if (key || !declared.some((candidate) => candidate.enforced)) return key ?? toPrimaryKey(column, target);
   throw invalid(`${label(column)} points at "${declared[0]!.target.id}", but was given a factory of "${target.id}".`);
 }
