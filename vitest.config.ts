@@ -76,6 +76,7 @@ const SLOW_FILES = [
   'test/project/{environment,types/load-types}.test.ts',
   'test/database/transaction/{promises,waiting}.test.ts',
   'test/types/types.test.ts',
+  'test/docs/*.test.ts',
 ];
 const EVERYDAY = {
   include: ['test/**/*.test.ts'],

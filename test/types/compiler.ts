@@ -27,7 +27,7 @@ function cachingHost(options) {
 
 /** Checks a folder by its tsconfig.json, as `tsc --noEmit` does. `overrides` replace that file's top-level keys. */
 export function compile(folder, overrides = {}) {
-  const config = { ...JSON.parse(readFileSync(join(folder, 'tsconfig.json'), 'utf8')), ...overrides };
+  const config = { ...ts.readConfigFile(join(folder, 'tsconfig.json'), ts.sys.readFile).config, ...overrides };
   const { fileNames, options, errors } = ts.parseJsonConfigFileContent(config, ts.sys, folder, { noEmit: true });
   const host = { ...cachingHost(options), getCurrentDirectory: () => folder };
   const program = ts.createProgram({ rootNames: fileNames, options, host, configFileParsingDiagnostics: errors });

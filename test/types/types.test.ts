@@ -28,7 +28,9 @@ test('a wrong column gives a short error, in terms of the row', () => {
 });
 
 test('every TypeScript example in the docs compiles', () => {
-  const pages = ['README.md', ...readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`)];
+  // These two hold whole projects, which test/docs compiles and runs.
+  const names = readdirSync(join(ROOT, 'docs')).filter((name) => !['tutorial.md', 'recipes.md'].includes(name));
+  const pages = ['README.md', ...names.map((name) => `docs/${name}`)];
   const examples = pages.flatMap((page) =>
     [...read(page).matchAll(/^```ts\n([^]*?)^```/gm)].map(([, code], i) => [
       `${page.replace(/\W/g, '-')}-${i + 1}.ts`,
