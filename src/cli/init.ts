@@ -1,5 +1,6 @@
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, dirname, relative } from 'node:path';
+import { hasPackage } from '../database/connection/drivers.js';
 import { sourceFiles } from '../project/folders.js';
 import { findUp, shortPath } from '../project/modules.js';
 import { hasMigrations } from '../project/project-database.js';
@@ -17,11 +18,25 @@ const COMMANDS_BY_LOCK_FILE: Record<string, typeof NPM> = {
   'bun.lockb': BUN,
 };
 
+function commandsOf({ root }: Project): typeof NPM {
+  const lockFile = findUp(root, Object.keys(COMMANDS_BY_LOCK_FILE));
+  return lockFile ? COMMANDS_BY_LOCK_FILE[basename(lockFile)]! : NPM;
+}
+
+/** Bun hands a package's command to Node unless it is told not to, and Node has none of Bun's drivers. */
+function usesBunsDriver(project: Project): boolean {
+  const { connector, location } = project;
+  const isUsual = connector.drivers.every((driver) => location.drivers.includes(driver));
+  return commandsOf(project) === BUN && isUsual && !location.drivers.some(hasPackage);
+}
+
+const ON_BUN = 'bunx --bun furrow';
+
 /** What to run next, in the words of the project's package manager. */
 function nextSteps(project: Project, hasScript: boolean, configFlag: string): string[] {
-  const lockFile = findUp(project.root, Object.keys(COMMANDS_BY_LOCK_FILE));
-  const commands = lockFile ? COMMANDS_BY_LOCK_FILE[basename(lockFile)]! : NPM;
-  const seed = hasScript ? `${commands.run} seed` : `${commands.exec} furrow seed${configFlag}`;
+  const commands = commandsOf(project);
+  const furrow = usesBunsDriver(project) ? ON_BUN : `${commands.exec} furrow`;
+  const seed = hasScript ? `${commands.run} seed` : `${furrow} seed${configFlag}`;
   if (project.location.migrateCommand) return [`Next: ${project.location.migrateCommand} && ${seed}`];
   const generate = hasMigrations(project.migrations) ? '' : `${commands.exec} drizzle-kit generate${configFlag} && `;
   // Only npm keeps a script's flags for itself.
@@ -42,7 +57,7 @@ function addSeedScript(project: Project, usesFlag: boolean): string | undefined 
   const isFound = !usesFlag && !config.includes('/');
   manifest.scripts = {
     ...manifest.scripts,
-    seed: isFound ? 'furrow seed' : `furrow seed${configFlagOf(config)}`,
+    seed: `${usesBunsDriver(project) ? ON_BUN : 'furrow'} seed${isFound ? '' : configFlagOf(config)}`,
   };
   writeFileSync(
     file,
@@ -62,7 +77,8 @@ export const init: CommandSpec = {
     const hasSeeders = existsSync(project.seeders) && sourceFiles(project.seeders).length > 0;
     for (const folder of [project.seeders, project.factories]) mkdirSync(folder, { recursive: true });
     const first = hasSeeders ? [] : await scaffold.seeder(scaffold.firstTable());
-    const created = [first, scaffold.register() ?? []].flat().map(shortPath);
+    const register = scaffold.register(usesBunsDriver(project) ? project.connector.bunDriver : undefined);
+    const created = [first, register ?? []].flat().map(shortPath);
     const manifest = addSeedScript(project, flags.config !== undefined);
     const changed = manifest ? [shortPath(manifest)] : [];
     output.result({ created, changed }, [

@@ -8,6 +8,7 @@ import type { Table } from '../schema/model.js';
 import { distinct } from '../support/collections.js';
 import { FurrowError, messageOf } from '../support/errors.js';
 import { type ConfigFiles, loadConfig, locateConfigs } from './config-files.js';
+import { declaredFirst } from './declared-drivers.js';
 import { connectionFault, connectionOf, loadDrizzleConfig } from './drizzle-config.js';
 import { environmentFor, setVariables } from './environment.js';
 import { checkFurrowConfig, type FurrowConfig } from './furrow-config.js';
@@ -141,11 +142,12 @@ export async function loadProject({
     const beside = resolve(hasSchema(dirname(drizzleFile)) ? dirname(drizzleFile) : root, option);
     return home && !existsSync(beside) ? home : beside;
   };
+  const location = connector.locate(connection, url ? process.cwd() : root);
   return {
     root,
     drizzleConfig: drizzleFile,
     connector,
-    location: connector.locate(connection, url ? process.cwd() : root),
+    location: { ...location, drivers: declaredFirst(location.drivers, root) },
     casing: drizzle.casing,
     schemaFiles: findSchemaFiles(drizzle.schema, root),
     manages: tableFilter(drizzle.filters, connector),

@@ -102,10 +102,9 @@ export class Scaffold {
   }
 
   /** Declares the type of `db`, in a TypeScript project that has not. Returns the file. */
-  register(): string | undefined {
-    const { root, seeders, location } = this.project;
+  register(driver = this.project.location.drivers.find(isInstalled)): string | undefined {
+    const { root, seeders } = this.project;
     const file = join(seeders, '_register.ts');
-    const driver = location.drivers.find(isInstalled);
     const tsconfig = findUp(root, ['tsconfig.json']);
     if (!driver || !tsconfig || existsSync(file) || declaresRegister(dirname(tsconfig))) return undefined;
     const option = QUERIES_BY_RELATIONS ? 'relations' : 'schema';

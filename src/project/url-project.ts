@@ -2,6 +2,7 @@
 import { resolve } from 'node:path';
 import { CONNECTORS } from '../database/connectors.js';
 import { FurrowError } from '../support/errors.js';
+import { declaredFirst } from './declared-drivers.js';
 import type { FurrowFile, Project } from './project.js';
 
 export function projectOfUrl(
@@ -15,11 +16,12 @@ export function projectOfUrl(
     if (!reading) continue;
     const config = own?.config ?? {};
     const connection = { dialect: connector.kitNames[0]!, driver: undefined, credentials: { url: reading.url } };
+    const location = connector.locate(connection, process.cwd());
     return {
       root,
       drizzleConfig: undefined,
       connector,
-      location: connector.locate(connection, process.cwd()),
+      location: { ...location, drivers: declaredFirst(location.drivers, root) },
       casing: undefined,
       schemaFiles: [],
       schemas: reading.schemas,

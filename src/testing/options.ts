@@ -7,6 +7,7 @@ import { connectorNamed, CONNECTORS, unsupportedDialect } from '../database/conn
 import type { MigrationConfig } from '../database/migration.js';
 import type { Db } from '../factory/define/types.js';
 import { findConfig } from '../project/config-files.js';
+import { declaredFirst } from '../project/declared-drivers.js';
 import { loadSeeders } from '../project/folders.js';
 import { assertMigrationsExist } from '../project/project-database.js';
 import { loadProject, type Project } from '../project/project.js';
@@ -120,7 +121,7 @@ function driversOf({ driver }: Options, { drivers, memory }: Connector, project:
   if (driver && !known.includes(driver))
     throw invalid(`driver must be one of ${known.join(', ')}, but is ${show(driver)}.`);
   const preferred = project?.location.drivers.filter((one) => drivers.includes(one)) ?? [];
-  return driver ? [driver] : distinct([...preferred, ...drivers]);
+  return driver ? [driver] : distinct([...preferred, ...declaredFirst(drivers, process.cwd())]);
 }
 
 function migrationsOf({ migrations, migrate }: Options, project: Project | undefined): MigrationConfig | undefined {

@@ -4,6 +4,7 @@ import { FurrowError } from '../../support/errors.js';
 import { importByName } from '../../support/imports.js';
 import type { ClientOptions, Credentials, KnownDriver } from './drivers.js';
 import { translate } from './failures.js';
+import { loadOwnPostgres, OWN_POSTGRES } from './own-postgres.js';
 import { pgliteExtensions } from './pglite-extensions.js';
 
 const CONNECT_TIMEOUT = 10_000;
@@ -15,6 +16,10 @@ export interface DriverEntry {
   readonly drizzle: string;
   /** For a driver that is part of a runtime, and cannot be installed: what it takes. */
   readonly needs?: string;
+  /** The copy that comes with furrow, for a project that has none. */
+  readonly own?: { readonly package: string; load(): Promise<Internal> };
+  /** For a driver that reaches only some servers. Where it does not, the next one is taken. */
+  reaches?(module: Internal, credentials: Credentials): Promise<boolean>;
   open(module: Internal, credentials: Credentials, options: ClientOptions): Internal;
   close(native: Internal): unknown;
   /** For a driver that takes `ssl`: makes it connect. */
@@ -60,6 +65,19 @@ export async function loadIfInstalled(name: string): Promise<Internal> {
   }
 }
 
+/** Before Node 22 there is none built in. */
+async function hasWebSocket({ neonConfig }: Internal): Promise<boolean> {
+  if (neonConfig.webSocketConstructor || 'WebSocket' in globalThis) return true;
+  neonConfig.webSocketConstructor = (await loadIfInstalled('ws'))?.default;
+  return Boolean(neonConfig.webSocketConstructor);
+}
+
+/** An ordinary server, such as the one that a Neon project develops on, takes no WebSocket without a proxy. */
+function takesWebSocket({ neonConfig }: Internal, { url, host = '' }: Credentials): boolean {
+  const hostname = url && URL.canParse(url) ? new URL(url).hostname : host;
+  return /\.neon\.tech$/i.test(hostname) || neonConfig.wsProxy !== neonConfig.defaults?.wsProxy;
+}
+
 export const DRIVERS: Record<KnownDriver, DriverEntry> = {
   pg: {
     package: 'pg',
@@ -71,10 +89,13 @@ export const DRIVERS: Record<KnownDriver, DriverEntry> = {
   'postgres.js': {
     package: 'postgres',
     drizzle: 'postgres-js',
+    own: { package: OWN_POSTGRES, load: loadOwnPostgres },
     open({ default: postgres }, { url, ...parts }, { connections = 1 }) {
       const options = {
         max: connections,
         max_lifetime: null,
+        // Its COMMIT would be a named statement, which a transaction pooler's next session does not know.
+        prepare: false,
         connect_timeout: CONNECT_TIMEOUT / 1000,
         onnotice() {},
         connection: { application_name: 'furrow' },
@@ -87,16 +108,10 @@ export const DRIVERS: Record<KnownDriver, DriverEntry> = {
   neon: {
     package: '@neondatabase/serverless',
     drizzle: 'neon-serverless',
+    reaches: async (neon, credentials) => takesWebSocket(neon, credentials) && hasWebSocket(neon),
     async open(neon, credentials, options) {
-      if (!neon.neonConfig.webSocketConstructor && !('WebSocket' in globalThis)) {
-        const ws = await loadIfInstalled('ws');
-        if (!ws)
-          throw new FurrowError(
-            'MISSING_DEPENDENCY',
-            'Before Node 22, Neon\'s driver needs a WebSocket. Install "ws".',
-          );
-        neon.neonConfig.webSocketConstructor = ws.default;
-      }
+      if (!(await hasWebSocket(neon)))
+        throw new FurrowError('MISSING_DEPENDENCY', 'Before Node 22, Neon\'s driver needs a WebSocket. Install "ws".');
       // The WebSocket is what is encrypted, so `ssl` is left out.
       return openPool(neon, { ...credentials, ssl: undefined }, options);
     },
@@ -111,6 +126,8 @@ export const DRIVERS: Record<KnownDriver, DriverEntry> = {
         ...(url ? { url } : parts),
         ...(ssl === undefined ? {} : { tls: pgSsl(ssl) }),
         adapter: 'postgres',
+        // A transaction pooler's next session does not know a named statement.
+        prepare: false,
         max: connections,
         connectionTimeout: CONNECT_TIMEOUT / 1000,
         connection: { application_name: 'furrow' },

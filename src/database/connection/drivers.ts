@@ -45,13 +45,23 @@ export interface Client {
 
 export type KnownDriver = Exclude<Driver, 'other'>;
 
-export function isInstalled(driver: KnownDriver): boolean {
+export const packageOf = (driver: KnownDriver): string => DRIVERS[driver].package;
+
+export const isBuiltIntoBun = (driver: KnownDriver): boolean => driver.startsWith('bun:');
+
+function resolves(specifier: string): boolean {
   try {
-    const { resolve } = createRequire(import.meta.url);
-    return Boolean(resolve(DRIVERS[driver].package) && resolve(drizzleModuleOf(driver)));
+    return Boolean(createRequire(import.meta.url).resolve(specifier));
   } catch {
     return false;
   }
+}
+
+/** Whether it is there as a package, and not as part of the runtime or of furrow. */
+export const hasPackage = (driver: KnownDriver): boolean => !DRIVERS[driver].needs && resolves(packageOf(driver));
+
+export function isInstalled(driver: KnownDriver): boolean {
+  return resolves(DRIVERS[driver].own?.package ?? packageOf(driver)) && resolves(drizzleModuleOf(driver));
 }
 
 /** Says `advice` in place of the usual message, if `work` fails for want of a driver. */
@@ -93,7 +103,7 @@ async function loadDriver(entry: DriverEntry): Promise<[Internal, Internal] | un
     const drizzle = await ofDrizzle().catch(() => undefined);
     return drizzle && [await importByName(entry.package), drizzle];
   }
-  const module = await loadIfInstalled(entry.package);
+  const module = (await loadIfInstalled(entry.package)) ?? (await entry.own?.load());
   return module && [module, await ofDrizzle()];
 }
 
@@ -104,7 +114,7 @@ export function loadMigrator(driver: KnownDriver): Promise<{ migrate(db: unknown
   return importByName(`${drizzleModuleOf(driver)}/migrator`);
 }
 
-/** Through the first of `drivers` that is installed. */
+/** Through the first of `drivers` that is installed, and can reach the database. */
 export async function openClient(
   drivers: readonly KnownDriver[],
   credentials: Credentials,
@@ -116,6 +126,7 @@ export async function openClient(
     const loaded = await loadDriver(entry);
     if (!loaded) continue;
     const [module, { drizzle }] = loaded;
+    if (drivers.length > 1 && entry.reaches && !(await entry.reaches(module, credentials))) continue;
     try {
       const native = await openNative(entry, module, credentials, options);
       let closing: Promise<void> | undefined;
