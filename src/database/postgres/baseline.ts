@@ -4,7 +4,8 @@ import { quoteText } from '../../schema/internals.js';
 import { FurrowError } from '../../support/errors.js';
 import { type Baseline, RESTORE_LOCK_TIMEOUT } from '../clones/clone.js';
 import type { Connection } from '../connection/connection.js';
-import { renewing, saveRows } from './session-renewal.js';
+import { renewing, saveRows, type SessionWork } from './session-renewal.js';
+import { transaction } from './transaction.js';
 
 interface Relation {
   readonly id: string;
@@ -113,57 +114,67 @@ function sessionFunctions(tables: readonly Relation[], rewind: string | undefine
   ];
 }
 
+async function readMarks(session: Connection, call: string, params: string[] = []): Promise<Map<string, string>> {
+  const rows = await session.query<{ id: string; mark: string }>(`select * from pg_temp.furrow_${call}`, params);
+  return new Map(rows.map(({ id, mark }) => [id, mark]));
+}
+
+function run(session: Connection, statements: string[], toMark: Relation[] = []): Promise<Map<string, string>> {
+  return readMarks(session, 'run($1, $2)', [statements.join('; '), marksOf(toMark)]);
+}
+
+const copyOf = ({ id, name, columns }: Relation): string =>
+  `create temporary table furrow_${id} as select ${columns} from only ${name}`;
+
 /** `verify` fails if the connection does not lead to the test database. It is asked before each session's first write. */
-export async function captureBaseline(connection: Connection, verify?: () => Promise<void>): Promise<Baseline> {
-  await verify?.();
+export async function captureBaseline(connection: Connection, verify?: SessionWork): Promise<Baseline> {
   const all = (await connection.query<Relation>(TABLES)).filter((table) => table.columns);
   const hidden = all.find(({ secured, owned }) => secured && !owned);
   const tables = hidden ? [] : all;
   const functions = sessionFunctions(tables, await sequenceReset(connection));
-  for (const definition of functions) await connection.run(definition);
   const [role] = await connection.query<{ is_superuser: string }>('show is_superuser');
-
-  const readMarks = async (call: string, params: string[] = []): Promise<Map<string, string>> => {
-    const rows = await connection.query<{ id: string; mark: string }>(`select * from pg_temp.furrow_${call}`, params);
-    return new Map(rows.map(({ id, mark }) => [id, mark]));
+  const defineFunctions = async (session: Connection): Promise<void> => {
+    await verify?.(session);
+    for (const definition of functions) await session.run(definition);
   };
-  const run = (statements: string[], toMark: Relation[] = []): Promise<Map<string, string>> =>
-    readMarks('run($1, $2)', [statements.join('; '), marksOf(toMark)]);
-  const copyOf = ({ id, name, columns }: Relation): string =>
-    `create temporary table furrow_${id} as select ${columns} from only ${name}`;
 
-  const clean = await readMarks('marks()');
-  const filled = tables.filter(({ id }) => clean.has(id));
-  await run(filled.map(copyOf));
-  const refills: (() => Promise<void>)[] = [];
-  for (const { id } of filled) refills.push(await saveRows(connection, `pg_temp.furrow_${id}`));
-  const inSession = renewing(async () => {
-    await verify?.();
-    for (const definition of functions) await connection.run(definition);
+  const refills: SessionWork[] = [];
+  const capture = async (session: Connection): Promise<{ clean: Map<string, string>; filled: Relation[] }> => {
+    await defineFunctions(session);
+    const clean = await readMarks(session, 'marks()');
+    const filled = tables.filter(({ id }) => clean.has(id));
+    await run(session, filled.map(copyOf));
+    for (const { id } of filled) refills.push(await saveRows(session, `pg_temp.furrow_${id}`));
+    return { clean, filled };
+  };
+  const { clean, filled } = await transaction(connection, capture, {});
+  const inSession = renewing(connection, async (session) => {
+    await defineFunctions(session);
     await run(
+      session,
       filled.flatMap((table) => [`drop table if exists pg_temp.furrow_${table.id}`, `${copyOf(table)} limit 0`]),
     );
-    for (const refill of refills) await refill();
+    for (const refill of refills) await refill(session);
   });
 
   // A test may have refreshed one, or be going to read one that it expects to follow the tables.
   const views = await connection.query<{ name: string }>(
     `select oid::regclass::text as name from pg_class where relkind = 'm' and relispopulated and pg_has_role(relowner, 'usage') order by oid`,
   );
-  const rewind = (): Promise<unknown> => connection.run('select pg_temp.furrow_rewind()');
-  async function restore(): Promise<void> {
+  const rewind: SessionWork = (session) => session.run('select pg_temp.furrow_rewind()');
+  async function restore(session: Connection): Promise<void> {
     if (hidden) {
       const message = `Row-level security hides rows of ${hidden.name} from this role. Connect as the table's owner, or as a role with BYPASSRLS.`;
       throw new FurrowError('PERMISSION_DENIED', message);
     }
-    const now = await readMarks('marks()');
+    const now = await readMarks(session, 'marks()');
     const changed = new Set(tables.filter(({ id }) => now.get(id) !== clean.get(id)));
     if (changed.size > 0) {
       const statements = restoreStatements(changed, filled, role!.is_superuser === 'on');
-      for (const [id, mark] of await run(statements, [...changed])) clean.set(id, mark);
-      for (const { name } of views) await connection.run(`refresh materialized view ${name}`);
+      for (const [id, mark] of await run(session, statements, [...changed])) clean.set(id, mark);
+      for (const { name } of views) await session.run(`refresh materialized view ${name}`);
     }
-    await rewind();
+    await rewind(session);
   }
   return { rewind: () => inSession(rewind), restore: () => inSession(restore) };
 }

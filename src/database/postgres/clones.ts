@@ -1,14 +1,15 @@
 // Test databases on a Postgres server. The database that the URL names is only connected to.
 import { createHash, randomBytes } from 'node:crypto';
 import { isIPv6 } from 'node:net';
-import { FurrowError } from '../../support/errors.js';
+import { FurrowError, hasCode, messageOf } from '../../support/errors.js';
 import { orUndo } from '../../support/undo.js';
 import { type Clone, closing, MOST_TEMPLATES, type Template } from '../clones/clone.js';
 import { Connection } from '../connection/connection.js';
 import { type Client, type Credentials, type KnownDriver, openClient } from '../connection/drivers.js';
 import { captureBaseline } from './baseline.js';
 import { copySettings } from './database-settings.js';
-import { LOCK_SPACE, LOCKS } from './transaction.js';
+import { holdingLock } from './held-lock.js';
+import { LOCKS } from './transaction.js';
 
 const TEST_CONNECTIONS = 10;
 /** Part of a template's name. Raise it when those that an earlier release built cannot be trusted. */
@@ -43,19 +44,41 @@ function credentialsFor(server: Credentials, database: string): Credentials & { 
   return { url: `${origin}/${database}${search && `?${search}`}`, ...(ssl === undefined ? {} : { ssl }) };
 }
 
+const newName = (): string => signed(`furrow_test_${randomBytes(8).toString('hex')}`);
+
+const DIRECT_URL_ADVICE =
+  'Give a url that leads straight to the Postgres server, and not through a pooler. PgBouncer also works if its [databases] has a "*" entry without a dbname.';
+
 /** A copy's name is random, so only the copy can answer with it. */
 async function assertIsCopy(connection: Connection, name: string): Promise<void> {
   const [reached] = await connection.query<{ name: string }>('select current_database() as name');
   if (reached!.name === name) return;
   throw new FurrowError(
     'INVALID_CONFIG',
-    `A connection to the test database "${name}" reached "${reached!.name}", which was left as it is. Give a url that leads straight to the Postgres server, and not through a pooler.`,
+    `A connection to the test database "${name}" reached "${reached!.name}", which was left as it is. ${DIRECT_URL_ADVICE}`,
   );
 }
 
-async function build(client: Client, name: string, template: Template): Promise<void> {
-  await assertIsCopy(new Connection(client.drizzle()), name);
-  await template.build(client);
+/** A pooler that lists its databases turns a new one away, in words of its own. */
+async function assertReachesCopy(client: Client, name: string, admin: Connection): Promise<void> {
+  try {
+    await assertIsCopy(new Connection(client.drizzle()), name);
+  } catch (error) {
+    const { cause } = error as FurrowError;
+    if (hasCode(error, 'INVALID_CONFIG') || /too many|slots/.test(messageOf(cause))) throw error;
+    const [server] = await admin.query<{ port: string }>("select current_setting('port') as port");
+    const message = `The url reaches its own database, but not the test database beside it (${messageOf(cause)}). ${DIRECT_URL_ADVICE} The server's own port is ${server!.port}.`;
+    throw new FurrowError('INVALID_CONFIG', message, { cause });
+  }
+}
+
+/** Postgres renames and copies no database that has a connection. A pooler keeps some, and a database browser opens one. */
+async function closeToConnections(admin: Connection, name: string): Promise<void> {
+  await admin.run(`alter database ${name} allow_connections false`);
+  await admin.query(
+    'select pg_terminate_backend(pid) from pg_stat_activity where datname = $1 and usename = session_user',
+    [name],
+  );
 }
 
 async function create(admin: Connection, name: string, template?: string): Promise<void> {
@@ -84,13 +107,46 @@ async function sweep(admin: Connection, keep: string): Promise<void> {
   }
 }
 
+async function hasDatabase(admin: Connection, name: string): Promise<boolean> {
+  return (await admin.query('select from pg_database where datname = $1', [name])).length > 0;
+}
+
+/** Marks the database as in use, for as long as this connection lasts. */
+async function claim(admin: Connection, name: string): Promise<void> {
+  await admin.query("select set_config('application_name', $1, false)", [name]);
+}
+
+type Open = (database: string, connections: number) => Promise<Client>;
+
+/** It gets its name only once it is whole, so a half-built one is never taken for a template. */
+async function buildTemplate(admin: Connection, open: Open, templateName: string, template: Template): Promise<void> {
+  // Not the copy's name, under which a pooler would then hold connections that have ended.
+  const name = newName();
+  const discard = (): Promise<unknown> => admin.run(`drop database if exists ${name} with (force)`);
+  await claim(admin, name);
+  await create(admin, name);
+  await orUndo(async () => {
+    await closing(await open(name, 4), async (client) => {
+      await assertReachesCopy(client, name, admin);
+      await template.build(client);
+    });
+    await closeToConnections(admin, name);
+    await admin.run(`alter database ${name} rename to ${templateName}`).catch(async (error: unknown) => {
+      // The lock does not reach a run that connects through another database.
+      if (!(await hasDatabase(admin, templateName))) throw error;
+      await discard();
+    });
+  }, discard);
+}
+
 export async function cloneOnServer(
   drivers: readonly KnownDriver[],
   server: Credentials,
   template: Template,
 ): Promise<Clone> {
-  const name = signed(`furrow_test_${randomBytes(8).toString('hex')}`);
-  const own = credentialsFor(server, name);
+  const name = newName();
+  const { url } = credentialsFor(server, name);
+  const open: Open = (database, connections) => openClient(drivers, credentialsFor(server, database), { connections });
   const keeper = await openClient(drivers, server);
   const admin = new Connection(keeper.drizzle());
   const clients: Client[] = [];
@@ -104,37 +160,25 @@ export async function cloneOnServer(
   };
 
   return orUndo(async () => {
-    const [role] = await admin.query<{ name: string }>(
-      "select set_config('application_name', $1, false), current_user::text as name",
-      [name],
-    );
+    const [role] = await admin.query<{ name: string }>('select current_user::text as name');
     const digest = createHash('sha256').update(`${TEMPLATE_VERSION} ${role!.name} ${template.key}`).digest('hex');
     const templateName = signed(`furrow_template_${digest.slice(0, 24)}`);
-    const hasTemplate = async (): Promise<boolean> =>
-      (await admin.query('select from pg_database where datname = $1', [templateName])).length > 0;
 
-    await admin.run(`select pg_advisory_lock(${LOCK_SPACE}, ${LOCKS.template})::text`);
-    await sweep(admin, templateName);
-    if (!(await hasTemplate())) {
-      // It gets its name only once it is whole, so a half-built one is never taken for a template.
-      await create(admin, name);
-      await closing(await openClient(drivers, own, { connections: 4 }), (client) => build(client, name, template));
-      // Postgres copies no database that has a connection, and a database browser opens one to each that it may.
-      await admin.run(`alter database ${name} allow_connections false`);
-      await admin.run(`alter database ${name} rename to ${templateName}`).catch(async (error: unknown) => {
-        // The lock does not reach a run that connects through another database.
-        if (!(await hasTemplate())) throw error;
-        await admin.run(`drop database ${name}`);
-      });
-    }
-    await create(admin, name, templateName);
-    await copySettings(admin, templateName, name);
-    await admin.run(`select pg_advisory_unlock(${LOCK_SPACE}, ${LOCKS.template})`);
+    await closing(await openClient(drivers, server), (holder) =>
+      holdingLock(holder, LOCKS.template, async () => {
+        await sweep(admin, templateName);
+        if (!(await hasDatabase(admin, templateName))) await buildTemplate(admin, open, templateName, template);
+        await claim(admin, name);
+        await create(admin, name, templateName);
+        await copySettings(admin, templateName, name);
+        // Behind a pooler another client can take the claim's connection, so the copy has its own before anyone sweeps.
+        clients.push(await open(name, TEST_CONNECTIONS));
+        await assertReachesCopy(clients[0]!, name, admin);
+      }),
+    );
 
-    clients.push(await openClient(drivers, own, { connections: TEST_CONNECTIONS }), await openClient(drivers, own));
-    await assertIsCopy(new Connection(clients[0]!.drizzle()), name);
-    const restorer = new Connection(clients[1]!.drizzle());
-    const baseline = await captureBaseline(restorer, () => assertIsCopy(restorer, name));
-    return { ...baseline, client: clients[0]!, url: own.url, drop };
+    clients.push(await open(name, 1));
+    const baseline = await captureBaseline(new Connection(clients[1]!.drizzle()), (own) => assertIsCopy(own, name));
+    return { ...baseline, client: clients[0]!, url, drop };
   }, drop);
 }

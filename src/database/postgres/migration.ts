@@ -1,11 +1,9 @@
-import { setTimeout } from 'node:timers/promises';
 import type { Internal } from '../../schema/internals.js';
 import { Connection } from '../connection/connection.js';
 import type { Client } from '../connection/drivers.js';
 import type { Migrator } from '../migration.js';
-import { LOCK_SPACE, LOCKS } from './transaction.js';
-
-const POLL_INTERVAL = 50;
+import { holdingLock } from './held-lock.js';
+import { LOCKS } from './transaction.js';
 
 /** Runs `work`, and then undoes what it set for the session. A script from pg_dump, for one, empties `search_path`. */
 async function keepingSession<T>(connection: Connection, work: () => Promise<T>): Promise<T> {
@@ -30,23 +28,7 @@ export async function migrateInProcess(client: Client, migrator: Migrator): Prom
   await migrator(db);
 }
 
-/**
- * A second connection holds the lock: one that belongs to a session would leak behind a transaction pooler.
- * CREATE INDEX CONCURRENTLY waits for every older snapshot, so neither the holder nor those who wait may keep one.
- */
-export async function migrateServer(client: Client, migrator: Migrator): Promise<void> {
-  const migrateIfFree = async (tx: unknown): Promise<boolean> => {
-    const holder = new Connection(tx);
-    const [lock] = await holder.query<{ taken: boolean }>(
-      `select pg_try_advisory_xact_lock(${LOCK_SPACE}, ${LOCKS.migration}) as taken,
-        (select set_config(name, '0', true) from pg_settings where name = 'transaction_timeout')`,
-    );
-    if (!lock!.taken) return false;
-    // This also closes the query before it, and with it that query's snapshot.
-    await holder.run('set local idle_in_transaction_session_timeout = 0');
-    await migrateInProcess(client, migrator);
-    return true;
-  };
-  const db: Internal = client.drizzle();
-  while (!(await db.transaction(migrateIfFree, { isolationLevel: 'read committed' }))) await setTimeout(POLL_INTERVAL);
+/** A second connection holds the lock. */
+export function migrateServer(client: Client, migrator: Migrator): Promise<void> {
+  return holdingLock(client, LOCKS.migration, () => migrateInProcess(client, migrator));
 }

@@ -1,17 +1,21 @@
-// Temporary tables and functions end with their session, and a pool replaces a connection without a word.
+// Temporary tables and functions end with their session, and a pool replaces a connection without a word. Behind a
+// transaction pooler, each statement outside a transaction may reach another session.
 import { chunks } from '../../support/collections.js';
 import { FurrowError } from '../../support/errors.js';
 import type { Connection } from '../connection/connection.js';
+import { transaction } from './transaction.js';
 
 const ROWS_PER_STATEMENT = 5000;
 
+export type SessionWork = (session: Connection) => Promise<unknown>;
+
 /** Keeps a table's rows in memory, as text. The function that it returns inserts them again. */
-export async function saveRows(connection: Connection, table: string): Promise<() => Promise<void>> {
+export async function saveRows(connection: Connection, table: string): Promise<SessionWork> {
   const rows = await connection.query<{ text: string }>(`select (saved.*)::text as text from ${table} saved`);
-  return async () => {
+  return async (session) => {
     for (const chunk of chunks(rows, ROWS_PER_STATEMENT)) {
       const placeholders = chunk.map((_, i) => `$${i + 1}::text`).join(', ');
-      await connection.run(
+      await session.run(
         `insert into ${table} select * from unnest(array[${placeholders}]::${table}[])`,
         chunk.map(({ text }) => text),
       );
@@ -26,20 +30,19 @@ function isSessionLost(error: unknown): boolean {
   return error.code === 'CONNECTION_FAILED' || ['42883', '3F000'].includes(code);
 }
 
-/** Runs work one at a time. If the session turns out to be lost, `renew` sets up the new one and the work is repeated. */
-export function renewing(renew: () => Promise<void>): (work: () => Promise<unknown>) => Promise<void> {
-  let isWhole = true;
+/**
+ * Runs work one at a time. If the session turns out to be lost, `renew` sets up the new one and the work is repeated,
+ * in one transaction: that keeps both in one session, and leaves none half set up.
+ */
+export function renewing(connection: Connection, renew: SessionWork): (work: SessionWork) => Promise<void> {
   let last: Promise<unknown> = Promise.resolve();
-  const attempt = async (work: () => Promise<unknown>): Promise<void> => {
+  const attempt = async (work: SessionWork): Promise<void> => {
     try {
-      if (isWhole) return void (await work());
+      await work(connection);
     } catch (error) {
       if (!isSessionLost(error)) throw error;
+      await transaction(connection, (session) => renew(session).then(() => work(session)), {});
     }
-    isWhole = false;
-    await renew();
-    isWhole = true;
-    await work();
   };
   return (work) => {
     const result = last.then(() => attempt(work));
