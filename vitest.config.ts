@@ -61,7 +61,15 @@ const NODE_SQLITE = {
     'test/**/*.driver.ts',
   ],
 };
-const BUN = { include: [...VERSIONS.include, 'test/testing/rollback.test.ts', 'test/**/*.driver.ts'] };
+const BUN = {
+  include: [
+    ...VERSIONS.include,
+    'test/database/{introspection,transaction/waiting}.test.ts',
+    'test/seeder/{login,upserts}.test.ts',
+    'test/testing/rollback.test.ts',
+    'test/**/*.driver.ts',
+  ],
+};
 const NEON = {
   include: [...VERSIONS.include, 'test/testing/rollback.test.ts', 'test/**/*.driver.ts'],
   setupFiles: ['test/support/neon-proxy.ts'],
@@ -72,8 +80,8 @@ const OWN_MATRIX = /(a test database on (postgres\.js|pglite|libsql)|a shuffled 
 /** These mostly wait: for a new process, a compiler, a PGlite, or a time limit. */
 const SLOW_FILES = [
   'test/cli/{serve,example,commands,export}.test.ts',
-  'test/testing/{test-database,runners}.test.ts',
-  'test/project/{environment,types/load-types}.test.ts',
+  'test/testing/{test-database,runners,pgbouncer,supabase}.test.ts',
+  'test/project/{environment,declared-drivers,types/load-types}.test.ts',
   'test/database/transaction/{promises,waiting}.test.ts',
   'test/types/types.test.ts',
   'test/docs/*.test.ts',

@@ -12,7 +12,9 @@ function asStored(column: Column, value: string): string {
   // Spaces beyond the length are dropped. Any other excess is an error, which a cast would hide.
   if (length !== undefined && dimensions.length === 0 && /^(varchar|character varying)/i.test(sql))
     return `(left(${value}, ${length}) || rtrim(substr(${value}, ${length + 1}), ' '))`;
-  return ROUNDED.includes(column.type.kind) ? `${value}::${typeOf(column)}` : value;
+  // Bun SQL sends a fraction as a double, which equals no `real`.
+  const isRounded = ROUNDED.includes(column.type.kind) || sql === 'real';
+  return isRounded ? `${value}::${typeOf(column)}` : value;
 }
 
 export const postgresSyntax: Syntax = {

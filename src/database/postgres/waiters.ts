@@ -1,4 +1,4 @@
-import { Connection } from '../connection/connection.js';
+import { Connection, isLikePostgresJs } from '../connection/connection.js';
 import { watchClientCalls } from '../transaction/single-slot.js';
 import type { Transaction } from '../transaction/transaction.js';
 import type { Waiters } from '../transaction/watchdog.js';
@@ -12,7 +12,7 @@ const BLOCKED = `
 function singleSlotMethods({ client, driver, isPool }: Connection): string[] | undefined {
   if (driver === 'pglite') return client.transaction ? ['query', 'exec', 'transaction'] : undefined;
   if (!isPool || client.options?.max !== 1) return undefined;
-  return driver === 'postgres.js' ? ['unsafe', 'begin'] : ['connect'];
+  return isLikePostgresJs(driver) ? ['unsafe', 'begin'] : ['connect'];
 }
 
 export function waitersFor(transaction: Transaction): Waiters {

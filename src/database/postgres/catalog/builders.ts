@@ -1,5 +1,6 @@
 import type { CatalogColumn } from '../../../schema/catalog.js';
 import type { Internal } from '../../../schema/internals.js';
+import type { Driver } from '../../connection/connection.js';
 import type { Builders } from '../../declaring.js';
 
 const PLAIN: Record<string, string> = {
@@ -21,9 +22,10 @@ const PLAIN: Record<string, string> = {
 };
 
 const hexText = (value: unknown): unknown => (Buffer.isBuffer(value) ? `\\x${value.toString('hex')}` : value);
+const isoText = (value: unknown): unknown => (value instanceof Date ? value.toISOString() : value);
 
 /** In the modes that `drizzle-kit pull` chooses. Any other type is a custom one, which passes values through. */
-function element(core: Internal, { name, type, values, dimensions }: CatalogColumn): Internal {
+function element(core: Internal, { name, type, values, dimensions }: CatalogColumn, driver: Driver): Internal {
   if (values?.length) return core.pgEnum(type.replace(/^.*\.|"/g, ''), values)(name);
   if (Object.hasOwn(PLAIN, type)) return core[PLAIN[type]!](name);
   const [first, second] =
@@ -42,6 +44,9 @@ function element(core: Internal, { name, type, values, dimensions }: CatalogColu
     case 'character':
       return core.char(name, { length: first });
     case 'timestamp':
+      // Bun SQL makes a Date of it, and Drizzle 1.0 then refuses to read it as a string.
+      if (withTimezone && driver === 'bun:sql')
+        return core.customType({ dataType: () => type, fromDriver: isoText })(name);
       return core.timestamp(name, { precision: first, withTimezone, mode: 'string' });
     case 'time':
       return core.time(name, { precision: first, withTimezone });
@@ -55,7 +60,7 @@ function element(core: Internal, { name, type, values, dimensions }: CatalogColu
   return core.customType({ dataType: () => type })(name);
 }
 
-export async function loadBuilders(): Promise<Builders> {
+export async function loadBuilders(driver: Driver): Promise<Builders> {
   const core: Internal = await import('drizzle-orm/pg-core');
   return {
     core,
@@ -65,7 +70,7 @@ export async function loadBuilders(): Promise<Builders> {
       return (schema === 'public' ? new core.PgSchema(schema) : core.pgSchema(schema)).table(name, columns, extras);
     },
     column(column) {
-      const builder = element(core, column);
+      const builder = element(core, column, driver);
       if (column.isSerial && column.default === undefined) return builder.generatedByDefaultAsIdentity();
       return column.dimensions > 0 ? builder.array() : builder;
     },

@@ -136,7 +136,7 @@ async function readWithin(connection: Connection, named: readonly string[]): Pro
   const idsOf = ({ id }: CatalogTable): string[] => [id, ...partitions.get(id)!.filter((part) => versions.has(part))];
 
   return {
-    catalog: new Catalog(POSTGRES, tables, declareWith(await loadBuilders())),
+    catalog: new Catalog(POSTGRES, tables, declareWith(await loadBuilders(connection.driver))),
     covers: (schema) => schema === undefined || schemas.some(({ name }) => name === schema),
     async isCurrent(current, concerned) {
       const ids = concerned ? distinct([SHARED, ...[...concerned].flatMap(idsOf)]) : [...versions.keys()];
