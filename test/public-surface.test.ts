@@ -37,7 +37,7 @@ const FLAGS = {
   init: '',
   make: '',
   serve: `${RUN} --port --memory --write --cors`,
-  export: `${RUN} --dry-run --force --out`,
+  export: `${RUN} --dry-run --force --login --out`,
 };
 
 const CODES = `INVALID_ARGUMENT INVALID_CONFIG MISSING_DEPENDENCY UNSUPPORTED_DATABASE UNKNOWN_COLUMN UNKNOWN_TABLE UNKNOWN_SEEDER

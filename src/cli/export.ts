@@ -4,7 +4,7 @@ import { dirname, resolve } from 'node:path';
 import { Option } from 'commander';
 import type { Dump } from '../database/export/dumper.js';
 import { dumpOf, type Export, exportSince } from '../database/export/export.js';
-import { migrateProject, type ProjectDatabase } from '../project/project-database.js';
+import type { ProjectDatabase } from '../project/project-database.js';
 import type { Project } from '../project/project.js';
 import type { RunReport } from '../seeder/run-options.js';
 import { invalid } from '../support/arguments.js';
@@ -12,12 +12,20 @@ import { chunks } from '../support/collections.js';
 import { errorIn } from '../support/errors.js';
 import { type CommandSpec, factoriesIfAny, readProject } from './command.js';
 import { FLAGS, type RunFlags, runOptionsOf } from './flags.js';
+import { loginFlag, loginOf, shownLogin } from './login.js';
 import { type Output, plural, sum } from './output.js';
 import { reportLines } from './report.js';
-import { seedOrFill, withMemoryDatabase } from './throwaway.js';
+import { migrateMemoryDatabase, seedOrFill, withMemoryDatabase } from './throwaway.js';
 
 interface ExportFlags extends RunFlags {
   out?: string;
+  login?: string;
+}
+
+interface Outcome {
+  readonly report: RunReport;
+  readonly exported: Export;
+  readonly login: ReturnType<typeof shownLogin>;
 }
 
 /** What the project's own files print must not end up in the SQL. */
@@ -37,19 +45,20 @@ function assertMayWrite(out: string, { location }: Project): void {
   if (resolve(out) === location.path) throw invalid(`--out names the database itself. Name a file such as seed.sql.`);
 }
 
-async function seedAndExport(flags: ExportFlags, output: Output): Promise<{ report: RunReport; exported: Export }> {
+async function seedAndExport(flags: ExportFlags, output: Output): Promise<Outcome> {
   const project = await readProject(flags, output, false);
   if (flags.out !== undefined) assertMayWrite(flags.out, project);
-  const options = { ...runOptionsOf(flags, project, output), factories: await factoriesIfAny(project) };
+  const login = loginOf(flags.login, project);
+  const options = { ...runOptionsOf(flags, project, output), login, factories: await factoriesIfAny(project) };
   const migrate = async (open: ProjectDatabase): Promise<Dump> => {
-    await migrateProject(open, project);
+    await migrateMemoryDatabase(open, project);
     return dumpOf(open.database);
   };
   return withMemoryDatabase(project, 'export', async (open) => {
     const migrated = await migrate(open);
     const report = await seedOrFill(open, project, options, output);
     const exported = await exportSince(open.database, migrated, () => withMemoryDatabase(project, 'export', migrate));
-    return { report, exported };
+    return { report, exported, login: shownLogin(login, report.login) };
   });
 }
 
@@ -73,6 +82,7 @@ export const exportCommand: CommandSpec<ExportFlags> = {
   flags: [
     () => new Option('--out <file>', 'write here, and not to stdout'),
     () => new Option('--migrate', 'implied: the throw-away database is always migrated'),
+    loginFlag,
     FLAGS.env,
     FLAGS.seed,
     FLAGS.now,
@@ -84,22 +94,23 @@ export const exportCommand: CommandSpec<ExportFlags> = {
   async run(flags, output) {
     const { out, url, dryRun } = flags;
     if (url) throw invalid('export seeds a throw-away database, and connects to no other. Leave --url out.');
-    const { report, exported } = await withStdoutAside(() => seedAndExport(flags, output));
+    const { report, exported, login } = await withStdoutAside(() => seedAndExport(flags, output));
     if (dryRun) return output.result(report, reportLines(output, report, true));
 
     const { statements, rows, warnings } = exported;
     for (const { name, status, reason } of report.seeders)
       if (status === 'skipped') output.note(`Skipped ${name}: ${reason}`);
     for (const warning of warnings) output.note(warning);
+    if (login) output.note(login.line);
     const repeat = `furrow export --seed ${report.seed} --now ${report.now.toISOString()}`;
     // D1's `exec` refuses a line that holds only a comment.
     const lines = [
       `/* For a migrated, empty database. From ${repeat} */ ${statements[0] ?? 'SELECT 1;'}`,
       ...statements.slice(1),
     ];
-    if (out === undefined) return output.result({ ...report, rows, statements }, lines);
+    if (out === undefined) return output.result({ ...report, ...login?.fields, rows, statements }, lines);
     await save(out, lines);
     const summary = `${plural(sum(rows), 'row')} of ${plural(Object.keys(rows).length, 'table')}`;
-    output.result({ ...report, rows, out }, [`Wrote ${summary} to ${out}.`]);
+    output.result({ ...report, ...login?.fields, rows, out }, [`Wrote ${summary} to ${out}.`]);
   },
 };

@@ -5,7 +5,7 @@ import { reseed } from '../values/core/scope.js';
 import { type CommandSpec, factoriesIfAny, ifMissingFor, readProject, targetFields, withDatabase } from './command.js';
 import { FLAGS, nameList, type RunFlags, runOptionsOf } from './flags.js';
 import { plural } from './output.js';
-import { seedOrFill, withMemoryDatabase } from './throwaway.js';
+import { migrateMemoryDatabase, seedOrFill, withMemoryDatabase } from './throwaway.js';
 
 interface ServeFlags extends RunFlags {
   port: number;
@@ -63,7 +63,8 @@ export const serve: CommandSpec<ServeFlags> = {
     const serveUntilStopped = async (open: ProjectDatabase): Promise<void> => {
       const server = createServer({ db: open.database.db, schema: open.schemaModule, factories, write, cors, env });
       await assertNotProtected(open.database);
-      if (memory || flags.migrate) await migrateProject(open, project);
+      if (memory) await migrateMemoryDatabase(open, project);
+      else if (flags.migrate) await migrateProject(open, project);
       const report = await seedOrFill(
         open,
         project,

@@ -2,6 +2,7 @@ import type { Dialect } from '../schema/dialect.js';
 import type { Clone, Template } from './clones/clone.js';
 import type { Client, Credentials, KnownDriver } from './connection/drivers.js';
 import type { Database } from './database.js';
+import type { StandIn } from './stand-ins.js';
 
 /** What a Drizzle configuration says about its database. */
 export interface ConnectionConfig {
@@ -40,6 +41,8 @@ export interface Connector {
   readonly kitNames: readonly string[];
   /** The usual drivers, the best first. */
   readonly drivers: readonly KnownDriver[];
+  /** The one that is part of Bun. */
+  readonly bunDriver: KnownDriver;
   /** Those that can hold a database in memory, and what to say if none is installed. */
   readonly memory: { readonly drivers: readonly KnownDriver[]; readonly advice: string };
   /** The values of `driver` in a Drizzle configuration for which `locate` finds a local database instead. */
@@ -60,6 +63,8 @@ export interface Connector {
   /** Nothing for a database in memory. */
   target(location: Location, client: Client, database: Database): Promise<Target | undefined>;
 
+  /** What a throw-away database gets if its migrations expect it. */
+  readonly standIns: readonly StandIn[];
   /** Whether test databases are made on a server, where one is known. */
   readonly clonesOnServer: boolean;
   clone(drivers: readonly KnownDriver[], server: Credentials | undefined, template: Template): Promise<Clone>;

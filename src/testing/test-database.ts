@@ -3,6 +3,7 @@ import type { DrizzleDatabase } from '../database/connection/connection.js';
 import { Database } from '../database/database.js';
 import type { Client } from '../database/connection/drivers.js';
 import { applyMigrations, migrationError } from '../database/migration.js';
+import { withStandIns } from '../database/stand-ins.js';
 import type { Db } from '../factory/define/types.js';
 import { forgetCounts } from '../factory/write/row-counts.js';
 import { drizzleOptions } from '../project/project-database.js';
@@ -140,9 +141,9 @@ export async function createTestDatabase<TDb extends DrizzleDatabase = Db>(
     migrate,
     cacheKey,
   };
-  const copy = await connector.clone(drivers, server, {
-    key: templateKey({ ...ingredients, migrationsFolder: migrations?.migrationsFolder }),
-    build,
-  });
+  const key = templateKey({ ...ingredients, migrationsFolder: migrations?.migrationsFolder });
+  const copy = await withStandIns(connector.standIns, migrations, (provide) =>
+    connector.clone(drivers, server, { key, build: (client) => provide(client).then(() => build(client)) }),
+  );
   return orUndo(async () => testDatabase(copy, connect(copy.client), settings), copy.drop);
 }

@@ -5,6 +5,7 @@ import { type ConnectionConfig, type Connector, IN_MEMORY, NO_URL } from '../con
 import { cloneOnServer } from './clones.js';
 import { readServerUrl, serverCredentials } from './credentials.js';
 import { cloneInProcess } from './pglite-clones.js';
+import { SUPABASE_STAND_INS } from './supabase/stand-ins.js';
 import { serverTarget } from './target.js';
 
 const SERVER_DRIVERS = ['pg', 'postgres.js', 'neon', 'bun:sql'] as const;
@@ -16,6 +17,7 @@ export const postgresConnector: Connector = {
   dialect: POSTGRES,
   kitNames: ['postgresql'],
   drivers: SERVER_DRIVERS,
+  bunDriver: 'bun:sql',
   memory: {
     drivers: ['pglite'],
     advice: 'runs Postgres in this process, which takes PGlite. Install "@electric-sql/pglite".',
@@ -55,6 +57,7 @@ export const postgresConnector: Connector = {
     return serverTarget(client, { name, role: session!.role });
   },
 
+  standIns: SUPABASE_STAND_INS,
   clonesOnServer: true,
   clone: (drivers, server, template) =>
     server

@@ -11,6 +11,15 @@ function valueSql(name: string, value: string): string {
   return items.map(quoteText).join(', ') || "''";
 }
 
+/** PGlite's one session starts without what ALTER DATABASE … SET gave it. */
+export async function applySettings(connection: Connection): Promise<void> {
+  await connection.query(
+    `select set_config(split_part(setting, '=', 1), substr(setting, strpos(setting, '=') + 1), false)
+      from pg_db_role_setting s join pg_database d on d.oid = s.setdatabase, unnest(s.setconfig) as setting
+      where d.datname = current_database() and s.setrole = 0`,
+  );
+}
+
 /** CREATE DATABASE leaves behind what ALTER DATABASE … SET and ALTER ROLE … IN DATABASE … SET gave its template. */
 export async function copySettings(admin: Connection, from: string, to: string): Promise<void> {
   const settings = await admin.query<{ role: string | null; setting: string }>(

@@ -5,6 +5,7 @@ import { Connection } from '../connection/connection.js';
 import { openClient } from '../connection/drivers.js';
 import { templateFile } from '../clones/template-files.js';
 import { captureBaseline } from './baseline.js';
+import { applySettings } from './database-settings.js';
 
 /** A Postgres in this process, started from a dump of the template. */
 export async function cloneInProcess(template: Template): Promise<Clone> {
@@ -21,7 +22,7 @@ export async function cloneInProcess(template: Template): Promise<Clone> {
     { from: new Blob([readFileSync(file)], { type: 'application/x-gzip' }) },
   );
   const connection = new Connection(client.drizzle());
-  const baseline = await orUndo(() => captureBaseline(connection), client.close);
+  const baseline = await orUndo(() => applySettings(connection).then(() => captureBaseline(connection)), client.close);
   const restore = async (): Promise<void> => {
     // The tests share this connection, and one may have left a transaction open on it.
     await connection.run('rollback');

@@ -21,6 +21,7 @@ export const sqliteConnector: Connector = {
   dialect: SQLITE,
   kitNames: ['sqlite', 'turso'],
   drivers: DRIVERS,
+  bunDriver: 'bun:sqlite',
   memory: { drivers: DRIVERS, advice: 'runs SQLite in this process. Install "better-sqlite3" or "@libsql/client".' },
   localFor: [D1],
   variables: { place: [], tls: [] },
@@ -60,6 +61,7 @@ export const sqliteConnector: Connector = {
     return name === undefined ? undefined : { full: path ?? name, short: name, aliases: [] };
   },
 
+  standIns: [],
   clonesOnServer: false,
   clone: (drivers, _server, template) => cloneFile(drivers, template),
 };

@@ -1,0 +1,59 @@
+// What a host gives every database, and migrations take for granted, for the throw-away databases that furrow makes.
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { distinct } from '../support/collections.js';
+import { FurrowError, messageOf } from '../support/errors.js';
+import { Connection } from './connection/connection.js';
+import type { Client } from './connection/drivers.js';
+import type { MigrationConfig } from './migration.js';
+
+export interface StandIn {
+  /** Those that must be made first. */
+  readonly after: readonly StandIn[];
+  /** Whether the migrations' text uses it, and does not make it. */
+  isUsedBy(sql: string): boolean;
+  /** The message of a migration that fails for want of it. */
+  readonly failure: RegExp;
+  /** What to do if it is still missing afterwards. */
+  readonly advice?: string;
+  /** Does nothing if the database has it. */
+  make(connection: Connection): Promise<void>;
+}
+
+function textOf({ migrationsFolder }: MigrationConfig): string {
+  return readdirSync(migrationsFolder, { recursive: true, encoding: 'utf8' })
+    .filter((name) => name.endsWith('.sql'))
+    .map((name) => readFileSync(join(migrationsFolder, name), 'utf8'))
+    .join('\n')
+    .replace(/('(?:[^']|'')*')|--.*|\/\*[^]*?\*\//g, '$1');
+}
+
+const withEarlier = (standIn: StandIn): StandIn[] => [...standIn.after.flatMap(withEarlier), standIn];
+
+/**
+ * Runs `attempt`, which calls `provide` before it migrates. The text of a migration does not show all that it needs,
+ * and a `migrate` function has none, so an attempt that fails for want of a stand-in is repeated with it.
+ */
+export async function withStandIns<T>(
+  known: readonly StandIn[],
+  migrations: MigrationConfig | undefined,
+  attempt: (provide: (client: Client) => Promise<void>) => Promise<T>,
+): Promise<T> {
+  const missed: StandIn[] = [];
+  const provide = async (client: Client): Promise<void> => {
+    const sql = migrations && known.length > 0 ? textOf(migrations) : '';
+    const needed = [...known.filter((standIn) => standIn.isUsedBy(sql)), ...missed];
+    for (const standIn of distinct(needed.flatMap(withEarlier))) await standIn.make(new Connection(client.drizzle()));
+  };
+  for (;;) {
+    try {
+      return await attempt(provide);
+    } catch (error) {
+      if (!(error instanceof FurrowError) || error.code !== 'MIGRATION_FAILED') throw error;
+      const standIn = known.find(({ failure }) => failure.test(messageOf(error)));
+      if (standIn && !missed.includes(standIn)) missed.push(standIn);
+      else if (!standIn?.advice) throw error;
+      else throw new FurrowError(error.code, `${error.message}. ${standIn.advice}`, { cause: error.cause });
+    }
+  }
+}
