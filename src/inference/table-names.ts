@@ -36,7 +36,7 @@ export function holdsPeople(table: Table): boolean {
   const toUsers = table.foreignKeys.filter((key) => !isSelfReference(key) && isRequired(key) && isUsers(key.target));
   if (toUsers.some((key) => !isUniqueOver(table, key.columns))) return false;
   if (isUsers(table) || isNamed(table, 'profile') || isNamed(table, 'user_profile')) return true;
-  const signsIn = columnCalled(table, /^(email(_address)?|username)$/) !== undefined;
+  const signsIn = columnCalled(table, /^(email(_address)?|username|handle)$/) !== undefined;
   return signsIn && toUsers.length === 0 && (isNamed(table, 'account') || isNamed(table, 'member'));
 }
 

@@ -4,6 +4,7 @@ import { compareSync } from 'bcryptjs';
 import { betterAuth } from 'better-auth';
 import { drizzleAdapter } from 'better-auth/adapters/drizzle';
 import { admin, organization } from 'better-auth/plugins';
+import { sql } from 'drizzle-orm';
 import * as pg from 'drizzle-orm/pg-core';
 import { defineFactory, fill, introspect } from 'furrow';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
@@ -242,6 +243,80 @@ onEachDatabase(({ kit, open, dialect }) => {
       const { db, rows } = await open({ ...schema, subscriptions });
       await fill(db, { ...schema, subscriptions }, { login: quick });
       expect(having(await rows(subscriptions), { teamId: 1 }).length).toBeOneOf([1, 2, 3, 4]);
+    });
+
+    test.each([1, 2, 3])('has one subscription, which is running (seed %i)', async (seed) => {
+      const subscriptions = table('subscriptions', {
+        teamId: ref(kit, () => teams),
+        status: kit.oneOf('billing', ['canceled', 'past_due', 'incomplete', 'active']).notNull(),
+        cancelAtPeriodEnd: kit.boolean().notNull(),
+        canceledAt: kit.timestamp(),
+        endsAt: kit.timestamp().notNull(),
+      });
+      const { db, rows, count } = await open({ ...schema, subscriptions });
+      await fill(db, { ...schema, subscriptions }, { seed, login: quick });
+      const own = having(await rows(subscriptions), { teamId: 1 });
+      expect(own).toMatchObject([{ status: 'active', cancelAtPeriodEnd: false, canceledAt: null }]);
+      expect(own[0].endsAt.getTime()).toBeGreaterThan(Date.now());
+      expect(await count(subscriptions)).toBe(50);
+    });
+
+    test('has an ordinary subscription where a CHECK refuses a running one', async () => {
+      const subscriptions = table(
+        'subscriptions',
+        { teamId: ref(kit, () => teams), plan: text().notNull(), paused: kit.boolean().notNull() },
+        (t) => [kit.check('on_hold', sql`${t.paused}`)],
+      );
+      const { db, rows } = await open({ ...schema, subscriptions });
+      await fill(db, { ...schema, subscriptions }, { login: quick });
+      expect(having(await rows(subscriptions), { paused: true })).toHaveLength(50);
+    });
+
+    test('is named by a subscription that has only a reference, and by its normalized email', async () => {
+      const user = table('user', {
+        id: text().primaryKey(),
+        email: text().notNull(),
+        normalizedEmail: text(),
+        password: text(),
+      });
+      const subscription = table('subscription', { referenceId: text().notNull(), status: text() });
+      const { db, rows } = await open({ user, subscription });
+      await fill(db, { user, subscription }, { login: quick });
+      const me = meIn(await rows(user));
+      expect(me.normalizedEmail).toBe(email);
+      expect(having(await rows(subscription), { referenceId: me.id })).toMatchObject([{ status: 'active' }]);
+    });
+
+    test("has its own tenant's owner role, where roles are rows, and leads a group that it is in", async () => {
+      const [teamId, userId] = [() => ref(kit, () => teams), () => ref(kit, () => users)];
+      const roles = table('roles', { id: id(), teamId: teamId(), name: text().notNull() });
+      const memberships = table('memberships', { teamId: teamId(), userId: userId(), roleId: ref(kit, () => roles) });
+      const squads = table('squads', { id: id(), teamId: teamId() });
+      const squadMembers = table('squad_members', {
+        id: id(),
+        squadId: ref(kit, () => squads),
+        userId: userId(),
+        role: text(),
+      });
+      const tables = { users, teams, roles, memberships, squads, squadMembers };
+      const { db, rows } = await open(tables);
+      await fill(db, tables, { login: quick });
+      const me = { userId: meIn(await rows(users)).id };
+      const [mine] = having(await rows(memberships), me);
+      expect(having(await rows(roles), { id: mine.roleId })).toMatchObject([{ name: 'Owner', teamId: mine.teamId }]);
+      expect(having(await rows(squadMembers), me)[0].role).toBe('owner');
+    });
+
+    test('gets the most powerful of the stored roles, on its own row and in a table of grants', async () => {
+      const roles = table('roles', { id: id(), name: text().notNull() });
+      const roleId = () => ref(kit, () => roles);
+      const people = table('users', { id: id(), email: text().notNull(), password: text(), roleId: roleId() });
+      const userRoles = table('user_roles', { userId: ref(kit, () => people), roleId: roleId() });
+      const { db, rows } = await open({ roles, people, userRoles });
+      await db.insert(roles).values(['viewer', 'billing_admin', 'admin', 'editor'].map((name) => ({ name })));
+      expect((await fill(db, { roles, people, userRoles }, { login: quick })).tenant).not.toBe('roles');
+      const me = meIn(await rows(people));
+      expect([me, ...having(await rows(userRoles), { userId: me.id })].map((row) => row.roleId)).toEqual([3, 3]);
     });
 
     test('is in the largest tenant where a user names their own', async () => {

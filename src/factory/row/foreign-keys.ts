@@ -26,7 +26,18 @@ export function keyGroup(column: Column): readonly ForeignKey[] {
   }
   const rank = (key: ForeignKey): number => Number(isRequired(key)) * 100 + key.columns.length;
   const sorted = column.table.foreignKeys.filter((key) => group.has(key)).sort((a, b) => rank(b) - rank(a));
-  groups.set(column, sorted);
+  groups.set(column, chained(sorted, rank));
+  return groups.get(column)!;
+}
+
+/** Among equals, a key that shares a column with those before it goes first: two unrelated draws would rarely fit. */
+function chained(sorted: ForeignKey[], rank: (key: ForeignKey) => number): ForeignKey[] {
+  for (let i = 1; i < sorted.length; i++) {
+    const set = sorted.slice(0, i).flatMap(({ columns }) => columns);
+    const follows = (key: ForeignKey): boolean => key.columns.some((column) => set.includes(column));
+    const next = sorted.findIndex((key, j) => j >= i && rank(key) === rank(sorted[i]!) && follows(key));
+    if (next > i) sorted.splice(i, 0, ...sorted.splice(next, 1));
+  }
   return sorted;
 }
 

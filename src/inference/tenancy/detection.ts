@@ -15,6 +15,8 @@ const TENANT_NOUNS = ['organization', 'organisation', 'org', 'workspace', 'tenan
 /** These are tenants only where much of the schema hangs on them. */
 const POSSIBLE_TENANT_NOUNS =
   'project app application account site store shop space business school clinic household merchant partner'.split(' ');
+/** People are linked to these as members are to a tenant, but nothing belongs to one. */
+const GRANTED_NOUNS = ['role', 'permission', 'tag', 'skill', 'badge', 'interest', 'language'];
 /** What people do with each other's rows. */
 const SOCIAL_NOUNS = (
   'comment reply like reaction vote follow follower friend friendship mention review rating answer favorite favourite ' +
@@ -24,6 +26,10 @@ const SOCIAL_NOUNS = (
 /** The shares of the linked tables that must lead to a tenant: with a telling name, and without. */
 const SHARE_IF_NAMED = 0.15;
 const SHARE_OTHERWISE = 0.4;
+
+/** An OAuth client is named on the rows that were made through it, and owns none. */
+const isPossibleTenant = (table: Table): boolean =>
+  endsIn(table, POSSIBLE_TENANT_NOUNS) && !columnCalled(table, /^redirect_ur[il]s?$/);
 
 function membersIn(table: Table, tenant: Table): Members | undefined {
   const toTenant = new Tenancy(tenant).directKeyOf(table);
@@ -91,9 +97,9 @@ function findTenant(tables: readonly Table[]): Table | undefined {
     );
   const parents = tables.filter(({ id }) => targets.has(id));
   const groups = parents
-    .filter((table) => !holdsPeople(table) && !playsAway(table))
+    .filter((table) => !holdsPeople(table) && !playsAway(table) && !endsIn(table, GRANTED_NOUNS))
     .map((table) => new Tenancy(table, findMembers(linked, table)))
-    .filter(({ tenant, members }) => members || endsIn(tenant, [...TENANT_NOUNS, ...POSSIBLE_TENANT_NOUNS]));
+    .filter(({ tenant, members }) => members || endsIn(tenant, TENANT_NOUNS) || isPossibleTenant(tenant));
   const people = best(parents.filter(holdsPeople).map((table) => new Tenancy(table)));
   const personal = people && !isSocial(linked, people) ? people : undefined;
   // A person's own projects are not tenants, unless others can join them.

@@ -1,29 +1,33 @@
 // Fills one table after another, and knows what they must agree on.
 import type { Database } from '../../database/database.js';
 import { type Recipe, withLayer } from '../../factory/define/recipe.js';
-import { FillingParents, type FillRules } from '../../factory/parents/policies/filling.js';
+import { FillingParents, type FillRules, type PassRules } from '../../factory/parents/policies/filling.js';
 import { departureColumns } from '../../factory/parents/tenants/memberships.js';
 import type { Tenant } from '../../factory/parents/tenants/tenant.js';
 import type { Draft } from '../../factory/row/draft.js';
 import { Plan } from '../../factory/row/plan.js';
 import type { Pipeline } from '../../factory/write/pipeline.js';
 import { endsIn } from '../../inference/table-names.js';
+import { SharedAncestors } from '../../inference/tenancy/shared-ancestors.js';
 import type { Tenancy } from '../../inference/tenancy/tenancy.js';
 import { isFromCatalog } from '../../schema/catalog.js';
 import { orderTables } from '../../schema/graph.js';
-import { isRequired, isUniqueOver, label } from '../../schema/keys.js';
+import { isRequired, isUniqueOver } from '../../schema/keys.js';
 import type { LiveRegistry } from '../../schema/live-registry.js';
 import type { ForeignKey, Row, Table } from '../../schema/model.js';
 import type { Schema } from '../../schema/registry.js';
 import { findSharedColumns, type SharedColumns } from '../../schema/shared-columns.js';
 import { entry } from '../../support/collections.js';
+import { FurrowError } from '../../support/errors.js';
 import type { Login } from '../login/login.js';
 import { isAboutSigningIn } from '../login/schemes.js';
 import { inPipeline } from '../steps.js';
 import { isGuessed } from './guessed-links.js';
 import { MemberRows } from './member-rows.js';
 import { recipeOrBlank } from './options.js';
+import { keysToGather, type Passes, runPasses } from './passes.js';
 import { describePolymorphic, type Polymorphic, polymorphicLayer, polymorphicsOf } from './polymorphic.js';
+import { describeGuess, whyShort } from './remarks.js';
 import { TenantSizes } from './tenant-sizes.js';
 
 export interface FillerParts {
@@ -55,12 +59,16 @@ export class Filler implements FillRules {
   readonly closing: readonly ForeignKey[];
   readonly postponed: ReadonlySet<ForeignKey>;
   readonly sharedColumns: SharedColumns;
+  readonly gathered: ReadonlySet<ForeignKey>;
+  private readonly ancestors: SharedAncestors;
   private readonly polymorphics: readonly Polymorphic[];
   private readonly recipes = new Map<Table, Recipe>();
   private readonly sizes: TenantSizes | undefined;
   private memberRows: MemberRows | undefined;
   /** The targets of polymorphic links that have rows. */
   private readonly occupied = new Set<Table>();
+  /** The guessed links that had to leave their tenant for some rows. */
+  private readonly loosened = new Set<ForeignKey>();
   private readonly written = new Map<string, number>();
 
   constructor(private readonly parts: FillerParts) {
@@ -76,6 +84,8 @@ export class Filler implements FillRules {
     ({ order: this.order, closing: this.closing } = orderTables(tables, wishes));
     this.postponed = new Set(this.closing.filter((key) => !isRequired(key) && this.isUnset(key)));
     this.sharedColumns = findSharedColumns(tables);
+    this.ancestors = new SharedAncestors(tenancy);
+    this.gathered = keysToGather(tables, this.ancestors);
     this.sizes = tenancy && new TenantSizes(tenancy);
   }
 
@@ -132,20 +142,39 @@ export class Filler implements FillRules {
       [members?.toTenant, members?.toPerson].some((one) => one?.columns[0]!.name === key.columns[0]!.name);
     const distinctIn = members && this.planOf(table).table.foreignKeys.filter(isPair);
 
+    const hasFactory = this.parts.factories.has(table.id);
+    let first = quota.isFresh && earlier === 0 ? await login?.firstRowIn(database, table, hasFactory) : undefined;
+    const made = (): number => rows[table.id]!;
+    const draftsLeft = function* (pipeline: Pipeline): Generator<Draft> {
+      const done = made();
+      for (const draft of pipeline.draftsOf(own, { count, distinctIn })) {
+        if (draft.index >= done) yield* draft.index === 0 && first ? pipeline.draftsOf(own, [first]) : [draft];
+      }
+    };
+    const run: Passes['run'] = (rules) =>
+      this.inPipeline(database, false, rules, (pipeline) => pipeline.run(draftsLeft(pipeline), count - made())).catch(
+        (error: unknown) => {
+          // The login had better have an ordinary row than the table none.
+          if (!first || made() > 0 || !(error instanceof FurrowError)) throw error;
+          first = undefined;
+          return run(rules);
+        },
+      );
+    const shared = this.ancestors.of(this.planOf(table).table);
+    const guessed = table.foreignKeys.filter((key) => isGuessed(key) && tenancy?.binds(key) && this.isUnset(key));
+
     rows[table.id] = 0;
     this.memberRows = memberRows;
-    try {
-      await this.inPipeline(database, false, (pipeline) =>
-        pipeline.run(pipeline.draftsOf(own, { count, distinctIn }), count),
-      );
-    } finally {
-      this.memberRows = undefined;
-    }
-    if (rows[table.id]! < count) {
-      const limits = table.behaviour.mayRefuse ? 'keys, triggers or policies' : 'unique keys';
-      const isNarrowed = tenancy && tenancy.keysOf(table).length + tenancy.personKeysOf(table).length > 1;
-      return `its ${limits} allow no more rows${isNarrowed ? ' whose parents are in one tenant' : ''}`;
-    }
+    const { metDeadEnd, loose } = await runPasses({
+      count,
+      shared,
+      guessed,
+      made,
+      mayEndEarly: !memberRows && table.foreignKeys.every((key) => this.isUnset(key)),
+      run,
+    }).finally(() => (this.memberRows = undefined));
+    if (loose > 0) for (const key of guessed.filter(isRequired)) this.loosened.add(key);
+    if (made() < count) return whyShort(table, tenancy, shared, metDeadEnd);
     return count > asked ? 'more than asked for, so that every tenant has a member' : undefined;
   }
 
@@ -157,11 +186,16 @@ export class Filler implements FillRules {
       recipe.table === table.drizzle || !isFromCatalog(table.drizzle) ? recipe : recipeOrBlank(new Map(), table),
       values,
     );
-    return this.inPipeline(database, true, async (pipeline) => {
-      const drafts = [...pipeline.draftsOf(own, { count: 1 })];
-      await pipeline.run(drafts, 1);
-      return drafts[0]!.stored!;
-    });
+    return this.inPipeline(
+      database,
+      true,
+      () => ({}),
+      async (pipeline) => {
+        const drafts = [...pipeline.draftsOf(own, { count: 1 })];
+        await pipeline.run(drafts, 1);
+        return drafts[0]!.stored!;
+      },
+    );
   }
 
   /** A sentence for each link of the table that no constraint declares, and that the user has left to furrow. */
@@ -173,9 +207,7 @@ export class Filler implements FillRules {
     return [
       ...table.foreignKeys
         .filter((key) => isGuessed(key) && this.isUnset(key))
-        .map(
-          ({ columns, target }) => `${label(columns.at(-1)!)} has no foreign key, and was pointed at "${target.id}".`,
-        ),
+        .map((key) => describeGuess(key, this.loosened.has(key))),
       ...this.polymorphics.filter(isLeft).map(describePolymorphic),
     ];
   }
@@ -193,13 +225,21 @@ export class Filler implements FillRules {
       if (!this.occupied.has(target) && (await database.hasRows(target))) this.occupied.add(target);
   }
 
-  private inPipeline<T>(database: Database, keepsRows: boolean, work: (pipeline: Pipeline) => Promise<T>): Promise<T> {
+  private inPipeline<T>(
+    database: Database,
+    keepsRows: boolean,
+    rules: (database: Database) => PassRules,
+    work: (pipeline: Pipeline) => Promise<T>,
+  ): Promise<T> {
     const { registry } = this.parts.schema;
     const options = { registry, keepsRows, stopsWhenFull: !keepsRows };
+    const pass: PassRules = {};
     return inPipeline(
       database,
-      { ...options, policy: (tools) => new FillingParents(tools, this) },
+      { ...options, policy: (tools) => new FillingParents(tools, this, pass) },
       async (pipeline) => {
+        // They must read through the pipeline's own savepoint, which exists only now.
+        Object.assign(pass, rules(pipeline.database));
         const result = await work(pipeline);
         for (const [id, count] of Object.entries(pipeline.counts))
           this.written.set(id, (this.written.get(id) ?? 0) + count);

@@ -3,8 +3,9 @@ import type { Database } from '../../database/database.js';
 import type { FillRules } from '../../factory/parents/policies/filling.js';
 import { type Tenant, tenantWith } from '../../factory/parents/tenants/tenant.js';
 import type { Draft } from '../../factory/row/draft.js';
-import { columnCalled, holdsPeople } from '../../inference/table-names.js';
-import type { Members, Tenancy } from '../../inference/tenancy/tenancy.js';
+import { wordsOf } from '../../inference/draw.js';
+import { holdsPeople } from '../../inference/table-names.js';
+import { isOwnership, type Members, type Tenancy } from '../../inference/tenancy/tenancy.js';
 import { identityOf, isRequired, isSelfReference, isUniqueOver, label, valuesIn } from '../../schema/keys.js';
 import type { LiveRegistry } from '../../schema/live-registry.js';
 import type { Column, ForeignKey, Row, Table } from '../../schema/model.js';
@@ -14,10 +15,28 @@ import { DAY } from '../../support/time.js';
 import { currentScope } from '../../values/core/scope.js';
 import { ownerKeysOf } from '../filling/member-rows.js';
 import type { Step } from '../run.js';
+import {
+  definesRoles,
+  grantsRoles,
+  highestStoredRoles,
+  holdsSubscriptions,
+  joinsGroups,
+  looseSubscriber,
+  roleNamesOf,
+} from './first-rows.js';
 import { findHasher, hashWith } from './hashers.js';
 import type { LoginOptions, LoginReport } from './options.js';
+import { OwnRows, rowOf } from './own-rows.js';
 import { findScheme, isAboutSigningIn, profileKeyOf, type Scheme } from './schemes.js';
-import { goodStanding, highestRole, ownerRole, timeIn } from './standing.js';
+import {
+  activeStatus,
+  goodStanding,
+  highestRole,
+  ownerNames,
+  ownerRole,
+  runningSubscription,
+  timeIn,
+} from './standing.js';
 import { storedTenant } from './stored-tenant.js';
 
 interface LoginSettings extends LoginOptions {
@@ -34,13 +53,17 @@ const FIRST_ROWS = 5;
 const SHARE = 0.3;
 /** The account is the oldest, so that its rows have a past to spread over. */
 const AGE = 365 * DAY;
+const OWN_EMAIL = /^((normali[sz]ed|canonical)_)?email(_(normali[sz]ed|canonical|lower))?$/;
 
 export class Login {
   report: LoginReport | undefined;
   /** The one that it owns. */
   tenant: Tenant | undefined;
-  /** Its rows in the tables of people, by table id and then by SQL name, which all models of a table agree on. */
-  private readonly people = new Map<string, Row>();
+  private readonly people = new OwnRows();
+  /** Its tenant and its membership. */
+  private readonly places = new OwnRows();
+  /** The tables whose first row is its own. */
+  private readonly settled = new Set<string>();
   /** The tables in which its row is as old as `AGE`. */
   private readonly aged = new Set<string>();
 
@@ -104,16 +127,39 @@ export class Login {
     return all;
   }
 
-  keyIn({ target, targetColumns }: ForeignKey): unknown[] | undefined {
-    const person = this.people.get(target.id);
-    return person && targetColumns.map(({ name }) => person[name]);
+  keyIn(key: ForeignKey): unknown[] | undefined {
+    return this.people.keyIn(key);
+  }
+
+  /** What the first row of a table must have, where that row decides what the login may do. */
+  async firstRowIn(database: Database, table: Table, hasFactory: boolean): Promise<Row | undefined> {
+    // A factory knows the names that the application looks for.
+    if (definesRoles(table)) return hasFactory ? undefined : ownerNames(roleNamesOf(table));
+    const { people, places, scheme, tenancy } = this;
+    const own = new Map([
+      ...people.pointing(table.foreignKeys.filter(isOwnership)),
+      ...places.pointing(table.foreignKeys),
+    ]);
+    if (holdsSubscriptions(table)) {
+      const { now } = currentScope();
+      const subscriber = own.size > 0 ? own : looseSubscriber(table, [places, people], [tenancy?.tenant, scheme.users]);
+      this.settled.add(table.id);
+      return { ...runningSubscription(table, now, this.isAged(table) ? now - AGE : undefined), ...rowOf(subscriber) };
+    }
+    if (grantsRoles(table)) this.settled.add(table.id);
+    else if (!joinsGroups(table) || table.id === tenancy?.members?.table.id) return undefined;
+    const role = grantsRoles(table) ? highestRole(table) : ownerRole(table);
+    return { ...role, ...activeStatus(table), ...(await this.storedRoles(database, table)), ...rowOf(own) };
   }
 
   shareIn(draft: Draft, foreignKey: ForeignKey): ReturnType<FillRules['loginFor']> {
-    const key = this.keyIn(foreignKey);
-    if (!key) return undefined;
     const { tenancy } = this;
     const { table, environment } = draft;
+    // Its first row there is its only one.
+    const hasOne = this.settled.has(table.id);
+    const key = this.keyIn(foreignKey) ?? (hasOne ? this.places.keyIn(foreignKey) : undefined);
+    if (!key) return undefined;
+    if (hasOne) return { key, isOwner: draft.index === 0 };
     // It belongs to one tenant only, so that signing in leads there.
     const isAboutBelonging =
       tenancy && !tenancy.isPersonal && (tenancy.isTenant(table) || table.id === tenancy.members?.table.id);
@@ -123,7 +169,7 @@ export class Login {
   }
 
   private notePerson(table: Table, row: Row): void {
-    this.people.set(table.id, Object.fromEntries(table.columns.map(({ name, property }) => [name, row[property]])));
+    this.people.add(table, row);
     if (this.tenancy?.isTenant(table))
       this.tenant = tenantWith(
         table,
@@ -131,14 +177,8 @@ export class Login {
       );
   }
 
-  /** The values by which these keys point at the login. */
-  private pointing(keys: readonly Pick<ForeignKey, 'columns' | 'target' | 'targetColumns'>[]): Map<Column, unknown> {
-    return new Map(
-      keys.flatMap(({ columns, target, targetColumns }) => {
-        const person = this.people.get(target.id);
-        return person ? columns.map((column, i) => [column, person[targetColumns[i]!.name]] as const) : [];
-      }),
-    );
+  private storedRoles(database: Database, table: Table): Promise<Row> {
+    return highestStoredRoles(database, table, this.tenancy, this.tenant);
   }
 
   /** The row that has `key`, or else a new one. */
@@ -153,13 +193,17 @@ export class Login {
     return { row: found ?? (await this.create(database, source, table, { ...values, ...rowOf(key) })), isNew: !found };
   }
 
+  private isAged({ foreignKeys }: Table): boolean {
+    return foreignKeys.filter(isRequired).every(({ target }) => this.aged.has(target.id));
+  }
+
   private create(database: Database, source: RowSource, table: Table, values: Row): Promise<Row> {
     const timed = table.columns.flatMap((column) => {
       const value = values[column.property];
       return value instanceof Date ? [[column.property, timeIn(column, value.getTime())]] : [];
     });
     const { now } = currentScope();
-    const isAged = table.foreignKeys.filter(isRequired).every(({ target }) => this.aged.has(target.id));
+    const isAged = this.isAged(table);
     if (isAged) this.aged.add(table.id);
     return source.create(database, table, {
       ...goodStanding(table, now, isAged ? now - AGE : undefined),
@@ -173,7 +217,9 @@ export class Login {
     const { users, credential } = scheme;
     const secrets = { email, hash, now: new Date(currentScope().now) };
     const { row, isNew } = await this.ensure(database, source, users, new Map([[scheme.email, email]]), {
+      ...this.emailIn(users),
       ...highestRole(users),
+      ...(await this.storedRoles(database, users)),
       ...scheme.user(secrets),
     });
     if (isNew && credential) await this.create(database, source, credential.table, credential.row(row, secrets));
@@ -182,8 +228,8 @@ export class Login {
   }
 
   private async addProfile(database: Database, table: Table, source: RowSource): Promise<void> {
-    const key = this.pointing([profileKeyOf(table, this.scheme.users)!]);
-    const values = { ...this.emailIn(table), ...highestRole(table) };
+    const key = this.people.pointing([profileKeyOf(table, this.scheme.users)!]);
+    const values = { ...this.emailIn(table), ...highestRole(table), ...(await this.storedRoles(database, table)) };
     // A new account's profile is at most a trigger's bare row, which this fills in.
     const row = this.report!.created
       ? await this.create(database, source, table, { ...values, ...rowOf(key) })
@@ -191,22 +237,23 @@ export class Login {
     this.notePerson(table, row);
   }
 
-  private emailIn(table: Table): Row {
-    const column = columnCalled(table, /^email$/);
-    return column && !column.generated ? { [column.property]: this.email } : {};
+  private emailIn({ columns }: Table): Row {
+    const own = columns.filter((column) => !column.generated && OWN_EMAIL.test(wordsOf(column)));
+    return Object.fromEntries(own.map(({ property }) => [property, this.email]));
   }
 
   private async addTenant(database: Database, table: Table, source: RowSource): Promise<void> {
     const identity = identityOf(table);
     const { members } = this.tenancy!;
-    this.tenant = members && (await storedTenant(database, members, this.pointing([members.toPerson])));
-    if (this.tenant) return;
+    const joined = members && (await storedTenant(database, members, this.people.pointing([members.toPerson])));
+    const values = joined && new Map(members.toTenant.targetColumns.map((column, i) => [column, joined.key[i]]));
     const owners = table.foreignKeys
-      .filter(({ target }) => this.people.has(target.id))
+      .filter(({ target }) => this.people.has(target))
       .flatMap(({ target }) => ownerKeysOf(table, target));
-    const [stored] = await database.firstRows(table, {}, 1);
-    const row = stored ?? (await this.create(database, source, table, rowOf(this.pointing(owners))));
-    this.tenant = tenantWith(table, valuesIn(row, identity));
+    const [stored] = await database.firstRows(table, values ? { values } : {}, 1);
+    const row = stored ?? (await this.create(database, source, table, rowOf(this.people.pointing(owners))));
+    this.tenant = joined ?? tenantWith(table, valuesIn(row, identity));
+    this.places.add(table, row);
   }
 
   private async addMembership(
@@ -214,18 +261,23 @@ export class Login {
     { table, toTenant, toPerson }: Members,
     source: RowSource,
   ): Promise<void> {
-    const person = this.pointing([toPerson]);
+    const person = this.people.pointing([toPerson]);
     if (!this.tenant || person.size === 0) return;
     const tenant = new Map(toTenant.columns.map((column, i) => [column, this.tenant!.key[i]]));
-    const others = this.pointing(table.foreignKeys.filter(({ columns }) => columns.every(({ notNull }) => notNull)));
-    const values = { ...rowOf(others), ...this.emailIn(table), ...ownerRole(table) };
+    const others = this.people.pointing(
+      table.foreignKeys.filter(({ columns }) => columns.every(({ notNull }) => notNull)),
+    );
+    const values = {
+      ...rowOf(others),
+      ...this.emailIn(table),
+      ...ownerRole(table),
+      ...(await this.storedRoles(database, table)),
+    };
     const isExclusive = isUniqueOver(table, toPerson.columns);
-    await this.ensure(database, source, table, isExclusive ? person : new Map([...person, ...tenant]), {
+    const { row } = await this.ensure(database, source, table, isExclusive ? person : new Map([...person, ...tenant]), {
       ...values,
       ...rowOf(tenant),
     });
+    this.places.add(table, row);
   }
 }
-
-const rowOf = (values: ReadonlyMap<Column, unknown>): Row =>
-  Object.fromEntries([...values].map(([{ property }, value]) => [property, value]));

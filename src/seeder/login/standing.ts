@@ -7,6 +7,7 @@ import { inColumnType } from '../../inference/inference.js';
 import { columnCalled } from '../../inference/table-names.js';
 import { creationColumnOf } from '../../inference/timeline.js';
 import type { Column, Row, Table } from '../../schema/model.js';
+import { DAY } from '../../support/time.js';
 import { listedValues } from '../filling/polymorphic.js';
 
 const BAD =
@@ -17,6 +18,9 @@ const BEST_UNSET = /(^|_)(quota|limit|max|stripe)(_|$)/;
 const GOOD_STATUS = /^(active|accepted|approved|verified|enabled)$/i;
 
 export const timeIn = (column: Column, time: number): unknown => inColumnType(column, fitTime(column, time));
+
+const isTime = (column: Column): boolean =>
+  /^(timestamp|date)$/.test(column.type.kind) || /_(at|on|until|expires)$/.test(wordsOf(column));
 
 const isInKey = (column: Column): boolean => column.table.foreignKeys.some(({ columns }) => columns.includes(column));
 
@@ -45,19 +49,24 @@ export function highestRole(people: Table): Row {
   return wordIn(column, [/^owner$/i, /admin/i], column && /^member$/i.test(defaultWord(column)) ? 'owner' : 'admin');
 }
 
+/** What names a row of a table of roles as the owners'. */
+export function ownerNames(columns: readonly Column[]): Row {
+  const spelling = (column: Column): string => (/name|title|label/.test(wordsOf(column)) ? 'Owner' : 'owner');
+  return Object.assign({}, ...columns.map((column) => wordIn(column, [/owner/i, /admin/i], spelling(column))));
+}
+
 export const activeStatus = (table: Table): Row =>
   wordIn(columnCalled(table, /^(account_|membership_)?status$/), [GOOD_STATUS], 'active');
 
 function goodValue(column: Column, since: number): unknown {
   const name = wordsOf(column);
   const { kind, dimensions } = column.type;
-  const isTime = kind === 'timestamp' || /_(at|on|until|expires)$/.test(name);
-  const isFlag = kind === 'integer' && !isTime && !isInKey(column) && !/_(id|by)$/.test(name);
+  const isFlag = kind === 'integer' && !isTime(column) && !isInKey(column) && !/_(id|by)$/.test(name);
   const flag = (value: boolean): unknown => (kind === 'boolean' ? value : isFlag ? Number(value) : undefined);
   const unset = column.notNull ? undefined : null;
   if (dimensions.length > 0) return undefined;
   if (BAD.test(name)) return flag(false) ?? unset;
-  if (GOOD.test(name) && !/^last_|phone/.test(name)) return isTime ? timeIn(column, since) : flag(true);
+  if (GOOD.test(name) && !/^last_|phone/.test(name)) return isTime(column) ? timeIn(column, since) : flag(true);
   const isChecked = constraintsOf(column.table).checks.some(({ columns }) => columns.includes(column));
   return BEST_UNSET.test(name) && !column.default && !isChecked ? unset : undefined;
 }
@@ -73,5 +82,37 @@ export function goodStanding(table: Table, now: number, created: number | undefi
     ...wordIn(state, [GOOD_STATUS], 'active'),
     ...wordIn(columnCalled(table, /^subscription_status$/), [GOOD_STATUS], 'active'),
     ...activeStatus(table),
+  };
+}
+
+const ENDING = /(^|_)(cancel(l?ed|l?ation)?|ended|paused?|expired|deleted|revoked|suspended|trial)(_|$)/;
+const END = /^((current_)?period_end|ends?|expires|expiry|expiration|valid_until|renews|renewal)(_(at|on|date))?$/;
+const START = /^((current_)?period_start|starts?|started)(_(at|on|date))?$/;
+
+/** A subscription that is paid for, and has weeks to run. Columns that a CHECK ties to others are left to it. */
+export function runningSubscription(table: Table, now: number, created: number | undefined): Row {
+  const { checks } = constraintsOf(table);
+  const valueOf = (column: Column): unknown => {
+    const [name, { kind }] = [wordsOf(column), column.type];
+    const isFlag = kind === 'boolean' || (kind === 'integer' && /^is_|_at_period_end$/.test(name));
+    const flag = (value: boolean): unknown => (kind === 'boolean' ? value : Number(value));
+    if (column === creationColumnOf(table)) return created && timeIn(column, created);
+    if (ENDING.test(name)) return isFlag ? flag(false) : column.notNull ? undefined : null;
+    if (isFlag) return /^(is_)?active$|auto_renew/.test(name) ? flag(true) : undefined;
+    if (checks.some(({ columns }) => columns.includes(column)) || !isTime(column)) return undefined;
+    return END.test(name)
+      ? timeIn(column, now + 20 * DAY)
+      : START.test(name)
+        ? timeIn(column, now - 10 * DAY)
+        : undefined;
+  };
+  const free = table.columns.filter((column) => !column.generated && !isInKey(column));
+  return {
+    ...Object.fromEntries(free.map((column) => [column.property, valueOf(column)])),
+    ...wordIn(
+      columnCalled(table, /^(subscription_|stripe_)?(status|state)$/),
+      [GOOD_STATUS, /^(paid|trial)/i],
+      'active',
+    ),
   };
 }

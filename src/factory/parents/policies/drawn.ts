@@ -7,7 +7,7 @@ import { givenFor } from '../../row/foreign-keys.js';
 import type { Plan } from '../../row/plan.js';
 import { keyOf } from '../ancestry/parent-facts.js';
 import { knownParts } from '../key-values.js';
-import type { PickOptions } from '../picker.js';
+import type { Among, PickOptions } from '../picker.js';
 import type { LinkRequest } from '../policy.js';
 import type { Pool } from '../pool.js';
 import { hasPlannedKeys } from '../tenants/key-order.js';
@@ -40,8 +40,12 @@ export class DrawnParents extends RealParents {
     return this.tools.pools.of(key, pointsIntoBatch(draft, key) ? 'earlier and stored' : 'stored');
   }
 
-  protected pickOptions(_draft: Draft, _key: ForeignKey, _pool: Pool): PickOptions {
+  protected pickOptions(_draft: Draft, _key: ForeignKey, _pool: Pool, _among?: Among): PickOptions {
     return { isUsual: true };
+  }
+
+  protected mayLeaveTenant(_key: ForeignKey): boolean {
+    return false;
   }
 
   /** The tenant that a row had best be in, when none of its keys has decided: one that a named person belongs to. */
@@ -83,14 +87,14 @@ export class DrawnParents extends RealParents {
     pool: Pool,
     options: Pick<PickOptions, 'among' | 'accepts' | 'mayRepeat'>,
   ): boolean {
-    const own = this.pickOptions(draft, key, pool);
+    const own = this.pickOptions(draft, key, pool, options.among);
     const accepts: PickOptions['accepts'] =
       own.accepts && options.accepts
         ? (at) => own.accepts!(at) && options.accepts!(at)
         : (own.accepts ?? options.accepts);
-    const { narrow, preferred } = own;
+    const { narrow, preferred, among = options.among } = own;
     const mayRepeat = options.mayRepeat ?? own.mayRepeat;
-    return this.tools.picker.pick(draft, key, pool, { mayRepeat, narrow, preferred, among: options.among, accepts });
+    return this.tools.picker.pick(draft, key, pool, { mayRepeat, narrow, preferred, among, accepts });
   }
 
   private pickWithin(draft: Draft, key: ForeignKey, tenants: TenantLinks, tenant: Tenant): boolean {
@@ -125,7 +129,7 @@ export class DrawnParents extends RealParents {
     first: ForeignKey,
     tenants: TenantLinks,
   ): ((tenant: Tenant | null) => boolean) | undefined {
-    const find = (): Need[] => needsOf(tenants.tenancy, draft);
+    const find = (): Need[] => needsOf(tenants.tenancy, draft).filter(({ key }) => !this.mayLeaveTenant(key));
     const needs = hasPlannedKeys(draft) ? entry(this.needs, draft.plan, find) : find();
     if (needs.every(({ key }) => key === first)) return undefined;
     const { memberships } = tenants;

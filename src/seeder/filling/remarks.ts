@@ -1,0 +1,29 @@
+// What the report says about a table.
+import type { SharedAncestor } from '../../inference/tenancy/shared-ancestors.js';
+import type { Tenancy } from '../../inference/tenancy/tenancy.js';
+import { isRequired, label } from '../../schema/keys.js';
+import type { ForeignKey, Table } from '../../schema/model.js';
+import { distinct } from '../../support/collections.js';
+
+export function whyShort(
+  table: Table,
+  tenancy: Tenancy | undefined,
+  shared: readonly SharedAncestor[],
+  metDeadEnd: boolean,
+): string {
+  const limits = table.behaviour.mayRefuse ? 'keys, triggers or policies' : metDeadEnd ? 'keys' : 'unique keys';
+  const binding = shared.filter((pair) => pair.every(([key]) => isRequired(key!)));
+  const ancestors = distinct(binding.map(([path]) => `"${path.at(-1)!.target.id}"`)).join(' and ');
+  const isNarrowed = tenancy && tenancy.keysOf(table).length + tenancy.personKeysOf(table).length > 1;
+  const condition = ancestors
+    ? ` whose parents agree on ${ancestors}`
+    : isNarrowed
+      ? ' whose parents are in one tenant'
+      : '';
+  return `its ${limits} allow no more rows${condition}`;
+}
+
+export function describeGuess({ columns, target }: ForeignKey, leftTenant: boolean): string {
+  const exception = leftTenant ? ', in another tenant where its own has no row there' : '';
+  return `${label(columns.at(-1)!)} has no foreign key, and was pointed at "${target.id}"${exception}.`;
+}

@@ -1,0 +1,30 @@
+import type { Column, ForeignKey, Row, Table } from '../../schema/model.js';
+
+type Link = Pick<ForeignKey, 'columns' | 'target' | 'targetColumns'>;
+
+/** The login's one row in each of some tables. */
+export class OwnRows {
+  /** By table id and then by SQL name, which all models of a table agree on. */
+  private readonly rows = new Map<string, Row>();
+
+  add({ id, columns }: Table, row: Row): void {
+    this.rows.set(id, Object.fromEntries(columns.map(({ name, property }) => [name, row[property]])));
+  }
+
+  has({ id }: Table): boolean {
+    return this.rows.has(id);
+  }
+
+  keyIn({ target, targetColumns }: Omit<Link, 'columns'>): unknown[] | undefined {
+    const row = this.rows.get(target.id);
+    return row && targetColumns.map(({ name }) => row[name]);
+  }
+
+  /** The values by which these keys point at its rows. */
+  pointing(keys: readonly Link[]): Map<Column, unknown> {
+    return new Map(keys.flatMap((key) => this.keyIn(key)?.map((value, i) => [key.columns[i]!, value] as const) ?? []));
+  }
+}
+
+export const rowOf = (values: ReadonlyMap<Column, unknown>): Row =>
+  Object.fromEntries([...values].map(([{ property }, value]) => [property, value]));
