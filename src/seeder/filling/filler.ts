@@ -109,7 +109,8 @@ export class Filler implements FillRules {
   favouredTenant(draft: Draft, attempt: number): Tenant | undefined {
     if (draft.origin || isAboutSigningIn(draft.table)) return undefined;
     // A large tenant has no more subscriptions than a small one.
-    if (endsIn(draft.table, ['subscription']) && draft.index >= (this.sizes?.large.length ?? 0)) return undefined;
+    const isSingle = endsIn(draft.table, ['subscription']) || this.parts.login?.hasOneRowIn(draft.table);
+    if (isSingle && (attempt > 0 || draft.index >= (this.sizes?.large.length ?? 0))) return undefined;
     return this.memberRows?.tenantAt(draft.index) ?? this.sizes?.favourite(draft, attempt);
   }
 

@@ -4,9 +4,8 @@ import type { FillRules } from '../../factory/parents/policies/filling.js';
 import { type Tenant, tenantWith } from '../../factory/parents/tenants/tenant.js';
 import type { Draft } from '../../factory/row/draft.js';
 import { wordsOf } from '../../inference/draw.js';
-import { holdsPeople } from '../../inference/table-names.js';
 import { isOwnership, type Members, type Tenancy } from '../../inference/tenancy/tenancy.js';
-import { identityOf, isRequired, isSelfReference, isUniqueOver, label, valuesIn } from '../../schema/keys.js';
+import { identityOf, isRequired, isUniqueOver, label, valuesIn } from '../../schema/keys.js';
 import type { LiveRegistry } from '../../schema/live-registry.js';
 import type { Column, ForeignKey, Row, Table } from '../../schema/model.js';
 import type { Schema } from '../../schema/registry.js';
@@ -37,6 +36,7 @@ import {
   runningSubscription,
   timeIn,
 } from './standing.js';
+import { withLoginSteps } from './steps.js';
 import { storedTenant } from './stored-tenant.js';
 
 interface LoginSettings extends LoginOptions {
@@ -90,41 +90,18 @@ export class Login {
     return new Login(scheme, tenancy, email.toLowerCase(), hashed);
   }
 
-  /** Each of its rows comes before the others of that table, and so counts among them. */
   addSteps(steps: readonly Step[], source: RowSource): Step[] {
-    const { scheme, tenancy } = this;
-    const step = (table: Table, work: (database: Database) => Promise<void>): Step => ({
-      name: `${table.id} (login)`,
-      tables: [table],
-      when: 'always',
-      environments: undefined,
-      total: undefined,
-      isEssential: true,
-      perform: work,
+    return withLoginSteps(steps, this.scheme, this.tenancy, {
+      account: (database) => this.addAccount(database, source),
+      profile: (database, table) => this.addProfile(database, table, source),
+      tenant: (database, table) => this.addTenant(database, table, source),
+      membership: (database) => this.addMembership(database, this.tenancy!.members!, source),
     });
-    const account = step(scheme.users, (database) => this.addAccount(database, source));
-    // First of all where it can be, since a sign-up trigger may make its tenant.
-    const isFirst = scheme.users.foreignKeys.every(isSelfReference);
-    const before = (table: Table): Step[] => {
-      if (table.id === scheme.users.id) return isFirst ? [] : [account];
-      if (holdsPeople(table) && profileKeyOf(table, scheme.users))
-        return [step(table, (database) => this.addProfile(database, table, source))];
-      if (!tenancy || tenancy.isPersonal) return [];
-      if (tenancy.isTenant(table)) return [step(table, (database) => this.addTenant(database, table, source))];
-      return table.id === tenancy.members?.table.id
-        ? [step(table, (database) => this.addMembership(database, tenancy.members!, source))]
-        : [];
-    };
-    const all = steps.flatMap((one) => [...before(one.tables[0]!), one]);
-    if (!all.includes(account)) all.unshift(account);
-    // `only` may have left out the members, without whom the tenant would be nobody's.
-    const members = tenancy?.members;
-    const positionOf = ({ id }: Table): number => all.findLastIndex(({ tables }) => tables[0]!.id === id);
-    if (members && positionOf(members.table) < 0 && positionOf(tenancy.tenant) >= 0) {
-      const last = Math.max(positionOf(tenancy.tenant), positionOf(members.toPerson.target));
-      all.splice(last + 1, 0, ...before(members.table));
-    }
-    return all;
+  }
+
+  /** Whether the table's first row is to be its only one there. */
+  hasOneRowIn({ id }: Table): boolean {
+    return this.settled.has(id);
   }
 
   keyIn(key: ForeignKey): unknown[] | undefined {
@@ -155,8 +132,7 @@ export class Login {
   shareIn(draft: Draft, foreignKey: ForeignKey): ReturnType<FillRules['loginFor']> {
     const { tenancy } = this;
     const { table, environment } = draft;
-    // Its first row there is its only one.
-    const hasOne = this.settled.has(table.id);
+    const hasOne = this.hasOneRowIn(table);
     const key = this.keyIn(foreignKey) ?? (hasOne ? this.places.keyIn(foreignKey) : undefined);
     if (!key) return undefined;
     if (hasOne) return { key, isOwner: draft.index === 0 };
