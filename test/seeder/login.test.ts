@@ -319,6 +319,19 @@ onEachDatabase(({ kit, open, dialect }) => {
       expect([me, ...having(await rows(userRoles), { userId: me.id })].map((row) => row.roleId)).toEqual([3, 3]);
     });
 
+    test.each(['teams', 'workspaces'])('has the reseller that its tenant in %s has', async (name) => {
+      const resellers = table('resellers', { id: id() });
+      const resellerId = () => ref(kit, () => resellers);
+      const people = table('users', { id: id(), email: text().notNull(), password: text(), resellerId: resellerId() });
+      const tenants = table(name, { id: id(), resellerId: resellerId() });
+      const memberships = table('memberships', { tenantId: ref(kit, () => tenants), userId: ref(kit, () => people) });
+      const { db, rows } = await open({ resellers, people, tenants, memberships });
+      await fill(db, { resellers, people, tenants, memberships }, { login: quick });
+      const me = meIn(await rows(people));
+      const [{ tenantId }] = having(await rows(memberships), { userId: me.id });
+      expect(having(await rows(tenants), { id: tenantId })).toMatchObject([{ resellerId: me.resellerId }]);
+    });
+
     test('is in the largest tenant where a user names their own', async () => {
       const users = usersWith({
         password: text(),

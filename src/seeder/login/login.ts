@@ -25,7 +25,7 @@ import {
 } from './first-rows.js';
 import { findHasher, hashWith } from './hashers.js';
 import type { LoginOptions, LoginReport } from './options.js';
-import { OwnRows, rowOf } from './own-rows.js';
+import { OwnRows, plainKeysOf, rowOf } from './own-rows.js';
 import { findScheme, isAboutSigningIn, profileKeyOf, type Scheme } from './schemes.js';
 import {
   activeStatus,
@@ -62,6 +62,8 @@ export class Login {
   private readonly people = new OwnRows();
   /** Its tenant and its membership. */
   private readonly places = new OwnRows();
+  /** What its account and its tenant belong to, such as a reseller. They have the same. */
+  private readonly parents = new OwnRows();
   /** The tables whose first row is its own. */
   private readonly settled = new Set<string>();
   /** The tables in which its row is as old as `AGE`. */
@@ -193,6 +195,7 @@ export class Login {
     const { users, credential } = scheme;
     const secrets = { email, hash, now: new Date(currentScope().now) };
     const { row, isNew } = await this.ensure(database, source, users, new Map([[scheme.email, email]]), {
+      ...rowOf(this.parents.pointing(plainKeysOf(users))),
       ...this.emailIn(users),
       ...highestRole(users),
       ...(await this.storedRoles(database, users)),
@@ -200,6 +203,7 @@ export class Login {
     });
     if (isNew && credential) await this.create(database, source, credential.table, credential.row(row, secrets));
     this.notePerson(users, row);
+    this.parents.addParentsOf(users, row);
     this.report = { email, created: isNew };
   }
 
@@ -226,10 +230,12 @@ export class Login {
     const owners = table.foreignKeys
       .filter(({ target }) => this.people.has(target))
       .flatMap(({ target }) => ownerKeysOf(table, target));
+    const given = new Map([...this.parents.pointing(plainKeysOf(table)), ...this.people.pointing(owners)]);
     const [stored] = await database.firstRows(table, values ? { values } : {}, 1);
-    const row = stored ?? (await this.create(database, source, table, rowOf(this.people.pointing(owners))));
+    const row = stored ?? (await this.create(database, source, table, rowOf(given)));
     this.tenant = joined ?? tenantWith(table, valuesIn(row, identity));
     this.places.add(table, row);
+    this.parents.addParentsOf(table, row);
   }
 
   private async addMembership(

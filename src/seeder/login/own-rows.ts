@@ -1,6 +1,10 @@
+import { isRequired, isSelfReference } from '../../schema/keys.js';
 import type { Column, ForeignKey, Row, Table } from '../../schema/model.js';
 
 type Link = Pick<ForeignKey, 'columns' | 'target' | 'targetColumns'>;
+
+export const plainKeysOf = ({ foreignKeys }: Table): ForeignKey[] =>
+  foreignKeys.filter((key) => key.columns.length === 1 && isRequired(key) && !isSelfReference(key));
 
 /** The login's one row in each of some tables. */
 export class OwnRows {
@@ -9,6 +13,12 @@ export class OwnRows {
 
   add({ id, columns }: Table, row: Row): void {
     this.rows.set(id, Object.fromEntries(columns.map(({ name, property }) => [name, row[property]])));
+  }
+
+  /** Adds the required parents of a row, as far as its keys tell them. */
+  addParentsOf(table: Table, row: Row): void {
+    for (const { columns, target, targetColumns } of plainKeysOf(table))
+      this.add(target, { [targetColumns[0]!.property]: row[columns[0]!.property] });
   }
 
   has({ id }: Table): boolean {
