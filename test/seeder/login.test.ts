@@ -332,6 +332,14 @@ onEachDatabase(({ kit, open, dialect }) => {
       expect(having(await rows(tenants), { id: tenantId })).toMatchObject([{ resellerId: me.resellerId }]);
     });
 
+    test('goes to a table of credentials, where people have only handles', async () => {
+      const accounts = table('accounts', { id: id(), handle: text().notNull() });
+      const credentials = table('credentials', { email: text().primaryKey(), passwordHash: text().notNull() });
+      const { db, rows } = await open({ accounts, credentials });
+      await fill(db, { accounts, credentials }, { login: quick });
+      expect(meIn(await rows(credentials)).passwordHash).toBe('hashed');
+    });
+
     test('is in the largest tenant where a user names their own', async () => {
       const users = usersWith({
         password: text(),

@@ -140,7 +140,10 @@ export function findScheme(registry: LiveRegistry, tables: readonly Table[]): Sc
   const signsIn = (table: Table): boolean =>
     Boolean(columnCalled(table, EMAIL) && columnCalled(table, PASSWORD) && !columnCalled(table, /host|port|url/));
   const people = tables.filter(holdsPeople).sort((a, b) => referencesTo(b) - referencesTo(a));
-  const candidates = people.length > 0 ? people : tables.filter(signsIn);
+  // Where people have only handles, the email may be with the password in a table of its own.
+  const candidates = people.some((table) => columnCalled(table, EMAIL))
+    ? people
+    : [...tables.filter(signsIn), ...people];
   // Every Supabase database has its tables of accounts, also under an application that keeps its own.
   const own = candidates.filter(({ schema }) => schema !== SUPABASE_USERS.schema);
   const firstOf = (some: readonly Table[]): Scheme | undefined =>
