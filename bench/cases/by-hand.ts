@@ -1,5 +1,6 @@
+import { db, measure, variant } from '../connection.js';
 import { ROWS, TABLE_NAMES } from '../rows.js';
-import { comments, COUNTS, db, measure, posts, users, variant } from '../workload.js';
+import { comments, COUNTS, posts, users } from '../workload.js';
 
 const tables = { users, posts, comments };
 

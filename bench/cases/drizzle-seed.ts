@@ -1,5 +1,6 @@
 import { seed } from 'drizzle-seed';
-import { comments, COUNTS, db, measure, posts, users } from '../workload.js';
+import { db, measure } from '../connection.js';
+import { comments, COUNTS, posts, users } from '../workload.js';
 
 await measure(
   async () =>

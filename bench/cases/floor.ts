@@ -1,8 +1,9 @@
 // What the database alone needs: the rows are made and encoded before the clock starts.
 import { finished } from 'node:stream/promises';
 import { from as copyFrom } from 'pg-copy-streams';
+import { file, measure, pool } from '../connection.js';
 import { ROWS, TABLE_NAMES } from '../rows.js';
-import { COUNTS, file, measure, pool } from '../workload.js';
+import { COUNTS } from '../workload.js';
 
 const COLUMNS = {
   users: 'name, email, created_at',

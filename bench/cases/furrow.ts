@@ -1,6 +1,7 @@
-import { defineFactory, defineSeeder, existing, runSeeders } from 'furrow';
+import { defineFactory, defineSeeder, fill, runSeeders } from 'furrow';
+import { db, measure, variant } from '../connection.js';
 import { email, flag, name, past, sentence } from '../values.js';
-import { comments, COUNTS, db, likes, measure, posts, users, variant } from '../workload.js';
+import { comments, COUNTS, likes, posts, users } from '../workload.js';
 
 const userFactory = defineFactory(users, {
   name: ({ faker }) => name(faker),
@@ -44,11 +45,7 @@ const VARIANTS: Record<string, () => Promise<void>> = {
     };
     return measure(() => runSeeders(db, seeders), { users: COUNTS.users, posts: COUNTS.posts, likes: COUNTS.comments });
   },
-  async 'join table alone'() {
-    await runSeeders(db, { userSeeder, postSeeder });
-    const factory = defineFactory(likes, { userId: existing(), postId: existing() });
-    return measure(() => factory.load(db, COUNTS.comments), { likes: COUNTS.comments });
-  },
+  fill: () => measure(() => fill(db, { users, posts, comments }, { counts: COUNTS }), COUNTS),
   async graph() {
     const { id: authorId } = await userFactory.create(db);
     const factory = postFactory.set({ authorId }).has(commentFactory.set({ authorId }), 5);

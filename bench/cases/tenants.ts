@@ -1,6 +1,7 @@
 // 200,000 rows whose parents must agree on a tenant, whose dates follow theirs, and which read a parent's column.
 import { defineFactory, defineSeeder, runSeeders } from 'furrow';
-import { createdAt, db, execute, ID, id, key, measure, scale, table, text, TIME, users } from '../workload.js';
+import { db, execute, measure, scale } from '../connection.js';
+import { createdAt, ID, id, key, table, text, TIME, users } from '../workload.js';
 
 const orgs = table('organizations', { id: id(), name: text().notNull(), createdAt: createdAt() });
 const members = table('members', { id: id(), orgId: key('org_id', orgs), userId: key('user_id', users) });
