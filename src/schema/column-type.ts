@@ -86,6 +86,12 @@ function formOf(column: Internal): Form {
 
 const customFormOf = ({ kind }: Shape): Form => (kind === 'integer' || kind === 'float' ? 'number' : 'string');
 
+/** With all its fields, in one order: every cell reads its type, and objects of many shapes are slow to read. */
+function uniform(type: ColumnType): ColumnType {
+  const { kind, form, sql, dimensions, length, scale, min, max, resolution, values, custom } = type;
+  return { kind, form, sql, dimensions, length, scale, min, max, resolution, values, custom };
+}
+
 export function readColumnType(column: Internal, dialect: Dialect): ColumnType {
   // An array wraps its element in 0.45. In 1.0 it is the element, with a `dimensions` that 0.45 uses for vectors.
   const dimensions: (number | undefined)[] = [];
@@ -97,7 +103,7 @@ export function readColumnType(column: Internal, dialect: Dialect): ColumnType {
   const custom = element.columnType.endsWith('CustomColumn');
   const form = formOf(element);
   const shape = shapeOf(element, sql, dialect, form);
-  return { ...shape, form: custom ? customFormOf(shape) : form, sql, dimensions, custom };
+  return uniform({ ...shape, form: custom ? customFormOf(shape) : form, sql, dimensions, custom });
 }
 
 /** Kinds whose values are texts, which a column that is declared as text can therefore hold. */
@@ -128,7 +134,7 @@ export function narrowType(declared: ColumnType, live: CatalogColumn, dialect: D
     const values = declared.values!.filter(
       (value) => (shape.values?.includes(value) ?? true) && value.length <= (shape.length ?? Infinity),
     );
-    return values.length > 0 ? { ...declared, values } : declared;
+    return values.length > 0 ? uniform({ ...declared, values }) : declared;
   }
   if (shape.kind === kind) {
     const max = least(declared.max, shape.max);
@@ -139,12 +145,12 @@ export function narrowType(declared: ColumnType, live: CatalogColumn, dialect: D
       max,
       min: max && -max,
     };
-    return { ...declared, ...limits, resolution, sql: live.type };
+    return uniform({ ...declared, ...limits, resolution, sql: live.type });
   }
   // Drizzle's geometry column can only write a point.
   const isOtherShape = kind === 'point' && /geo(metry|graphy)\((?!point\b)/i.test(live.type);
   const takesLive = (custom && kind === 'other') || (kind === 'text' && SPELLED.includes(shape.kind)) || isOtherShape;
   return takesLive
-    ? { ...shape, form: custom ? customFormOf(shape) : form, sql: live.type, dimensions, custom }
+    ? uniform({ ...shape, form: custom ? customFormOf(shape) : form, sql: live.type, dimensions, custom })
     : declared;
 }

@@ -32,7 +32,9 @@ export function isColumn(value: unknown): boolean {
 }
 
 export function isSql(value: unknown): value is SqlExpression {
-  return typeof value === 'object' && value !== null && (value as Internal).constructor?.[ENTITY_KIND] === 'SQL';
+  // Most objects in rows are dates, on which the look-up is slow.
+  if (typeof value !== 'object' || value === null || value instanceof Date) return false;
+  return (value as Internal).constructor?.[ENTITY_KIND] === 'SQL';
 }
 
 /** The materialised views among these values. */

@@ -1,13 +1,13 @@
 // A declared table, completed from the catalog. The database decides what is allowed; Drizzle decides names, modes and
 // encoders. A rule that only the schema declares still holds, since the application counts on it.
 import { isDeepStrictEqual } from 'node:util';
-import { lazy } from '../support/collections.js';
 import { isToken, tokenize } from '../support/sql-tokens.js';
 import type { CatalogColumn, CatalogForeignKey, CatalogKey, CatalogTable } from './catalog.js';
 import { defaultFromSql, literalDefault } from './column-default.js';
 import { narrowType } from './column-type.js';
 import { quote } from './internals.js';
 import type { Check, Column, ColumnDefault, ColumnType, ForeignKey, Table, UniqueKey } from './model.js';
+import { TableModel } from './table-model.js';
 
 export interface MergeContext {
   /** The column's name in the database, after Drizzle's `casing`. */
@@ -64,42 +64,22 @@ class Merge {
     private readonly live: CatalogTable,
     private readonly context: MergeContext,
   ) {
-    const columns: Column[] = [];
-    const columnsByProperty = new Map<string, Column>();
     const liveColumns = new Map(live.columns.map((column) => [this.fold(column.name), column]));
-    const [primaryKey, uniqueKeys] = [lazy(() => this.primaryKey()), lazy(() => this.uniqueKeys())];
-    const [foreignKeys, checks] = [
-      lazy(() => context.reviseKeys(this.table, this.foreignKeys())),
-      lazy(() => this.checks()),
-    ];
-    const addsRules = lazy(() => this.addsRules());
     const undeclaredRequired: string[] = [];
-    const { dialect, schema, name, id, drizzle } = declared;
-    this.table = {
-      ...{ dialect, schema, name, id, drizzle, columns, columnsByProperty },
-      behaviour: { ...live.behaviour, undeclaredRequired },
-      get primaryKey() {
-        return primaryKey();
-      },
-      get uniqueKeys() {
-        return uniqueKeys();
-      },
-      get foreignKeys() {
-        return foreignKeys();
-      },
-      get checks() {
-        return checks();
-      },
-      get hasUndeclaredRules() {
-        return addsRules();
-      },
-    };
+    const behaviour = { ...live.behaviour, undeclaredRequired };
+    const table = new TableModel(declared, behaviour, {
+      primaryKey: () => this.primaryKey(),
+      uniqueKeys: () => this.uniqueKeys(),
+      foreignKeys: () => context.reviseKeys(this.table, this.foreignKeys()),
+      checks: () => this.checks(),
+      hasUndeclaredRules: () => this.addsRules(),
+    });
 
+    this.table = table;
     for (const own of declared.columns) {
       const realName = context.realName(own);
       const column = mergeColumn(this.table, own, realName, liveColumns.get(this.fold(realName)));
-      columns.push(column);
-      columnsByProperty.set(column.property, column);
+      table.add(column);
       this.byName.set(this.fold(realName), column);
     }
     this.undeclared = new Map([...liveColumns].filter(([folded]) => !this.byName.has(folded)));

@@ -6,7 +6,8 @@ import type { Dialect } from './dialect.js';
 import { DIALECTS, SUPPORTED } from './dialects.js';
 import { assertSupportedDrizzle } from './drizzle-version.js';
 import { internal, type Internal, isSql, kindsOf, sqlText } from './internals.js';
-import type { Behaviour, Check, Column, ColumnDefault, DrizzleTable, ForeignKey, Table, UniqueKey } from './model.js';
+import type { Behaviour, Column, ColumnDefault, DrizzleTable, ForeignKey, Table, UniqueKey } from './model.js';
+import { TableModel } from './table-model.js';
 
 /** Without the catalog, it is safest to have the database return every row. */
 export const UNKNOWN_BEHAVIOUR: Behaviour = {
@@ -120,48 +121,20 @@ export function readTable(source: DrizzleTable, lookup: TableLookup): Table {
   const name: string = internal(source, 'OriginalName');
   const schema: string | undefined = internal(source, 'Schema');
   const extras = lazy(() => readExtras(source));
-  const primaryKey = lazy((): Column[] => {
-    const [composite] = extras()('PrimaryKey');
-    return composite
-      ? ownColumns(table, composite.columns)
-      : columns.filter((column) => (column.drizzle as Internal).primary);
+  const table: TableModel = new TableModel({ dialect, schema, name, drizzle: source }, UNKNOWN_BEHAVIOUR, {
+    primaryKey() {
+      const [composite] = extras()('PrimaryKey');
+      return composite
+        ? ownColumns(table, composite.columns)
+        : table.columns.filter((column) => (column.drizzle as Internal).primary);
+    },
+    uniqueKeys: () => readUniqueKeys(table, extras()),
+    foreignKeys: () => lookup.withLinks(table, readConstraints(table, lookup)),
+    checks: () => extras()('Check').map((check) => ({ name: check.name, sql: sqlText(check.value) })),
+    hasUndeclaredRules: () => false,
   });
-  const uniqueKeys = lazy(() => readUniqueKeys(table, extras()));
-  const foreignKeys = lazy(() => lookup.withLinks(table, readConstraints(table, lookup)));
-  const checks = lazy((): Check[] =>
-    extras()('Check').map((check) => ({ name: check.name, sql: sqlText(check.value) })),
-  );
-
-  const columns: Column[] = [];
-  const columnsByProperty = new Map<string, Column>();
-  const table: Table = {
-    dialect,
-    schema,
-    name,
-    id: schema ? `${schema}.${name}` : name,
-    drizzle: source,
-    behaviour: UNKNOWN_BEHAVIOUR,
-    hasUndeclaredRules: false,
-    columns,
-    columnsByProperty,
-    get primaryKey() {
-      return primaryKey();
-    },
-    get uniqueKeys() {
-      return uniqueKeys();
-    },
-    get foreignKeys() {
-      return foreignKeys();
-    },
-    get checks() {
-      return checks();
-    },
-  };
-
-  for (const [key, declared] of Object.entries<Internal>(internal(source, 'Columns'))) {
-    columnsByProperty.set(key, new DeclaredColumn(table, columns.length, key, declared));
-    columns.push(columnsByProperty.get(key)!);
-  }
+  for (const [property, declared] of Object.entries<Internal>(internal(source, 'Columns')))
+    table.add(new DeclaredColumn(table, table.columns.length, property, declared));
   return table;
 }
 
