@@ -1,10 +1,5 @@
-import type { Catalog } from '../schema/catalog.js';
 import type { Internal } from '../schema/internals.js';
-import type { LiveRegistry } from '../schema/live-registry.js';
 import type { Check, Column, Row, Table, ViewName } from '../schema/model.js';
-import { type DeclaredRegistry, registryOf, remodel, type Schema } from '../schema/registry.js';
-import { invalid } from '../support/arguments.js';
-import { entry } from '../support/collections.js';
 import { FurrowError } from '../support/errors.js';
 import {
   DEFAULT_LOCK_TIMEOUT,
@@ -14,11 +9,10 @@ import {
   type Writer,
   type WriterOptions,
 } from './adapter.js';
-import { CatalogCache } from './catalog-cache.js';
 import { Connection, type DrizzleDatabase } from './connection/connection.js';
 import { postgres } from './postgres/adapter.js';
+import { CatalogQueries } from './queries/catalog-queries.js';
 import { judge } from './queries/matching.js';
-import { TableQueries } from './queries/table-queries.js';
 import { sqlite } from './sqlite/adapter.js';
 import { gateOf, sandboxGateOf } from './transaction/connection-queue.js';
 import { isSameDatabase, setOwner, transactionFor } from './transaction/joining.js';
@@ -29,8 +23,6 @@ import { abortIfStuck } from './transaction/watchdog.js';
 
 const ADAPTERS = [postgres, sqlite];
 
-const catalogCaches = new WeakMap<object, CatalogCache>();
-
 interface Opening extends TransactionOptions {
   readonly isAlwaysUndone?: boolean;
   readonly isSandbox?: boolean;
@@ -39,7 +31,7 @@ interface Opening extends TransactionOptions {
 }
 
 /** All that the layers above ask of a Drizzle database or transaction. */
-export class Database extends TableQueries {
+export class Database extends CatalogQueries {
   private constructor(
     connection: Connection,
     /** The transaction of furrow's that it is in. */
@@ -107,41 +99,6 @@ export class Database extends TableQueries {
     this.current?.onUndo(undo);
   }
 
-  /** Its tables as they are declared. */
-  get registry(): DeclaredRegistry {
-    return registryOf(this.connection.db);
-  }
-
-  private get catalogCache(): CatalogCache {
-    return entry(catalogCaches, this.identity, () => new CatalogCache(this.adapter.readCatalog));
-  }
-
-  /** Up to date for these tables and their parents or, with `isWhole`, for all. It needs a transaction. */
-  catalog(tables: readonly Pick<Table, 'schema' | 'name'>[], isWhole = false): Promise<Catalog> {
-    return this.catalogCache.current(this.connection, tables, isWhole);
-  }
-
-  /** Of whole schemas. It fails where `catalog` would fall back on what is declared. */
-  freshCatalog(schemas: readonly string[]): Promise<Catalog> {
-    return this.catalogCache.fresh(this.connection, schemas);
-  }
-
-  /** Tables as the database has them, up to date as `catalog` is. */
-  async liveRegistry(declared: DeclaredRegistry, tables: readonly Table[], isWhole = false): Promise<LiveRegistry> {
-    for (const table of tables) this.assertHolds(table);
-    return this.catalogCache.registry(this.connection, declared, await this.catalog(tables, isWhole));
-  }
-
-  /** As `liveRegistry` was the last time, which asks the database nothing. */
-  get lastLiveRegistry(): LiveRegistry | undefined {
-    const { catalogCache } = this;
-    return catalogCache.last && catalogCache.registry(this.connection, this.registry, catalogCache.last);
-  }
-
-  async liveSchema(schema: Schema): Promise<Schema<LiveRegistry>> {
-    return remodel(schema, await this.liveRegistry(schema.registry, schema.tables, true));
-  }
-
   async refreshViews(views: readonly ViewName[]): Promise<void> {
     if (views.length > 0) await this.adapter.refreshViews?.(this.connection, views);
   }
@@ -154,19 +111,8 @@ export class Database extends TableQueries {
     if (constraints.length > 0) await this.adapter.fireDeferred?.(this.connection, constraints);
   }
 
-  /** The same for a database and its transactions. */
-  get identity(): object {
-    return this.connection.db.dialect;
-  }
-
   get isInTransaction(): boolean {
     return this.adapter.isInTransaction(this.connection);
-  }
-
-  assertHolds(table: Table): void {
-    const { dialect } = this.connection;
-    if (table.dialect !== dialect)
-      throw invalid(`Table "${table.id}" is defined for ${table.dialect.title}, but the database is ${dialect.title}.`);
   }
 
   /** Where a transaction is open already, a savepoint. */

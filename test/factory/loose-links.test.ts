@@ -1,6 +1,6 @@
 import * as drizzle from 'drizzle-orm';
 import { expect, test } from 'vitest';
-import { defineFactory, defineRow } from '../../src/index.js';
+import { defineFactory, defineRow, existing } from '../../src/index.js';
 import { failure, isDrizzle1, onEachDatabase } from '../support/databases.js';
 import { ID } from '../support/kit.js';
 
@@ -35,6 +35,13 @@ onEachDatabase(({ kit, open, dialect }) => {
     const ids = (await rows(users)).map((user) => user.id);
     expect([note.ownerId, note.createdBy, note.reviewer].sort()).toEqual(ids.sort());
     expect(await rows(prices)).toEqual([{ id: note.price }]);
+  });
+
+  test('a text column holds an integer id as its digits, for a made parent and a drawn one', async () => {
+    const { db, rows } = await open({ prices, notes });
+    await noteFactory.create(db, { ownerId: defineFactory(prices) });
+    await noteFactory.load(db, 150, { ownerId: existing({ from: prices.id }) });
+    expect(new Set((await rows(notes)).map((note) => note.ownerId))).toEqual(new Set(['1']));
   });
 
   const invites = table('invites', { id: id(), email: text() });

@@ -7,6 +7,7 @@ import { invalid, show } from '../../support/arguments.js';
 import { entry } from '../../support/collections.js';
 import { FurrowError } from '../../support/errors.js';
 import { postgresSyntax } from '../postgres/syntax.js';
+import { withReusedStatements } from '../sqlite/statement-cache.js';
 import { sqliteSyntax } from '../sqlite/syntax.js';
 import { translate } from './failures.js';
 import type { Syntax } from './syntax.js';
@@ -198,24 +199,28 @@ export class Connection {
     }
   }
 
+  private get sender(): Internal {
+    return this.driver === 'better-sqlite3' ? withReusedStatements(this.db) : this.db;
+  }
+
   /** Rows as the driver gives them. */
   async query<T = Row>(text: string, params: unknown[] = [], table?: Table): Promise<T[]> {
     const method = this.syntax.methods.query;
-    const result = await this.attempt(() => this.db[method](finished(text, params)), table);
+    const result = await this.attempt(() => this.sender[method](finished(text, params)), table);
     return result.rows ?? result;
   }
 
   /** Returns how many rows it changed. */
   async run(text: string, params: unknown[] = [], table?: Table): Promise<number> {
     const method = this.syntax.methods.run;
-    const result = await this.attempt(() => this.db[method](finished(text, params)), table);
+    const result = await this.attempt(() => this.sender[method](finished(text, params)), table);
     return Number(result.rowCount ?? result.affectedRows ?? result.changes ?? result.rowsAffected ?? result.count ?? 0);
   }
 
   /** Runs an insert, and maps the rows it returns as Drizzle's `returning()` does. */
   returning(table: Table, insert: string, params: unknown[]): Promise<Row[]> {
     const { dialect } = this.db;
-    const builder = this.db.insert(table.drizzle).values({}).returning();
+    const builder = this.sender.insert(table.drizzle).values({}).returning();
     const list = entry(
       entry(returningLists, dialect, () => new WeakMap()),
       table,

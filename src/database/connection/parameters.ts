@@ -12,8 +12,11 @@ import type { Connection } from './connection.js';
 export function encoderOf(connection: Connection, column: Column): (value: unknown) => unknown {
   const encode = connection.encoder(column);
   const isNested = column.type.kind === 'json' || column.type.dimensions.length > 0;
+  const isText = column.type.kind === 'text' && !column.type.custom;
   return (value) => {
     try {
+      // A link without a constraint may hold a parent's integer id, which SQLite's drivers would store as `14.0`.
+      if (isText && Number.isInteger(value)) return encode(String(value));
       // Drivers and JSON.stringify would store it as `{}`.
       if (typeof value === 'object' && (isNested ? holdsPromise(value) : isPromise(value)))
         throw new Error('it holds a promise. Await that first.');

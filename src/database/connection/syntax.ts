@@ -22,5 +22,7 @@ export interface Syntax {
   asRead(column: Column, stored: string): string;
   /** An aggregate that lists whole numbers, with commas between them. */
   commaList(value: string): string;
+  /** The SQL before and after a bound JSON array that makes it a list of the column's values, if it can be one. */
+  jsonList(column: Column): [before: string, after: string] | undefined;
   differs(column: Column, stored: string, wanted: string): string;
 }

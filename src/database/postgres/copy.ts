@@ -1,4 +1,5 @@
 import type { Writable } from 'node:stream';
+import { setImmediate } from 'node:timers/promises';
 import copyStreams from 'pg-copy-streams';
 import type { Column, Table } from '../../schema/model.js';
 import type { Connection, OpenWrite } from '../connection/connection.js';
@@ -8,7 +9,7 @@ import { translate } from '../connection/failures.js';
 const MOST_MILLISECONDS = 500;
 
 class Copy implements OpenWrite {
-  readonly startedAt = performance.now();
+  private readonly startedAt = performance.now();
   private readonly stream: Writable;
   private readonly stored: Promise<void>;
   private hasFailed = false;
@@ -40,8 +41,13 @@ class Copy implements OpenWrite {
     if (this.hasFailed) await this.stored;
   }
 
+  /** Whether it takes more rows. */
+  get isOpen(): boolean {
+    return !this.stream.writableEnded && performance.now() - this.startedAt < MOST_MILLISECONDS;
+  }
+
   end(): Promise<void> {
-    if (!this.hasFailed) this.stream.end();
+    if (!this.hasFailed && !this.stream.writableEnded) this.stream.end();
     return this.stored;
   }
 }
@@ -52,11 +58,15 @@ export async function copyIn(
   table: Table,
   columns: readonly Column[],
   data: Buffer,
+  checksKeys: boolean,
 ): Promise<void> {
   const statement = `copy ${connection.tableName(table)} (${connection.columnList(columns)}) from stdin`;
   const gate = connection.gate!;
   const open = gate.openWrite;
-  if (open instanceof Copy && open.statement === statement && performance.now() - open.startedAt < MOST_MILLISECONDS)
-    return open.write(data);
-  await connection.attempt(() => (gate.openWrite = new Copy(connection, table, statement)).write(data), table);
+  if (open instanceof Copy && open.statement === statement && open.isOpen) await open.write(data);
+  else await connection.attempt(() => (gate.openWrite = new Copy(connection, table, statement)).write(data), table);
+  if (!checksKeys) return;
+  // Keys are checked when a COPY ends, so that too is best begun now. Its failure comes with the next statement.
+  gate.openWrite?.end().catch(() => {});
+  await setImmediate();
 }

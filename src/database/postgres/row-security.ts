@@ -33,15 +33,22 @@ export async function withAllRowsVisible<T>(
 
 export async function occupancy(connection: Connection, table: Table): Promise<Occupancy> {
   const name = connection.tableName(table);
-  const [facts] = await connection.query<{ visible: boolean; doubtful: boolean; owned: boolean }>(
-    `select exists (select from ${name}) as visible, pg_has_role(relowner, 'usage') as owned,
-        ${hidesRows('own.oid')} and exists (select from ${withPartitions('own.oid')} as part (id) where pg_relation_size(id) > 0) as doubtful
-      from pg_class own where oid = ${quoteText(name)}::regclass`,
+  const oid = `${quoteText(name)}::regclass`;
+  const [seen] = await connection.query<{ visible: boolean; secured: boolean }>(
+    `select exists (select from ${name}) as visible, row_security_active(${oid}) as secured`,
     [],
     table,
   );
-  const { visible, doubtful, owned } = facts!;
-  if (visible || !doubtful) return visible ? 'filled' : 'empty';
+  if (seen!.visible || !seen!.secured) return seen!.visible ? 'filled' : 'empty';
+  const [facts] = await connection.query<{ doubtful: boolean; owned: boolean }>(
+    `select pg_has_role(relowner, 'usage') as owned,
+        ${hidesRows('own.oid')} and exists (select from ${withPartitions('own.oid')} as part (id) where pg_relation_size(id) > 0) as doubtful
+      from pg_class own where oid = ${oid}`,
+    [],
+    table,
+  );
+  const { doubtful, owned } = facts!;
+  if (!doubtful) return 'empty';
   if (!owned) return 'hidden';
   try {
     const look = (inner: Connection): Promise<boolean> =>

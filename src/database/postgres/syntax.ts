@@ -39,6 +39,11 @@ export const postgresSyntax: Syntax = {
 
   commaList: (value) => `string_agg(${value}::text, ',')`,
 
+  jsonList({ type: { kind, sql } }) {
+    const type = kind === 'integer' ? 'int8' : /^(uuid|text|varchar)\b/.exec(sql)?.[0];
+    return type ? [`select value::${type} from json_array_elements_text(`, '::text::json)'] : undefined;
+  },
+
   differs: (column, stored, wanted) =>
     WITHOUT_EQUALITY.includes(column.type.kind) || /citext/i.test(column.type.sql)
       ? `${stored}::text is distinct from ${wanted}::text`

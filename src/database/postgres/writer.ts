@@ -1,3 +1,4 @@
+import { isSelfReference } from '../../schema/keys.js';
 import type { Column, ForeignKey, Row, Table } from '../../schema/model.js';
 import { chunks } from '../../support/collections.js';
 import { type Cells, LARGE_LOAD, type Writer, type WriterOptions } from '../adapter.js';
@@ -62,11 +63,13 @@ export class PostgresWriter implements Writer {
     }
     this.loaded.add(table);
     const { batchSize } = this.options;
+    const isSetAside = this.rebuilds.some((rebuild) => rebuild.table === table && rebuild.statements.length > 0);
+    const checksKeys = !isSetAside && table.foreignKeys.length > 0 && !table.foreignKeys.some(isSelfReference);
     for (const batch of chunks(rows, batchSize)) {
       if (batchSize < Infinity) await connection.idle();
       const data = copyData(connection, columns, batch);
       if (data === undefined) await this.insertRows(table, columns, batch, false);
-      else await copyIn(connection, table, columns, data);
+      else await copyIn(connection, table, columns, data, checksKeys);
     }
     return rows.length;
   }

@@ -6,6 +6,7 @@ import { chunks, distinct } from '../../support/collections.js';
 import type { Connection } from '../connection/connection.js';
 
 const PAGE = 10_000;
+const FEW_VALUES = 20;
 /** Ids further apart than this say nothing of how many rows lie between. */
 const WIDEST_SPAN = 100_000_000;
 
@@ -139,6 +140,15 @@ export async function* scan(
   }
 }
 
+/** Many values go as one parameter: Drizzle and the database both take far longer over thousands. */
+function isAmong({ syntax }: Connection, column: Column, values: readonly unknown[]): Internal {
+  const isPlain = (value: unknown): boolean =>
+    column.type.kind === 'integer' ? Number.isSafeInteger(value) : typeof value === 'string';
+  const list = values.length > FEW_VALUES && isExact(column) && values.every(isPlain) && syntax.jsonList(column);
+  if (!list) return inArray(column.drizzle as Internal, [...values]);
+  return sql`${column.drizzle} in (${sql.raw(list[0])}${JSON.stringify(values)}${sql.raw(list[1])})`;
+}
+
 export async function findRows(
   connection: Connection,
   columns: readonly Column[],
@@ -156,8 +166,9 @@ export async function findRows(
   for (const some of chunks(keys, columns.length === 1 ? PAGE : 200)) {
     const condition =
       columns.length === 1
-        ? inArray(
-            first.drizzle as Internal,
+        ? isAmong(
+            connection,
+            first,
             some.map(([value]) => value),
           )
         : or(...some.map(isRow));

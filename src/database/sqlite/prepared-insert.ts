@@ -11,7 +11,7 @@ interface Statement {
 const MOST_GROUPED_VALUES = 2000;
 
 function encode(encoder: (value: unknown) => unknown, value: unknown): unknown {
-  return value === null || value === undefined || isSql(value) ? value : (encoder(value) ?? null);
+  return value === null || isSql(value) ? value : (encoder(value) ?? null);
 }
 
 /** better-sqlite3's fast path: statements that are prepared once, and run again and again. */
@@ -31,6 +31,8 @@ export class PreparedInserts {
     // For each column: null for a bound value, else the expression, or `undefined` for its default.
     const shape: unknown[] = columns.map(() => null);
     const texts = columns.map(() => ({ sql: '?', params: [] as unknown[] }));
+    // Binding a null spares the rows that leave a column out a statement of their own.
+    const whenUnset = columns.map((column) => (unset(column) === 'null' ? null : undefined));
     const encoded: unknown[] = [];
     let values: unknown[] = [];
     let [grouped, stored] = [0, 0];
@@ -51,7 +53,8 @@ export class PreparedInserts {
     for (const row of rows) {
       for (let i = 0; i < columns.length; i++) {
         const column = columns[i]!;
-        const value = (encoded[i] = encode(encoders[i]!, row[column.index]));
+        const cell = row[column.index];
+        const value = (encoded[i] = cell === undefined ? whenUnset[i] : encode(encoders[i]!, cell));
         const inline = value === undefined || isSql(value) ? value : null;
         if (inline === shape[i]) continue;
         flush();

@@ -14,5 +14,6 @@ export const sqliteSyntax: Syntax = {
   castSuffix: () => '',
   asRead: (_column, stored) => stored,
   commaList: (value) => `group_concat(${value})`,
+  jsonList: () => ['select value from json_each(', ')'],
   differs: (_column, stored, wanted) => `${stored} collate binary is not ${wanted}`,
 };
