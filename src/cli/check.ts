@@ -19,8 +19,8 @@ export const check: CommandSpec = {
     const names = Object.keys(factories).sort();
     if (names.length === 0)
       throw new FurrowError('INVALID_CONFIG', `No file in ${shortPath(project.factories)} exports a factory.`);
-    const { seed, now, locale } = project.config;
-    reseed({ seed, now, locale });
+    const { seed, now, locale, tenant, members } = project.config;
+    reseed({ seed, now, locale, tenant, members });
 
     const found = await withDatabase(project, 'fail', ({ database }) => checkFactories(database.db, factories));
     const failures = found.map(({ factory, trait, error }) => ({
