@@ -19,7 +19,12 @@ export interface Draw {
   /** When the latest of the row's parents was created, in milliseconds. Nothing if none of them says. */
   earliest(): number | undefined;
   /** The same result for every cell of the row, so that cells can agree without depending on each other. */
-  shared<T>(topic: string, make: () => T): T;
+  shared<T>(topic: string, make: (draw: Draw) => T): T;
+}
+
+/** For values that must not all tell the row's one story, such as the elements of an array. */
+export function unshared(draw: Draw): Draw {
+  return { ...draw, shared: (_topic, make) => make(draw) };
 }
 
 /** `HTMLBody2`, `html-body` and `html_body` as words joined by underscores. */
@@ -30,15 +35,19 @@ export function snakeCase(name: string): string {
 const names = new WeakMap<object, string>();
 
 export function wordsOf(named: { readonly name: string }): string {
-  return entry(names, named, () => snakeCase(named.name));
+  return names.get(named) ?? entry(names, named, () => snakeCase(named.name));
 }
 
 const matches = new WeakMap<Table, WeakMap<RegExp, Column[]>>();
 
+function findNamed(table: Table, name: RegExp): Column[] {
+  const byName = entry(matches, table, () => new WeakMap());
+  return entry(byName, name, () => table.columns.filter((column) => name.test(wordsOf(column))));
+}
+
 /** The first column whose name matches, other than `except`. Remembered for a pattern that is a constant. */
 export function columnNamed(table: Table, name: RegExp, except?: Column): Column | undefined {
-  const byName = entry(matches, table, () => new WeakMap());
-  const found = entry(byName, name, () => table.columns.filter((column) => name.test(wordsOf(column))));
+  const found = matches.get(table)?.get(name) ?? findNamed(table, name);
   return found[0] === except ? found[1] : found[0];
 }
 
@@ -52,15 +61,24 @@ export function characters(random: Random, alphabet: string, length: number): st
   return text;
 }
 
-/** A version 4 UUID, as RFC 9562 lays it out. */
+const UUID_LAYOUT = 'xxxxxxxx-xxxx-4xxx-yxxx-xxxxxxxxxxxx';
+const uuidBytes = Buffer.from(UUID_LAYOUT);
+const HEX_BYTES = Buffer.from(HEX);
+const RANDOM_PLACES = [...UUID_LAYOUT.matchAll(/x/g)].map(({ index }) => index);
+const VARIANT_PLACE = UUID_LAYOUT.indexOf('y');
+
+/** A version 4 UUID, as RFC 9562 lays it out. Concatenated, a million of them would take five times the memory. */
 export function uuid(random: Random): string {
-  const hex = (): string => (2 ** 48 + random.int(0, 2 ** 48 - 1)).toString(16).slice(1);
-  const [a, b] = [hex(), hex()];
-  // Joined, not concatenated: a million keys held as ropes would take five times the memory.
-  return [a.slice(0, 8), a.slice(8), `4${b.slice(0, 3)}`, HEX[random.int(8, 11)] + b.slice(3, 6), hex()].join('-');
+  for (let i = 0, bits = 0; i < RANDOM_PLACES.length; i++, bits >>= 4) {
+    if (i % 6 === 0) bits = random.int(0, 0xffffff);
+    uuidBytes[RANDOM_PLACES[i]!] = HEX_BYTES[bits & 15]!;
+  }
+  uuidBytes[VARIANT_PLACE] = HEX_BYTES[random.int(8, 11)]!;
+  return uuidBytes.toString('latin1');
 }
 
 export function slugify(text: string, separator = '-'): string {
+  if (/^[a-z]+ [a-z]+$/i.test(text)) return text.toLowerCase().replace(' ', separator);
   const plain = text
     .normalize('NFKD')
     .replace(/\p{M}|['’]/gu, '')

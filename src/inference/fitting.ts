@@ -1,6 +1,6 @@
 // Turns a plain idea of a value (a text, a number, a Date) into one that a column accepts.
 import type { Column } from '../schema/model.js';
-import { entry } from '../support/collections.js';
+import { memoized } from '../support/collections.js';
 import { DAY, SECOND, sqlTimestamp } from '../support/time.js';
 
 /** Cuts at a word's end where there is one. */
@@ -15,6 +15,8 @@ export function shorten(text: string, length: number | undefined): string {
 export function fitNumber({ type }: Column, number: number): unknown {
   const { kind, form, min = -Infinity, max = Infinity } = type;
   const scale = kind === 'integer' ? 0 : type.scale;
+  const isAsStored = scale === undefined || Math.round(number * 10 ** scale) / 10 ** scale === number;
+  if (form === 'number' && isAsStored) return number >= min && number <= max ? number || 0 : undefined;
   // toFixed turns to exponents from 1e21, which the range of every column with a scale rules out.
   const text = scale === undefined ? String(number) : number.toFixed(Math.min(scale, 12));
   const rounded = Number(text) || 0;
@@ -61,11 +63,7 @@ function findTimeFormat(column: Column): TimeFormat {
   return { resolution, write: hasZone ? iso : (time) => iso(time).slice(0, 23).replace('T', ' ') };
 }
 
-const timeFormats = new WeakMap<Column, TimeFormat>();
-
-function timeFormatOf(column: Column): TimeFormat {
-  return timeFormats.get(column) ?? entry(timeFormats, column, () => findTimeFormat(column));
-}
+const timeFormatOf = memoized(findTimeFormat);
 
 /** Milliseconds between two times that the column stores as different. */
 export function timeResolution(column: Column): number {

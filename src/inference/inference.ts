@@ -6,7 +6,7 @@ import { agreeing } from './agreement/agreement.js';
 import { happenedFor, isEventFlag } from './agreement/happenings.js';
 import { constraintsOf } from './constraints.js';
 import { asCustomValue } from './custom-types.js';
-import { type Draw, snakeCase, wordsOf } from './draw.js';
+import { type Draw, snakeCase, unshared, wordsOf } from './draw.js';
 import { fitNumber, fitTime, shorten } from './fitting.js';
 import { BOOLEAN_RULES, FLAG_NAME, NUMBER_RULES, RARE, type Rule, TEXT_RULES } from './rules.js';
 import { TIME_NAME, timeFor } from './timeline.js';
@@ -107,17 +107,17 @@ function infer(column: Column): Inference {
   const { kind, dimensions } = column.type;
   const named = byName(column);
   const rarity = RARE.exec(wordsOf(column))?.[2];
-  const element = agreeing(column, (draw) => named?.make(draw) ?? TYPE_VALUES[kind](draw));
+  const byType = TYPE_VALUES[kind];
+  const element = agreeing(column, named ? (draw) => named.make(draw) ?? byType(draw) : byType);
   const value = (draw: Draw): unknown => {
     if (dimensions.length === 0) return inColumnType(column, element(draw));
-    // Elements that all told the row's one story would all be the same.
-    const apart: Draw = { ...draw, shared: (_topic, make) => make() };
+    const apart = unshared(draw);
     const sizes = dimensions.map((size) => size ?? draw.random.int(1, 3));
     const items = arrayOf(sizes, () => inColumnType(column, element(apart)));
     return dimensions.length === 1 && dimensions[0] === undefined && items ? [...new Set(items as unknown[])] : items;
   };
   return {
-    value,
+    value: dimensions.length === 0 && !column.type.custom ? element : value,
     element,
     keepsDefault: named?.keepsDefault ?? (dimensions.length === 0 && ['text', 'json', 'other'].includes(kind)),
     presence: rarity ? 0.06 : !named && isUnknownText(column) ? 0 : 0.85,

@@ -1,6 +1,6 @@
 // What a row is about. Each subject comes from a stream that the whole row shares, so its columns agree.
 import type { Column } from '../schema/model.js';
-import { entry } from '../support/collections.js';
+import { memoized } from '../support/collections.js';
 import { characters, columnNamed, type Draw, LOWER, slugify, wordsOf } from './draw.js';
 import { DOCUMENT, kindNamed, kindOf, PERSON, type TableKind } from './words/table-kinds.js';
 import { COMPANIES, noun, phrase, PLAIN_NAMES, presentable } from './words/vocabulary.js';
@@ -28,14 +28,15 @@ export function company(draw: Draw): string {
   return faker.getMetadata().language === 'en' ? phrase(draw, COMPANIES) : presentable(() => faker.company.name());
 }
 
+const anyPerson = (draw: Draw): { first: string; last: string } => ({ first: firstName(draw), last: lastName(draw) });
+
 export function person(draw: Draw): { first: string; last: string } {
-  const make = (): string[] => [firstName(draw), lastName(draw)];
-  const [first, last] = draw.shared('person', make);
+  const { first, last } = draw.shared('person', anyPerson);
   const whole = text(draw.given(OWN_NAME))?.split(' ');
   const words = whole?.filter((word) => !/\.$|^(Miss|[IV]+|MD|PhD|DDS|DVM)$/.test(word));
   return {
-    first: text(draw.given(FIRST_NAME)) ?? words?.[0] ?? first!,
-    last: text(draw.given(LAST_NAME)) ?? (words ? (words.slice(1).at(-1) ?? '') : last!),
+    first: text(draw.given(FIRST_NAME)) ?? words?.[0] ?? first,
+    last: text(draw.given(LAST_NAME)) ?? (words ? (words.slice(1).at(-1) ?? '') : last),
   };
 }
 
@@ -103,11 +104,11 @@ function findNaming(column: Column): { kind: TableKind; isOwn: boolean } {
   return { kind, isOwn };
 }
 
-const namings = new WeakMap<Column, ReturnType<typeof findNaming>>();
+const namingOf = memoized(findNaming);
 
 /** A name or a title, by what it is the name of. */
 export function ownName(draw: Draw): string {
-  const { kind, isOwn } = entry(namings, draw.column, () => findNaming(draw.column));
+  const { kind, isOwn } = namingOf(draw.column);
   if (draw.attempt > 0 || !isOwn) return nameOfKind(draw, kind);
   if (kind === PERSON) return fullName(draw);
   return kind.names === 'file' ? file(draw).name : draw.shared('name', () => nameOfKind(draw, kind));

@@ -1,10 +1,11 @@
 // What a table's name and keys say about its part in an application.
 import { isRequired, isSelfReference, isUniqueOver } from '../schema/keys.js';
 import type { Column, ForeignKey, Table } from '../schema/model.js';
+import { memoized } from '../support/collections.js';
 import { isPluralOf } from '../support/plurals.js';
 import { wordsOf } from './draw.js';
 
-const nameOf = (table: Table): string => wordsOf(table).replace(/^(tbl|tb)_|_table$/g, '');
+const nameOf = memoized((table: Table): string => wordsOf(table).replace(/^(tbl|tb)_|_table$/g, ''));
 
 /** Whether the table is named for this noun, such as `order_item`, in the singular or the plural. */
 export function isNamed(table: Table, noun: string): boolean {

@@ -1,6 +1,6 @@
 // A row's dates tell one story: created, then started, then ended, then last updated, all before now.
 import type { Column, Table } from '../schema/model.js';
-import { entry } from '../support/collections.js';
+import { memoized } from '../support/collections.js';
 import { DAY, HOUR, parseTime, SECOND } from '../support/time.js';
 import { eventTime } from './agreement/event-times.js';
 import { mentionIn, READ, STARTED } from './agreement/events.js';
@@ -32,14 +32,12 @@ export function holdsTime(column: Column): boolean {
   return (column.default?.kind === 'sql' && column.default.gives === 'now') || TIME_NAME.test(wordsOf(column));
 }
 
-const creationColumns = new WeakMap<Table, { column: Column | undefined }>();
-
 /** The column that says when a row was created. */
-export function creationColumnOf(table: Table): Column | undefined {
+export const creationColumnOf = memoized((table: Table): Column | undefined => {
   const named = (name: RegExp): Column | undefined =>
     table.columns.find((column) => name.test(wordsOf(column)) && holdsTime(column));
-  return entry(creationColumns, table, () => ({ column: named(CREATED) ?? named(ADDED) })).column;
-}
+  return named(CREATED) ?? named(ADDED);
+});
 
 /** A value of a column that holds times, in milliseconds. Nothing if it is null, or no time. */
 export function timeOf(column: Column, value: unknown): number | undefined {
@@ -111,9 +109,7 @@ function findPart(column: Column): Part {
   return part(role === 'event' ? 'other' : role, opposite(starts));
 }
 
-const parts = new WeakMap<Column, Part>();
-
-const partOf = (column: Column): Part => parts.get(column) ?? entry(parts, column, () => findPart(column));
+const partOf = memoized(findPart);
 
 function givenTime(draw: Draw, column: Column | undefined): number | undefined {
   return column && timeOf(column, draw.given(column));
@@ -142,14 +138,17 @@ function creationTime(draw: Draw, age: number, latest: number | undefined): numb
   return between(share, roundUp(creationColumnOf(column.table) ?? column, earliest, now), end);
 }
 
+function fractions({ random }: Draw): { age: number; life: number; lead: number } {
+  return { age: random.next(), life: random.next(), lead: random.next() };
+}
+
 export function timeFor(draw: Draw): number {
   const { random, now, attempt, column } = draw;
   const { role, related, update, start: planned } = partOf(column);
   if (role === 'birth') return now - random.int(19 * 365, 75 * 365) * DAY;
 
   // Seen by every cell of the row. A key that refuses the story's time gets one of its own, from a longer past.
-  const fractions = (): [number, number, number] => [random.next(), random.next(), random.next()];
-  const [age, life, lead] = attempt > 0 ? fractions() : draw.shared('timeline', fractions);
+  const { age, life, lead } = attempt > 0 ? fractions(draw) : draw.shared('timeline', fractions);
 
   const givenUpdate = givenTime(draw, update);
   const created = givenTime(draw, creationColumnOf(column.table)) ?? creationTime(draw, age, givenUpdate);

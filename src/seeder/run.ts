@@ -4,6 +4,7 @@ import type { Database } from '../database/database.js';
 import { setRunRules } from '../factory/calls/run-rules.js';
 import { forgetCounts } from '../factory/write/row-counts.js';
 import type { Table, ViewName } from '../schema/model.js';
+import { tally } from '../support/collections.js';
 import { errorIn, FurrowError } from '../support/errors.js';
 import { currentScope, inScope, Scope } from '../values/core/scope.js';
 import { environmentOf, type RunOptions, type RunReport, type SeederResult } from './run-options.js';
@@ -158,7 +159,7 @@ export class Run {
         ms: 0,
       };
 
-    const rows: Record<string, number> = {};
+    const rows = tally();
     let done = 0;
     setRunRules(this.scope, {
       batchSize,
@@ -177,7 +178,13 @@ export class Run {
     onEvent?.({ type: 'start', name });
     const start = performance.now();
     const reason = await inStep(step, () => inScope(this.scope, () => step.perform(database, rows)));
-    return { name, status: 'ran', ...(reason && { reason }), rows, ms: Math.round(performance.now() - start) };
+    return {
+      name,
+      status: 'ran',
+      ...(reason && { reason }),
+      rows: { ...rows },
+      ms: Math.round(performance.now() - start),
+    };
   }
 }
 

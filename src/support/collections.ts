@@ -10,6 +10,19 @@ export function entry<K, V>(store: Store<K, V>, key: K, make: () => NoInfer<V>):
   return value;
 }
 
+/** Computes once for each object. Rows ask about the same table or column again and again, so the last answer is at hand. */
+export function memoized<K extends object, V>(compute: (key: K) => V): (key: K) => V {
+  const answers = new WeakMap<K, { readonly key: K; readonly value: V }>();
+  let last: { readonly key: K; readonly value: V } | undefined;
+  return (key) => {
+    if (last?.key !== key) last = answers.get(key) ?? entry(answers, key, () => ({ key, value: compute(key) }));
+    return last.value;
+  };
+}
+
+/** Counts by name. It inherits nothing, since a table may be called `constructor`. */
+export const tally = (): Record<string, number> => Object.create(null);
+
 export function groupBy<T, K>(items: Iterable<T>, keyOf: (item: T) => K): Map<K, T[]> {
   const groups = new Map<K, T[]>();
   for (const item of items) entry(groups, keyOf(item), () => []).push(item);

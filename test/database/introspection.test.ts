@@ -65,7 +65,8 @@ onEachDatabase(({ open, dialect, driver }) => {
     const list = columns.map((name) => `"${name.replace('"', '""')}" integer not null`);
     const names = ['a_b', 'aB', 'then', 'constructor', '__proto__', 'a.b'];
     await exec(...names.map((name) => `create table "${name}" (${list})`));
-    await fill(db, await introspect(db), { count: 2 });
+    const { seeders } = await fill(db, await introspect(db), { count: 2 });
+    for (const { name, rows } of seeders) expect(Object.entries(rows)).toEqual([[name, 2]]);
     for (const name of names) expect(await query(`select 1 from "${name}"`), name).toHaveLength(2);
   });
 

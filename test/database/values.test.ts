@@ -95,7 +95,7 @@ onEachDatabase(({ kit, open, dialect }) => {
       const { db, rows } = await open({ order });
       await write(defineFactory(order, { id: ({ seq }) => seq + 10 }), db, 150);
       await defineFactory(order).create(db);
-      expect((await rows(order)).at(-1).id).toBeGreaterThan(160);
+      expect((await rows(order)).at(-1).id).toBe(161);
     });
 
     test('8,000 rows of 15 columns, no rows, and a table with only an id all work', async () => {

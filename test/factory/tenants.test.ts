@@ -31,6 +31,21 @@ onEachDatabase(({ kit, open }) => {
     return { ...database, tally, faults };
   }
 
+  test('existing() and recycle on a key to a person take a member', async () => {
+    const { db, tally, rows } = await openTracker();
+    await runSeeders(db, {
+      orgs: defineSeeder({ factory: of('orgs').has(of('users'), 4).has(of('projects'), 2), count: 5 }),
+    });
+    const factories = [
+      of('tasks', { assigneeId: existing() }),
+      of('tasks', { assigneeId: existing({ where: sql`${users.id} % 2 = 0` }) }),
+      of('tasks').recycle(users, await rows(users)),
+    ];
+    for (const factory of factories)
+      await runSeeders(db, { tasks: defineSeeder({ factory, count: 40, when: 'always' }) });
+    expect([await tally('tasks'), await tally(FAULTS.strangers)]).toEqual([120, 0]);
+  });
+
   describe('in create', () => {
     test('a named parent decides the tenant, also against a factory of tenants', async () => {
       const { db, count } = await openTracker();

@@ -39,7 +39,7 @@ function timesOf(table, seq, earliest) {
     const shared = (topic, make) =>
       random.aside(() => {
         random.seek(streamId(topic), seq);
-        return make();
+        return make(draw);
       });
     const nothing = () => undefined;
     const draw = { column, faker, random, seq, now, attempt: 0, shared, given: nothing, sibling: nothing };

@@ -8,8 +8,6 @@ import type { Row, Table } from '../../schema/model.js';
 import type { DeclaredRegistry } from '../../schema/registry.js';
 import { hasCode } from '../../support/errors.js';
 import { currentScope } from '../../values/core/scope.js';
-import { isNegotiable } from '../constraints/unique-keys.js';
-import { knownOf } from '../define/known-row.js';
 import type { AnyLayer, Recipe } from '../define/recipe.js';
 import type { WriteOptions } from '../define/types.js';
 import { DrawnParents } from '../parents/policies/drawn.js';
@@ -19,9 +17,10 @@ import { Plan, withNamedPlans } from '../row/plan.js';
 import { TableStreams } from '../row/table-streams.js';
 import type { PipelineOptions } from '../write/assembly.js';
 import { type Order, Pipeline } from '../write/pipeline.js';
-import { isCounted } from '../write/row-counts.js';
 import { getKnown } from './known.js';
+import { isOutdated } from './outdated.js';
 import { pendingPromises } from './promises.js';
+import { createQuickly } from './quick-create.js';
 import { reportCounts, runRulesOf } from './run-rules.js';
 
 const MOST_TRIES = 10;
@@ -47,63 +46,6 @@ const firstLayerOf = (order: Order): AnyLayer | undefined => ('count' in order ?
 /** The tables that a call is known to write to, before it has made a row. */
 export function tablesOf(registry: DeclaredRegistry, recipe: Recipe, layer?: AnyLayer): Table[] {
   return [...withNamedPlans(registry, [Plan.of(registry, recipe).with(layer)])].map(({ table }) => table);
-}
-
-/** Whether an error may come from a rule that a migration has changed, in a table that was not looked at again. */
-async function isOutdated(database: Database, registry: LiveRegistry, error: unknown): Promise<boolean> {
-  const mayBe = hasCode(
-    error,
-    'CONSTRAINT_VIOLATION',
-    'INVALID_VALUE',
-    'DATABASE_ERROR',
-    'NOT_MIGRATED',
-    'INVALID_ARGUMENT',
-    'CHECK_UNSATISFIED',
-    'UNIQUE_EXHAUSTED',
-  );
-  return mayBe && (await database.undone((inner) => inner.catalog([], true))) !== registry.catalog;
-}
-
-/**
- * A rule that only the database had may since have been dropped, which no error would show. So the catalog can go
- * unchecked only for a table that is as it was declared.
- */
-function standsAlone({ recipe, cells, table }: Plan): boolean {
-  const needsParent = table.columns.some(
-    ({ index, notNull }) => cells[index]!.kind === 'parent' && (notNull || recipe.rich || cells[index]!.given),
-  );
-  const { afterBuild, beforeCreate, afterCreate, children } = recipe;
-  const isPlain = !cells.some(({ value }) => knownOf(value)) && !table.hasUndeclaredRules && !table.behaviour.mayRefuse;
-  return (
-    isPlain && !needsParent && afterBuild.length + beforeCreate.length + afterCreate.length + children.length === 0
-  );
-}
-
-/** One row that needs nothing from the database is one statement. Nothing if it turns out to need more, or collides. */
-async function createAlone(
-  database: Database,
-  options: CallOptions,
-  recipe: Recipe,
-  order: Order,
-): Promise<Row | undefined> {
-  const registry = database.lastLiveRegistry;
-  const plan = registry && Plan.of(registry, recipe).with(firstLayerOf(order));
-  if (!plan || !standsAlone(plan) || !isCounted(options.scope, database, plan.table)) return undefined;
-  let draft: Draft | undefined;
-  try {
-    const counts = await database.statement(async (inner) => {
-      const pipeline = new Pipeline(inner, { ...options, registry });
-      [draft] = pipeline.draftsOf(recipe, order);
-      return (await pipeline.writeAlone(draft!)) ? pipeline.counts : undefined;
-    });
-    if (counts) reportCounts(options.scope, database, counts);
-    if (counts) return draft!.stored;
-  } catch (error) {
-    const mayBeAvoided = isUniqueViolation(error) && plan.constraints.keys.some((key) => isNegotiable(draft!, key));
-    if (!mayBeAvoided && !(await isOutdated(database, registry, error))) throw error;
-  }
-  if (draft) TableStreams.of(options.scope, draft.table).giveBack(draft.seq);
-  return undefined;
 }
 
 async function produce(
@@ -144,7 +86,7 @@ export async function create(db: DrizzleDatabase, recipe: Recipe, order: Order):
   const count = 'count' in order ? order.count : order.length;
   const promises = pendingPromises(recipe, 'count' in order ? [order.layer] : order);
   if (promises.length > 0) await database.awaitBeforeCall(promises);
-  const row = count === 1 && (await createAlone(database, options, recipe, order));
+  const row = count === 1 && (await createQuickly(database, options, recipe, firstLayerOf(order)));
   if (row) return [row];
 
   const tables = tablesOf(database.registry, recipe, firstLayerOf(order));

@@ -69,7 +69,7 @@ export class Checks {
 
   /** Takes one step towards the goal, changing none of the `spared` columns. False if it cannot be reached. */
   repair(draft: Draft, goal: Goal, isSpared: (column: Column) => boolean = () => false): boolean {
-    draft.environment.scope.random.seek(draft.stream('repair'), draft.seq, draft.nextRound());
+    draft.environment.scope.random.seek(draft.stream('repair'), draft.seq, ++draft.revise().rounds);
     const { cost, goals, changes } = planRepair(goal, this.situationOf(draft, isSpared));
     if (cost === Infinity || changes.length === 0) return false;
 

@@ -194,7 +194,7 @@ export class Clashes {
     const columns =
       history.count < 3 ? drawn : withInputs(draft, drawn).filter((column) => !isDefaulted(draft, column));
     if (columns.some((column) => draft.cell(column).isFromLayerFunction)) {
-      draft.countLayerAttempt();
+      draft.revise().layers++;
       for (const column of columns) draft.countAttempt(column);
       draft.restart();
     } else for (const column of columns) if (isDrawn(draft, column)) redraw(draft, column);

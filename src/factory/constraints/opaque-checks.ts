@@ -9,8 +9,8 @@ import { textOfRow, toSqlValue } from '../../inference/sql-value.js';
 import type { Column, Row } from '../../schema/model.js';
 import { entry } from '../../support/collections.js';
 import { hasCode } from '../../support/errors.js';
+import { drawFor } from '../row/cell-draw.js';
 import { OMITTED } from '../row/cell.js';
-import { drawFor } from '../row/cells.js';
 import type { Draft } from '../row/draft.js';
 import { pause } from '../row/pause.js';
 import { choose, ownerOf } from '../row/revision.js';
@@ -88,7 +88,7 @@ export class OpaqueChecks {
     );
     const draws = free.map((column) => drawFor(draft, column));
     const { random } = draft.environment.scope;
-    random.seek(draft.stream('judgement'), draft.seq, draft.nextRound());
+    random.seek(draft.stream('judgement'), draft.seq, ++draft.revise().rounds);
     const rows = Array.from({ length: count }, () => {
       const row = { ...current };
       const always = random.pick(draws);

@@ -34,6 +34,8 @@ export interface StoredKeyOptions {
   isAdoptable(key: KeyRule, row: Row): boolean;
   /** Whether running out must be found while rows are made, and so all keys are read first. */
   readonly readsAll: boolean;
+  /** Whether a value that is hardly ever taken is left for the insert to refuse. */
+  readonly isOptimistic: boolean;
 }
 
 /** The key's inputs as the insert will store them. */
@@ -48,6 +50,15 @@ function inputsOf(draft: Draft, key: KeyRule): Row {
   }
   return row;
 }
+
+/** An address, a token or a numbered name. Plain words are few, and on Postgres a refused insert uses up an id. */
+const isHardlyTaken = (draft: Draft, key: KeyRule): boolean =>
+  key.inputs.some((column) => {
+    const value = draft.peek(column);
+    return (
+      value === draft.seq || (typeof value === 'string' && draft.cell(column).kind !== 'parent' && /[@\d]/.test(value))
+    );
+  });
 
 function findTaken(database: Database, key: KeyRule, drafts: readonly Draft[]): Promise<number[]> {
   return database.findTaken(
@@ -88,7 +99,12 @@ export class StoredKeys {
   /** The rows of a wave that repeat a stored key, each with that key. With `mayHaveChanged`, nothing is taken as known. */
   async findClashing(wave: readonly Draft[], mayHaveChanged: boolean): Promise<Map<Draft, KeyRule>> {
     const isInDoubt = (draft: Draft, key: KeyRule): boolean =>
-      mayHaveChanged || !(this.knowledgeOf(key, draft.table).isComplete || this.cleared.get(draft)?.has(key));
+      mayHaveChanged ||
+      !(
+        this.knowledgeOf(key, draft.table).isComplete ||
+        this.cleared.get(draft)?.has(key) ||
+        (this.options.isOptimistic && isHardlyTaken(draft, key))
+      );
     const clashing = new Map<Draft, KeyRule>();
     for (const [key, drafts] of this.byKey(wave, isInDoubt))
       for (const draft of await this.ask(key, drafts)) entry(clashing, draft, () => key);

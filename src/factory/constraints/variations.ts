@@ -37,10 +37,10 @@ function setPresence(draft: Draft, column: Column, isPresent: boolean): void {
 export function vary(draft: Draft, variation: Variation): void {
   const { random } = draft.environment.scope;
   const columns = variableColumns(draft);
-  random.seek(draft.stream('variation'), draft.seq, draft.nextRound());
+  random.seek(draft.stream('variation'), draft.seq, ++draft.revise().rounds);
   const [share, churn] = [random.next(), random.pick([0.3, 1])];
   const choices = columns.map(() => ({ isPresent: random.chance(share), isRedrawn: random.chance(churn) }));
-  if (variation === 'random') draft.countStory();
+  if (variation === 'random') draft.revise().stories++;
 
   for (const [i, column] of columns.entries()) {
     const isFunction = ownerOf(draft, column) === 'function';

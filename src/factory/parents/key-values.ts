@@ -1,16 +1,19 @@
 // Reading and setting the columns of one foreign key of a row.
 import type { Column, ForeignKey } from '../../schema/model.js';
-import { entry } from '../../support/collections.js';
+import { memoized } from '../../support/collections.js';
 import { UNLINKED } from '../row/cell.js';
 import type { Draft } from '../row/draft.js';
 
-export function unlinkedColumns(draft: Draft, key: ForeignKey): Column[] {
-  return key.columns.filter((column) => draft.peek(column) === UNLINKED);
+const NONE: readonly Column[] = [];
+
+export function unlinkedColumns(draft: Draft, { columns }: ForeignKey): readonly Column[] {
+  if (columns.length === 1) return draft.peek(columns[0]!) === UNLINKED ? columns : NONE;
+  return columns.filter((column) => draft.peek(column) === UNLINKED);
 }
 
 /** The parts of the key that the row already has, or nothing if it has none. */
 export function knownParts(draft: Draft, key: ForeignKey): unknown[] | undefined {
-  if (key.columns.every((column) => draft.peek(column) === UNLINKED)) return undefined;
+  if (unlinkedColumns(draft, key).length === key.columns.length) return undefined;
   return key.columns.map((column) => (draft.peek(column) === UNLINKED ? undefined : draft.peek(column)));
 }
 
@@ -33,16 +36,14 @@ export function pointAtItself(draft: Draft, key: ForeignKey): true {
   return takeValues(draft, key, draft.valuesOf(key.targetColumns));
 }
 
-const siblingLists = new WeakMap<ForeignKey, ForeignKey[]>();
-
 /** The table's other keys to the same columns of the same table. */
-export function siblingsOf(key: ForeignKey): ForeignKey[] {
+export const siblingsOf = memoized((key: ForeignKey): readonly ForeignKey[] => {
   const isSibling = (other: ForeignKey): boolean =>
     other.targetColumns.length === key.targetColumns.length &&
     other.targetColumns.every((column, i) => column === key.targetColumns[i]) &&
     other.columns.some((column) => !key.columns.includes(column));
-  return siblingLists.get(key) ?? entry(siblingLists, key, () => key.table.foreignKeys.filter(isSibling));
-}
+  return key.table.foreignKeys.filter(isSibling);
+});
 
 /** Whether another key of the row already points at this parent. */
 export function isUsedBySibling(

@@ -52,13 +52,14 @@ export class Linker {
     this.policy.linkEarlierKeys(draft, column);
     let group = keysAround(draft, column);
     for (const key of group) for (const member of key.columns) draft.own(member);
-    if (group.length > 1 || group[0]!.columns.length > 1) {
+    const isAlone = group.length === 1 && group[0]!.columns.length === 1;
+    if (!isAlone) {
       // A key with a column whose function is running waits for that.
       const ready = group.filter((key) => key.columns.every((member) => draft.peek(member) !== COMPUTING));
       group = ready.sort((a, b) => Number(!!givenFor(draft, b)) - Number(!!givenFor(draft, a)));
     }
 
-    const unlinked = group.flatMap((key) => unlinkedColumns(draft, key));
+    const unlinked = isAlone ? unlinkedColumns(draft, group[0]!) : group.flatMap((key) => unlinkedColumns(draft, key));
     try {
       for (let deadEnds = 0; !this.linkGroup(draft, group, group.length > 1 && deadEnds < MOST_DEAD_ENDS); deadEnds++) {
         for (const member of unlinked) draft.put(member, UNLINKED);

@@ -53,6 +53,16 @@ export class Pool {
     return this.initialSize === 0;
   }
 
+  /** Whether its entries are the ids 1, 2, 3 and so on. */
+  get countsFromOne(): boolean {
+    return this.run.first === 1 && this.run.size === this.count;
+  }
+
+  /** Whether no row has been added to those that it started with. */
+  get isAsRead(): boolean {
+    return this.count === this.initialSize;
+  }
+
   /** How many of its entries are parents that were made to be shared. */
   get shared(): number {
     return this.sharedCount;
@@ -114,7 +124,7 @@ export class Pool {
 
   /** The row behind an entry, while it is held. */
   rowAt(at: number): Draft | undefined {
-    return this.draft(at) ?? this.earlier.get(at);
+    return this.draft(at) ?? (this.earlier.size > 0 ? this.earlier.get(at) : undefined);
   }
 
   /** The shared parent behind an entry. */
@@ -124,6 +134,11 @@ export class Pool {
 
   /** The entries that agree with the parts of `key` that are known, and the most that agree with any. */
   matching(key: readonly unknown[]): { entries: readonly number[]; widest: number } {
+    const { first, size } = this.run;
+    if (size > 0 && size === this.count && Number.isInteger(key[0])) {
+      const at = (key[0] as number) - first;
+      return { entries: at >= 0 && at < size ? [at] : [], widest: 1 };
+    }
     const positions = key.flatMap((value, position) => (value === undefined ? [] : [position]));
     const lookup = entry(this.lookups, positions.join(), () => {
       const created = { positions, buckets: new Map(), widest: 0 };

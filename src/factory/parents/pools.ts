@@ -2,6 +2,7 @@ import type { Column, ForeignKey, SqlExpression, Table } from '../../schema/mode
 import { entry } from '../../support/collections.js';
 import type { Draft } from '../row/draft.js';
 import { pause } from '../row/pause.js';
+import type { ParentMemory } from './parent-memory.js';
 import { Pool } from './pool.js';
 import type { StoredParents } from './stored-parents.js';
 
@@ -40,6 +41,7 @@ class Supply {
 
 export interface PoolOptions {
   readonly stored: StoredParents;
+  readonly memory: ParentMemory;
   /** About how many rows are being made. */
   expected(): number;
   /** Whether every shared parent must stay at hand as a row, for `related`. */
@@ -195,8 +197,14 @@ export class Pools {
       return keep(pool);
     };
     if (reach === 'shared') return keepWithHeld(new Pool(key.targetColumns));
+    const { stored, memory } = this.options;
+    const remembered = reach === 'stored' ? memory.find<Pool>(key.target, name) : undefined;
+    if (remembered?.isAsRead && remembered.columns[0]!.table === key.target) return keepWithHeld(remembered);
     const sampleSize = this.sampleSize(supply);
-    return pause(async () => keepWithHeld(await this.options.stored.read(key, {}, sampleSize)));
+    return pause(async () => {
+      const pool = keepWithHeld(await stored.read(key, {}, sampleSize));
+      if (reach === 'stored' && !pool.isSample) memory.keep(key.target, name, () => pool);
+    });
   }
 
   private filter(key: ForeignKey, selection: { where?: SqlExpression; values?: Map<Column, unknown> }): Pool {

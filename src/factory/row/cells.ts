@@ -1,91 +1,23 @@
 // How one cell gets its value.
 import { callDefault } from '../../database/connection/parameters.js';
-import { defaultValue } from '../../inference/constraints.js';
-import { columnNamed, type Draw, uuid } from '../../inference/draw.js';
+import { unshared, uuid } from '../../inference/draw.js';
 import { fitNumber, fitTime } from '../../inference/fitting.js';
 import { inColumnType, inferenceFor } from '../../inference/inference.js';
-import { isSql } from '../../schema/internals.js';
 import { label } from '../../schema/keys.js';
 import type { Column } from '../../schema/model.js';
 import { copyOf } from '../../support/copy.js';
-import { FurrowError, hasCode } from '../../support/errors.js';
+import { FurrowError } from '../../support/errors.js';
 import { isPromise } from '../../support/promises.js';
 import type { ColumnContext } from '../../values/core/context.js';
 import { type Known, knownOf } from '../define/known-row.js';
-import { type Cell, COMPUTING, givenParentIn, OMITTED, parentCell, UNLINKED } from './cell.js';
+import { drawFor } from './cell-draw.js';
+import { type Cell, givenParentIn, OMITTED, parentCell, UNLINKED } from './cell.js';
 import type { Draft } from './draft.js';
-import { isPointedAt, keysAround } from './foreign-keys.js';
+import { isPointedAt } from './foreign-keys.js';
 import { valueOfKnown } from './known-value.js';
 import { assertNotAsync, callColumnFunction } from './user-code.js';
 
 const COMMON_VALUES = 3;
-
-/** Reads a column for inference, which is done again if that column changes. */
-function readFor(draft: Draft, reader: Column, column: Column, read: () => unknown): unknown {
-  if (draft.peek(column) === COMPUTING) return undefined;
-  // While a key asks whether to be set, a function that reads it must meet a loop, and not link it a second time.
-  const waiting = draft.peek(reader) === UNLINKED ? keysAround(draft, reader).flatMap((key) => key.columns) : [];
-  const unlinked = waiting.filter((member) => draft.peek(member) === UNLINKED);
-  for (const member of unlinked) draft.put(member, COMPUTING);
-  try {
-    const value = draft.environment.scope.random.aside(read);
-    draft.noteRead(reader, column);
-    return value;
-  } catch (error) {
-    // The user's function reads this very column, so it is the one that follows.
-    if (hasCode(error, 'COLUMN_LOOP')) return undefined;
-    throw error;
-  } finally {
-    for (const member of unlinked) draft.put(member, UNLINKED);
-  }
-}
-
-/** The value of a column that the user or a `$defaultFn` decides, for inference to agree with. */
-function givenValue(draft: Draft, reader: Column, name: Column | RegExp): unknown {
-  const column = name instanceof RegExp ? columnNamed(draft.table, name, reader) : name;
-  if (!column || column === reader) return undefined;
-  const { kind } = draft.cell(column);
-  const isGiven =
-    kind === 'constant' || kind === 'function' || (kind === 'default' && column.default?.kind === 'function');
-  if (!isGiven && kind !== 'chosen') return undefined;
-  const value = readFor(draft, reader, column, () => draft.settle(column));
-  return value === OMITTED ? null : value;
-}
-
-/** What a column will store. A default in SQL is worked out here, and still left to the database. */
-function siblingValue(draft: Draft, reader: Column, column: Column): unknown {
-  if (column.generated || draft.cell(column).kind === 'parent') return undefined;
-  return readFor(draft, reader, column, () => {
-    const fallback = column.default;
-    const value = fallback?.kind === 'function' ? draft.settle(column) : draft.value(column);
-    if (value !== OMITTED) return isSql(value) ? undefined : value;
-    if (fallback?.kind === 'constant') return fallback.value;
-    const computed = defaultValue(column, () => draft.environment.scope.now);
-    return typeof computed === 'symbol' ? undefined : computed;
-  });
-}
-
-/** Moves to the cell's stream. */
-export function drawFor(draft: Draft, column: Column): Draw {
-  const { faker, random, now } = draft.environment.scope;
-  draft.seek(column);
-  return {
-    column,
-    faker,
-    random,
-    now,
-    seq: draft.seq,
-    attempt: draft.attempt(column),
-    given: (name) => givenValue(draft, column, name),
-    sibling: (other) => siblingValue(draft, column, other),
-    earliest: () => draft.environment.ancestors.latestParentTime(draft, column),
-    shared: (topic, make) =>
-      random.aside(() => {
-        random.seek(draft.stream(topic), draft.seq, draft.story);
-        return make();
-      }),
-  };
-}
 
 const givesUuid = ({ default: fallback }: Column): boolean => fallback?.kind === 'sql' && fallback.gives === 'uuid';
 
@@ -99,7 +31,7 @@ function inferInGroup(draft: Draft, column: Column): unknown {
   if (!group || draft.attempt(column) > 0) return inferValue(draft, column);
   const draw = { ...drawFor(draft, column), seq: (draft.seq % COMMON_VALUES) + 1 };
   scope.random.seek(scope.streamId(group), draw.seq);
-  return inferValue(draft, column, { ...draw, shared: (_topic, make) => make() });
+  return inferValue(draft, column, unshared(draw));
 }
 
 export function inferValue(draft: Draft, column: Column, draw = drawFor(draft, column)): unknown {

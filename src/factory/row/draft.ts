@@ -7,11 +7,11 @@ import { sameColumnIn } from '../../schema/keys.js';
 import type { Column, ForeignKey, Row, Table } from '../../schema/model.js';
 import type { ColumnContext } from '../../values/core/context.js';
 import type { StreamId } from '../../values/core/random.js';
-import type { Pool } from '../parents/pool.js';
 import { Attempts } from './attempts.js';
 import { type Cell, COMPUTING, OMITTED, UNLINKED } from './cell.js';
 import { computeCell, settleDefault, standIn } from './cells.js';
 import { contextOf } from './context.js';
+import { Dependencies } from './dependencies.js';
 import type { RowEnvironment } from './environment.js';
 import type { Goals } from './goals.js';
 import { loopError } from './loop-error.js';
@@ -30,29 +30,18 @@ export interface Origin {
   readonly presetParents?: readonly [ForeignKey, Draft][] | undefined;
 }
 
-/** The entry of a pool that a key was given, with its row if that is not written yet. */
-export interface Pick {
-  readonly pool: Pool;
-  readonly at: number;
-  readonly row: Draft | undefined;
-}
-
-const NO_PARENTS: ReadonlyMap<ForeignKey, Draft> = new Map();
+const NO_VALUES: unknown[] = [];
 
 /** One row in the making. Its cells are computed when first asked for, and remembered. Only it changes them. */
-export class Draft implements Reader {
+export class Draft extends Dependencies implements Reader {
   readonly table: Table;
   readonly depth: number;
   private resolvedPlan: Plan;
   private cells: readonly Cell[];
   /** By column position. */
-  private values: unknown[] = [];
-  private streams: TableStreams | undefined;
+  private values = NO_VALUES;
+  private ownStreams: TableStreams | undefined;
   private ownSeq = 0;
-  /** Pairs of a column and one that its function read. */
-  private reads: [reader: Column, read: Column][] | undefined;
-  private madeParents: Map<ForeignKey, Draft> | undefined;
-  private picks: Map<ForeignKey, Pick> | undefined;
   private attempts: Attempts | undefined;
   private ownContext: ColumnContext | undefined;
   private storedRow: Row | undefined;
@@ -66,6 +55,7 @@ export class Draft implements Reader {
     readonly index: number,
     readonly origin?: Origin,
   ) {
+    super();
     this.table = basePlan.table;
     this.resolvedPlan = basePlan;
     this.cells = basePlan.cells;
@@ -110,7 +100,7 @@ export class Draft implements Reader {
   begin(): void {
     const { environment, table } = this;
     const past = environment.databaseValues.rowCount(table);
-    this.ownSeq = (this.streams ??= TableStreams.of(environment.scope, table)).nextSeq(past);
+    this.ownSeq = this.streams.nextSeq(past);
     this.ownContext = undefined;
     this.restart();
   }
@@ -125,10 +115,10 @@ export class Draft implements Reader {
       });
     }
     this.cells = this.resolvedPlan.cells;
-    this.reads = this.madeParents = this.picks = undefined;
-    const values: unknown[] = (this.values = new Array(table.columns.length));
+    this.forgetDependencies();
+    const values: unknown[] = (this.values = this.streams.blankRow.slice());
     const preset = this.origin?.preset;
-    for (let index = 0; index < values.length; index++) values[index] = preset?.[index];
+    for (let index = 0; preset && index < preset.length; index++) values[index] = preset[index];
     for (let index = 0; index < old.length; index++) {
       const [column, cell] = [table.columns[index]!, oldCells[index]!];
       if (cell.kind === 'hook') this.setCell(column, cell);
@@ -161,19 +151,24 @@ export class Draft implements Reader {
     this.stage = isSkipped ? 'skipped' : 'written';
     this.values = cells;
     this.storedRow = stored;
-    this.reads = this.attempts = undefined;
+    this.attempts = undefined;
+    this.forgetReads();
   }
 
   // Its random streams
 
+  get streams(): TableStreams {
+    return (this.ownStreams ??= TableStreams.of(this.environment.scope, this.table));
+  }
+
   /** A stream of this row's table that belongs to no column. */
   stream(name: string): StreamId {
-    return this.streams!.stream(name);
+    return this.streams.stream(name);
   }
 
   /** Moves the scope's random stream to this cell's. */
   seek(column: Column, attempt = this.attempt(column)): void {
-    this.environment.scope.random.seek(this.streams!.columns[column.index]!, this.ownSeq, attempt);
+    this.environment.scope.random.seek(this.streams.columns[column.index]!, this.ownSeq, attempt);
   }
 
   /** Whether a constraint has refused anything about it. */
@@ -190,20 +185,8 @@ export class Draft implements Reader {
     this.revise().columns[column.index] = this.attempt(column) + 1;
   }
 
-  countLayerAttempt(): void {
-    this.revise().layers++;
-  }
-
   get story(): number {
     return this.attempts?.stories ?? 0;
-  }
-
-  countStory(): void {
-    this.revise().stories++;
-  }
-
-  nextRound(): number {
-    return ++this.revise().rounds;
   }
 
   get goals(): Goals {
@@ -215,6 +198,7 @@ export class Draft implements Reader {
     return this.attempts?.goals.presence(column);
   }
 
+  /** Marks it as revised, and gives the counts of that. */
   revise(): Attempts {
     return (this.attempts ??= new Attempts());
   }
@@ -264,7 +248,7 @@ export class Draft implements Reader {
     if (typeof value !== 'symbol' || value === OMITTED) return value;
     if (value === UNLINKED) this.environment.linkParents(this, column);
     const found = this.values[column.index];
-    if (found === COMPUTING || found === UNLINKED) throw loopError(column, this.reads ?? [], this.values);
+    if (found === COMPUTING || found === UNLINKED) throw loopError(this, column);
     return found;
   }
 
@@ -305,40 +289,5 @@ export class Draft implements Reader {
     for (const { property, index } of this.table.columns)
       if (this.values[index] !== OMITTED) row[property] = this.values[index];
     return row;
-  }
-
-  // What depends on what
-
-  noteRead(reader: Column, read: Column): void {
-    // A row that is drawn again reads the same columns again.
-    if (this.attempts && this.reads?.some((pair) => pair[0] === reader && pair[1] === read)) return;
-    (this.reads ??= []).push([reader, read]);
-  }
-
-  readersOf(column: Column): Column[] {
-    return this.reads?.flatMap(([reader, read]) => (read === column ? [reader] : [])) ?? [];
-  }
-
-  inputsOf(column: Column): Column[] {
-    return this.reads?.flatMap(([reader, read]) => (reader === column ? [read] : [])) ?? [];
-  }
-
-  /** The rows of this call that it points at, other than the one that it is a child of. */
-  get parents(): ReadonlyMap<ForeignKey, Draft> {
-    return this.madeParents ?? NO_PARENTS;
-  }
-
-  setParent(key: ForeignKey, parent: Draft | undefined): void {
-    if (parent) (this.madeParents ??= new Map()).set(key, parent);
-    else this.madeParents?.delete(key);
-    this.picks?.delete(key);
-  }
-
-  pickOf(key: ForeignKey): Pick | undefined {
-    return this.picks?.get(key);
-  }
-
-  notePick(key: ForeignKey, pool: Pool, at: number): void {
-    (this.picks ??= new Map()).set(key, { pool, at, row: pool.rowAt(at) });
   }
 }

@@ -125,6 +125,7 @@ export function recycledFor(
   target: Table,
 ): { table: Table; rows: readonly Row[] | undefined } | undefined {
   const { recycled } = draft.basePlan.recipe;
+  if (!recycled && !draft.origin) return undefined;
   for (const [source, rows] of recycled ?? []) {
     const table = draft.environment.registry.table(source);
     if (table.id === target.id) return { table, rows };

@@ -1,16 +1,13 @@
 import type { Column } from '../../schema/model.js';
 import { FurrowError } from '../../support/errors.js';
 import { COMPUTING } from './cell.js';
+import type { Draft } from './draft.js';
 
-/** For a column that was asked for while it was being computed. `reads` are a row's, in their order. */
-export function loopError(
-  column: Column,
-  reads: readonly (readonly [reader: Column, read: Column])[],
-  values: readonly unknown[],
-): FurrowError {
+/** For a column that was asked for while it was being computed. */
+export function loopError(draft: Draft, column: Column): FurrowError {
   const path = [column];
-  for (const [reader] of reads.toReversed()) {
-    if (values[reader.index] === COMPUTING && reader !== path[0]) path.unshift(reader);
+  for (const reader of draft.readers) {
+    if (draft.peek(reader) === COMPUTING && reader !== path[0]) path.unshift(reader);
     if (reader === column) break;
   }
   const names = (path.length > 1 ? path : [column, column]).map((step) => step.property).join(' → ');

@@ -2,7 +2,7 @@
 import { wordsOf } from '../../inference/draw.js';
 import { textOfKey } from '../../inference/sql-value.js';
 import type { Column, Table } from '../../schema/model.js';
-import { entry } from '../../support/collections.js';
+import { entry, memoized } from '../../support/collections.js';
 import { COMPUTING, OMITTED } from './cell.js';
 import type { Draft } from './draft.js';
 
@@ -13,24 +13,19 @@ const MOST_PARENTS = 100_000;
 /** Draws after which something other than the stored numbers is taken to be in the way. */
 const MOST_ATTEMPTS = 20;
 
-const parentColumns = new WeakMap<Table, Map<Column, readonly Column[]>>();
-
 /** The table's counting columns, each with the columns of the parent that it counts within. */
-function ordinalsOf(table: Table): ReadonlyMap<Column, readonly Column[]> {
+const ordinalsOf = memoized((table: Table): ReadonlyMap<Column, readonly Column[]> => {
   const isKeyColumn = (column: Column): boolean => table.foreignKeys.some(({ columns }) => columns.includes(column));
-  const find = (): [Column, Column[]][] =>
-    table.uniqueKeys.flatMap(({ parts }) => {
-      const columns = parts.filter((part) => typeof part !== 'string');
-      const [counted, ...others] = columns.filter((column) => !isKeyColumn(column));
-      const isCounted =
-        counted?.type.kind === 'integer' &&
-        counted.type.dimensions.length === 0 &&
-        COUNTING_NAME.test(wordsOf(counted));
-      const isPlain = others.length === 0 && columns.length === parts.length && parts.length > 1;
-      return isCounted && isPlain ? [[counted, columns.filter(isKeyColumn)]] : [];
-    });
-  return parentColumns.get(table) ?? entry(parentColumns, table, () => new Map(find()));
-}
+  const found = table.uniqueKeys.flatMap(({ parts }): [Column, Column[]][] => {
+    const columns = parts.filter((part) => typeof part !== 'string');
+    const [counted, ...others] = columns.filter((column) => !isKeyColumn(column));
+    const isCounted =
+      counted?.type.kind === 'integer' && counted.type.dimensions.length === 0 && COUNTING_NAME.test(wordsOf(counted));
+    const isPlain = others.length === 0 && columns.length === parts.length && parts.length > 1;
+    return isCounted && isPlain ? [[counted, columns.filter(isKeyColumn)]] : [];
+  });
+  return new Map(found);
+});
 
 interface Count {
   highest: number;
@@ -43,7 +38,7 @@ export class Ordinals {
 
   /** Nothing for a column that does not count. May pause. */
   next(draft: Draft, column: Column): number | undefined {
-    const within = ordinalsOf(draft.table).get(column);
+    const within = column.type.kind === 'integer' ? ordinalsOf(draft.table).get(column) : undefined;
     const attempt = draft.attempt(column);
     if (!within || attempt > MOST_ATTEMPTS || within.some((one) => draft.peek(one) === COMPUTING)) return undefined;
     const values = within.map((one) => draft.environment.scope.random.aside(() => draft.value(one)));

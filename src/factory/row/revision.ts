@@ -3,8 +3,8 @@ import type { Goal } from '../../inference/checks/evaluation.js';
 import { findValue } from '../../inference/checks/search.js';
 import type { Column } from '../../schema/model.js';
 import { isExisting } from '../define/existing.js';
+import { drawFor } from './cell-draw.js';
 import { type Cell, cell } from './cell.js';
-import { drawFor } from './cells.js';
 import type { Draft } from './draft.js';
 import { keyForGiven, keysAround, recycledFor } from './foreign-keys.js';
 
@@ -66,7 +66,8 @@ export function choose(draft: Draft, column: Column, value: unknown): void {
 /** A value that meets these goals, if one is found. */
 export function valueMeeting(draft: Draft, column: Column, goals: readonly Goal[]): unknown {
   const draw = drawFor(draft, column);
-  draft.seek(column, -draft.nextRound());
+  const round = ++draft.revise().rounds;
+  draft.seek(column, -round);
   return draft.presence(column) === false ? null : findValue(draw, goals, draft);
 }
 

@@ -2,11 +2,22 @@ import type { Table } from '../../schema/model.js';
 import type { StreamId } from '../../values/core/random.js';
 import type { Scope } from '../../values/core/scope.js';
 
+/** What the cells of one row agree on, as it was last drawn. */
+export interface Topic {
+  readonly stream: StreamId;
+  seq: number;
+  story: number;
+  make: unknown;
+  value: unknown;
+}
+
 /** A table's random streams and its `seq`, within one scope. */
 export class TableStreams {
   /** By column position. */
   readonly columns: readonly StreamId[];
-  private readonly named: Record<string, StreamId> = {};
+  /** To copy: a row that has no cells yet. */
+  readonly blankRow: readonly unknown[];
+  private readonly named = new Map<string, Topic>();
   private readonly counter: { seq: number };
 
   private constructor(
@@ -14,6 +25,7 @@ export class TableStreams {
     private readonly table: Table,
   ) {
     this.columns = table.columns.map((column) => scope.streamId(table.id, column.property));
+    this.blankRow = table.columns.map(() => undefined);
     this.counter = scope.counter(table.id);
   }
 
@@ -23,7 +35,16 @@ export class TableStreams {
 
   /** A stream that belongs to no column. */
   stream(name: string): StreamId {
-    return (this.named[name] ??= this.scope.streamId(this.table.id, `\0${name}`));
+    return this.topic(name).stream;
+  }
+
+  topic(name: string): Topic {
+    let topic = this.named.get(name);
+    if (!topic) {
+      const stream = this.scope.streamId(this.table.id, `\0${name}`);
+      this.named.set(name, (topic = { stream, seq: 0, story: 0, make: undefined, value: undefined }));
+    }
+    return topic;
   }
 
   nextSeq(past: number): number {

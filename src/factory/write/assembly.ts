@@ -14,6 +14,7 @@ import type { Known } from '../define/known-row.js';
 import { Ancestry } from '../parents/ancestry/ancestry.js';
 import { Cycles } from '../parents/cycles.js';
 import { ParentMaker } from '../parents/parent-maker.js';
+import { ParentMemory } from '../parents/parent-memory.js';
 import { Picker } from '../parents/picker.js';
 import type { ParentTools } from '../parents/policies/real-parents.js';
 import type { ParentPolicy } from '../parents/policy.js';
@@ -35,12 +36,16 @@ export interface PipelineOptions {
   /** Finds a known row, or creates it, in the call's transaction. */
   getKnown(db: DrizzleDatabase, known: Known): Promise<Row>;
   policy(tools: ParentTools): ParentPolicy;
+  /** What earlier calls of the same transaction have read of stored parents. */
+  readonly memory?: ParentMemory;
   readonly batchSize?: number | undefined;
   readonly rebuildIndexes?: boolean | undefined;
   /** Whether every row is wanted back, as the database has it. */
   readonly keepsRows?: boolean;
   /** Whether a unique key that runs out ends the rows early, and is no error. */
   readonly stopsWhenFull?: boolean;
+  /** Whether the call will be made again, with more care, if the database refuses a row. */
+  readonly isOptimistic?: boolean;
   /** Called before rows go into a table. It may refuse them by throwing. */
   readonly onWrite?: ((table: Table, count: number) => void) | undefined;
 }
@@ -80,18 +85,20 @@ function isFinalOnceComplete({ plan, table, origin }: Draft, pools: Pools, cycle
 
 export function assemble(database: Database, options: PipelineOptions, call: Call): PipelineParts {
   const { scope, registry, batchSize = Infinity, rebuildIndexes = true, keepsRows = false } = options;
+  const { memory = new ParentMemory() } = options;
   const writer = database.writer({ batchSize, rebuildIndexes });
   const rowCounts = new RowCounts(database, scope, call.expected);
   const values = new FetchedValues(database, writer, rowCounts, async (known) => {
     await call.giveWay();
     return options.getKnown(database.db, known);
   });
-  const ancestry = new Ancestry(database, registry, scope, call.expected);
+  const ancestry = new Ancestry(database, registry, scope, memory, call.expected);
   const children = new ChildMaker(registry);
 
   const stored = new StoredParents(database, scope);
   const pools = new Pools({
     stored,
+    memory,
     expected: call.expected,
     keepsRows: call.keepsParents,
   });
@@ -107,6 +114,7 @@ export function assemble(database: Database, options: PipelineOptions, call: Cal
     isFinalOnceComplete: (draft) => isFinalOnceComplete(draft, pools, cycles),
     isAdoptable: (key, row) => triggerRows.isAdoptable(key, row),
     readsAll: options.stopsWhenFull ?? false,
+    isOptimistic: options.isOptimistic ?? false,
   });
   const checks = new Checks(policy);
   const uniqueKeys = new UniqueKeys(taken, checks, policy, (draft, key) => storedKeys.consult(draft, key));

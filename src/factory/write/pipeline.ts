@@ -1,9 +1,9 @@
 import { setImmediate } from 'node:timers/promises';
-import type { Writer } from '../../database/adapter.js';
+import { LARGE_LOAD, type Writer } from '../../database/adapter.js';
 import type { Database } from '../../database/database.js';
 import { identityOf, isSelfReference } from '../../schema/keys.js';
 import type { ForeignKey } from '../../schema/model.js';
-import { chunks, distinct } from '../../support/collections.js';
+import { chunks, distinct, tally } from '../../support/collections.js';
 import { hasCode } from '../../support/errors.js';
 import type { AnyLayer, Recipe } from '../define/recipe.js';
 import { Draft } from '../row/draft.js';
@@ -17,8 +17,10 @@ import { recordParents } from './returned-rows.js';
 import { RowCounts } from './row-counts.js';
 import { wavesOf } from './waves.js';
 
-/** Rows are made this many at a time. It is not the `batchSize`, which so cannot change what they are. */
+/** So many rows are made and written together. It is not the `batchSize`, which so cannot change what they are. */
 export const CHUNK = 2000;
+/** For a large load: the server has work sooner, and fewer drafts outlive a garbage collection. */
+export const SMALL_CHUNK = 500;
 
 /** A number of rows under one layer, or one row for each layer. */
 export type Order =
@@ -34,7 +36,9 @@ const distinctIn = (plan: Plan, keys: readonly ForeignKey[] | undefined): Plan =
 /** The way of one call's rows: drafts → complete rows → waves → the database, with children and hooks after each wave. */
 export class Pipeline {
   /** Rows written, by table. */
-  readonly counts: Record<string, number> = {};
+  readonly counts = tally();
+  /** Whether code that may query and write has had its turn, and so the call cannot simply be made again. */
+  hasGivenWay = false;
   readonly writer: Writer;
   readonly rowCounts: RowCounts;
   private readonly parts: PipelineParts;
@@ -77,17 +81,22 @@ export class Pipeline {
   }
 
   /** Makes and writes the rows. `expected` estimates how many there are. */
-  async run(drafts: Iterable<Draft>, expected: number, chunk = CHUNK): Promise<void> {
+  async run(
+    drafts: Iterable<Draft>,
+    expected: number,
+    chunk = expected >= LARGE_LOAD ? SMALL_CHUNK : CHUNK,
+  ): Promise<void> {
     for (const batch of chunks(drafts, chunk)) {
       if ((await this.runChunk(batch, expected)) < batch.length) return;
       // A synchronous driver never yields by itself, and Ctrl-C must get through.
-      if (batch.length === CHUNK) await setImmediate();
+      if (batch.length === chunk) await setImmediate();
     }
   }
 
-  /** Writes a row in one statement, without asking the database anything first. False if the row needs more than that. */
+  /** Writes a row in one statement, which needs no transaction. False if the row needs more than that. */
   async writeAlone(draft: Draft): Promise<boolean> {
     if (untilPause(() => this.parts.rowMaker.complete(draft)) || draft.parents.size > 0) return false;
+    if ((await this.parts.storedKeys.findClashing([draft], false)).size > 0) return false;
     this.options.onWrite?.(draft.table, 1);
     this.counts[draft.table.id] = await this.parts.waveWriter.write([draft], 1);
     return true;
@@ -228,6 +237,7 @@ export class Pipeline {
   /** Before code that may query and write, and must find every row and every constraint in place. */
   private async giveWay(): Promise<void> {
     await this.writer.settle();
+    this.hasGivenWay = true;
     this.parts.updater.noteHooks();
     this.parts.ancestry.noteHooks();
   }

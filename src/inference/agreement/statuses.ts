@@ -27,7 +27,7 @@ export function allowedStatuses(column: Column): readonly string[] | undefined {
 }
 
 export function saysHappened(status: string, kind: EventKind): boolean {
-  const word = snakeCase(status);
+  const word = /^[a-z]+$/.test(status) ? status : snakeCase(status);
   return kind.statuses.test(word) || kind.laterStatuses.test(word);
 }
 

@@ -76,13 +76,16 @@ export class Tenancy {
 
   /** The keys that should point at members of the row's tenant. */
   personKeysOf(table: Table): readonly ForeignKey[] {
-    return entry(this.personKeys, table, () => {
-      const { members } = this;
-      if (!members || table.id === members.table.id || this.routesOf(table).length === 0) return [];
-      const namesOf = ({ target, targetColumns }: ForeignKey): string =>
-        [target.id, ...targetColumns.map(({ name }) => name)].join();
-      return table.foreignKeys.filter((key) => namesOf(key) === namesOf(members.toPerson));
-    });
+    return (
+      this.personKeys.get(table) ??
+      entry(this.personKeys, table, () => {
+        const { members } = this;
+        if (!members || table.id === members.table.id || this.routesOf(table).length === 0) return [];
+        const namesOf = ({ target, targetColumns }: ForeignKey): string =>
+          [target.id, ...targetColumns.map(({ name }) => name)].join();
+        return table.foreignKeys.filter((key) => namesOf(key) === namesOf(members.toPerson));
+      })
+    );
   }
 
   private leadsToTenant(key: ForeignKey): boolean {

@@ -77,7 +77,9 @@ export class Members {
   source(cell: Pick<Scope, 'faker' | 'random' | 'now'> & { seq: number }): Source {
     const { faker, random, now, seq } = cell;
     let topics: Map<string, unknown> | undefined;
-    const shared = <T>(topic: string, make: () => T): T => entry((topics ??= new Map()), topic, make) as T;
+    function shared<T>(this: Draw, topic: string, make: (draw: Draw) => T): T {
+      return entry((topics ??= new Map()), topic, () => make(this)) as T;
+    }
     return {
       random,
       forObject: () => this.source(cell),

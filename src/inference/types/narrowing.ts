@@ -41,7 +41,17 @@ function generatorFor(column: Column, { element }: ColumnShape, members: Members
 export function trialDraw(column: Column): Draw {
   const { faker, random, now } = new Scope();
   random.seed(1);
-  return { ...NO_ROW, column, faker, random, now, seq: 1, attempt: 0, shared: (_topic, make) => make() };
+  const draw: Draw = {
+    ...NO_ROW,
+    column,
+    faker,
+    random,
+    now,
+    seq: 1,
+    attempt: 0,
+    shared: (_topic, make) => make(draw),
+  };
+  return draw;
 }
 
 /**

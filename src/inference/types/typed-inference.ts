@@ -2,7 +2,7 @@
 import type { Column } from '../../schema/model.js';
 import { agreeingStatus } from '../agreement/agreement.js';
 import { asCustomValue } from '../custom-types.js';
-import type { Draw } from '../draw.js';
+import { type Draw, unshared } from '../draw.js';
 import type { Inference } from '../inference.js';
 import type { ElementMaker } from './members.js';
 import { narrow } from './narrowing.js';
@@ -11,7 +11,7 @@ const USUAL_PRESENCE = 0.85;
 
 function arrayFrom(draw: Draw, element: ElementMaker): unknown {
   const { dimensions } = draw.column.type;
-  const apart: Draw = { ...draw, shared: (_topic, make) => make() };
+  const apart = unshared(draw);
   const sizes = dimensions.map((size) => size ?? draw.random.int(1, 3));
   const level = (depth: number): unknown =>
     depth === sizes.length ? element(apart) : Array.from({ length: sizes[depth]! }, () => level(depth + 1));

@@ -8,8 +8,10 @@ const ROLE = /^role$/;
 /** From `min` to `max` sentences, no two of the same pattern. */
 export function prose({ random }: Draw, min: number, max: number): string {
   const [first, count] = [random.int(0, SENTENCES.length - 1), random.int(min, max)];
-  const sentence = (index: number): string => phrase({ random }, [SENTENCES[(first + index) % SENTENCES.length]!]);
-  return Array.from({ length: count }, (_, index) => sentence(index)).join(' ');
+  let text = '';
+  for (let index = first; index < first + count; index++)
+    text += (text && ' ') + phrase({ random }, [SENTENCES[index % SENTENCES.length]!]);
+  return text;
 }
 
 export function description(draw: Draw): string {

@@ -1,4 +1,5 @@
 // furrow's own words. Faker's dictionaries hold words that nobody would show a customer.
+import { entry } from '../../support/collections.js';
 import { capitalize, type Draw } from '../draw.js';
 
 /** A list, written with `|` between its entries. */
@@ -46,12 +47,21 @@ const SLOTS: Record<string, readonly string[]> = {
     planter | speaker | tote bag | umbrella | wall clock | water bottle`),
 };
 
+const templates = new Map<string, (readonly string[])[]>();
+
+/** What each part of a phrase may be. Text between slots has one choice. */
+function partsOf(template: string): (readonly string[])[] {
+  const choicesOf = (part: string, position: number): readonly string[] =>
+    position % 2 === 0 ? [part] : (SLOTS[part] ?? SLOTS[part.toLowerCase()]!.map(capitalize));
+  return entry(templates, template, () => template.split(/\{(\w+)\}/).map(choicesOf));
+}
+
 /** One of the phrases, with its slots filled. A slot that is written with a capital gets one. */
 export function phrase({ random }: Pick<Draw, 'random'>, phrases: readonly string[]): string {
-  return random.pick(phrases).replace(/\{(\w+)\}/g, (_, slot: string) => {
-    const words = SLOTS[slot];
-    return words ? random.pick(words) : capitalize(random.pick(SLOTS[slot.toLowerCase()]!));
-  });
+  const parts = partsOf(random.pick(phrases));
+  let text = '';
+  for (const part of parts) text += part.length === 1 ? part[0] : random.pick(part);
+  return text;
 }
 
 /** One lower-case ASCII word. */

@@ -1,12 +1,13 @@
 // Fills one table after another, and knows what they must agree on.
 import type { Database } from '../../database/database.js';
 import { type Recipe, withLayer } from '../../factory/define/recipe.js';
+import { ParentMemory } from '../../factory/parents/parent-memory.js';
 import { FillingParents, type FillRules, type PassRules } from '../../factory/parents/policies/filling.js';
 import { departureColumns } from '../../factory/parents/tenants/memberships.js';
 import type { Tenant } from '../../factory/parents/tenants/tenant.js';
 import type { Draft } from '../../factory/row/draft.js';
 import { Plan } from '../../factory/row/plan.js';
-import type { Pipeline } from '../../factory/write/pipeline.js';
+import { type Pipeline, SMALL_CHUNK } from '../../factory/write/pipeline.js';
 import { endsIn } from '../../inference/table-names.js';
 import { SharedAncestors } from '../../inference/tenancy/shared-ancestors.js';
 import type { Tenancy } from '../../inference/tenancy/tenancy.js';
@@ -17,7 +18,7 @@ import type { LiveRegistry } from '../../schema/live-registry.js';
 import type { ForeignKey, Row, Table } from '../../schema/model.js';
 import type { Schema } from '../../schema/registry.js';
 import { findSharedColumns, type SharedColumns } from '../../schema/shared-columns.js';
-import { entry } from '../../support/collections.js';
+import { entry, memoized } from '../../support/collections.js';
 import { FurrowError } from '../../support/errors.js';
 import type { Login } from '../login/login.js';
 import { isAboutSigningIn } from '../login/schemes.js';
@@ -53,6 +54,8 @@ const mayBeAdopted = (table: Table): boolean =>
     (key) => isUniqueOver(table, key.columns) && key.target.behaviour.triggerCode?.includes(table.name.toLowerCase()),
   );
 
+const holdsSubscriptions = memoized((table: Table) => endsIn(table, ['subscription']));
+
 export class Filler implements FillRules {
   readonly order: readonly Table[];
   /** The keys that point forward in that order. */
@@ -69,6 +72,7 @@ export class Filler implements FillRules {
   private readonly occupied = new Set<Table>();
   /** The guessed links that had to leave their tenant for some rows. */
   private readonly loosened = new Set<ForeignKey>();
+  private readonly memory: ParentMemory;
   private readonly written = new Map<string, number>();
 
   constructor(private readonly parts: FillerParts) {
@@ -86,6 +90,9 @@ export class Filler implements FillRules {
     this.sharedColumns = findSharedColumns(tables);
     this.ancestors = new SharedAncestors(tenancy);
     this.gathered = keysToGather(tables, this.ancestors);
+    this.memory = new ParentMemory(
+      new Set(tables.flatMap(({ foreignKeys }) => foreignKeys.map(({ target }) => target.id))),
+    );
     this.sizes = tenancy && new TenantSizes(tenancy);
   }
 
@@ -109,7 +116,7 @@ export class Filler implements FillRules {
   favouredTenant(draft: Draft, attempt: number): Tenant | undefined {
     if (draft.origin || isAboutSigningIn(draft.table)) return undefined;
     // A large tenant has no more subscriptions than a small one.
-    const isSingle = endsIn(draft.table, ['subscription']) || this.parts.login?.hasOneRowIn(draft.table);
+    const isSingle = holdsSubscriptions(draft.table) || this.parts.login?.hasOneRowIn(draft.table);
     if (isSingle && (attempt > 0 || draft.index >= (this.sizes?.large.length ?? 0))) return undefined;
     return this.memberRows?.tenantAt(draft.index) ?? this.sizes?.favourite(draft, attempt);
   }
@@ -152,15 +159,17 @@ export class Filler implements FillRules {
         if (draft.index >= done) yield* draft.index === 0 && first ? pipeline.draftsOf(own, [first]) : [draft];
       }
     };
+    // A factory's rows may point at each other, in any order.
+    const chunk = hasFactory ? undefined : SMALL_CHUNK;
     const run: Passes['run'] = (rules) =>
-      this.inPipeline(database, false, rules, (pipeline) => pipeline.run(draftsLeft(pipeline), count - made())).catch(
-        (error: unknown) => {
-          // The login had better have an ordinary row than the table none.
-          if (!first || made() > 0 || !(error instanceof FurrowError)) throw error;
-          first = undefined;
-          return run(rules);
-        },
-      );
+      this.inPipeline(database, false, rules, (pipeline) =>
+        pipeline.run(draftsLeft(pipeline), count - made(), chunk),
+      ).catch((error: unknown) => {
+        // The login had better have an ordinary row than the table none.
+        if (!first || made() > 0 || !(error instanceof FurrowError)) throw error;
+        first = undefined;
+        return run(rules);
+      });
     const shared = this.ancestors.of(this.planOf(table).table);
     const guessed = table.foreignKeys.filter((key) => isGuessed(key) && tenancy?.binds(key) && this.isUnset(key));
 
@@ -233,14 +242,16 @@ export class Filler implements FillRules {
     work: (pipeline: Pipeline) => Promise<T>,
   ): Promise<T> {
     const { registry } = this.parts.schema;
-    const options = { registry, keepsRows, stopsWhenFull: !keepsRows };
     const pass: PassRules = {};
+    const { memory } = this;
+    const options = { registry, memory, keepsRows, stopsWhenFull: !keepsRows };
     return inPipeline(
       database,
       { ...options, policy: (tools) => new FillingParents(tools, this, pass) },
       async (pipeline) => {
         // They must read through the pipeline's own savepoint, which exists only now.
         Object.assign(pass, rules(pipeline.database));
+        pipeline.database.onUndo(() => memory.forgetAll());
         const result = await work(pipeline);
         for (const [id, count] of Object.entries(pipeline.counts))
           this.written.set(id, (this.written.get(id) ?? 0) + count);

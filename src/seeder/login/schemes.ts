@@ -4,6 +4,7 @@ import { columnCalled, holdsPeople, isNamed } from '../../inference/table-names.
 import { isUniqueOver, label } from '../../schema/keys.js';
 import type { LiveRegistry } from '../../schema/live-registry.js';
 import type { Column, ForeignKey, Row, Table } from '../../schema/model.js';
+import { memoized } from '../../support/collections.js';
 import { invalid } from '../../support/arguments.js';
 import type { Algorithm } from './hashers.js';
 
@@ -161,11 +162,13 @@ export function findScheme(registry: LiveRegistry, tables: readonly Table[]): Sc
 }
 
 /** A random row here could lock the login out, or ask it for a second factor. */
-export const isAboutSigningIn = (table: Table): boolean =>
-  /(^|_)(two_?factors?|mfa|totp|passkeys?|identities|credentials?|passwords?|authenticators?|bans?|suspensions?)(_|$)/.test(
-    wordsOf(table),
-  ) ||
-  (/(^|_)(account|session)s?$/.test(wordsOf(table)) && columnCalled(table, /^provider|token$/) !== undefined);
+export const isAboutSigningIn = memoized(
+  (table: Table): boolean =>
+    /(^|_)(two_?factors?|mfa|totp|passkeys?|identities|credentials?|passwords?|authenticators?|bans?|suspensions?)(_|$)/.test(
+      wordsOf(table),
+    ) ||
+    (/(^|_)(account|session)s?$/.test(wordsOf(table)) && columnCalled(table, /^provider|token$/) !== undefined),
+);
 
 /** How a second table of people, such as `profiles`, names the account. Under Supabase, its id alone may do so. */
 export function profileKeyOf(

@@ -42,6 +42,25 @@ function withoutParents(): never {
   throw invalid('parent() can be called only in a column function of a factory.');
 }
 
+/** Not a literal: once a few of those had outlived a collection, V8 would keep every row's in the old generation. */
+class RowContext<TRow> implements ColumnContext<TRow> {
+  readonly faker: Faker;
+  readonly now: Date;
+  readonly [SCOPE]: Scope;
+
+  constructor(
+    scope: Scope,
+    readonly seq: number,
+    readonly index: number,
+    readonly row: TRow,
+    readonly parent: ColumnContext['parent'],
+  ) {
+    this.faker = scope.faker;
+    this.now = new Date(scope.now);
+    this[SCOPE] = scope;
+  }
+}
+
 export function createContext<TRow>(
   scope: Scope,
   seq: number,
@@ -49,8 +68,7 @@ export function createContext<TRow>(
   row: TRow,
   parent: (table: DrizzleTable, options?: { via?: string }) => object = withoutParents,
 ): ColumnContext<TRow> {
-  const context = { faker: scope.faker, seq, index, now: new Date(scope.now), row, parent, [SCOPE]: scope };
-  return context as ColumnContext<TRow>;
+  return new RowContext(scope, seq, index, row, parent as ColumnContext['parent']);
 }
 
 export function scopeOf(context: Context): Scope {

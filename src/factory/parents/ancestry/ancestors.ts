@@ -89,12 +89,15 @@ export class Ancestors {
       return tenancy?.isTenant(ancestor) === true && paths.flat().every((key) => tenancy.binds(key));
     };
     const known = entry(this.paths, draft.table, () => new Map());
-    return entry(known, `${ancestor.id}\0${via}`, () => ancestorPath(draft.table, keysOf(draft), ancestor, via, agree));
+    return entry(known, via === undefined ? ancestor.id : `${ancestor.id}\0${via}`, () =>
+      ancestorPath(draft.table, keysOf(draft), ancestor, via, agree),
+    );
   }
 
   /** `table` is the key's target, in the model whose names and modes are wanted. */
   private stored(key: ForeignKey, table: Table, values: Key): Row {
-    const columns = key.targetColumns.map((column) => sameColumnIn(table, column));
+    const columns =
+      table === key.target ? key.targetColumns : key.targetColumns.map((column) => sameColumnIn(table, column));
     const reads = entry(this.reads, key, () => new Map());
     const read = entry(reads, table, () => (keys: readonly Key[]) => readRows(this.database, columns, keys));
     const row = this.lookups.ask<Row | undefined>(read, columns, values);

@@ -1,19 +1,22 @@
 import type { Database } from '../../../database/database.js';
 import { assertTenantNames, tenancyOf } from '../../../inference/tenancy/detection.js';
 import type { LiveRegistry } from '../../../schema/live-registry.js';
-import type { Column, Row, Table } from '../../../schema/model.js';
+import type { Column, ForeignKey, Row, Table } from '../../../schema/model.js';
 import type { Scope } from '../../../values/core/scope.js';
 import type { Draft } from '../../row/draft.js';
 import type { AncestorSource } from '../../row/environment.js';
+import type { ParentMemory } from '../parent-memory.js';
+import type { Pool } from '../pool.js';
 import { TenantLinks } from '../tenants/tenant-links.js';
 import { Ancestors } from './ancestors.js';
 import { creationTime, latestParentTime } from './creation-times.js';
 import { Lookups } from './lookups.js';
 import { ParentFacts } from './parent-facts.js';
+import { noteWrittenTimes, writtenTimes } from './written-times.js';
 
 /** What one call knows of its rows' parents besides their keys: their tenants, their ages and their columns. */
 export class Ancestry implements AncestorSource {
-  private readonly lookups = new Lookups();
+  private readonly lookups: Lookups;
   private readonly times: ParentFacts<number>;
   private readonly ancestors: Ancestors;
   private links: TenantLinks | null | undefined;
@@ -23,10 +26,13 @@ export class Ancestry implements AncestorSource {
     private readonly database: Database,
     private readonly registry: LiveRegistry,
     private readonly scope: Scope,
+    private readonly memory: ParentMemory,
     private readonly expected: () => number,
   ) {
     assertTenantNames(registry, scope.tenantNames);
-    this.times = new ParentFacts(creationTime(database), this.lookups, expected);
+    this.lookups = new Lookups(memory);
+    const ofPool = (key: ForeignKey, pool: Pool): number[] | undefined => writtenTimes(memory, key, pool);
+    this.times = new ParentFacts({ ...creationTime(database), ofPool }, this.lookups, expected);
     this.ancestors = new Ancestors(database, this.lookups, () => this.tenants?.tenancy);
   }
 
@@ -34,7 +40,7 @@ export class Ancestry implements AncestorSource {
   get tenants(): TenantLinks | undefined {
     if (this.links === undefined) {
       const tenancy = tenancyOf(this.registry, this.scope.tenantNames);
-      this.links = tenancy ? new TenantLinks(tenancy, this.database, this.lookups, this.expected) : null;
+      this.links = tenancy ? new TenantLinks(tenancy, this.database, this.lookups, this.memory, this.expected) : null;
     }
     return this.links ?? undefined;
   }
@@ -52,6 +58,9 @@ export class Ancestry implements AncestorSource {
   }
 
   noteWritten(wave: readonly Draft[]): void {
+    const { table } = wave[0]!;
+    if (table.behaviour.triggerCode === undefined) noteWrittenTimes(this.memory, wave);
+    else this.memory.forgetAll();
     this.links?.memberships?.noteWritten(wave);
   }
 

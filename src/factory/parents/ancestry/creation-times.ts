@@ -2,9 +2,10 @@ import type { Database } from '../../../database/database.js';
 import { creationColumnOf, timeOf } from '../../../inference/timeline.js';
 import { isRequired, isSelfReference } from '../../../schema/keys.js';
 import type { Column, ForeignKey, Table } from '../../../schema/model.js';
-import { entry } from '../../../support/collections.js';
+import { memoized } from '../../../support/collections.js';
 import { COMPUTING, OMITTED, UNLINKED } from '../../row/cell.js';
 import type { Draft } from '../../row/draft.js';
+import type { Pool } from '../pool.js';
 import { readRows } from './lookups.js';
 import type { Fact, ParentFacts } from './parent-facts.js';
 
@@ -18,9 +19,12 @@ function storedTime(column: Column, value: unknown): number {
   return isRounded && column.default?.kind === 'sql' ? time + 1 : time;
 }
 
+const LASTING = { name: 'creation time', byPool: new WeakMap<Pool, number[]>() };
+
 export function creationTime(database: Database): Fact<number> {
   return {
     isSmall: true,
+    lasting: LASTING,
     ofDraft(draft) {
       const column = creationColumnOf(draft.table)!;
       if (draft.stored) return storedTime(column, draft.stored[column.property]);
@@ -37,14 +41,10 @@ export function creationTime(database: Database): Fact<number> {
   };
 }
 
-const datedKeys = new WeakMap<Table, ForeignKey[]>();
-
 /** The keys whose parents must be older than the row. */
-function datedKeysOf(table: Table): readonly ForeignKey[] {
-  const isDated = (key: ForeignKey): boolean =>
-    (isRequired(key) || isSelfReference(key)) && creationColumnOf(key.target) !== undefined;
-  return datedKeys.get(table) ?? entry(datedKeys, table, () => table.foreignKeys.filter(isDated));
-}
+const datedKeysOf = memoized(({ foreignKeys }: Table): readonly ForeignKey[] =>
+  foreignKeys.filter((key) => (isRequired(key) || isSelfReference(key)) && creationColumnOf(key.target) !== undefined),
+);
 
 /** When the youngest of the row's parents was created. `reader` is worked out again if one of them changes. */
 export function latestParentTime(times: ParentFacts<number>, draft: Draft, reader: Column): number | undefined {

@@ -2,19 +2,36 @@
 import type { Database } from '../../../database/database.js';
 import { textOfKey, toSqlValue } from '../../../inference/sql-value.js';
 import { valuesIn } from '../../../schema/keys.js';
-import type { Column, Row } from '../../../schema/model.js';
+import type { Column, Row, Table } from '../../../schema/model.js';
 import { entry } from '../../../support/collections.js';
 import { pause } from '../../row/pause.js';
+import { ParentMemory } from '../parent-memory.js';
 
 export type Key = readonly unknown[];
 /** Gives an answer for each key, in their order. */
 export type Read<T> = (keys: readonly Key[]) => Promise<readonly T[]>;
 
-const MOST_ANSWERS = 10_000;
+/** About how many bytes of answers one question keeps. */
+const MOST_BYTES = 24_000_000;
+const ENTRY_BYTES = 50;
+
+function sizeOf(value: unknown): number {
+  if (typeof value === 'string') return 16 + value.length;
+  if (typeof value !== 'object' || value === null) return 8;
+  if (ArrayBuffer.isView(value)) return value.byteLength;
+  return Object.values(value).reduce((sum: number, member) => sum + sizeOf(member), 48);
+}
 
 export function keyText(columns: readonly Column[], key: Key): string {
   if (columns.length > 1) return textOfKey(columns, key);
   return String(Number.isSafeInteger(key[0]) ? key[0] : toSqlValue(columns[0]!, key[0]));
+}
+
+/** As `keyText`, but a number where the column holds those, since a map finds one much sooner. */
+function mapKey(columns: readonly Column[], key: Key): unknown {
+  const { kind, custom } = columns[0]!.type;
+  if (columns.length > 1 || kind !== 'integer' || custom) return keyText(columns, key);
+  return Number.isSafeInteger(Number(key[0])) && key[0] !== null ? Number(key[0]) : keyText(columns, key);
 }
 
 /** For each key, the row that has it, with the `wanted` columns. */
@@ -24,26 +41,31 @@ export async function readRows(
   keys: readonly Key[],
   wanted?: readonly Column[],
 ): Promise<(Row | undefined)[]> {
-  const texts = keys.map((key) => keyText(columns, key));
-  const distinctKeys = new Map(texts.map((text, i) => [text, keys[i]!]));
+  const texts = keys.map((key) => mapKey(columns, key));
+  const distinctKeys = new Map<unknown, Key>();
+  texts.forEach((text, i) => distinctKeys.set(text, keys[i]!));
   const rows = await database.findRows(columns, [...distinctKeys.values()], wanted);
-  const byText = new Map(rows.map((row) => [keyText(columns, valuesIn(row, columns)), row]));
+  const byText = new Map<unknown, Row>();
+  for (const row of rows) byText.set(mapKey(columns, valuesIn(row, columns)), row);
   // A collation may find a row whose key is spelled otherwise.
   return texts.map((text) => byText.get(text) ?? (distinctKeys.size === 1 ? rows[0] : undefined));
 }
 
 class Question<T> {
-  readonly answers = new Map<string, T>();
-  readonly waiting = new Map<string, Key>();
+  readonly waiting = new Map<unknown, Key>();
 
-  constructor(private readonly read: Read<T>) {}
+  constructor(
+    private readonly read: Read<T>,
+    readonly answers = new Map<unknown, T>(),
+  ) {}
 
   async answer(): Promise<void> {
     const waiting = [...this.waiting];
     if (waiting.length === 0) return;
     this.waiting.clear();
-    if (this.answers.size > MOST_ANSWERS) this.answers.clear();
     const answers = await this.read(waiting.map(([, key]) => key));
+    const each = sizeOf(answers) / answers.length + ENTRY_BYTES;
+    if (this.answers.size * each > MOST_BYTES) this.answers.clear();
     waiting.forEach(([text], i) => this.answers.set(text, answers[i]!));
   }
 }
@@ -51,11 +73,20 @@ class Question<T> {
 export class Lookups {
   private readonly questions = new Map<Read<unknown>, Question<unknown>>();
 
+  constructor(private readonly memory = new ParentMemory()) {}
+
+  /** Keeps the answers of `read` with what else is known of the table, under this name. */
+  remember(read: Read<unknown>, table: Table, name: string): void {
+    const answers = this.memory.keep(table, name, () => new Map<unknown, unknown>());
+    this.questions.set(read, new Question(read, answers));
+  }
+
   /** `read` also names the question, and so must be the same function each time. */
   ask<T>(read: Read<T>, columns: readonly Column[], key: Key): T {
-    const question = entry(this.questions, read, () => new Question<unknown>(read));
-    const text = keyText(columns, key);
-    if (question.answers.has(text)) return question.answers.get(text) as T;
+    const question = this.questions.get(read) ?? entry(this.questions, read, () => new Question<unknown>(read));
+    const text = mapKey(columns, key);
+    const answer = question.answers.get(text);
+    if (answer !== undefined || question.answers.has(text)) return answer as T;
     question.waiting.set(text, key);
     return pause(this.answerAll, true);
   }
@@ -63,6 +94,7 @@ export class Lookups {
   /** For after code that may have changed any row. */
   forget(): void {
     this.questions.clear();
+    this.memory.forgetAll();
   }
 
   private readonly answerAll = async (): Promise<void> => {

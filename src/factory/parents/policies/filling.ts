@@ -130,12 +130,16 @@ export class FillingParents extends DrawnParents {
     const narrow = this.isShared(key) ? toFew : this.rules.gathered.has(key) ? toQuarter : undefined;
     const isTied = this.pass.agreeing?.has(key) === true;
     const agreeing = isTied ? this.agreeingAmong(draft, key, pool, among) : undefined;
-    const options = { among: agreeing, mayRepeat: !agreeing, narrow: attempt < NARROW_ATTEMPTS ? narrow : undefined };
     const login = this.rules.loginFor(draft, key);
-    if (!login) return { ...options, isUsual: !isTied };
-    const { entries } = pool.matching(login.key);
-    if (login.isOwner === false) return { ...options, accepts: (at) => !entries.includes(at) };
-    return { ...options, preferred: login.isOwner && attempt === 0 ? entries : undefined };
+    const entries = login && pool.matching(login.key).entries;
+    return {
+      among: agreeing,
+      mayRepeat: !agreeing,
+      narrow: attempt < NARROW_ATTEMPTS ? narrow : undefined,
+      accepts: login?.isOwner === false ? (at) => !entries!.includes(at) : undefined,
+      preferred: login?.isOwner && attempt === 0 ? entries : undefined,
+      isUsual: !login && !isTied,
+    };
   }
 
   protected override candidates(draft: Draft, key: ForeignKey): Pool {
@@ -173,6 +177,7 @@ export class FillingParents extends DrawnParents {
   }
 
   private isShared({ columns }: ForeignKey): boolean {
-    return columns.some((column) => this.rules.sharedColumns.has(column));
+    const { sharedColumns } = this.rules;
+    return sharedColumns.size > 0 && columns.some((column) => sharedColumns.has(column));
   }
 }

@@ -184,9 +184,7 @@ export abstract class RealParents implements ParentPolicy, Alternatives {
   private isHeldToTenant(draft: Draft, key: ForeignKey): boolean {
     const tenants = this.isLoose(draft, key) ? undefined : this.tenantsAround(draft, key);
     const isConfined = isExisting(givenFor(draft, key)) || recycledFor(draft, key.target) !== undefined;
-    const isNarrowed = isConfined
-      ? tenants?.tenancy.binds(key)
-      : !this.makesOptionalParents && tenants?.isPersonKey(key);
+    const isNarrowed = isConfined ? tenants !== undefined : !this.makesOptionalParents && tenants?.isPersonKey(key);
     return isNarrowed === true && tenants!.tenantFor(draft, key) !== undefined;
   }
 
@@ -205,7 +203,9 @@ export abstract class RealParents implements ParentPolicy, Alternatives {
     tenants: TenantLinks,
     tenant: Tenant | undefined,
   ): PickOptions {
-    const among = tenant && tenants.tenancy.binds(key) ? tenants.within(key, pool, tenant) : undefined;
+    const among =
+      tenant &&
+      (tenants.tenancy.binds(key) ? tenants.within(key, pool, tenant) : tenants.memberships?.within(pool, tenant));
     const isFree = (at: number): boolean =>
       !isUsedBySibling(draft, key, (value, i) => pool.same(i, value, pool.value(at, i)));
     return among?.entries.some(isFree) ? { among } : {};

@@ -7,6 +7,7 @@ import { entry, groupBy } from '../../../support/collections.js';
 import type { Draft } from '../../row/draft.js';
 import { pause } from '../../row/pause.js';
 import { type Key, keyText, type Lookups } from '../ancestry/lookups.js';
+import type { ParentMemory } from '../parent-memory.js';
 import type { Among } from '../picker.js';
 import { Pool } from '../pool.js';
 import { type Tenant, tenantWith } from './tenant.js';
@@ -20,37 +21,63 @@ export const departureColumns = ({ columns }: Table): Column[] =>
     (column) => !column.notNull && /^(deleted|removed|left|revoked|deactivated)_at$/.test(wordsOf(column)),
   );
 
+interface Known {
+  readonly pool: Pool;
+  readonly byTenant: Map<string, number[]>;
+  widest: number;
+  isWhole: boolean;
+}
+
 /** Who belongs to which tenant, as far as one call has needed to know. */
 export class Memberships {
-  /** An entry for each membership, with its person's key. */
-  readonly pool: Pool;
-  private readonly byTenant = new Map<string, number[]>();
+  private readonly known: Known;
+  /** For `within`: the entries so far, and how many members they stand for. */
+  private readonly found = new WeakMap<Pool, Map<string, { entries: number[]; members: number }>>();
   private readonly columns: readonly Column[];
   private readonly departures: readonly Column[];
-  private widest = 0;
-  private isWhole = false;
 
   constructor(
     private readonly database: Database,
     private readonly members: Members,
     private readonly lookups: Lookups,
+    memory: ParentMemory,
     private readonly expected: () => number,
   ) {
-    this.pool = new Pool(members.toPerson.targetColumns);
+    this.known = memory.keep(members.table, 'memberships', () => ({
+      pool: new Pool(members.toPerson.targetColumns),
+      byTenant: new Map(),
+      widest: 0,
+      isWhole: false,
+    }));
     this.departures = departureColumns(members.table);
     this.columns = [...members.toTenant.columns, ...members.toPerson.columns, ...this.departures];
   }
 
+  /** An entry for each membership, with its person's key. */
+  get pool(): Pool {
+    return this.known.pool;
+  }
+
   /** The entries of a tenant's members. May pause. */
   of({ text, key }: Tenant): Among {
-    const isKnown = this.isWhole || this.byTenant.has(text);
+    const isKnown = this.known.isWhole || this.known.byTenant.has(text);
     if (!isKnown) pause(() => (this.expected() >= MANY_ROWS ? this.readAll() : this.readOne(text, key)));
-    return { entries: this.byTenant.get(text) ?? [], widest: this.widest };
+    return { entries: this.known.byTenant.get(text) ?? [], widest: this.known.widest };
+  }
+
+  /** The entries of a pool of people who are members of the tenant. May pause. */
+  within(people: Pool, tenant: Tenant): Among {
+    const { entries, widest } = this.of(tenant);
+    const byTenant = entry(this.found, people, () => new Map());
+    const found = entry(byTenant, tenant.text, () => ({ entries: [], members: 0 }));
+    for (; found.members < entries.length; found.members++)
+      found.entries.push(...people.matching(this.pool.key(entries[found.members]!)).entries);
+    return { entries: found.entries, widest };
   }
 
   /** Whether the table is known to be empty. */
   get areNone(): boolean {
-    return this.isWhole && this.pool.size === 0;
+    return this.known.isWhole && this.pool.size === 0;
   }
 
   /** May pause. */
@@ -64,7 +91,7 @@ export class Memberships {
     for (const draft of wave.filter(({ isSkipped }) => !isSkipped)) {
       const values = draft.valuesOf(this.columns);
       const row = Object.fromEntries(this.columns.map(({ property }, i) => [property, values[i]]));
-      if (this.isWhole || this.byTenant.has(this.tenantIn(row))) this.add(row);
+      if (this.known.isWhole || this.known.byTenant.has(this.tenantIn(row))) this.add(row);
     }
   }
 
@@ -79,23 +106,27 @@ export class Memberships {
     const at = pool.size;
     pool.add(valuesIn(row, this.members.toPerson.columns));
     if (pool.size > at)
-      this.widest = Math.max(this.widest, entry(this.byTenant, this.tenantIn(row), () => []).push(at));
+      this.known.widest = Math.max(
+        this.known.widest,
+        entry(this.known.byTenant, this.tenantIn(row), () => []).push(at),
+      );
   }
 
   private async readAll(): Promise<void> {
-    this.byTenant.clear();
+    this.known.byTenant.clear();
     for await (const page of this.database.scan(this.members.table, this.columns))
       for (const row of page) this.add(row);
-    this.isWhole = true;
+    this.known.isWhole = true;
   }
 
   private async readOne(text: string, key: Key): Promise<void> {
     const { database, members } = this;
     const values = new Map(members.toTenant.columns.map((column, i) => [column, key[i]]));
-    this.byTenant.set(text, []);
+    this.known.byTenant.set(text, []);
     for await (const page of database.scan(members.table, this.columns, { values }))
       for (const row of page) this.add(row);
-    this.isWhole = this.pool.size === 0 && this.byTenant.size === 1 && !(await database.hasRows(members.table));
+    this.known.isWhole =
+      this.pool.size === 0 && this.known.byTenant.size === 1 && !(await database.hasRows(members.table));
   }
 
   private readonly readTenants = async (people: readonly Key[]): Promise<Tenant[][]> => {

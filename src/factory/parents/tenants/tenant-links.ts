@@ -10,6 +10,7 @@ import { keyGroup } from '../../row/foreign-keys.js';
 import { type Key, type Lookups, type Read, readRows } from '../ancestry/lookups.js';
 import { ParentFacts } from '../ancestry/parent-facts.js';
 import { knownParts, linkTo, takeValues, unlinkedColumns } from '../key-values.js';
+import type { ParentMemory } from '../parent-memory.js';
 import type { Among } from '../picker.js';
 import type { Pool } from '../pool.js';
 import { KeyOrder } from './key-order.js';
@@ -23,6 +24,8 @@ interface Index {
   widest: number;
 }
 
+const indexes = new WeakMap<Pool, Index>();
+
 /** Whether the row, or one that it is made for, has two parents that could disagree. If not, no tenant is looked for. */
 export const hasSeveralParents = ({ table, plan, origin }: Draft): boolean =>
   table.foreignKeys.length + plan.looseLinks.length > 1 || (origin !== undefined && hasSeveralParents(origin.row));
@@ -33,13 +36,13 @@ export class TenantLinks {
   private readonly tenants: ParentFacts<Tenant | null>;
   private readonly ofDraft: (draft: Draft) => Tenant | null;
   private readonly order: KeyOrder;
-  private readonly indexes = new WeakMap<Pool, Index>();
   private readonly keyReads = new Map<ForeignKey, Read<Key | undefined>>();
 
   constructor(
     readonly tenancy: Tenancy,
     private readonly database: Database,
     private readonly lookups: Lookups,
+    memory: ParentMemory,
     expected: () => number,
   ) {
     const fact = tenantFact(database, tenancy, (draft, key) => this.tenants.ofParent(draft, key));
@@ -48,7 +51,9 @@ export class TenantLinks {
     this.order = new KeyOrder(tenancy);
     const { members } = tenancy;
     this.memberships =
-      members && holdsIdentity(members.toTenant) ? new Memberships(database, members, lookups, expected) : undefined;
+      members && holdsIdentity(members.toTenant)
+        ? new Memberships(database, members, lookups, memory, expected)
+        : undefined;
   }
 
   isPersonKey(key: ForeignKey): boolean {
@@ -113,7 +118,7 @@ export class TenantLinks {
   /** The entries in a tenant or, if it has none, those in no tenant, such as built-in labels. */
   within(key: ForeignKey, pool: Pool, { text }: Tenant): Among {
     const tenants = this.tenants.ofPool(key, pool);
-    const index = entry(this.indexes, pool, () => ({ entries: new Map(), size: 0, widest: 0 }));
+    const index = indexes.get(pool) ?? entry(indexes, pool, () => ({ entries: new Map(), size: 0, widest: 0 }));
     for (; index.size < tenants.length; index.size++) {
       const entries = entry(index.entries, tenants[index.size]?.text, () => []);
       index.widest = Math.max(index.widest, entries.push(index.size));

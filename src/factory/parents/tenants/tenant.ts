@@ -7,6 +7,7 @@ import { entry, groupBy } from '../../../support/collections.js';
 import type { Draft } from '../../row/draft.js';
 import { type Key, keyText, readRows } from '../ancestry/lookups.js';
 import { type Fact, keyOf } from '../ancestry/parent-facts.js';
+import type { Pool } from '../pool.js';
 
 export interface Tenant {
   /** The same for one tenant, however it was found. */
@@ -17,13 +18,23 @@ export interface Tenant {
   readonly draft?: Draft;
 }
 
-export const tenantWith = (table: Table, key: Key): Tenant => ({ text: keyText(identityOf(table), key), key });
+/** A class for the reason given in row/dependencies.ts: some are kept, and most are not. */
+class StoredTenant implements Tenant {
+  constructor(
+    readonly text: string,
+    readonly key: Key,
+  ) {}
+}
+
+export const tenantWith = (table: Table, key: Key): Tenant => new StoredTenant(keyText(identityOf(table), key), key);
 
 /** Whether the key holds the very values that a tenant is known by. */
 export function holdsIdentity({ target, targetColumns }: ForeignKey): boolean {
   const identity = identityOf(target);
   return identity.length === targetColumns.length && identity.every((column, i) => column === targetColumns[i]);
 }
+
+const LASTING = { name: 'tenant', byPool: new WeakMap<Pool, (Tenant | null)[]>() };
 
 /** `null` stands for a row that is in no tenant. `ofParent` finds it for the parent of a row of this call. */
 export function tenantFact(
@@ -81,5 +92,5 @@ export function tenantFact(
     }
   }
 
-  return { isSmall: true, ofKey, read, ofDraft };
+  return { isSmall: true, lasting: LASTING, ofKey, read, ofDraft };
 }

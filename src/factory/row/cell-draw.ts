@@ -1,0 +1,110 @@
+// What inference is given to choose one cell's value.
+import { defaultValue } from '../../inference/constraints.js';
+import { columnNamed, type Draw } from '../../inference/draw.js';
+import { isSql } from '../../schema/internals.js';
+import type { Column } from '../../schema/model.js';
+import { hasCode } from '../../support/errors.js';
+import { COMPUTING, OMITTED, UNLINKED } from './cell.js';
+import type { Draft } from './draft.js';
+import { keysAround } from './foreign-keys.js';
+
+/** `reader` stays the cell's own column where a copy of the draw has another. */
+interface CellDraw extends Draw {
+  readonly draft: Draft;
+  readonly reader: Column;
+}
+
+/** Reads a column for inference, which is done again if that column changes. */
+function readFor(draft: Draft, reader: Column, column: Column, read: () => unknown): unknown {
+  if (draft.peek(column) === COMPUTING) return undefined;
+  // While a key asks whether to be set, a function that reads it must meet a loop, and not link it a second time.
+  const waiting = draft.peek(reader) === UNLINKED ? keysAround(draft, reader).flatMap((key) => key.columns) : [];
+  const unlinked = waiting.filter((member) => draft.peek(member) === UNLINKED);
+  for (const member of unlinked) draft.put(member, COMPUTING);
+  try {
+    const value = draft.environment.scope.random.aside(read);
+    draft.noteRead(reader, column);
+    return value;
+  } catch (error) {
+    // The user's function reads this very column, so it is the one that follows.
+    if (hasCode(error, 'COLUMN_LOOP')) return undefined;
+    throw error;
+  } finally {
+    for (const member of unlinked) draft.put(member, UNLINKED);
+  }
+}
+
+/** The value of a column that the user or a `$defaultFn` decides, for inference to agree with. */
+function givenValue(draft: Draft, reader: Column, name: Column | RegExp): unknown {
+  const column = name instanceof RegExp ? columnNamed(draft.table, name, reader) : name;
+  if (!column || column === reader) return undefined;
+  const { kind } = draft.cell(column);
+  const isGiven =
+    kind === 'constant' || kind === 'function' || (kind === 'default' && column.default?.kind === 'function');
+  if (!isGiven && kind !== 'chosen') return undefined;
+  const value = readFor(draft, reader, column, () => draft.settle(column));
+  return value === OMITTED ? null : value;
+}
+
+/** What a column will store. A default in SQL is worked out here, and still left to the database. */
+function siblingValue(draft: Draft, reader: Column, column: Column): unknown {
+  if (column.generated || draft.cell(column).kind === 'parent') return undefined;
+  return readFor(draft, reader, column, () => {
+    const fallback = column.default;
+    const value = fallback?.kind === 'function' ? draft.settle(column) : draft.value(column);
+    if (value !== OMITTED) return isSql(value) ? undefined : value;
+    if (fallback?.kind === 'constant') return fallback.value;
+    const computed = defaultValue(column, () => draft.environment.scope.now);
+    return typeof computed === 'symbol' ? undefined : computed;
+  });
+}
+
+// These go by `this`, since four closures for every cell would double the garbage of a large load.
+
+function given(this: CellDraw, name: Column | RegExp): unknown {
+  return givenValue(this.draft, this.reader, name);
+}
+
+function sibling(this: CellDraw, other: Column): unknown {
+  return siblingValue(this.draft, this.reader, other);
+}
+
+function earliest(this: CellDraw): number | undefined {
+  return this.draft.environment.ancestors.latestParentTime(this.draft, this.reader);
+}
+
+function shared<T>(this: CellDraw, topic: string, make: (draw: Draw) => T): T {
+  const { draft, random } = this;
+  const memo = draft.streams.topic(topic);
+  if (memo.seq !== draft.seq || memo.story !== draft.story || memo.make !== make) {
+    memo.value = random.aside(() => {
+      random.seek(memo.stream, draft.seq, draft.story);
+      return make(this);
+    });
+    [memo.seq, memo.story, memo.make] = [draft.seq, draft.story, make];
+  }
+  return memo.value as T;
+}
+
+/** Moves to the cell's stream. */
+export function drawFor(draft: Draft, column: Column): Draw {
+  const { faker, random, now } = draft.environment.scope;
+  const { seq } = draft;
+  const attempt = draft.attempt(column);
+  draft.seek(column, attempt);
+  const draw: CellDraw = {
+    column,
+    faker,
+    random,
+    now,
+    seq,
+    attempt,
+    draft,
+    reader: column,
+    given,
+    sibling,
+    earliest,
+    shared,
+  };
+  return draw;
+}

@@ -1,0 +1,87 @@
+// What a draft holds is made by `new` or `slice`, never by a literal. V8 takes a literal whose objects outlive a few
+// collections for one that lives long, and a large load then fills the old generation with garbage.
+import type { Column, ForeignKey } from '../../schema/model.js';
+import type { Pool } from '../parents/pool.js';
+import type { Draft } from './draft.js';
+
+/** The entry of a pool that a key was given, with its row if that is not written yet. */
+export class Pick {
+  readonly row: Draft | undefined;
+
+  /** A row's picks are a list, which for so few is much smaller than a map. */
+  constructor(
+    readonly key: ForeignKey,
+    readonly pool: Pool,
+    readonly at: number,
+    public next: Pick | undefined,
+  ) {
+    this.row = pool.rowAt(at);
+  }
+}
+
+/** From here on a repeat is left out, or a row that is drawn again and again would list the same reads each time. */
+const MANY_READS = 128;
+const NO_READS: readonly Column[] = [];
+const NO_PARENTS: ReadonlyMap<ForeignKey, Draft> = new Map();
+
+/** What one row depends on: which of its cells read which, and where its keys point. */
+export class Dependencies {
+  /** Pairs of a column and one that its function read, one after the other. */
+  private reads: Column[] | undefined;
+  private madeParents: Map<ForeignKey, Draft> | undefined;
+  private picks: Pick | undefined;
+
+  noteRead(reader: Column, read: Column): void {
+    const reads = (this.reads ??= NO_READS.slice());
+    const isKnown = (column: Column, i: number): boolean => i % 2 === 0 && column === reader && reads[i + 1] === read;
+    if (reads.length < MANY_READS || !reads.some(isKnown)) reads.push(reader, read);
+  }
+
+  /** The columns that have read another, the latest first. */
+  get readers(): Column[] {
+    return this.reads?.filter((_, i) => i % 2 === 0).reverse() ?? [];
+  }
+
+  readersOf(column: Column): Column[] {
+    return this.reads?.filter((_, i, reads) => i % 2 === 0 && reads[i + 1] === column) ?? [];
+  }
+
+  inputsOf(column: Column): Column[] {
+    return this.reads?.filter((_, i, reads) => i % 2 === 1 && reads[i - 1] === column) ?? [];
+  }
+
+  /** The rows of this call that it points at, other than the one that it is a child of. */
+  get parents(): ReadonlyMap<ForeignKey, Draft> {
+    return this.madeParents ?? NO_PARENTS;
+  }
+
+  setParent(key: ForeignKey, parent: Draft | undefined): void {
+    if (parent) (this.madeParents ??= new Map()).set(key, parent);
+    else this.madeParents?.delete(key);
+    this.dropPick(key);
+  }
+
+  pickOf(key: ForeignKey): Pick | undefined {
+    let pick = this.picks;
+    while (pick && pick.key !== key) pick = pick.next;
+    return pick;
+  }
+
+  notePick(key: ForeignKey, pool: Pool, at: number): void {
+    this.dropPick(key);
+    this.picks = new Pick(key, pool, at, this.picks);
+  }
+
+  protected forgetReads(): void {
+    this.reads = undefined;
+  }
+
+  protected forgetDependencies(): void {
+    this.reads = this.madeParents = this.picks = undefined;
+  }
+
+  private dropPick(key: ForeignKey): void {
+    if (this.picks?.key === key) this.picks = this.picks.next;
+    for (let pick = this.picks; pick?.next; pick = pick.next) if (pick.next.key === key) pick.next = pick.next.next;
+  }
+}

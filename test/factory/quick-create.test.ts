@@ -1,0 +1,54 @@
+import { expect, test } from 'vitest';
+import { defineFactory, reseed } from '../../src/index.js';
+import { failure, onEachDatabase } from '../support/databases.js';
+import { blog } from '../support/kit.js';
+
+// From its second call on, `create` tries a row without asking the database first.
+onEachDatabase(({ kit, open, dialect }) => {
+  const schema = blog(kit);
+  const { users, posts, tags } = schema;
+  const userFactory = defineFactory(users, {
+    email: ({ seq, faker }) => `${seq}.${faker.string.alpha(6)}@example.com`,
+  });
+  const hooked = (seen) => defineFactory(posts, { authorId: userFactory }).afterCreate(({ id }) => seen.push(id));
+
+  test("a parent's address that is taken is drawn again, and the hook runs once", async () => {
+    const { db, count } = await open(schema);
+    reseed();
+    const second = userFactory.buildMany(2)[1].email;
+    reseed();
+    const seen = [];
+    await hooked(seen).create(db);
+    await db.insert(users).values({ name: 'Ada', email: second });
+    const post = await hooked(seen).create(db);
+    expect([seen, await count(users)]).toEqual([[1, post.id], 3]);
+  });
+
+  test('a hook that fails on a unique key is not run again', async () => {
+    const { db, count } = await open(schema);
+    let runs = 0;
+    const factory = defineFactory(posts, { authorId: userFactory }).afterCreate(async (_, context) => {
+      runs++;
+      await context.db.insert(tags).values({ name: 'first' });
+    });
+    await factory.create(db);
+    await failure(factory.create(db));
+    expect([runs, await count(posts), await count(users)]).toEqual([2, 1, 1]);
+  });
+
+  test("a rule that a migration has added to the parent's table is met", async () => {
+    const { db, exec, rows } = await open(schema);
+    const seen = [];
+    await hooked(seen).create(db);
+    await exec(`alter table users add column rank integer check (bio is not null or id = 1)`);
+    await hooked(seen).create(db);
+    expect([seen.length, (await rows(users))[1].bio]).toEqual([2, expect.any(String)]);
+  });
+
+  test.runIf(dialect === 'postgres')('names that collide leave no gaps in the ids', async () => {
+    const { db } = await open(schema);
+    const ids = [];
+    for (let i = 0; i < 120; i++) ids.push((await defineFactory(tags).create(db)).id);
+    expect(ids).toEqual(ids.map((_, i) => i + 1));
+  });
+});
