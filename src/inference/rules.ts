@@ -123,6 +123,8 @@ export const TEXT_RULES: Rule<string>[] = [
   ],
   [/(^|_)(language|lang)(_code)?$/, oneOf('en', 'en', 'en', 'de', 'fr', 'es', 'pt', 'ja')],
   [/time_?zone$|^tz$/, ({ faker }) => faker.location.timeZone()],
+  [/^opens$|(^|_)open(ing)?_time$/, oneOf('07:30', '08:00', '08:30', '09:00', '10:00'), true],
+  [/^closes$|(^|_)clos(e|ing)_time$/, oneOf('16:00', '17:00', '17:30', '18:00', '20:00'), true],
   [/colou?r(_code|_hex)?$/, ({ random }) => `#${characters(random, HEX, 6)}`],
   [/emoji$/, oneOf('👍', '🎉', '🚀', '👀', '🔥', '🌱', '💡', '📌')],
   [/(^|_)icon$/, oneOf('star', 'folder', 'bell', 'rocket', 'bookmark', 'globe'), true],

@@ -51,8 +51,11 @@ export function isLinkTable(table: Table): boolean {
   const name = nameOf(table);
   const named = keys.filter(({ target }) => name.includes(singularOf(target).replace(/y$/, '')));
   if (LINK_NAME.test(name) || new Set(named.map(({ target }) => target.id)).size >= 2) return true;
+  const isAccount = (key: ForeignKey): boolean => roleOf(key) === 'user' && !isUniqueOver(table, key.columns);
+  // Staff who have accounts elsewhere are members, whatever else is kept about them.
+  if (endsIn(table, ['staff', 'employee']) && keys.some(isAccount)) return true;
   const isContent = (column: Column): boolean =>
-    !LINK_COLUMN.test(wordsOf(column)) && !keys.some((key) => key.columns.includes(column));
+    !LINK_COLUMN.test(wordsOf(column)) && !table.foreignKeys.some((key) => key.columns.includes(column));
   return keys.filter(isRequired).length >= 2 && !table.columns.some(isContent);
 }
 

@@ -1,11 +1,12 @@
 // A row's dates tell one story: created, then started, then ended, then last updated, all before now.
 import type { Column, Table } from '../schema/model.js';
 import { memoized } from '../support/collections.js';
-import { DAY, HOUR, parseTime, SECOND } from '../support/time.js';
+import { DAY, HOUR, MINUTE, parseTime, SECOND } from '../support/time.js';
 import { eventTime } from './agreement/event-times.js';
 import { mentionIn, READ, STARTED } from './agreement/events.js';
 import { type Draw, wordsOf } from './draw.js';
 import { timeResolution } from './fitting.js';
+import { kindOf, PET } from './words/table-kinds.js';
 
 const CREATED = /^(date_|time_)?(created?|inserted|creation)(_at|_on|_date|_time|_timestamp|_ts)?(_ms|_utc)?$/;
 /** Says when a row was created, in a table that has no plainer name for it. */
@@ -17,6 +18,8 @@ const FUTURE = /(^|_)(expires?|expiry|expiration|due|deadline|next|scheduled|ren
 const CURRENT_PERIOD = /^(current_)?period_/;
 const OWN_START = /^(start|begin)s?(_at|_on|_date|_time)?$/;
 const BIRTH = /birth|^dob$|^born/;
+/** Tables of things that take minutes, and not days. */
+const BRIEF = /(^|_)(appointment|meeting|consultation|interview|lesson|webinar|(time_?)?slot)s?$/;
 
 /** Names by which a text or integer column is taken to hold a time. */
 export const TIME_NAME =
@@ -142,10 +145,19 @@ function fractions({ random }: Draw): { age: number; life: number; lead: number 
   return { age: random.next(), life: random.next(), lead: random.next() };
 }
 
+/** How long an appointment or the like takes. Nothing for other rows, or once a key or a CHECK has refused that. */
+function briefLength({ column, random, attempt }: Draw): number | undefined {
+  const isBrief = attempt === 0 && BRIEF.test(wordsOf(column.table)) && timeResolution(column) < DAY;
+  return isBrief ? random.pick([15, 30, 30, 45, 60, 60, 90]) * MINUTE : undefined;
+}
+
 export function timeFor(draw: Draw): number {
   const { random, now, attempt, column } = draw;
   const { role, related, update, start: planned } = partOf(column);
-  if (role === 'birth') return now - random.int(19 * 365, 75 * 365) * DAY;
+  if (role === 'birth') {
+    const [youngest, oldest] = kindOf(column.table) === PET ? [1, 14] : [19, 75];
+    return now - random.int(youngest * 365, oldest * 365) * DAY;
+  }
 
   // Seen by every cell of the row. A key that refuses the story's time gets one of its own, from a longer past.
   const { age, life, lead } = attempt > 0 ? fractions(draw) : draw.shared('timeline', fractions);
@@ -169,11 +181,14 @@ export function timeFor(draw: Draw): number {
   const start = isCurrent ? between(lead, Math.max(first, now - 29 * DAY), now) : between(0.4 * lead, first, updated);
   if (role === 'start') {
     const end = givenTime(draw, related[0]) ?? Infinity;
+    const length = end < Infinity ? briefLength(draw) : undefined;
+    if (length) return end - length;
     return start < end - DAY ? start : end - random.int(1, 14) * DAY;
   }
   const started = givenTime(draw, related[0]) ?? start;
   if (role === 'future') return Math.max(now, started, created) + random.int(3 * 24, 90 * 24 * (1 + attempt)) * HOUR;
   // A start that is an event has a time of its own, which is no later than the last update.
   const isEvent = related[0] !== undefined && partOf(related[0]).role === 'event';
-  return (isEvent ? Math.max(started, updated) : started) + (isCurrent ? 30 * 24 : random.int(24, 30 * 24)) * HOUR;
+  const length = briefLength(draw) ?? (isCurrent ? 30 * 24 : random.int(24, 30 * 24)) * HOUR;
+  return (isEvent ? Math.max(started, updated) : started) + length;
 }

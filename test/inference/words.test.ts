@@ -17,6 +17,7 @@ onEachDatabase(({ kit, open }) => {
       ['apiKeys', 'name', 'Staging'],
       ['workspace_roles', 'name', 'Viewer'],
       ['plans', 'name', 'Pro'],
+      ['pets', 'name', 'Luna'],
       ['categories', 'name', 'Travel'],
       ['time_entries', 'project_name', 'Website refresh'],
     ])('suits %s.%s', (name, column, example) => {
@@ -37,6 +38,21 @@ onEachDatabase(({ kit, open }) => {
     test("tells a board's list from another list by its columns", () => {
       expect(valuesOf('lists', 'name', { boardId: integer() })).toContain('In progress');
       expect(valuesOf('lists', 'name')).not.toContain('In progress');
+    });
+
+    test.each([
+      ['clinics', 'name', / (Clinic|Health Center|Practice)$/],
+      ['schools', 'name', / (School|Academy)$/],
+      ['meeting_rooms', 'name', / room$/],
+      ['opening_hours', 'opens', /^(0\d|10):[03]0$/],
+      ['stores', 'closingTime', /^(1[6-9]|20):[03]0$/],
+    ])('suits a place in %s.%s', (name, column, pattern) => {
+      expect([...valuesOf(name, column)].filter((value) => !pattern.test(value))).toEqual([]);
+    });
+
+    test('tells a room in a building from a chat room by its columns', () => {
+      expect(valuesOf('rooms', 'name', { clinicId: integer() })).not.toContain('general');
+      expect(valuesOf('rooms', 'name')).toContain('general');
     });
 
     test('gives a role that suits the table', () => {

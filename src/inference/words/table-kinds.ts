@@ -26,6 +26,10 @@ const ORGANIZATION: TableKind = {
 };
 const STAGE = kind('Backlog | To do | Up next | In progress | In review | Blocked | Testing | Done | Ideas');
 const LEDGER = kind('Checking | Savings | Cash | Credit card | Payroll | Travel expenses | {Team} budget');
+const ROOM = kind('{brand} room');
+export const PET = kind(`
+  Bella | Biscuit | Charlie | Cleo | Coco | Daisy | Felix | Ginger | Juno | Luna | Milo | Mochi | Nala | Olive |
+  Oscar | Peanut | Pepper | Poppy | Scout | Teddy | Waffles | Ziggy`);
 const FOLDER = kind(
   `{Team} | {Topic} | Archive | Drafts | Favorites | Inspiration | Read later | Recipes | Reference | Shared |
   Templates | Travel ideas | {quarter} planning`,
@@ -49,6 +53,13 @@ const KINDS = Object.entries<TableKind>({
   'patient|player|actor|guest|subscriber|lead|owner|driver|candidate|attendee|participant': PERSON,
   'org|organi[sz]ation|company|tenant|workspace|team|vendor|supplier|business|brand|shop|store|publisher|client':
     ORGANIZATION,
+  'clinic|practice|hospital': kind('{brand} Clinic | {brand} Health Center | {brand} Practice'),
+  'school|academy': kind('{brand} School | {brand} Academy'),
+  'restaurant|cafe': kind('{brand} Kitchen | {brand} Bistro | {brand} Cafe'),
+  hotel: kind('{brand} Hotel | {brand} Inn'),
+  'gym|salon|studio': kind('{brand} Studio'),
+  'pet|animal|dog|horse': PET,
+  '(meeting|conference|exam|treatment|hotel|class)_?room': ROOM,
   '(board|kanban)_(column|list)|stage|lane|swimlane|status|state': STAGE,
   'project|board|epic|initiative|milestone|goal': kind(
     `{Feature} redesign | {quarter} roadmap | {Season} launch | {Team} planning | {Topic} review | Mobile app |
@@ -149,6 +160,7 @@ function findKind(table: Table): TableKind | undefined {
   // The columns tell apart the things that share a word.
   if (/(^|_)(list|column|section)s?$/.test(name) && has(/(^|_)board_id$/)) return STAGE;
   if (/(^|_)accounts?$/.test(name) && has(/balance/) && !has(/mail/)) return LEDGER;
+  if (/(^|_)rooms?$/.test(name) && has(/^floor$|^(building|clinic|hotel|office|school|venue)_id$/)) return ROOM;
   // A card's history holds the titles of cards.
   const subject = kindNamed(name.replace(/_(activit(y|ies)|history|(version|revision|translation|template)s?)$/, ''));
   const found = kindNamed(name) ?? (subject === PERSON ? undefined : subject);
