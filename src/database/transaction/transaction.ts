@@ -1,6 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { processWide } from '../../support/collections.js';
-import { FurrowError, messageOf } from '../../support/errors.js';
+import { FurrowError, hasCode, messageOf } from '../../support/errors.js';
 import type { DrizzleDatabase, Gate, OpenWrite } from '../connection/connection.js';
 import { ENDED_FROM_INSIDE } from '../connection/failures.js';
 import { Queue } from './queue.js';
@@ -43,6 +43,8 @@ export class Transaction implements Gate {
   readonly userWaits = { begun: 0, open: 0 };
   isWatched = false;
   private failure: unknown;
+  /** An open write's failure comes with the next statement, whose sender may take it for its own and go on. */
+  private writeFailure: unknown;
   private child: Transaction | undefined;
   private interrupt: (error: unknown) => void = () => {};
   private readonly undos: (() => void)[] = [];
@@ -113,7 +115,8 @@ export class Transaction implements Gate {
         this.interrupt = reject;
         ambient.run(this, () => this.complete(work)).then(resolve, reject);
       });
-    } catch (error) {
+    } catch (thrown) {
+      const error = hasCode(thrown, 'TRANSACTION_ENDED') ? (this.writeFailure ?? thrown) : thrown;
       this.abort(error);
       await this.queue.flush();
       await this.endWrite().catch(() => {});
@@ -141,6 +144,7 @@ export class Transaction implements Gate {
       await this.queue.drain();
     } while (!this.queue.isDrained);
     this.assertOpen();
+    if (this.writeFailure) throw this.writeFailure;
     this.state = 'kept';
     return result;
   }
@@ -148,6 +152,8 @@ export class Transaction implements Gate {
   private async endWrite(): Promise<void> {
     const { openWrite } = this;
     this.openWrite = undefined;
-    await openWrite?.end();
+    await openWrite?.end().catch((error: unknown) => {
+      throw (this.writeFailure = error);
+    });
   }
 }
