@@ -2,7 +2,7 @@ import { quoteText } from '../../schema/internals.js';
 import type { Table } from '../../schema/model.js';
 import { FurrowError } from '../../support/errors.js';
 import type { Connection } from '../connection/connection.js';
-import { savepoint, withLockTimeout } from './transaction.js';
+import { queryIfPermitted, savepoint, withLockTimeout } from './transaction.js';
 
 /** If the table is in use, loading with its indexes is better than queueing every reader behind this lock. */
 const LOCK_TIMEOUT = 200;
@@ -73,12 +73,12 @@ function renameTriggers(table: string, { name, triggers }: Part): string {
 export async function setAsideIndexes(connection: Connection, table: Table): Promise<string[]> {
   const name = connection.tableName(table);
   const id = `${quoteText(name)}::regclass`;
-  const parts = await connection.query<Part>(
+  const parts = await queryIfPermitted<Part>(
+    connection,
     `select * from (${REMOVABLE(id)}) as parts where not exists (select from ${name}) order by parts.name is not null, parts.id`,
-    [],
     table,
   );
-  if (parts.length === 0) return [];
+  if (!parts?.length) return [];
   try {
     await savepoint(connection, (inner) =>
       withLockTimeout(inner, LOCK_TIMEOUT, () => inner.run(parts.map((part) => part.remove).join('; '))),

@@ -27,9 +27,12 @@ export interface Feed {
   readonly isOwner: boolean;
 }
 
-const PLAIN_CALL = String.raw`^\(*nextval\('([^']|'')*'::regclass\)\)*(::\w+)?$`;
+const PLAIN_CALL = String.raw`^\(*nextval\('((?:[^']|'')*)'::regclass\)\)*(?:::\w+)?$`;
 
-/** A default such as `100000 + nextval(…)` says nothing of where the sequence should be, and is left out. */
+/**
+ * A default such as `100000 + nextval(…)` says nothing of where the sequence should be, and is left out.
+ * A sequence is found by its printed name. That needs no right to `pg_depend` nor, as a cast would, to its schema.
+ */
 export function readFeeds(connection: Connection, condition: string): Promise<Feed[]> {
   return connection.query<Feed>(
     `select seqrelid::regclass::text as sequence, attrelid::regclass::text as "table", quote_ident(attname) as "column",
@@ -39,11 +42,12 @@ export function readFeeds(connection: Connection, condition: string): Promise<Fe
         has_sequence_privilege(seqrelid, 'update') as "maySet",
         (select pg_has_role(relowner, 'usage') from pg_class where oid = seqrelid) as "isOwner"
       from pg_attribute, lateral (
-        select refobjid from pg_attrdef d join pg_depend on classid = 'pg_attrdef'::regclass and objid = d.oid
-          where adrelid = attrelid and adnum = attnum and refclassid = 'pg_class'::regclass and pg_get_expr(adbin, adrelid) ~ $1
+        select called.oid from pg_attrdef,
+            replace(substring(pg_get_expr(adbin, adrelid) from $1::text), '''''', '''') as printed, parse_ident(printed) as path, pg_class called
+          where adrelid = attrelid and adnum = attnum
+            and called.relname = path[cardinality(path)]::name and called.oid::regclass::text = printed
         union
-        select objid from pg_depend where not atthasdef and classid = 'pg_class'::regclass and deptype in ('a', 'i')
-          and refclassid = 'pg_class'::regclass and refobjid = attrelid and refobjsubid = attnum
+        select pg_get_serial_sequence(attrelid::regclass::text, attname)::regclass::oid where not atthasdef
       ) as link (id) join pg_sequence on seqrelid = link.id
       where atttypid in ('int2'::regtype, 'int4'::regtype, 'int8'::regtype) and ${condition}`,
     [PLAIN_CALL],

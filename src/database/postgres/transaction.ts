@@ -1,4 +1,5 @@
-import { FurrowError } from '../../support/errors.js';
+import type { Table } from '../../schema/model.js';
+import { FurrowError, hasCode } from '../../support/errors.js';
 import type { TransactionOptions } from '../adapter.js';
 import { type Connection, isLikePg, isLikePostgresJs } from '../connection/connection.js';
 import { alwaysUndone, inDrizzleTransaction, inSavepoint } from '../transaction/savepoint.js';
@@ -83,6 +84,20 @@ export function savepoint<T>(connection: Connection, work: (inner: Connection) =
     // postgres.js fails a whole transaction for any error outside a savepoint of its own.
     isLikePostgresJs(own.driver) ? inDrizzleTransaction(own, work) : inSavepoint(own, () => work(own)),
   );
+}
+
+/** For a look at the catalog that furrow can do without. Nothing if the role may not read that part. */
+export async function queryIfPermitted<T>(
+  connection: Connection,
+  text: string,
+  table?: Table,
+): Promise<T[] | undefined> {
+  try {
+    return await savepoint(connection, (inner) => inner.query<T>(text, [], table));
+  } catch (error) {
+    if (!hasCode(error, 'PERMISSION_DENIED')) throw error;
+    return undefined;
+  }
 }
 
 export function transaction<T>(
