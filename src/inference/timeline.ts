@@ -26,7 +26,7 @@ export const TIME_NAME =
   /_at(_ms)?$|(^|_)(date|timestamp|expires|dob|birthday)$|^(time_)?(created|updated|modified)(_on|_ms)?$|^(created?|creation|updated?)_(time|ts)$|^date_(of_|[a-z]+ed$)/;
 
 /** From this try on, a key matters more than the parents' age. */
-const TRIES_AFTER_PARENTS = 12;
+export const TRIES_AFTER_PARENTS = 12;
 
 export function holdsTime(column: Column): boolean {
   const { kind, dimensions } = column.type;

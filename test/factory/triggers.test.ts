@@ -28,6 +28,19 @@ onEachDatabase(({ kit, open, dialect }) => {
   const { after, refusing } = TRIGGERS[dialect];
   const users = table('users', { id: id(), email: text() });
   const profiles = table('profiles', { id: id(), owner: ref(kit, () => users).unique(), name: text(), theme: text() });
+
+  test('where a trigger accepts few parents, fill gives rows those of an accepted one', async () => {
+    const { timestamp } = kit;
+    const vendors = table('vendors', { id: id(), createdAt: timestamp().notNull() });
+    const offers = table('offers', { id: id(), vendor: ref(kit, () => vendors), createdAt: timestamp().notNull() });
+    const { db, exec, rows } = await open({ vendors, offers });
+    await exec(...refusing('offers', 'new.vendor <> 17'));
+    await fill(db, { vendors, offers });
+    const { createdAt } = (await rows(vendors))[16];
+    expect((await rows(offers)).map((offer) => [offer.vendor, offer.createdAt >= createdAt])).toEqual(
+      Array(50).fill([17, true]),
+    );
+  });
   const notes = table('notes', { id: id(), profile: ref(kit, () => profiles) });
 
   async function withSignUp() {

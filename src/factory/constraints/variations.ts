@@ -1,14 +1,18 @@
 // Other versions of a row that a trigger, a policy or an exclusion constraint has refused, for reasons that furrow cannot read.
 import { presenceGoal } from '../../inference/checks/repair.js';
+import { creationColumnOf, TRIES_AFTER_PARENTS } from '../../inference/timeline.js';
 import type { Column } from '../../schema/model.js';
 import { cell, OMITTED } from '../row/cell.js';
 import type { Draft } from '../row/draft.js';
-import { isPointedAt } from '../row/foreign-keys.js';
+import { isPointedAt, recycledFor } from '../row/foreign-keys.js';
 import { choose, forget, ownerOf, redraw, replaceCell } from '../row/revision.js';
 import { isSoftDeletion } from './clashes.js';
 
-/** `full` sets the optional columns. `bare` leaves all that it can to the database. `random` draws anything again. */
-export type Variation = 'full' | 'bare' | 'random';
+/**
+ * `full` sets the optional columns. `bare` leaves all that it can to the database. `random` draws anything again.
+ * `besides` takes the parents of a row that was accepted.
+ */
+export type Variation = 'full' | 'bare' | 'random' | { readonly besides: Draft };
 
 /** The columns that may change. What other rows point at may not. */
 export function variableColumns(draft: Draft): Column[] {
@@ -34,7 +38,32 @@ function setPresence(draft: Draft, column: Column, isPresent: boolean): void {
   else if (!column.notNull) choose(draft, column, null);
 }
 
+/** A date that is drawn often enough stops following the row's parents. A refusal is seldom about that. */
+const wouldPredateParents = (draft: Draft, column: Column): boolean =>
+  column === creationColumnOf(draft.table) &&
+  draft.table.foreignKeys.length > 0 &&
+  draft.attempt(column) + 1 >= TRIES_AFTER_PARENTS;
+
+/** It takes all of the other's parents or none, since only then do they agree, as on their tenant. */
+export function canTakeParentsOf(draft: Draft, other: Draft): boolean {
+  const { foreignKeys } = draft.table;
+  const isFree = (column: Column): boolean => ownerOf(draft, column) === 'parent' && !draft.cell(column).given;
+  return (
+    draft.plan === other.plan &&
+    foreignKeys.length > 0 &&
+    foreignKeys.every(({ columns, target }) => columns.every(isFree) && !recycledFor(draft, target))
+  );
+}
+
+function takeParentsOf(draft: Draft, other: Draft): void {
+  const columns = draft.table.foreignKeys.flatMap((key) => key.columns);
+  // First, or to forget one key would also forget those that had followed it.
+  for (const column of columns) forget(draft, column);
+  for (const column of columns) draft.put(column, other.peek(column) ?? OMITTED);
+}
+
 export function vary(draft: Draft, variation: Variation): void {
+  if (typeof variation === 'object') return takeParentsOf(draft, variation.besides);
   const { random } = draft.environment.scope;
   const columns = variableColumns(draft);
   random.seek(draft.stream('variation'), draft.seq, ++draft.revise().rounds);
@@ -47,7 +76,7 @@ export function vary(draft: Draft, variation: Variation): void {
     const { isPresent, isRedrawn } = choices[i]!;
     if (variation === 'random') {
       const isSet = draft.peek(column) !== OMITTED && draft.peek(column) !== null;
-      if (isRedrawn && (isSet || isFunction)) redraw(draft, column);
+      if (isRedrawn && (isFunction || (isSet && !wouldPredateParents(draft, column)))) redraw(draft, column);
       if (!isFunction) setPresence(draft, column, isPresent && !isSoftDeletion(column));
     } else if (!isFunction && (variation === 'bare' || !(column.default || isSoftDeletion(column)))) {
       setPresence(draft, column, variation === 'full');

@@ -154,6 +154,7 @@ export function assemble(database: Database, options: PipelineOptions, call: Cal
   const refusals = new Refusals({
     write: (drafts, expected) => waveWriter.writeInSavepoint(drafts, expected),
     vary: (draft, variation) => updater.vary(draft, variation),
+    mayCopyParents: options.stopsWhenFull ?? false,
   });
   return {
     writer,

@@ -3,7 +3,7 @@
 import { isExclusionViolation } from '../../database/connection/failures.js';
 import type { Table } from '../../schema/model.js';
 import { hasCode } from '../../support/errors.js';
-import { variableColumns, type Variation } from '../constraints/variations.js';
+import { canTakeParentsOf, variableColumns, type Variation } from '../constraints/variations.js';
 import type { Draft } from '../row/draft.js';
 
 const MOST_TRIES = 24;
@@ -19,6 +19,8 @@ export interface RefusalParts {
   write(drafts: readonly Draft[], expected: number): Promise<number>;
   /** Changes the row, and makes it ready to be written again. */
   vary(draft: Draft, variation: Variation): Promise<void>;
+  /** Whether a row that nothing else helps may take the parents of one that was accepted. */
+  readonly mayCopyParents: boolean;
 }
 
 /** A trigger can fail in any way, also by a statement of its own. */
@@ -28,6 +30,7 @@ export const isRefusal = (error: unknown): boolean =>
 export class Refusals {
   /** What helped the last time, and is tried first. */
   private readonly remedies = new Map<Table, Variation>();
+  private readonly lastAccepted = new Map<Table, Draft>();
 
   constructor(private readonly parts: RefusalParts) {}
 
@@ -53,7 +56,10 @@ export class Refusals {
 
   private async attempt(drafts: readonly Draft[], expected: number): Promise<number | { error: unknown }> {
     try {
-      return await this.parts.write(drafts, expected);
+      const count = await this.parts.write(drafts, expected);
+      const last = drafts.at(-1)!;
+      if (!last.isSkipped && !last.origin) this.lastAccepted.set(last.table, last);
+      return count;
     } catch (error) {
       if (!isRefusal(error)) throw error;
       return { error };
@@ -71,7 +77,11 @@ export class Refusals {
     const isOverlap = isExclusionViolation(first.error);
     const planned = new Set<Variation>(isOverlap ? [] : [this.remedies.get(draft.table) ?? 'full', 'full', 'bare']);
     const variations = [...planned, ...Array<Variation>(isOverlap ? MOST_TRIES_AT_OVERLAP : tries).fill('random')];
+    // A trigger may accept only a few parents, which chance seldom finds twice.
+    const besides = this.parts.mayCopyParents && !isOverlap && this.lastAccepted.get(draft.table);
+    if (besides) variations.push({ besides });
     for (const variation of variations) {
+      if (typeof variation === 'object' && (draft.origin || !canTakeParentsOf(draft, variation.besides))) continue;
       try {
         await this.parts.vary(draft, variation);
       } catch (error) {
