@@ -24,6 +24,7 @@ export interface CatalogKey {
   readonly where: string | undefined;
   readonly nullsCollide: boolean;
   readonly isPrimary: boolean;
+  readonly failsInsert: boolean;
 }
 
 export interface CatalogForeignKey {

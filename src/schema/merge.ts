@@ -45,6 +45,7 @@ function mergeColumn(table: Table, declared: Column, name: string, live: Catalog
     notNull: declared.notNull || (live?.notNull ?? false),
     default: generated ? undefined : live ? mergeDefault(declared, live, type) : declared.default,
     storedDefault: live?.isSerial ? 'null' : live?.default,
+    storedType: live?.type,
     onUpdate,
     generated,
     drizzle,
@@ -129,7 +130,7 @@ class Merge {
     return (parts && this.named(parts.map(({ column }) => column))) ?? this.own(this.declared.primaryKey);
   }
 
-  private liveKey({ name, parts: all, where, nullsCollide }: CatalogKey): UniqueKey[] {
+  private liveKey({ name, parts: all, where, nullsCollide, failsInsert }: CatalogKey): UniqueKey[] {
     const missing = all.flatMap(({ column }) => this.undeclared.get(this.fold(column ?? '')) ?? []);
     // A column that the schema lacks is null or drawn by the database, and so keeps rows apart, unless its default is fixed.
     if (missing.some((column) => column.default === undefined || /\w\(/.test(column.default))) return [];
@@ -138,7 +139,17 @@ class Merge {
       column === undefined ? this.withoutUndeclared(sql!) : this.byName.get(this.fold(column))!,
     );
     const collations = kept.map(({ collation }) => collation);
-    return [{ name, parts, collations, where: where && this.withoutUndeclared(where), nullsCollide, isLive: true }];
+    return [
+      {
+        name,
+        parts,
+        collations,
+        where: where && this.withoutUndeclared(where),
+        nullsCollide,
+        failsInsert,
+        isLive: true,
+      },
+    ];
   }
 
   private uniqueKeys(): UniqueKey[] {

@@ -92,6 +92,8 @@ export interface Column {
   readonly default: ColumnDefault | undefined;
   /** The SQL of the default that the database has, if the catalog was read. Without one, to leave it out stores NULL. */
   readonly storedDefault?: string | undefined;
+  /** The SQL of the type that the database has, if the catalog was read. It may be of another kind than `type`. */
+  readonly storedType?: string | undefined;
   readonly onUpdate: (() => unknown) | undefined;
   /** The SQL of a generated column, which cannot be written. */
   readonly generated: string | undefined;
@@ -127,6 +129,8 @@ export interface UniqueKey {
   readonly collations?: readonly (string | undefined)[];
   /** Whether its SQL is the database's own. */
   readonly isLive?: boolean;
+  /** Whether an insert that breaks it is known to fail, and not to pass until the commit, be skipped or replace a row. */
+  readonly failsInsert?: boolean;
   /** Whether only furrow would like it to hold, and a row may break it if it must. */
   readonly isWish?: boolean;
 }

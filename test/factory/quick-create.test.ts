@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { defineFactory, reseed } from '../../src/index.js';
 import { failure, onEachDatabase } from '../support/databases.js';
-import { blog } from '../support/kit.js';
+import { blog, ID, optionalRef } from '../support/kit.js';
 
 // From its second call on, `create` tries a row without asking the database first.
 onEachDatabase(({ kit, open, dialect }) => {
@@ -43,6 +43,49 @@ onEachDatabase(({ kit, open, dialect }) => {
     await exec(`alter table users add column rank integer check (bio is not null or id = 1)`);
     await hooked(seen).create(db);
     expect([seen.length, (await rows(users))[1].bio]).toEqual([2, expect.any(String)]);
+  });
+
+  const lenient =
+    dialect === 'postgres'
+      ? ['', 'unique deferrable initially deferred']
+      : ['', 'unique on conflict replace', 'unique on conflict ignore'];
+
+  test.each(lenient)('a taken address is avoided where the insert would not refuse it: "%s"', async (clause) => {
+    const people = kit.table('people', { id: kit.id(), email: kit.text().notNull().unique(), name: kit.text() });
+    const plain = defineFactory(people, { email: ({ seq }) => `${seq}@example.com` });
+    for (const factory of [plain, plain.afterCreate(() => {})]) {
+      const { db, exec, rows } = await open();
+      await exec(`create table people (id ${ID[dialect]}, email text not null ${clause}, name text)`);
+      reseed();
+      await factory.create(db);
+      await db.insert(people).values({ email: '2@example.com', name: 'Ada' });
+      await factory.create(db);
+      expect(await rows(people)).toMatchObject([{}, { name: 'Ada' }, { email: '3@example.com' }]);
+    }
+  });
+
+  test('a factory with a hook meets a new rule when it is its own parent', async () => {
+    const nodes = kit.table('nodes', { id: kit.id(), parentId: optionalRef(kit, () => nodes), note: kit.text() });
+    const { db, exec } = await open({ nodes });
+    const seen = [];
+    const factory = defineFactory(nodes).afterCreate(({ id }) => seen.push(id));
+    await factory.create(db, { parentId: factory });
+    await exec('alter table nodes add column rank integer check (note is not null or "parentId" is null or id = 2)');
+    await factory.create(db, { parentId: factory });
+    expect(seen).toEqual([1, 2, 3, 4]);
+  });
+
+  test.runIf(dialect === 'postgres')('a new rule that fails a call only at its commit is met by the next', async () => {
+    const { db, exec, rows } = await open(schema);
+    await hooked([]).create(db);
+    await exec(
+      'create table series (id integer primary key)',
+      'alter table posts add foreign key (views) references series deferrable initially deferred not valid',
+      'alter table posts alter views drop default',
+    );
+    await Promise.allSettled([hooked([]).create(db)]);
+    const post = await hooked([]).create(db);
+    expect(await rows(posts)).toContainEqual(post);
   });
 
   test.runIf(dialect === 'postgres')('names that collide leave no gaps in the ids', async () => {

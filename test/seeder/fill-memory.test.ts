@@ -54,6 +54,24 @@ onEachDatabase(({ kit, open, dialect }) => {
     }
   });
 
+  test.each([
+    ['integer', 'text', Number],
+    ['text', 'bigint', String],
+  ])('parents are found by many keys that are declared as %s and stored as %s', async (declared, stored, keyFor) => {
+    const codes = table('codes', { id: kit[declared]().primaryKey(), name: text().notNull() });
+    const uses = table('uses', { codeId: kit[declared]().references(() => codes.id), name: text().notNull() });
+    const { db, exec } = await open();
+    await exec(
+      `create table codes (id ${stored} primary key, name text not null)`,
+      `create table uses ("codeId" ${stored} references codes, name text not null)`,
+    );
+    const ids = Array.from({ length: 30 }, (_, i) => keyFor(i + 1));
+    await db.insert(codes).values(ids.map((id) => ({ id, name: `of ${id}` })));
+    const factory = defineFactory(uses, { name: ({ parent }) => parent(codes).name });
+    const layers = ids.map((codeId) => ({ codeId }));
+    expect((await factory.createMany(db, layers)).map(({ name }) => name)).toEqual(ids.map((id) => `of ${id}`));
+  });
+
   test('parents are found by many text keys, whatever those hold', async () => {
     const codes = table('codes', { id: text().primaryKey(), name: text().notNull() });
     const uses = table('uses', {

@@ -39,8 +39,9 @@ export const postgresSyntax: Syntax = {
 
   commaList: (value) => `string_agg(${value}::text, ',')`,
 
-  jsonList({ type: { kind, sql } }) {
-    const type = kind === 'integer' ? 'int8' : /^(uuid|text|varchar)\b/.exec(sql)?.[0];
+  // Unlike a parameter, the list does not take the column's type by itself. Only the database's word on that will do.
+  jsonList({ storedType = '' }) {
+    const type = /^(smallint|integer|bigint|uuid|text|character varying)(?=$|\()/.exec(storedType)?.[0];
     return type ? [`select value::${type} from json_array_elements_text(`, '::text::json)'] : undefined;
   },
 

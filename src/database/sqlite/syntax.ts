@@ -14,6 +14,8 @@ export const sqliteSyntax: Syntax = {
   castSuffix: () => '',
   asRead: (_column, stored) => stored,
   commaList: (value) => `group_concat(${value})`,
-  jsonList: () => ['select value from json_each(', ')'],
+  // A column that stores text would convert a number that is bound, but not one of the list.
+  jsonList: ({ type, storedType = '' }) =>
+    type.kind === 'integer' && /char|clob|text/i.test(storedType) ? undefined : ['select value from json_each(', ')'],
   differs: (_column, stored, wanted) => `${stored} collate binary is not ${wanted}`,
 };

@@ -22,9 +22,10 @@ const needsParent = ({ recipe, cells, table }: Plan): boolean =>
 
 /** No hook may run before the last insert, or it would run again with the second try. */
 function isRepeatable(root: Plan, plans: readonly Plan[]): boolean {
-  const hasEarlyHooks = ({ recipe }: Plan): boolean =>
-    recipe.afterBuild.length + recipe.beforeCreate.length + recipe.children.length > 0 ||
-    (recipe !== root.recipe && recipe.afterCreate.length > 0);
+  const hasEarlyHooks = (plan: Plan): boolean => {
+    const { afterBuild, beforeCreate, children, afterCreate } = plan.recipe;
+    return afterBuild.length + beforeCreate.length + children.length > 0 || (plan !== root && afterCreate.length > 0);
+  };
   // A rule that only the database had may since have been dropped, which no error would show.
   const tables = needsParent(root) ? withParents(plans.map(({ table }) => table)) : [root.table];
   return (
@@ -71,7 +72,11 @@ export async function createQuickly(
       return draft!.stored;
     }
   } catch (error) {
-    if (pipeline?.hasGivenWay) throw error;
+    if (pipeline?.hasGivenWay) {
+      // It is too late for this call, but the next must not go by the same old catalog.
+      await isOutdated(database, registry, error).catch(() => {});
+      throw error;
+    }
     const mayBeAvoided =
       isUniqueViolation(error) &&
       withMadeParents(draft).some((one) => one.plan.constraints.keys.some((key) => isNegotiable(one, key)));

@@ -103,7 +103,7 @@ export class StoredKeys {
       !(
         this.knowledgeOf(key, draft.table).isComplete ||
         this.cleared.get(draft)?.has(key) ||
-        (this.options.isOptimistic && isHardlyTaken(draft, key))
+        (this.options.isOptimistic && key.definition.failsInsert && isHardlyTaken(draft, key))
       );
     const clashing = new Map<Draft, KeyRule>();
     for (const [key, drafts] of this.byKey(wave, isInDoubt))

@@ -136,12 +136,13 @@ export interface KeyRow {
   where: string | null;
   nullsCollide: boolean;
   isPrimary: boolean;
+  failsInsert: boolean;
 }
 
 // `indnullsnotdistinct` came with Postgres 15.
 export const keysQuery = (oids: string): string => `
   select indrelid::text as relation, relname::text as name, pg_get_expr(indpred, indrelid) as "where", indisprimary as "isPrimary",
-    coalesce((to_jsonb(i) ->> 'indnullsnotdistinct')::boolean, false) as "nullsCollide",
+    coalesce((to_jsonb(i) ->> 'indnullsnotdistinct')::boolean, false) as "nullsCollide", indimmediate as "failsInsert",
     (select json_agg(json_strip_nulls(json_build_object(
         'column', (select attname from pg_attribute where attrelid = indrelid and attnum = indkey[n - 1] and attnum > 0),
         'sql', case indkey[n - 1] when 0 then pg_get_indexdef(indexrelid, n, false) end,

@@ -75,8 +75,15 @@ function foreignKeyOf(row: ConstraintRow): CatalogForeignKey {
   };
 }
 
-function keyOf({ name, parts, where, nullsCollide, isPrimary }: KeyRow): CatalogKey {
-  return { name, parts: JSON.parse(parts) as CatalogKey['parts'], where: where ?? undefined, nullsCollide, isPrimary };
+function keyOf({ name, parts, where, nullsCollide, isPrimary, failsInsert }: KeyRow): CatalogKey {
+  return {
+    name,
+    parts: JSON.parse(parts) as CatalogKey['parts'],
+    where: where ?? undefined,
+    nullsCollide,
+    isPrimary,
+    failsInsert,
+  };
 }
 
 function tableOf(

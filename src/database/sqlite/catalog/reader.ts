@@ -86,7 +86,7 @@ const primaryKeyOf = (columns: readonly ColumnRow[] = []): string[] =>
     .sort((a, b) => Number(a.pk) - Number(b.pk))
     .map(({ name }) => name);
 
-function keyOf(parts: readonly PartRow[]): CatalogKey {
+function keyOf(parts: readonly PartRow[], failsInsert: boolean): CatalogKey {
   const { index: name, origin, sql } = parts[0]!;
   const ddl = sql ? readIndexDdl(sql) : undefined;
   return {
@@ -97,6 +97,7 @@ function keyOf(parts: readonly PartRow[]): CatalogKey {
     where: ddl?.where,
     nullsCollide: false,
     isPrimary: origin === 'pk',
+    failsInsert,
   };
 }
 
@@ -116,7 +117,10 @@ function tableOf(id: string, stored: StoredTable, rows: Rows): CatalogTable {
   const columnRows = rows.columns.get(id) ?? [];
   const ddl = readTableDdl(columnRows.length > 0 ? statements.find(({ type }) => type === 'table')!.sql : '');
   const triggers = statements.flatMap(({ type, sql }) => (type === 'trigger' ? (insertTriggerBody(sql) ?? []) : []));
-  const keys = [...groupBy(rows.parts.get(id) ?? [], ({ index }) => index).values()].map(keyOf);
+  const failsInsert = !ddl.resolvesConflicts;
+  const keys = [...groupBy(rows.parts.get(id) ?? [], ({ index }) => index).values()].map((parts) =>
+    keyOf(parts, failsInsert),
+  );
   // A primary key without an index is the rowid. One `WITHOUT ROWID` has an index, and is not numbered.
   const [rowid] = keys.some(({ isPrimary }) => isPrimary) ? [] : primaryKeyOf(columnRows);
   if (rowid)
@@ -126,6 +130,7 @@ function tableOf(id: string, stored: StoredTable, rows: Rows): CatalogTable {
       where: undefined,
       nullsCollide: false,
       isPrimary: true,
+      failsInsert,
     });
   const columnOf = ({ name, type, required, fallback, pk }: ColumnRow): CatalogColumn => ({
     ...{ name, type, dimensions: 0, values: undefined },
