@@ -72,8 +72,7 @@ const MISTAKES = [
   ['post.set(() => ({ title: 1 }))', /^Argument of type '\(\) => { title: number; }'[^]*The types of 'title'/, 5],
   ['post.lives()', /^Property 'lives' does not exist .* Did you mean 'live'\?$/, 1],
   ['post.traits({ create: () => post })', /is not assignable to type '.*NameIsTaken/, 2],
-  ['post.traits({ odd: () => user })', /Type '"users"' is not assignable to type '"posts"'.$/, 4],
-  ['const other: Factory<typeof users> = post', /Type '"posts"' is not assignable to type '"users"'.$/, 5],
+  ['const other: Factory<typeof posts> = user', /is missing the following properties .*: title, status$/, 5],
   ['user.has(posts)', /^Argument of type 'PgTableWithColumns<.* to parameter of type 'AnyFactory/, 1],
 ];
 

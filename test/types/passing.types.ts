@@ -77,6 +77,31 @@ export const authored = (factory: Factory<typeof posts>) => factory.set({ author
 authored(postFactory.traits({ titled: (f) => f.set({ title: 'x' }) }));
 await make(users, { name: 'x' });
 
+// Layer functions whose columns are generic, or belong to one of several tables.
+export const picked = <C extends 'name' | 'role'>(values: Pick<User, C>, optional: Partial<Pick<User, C>>) => [
+  defineFactory(users, ({ seq }) => ({ ...values, id: seq })),
+  userFactory.set(() => values).build(() => optional),
+  userFactory.set(() => ({ pinnedId: ({ row }) => row.id, ...values })),
+  userFactory.createMany(db, [() => values]),
+  userFactory.createMany(db, 2, () => values),
+  postFactory.has(userFactory, [() => values]),
+];
+export const texts = <C extends 'name'>(values: Record<C, string>) => userFactory.create(db, () => values);
+export const omitted = <O extends NewUser>(values: Omit<O, 'id'>) => userFactory.load(db, 2, () => values);
+// @ts-expect-error their values are still checked
+export const numbers = <C extends 'name'>(values: Record<C, number>) => userFactory.set(() => ({ ...values, id: 'x' }));
+declare const either: Factory<typeof users | typeof posts>;
+either.set(() => ({ title: 'x' }));
+
+// A factory may stand in for that of another table with the same rows.
+const archivedPosts = pgTable('archived_posts', {
+  id: integer().primaryKey(),
+  title: text().notNull(),
+  authorId: integer(),
+});
+defineFactory(posts).traits({ archived: () => defineFactory(archivedPosts) });
+authored(defineFactory(archivedPosts));
+
 // Children and traits whose table the compiler does not know.
 declare const unknown: AnyFactory;
 userFactory.has(unknown, 2).has(() => unknown);

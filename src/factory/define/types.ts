@@ -8,7 +8,6 @@ import type { RECIPE } from './recipe.js';
 
 type Selected<T extends DrizzleTable> = T['$inferSelect'];
 type Inserted<T extends DrizzleTable> = T['$inferInsert'];
-type TableName<T> = (T & { _: { name: unknown } })['_']['name'];
 
 /**
  * Any factory. Annotate with it where two factories name each other and TypeScript cannot infer their types.
@@ -22,10 +21,10 @@ export interface AnyFactory {
 
 /** A factory of this table, whatever its traits. */
 export interface FactoryOf<T extends DrizzleTable> extends AnyFactory {
-  /** For the compiler alone. It is compared first, so that a factory of another table is refused in one step. */
-  readonly $tableName?: TableName<T>;
-  /** For the compiler alone. */
-  readonly $table?: T;
+  /** For the compiler alone. It is compared first, so that a factory of other rows is refused in one step. */
+  readonly $row?: Selected<T>;
+  /** For the compiler to infer the table from. The union lets a factory stand in for one of a table with the same rows. */
+  readonly $table?: T | DrizzleTable;
 }
 
 interface AnyKnownRow {
@@ -90,12 +89,22 @@ export type Layer<T extends DrizzleTable> = T extends unknown
 /** Its name is the error message. No function fits it, but the objects beside one in a list of layers do. */
 type NoSuchColumn<TName> = { readonly [name: string]: unknown; readonly noSuchColumn?: TName };
 
+type NamesOfAny<TRow> = TRow extends unknown ? keyof TRow : never;
+
 /** Names that are known only at run time, as those of a `Record<string, …>`, pass. */
-type Misspelt<TReturned, TRow> = TReturned extends keyof TRow | symbol
+type Misspelt<TReturned, TRow> = TReturned extends NamesOfAny<TRow> | symbol
   ? never
   : Record<never, never> extends Record<TReturned & PropertyKey, 1>
     ? never
     : TReturned;
+
+/**
+ * `never` once the names are known. While they are generic, as in `Pick<User, C>`, no conditional type resolves. An index
+ * that does not resolve is read by its constraint, so any layer fits.
+ */
+type GenericLayer<T extends DrizzleTable, TReturned> = { layer: Layer<T> }[[TReturned] extends [unknown]
+  ? never
+  : 'layer'];
 
 /**
  * A layer as a parameter. TypeScript does not look for unknown properties in what a function returns, so the last branch,
@@ -106,8 +115,8 @@ export type CheckedLayer<T extends DrizzleTable, TReturned extends PropertyKey> 
 ] extends [never]
   ? Layer<T>
   : [TReturned] extends [unknown]
-    ? NoSuchColumn<Misspelt<TReturned, Selected<T>>>
-    : (context: Context) => { [K in TReturned]?: unknown };
+    ? NoSuchColumn<Misspelt<TReturned, Selected<T>>> | GenericLayer<T, TReturned>
+    : (context: Context) => { [K in TReturned]?: never };
 
 /**
  * How many children each row gets.
@@ -166,11 +175,11 @@ type TraitArguments<D> = { [K in keyof D]: D[K] extends (factory: never, ...args
 
 interface FactoryMethods<T extends DrizzleTable, Traits> extends FactoryOf<T> {
   /** Repeated, since the compiler compares inherited members last. */
-  readonly $tableName?: TableName<T>;
+  readonly $row?: Selected<T>;
   /** Adds a layer: `users.set({ role: 'admin' })`. */
   set<K extends PropertyKey = never>(layer: CheckedLayer<T, K>): this;
   /** Adds chainable methods: `users.traits({ admin: (f) => f.set({ role: 'admin' }) })`. */
-  traits<D extends Record<string, (factory: this, ...args: never[]) => FactoryOf<T>>>(
+  traits<D extends Record<string, (factory: this, ...args: never[]) => AnyFactory>>(
     traits: D & { [K in keyof this]?: NameIsTaken },
   ): Factory<T, Traits & TraitArguments<D>>;
   /**
