@@ -8,6 +8,9 @@ import type { Transaction } from './transaction.js';
 /** Counting ticks, and not time, leaves out the time in which the user's code computes. */
 const TICKS = 5;
 
+/** `Promise.all` queues calls behind any slow hook, which looks just like a stuck one. So a queue gets far longer. */
+const QUEUE_TICKS = 12 * TICKS;
+
 /** Tells who is waiting for a transaction. */
 export interface Waiters {
   list(): Promise<string[]>;
@@ -19,6 +22,8 @@ const QUEUED = 'a call or query that was started outside it';
 const QUEUE_ADVICE =
   'If a hook or a layer function awaits a promise that uses the database, await that promise before the call. ' +
   'If the hook is only slow, start the calls one after another.';
+
+const limitFor = (waiter: string): number => (waiter === QUEUED ? QUEUE_TICKS : TICKS);
 
 /** Aborts the transaction if it is idle for `patience` milliseconds, with one and the same query waiting for it. */
 export function abortIfStuck(transaction: Transaction, waiters: Waiters | undefined, patience: number): void {
@@ -35,10 +40,11 @@ export function abortIfStuck(transaction: Transaction, waiters: Waiters | undefi
     const listing = queue.isIdle && activity() === seen ? listWaiters() : [];
     seen = activity();
     ticksByWaiter = new Map((await listing).map((waiter) => [waiter, (ticksByWaiter.get(waiter) ?? 0) + 1]));
-    const [stuck] = [...ticksByWaiter].find(([, ticks]) => ticks >= TICKS) ?? [];
+    const [stuck] = [...ticksByWaiter].find(([waiter, ticks]) => ticks >= limitFor(waiter)) ?? [];
     if (stuck === undefined || transaction.state !== 'open') return;
     const advice = stuck === QUEUED ? QUEUE_ADVICE : OWN_LOCK_ADVICE;
-    const message = `It has sent nothing for ${patience} ms, while ${stuck} waits for its transaction. ${advice}`;
+    const silence = (patience * limitFor(stuck)) / TICKS;
+    const message = `It has sent nothing for ${silence} ms, while ${stuck} waits for its transaction. ${advice}`;
     transaction.abort(new FurrowError('LOCK_TIMEOUT', message));
   };
   // If the connection is broken, its next statement says so.

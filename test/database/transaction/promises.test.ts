@@ -2,6 +2,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { defineFactory, defineSeeder, runSeeders } from 'furrow';
 import { withRollback } from 'furrow/testing';
 import { describe, expect, test } from 'vitest';
+import { ambient } from '../../../src/database/transaction/transaction.js';
+import { abortIfStuck } from '../../../src/database/transaction/watchdog.js';
 import { failure, isSynchronous, onEachDatabase } from '../../support/databases.js';
 import { blog } from '../../support/kit.js';
 
@@ -38,8 +40,10 @@ onEachDatabase(({ kit, open, driver }) => {
     expect([seeders[0].rows, await count(posts)]).toEqual([{ users: 1, posts: 1 }, 1]);
   });
 
-  // Each takes the five seconds that furrow waits, so they start together.
-  test('a promise that the call cannot see beforehand fails it with advice, and many slow hooks do not', async () => {
+  // The real limit is a minute.
+  const watchClosely = (patience) => abortIfStuck(ambient.getStore(), undefined, patience);
+
+  test('a promise that the call cannot see beforehand fails it with advice', async () => {
     const stuck = async (factoryOf) => {
       const { db, count } = await open(schema);
       const { message } = await failure(
@@ -52,16 +56,14 @@ onEachDatabase(({ kit, open, driver }) => {
       );
       expect([message, await count(users)]).toEqual([expect.stringContaining('await that promise before the call'), 0]);
     };
-    const slow = async () => {
-      const { db, count } = await open(schema);
-      const hashing = userFactory.beforeCreate(() => sleep(1400));
-      await seed(db, (tx) => Promise.all([hashing.createMany(tx, 5), userFactory.create(tx)]));
-      expect(await count(users)).toBe(6);
-    };
-    await Promise.all([
-      stuck((id) => postFactory.beforeCreate(async (post) => void (post.authorId = await id))),
-      stuck((id) => postFactory.set(() => ({ authorId: id }))),
-      slow(),
-    ]);
+    await stuck((id) => postFactory.beforeCreate(async (post) => (watchClosely(25), (post.authorId = await id))));
+    await stuck((id) => postFactory.set(() => (watchClosely(25), { authorId: id })));
+  });
+
+  test('slow hooks may keep another call waiting for far longer than a query on another connection', async () => {
+    const { db, count } = await open(schema);
+    const uploading = userFactory.beforeCreate((_, { index }) => (index === 0 && watchClosely(100), sleep(400)));
+    await seed(db, (tx) => Promise.all([uploading.createMany(tx, 4), userFactory.create(tx)]));
+    expect(await count(users)).toBe(5);
   });
 });
