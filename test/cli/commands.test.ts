@@ -116,6 +116,17 @@ describe.each(DIALECTS)('on %s', (dialect) => {
     expect((await run('fill --count 1.5')).code).toBe(2);
   });
 
+  test("check goes by the configuration's tenant", async () => {
+    const { run } = await sampleProject(dialect, {
+      'furrow.config.ts': "export default { tenant: 'clinics' };",
+      'factories/posts.ts': `import { defineFactory } from 'furrow';
+        import { posts } from '../schema.js';
+        export default defineFactory(posts);`,
+    });
+    await run('fill --migrate');
+    expect((await run('check')).stdout).toMatch(/tenant.*"clinics"/);
+  });
+
   test('check lists every failure, and leaves nothing', async () => {
     const { run, count } = await sampleProject(dialect, {
       'factories/all.ts': `import { defineFactory } from 'furrow';

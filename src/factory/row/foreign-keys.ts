@@ -146,7 +146,8 @@ export function keyForChild(child: Table, parent: Table, via: string | undefined
     keys.length > 0
       ? `"${child.id}" points at "${parent.id}" in several ways (${names})`
       : `${column ? label(column) : `"${child.id}"`} does not point at "${parent.id}"`;
+  const orJoin = keys.length > 0 || column ? '' : ', or the table that joins the two: { through: … }';
   throw invalid(
-    `has(): ${problem}. Name the child's column: has(child, count, { via: '${keys[0]?.columns.at(-1)!.property ?? '…'}' }).`,
+    `has(): ${problem}. Name the child's column: has(child, count, { via: '${keys[0]?.columns.at(-1)!.property ?? '…'}' })${orJoin}.`,
   );
 }
