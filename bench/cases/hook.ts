@@ -9,11 +9,13 @@ const [WARM_UP, REPEATS] = [300, 500];
 
 const numbers = `with recursive numbers (n) as (select 1 union all select n + 1 from numbers where n < ${scale})`;
 const now = isPostgres ? 'now()' : 'unixepoch()';
+// The keys of these rows need no checking.
 await execute(`
+  begin; ${isPostgres ? 'set local session_replication_role = replica;' : ''}
   ${numbers} insert into users (name, email, created_at) select 'Stored', 'stored' || n || '@example.com', ${now} from numbers;
   ${numbers} insert into posts (author_id, title, published, created_at) select n, 'Stored', true, ${now} from numbers;
   ${numbers} insert into comments (post_id, author_id, body, created_at) select n, n, 'Stored', ${now} from numbers;
-  analyze`);
+  commit; analyze`);
 
 async function addComment(into: typeof db, post: { id: number; authorId: number }): Promise<void> {
   await into

@@ -49,6 +49,7 @@ export function fakerMaker(locale: Locale): (randomizer: Random) => Faker {
     const FakerClass = english.constructor as typeof Faker;
     const merged = new FakerClass({ locale: [...names.map(load), english.rawDefinitions], randomizer: new Random() });
     const definitions = withoutProxies(merged);
-    return (randomizer) => tuned(new FakerClass({ locale: merged.rawDefinitions, randomizer }), definitions);
+    return (randomizer) =>
+      tuned(new FakerClass({ locale: merged.rawDefinitions, randomizer }), definitions, randomizer);
   });
 }

@@ -1,5 +1,6 @@
-// Faker takes most of a large load's time. These replace three of its hot spots, and give the very same values.
+// Faker takes most of a large load's time. These replace its hot spots, and give the very same values.
 import type { Faker } from '@faker-js/faker';
+import type { Random } from '../core/random.js';
 
 type Definitions = Record<string, Record<string, unknown>>;
 
@@ -31,7 +32,7 @@ function fasterMustache({ helpers }: Faker): Faker['helpers']['mustache'] {
     let result = text ?? '';
     for (const key in data) {
       const value = data[key]!;
-      if (/\W/.test(key)) result = mustache(result, { [key]: value });
+      if (/[^\w.]/.test(key)) result = mustache(result, { [key]: value });
       else if (result.includes(key))
         result = result.replaceAll(`{{${key}}}`, typeof value === 'string' ? () => value : value);
     }
@@ -39,7 +40,44 @@ function fasterMustache({ helpers }: Faker): Faker['helpers']['mustache'] {
   };
 }
 
-export function tuned(faker: Faker, definitions: object): Faker {
-  Object.assign(faker.helpers, { multiple: fasterMultiple(faker), mustache: fasterMustache(faker) });
+/** Every word and name goes through this, and faker's own checks a range for each. */
+function fasterElement({ helpers }: Faker, random: Random): Faker['helpers']['arrayElement'] {
+  const { arrayElement } = helpers;
+  return (items) => (items.length > 1 ? random.pick(items) : arrayElement(items));
+}
+
+/** Faker's own copies its options and filters the list for every word. */
+function fasterWords(faker: Faker): Faker['lorem']['words'] {
+  return (count = 3) => {
+    const { helpers, definitions } = faker;
+    let text = '';
+    for (let i = 0, length = Math.floor(helpers.rangeToNumber(count)); i < length; i++)
+      text += (i > 0 ? ' ' : '') + helpers.arrayElement(definitions.lorem.word);
+    return text;
+  };
+}
+
+/** Every last name goes through this, and faker's own interprets the placeholder each time. */
+function fasterFake(faker: Faker): Faker['helpers']['fake'] {
+  const { helpers } = faker;
+  const { fake } = helpers;
+  return (patterns: string | readonly string[]) => {
+    const pattern = typeof patterns === 'string' ? patterns : helpers.arrayElement(patterns);
+    if (!pattern.includes('{{')) return pattern;
+    const sex = /^\{\{person\.last_name\.(generic|female|male)\}\}$/.exec(pattern)?.[1];
+    const names = sex && faker.definitions.raw.person?.last_name?.[sex as 'generic'];
+    return names ? helpers.fake(helpers.arrayElement(names)) : fake(pattern);
+  };
+}
+
+export function tuned(faker: Faker, definitions: object, random: Random): Faker {
+  const arrayElement = fasterElement(faker, random);
+  Object.assign(faker.helpers, {
+    multiple: fasterMultiple(faker),
+    mustache: fasterMustache(faker),
+    fake: fasterFake(faker),
+    arrayElement,
+  });
+  Object.assign(faker.lorem, { words: fasterWords(faker) });
   return Object.defineProperty(faker, 'definitions', { value: definitions });
 }
