@@ -71,7 +71,7 @@ const SECTIONS: Record<string, () => Promise<void>> = {
   },
 
   async create() {
-    head('Rows returned', 'Database', 'Call', 'furrow', 'Other', 'furrow / other');
+    head('Rows returned', 'Database', 'Call', 'furrow', 'Other', 'Ratio');
     const pairs: [string, Case, Case][] = [
       ['100 posts with 5 comments, against drizzle-factory', script('furrow', 'graph'), script('drizzle-factory', '')],
       ['one row, against an insert', script('furrow', 'single'), script('by-hand', 'single')],
@@ -84,7 +84,13 @@ const SECTIONS: Record<string, () => Promise<void>> = {
     for (const dialect of DIALECTS) {
       for (const [call, ...cases] of pairs) {
         const [own, theirs] = await compare(dialect, cases);
-        row(dialect, call, time(own), time(theirs), ratio(own, theirs));
+        row(
+          dialect,
+          call,
+          time(own),
+          time(theirs),
+          own.ms > theirs.ms ? ratio(own, theirs) : `1 / ${ratio(theirs, own)}`,
+        );
       }
     }
   },

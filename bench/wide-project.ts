@@ -1,4 +1,4 @@
-// Writes a project whose schema is that of a business application: 50 tables, all but three with 17 to 19 columns.
+// Writes a project whose schema is that of a business application: 50 tables, all but three with 16 to 18 columns.
 import { execFileSync } from 'node:child_process';
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';

@@ -51,6 +51,7 @@ function wishedKey(table: Table, parts: readonly Column[]): KeyRule {
 export class Plan {
   private ownConstraints: Constraints | undefined;
   private ownLooseLinks: Column[] | undefined;
+  private ownNamedRecipes: Recipe[] | undefined;
   private ownComputesKeys: boolean | undefined;
 
   /** `later` holds the layers from the first function on, which only a row can apply. */
@@ -114,10 +115,11 @@ export class Plan {
   }
 
   /** The factories that are known without making a row: those on its keys, and those of its children. */
-  get namedRecipes(): Recipe[] {
+  get namedRecipes(): readonly Recipe[] {
+    if (this.ownNamedRecipes) return this.ownNamedRecipes;
     const parents = this.cells.flatMap(({ given }) => (given && 'table' in given ? [given] : []));
     const children = this.recipe.children.flatMap(({ child, through }) => [child, through]);
-    return [...parents, ...children.filter((child) => typeof child === 'object')];
+    return (this.ownNamedRecipes = [...parents, ...children.filter((child) => typeof child === 'object')]);
   }
 
   /** The columns outside every foreign key that are given a parent, or may be, as the id of a polymorphic pair. */

@@ -34,6 +34,7 @@ export function holdsIdentity({ target, targetColumns }: ForeignKey): boolean {
   return identity.length === targetColumns.length && identity.every((column, i) => column === targetColumns[i]);
 }
 
+const MOST_SHARED = 50_000;
 const LASTING = { name: 'tenant', byPool: new WeakMap<Pool, (Tenant | null)[]>() };
 
 /** `null` stands for a row that is in no tenant. `ofParent` finds it for the parent of a row of this call. */
@@ -45,6 +46,8 @@ export function tenantFact(
   const ofKey = (key: ForeignKey, values: Key): Tenant | undefined =>
     tenancy.isTenant(key.target) && holdsIdentity(key) ? tenantWith(key.target, values) : undefined;
 
+  // One object for each, since a pool keeps a tenant for every entry.
+  const shared = new Map<string, Tenant>();
   async function read(key: ForeignKey, keys: readonly Key[], hops = 0): Promise<(Tenant | null)[]> {
     const { target, targetColumns } = key;
     if (tenancy.isTenant(target)) {
@@ -52,8 +55,7 @@ export function tenantFact(
       const found = holdsIdentity(key)
         ? keys
         : (await readRows(database, targetColumns, keys, identity)).map((row) => row && valuesIn(row, identity));
-      // One object for each, since a pool keeps a tenant for every entry.
-      const shared = new Map<string, Tenant>();
+      if (shared.size > MOST_SHARED) shared.clear();
       return found.map((values) =>
         values ? entry(shared, keyText(identity, values), () => tenantWith(target, values)) : null,
       );
