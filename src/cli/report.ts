@@ -37,7 +37,7 @@ export function reportLines(
   const repeat = `Repeat with --seed ${seed} --now ${now.toISOString().replace('T00:00:00.000Z', '')}`;
   const table =
     rows.length > 0 ? [...output.table([subject, 'Status', 'Rows', 'Time', ''], rows, [2, 3], statusStyle), ''] : [];
-  return [...table, seeders.length > 0 ? `${outcome} ${output.paint('dim', repeat)}` : outcome];
+  return [...table, `${outcome} ${output.paint('dim', repeat)}`];
 }
 
 /** Why each table was skipped in a run that kept going. */
