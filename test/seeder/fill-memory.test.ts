@@ -72,6 +72,23 @@ onEachDatabase(({ kit, open, dialect }) => {
     expect((await factory.createMany(db, layers)).map(({ name }) => name)).toEqual(ids.map((id) => `of ${id}`));
   });
 
+  test('parent() reads a row whose custom type gives an object that refers to itself', async () => {
+    const looped = kit.customType({
+      dataType: () => 'text',
+      toDriver: (value) => value.name,
+      fromDriver(name) {
+        const value = { name };
+        return Object.assign(value, { self: value });
+      },
+    });
+    const makers = table('makers', { id: id(), brand: looped().notNull() });
+    const tools = table('tools', { id: id(), makerId: ref(kit, () => makers), name: text().notNull() });
+    const { db } = await open({ makers, tools });
+    await db.insert(makers).values({ brand: { name: 'Acme' } });
+    const factory = defineFactory(tools, { makerId: 1, name: ({ parent }) => parent(makers).brand.name });
+    expect((await factory.create(db)).name).toBe('Acme');
+  });
+
   test('parents are found by many text keys, whatever those hold', async () => {
     const codes = table('codes', { id: text().primaryKey(), name: text().notNull() });
     const uses = table('uses', {

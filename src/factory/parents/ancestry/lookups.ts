@@ -15,11 +15,18 @@ export type Read<T> = (keys: readonly Key[]) => Promise<readonly T[]>;
 const MOST_BYTES = 24_000_000;
 const ENTRY_BYTES = 50;
 
-function sizeOf(value: unknown): number {
-  if (typeof value === 'string') return 16 + value.length;
-  if (typeof value !== 'object' || value === null) return 8;
-  if (ArrayBuffer.isView(value)) return value.byteLength;
-  return Object.values(value).reduce((sum: number, member) => sum + sizeOf(member), 48);
+/** Each object counts once, since a custom type's may refer to itself. */
+function sizeOf(root: object): number {
+  const objects = new Set([root]);
+  let bytes = 0;
+  for (const object of objects) {
+    bytes += ArrayBuffer.isView(object) ? object.byteLength : 48;
+    for (const member of ArrayBuffer.isView(object) ? [] : Object.values(object)) {
+      if (typeof member === 'object' && member !== null) objects.add(member);
+      else bytes += typeof member === 'string' ? 16 + member.length : 8;
+    }
+  }
+  return bytes;
 }
 
 export function keyText(columns: readonly Column[], key: Key): string {
