@@ -26,8 +26,9 @@ export function keyGroup(column: Column): readonly ForeignKey[] {
   }
   const rank = (key: ForeignKey): number => Number(isRequired(key)) * 100 + key.columns.length;
   const sorted = column.table.foreignKeys.filter((key) => group.has(key)).sort((a, b) => rank(b) - rank(a));
-  groups.set(column, chained(sorted, rank));
-  return groups.get(column)!;
+  const ordered = chained(sorted, rank);
+  groups.set(column, ordered);
+  return ordered;
 }
 
 /** Among equals, a key that shares a column with those before it goes first: two unrelated draws would rarely fit. */

@@ -54,7 +54,7 @@ const mayBeAdopted = (table: Table): boolean =>
     (key) => isUniqueOver(table, key.columns) && key.target.behaviour.triggerCode?.includes(table.name.toLowerCase()),
   );
 
-const holdsSubscriptions = memoized((table: Table) => endsIn(table, ['subscription']));
+const isNamedSubscriptions = memoized((table: Table) => endsIn(table, ['subscription']));
 
 export class Filler implements FillRules {
   readonly order: readonly Table[];
@@ -116,7 +116,7 @@ export class Filler implements FillRules {
   favouredTenant(draft: Draft, attempt: number): Tenant | undefined {
     if (draft.origin || isAboutSigningIn(draft.table)) return undefined;
     // A large tenant has no more subscriptions than a small one.
-    const isSingle = holdsSubscriptions(draft.table) || this.parts.login?.hasOneRowIn(draft.table);
+    const isSingle = isNamedSubscriptions(draft.table) || this.parts.login?.hasOneRowIn(draft.table);
     if (isSingle && (attempt > 0 || draft.index >= (this.sizes?.large.length ?? 0))) return undefined;
     return this.memberRows?.tenantAt(draft.index) ?? this.sizes?.favourite(draft, attempt);
   }

@@ -12,7 +12,7 @@ import { Ancestors } from './ancestors.js';
 import { creationTime, latestParentTime } from './creation-times.js';
 import { Lookups } from './lookups.js';
 import { ParentFacts } from './parent-facts.js';
-import { noteWrittenTimes, writtenTimes } from './written-times.js';
+import { updateMemory, writtenTimes } from './written-times.js';
 
 /** What one call knows of its rows' parents besides their keys: their tenants, their ages and their columns. */
 export class Ancestry implements AncestorSource {
@@ -58,9 +58,7 @@ export class Ancestry implements AncestorSource {
   }
 
   noteWritten(wave: readonly Draft[]): void {
-    const { table } = wave[0]!;
-    if (table.behaviour.triggerCode === undefined) noteWrittenTimes(this.memory, wave);
-    else this.memory.forgetAll();
+    updateMemory(this.memory, wave);
     this.links?.memberships?.noteWritten(wave);
   }
 

@@ -10,9 +10,10 @@ import { followsParents } from './creation-times.js';
 
 const NAME = 'times as written';
 
-/** Forgets what was known of the wave's table, but for the times of its rows, to which it adds these. */
-export function noteWrittenTimes(memory: ParentMemory, wave: readonly Draft[]): void {
+/** Forgets what the wave may have changed: all after a trigger, and else its table, but for the times of its rows. */
+export function updateMemory(memory: ParentMemory, wave: readonly Draft[]): void {
   const { table } = wave[0]!;
+  if (table.behaviour.triggerCode !== undefined) return memory.forgetAll();
   const times = memory.find<number[]>(table, NAME) ?? [];
   memory.forget(table);
   const [id, created] = [serialOf(table), creationColumnOf(table)];
