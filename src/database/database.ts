@@ -183,7 +183,7 @@ export class Database extends CatalogQueries {
     return connection.exclusively(async (own) => {
       const isSavepoint = adapter.isInTransaction(own);
       try {
-        const settings = { ...bounded, isInApplications: isSavepoint && !parent };
+        const settings = { isInApplications: isSavepoint && !parent, ...bounded };
         const result = await adapter.transaction(own, (inner) => perform(inner, isSavepoint), settings);
         transaction!.handOver();
         return result;

@@ -52,7 +52,12 @@ const SYNTAXES = [postgresSyntax, sqliteSyntax];
 
 const WITHOUT_TRANSACTIONS = /NeonHttp|Xata|Remote|D1|SQLiteDO|Prisma|NetlifyDbSession/;
 
-function identify(db: Internal): { syntax: Syntax; driver: Driver } {
+interface Identity {
+  readonly syntax: Syntax;
+  readonly driver: Driver;
+}
+
+function identityOf(db: Internal): Identity {
   const kinds = kindsOf(db?.session);
   const [own] = kinds;
   if (!own) throw invalid(`Expected a Drizzle database or transaction, from drizzle(…), but got ${show(db)}.`);
@@ -68,6 +73,14 @@ function identify(db: Internal): { syntax: Syntax; driver: Driver } {
   // Drizzle gives node:sqlite's session the name of sql.js's.
   const isNodeSqlite = own === 'SQLJsSession' && clientOf(db).constructor?.name === 'DatabaseSync';
   return { syntax, driver: isNodeSqlite ? 'node:sqlite' : (DRIVERS[own] ?? 'other') };
+}
+
+/** By the class of Drizzle's session, of which each driver has its own. */
+const identities = new WeakMap<object, Identity>();
+
+function identify(db: Internal): Identity {
+  const kind = db?.session?.constructor;
+  return identities.get(kind) ?? entry(identities, kind, () => identityOf(db));
 }
 
 /** Finished SQL in the shape of Drizzle's. Its query builder would cost more than the insert itself. */
@@ -104,6 +117,8 @@ export function realNameIn(dialect: Internal, column: Column): string {
   return dialect.casing?.getColumnCasing(column.drizzle) ?? column.name;
 }
 
+/** By Drizzle's dialect object, which holds the casing. */
+const columnNames = new WeakMap<object, WeakMap<Column, string>>();
 const returningLists = new WeakMap<object, WeakMap<Table, string>>();
 
 /** Sends SQL through a Drizzle database, so that its driver, logger, casing and value mapping all apply. */
@@ -145,7 +160,8 @@ export class Connection {
   }
 
   columnName(column: Column): string {
-    return quote(this.realName(column));
+    const names = entry(columnNames, this.db.dialect, () => new WeakMap());
+    return names.get(column) ?? entry(names, column, () => quote(this.realName(column)));
   }
 
   columnList(columns: readonly Column[]): string {

@@ -61,20 +61,19 @@ export class SqliteWriter implements Writer {
   }
 
   async insert(table: Table, rows: Cells[]): Promise<Row[]> {
-    const insert = await this.prepare(table, rows);
-    return (await insertRows(this.connection, { ...insert, returning: true })).rows;
+    return (await insertRows(this.connection, await this.prepare(table, rows, true))).rows;
   }
 
   async load(table: Table, rows: Cells[], expected: number): Promise<number> {
     const { connection, bulk } = this;
     const isFirst = !this.written.has(table);
-    const insert = await this.prepare(table, rows);
+    const insert = await this.prepare(table, rows, false);
     // Rows of one statement may point at each other in any order; those of a statement each may not.
     const pointsAtItself = table.foreignKeys.some(
       (key) => key.target === table && insert.columns.includes(key.columns.at(-1)!),
     );
     if (connection.driver !== 'better-sqlite3' || insert.columns.length === 0 || pointsAtItself) {
-      return (await insertRows(this.connection, { ...insert, returning: false })).count;
+      return (await insertRows(connection, insert)).count;
     }
     if (isFirst && expected >= LARGE_LOAD) {
       bulk.mapFile();
@@ -108,14 +107,14 @@ export class SqliteWriter implements Writer {
     await this.deferral?.abandon();
   }
 
-  private async prepare(table: Table, rows: Cells[]): Promise<Omit<Insert, 'returning'>> {
+  private async prepare(table: Table, rows: Cells[], returning: boolean): Promise<Insert> {
     this.written.add(table);
     await this.avoidReservedIds(table, rows);
     const columns = applyDefaults(table, rows);
     await this.replaced.assertNone(table, rows);
     // SQLite has no DEFAULT keyword for one cell, so a default that only the DDL has is written out.
     const unset = (column: Column): string => column.storedDefault ?? 'null';
-    return { table, columns, rows, unset, batchSize: this.options.batchSize };
+    return { table, columns, rows, returning, unset, batchSize: this.options.batchSize };
   }
 
   /** Numbers the rows here if SQLite could pick an id that is promised, or given later in the batch. */

@@ -59,7 +59,7 @@ async function produce(
     try {
       const { counts } = await database.transaction(async (inner) => {
         const registry = await inner.liveRegistry(database.registry, tables);
-        const pipeline = new Pipeline(inner, { ...options, registry });
+        const pipeline = new Pipeline(inner, { registry, ...options });
         started = { registry, pipeline };
         await pipeline.through(work);
         return pipeline;
@@ -82,7 +82,7 @@ async function produce(
 
 export async function create(db: DrizzleDatabase, recipe: Recipe, order: Order): Promise<Row[]> {
   const database = Database.of(db);
-  const options = { ...callOptions(), keepsRows: true };
+  const options = { keepsRows: true, ...callOptions() };
   const count = 'count' in order ? order.count : order.length;
   const promises = pendingPromises(recipe, 'count' in order ? [order.layer] : order);
   if (promises.length > 0) await database.awaitBeforeCall(promises);

@@ -60,7 +60,7 @@ export async function createQuickly(
   let pipeline: Pipeline | undefined;
   let draft: Draft | undefined;
   const write = async (inner: Database): Promise<boolean> => {
-    pipeline = new Pipeline(inner, { ...options, registry, isOptimistic: true });
+    pipeline = new Pipeline(inner, { registry, isOptimistic: true, ...options });
     [draft] = pipeline.draftsOf(recipe, { count: 1, layer });
     if (isOneStatement) return pipeline.writeAlone(draft!);
     await pipeline.through((own) => own.run([draft!], 1));

@@ -40,7 +40,8 @@ export class KeyHash {
 /** The keys that are taken, in 11 to 21 bytes each: an open-addressed table of hashes. */
 export class KeySet {
   size = 0;
-  private slots = new Int32Array(32);
+  // Up to 64 bytes, V8 keeps a typed array on its heap, which is much quicker to make.
+  private slots = new Int32Array(16);
 
   has(hash: KeyHash): boolean {
     return this.slots[this.find(hash.low, hash.high)] !== 0;

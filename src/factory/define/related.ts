@@ -6,18 +6,22 @@ import { distinct, processWide } from '../../support/collections.js';
 interface Family {
   /** The id of its table. */
   readonly table: string;
-  readonly parents: Row[];
-  readonly children: Row[];
+  parents: Row[] | undefined;
+  children: Row[] | undefined;
 }
 
 const families = processWide('families', () => new WeakMap<object, Family>());
 
 export function recordRow(row: Row, table: string): void {
-  families.set(row, { table, parents: [], children: [] });
+  families.set(row, { table, parents: undefined, children: undefined });
 }
 
 export function recordLink(row: Row | undefined, relation: 'parents' | 'children', other: Row | undefined): void {
-  if (row && other) families.get(row)?.[relation].push(other);
+  const family = row && families.get(row);
+  if (!family || !other) return;
+  // An array that grows by `push` reserves room for 17, and most rows have one parent.
+  if (family[relation]) family[relation].push(other);
+  else family[relation] = [other];
 }
 
 /** The id of the table that furrow created this row in, if it did. */

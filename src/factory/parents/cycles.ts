@@ -29,7 +29,7 @@ export class Cycles {
 
   /** The keys that are written as null, and then updated. */
   get updatedKeys(): ForeignKey[] {
-    return [...this.breaks].flatMap(([key, way]) => (way === 'update' ? [key] : []));
+    return this.exist ? [...this.breaks.keys()].filter((key) => this.breaks.get(key) === 'update') : [];
   }
 
   breaksAt(key: ForeignKey): boolean {

@@ -117,9 +117,11 @@ export class Plan {
   /** The factories that are known without making a row: those on its keys, and those of its children. */
   get namedRecipes(): readonly Recipe[] {
     if (this.ownNamedRecipes) return this.ownNamedRecipes;
-    const parents = this.cells.flatMap(({ given }) => (given && 'table' in given ? [given] : []));
-    const children = this.recipe.children.flatMap(({ child, through }) => [child, through]);
-    return (this.ownNamedRecipes = [...parents, ...children.filter((child) => typeof child === 'object')]);
+    const named: Recipe[] = [];
+    for (const { given } of this.cells) if (given && 'table' in given) named.push(given);
+    for (const { child, through } of this.recipe.children)
+      named.push(...[child, through].filter((one) => typeof one === 'object'));
+    return (this.ownNamedRecipes = named);
   }
 
   /** The columns outside every foreign key that are given a parent, or may be, as the id of a polymorphic pair. */

@@ -7,6 +7,7 @@ import { chunks, distinct, tally } from '../../support/collections.js';
 import { hasCode } from '../../support/errors.js';
 import type { AnyLayer, Recipe } from '../define/recipe.js';
 import { Draft } from '../row/draft.js';
+import type { RowEnvironment } from '../row/environment.js';
 import { runDatabaseHooks } from '../row/hooks.js';
 import { driveEach, untilPause } from '../row/pause.js';
 import { Plan, withNamedPlans } from '../row/plan.js';
@@ -32,6 +33,11 @@ export type Order =
   | readonly AnyLayer[];
 
 const distinctIn = (plan: Plan, keys: readonly ForeignKey[] | undefined): Plan => (keys ? plan.distinctIn(keys) : plan);
+
+// Not nested in its caller: V8 gives each new generator function a prototype, which costs as much as making a row.
+function* draftsUnder(environment: RowEnvironment, plan: Plan, count: number): Generator<Draft> {
+  for (let index = 0; index < count; index++) yield new Draft(environment, plan, index);
+}
 
 /** The way of one call's rows: drafts → complete rows → waves → the database, with children and hooks after each wave. */
 export class Pipeline {
@@ -75,9 +81,7 @@ export class Pipeline {
     for (const plan of withNamedPlans(registry, plans)) this.parts.uniqueKeys.reserveConstants(plan);
     this.keepsParents ||= plans.some((plan) => hasObserver(registry, plan));
     if (!('count' in order)) return plans.map((plan, index) => new Draft(rowMaker, plan, firstIndex + index));
-    return (function* () {
-      for (let index = 0; index < order.count; index++) yield new Draft(rowMaker, plans[0]!, index);
-    })();
+    return draftsUnder(rowMaker, plans[0]!, order.count);
   }
 
   /** Makes and writes the rows. `expected` estimates how many there are. */

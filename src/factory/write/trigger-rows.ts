@@ -28,6 +28,8 @@ interface Parent {
 const insertsRows = ({ behaviour }: Table): boolean =>
   /\b(insert|perform|execute|call|replace)\b/.test(behaviour.triggerCode ?? '');
 
+const isBelowTrigger = ({ foreignKeys }: Table): boolean => foreignKeys.some(({ target }) => insertsRows(target));
+
 const keyLists = new WeakMap<KeyRule, ForeignKey[]>();
 
 /** The foreign keys within a unique key whose parents' triggers may make its row. */
@@ -96,6 +98,7 @@ export class TriggerRows {
 
   noteWritten(wave: readonly Draft[]): void {
     const { table } = wave[0]!;
+    if (!insertsRows(table) && !isBelowTrigger(table)) return;
     const written = wave.filter((draft) => !draft.isSkipped);
     for (const draft of written) {
       for (const key of draft.plan.constraints.keys) {
@@ -116,6 +119,7 @@ export class TriggerRows {
   /** Updates the rows of the wave that are there already, and returns each as it is stored. */
   async adopt(wave: readonly Draft[]): Promise<Map<Draft, Row>> {
     const adopted = new Map<Draft, Row>();
+    if (!isBelowTrigger(wave[0]!.table)) return adopted;
     const byKey = new Map<KeyRule, Draft[]>();
     for (const draft of wave) {
       const keys = draft.plan.constraints.keys.filter((key) => triggeredKeys(key).length > 0);

@@ -1,12 +1,11 @@
 import type { Database } from '../../../database/database.js';
 import { assertTenantNames, tenancyOf } from '../../../inference/tenancy/detection.js';
 import type { LiveRegistry } from '../../../schema/live-registry.js';
-import type { Column, ForeignKey, Row, Table } from '../../../schema/model.js';
+import type { Column, Row, Table } from '../../../schema/model.js';
 import type { Scope } from '../../../values/core/scope.js';
 import type { Draft } from '../../row/draft.js';
 import type { AncestorSource } from '../../row/environment.js';
 import type { ParentMemory } from '../parent-memory.js';
-import type { Pool } from '../pool.js';
 import { TenantLinks } from '../tenants/tenant-links.js';
 import { Ancestors } from './ancestors.js';
 import { creationTime, latestParentTime } from './creation-times.js';
@@ -17,8 +16,8 @@ import { updateMemory, writtenTimes } from './written-times.js';
 /** What one call knows of its rows' parents besides their keys: their tenants, their ages and their columns. */
 export class Ancestry implements AncestorSource {
   private readonly lookups: Lookups;
-  private readonly times: ParentFacts<number>;
-  private readonly ancestors: Ancestors;
+  private times: ParentFacts<number> | undefined;
+  private ancestors: Ancestors | undefined;
   private links: TenantLinks | null | undefined;
 
   /** `expected` tells about how many rows are being made. */
@@ -31,9 +30,6 @@ export class Ancestry implements AncestorSource {
   ) {
     assertTenantNames(registry, scope.tenantNames);
     this.lookups = new Lookups(memory);
-    const ofPool = (key: ForeignKey, pool: Pool): number[] | undefined => writtenTimes(memory, key, pool);
-    this.times = new ParentFacts({ ...creationTime(database), ofPool }, this.lookups, expected);
-    this.ancestors = new Ancestors(database, this.lookups, () => this.tenants?.tenancy);
   }
 
   /** Nothing for a schema without tenants. The first use looks at every table. */
@@ -46,15 +42,16 @@ export class Ancestry implements AncestorSource {
   }
 
   latestParentTime(draft: Draft, reader: Column): number | undefined {
-    return latestParentTime(this.times, draft, reader);
+    return latestParentTime((this.times ??= this.newTimes()), draft, reader);
   }
 
   ancestor(draft: Draft, reader: Column, table: Table, via: string | undefined): Row {
+    this.ancestors ??= new Ancestors(this.database, this.lookups, () => this.tenants?.tenancy);
     return this.ancestors.rowFor(draft, reader, table, via);
   }
 
   staleReaders(draft: Draft): Column[] {
-    return this.ancestors.staleReaders(draft);
+    return this.ancestors?.staleReaders(draft) ?? [];
   }
 
   noteWritten(wave: readonly Draft[]): void {
@@ -64,5 +61,10 @@ export class Ancestry implements AncestorSource {
 
   noteHooks(): void {
     this.lookups.forget();
+  }
+
+  private newTimes(): ParentFacts<number> {
+    const fact = creationTime(this.database, (key, pool) => writtenTimes(this.memory, key, pool));
+    return new ParentFacts(fact, this.lookups, this.expected);
   }
 }

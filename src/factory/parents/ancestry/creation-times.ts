@@ -21,10 +21,11 @@ function storedTime(column: Column, value: unknown): number {
 
 const LASTING = { name: 'creation time', byPool: new WeakMap<Pool, number[]>() };
 
-export function creationTime(database: Database): Fact<number> {
+export function creationTime(database: Database, ofPool: Required<Fact<number>>['ofPool']): Fact<number> {
   return {
     isSmall: true,
     lasting: LASTING,
+    ofPool,
     ofDraft(draft) {
       const column = creationColumnOf(draft.table)!;
       if (draft.stored) return storedTime(column, draft.stored[column.property]);
