@@ -64,7 +64,7 @@ const NODE_SQLITE = {
 const BUN = {
   include: [
     ...VERSIONS.include,
-    'test/database/{introspection,transaction/waiting}.test.ts',
+    'test/database/{introspection,catalog/drift,transaction/waiting}.test.ts',
     'test/seeder/{login,upserts}.test.ts',
     'test/testing/rollback.test.ts',
     'test/**/*.driver.ts',

@@ -8,6 +8,7 @@ import { entry } from '../../support/collections.js';
 import { FurrowError } from '../../support/errors.js';
 import { postgresSyntax } from '../postgres/syntax.js';
 import { withReusedStatements } from '../sqlite/statement-cache.js';
+import { withStrictNames } from '../sqlite/strict-names.js';
 import { sqliteSyntax } from '../sqlite/syntax.js';
 import { translate } from './failures.js';
 import type { Syntax } from './syntax.js';
@@ -147,6 +148,11 @@ export class Connection {
     return 'idleCount' in client || (isLikePostgresJs(this.driver) && !this.isDrizzleTransaction);
   }
 
+  /** For furrow's own use of Drizzle's query builder. */
+  get builder(): Internal {
+    return this.driver === 'bun:sqlite' ? withStrictNames(this.db) : this.db;
+  }
+
   get isDrizzleTransaction(): boolean {
     return typeof this.db.rollback === 'function';
   }
@@ -191,7 +197,7 @@ export class Connection {
   /** `offset` is the number of parameters that come before it in the statement. */
   render(expression: SqlExpression, offset = 0): { sql: string; params: unknown[] } {
     const escapeParam = (position: number): string => this.placeholder(position + offset);
-    return this.db.dialect.sqlToQuery({
+    return this.builder.dialect.sqlToQuery({
       toQuery: (config: object) => (expression as Internal).toQuery({ ...config, escapeParam }),
     });
   }

@@ -46,11 +46,15 @@ export class Parameters {
   cell(column: Column, value: unknown): string {
     if (value === null) return 'null';
     if (isSql(value)) return this.expression(value);
-    const encoded = entry(this.encoders, column, () => encoderOf(this.connection, column))(value);
+    const encoded = (this.encoders.get(column) ?? this.newEncoder(column))(value);
     if (isSql(encoded)) return this.expression(encoded);
     const position = this.values.push(encoded) - 1;
     this.columns[position] = column;
     return this.connection.castParameter(column, this.connection.placeholder(position));
+  }
+
+  private newEncoder(column: Column): (value: unknown) => unknown {
+    return entry(this.encoders, column, () => encoderOf(this.connection, column));
   }
 }
 
@@ -69,7 +73,8 @@ export function* tuples<T>(
 ): Generator<Tuples> {
   let parameters = new Parameters(connection);
   let list: string[] = [];
-  for (const [position, row] of rows.entries()) {
+  for (let position = 0; position < rows.length; position++) {
+    const row = rows[position]!;
     const before = parameters.values.length;
     let cells = cellsOf(row, parameters, position);
     if (list.length > 0 && (parameters.values.length > limit || list.length >= batchSize)) {

@@ -10,8 +10,8 @@ const FEW_VALUES = 20;
 /** Ids further apart than this say nothing of how many rows lie between. */
 const WIDEST_SPAN = 100_000_000;
 
-export function selectUncached({ db }: Connection, fields: object | undefined, source: unknown): Internal {
-  const query = db.select(fields).from(source);
+export function selectUncached({ builder }: Connection, fields: object | undefined, source: unknown): Internal {
+  const query = builder.select(fields).from(source);
   // A cached answer would not show this transaction's rows.
   return query.$withCache?.(false) ?? query;
 }

@@ -99,7 +99,7 @@ export async function listRecordsOfEach(
       positions: sql.join(marks, sql.raw(' || ')).as('furrow_positions'),
     };
     // Under the table's own name, Drizzle casts and decodes its columns as it does the table's.
-    const ranked = connection.db
+    const ranked = connection.builder
       .select(inner)
       .from(table.drizzle)
       .where(or(...conditions))
@@ -143,7 +143,7 @@ export function updateRecord(database: Database, match: Match, changes: Row): Pr
   const { table } = match;
   const setsSerial = Object.keys(changes).some((key) => table.columnsByProperty.get(key)?.default?.kind === 'sequence');
   return database.transaction(async (inner) => {
-    const row = await changeOne(inner, match, inner.connection.db.update(table.drizzle).set(changes));
+    const row = await changeOne(inner, match, inner.connection.builder.update(table.drizzle).set(changes));
     if (setsSerial) await inner.syncSequences([table]);
     return row;
   });
@@ -151,5 +151,5 @@ export function updateRecord(database: Database, match: Match, changes: Row): Pr
 
 /** Returns the row as it was, if there was one. */
 export function deleteRecord(database: Database, match: Match): Promise<Row | undefined> {
-  return database.transaction((inner) => changeOne(inner, match, inner.connection.db.delete(match.table.drizzle)));
+  return database.transaction((inner) => changeOne(inner, match, inner.connection.builder.delete(match.table.drizzle)));
 }

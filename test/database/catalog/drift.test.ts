@@ -1,8 +1,8 @@
-import { defineFactory, fill } from 'furrow';
+import { defineFactory, defineRow, fill } from 'furrow';
 import { expect, test } from 'vitest';
 import { failure, onEachDatabase } from '../../support/databases.js';
 
-onEachDatabase(({ kit: { table, text }, open }) => {
+onEachDatabase(({ kit: { table, id, integer, text }, open }) => {
   const early = table('early', { name: text() });
 
   test.each([
@@ -18,6 +18,22 @@ onEachDatabase(({ kit: { table, text }, open }) => {
       expect([/people/.test(message), /nickname/.test(message), /migrat/i.test(message)], message).not.toContain(false);
     }
     expect(await count(early)).toBe(0);
+  });
+
+  test('a column that is dropped later is never read as its own name', async () => {
+    const people = table('people', { id: id(), name: text(), nickname: text() });
+    const pets = table('pets', { name: text(), owner: integer().references(() => people.id) });
+    const { db, exec } = await open({ people, pets });
+    const factory = defineFactory(people);
+    await factory.create(db, { name: 'Ada' });
+    await exec('alter table people drop column nickname');
+    for (const work of [
+      () => factory.create(db),
+      () => defineRow(factory, { name: 'Ada' }).get(db),
+      () => defineFactory(pets, { owner: 1, name: ({ parent }) => parent(people).nickname }).load(db, 1),
+    ])
+      expect((await failure(work, 'NOT_MIGRATED')).message).toMatch(/nickname/);
+    expect(await factory.load(db, 2)).toEqual({ people: 2 });
   });
 
   test('a table that the database lacks is named, and is filled once it is there', async () => {
