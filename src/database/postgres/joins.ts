@@ -1,7 +1,7 @@
 import type { Table } from '../../schema/model.js';
 import type { Connection } from '../connection/connection.js';
 import { oidsOf } from './relations.js';
-import { withSetting } from './transaction.js';
+import { queryIfPermitted, withSetting } from './transaction.js';
 
 const SMALL_TABLE = 10_000;
 
@@ -10,8 +10,9 @@ const SMALL_TABLE = 10_000;
  * planner knows to be large keeps that choice, which with an index is the best.
  */
 export async function withLinearJoins<T>(connection: Connection, table: Table, work: () => Promise<T>): Promise<T> {
-  const small = await connection.query(
+  const small = await queryIfPermitted(
+    connection,
     `select 1 as one from pg_class where oid = any(${oidsOf(connection, [table])}) and reltuples < ${SMALL_TABLE}`,
   );
-  return small.length > 0 ? withSetting(connection, 'enable_nestloop', 'off', work) : work();
+  return small?.length !== 0 ? withSetting(connection, 'enable_nestloop', 'off', work) : work();
 }

@@ -5,8 +5,9 @@ import type { Table } from '../../schema/model.js';
 import { processWide } from '../../support/collections.js';
 import { Connection } from '../connection/connection.js';
 import type { Transaction } from '../transaction/transaction.js';
+import { type Feed, readFeeds } from './feeds.js';
 import { oidsOf, withPartitions } from './relations.js';
-import { type Feed, movePast, readFeeds, regclass } from './sequences.js';
+import { movePast, regclass } from './sequences.js';
 
 interface RunNotes {
   /** By table and column: the ids that were ahead of the sequence already, as the text of an array. */
@@ -33,12 +34,24 @@ const XID_OFFSET = '((xmin::text::bigint - txid_current()) & 4294967295)';
 const IS_OWN = `case when age(xmin) <= 0 and ${XID_OFFSET} < 100000000
   then txid_status(txid_current() + ${XID_OFFSET}) = 'in progress' else false end`;
 
-async function readableFeeds(connection: Connection, condition: string): Promise<Feed[]> {
+/** Some tables: as a condition on `pg_class own`, and as far as they are declared. */
+interface Tables {
+  readonly condition: string;
+  readonly declared: readonly Table[];
+}
+
+const exactly = (connection: Connection, declared: readonly Table[]): Tables => ({
+  condition: `oid = any(${oidsOf(connection, declared)})`,
+  declared,
+});
+
+async function readableFeeds(connection: Connection, { condition, declared }: Tables): Promise<Feed[]> {
   const feeds = await readFeeds(
     connection,
     `attrelid = any(array(select oid from pg_class own
       where relkind in ('r', 'p') and (${condition}) and has_table_privilege(oid, 'select') and has_schema_privilege(relnamespace, 'usage')
         and not pg_is_other_temp_schema(relnamespace)))`,
+    declared.flatMap(({ columns }) => columns),
   );
   // A role without any right cannot tell its own ids from those that an identity column gave.
   return feeds.filter(({ mayRead, mayCall }) => mayRead || mayCall);
@@ -63,7 +76,7 @@ async function askEach(
   return rows.flatMap(({ position, value }) => (value === null ? [] : [[feeds[position]!, value]]));
 }
 
-async function note(connection: Connection, notes: RunNotes, tables: string, rows: string): Promise<void> {
+async function note(connection: Connection, notes: RunNotes, tables: Tables, rows: string): Promise<void> {
   const queryOf = (feed: Feed): string =>
     `select array_agg(${feed.column}) from ${rowsAhead(feed, feed.last)} and ${rows}`;
   for (const [feed, ids] of await askEach(connection, await readableFeeds(connection, tables), queryOf))
@@ -73,7 +86,7 @@ async function note(connection: Connection, notes: RunNotes, tables: string, row
 export async function noteStoredIds(connection: Connection, tables: readonly Table[]): Promise<void> {
   const notes: RunNotes = { storedIds: new Map(), noted: new Set(tables.map(({ name }) => name)), addedTo: new Set() };
   notesByRoot.set(connection.gate!.root!, notes);
-  if (tables.length > 0) await note(connection, notes, `oid = any(${oidsOf(connection, tables)})`, 'true');
+  if (tables.length > 0) await note(connection, notes, exactly(connection, tables), 'true');
 }
 
 /** Notes a table that no seeder declares, when a statement is about to write to it. */
@@ -84,12 +97,13 @@ export async function beforeUserStatement({ root, setting }: Transaction, text: 
     const name = spelled!.startsWith('"') ? spelled!.slice(1, -1).replaceAll('""', '"') : spelled!.toLowerCase();
     if (verb!.toLowerCase() === 'into') notes.addedTo.add(name);
     if (notes.noted.has(name)) continue;
-    await note(new Connection(setting.db), notes, `relname = ${quoteText(name)}`, `not ${IS_OWN}`);
+    const named = { condition: `relname = ${quoteText(name)}`, declared: [] };
+    await note(new Connection(setting.db), notes, named, `not ${IS_OWN}`);
     notes.noted.add(name);
   }
 }
 
-async function movePastWritten(connection: Connection, tables: string): Promise<void> {
+async function movePastWritten(connection: Connection, tables: Tables): Promise<void> {
   const furthestWritten = (feed: Feed): string => {
     const { column, increment, cache, last } = feed;
     const stored = notesOf(connection)?.storedIds.get(placeOf(feed));
@@ -100,24 +114,25 @@ async function movePastWritten(connection: Connection, tables: string): Promise<
     return `select ${increment.startsWith('-') ? 'min' : 'max'}(${column}) from ${rows} and ${IS_OWN}${isNew}`;
   };
   const feeds = await readableFeeds(connection, tables);
-  for (const [{ table, sequence }, id] of await askEach(connection, feeds, furthestWritten)) {
+  for (const [stale, id] of await askEach(connection, feeds, furthestWritten)) {
     // Another column may share the sequence, and have moved it since it was read.
-    const [feed] = await readFeeds(connection, `attrelid = ${regclass(table)} and seqrelid = ${regclass(sequence)}`);
-    await movePast(connection, feed!, BigInt(id));
+    const fresh = await readableFeeds(connection, { ...tables, condition: `oid = ${regclass(stale.table)}` });
+    await movePast(
+      connection,
+      fresh.find((feed) => placeOf(feed) === placeOf(stale))!,
+      BigInt(id),
+    );
   }
 }
 
 /** For rows that furrow did not write itself: those in these tables, and in any other that the transaction added to. */
 export async function syncSequences(connection: Connection, tables: readonly Table[]): Promise<void> {
-  await movePastWritten(
-    connection,
-    `oid = any(${oidsOf(connection, tables)}) or pg_stat_get_xact_tuples_inserted(oid) > 0 or (relkind = 'p'
-      and exists (select from ${withPartitions('own.oid')} as part (id) where pg_stat_get_xact_tuples_inserted(id) > 0))`,
-  );
+  const condition = `${exactly(connection, tables).condition} or pg_stat_get_xact_tuples_inserted(oid) > 0 or (relkind = 'p'
+      and exists (select from ${withPartitions('own.oid')} as part (id) where pg_stat_get_xact_tuples_inserted(id) > 0))`;
+  await movePastWritten(connection, { condition, declared: tables });
 }
 
 /** For before the table's sequence is drawn on: the user may just have inserted the id that it would give. */
 export async function catchUp(connection: Connection, table: Table): Promise<void> {
-  if (notesOf(connection)?.addedTo.delete(table.name))
-    await movePastWritten(connection, `oid = any(${oidsOf(connection, [table])})`);
+  if (notesOf(connection)?.addedTo.delete(table.name)) await movePastWritten(connection, exactly(connection, [table]));
 }
