@@ -109,6 +109,8 @@ export interface Adapter {
   isProtected(connection: Connection): Promise<boolean>;
   setProtected(connection: Connection, on: boolean): Promise<void>;
   readonly readCatalog: CatalogReader;
+  /** Where that is much cheaper than checking the catalog: a text that changes with each new rule that a commit checks. */
+  commitRulesMark?(connection: Connection): Promise<string>;
   listSchemas(connection: Connection): Promise<SchemaEntry[]>;
   /** Where there are materialised views: Drizzle's object for one, and refreshing those that the role owns. */
   declareView?(view: CatalogTable): Promise<object>;

@@ -31,8 +31,15 @@ export class CatalogCache {
   private reading: CatalogReading | undefined;
   private readonly schemas = new Set<string>();
   private readonly registries = new WeakMap<Catalog, WeakMap<DeclaredRegistry, LiveRegistry>>();
+  /** The mark of the commit's rules under which a catalog was last seen to hold. */
+  private readonly commitRules = new WeakMap<Catalog, string>();
+  /** The transactions in which `beforeCommit` has looked. */
+  private lookedIn = new WeakSet<object>();
 
-  constructor(private readonly read: CatalogReader) {}
+  constructor(
+    private readonly read: CatalogReader,
+    private readonly readCommitRules?: (connection: Connection) => Promise<string>,
+  ) {}
 
   /** As it was when it was last looked at. */
   get last(): Catalog | undefined {
@@ -70,6 +77,23 @@ export class CatalogCache {
       this.reading = unreadable(connection);
     }
     return this.reading.catalog;
+  }
+
+  /** Up to date in the rules that a commit checks. With a `transaction`, it looks only once in that. */
+  async beforeCommit(connection: Connection, transaction: object | undefined): Promise<Catalog> {
+    const { last, readCommitRules } = this;
+    if (!last || !readCommitRules || last.tables.length === 0) return this.current(connection, [], true);
+    if (transaction && this.lookedIn.has(transaction)) return last;
+    const rules = await readCommitRules(connection);
+    const catalog = rules === this.commitRules.get(last) ? last : await this.current(connection, [], true);
+    this.commitRules.set(catalog, rules);
+    if (transaction) this.lookedIn.add(transaction);
+    return catalog;
+  }
+
+  /** For a statement of the user's, which may change a table in the middle of a transaction. */
+  noteStatement(text: string): void {
+    if (!/^\s*(select|insert|update|delete|with)\b[^;]*$/i.test(text)) this.lookedIn = new WeakSet();
   }
 
   registry({ db: { dialect } }: Connection, declared: DeclaredRegistry, catalog: Catalog): LiveRegistry {

@@ -63,7 +63,10 @@ export class Database extends CatalogQueries {
       isolate: (db, send) => Database.of(db).statement(send),
       nest: (db, work) =>
         Database.of(db).open((inner) => inner.awaitUserCode(work(inner.db)), { isUnwatched: patience === undefined }),
-      prepare: async (transaction, text) => this.adapter.beforeUserStatement?.(transaction, text),
+      prepare: async (transaction, text) => {
+        this.catalogCache.noteStatement(text);
+        await this.adapter.beforeUserStatement?.(transaction, text);
+      },
     }));
   }
 
@@ -113,6 +116,11 @@ export class Database extends CatalogQueries {
 
   get isInTransaction(): boolean {
     return this.adapter.isInTransaction(this.connection);
+  }
+
+  /** The same for all calls in the transaction that it is in. Nothing for one that was begun with plain SQL. */
+  get transactionKey(): object | undefined {
+    return this.current ?? (this.connection.isDrizzleTransaction ? this.connection.db : undefined);
   }
 
   /** Where a transaction is open already, a savepoint. */

@@ -75,19 +75,6 @@ onEachDatabase(({ kit, open, dialect }) => {
     expect(seen).toEqual([1, 2, 3, 4]);
   });
 
-  test.runIf(dialect === 'postgres')('a new rule that fails a call only at its commit is met by the next', async () => {
-    const { db, exec, rows } = await open(schema);
-    await hooked([]).create(db);
-    await exec(
-      'create table series (id integer primary key)',
-      'alter table posts add foreign key (views) references series deferrable initially deferred not valid',
-      'alter table posts alter views drop default',
-    );
-    await Promise.allSettled([hooked([]).create(db)]);
-    const post = await hooked([]).create(db);
-    expect(await rows(posts)).toContainEqual(post);
-  });
-
   test.runIf(dialect === 'postgres')('names that collide leave no gaps in the ids', async () => {
     const { db } = await open(schema);
     const ids = [];

@@ -3,6 +3,7 @@ import { POSTGRES } from '../../schema/postgres/dialect.js';
 import type { Adapter } from '../adapter.js';
 import { declareView } from './catalog/builders.js';
 import { readCatalog } from './catalog/reader.js';
+import { newestTrigger } from './catalog/versions.js';
 import { withLinearJoins } from './joins.js';
 import { isProtected, setProtected } from './protection.js';
 import { occupancy } from './row-security.js';
@@ -39,6 +40,7 @@ export const postgres: Adapter = {
   isProtected,
   setProtected,
   readCatalog,
+  commitRulesMark: newestTrigger,
   listSchemas,
   declareView,
   refreshViews,

@@ -27,13 +27,19 @@ export class CatalogQueries extends TableQueries {
     return registryOf(this.connection.db);
   }
 
-  private get catalogCache(): CatalogCache {
-    return entry(catalogCaches, this.identity, () => new CatalogCache(this.adapter.readCatalog));
+  protected get catalogCache(): CatalogCache {
+    const { adapter } = this;
+    return entry(catalogCaches, this.identity, () => new CatalogCache(adapter.readCatalog, adapter.commitRulesMark));
   }
 
   /** Up to date for these tables and their parents or, with `isWhole`, for all. It needs a transaction. */
   catalog(tables: readonly Pick<Table, 'schema' | 'name'>[], isWhole = false): Promise<Catalog> {
     return this.catalogCache.current(this.connection, tables, isWhole);
+  }
+
+  /** Up to date in the rules that a commit checks, which takes at most one query in each `transactionKey`. */
+  catalogBeforeCommit(transactionKey: object | undefined): Promise<Catalog> {
+    return this.catalogCache.beforeCommit(this.connection, transactionKey);
   }
 
   /** Of whole schemas. It fails where `catalog` would fall back on what is declared. */

@@ -18,7 +18,7 @@ import { TableStreams } from '../row/table-streams.js';
 import type { PipelineOptions } from '../write/assembly.js';
 import { type Order, Pipeline } from '../write/pipeline.js';
 import { getKnown } from './known.js';
-import { isOutdated } from './outdated.js';
+import { hasLostCatalog, isOutdated } from './outdated.js';
 import { pendingPromises } from './promises.js';
 import { createQuickly } from './quick-create.js';
 import { reportCounts, runRulesOf } from './run-rules.js';
@@ -67,6 +67,7 @@ async function produce(
       reportCounts(options.scope, database, counts);
       return counts;
     } catch (error) {
+      if (!started && tries === 1 && (await hasLostCatalog(database, error))) continue;
       if (!started || tries === MOST_TRIES) throw error;
       const { registry, pipeline } = started;
       const made = [...pipeline.rowCounts.tables];

@@ -21,3 +21,9 @@ export async function isOutdated(database: Database, registry: LiveRegistry, err
   );
   return mayBe && (await database.undone((inner) => inner.catalog([], true))) !== registry.catalog;
 }
+
+/** Whether the role has lost its right to the catalog, so that a second try would go by what is declared. */
+export async function hasLostCatalog(database: Database, error: unknown): Promise<boolean> {
+  const registry = hasCode(error, 'PERMISSION_DENIED') ? database.lastLiveRegistry : undefined;
+  return registry !== undefined && isOutdated(database, registry, error);
+}

@@ -57,9 +57,13 @@ export async function createQuickly(
   const isPredictable = isOneStatement || plans.every(({ later, computesKeys }) => later.length === 0 && !computesKeys);
   if (!isPredictable || !isRepeatable(plan, plans)) return undefined;
 
+  const { isInTransaction } = database;
   let pipeline: Pipeline | undefined;
   let draft: Draft | undefined;
   const write = async (inner: Database): Promise<boolean> => {
+    // A rule that waits for the commit would refuse too late: after the hook, or after this call has returned.
+    const isRefusedLate = recipe.afterCreate.length > 0 || isInTransaction;
+    if (isRefusedLate && (await inner.catalogBeforeCommit(database.transactionKey)) !== registry.catalog) return false;
     pipeline = new Pipeline(inner, { registry, isOptimistic: true, ...options });
     [draft] = pipeline.draftsOf(recipe, { count: 1, layer });
     if (isOneStatement) return pipeline.writeAlone(draft!);

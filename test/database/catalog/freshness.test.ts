@@ -1,10 +1,10 @@
 import { sql } from 'drizzle-orm';
-import { defineFactory, introspect } from 'furrow';
+import { defineFactory, defineSeeder, introspect, runSeeders } from 'furrow';
 import { withRollback } from 'furrow/testing';
-import { expect, test } from 'vitest';
-import { onEachDatabase } from '../../support/databases.js';
+import { describe, expect, test } from 'vitest';
+import { isSynchronous, onEachDatabase } from '../../support/databases.js';
 
-onEachDatabase(({ kit: { table, integer, text }, open, dialect }) => {
+onEachDatabase(({ kit: { table, integer, text }, open, dialect, driver }) => {
   const dials = table('dials', { n: integer().notNull() });
   const remade = (n) => ['drop table if exists dials', `create table dials (n integer not null check (n = ${n}))`];
 
@@ -42,6 +42,68 @@ onEachDatabase(({ kit: { table, integer, text }, open, dialect }) => {
       });
     }
     expect(await defineFactory(dials).create(db)).toEqual({ n: 11 });
+  });
+
+  describe('a new key that only the commit checks is met', () => {
+    const run = (db, text) => db[dialect === 'postgres' ? 'execute' : 'run'](sql.raw(text));
+    const factory = defineFactory(dials);
+    async function migrate(db) {
+      await run(db, 'create table steps (id integer primary key)');
+      await run(db, 'drop table dials');
+      await run(db, 'create table dials (n integer not null references steps deferrable initially deferred)');
+    }
+
+    test('before a hook runs, which it does once', async () => {
+      const { db, rows } = await open({ dials });
+      const seen = [];
+      const hooked = factory.afterCreate((dial) => seen.push(dial));
+      for (let i = 0; i < 2; i++) await hooked.create(db);
+      await migrate(db);
+      await hooked.create(db);
+      expect(seen.slice(2)).toEqual(await rows(dials));
+    });
+
+    test("in the application's transaction", async () => {
+      const { db, count } = await open({ dials });
+      const inTransaction = async (work) => {
+        if (!isSynchronous(driver)) return db.transaction(work);
+        await run(db, 'begin');
+        await work(db);
+        await run(db, 'commit');
+      };
+      for (let i = 0; i < 2; i++) await inTransaction((tx) => factory.create(tx));
+      await migrate(db);
+      await inTransaction((tx) => factory.create(tx));
+      expect(await count(dials)).toBe(1);
+    });
+
+    test('in the seeder that adds it', async () => {
+      const { db, count } = await open({ dials });
+      const seeder = defineSeeder({
+        tables: [dials],
+        async run({ db: tx }) {
+          for (let i = 0; i < 3; i++) await factory.create(tx);
+          await migrate(tx);
+          await factory.create(tx);
+        },
+      });
+      await runSeeders(db, { seeder });
+      expect(await count(dials)).toBe(1);
+    });
+  });
+
+  test.runIf(dialect === 'postgres')('a transaction asks about new rules once, however many calls it has', async () => {
+    const { db, statements } = await open({ dials });
+    const createSome = async (tx) => {
+      for (let i = 0; i < 5; i++) await defineFactory(dials).create(tx);
+    };
+    await defineFactory(dials).create(db);
+    await db.transaction(createSome);
+    for (const within of [(work) => db.transaction(work), (work) => withRollback(db, work)]) {
+      statements.length = 0;
+      await within(createSome);
+      expect(statements.filter((text) => text.endsWith('from pg_trigger'))).toHaveLength(1);
+    }
   });
 
   test('introspect sees a new table and a new column', async () => {

@@ -1,6 +1,6 @@
 import { sql } from 'drizzle-orm';
 import * as pg from 'drizzle-orm/pg-core';
-import { defineFactory, fill, introspect } from 'furrow';
+import { defineFactory, defineSeeder, fill, introspect, reset, runSeeders } from 'furrow';
 import { expect, test } from 'vitest';
 import { connect, failure, onEachDatabase, ordinaryRole } from '../../support/databases.js';
 
@@ -18,14 +18,40 @@ onEachDatabase(({ kit: { table, id, integer, check }, open, driver }) => {
     return { owner, ...(await connect(driver, Object.assign(new URL(owner.url), role).href)) };
   }
 
-  test.skipIf(driver === 'pglite').each(['pg_constraint', 'pg_trigger', 'pg_index', 'pg_enum', 'pg_depend'])(
-    'a role that may not read %s goes by what is declared',
+  const CATALOGS = [
+    ...['pg_class', 'pg_namespace', 'pg_attribute', 'pg_attrdef', 'pg_type', 'pg_enum', 'pg_collation', 'pg_sequence'],
+    ...['pg_constraint', 'pg_index', 'pg_trigger', 'pg_inherits', 'pg_partitioned_table', 'pg_depend', 'pg_extension'],
+  ];
+
+  test.skipIf(driver === 'pglite').each(CATALOGS)(
+    'a role that may not read %s goes by what is declared, and keeps sequences ahead',
     async (catalog) => {
       const { db, count } = await asRole(`revoke select on ${catalog} from public`);
+      const factory = defineFactory(dials);
       await fill(db, { dials });
-      expect(await defineFactory(dials).create(db)).toEqual({ id: 51, n: 7 });
-      expect(await count(dials)).toBe(51);
-      await failure(introspect(db), 'PERMISSION_DENIED');
+      expect(await factory.create(db)).toEqual({ id: 51, n: 7 });
+      await factory.create(db, { id: 100 });
+      expect(await factory.create(db)).toMatchObject({ id: 101 });
+
+      const own = defineSeeder({ tables: [dials], run: ({ db: tx }) => tx.insert(dials).values({ id: 5000, n: 7 }) });
+      const rows = Array.from({ length: 300 }, (_, i) => ({ id: 200 + i }));
+      const listed = defineSeeder({ table: dials, rows, key: ['id'] });
+      await runSeeders(db, { own, listed }, { force: true });
+      expect(await factory.create(db)).toMatchObject({ id: 5001 });
+      await factory.load(db, 200);
+      expect(await count(dials)).toBe(555);
+      if (catalog !== 'pg_sequence') await failure(introspect(db), 'PERMISSION_DENIED');
+    },
+  );
+
+  test.skipIf(driver === 'pglite').each(['pg_constraint', 'pg_trigger', 'pg_depend', 'pg_attrdef'])(
+    'without %s, a reset cannot tell what it would reach, and deletes nothing',
+    async (catalog) => {
+      const { db, count, owner } = await asRole(`revoke select on ${catalog} from public`);
+      await fill(db, { dials });
+      const confirm = new URL(owner.url).pathname.slice(1);
+      expect((await failure(reset(db, { dials }, { confirm }), 'PERMISSION_DENIED')).message).toContain(catalog);
+      expect(await count(dials)).toBe(50);
     },
   );
 
@@ -66,11 +92,27 @@ onEachDatabase(({ kit: { table, id, integer, check }, open, driver }) => {
     expect(await query('select n from digest')).toEqual([{ n: 10_000 }]);
   });
 
-  test.skipIf(driver === 'pglite')('a right that is taken away later is no error', async () => {
-    const { db, owner } = await asRole();
+  test.skipIf(driver === 'pglite').each([
+    ['create', (db) => defineFactory(dials).create(db)],
+    [
+      'a hook',
+      (db) =>
+        defineFactory(dials)
+          .afterCreate(() => {})
+          .create(db),
+    ],
+    ['a transaction', (db) => db.transaction((tx) => defineFactory(dials).create(tx))],
+    ['load', (db) => defineFactory(dials).load(db, 1)],
+    [
+      'a run',
+      (db) => runSeeders(db, { dials: defineSeeder({ factory: defineFactory(dials), count: 1 }) }, { force: true }),
+    ],
+  ])('a right that is taken away later is no error for %s', async (_, work) => {
+    const { db, owner, count } = await asRole();
     await defineFactory(dials).create(db);
     await owner.exec('revoke select on pg_trigger from public');
-    expect(await defineFactory(dials).create(db)).toMatchObject({ n: 7 });
+    await work(db);
+    expect(await count(dials)).toBe(2);
   });
 
   test.skipIf(driver === 'pglite')('an optional key into a schema that the role may not use stays null', async () => {

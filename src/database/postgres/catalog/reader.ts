@@ -14,7 +14,7 @@ import type { CatalogReading } from '../../catalog-cache.js';
 import type { Connection } from '../../connection/connection.js';
 import { declareWith } from '../../declaring.js';
 import { oidArray } from '../relations.js';
-import { inUndoneSavepoint } from '../transaction.js';
+import { inUndoneSavepoint, queryIfPermitted } from '../transaction.js';
 import { loadBuilders } from './builders.js';
 import { type CalledCode, readFunctions } from './functions.js';
 import {
@@ -29,7 +29,7 @@ import {
   relationsQuery,
   schemasQuery,
 } from './queries.js';
-import { readVersions, readVersionSum, SHARED } from './versions.js';
+import { readVersions, SHARED, type VersionSum, versionSumQuery } from './versions.js';
 
 // Printing an expression waits for its table's lock. Compiling these queries would take longer than running them.
 const SETTINGS = `select set_config('lock_timeout', '5s', true), set_config('jit', 'off', true), set_config('intervalstyle', 'postgres', true),
@@ -148,7 +148,11 @@ async function readWithin(connection: Connection, named: readonly string[]): Pro
     async isCurrent(current, concerned) {
       const ids = concerned ? distinct([SHARED, ...[...concerned].flatMap(idsOf)]) : [...versions.keys()];
       const expected = ids.reduce((sum, id) => sum + versions.get(id)!, 0);
-      return (await readVersionSum(current, concerned ? oidArray(ids) : all)) === expected;
+      // The savepoint that survives a lost right would double the cost of a small call, which is made again instead.
+      const [row] = concerned
+        ? await current.query<VersionSum>(versionSumQuery(oidArray(ids)))
+        : ((await queryIfPermitted<VersionSum>(current, versionSumQuery(all))) ?? []);
+      return Number(row?.version) === expected;
     },
   };
 }

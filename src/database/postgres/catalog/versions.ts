@@ -41,9 +41,15 @@ export async function readVersions(connection: Connection, oids: string): Promis
   return new Map(rows.map(({ id, version }) => [id, Number(version)]));
 }
 
-export async function readVersionSum(connection: Connection, oids: string): Promise<number> {
-  const [row] = await connection.query<{ version: string }>(
-    `select sum(hashtext(mark))::text as version from ${marks(oids)}`,
-  );
-  return Number(row!.version);
+export interface VersionSum {
+  version: string;
+}
+
+export const versionSumQuery = (oids: string): string =>
+  `select sum(hashtext(mark))::text as version from ${marks(oids)}`;
+
+/** Whatever waits for the commit is a trigger, even a deferred unique key. An index finds the newest at once. */
+export async function newestTrigger(connection: Connection): Promise<string> {
+  const [row] = await connection.query<{ id: string | null }>('select max(oid)::text as id from pg_trigger');
+  return row!.id ?? '';
 }
