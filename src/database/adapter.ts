@@ -90,6 +90,8 @@ export interface Adapter {
   isInTransaction(connection: Connection): boolean;
   /** Whether a statement that fails here spoils those after it, unless it has a transaction or savepoint to itself. */
   isHarmedByFailure(connection: Connection): boolean;
+  /** False where a trigger can fail a statement and keep its rows, as with SQLite's `RAISE(FAIL)`. */
+  readonly undoesFailedStatement: boolean;
   /** False if the connection is known to have left the transaction that it was in. */
   isActive(connection: Connection): boolean;
   waitersFor(transaction: Transaction): Waiters | undefined;
@@ -109,16 +111,16 @@ export interface Adapter {
   isProtected(connection: Connection): Promise<boolean>;
   setProtected(connection: Connection, on: boolean): Promise<void>;
   readonly readCatalog: CatalogReader;
-  /** Where that is much cheaper than checking the catalog: a text that changes with each new rule that a commit checks. */
-  commitRulesMark?(connection: Connection): Promise<string>;
+  /** A text that changes with each new trigger or deferred constraint, at a cost that does not grow with the schema. */
+  newestRule(connection: Connection): Promise<string>;
   listSchemas(connection: Connection): Promise<SchemaEntry[]>;
   /** Where there are materialised views: Drizzle's object for one, and refreshing those that the role owns. */
   declareView?(view: CatalogTable): Promise<object>;
   refreshViews?(connection: Connection, views: readonly ViewName[]): Promise<void>;
   /** A function that hashes a password in the database, if that has one. */
   bcrypt?(connection: Connection, cost: number): Promise<((password: string) => Promise<string>) | undefined>;
-  /** Where constraints can wait for COMMIT: runs their checks now, and leaves them waiting. */
-  checkDeferred?(connection: Connection): Promise<void>;
+  /** Where constraints can wait for COMMIT: runs the checks of these, or of all, and leaves them waiting. */
+  checkDeferred?(connection: Connection, constraints?: readonly string[]): Promise<void>;
   /** Runs these triggers, which wait for the commit, for the rows so far. */
   fireDeferred?(connection: Connection, constraints: readonly string[]): Promise<void>;
 

@@ -31,14 +31,15 @@ export class CatalogCache {
   private reading: CatalogReading | undefined;
   private readonly schemas = new Set<string>();
   private readonly registries = new WeakMap<Catalog, WeakMap<DeclaredRegistry, LiveRegistry>>();
-  /** The mark of the commit's rules under which a catalog was last seen to hold. */
-  private readonly commitRules = new WeakMap<Catalog, string>();
-  /** The transactions in which `beforeCommit` has looked. */
-  private lookedIn = new WeakSet<object>();
+  /** For each catalog, the newest rule under which it was last seen to hold. */
+  private readonly newestRules = new WeakMap<Catalog, string>();
+  private readonly outdated = new WeakSet<Catalog>();
+  /** The transactions in which `hasNoNewRule` has asked. */
+  private askedIn = new WeakSet<object>();
 
   constructor(
     private readonly read: CatalogReader,
-    private readonly readCommitRules?: (connection: Connection) => Promise<string>,
+    private readonly readNewestRule: (connection: Connection) => Promise<string>,
   ) {}
 
   /** As it was when it was last looked at. */
@@ -63,7 +64,7 @@ export class CatalogCache {
   ): Promise<Catalog> {
     const { reading } = this;
     for (const { schema } of tables) if (schema !== undefined) this.schemas.add(schema);
-    if (reading && tables.every(({ schema }) => reading.covers(schema))) {
+    if (reading && !this.outdated.has(reading.catalog) && tables.every(({ schema }) => reading.covers(schema))) {
       const found = tables.flatMap((table) => reading.catalog.find(table) ?? []);
       const concerned = isWhole || found.length < tables.length ? undefined : reading.catalog.withParents(found);
       if (await reading.isCurrent(connection, concerned)) return reading.catalog;
@@ -79,21 +80,24 @@ export class CatalogCache {
     return this.reading.catalog;
   }
 
-  /** Up to date in the rules that a commit checks. With a `transaction`, it looks only once in that. */
-  async beforeCommit(connection: Connection, transaction: object | undefined): Promise<Catalog> {
-    const { last, readCommitRules } = this;
-    if (!last || !readCommitRules || last.tables.length === 0) return this.current(connection, [], true);
-    if (transaction && this.lookedIn.has(transaction)) return last;
-    const rules = await readCommitRules(connection);
-    const catalog = rules === this.commitRules.get(last) ? last : await this.current(connection, [], true);
-    this.commitRules.set(catalog, rules);
-    if (transaction) this.lookedIn.add(transaction);
-    return catalog;
+  /** Whether no trigger or deferred constraint has been added since it was read. It asks only once in a `transaction`. */
+  async hasNoNewRule(connection: Connection, catalog: Catalog, transaction: object | undefined): Promise<boolean> {
+    const { reading } = this;
+    if (reading?.catalog !== catalog || this.outdated.has(catalog)) return false;
+    if (catalog.tables.length === 0 || (transaction && this.askedIn.has(transaction))) return true;
+    const newest = await this.readNewestRule(connection);
+    if (newest !== this.newestRules.get(catalog) && !(await reading.isCurrent(connection))) {
+      this.outdated.add(catalog);
+      return false;
+    }
+    this.newestRules.set(catalog, newest);
+    if (transaction) this.askedIn.add(transaction);
+    return true;
   }
 
   /** For a statement of the user's, which may change a table in the middle of a transaction. */
   noteStatement(text: string): void {
-    if (!/^\s*(select|insert|update|delete|with)\b[^;]*$/i.test(text)) this.lookedIn = new WeakSet();
+    if (!/^\s*(select|insert|update|delete|with)\b[^;]*$/i.test(text)) this.askedIn = new WeakSet();
   }
 
   registry({ db: { dialect } }: Connection, declared: DeclaredRegistry, catalog: Catalog): LiveRegistry {

@@ -106,8 +106,8 @@ export class Database extends CatalogQueries {
     if (views.length > 0) await this.adapter.refreshViews?.(this.connection, views);
   }
 
-  async checkDeferred(): Promise<void> {
-    await this.adapter.checkDeferred?.(this.connection);
+  async checkDeferred(constraints?: readonly string[]): Promise<void> {
+    if (constraints?.length !== 0) await this.adapter.checkDeferred?.(this.connection, constraints);
   }
 
   async fireDeferred(constraints: readonly string[]): Promise<void> {

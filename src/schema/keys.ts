@@ -80,3 +80,7 @@ export function identityOf(table: Table): readonly Column[] {
 export function describePath(keys: readonly ForeignKey[]): string {
   return [...keys.map((key) => `${key.table.id}.${propertiesOf(key.columns)}`), keys.at(-1)!.target.id].join(' → ');
 }
+
+/** Whether an insert can pass one of its unique keys with a value that is taken, as it does a deferred one. */
+export const hasLateKey = ({ uniqueKeys }: Table): boolean =>
+  uniqueKeys.some(({ failsInsert }) => failsInsert === false);

@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest';
 import { defineFactory, reseed } from '../../src/index.js';
-import { failure, onEachDatabase } from '../support/databases.js';
+import { connect, failure, onEachDatabase } from '../support/databases.js';
 import { blog, ID, optionalRef } from '../support/kit.js';
 
 // From its second call on, `create` tries a row without asking the database first.
-onEachDatabase(({ kit, open, dialect }) => {
+onEachDatabase(({ kit, open, dialect, driver }) => {
   const schema = blog(kit);
   const { users, posts, tags } = schema;
   const userFactory = defineFactory(users, {
@@ -74,6 +74,27 @@ onEachDatabase(({ kit, open, dialect }) => {
     await factory.create(db, { parentId: factory });
     expect(seen).toEqual([1, 2, 3, 4]);
   });
+
+  test.runIf(dialect === 'postgres')(
+    'a value that is taken before a deferred key is checked is drawn again',
+    async () => {
+      const people = kit.table('people', { id: kit.id(), email: kit.text().notNull().unique() });
+      const { db, exec, rows, url } = await open();
+      await exec(
+        'create table people (id serial primary key, email text not null unique deferrable initially deferred)',
+      );
+      const factory = defineFactory(people, { email: ({ seq }) => `${seq}@example.com` });
+      reseed();
+      await factory.create(db);
+      const other = await connect(driver, url);
+      let creating;
+      await other.db.transaction(async (tx) => {
+        await tx.insert(people).values({ email: '2@example.com' });
+        await new Promise((inserted) => (creating = factory.afterCreate(() => inserted()).create(db)));
+      });
+      expect([(await creating).email, (await rows(people)).length]).toEqual(['3@example.com', 3]);
+    },
+  );
 
   test.runIf(dialect === 'postgres')('names that collide leave no gaps in the ids', async () => {
     const { db } = await open(schema);

@@ -1,6 +1,6 @@
 import * as pg from 'drizzle-orm/pg-core';
 import { defineFactory, defineSeeder, fill, introspect, runSeeders } from 'furrow';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { failure, onEachDatabase } from '../support/databases.js';
 import { ID, ref } from '../support/kit.js';
 
@@ -28,6 +28,69 @@ onEachDatabase(({ kit, open, dialect }) => {
   const { after, refusing } = TRIGGERS[dialect];
   const users = table('users', { id: id(), email: text() });
   const profiles = table('profiles', { id: id(), owner: ref(kit, () => users).unique(), name: text(), theme: text() });
+
+  test.runIf(dialect === 'sqlite')("a new trigger's RAISE(FAIL) keeps no row", async () => {
+    const { db, exec, rows } = await open({ users });
+    const factory = defineFactory(users);
+    for (const layer of [{ email: null }, undefined]) {
+      await exec('drop trigger if exists guard');
+      await factory.createMany(db, 2);
+      await factory.create(db);
+      await exec('delete from users');
+      await exec(
+        "create trigger guard after insert on users when new.email is null begin select raise(fail, 'no'); end",
+      );
+      const made = await factory.create(db, layer).then(Array.of, () => []);
+      expect([await rows(users), made.length]).toEqual([made, layer ? 0 : 1]);
+    }
+  });
+
+  test.runIf(dialect === 'sqlite')('a trigger that rolls everything back is quoted in the error', async () => {
+    const { db, exec, count } = await open({ users });
+    await exec("create trigger guard after insert on users begin select raise(rollback, 'not allowed here'); end");
+    for (const work of [() => defineFactory(users).create(db), () => fill(db, { users })])
+      expect((await failure(work, 'CONSTRAINT_VIOLATION')).message).toMatch(/"users".*not allowed here/);
+    expect(await count(users)).toBe(0);
+  });
+
+  describe.runIf(dialect === 'postgres')('a deferred trigger', () => {
+    const refusingLate = (condition) => [
+      `create function guard() returns trigger language plpgsql as $$ begin if ${condition} then raise 'not allowed here'; end if; return null; end $$`,
+      'create constraint trigger guard after insert on users initially deferred for each row execute function guard()',
+    ];
+
+    test.each([
+      ['create', 1, (db) => defineFactory(users).create(db)],
+      ['load', 150, (db) => defineFactory(users).load(db, 150)],
+      ['a made parent', 1, (db) => defineFactory(profiles).create(db)],
+      ['fill', 50, (db) => fill(db, { users })],
+    ])('gets other rows from %s', async (_, size, work) => {
+      const { db, exec, rows } = await open({ users, profiles });
+      await exec(...refusingLate("coalesce(new.email, 'a') < 'c'"));
+      await work(db);
+      expect(await rows(users)).toHaveLength(size);
+    });
+
+    test("that refuses the user's own value fails the call", async () => {
+      const { db, exec, count } = await open({ users });
+      await exec(...refusingLate('new.email is null'));
+      const { message } = await failure(defineFactory(users).create(db, { email: null }));
+      expect([message, await count(users)]).toEqual([expect.stringContaining('not allowed here'), 0]);
+    });
+
+    test('that later rows satisfy leaves the rows as they were asked for', async () => {
+      const { db, exec } = await open({ users, profiles });
+      await exec(...refusingLate('not exists (select from profiles where owner = new.id)'));
+      expect(await defineFactory(users).has(defineFactory(profiles), 1).create(db)).toEqual({ id: 1, email: null });
+    });
+
+    test('that a later table satisfies does not stop fill', async () => {
+      const { db, exec, count } = await open({ users, profiles });
+      await exec(...refusingLate('not exists (select from profiles)'));
+      await fill(db, { users, profiles });
+      expect([await count(users), await count(profiles)]).toEqual([50, 50]);
+    });
+  });
 
   test('where a trigger accepts few parents, fill gives rows those of an accepted one', async () => {
     const { timestamp } = kit;

@@ -20,6 +20,7 @@ export const postgres: Adapter = {
   transaction,
   isInTransaction: inTransaction,
   isHarmedByFailure: inTransaction,
+  undoesFailedStatement: true,
   isActive: ({ client }) => client.getTransactionStatus?.() !== 'I',
   waitersFor,
   writer: (connection, options) => new PostgresWriter(connection, options),
@@ -40,13 +41,16 @@ export const postgres: Adapter = {
   isProtected,
   setProtected,
   readCatalog,
-  commitRulesMark: newestTrigger,
+  newestRule: newestTrigger,
   listSchemas,
   declareView,
   refreshViews,
   bcrypt,
-  checkDeferred: (connection) =>
-    inUndoneSavepoint(connection, async (inner) => void (await inner.run('set constraints all immediate'))),
+  checkDeferred: (connection, constraints = ['all']) =>
+    inUndoneSavepoint(
+      connection,
+      async (inner) => void (await inner.run(`set constraints ${constraints.join(', ')} immediate`)),
+    ),
   async fireDeferred(connection, constraints) {
     for (const mode of ['immediate', 'deferred'])
       await connection.run(`set constraints ${constraints.join(', ')} ${mode}`);

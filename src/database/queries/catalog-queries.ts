@@ -29,7 +29,7 @@ export class CatalogQueries extends TableQueries {
 
   protected get catalogCache(): CatalogCache {
     const { adapter } = this;
-    return entry(catalogCaches, this.identity, () => new CatalogCache(adapter.readCatalog, adapter.commitRulesMark));
+    return entry(catalogCaches, this.identity, () => new CatalogCache(adapter.readCatalog, adapter.newestRule));
   }
 
   /** Up to date for these tables and their parents or, with `isWhole`, for all. It needs a transaction. */
@@ -37,9 +37,10 @@ export class CatalogQueries extends TableQueries {
     return this.catalogCache.current(this.connection, tables, isWhole);
   }
 
-  /** Up to date in the rules that a commit checks, which takes at most one query in each `transactionKey`. */
-  catalogBeforeCommit(transactionKey: object | undefined): Promise<Catalog> {
-    return this.catalogCache.beforeCommit(this.connection, transactionKey);
+  /** A check that is much cheaper than `catalog`, for the rules that would not fail an insert at once and whole. */
+  hasNoNewRule(catalog: Catalog, transactionKey: object | undefined): Promise<boolean> {
+    const onceIn = this.adapter.undoesFailedStatement ? transactionKey : undefined;
+    return this.catalogCache.hasNoNewRule(this.connection, catalog, onceIn);
   }
 
   /** Of whole schemas. It fails where `catalog` would fall back on what is declared. */

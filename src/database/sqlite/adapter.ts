@@ -2,7 +2,7 @@ import { basename } from 'node:path';
 import { SQLITE } from '../../schema/sqlite/dialect.js';
 import type { Adapter } from '../adapter.js';
 import { hasRows } from '../queries/reading.js';
-import { readCatalog } from './catalog/reader.js';
+import { newestRule, readCatalog } from './catalog/reader.js';
 import { isLibsqlFile } from './libsql-file.js';
 import { isProtected, setProtected } from './protection.js';
 import { holdsTransaction, inTransaction, transaction } from './transaction.js';
@@ -14,6 +14,7 @@ export const sqlite: Adapter = {
   transaction,
   isInTransaction: inTransaction,
   isHarmedByFailure: isLibsqlFile,
+  undoesFailedStatement: false,
   isActive: ({ client }) => holdsTransaction(client) !== false && client.closed !== true,
   // A second connection does not wait for ever: it fails as busy.
   waitersFor: () => undefined,
@@ -35,6 +36,7 @@ export const sqlite: Adapter = {
   isProtected,
   setProtected,
   readCatalog,
+  newestRule,
   listSchemas: async () => [{ name: SQLITE.defaultSchema, isApplications: true }],
   occupancy: async (connection, table) => ((await hasRows(connection, table)) ? 'filled' : 'empty'),
   wipe,

@@ -17,6 +17,7 @@ import { Plan, withNamedPlans } from '../row/plan.js';
 import { TableStreams } from '../row/table-streams.js';
 import type { PipelineOptions } from '../write/assembly.js';
 import { type Order, Pipeline } from '../write/pipeline.js';
+import { isRefusal } from '../write/refusals.js';
 import { getKnown } from './known.js';
 import { hasLostCatalog, isOutdated } from './outdated.js';
 import { pendingPromises } from './promises.js';
@@ -48,20 +49,26 @@ export function tablesOf(registry: DeclaredRegistry, recipe: Recipe, layer?: Any
   return [...withNamedPlans(registry, [Plan.of(registry, recipe).with(layer)])].map(({ table }) => table);
 }
 
+const isRefusedLate = (error: unknown, tables: readonly Table[]): boolean =>
+  isRefusal(error) && tables.some(({ behaviour }) => behaviour.deferredTriggers?.length);
+
 async function produce(
   database: Database,
   options: CallOptions,
   tables: readonly Table[],
   work: (pipeline: Pipeline) => Promise<void>,
 ): Promise<Record<string, number>> {
+  let checksDeferred = false;
   for (let tries = 1; ; tries++) {
+    let isCommitting = false;
     let started: { registry: LiveRegistry; pipeline: Pipeline } | undefined;
     try {
       const { counts } = await database.transaction(async (inner) => {
         const registry = await inner.liveRegistry(database.registry, tables);
-        const pipeline = new Pipeline(inner, { registry, ...options });
+        const pipeline = new Pipeline(inner, { registry, checksDeferred, ...options });
         started = { registry, pipeline };
         await pipeline.through(work);
+        isCommitting = true;
         return pipeline;
       });
       reportCounts(options.scope, database, counts);
@@ -74,7 +81,9 @@ async function produce(
       // A join table or a tenant that was not found may be new.
       const isUnchecked = tries === 1 && (!registry.covers(tables, made) || hasCode(error, 'INVALID_ARGUMENT'));
       const isOvertaken = isUniqueViolation(error) && (await pipeline.wasOvertaken(database));
-      if (!isOvertaken && !(isUnchecked && (await isOutdated(database, registry, error)))) throw error;
+      const mayVary: boolean = isCommitting && !checksDeferred && !pipeline.hasGivenWay && isRefusedLate(error, made);
+      checksDeferred ||= mayVary;
+      if (!isOvertaken && !mayVary && !(isUnchecked && (await isOutdated(database, registry, error)))) throw error;
       // Processes that race under one seed would go on drawing the same values.
       for (const table of tries > 1 ? made : []) TableStreams.of(options.scope, table).skip(randomInt(100 * tries));
     }

@@ -3,6 +3,7 @@
 import { isUniqueViolation } from '../../database/connection/failures.js';
 import type { Database } from '../../database/database.js';
 import { withParents } from '../../schema/graph.js';
+import { hasLateKey } from '../../schema/keys.js';
 import type { Row } from '../../schema/model.js';
 import { isNegotiable } from '../constraints/unique-keys.js';
 import { knownOf } from '../define/known-row.js';
@@ -29,7 +30,7 @@ function isRepeatable(root: Plan, plans: readonly Plan[]): boolean {
   // A rule that only the database had may since have been dropped, which no error would show.
   const tables = needsParent(root) ? withParents(plans.map(({ table }) => table)) : [root.table];
   return (
-    tables.every((table) => !table.hasUndeclaredRules && !table.behaviour.mayRefuse) &&
+    tables.every((table) => !table.hasUndeclaredRules && !table.behaviour.mayRefuse && !hasLateKey(table)) &&
     !plans.some((plan) => hasEarlyHooks(plan) || plan.cells.some(({ value }) => knownOf(value)))
   );
 }
@@ -57,13 +58,12 @@ export async function createQuickly(
   const isPredictable = isOneStatement || plans.every(({ later, computesKeys }) => later.length === 0 && !computesKeys);
   if (!isPredictable || !isRepeatable(plan, plans)) return undefined;
 
-  const { isInTransaction } = database;
+  // A new rule could refuse too late: after the hook has run, after this call has returned, or with the row kept.
+  const mustAsk = recipe.afterCreate.length > 0 || database.isInTransaction || !database.adapter.undoesFailedStatement;
   let pipeline: Pipeline | undefined;
   let draft: Draft | undefined;
   const write = async (inner: Database): Promise<boolean> => {
-    // A rule that waits for the commit would refuse too late: after the hook, or after this call has returned.
-    const isRefusedLate = recipe.afterCreate.length > 0 || isInTransaction;
-    if (isRefusedLate && (await inner.catalogBeforeCommit(database.transactionKey)) !== registry.catalog) return false;
+    if (mustAsk && !(await inner.hasNoNewRule(registry.catalog, database.transactionKey))) return false;
     pipeline = new Pipeline(inner, { registry, isOptimistic: true, ...options });
     [draft] = pipeline.draftsOf(recipe, { count: 1, layer });
     if (isOneStatement) return pipeline.writeAlone(draft!);

@@ -3,6 +3,7 @@
 import type { Database } from '../../database/database.js';
 import type { KeyRule } from '../../inference/constraints.js';
 import { textOfRow } from '../../inference/sql-value.js';
+import { hasLateKey } from '../../schema/keys.js';
 import type { Row, Table } from '../../schema/model.js';
 import { entry } from '../../support/collections.js';
 import { OMITTED } from '../row/cell.js';
@@ -16,6 +17,8 @@ const COST_OF_ASKING = 20;
 const FIRST_COMPARISON = 4000;
 /** Answers of "taken" after which the space is too crowded to go on guessing. */
 const MOST_REFUSALS = 6;
+/** Of each deferred key: how many of the values written are kept, to ask about if the commit fails. */
+const MOST_UNCONFIRMED = 2000;
 
 class Knowledge {
   /** Whether all that the table held is among the taken keys. */
@@ -60,18 +63,17 @@ const isHardlyTaken = (draft: Draft, key: KeyRule): boolean =>
     );
   });
 
-function findTaken(database: Database, key: KeyRule, drafts: readonly Draft[]): Promise<number[]> {
-  return database.findTaken(
-    key.definition,
-    key.inputs,
-    drafts.map((draft) => inputsOf(draft, key)),
-  );
+const inputsOfEach = (drafts: readonly Draft[], key: KeyRule): Row[] => drafts.map((draft) => inputsOf(draft, key));
+
+function findTaken(database: Database, key: KeyRule, rows: readonly Row[]): Promise<number[]> {
+  return database.findTaken(key.definition, key.inputs, rows);
 }
 
 export class StoredKeys {
   private readonly knowledge = new Map<KeyRule, Knowledge>();
   /** For rows that were asked about one by one: the values that were free. */
   private readonly cleared = new WeakMap<Draft, Map<KeyRule, string>>();
+  private readonly unconfirmed = new Map<KeyRule, Row[]>();
 
   constructor(
     private readonly database: Database,
@@ -111,10 +113,20 @@ export class StoredKeys {
     return clashing;
   }
 
+  /** For a wave that is about to be written. A deferred key tells of another writer only at the commit. */
+  noteUnconfirmed(wave: readonly Draft[]): void {
+    if (!hasLateKey(wave[0]!.table)) return;
+    for (const [key, drafts] of this.byKey(wave, (_, { definition }) => !definition.failsInsert)) {
+      const rows = entry(this.unconfirmed, key, () => []);
+      if (rows.length < MOST_UNCONFIRMED) rows.push(...inputsOfEach(drafts, key));
+    }
+  }
+
   /** Asks through another connection, or after the call's transaction has ended. */
   async isAnyTaken(outside: Database, wave: readonly Draft[]): Promise<boolean> {
-    for (const [key, drafts] of this.byKey(wave, () => true)) {
-      if ((await outside.statement((inner) => findTaken(inner, key, drafts))).length > 0) return true;
+    const refused = [...this.byKey(wave, () => true)].map(([key, drafts]) => [key, inputsOfEach(drafts, key)] as const);
+    for (const [key, rows] of [...refused, ...this.unconfirmed]) {
+      if ((await outside.statement((inner) => findTaken(inner, key, rows))).length > 0) return true;
     }
     return false;
   }
@@ -140,7 +152,7 @@ export class StoredKeys {
 
   private async ask(key: KeyRule, drafts: readonly Draft[]): Promise<Draft[]> {
     const { table } = drafts[0]!;
-    const positions = await findTaken(this.database, key, drafts);
+    const positions = await findTaken(this.database, key, inputsOfEach(drafts, key));
     const knowledge = this.knowledgeOf(key, table);
     knowledge.asked += drafts.length;
     const clashing = positions

@@ -46,6 +46,8 @@ export interface PipelineOptions {
   readonly stopsWhenFull?: boolean;
   /** Whether the call will be made again, with more care, if the database refuses a row. */
   readonly isOptimistic?: boolean;
+  /** Whether rows are varied for a deferred trigger too, though later rows might have satisfied it. */
+  readonly checksDeferred?: boolean;
   /** Called before rows go into a table. It may refuse them by throwing. */
   readonly onWrite?: ((table: Table, count: number) => void) | undefined;
 }
@@ -152,9 +154,11 @@ export function assemble(database: Database, options: PipelineOptions, call: Cal
     each: call.each,
   });
   const refusals = new Refusals({
-    write: (drafts, expected) => waveWriter.writeInSavepoint(drafts, expected),
+    write: (drafts, expected, deferred) => waveWriter.writeInSavepoint(drafts, expected, deferred),
+    isActive: () => database.adapter.isActive(database.connection),
     vary: (draft, variation) => updater.vary(draft, variation),
     mayCopyParents: options.stopsWhenFull ?? false,
+    checksDeferred: options.checksDeferred ?? false,
   });
   return {
     writer,

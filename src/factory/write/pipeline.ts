@@ -187,6 +187,7 @@ export class Pipeline {
     if (await this.runHooks(wave, 'beforeCreate')) await updater.update(wave);
     this.failedWave = wave;
     const fresh = await this.parts.waveWriter.adopt(wave);
+    if (fresh.length > 0) this.parts.storedKeys.noteUnconfirmed(fresh);
     const count = wave.length - fresh.length + (await this.insert(fresh, expected));
     this.failedWave = [];
     counts[table.id] = (counts[table.id] ?? 0) + count;

@@ -13,14 +13,19 @@ const MOST_TRIES_AT_FIRST = 100;
 const MOST_TRIES_AT_OVERLAP = 150;
 /** Where rows may be dropped: so many in a row, and the rest are not tried. */
 const MOST_DROPPED = 3;
+/** Each early check runs a deferred trigger again for all the rows before, so it ends after this many of a table. */
+const MOST_CHECKED_EARLY = 1000;
 
 export interface RefusalParts {
-  /** Writes the rows in a savepoint. Returns how many were stored. */
-  write(drafts: readonly Draft[], expected: number): Promise<number>;
+  /** Writes the rows in a savepoint, and checks the `deferred` constraints. Returns how many were stored. */
+  write(drafts: readonly Draft[], expected: number, deferred: readonly string[]): Promise<number>;
+  /** False once a trigger has rolled the whole transaction back. */
+  isActive(): boolean;
   /** Changes the row, and makes it ready to be written again. */
   vary(draft: Draft, variation: Variation): Promise<void>;
   /** Whether a row that nothing else helps may take the parents of one that was accepted. */
   readonly mayCopyParents: boolean;
+  readonly checksDeferred: boolean;
 }
 
 /** A trigger can fail in any way, also by a statement of its own. */
@@ -31,6 +36,9 @@ export class Refusals {
   /** What helped the last time, and is tried first. */
   private readonly remedies = new Map<Table, Variation>();
   private readonly lastAccepted = new Map<Table, Draft>();
+  private readonly stored = new Map<Table, number>();
+  /** The tables whose deferred triggers no version of a row satisfies. Later rows may, as lines do for an invoice. */
+  private readonly leftToCommit = new Set<Table>();
 
   constructor(private readonly parts: RefusalParts) {}
 
@@ -41,8 +49,12 @@ export class Refusals {
     let [count, dropped] = [0, 0];
     for (const draft of wave) {
       const tries = mayDrop && count === 0 ? MOST_TRIES_AT_FIRST : MOST_TRIES;
-      const outcome =
+      let outcome =
         dropped < MOST_DROPPED ? await this.writeOne(draft, tries, wave.length === 1 ? refusal : undefined) : refusal;
+      if (typeof outcome !== 'number' && this.checkedEarly(draft.table).length > 0) {
+        this.leftToCommit.add(draft.table);
+        outcome = await this.writeOne(draft, tries, undefined);
+      }
       if (typeof outcome === 'number') [count, dropped] = [count + outcome, 0];
       else if (!mayDrop || (count === 0 && (dropped + 1 === MOST_DROPPED || draft === wave.at(-1))))
         throw outcome.error;
@@ -54,14 +66,22 @@ export class Refusals {
     return count;
   }
 
+  private checkedEarly(table: Table): string[] {
+    const isOver = this.leftToCommit.has(table) || (this.stored.get(table) ?? 0) >= MOST_CHECKED_EARLY;
+    if (!this.parts.checksDeferred || isOver) return [];
+    return (table.behaviour.deferredTriggers ?? []).map(({ constraint }) => constraint);
+  }
+
   private async attempt(drafts: readonly Draft[], expected: number): Promise<number | { error: unknown }> {
+    const last = drafts.at(-1)!;
+    const { table } = last;
     try {
-      const count = await this.parts.write(drafts, expected);
-      const last = drafts.at(-1)!;
-      if (!last.isSkipped && !last.origin) this.lastAccepted.set(last.table, last);
+      const count = await this.parts.write(drafts, expected, this.checkedEarly(table));
+      this.stored.set(table, (this.stored.get(table) ?? 0) + count);
+      if (!last.isSkipped && !last.origin) this.lastAccepted.set(table, last);
       return count;
     } catch (error) {
-      if (!isRefusal(error)) throw error;
+      if (!isRefusal(error) || !this.parts.isActive()) throw error;
       return { error };
     }
   }

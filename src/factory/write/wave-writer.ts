@@ -40,13 +40,15 @@ export class WaveWriter {
     return this.send(wave, expected, (work) => work(this.parts.writer));
   }
 
-  /** As `write`, but a failure leaves the rows and the transaction as they were. */
-  writeInSavepoint(wave: readonly Draft[], expected: number): Promise<number> {
+  /** As `write`, but a failure leaves the rows and the transaction as they were. The `deferred` constraints are checked too. */
+  writeInSavepoint(wave: readonly Draft[], expected: number, deferred: readonly string[]): Promise<number> {
     const { database, batchSize } = this.parts;
     return this.send(wave, expected, (work) =>
       database.transaction(async (inner) => {
         const writer = inner.writer({ batchSize, rebuildIndexes: false });
-        return work(writer).finally(() => writer.close());
+        const result = await work(writer).finally(() => writer.close());
+        await inner.checkDeferred(deferred);
+        return result;
       }),
     );
   }

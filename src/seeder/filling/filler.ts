@@ -244,7 +244,7 @@ export class Filler implements FillRules {
     const { registry } = this.parts.schema;
     const pass: PassRules = {};
     const { memory } = this;
-    const options = { registry, memory, keepsRows, stopsWhenFull: !keepsRows };
+    const options = { registry, memory, keepsRows, stopsWhenFull: !keepsRows, checksDeferred: !keepsRows };
     return inPipeline(
       database,
       { ...options, policy: (tools) => new FillingParents(tools, this, pass) },

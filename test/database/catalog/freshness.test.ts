@@ -116,7 +116,7 @@ onEachDatabase(({ kit: { table, integer, text }, open, dialect, driver }) => {
 
   test('an unchanged database is asked once for each call', async () => {
     const { db, statements } = await open({ dials });
-    await defineFactory(dials).create(db);
+    for (let i = 0; i < 2; i++) await defineFactory(dials).create(db);
     statements.length = 0;
     await defineFactory(dials).create(db);
     expect(statements.filter((text) => /pg_constraint|sqlite_master/.test(text)).length).toBeLessThanOrEqual(1);

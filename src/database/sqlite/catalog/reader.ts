@@ -18,6 +18,8 @@ import { insertTriggerBody, readIndexDdl, readTableDdl } from './ddl.js';
 // A rollback puts the version back, so another change can then have the same one. The text tells them apart.
 const VERSION = `select schema_version || ':' || (select total(length(sql)) from sqlite_master) as version from pragma_schema_version`;
 const TEXT = 'select group_concat(sql) as text from sqlite_master';
+const NEWEST = `select schema_version || coalesce((select sql from sqlite_master where sql is not null order by rowid desc limit 1), '') as mark
+  from pragma_schema_version`;
 
 // A pragma on a virtual table fails if its module is not loaded.
 const OWNERS = "(select name as owner from sqlite_master where type = 'table' and rootpage <> 0) as owners";
@@ -181,4 +183,9 @@ export async function readCatalog(connection: Connection): Promise<CatalogReadin
     covers: () => true,
     isCurrent: async (current) => (await valueOf(current, mark)) === version,
   };
+}
+
+export async function newestRule(connection: Connection): Promise<string> {
+  const [row] = await connection.query<{ mark: string }>(NEWEST);
+  return row!.mark;
 }
