@@ -58,15 +58,21 @@ export class RowMaker implements RowEnvironment {
   complete(draft: Draft): void {
     if (draft.isComplete) return;
     if (draft.seq === 0) draft.begin();
-    do computeCells(draft);
-    while (!this.passes(draft));
+    this.satisfy(draft);
     if (draft.plan.recipe.afterBuild.length > 0 && !this.built.has(draft)) {
       this.built.add(draft);
-      runAfterBuild(draft);
+      let isReopened = false;
+      runAfterBuild(draft, () => (isReopened = true));
+      if (isReopened) this.satisfy(draft);
     }
     this.parts.taken.claim(draft);
     this.ordinals.noteComplete(draft);
     draft.finish();
+  }
+
+  private satisfy(draft: Draft): void {
+    do computeCells(draft);
+    while (!this.passes(draft));
   }
 
   private passes(draft: Draft): boolean {

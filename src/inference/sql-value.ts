@@ -68,15 +68,24 @@ function roundDecimal(value: unknown, scale: number): unknown {
 }
 
 /** With seconds, and rounded to the precision of the type. */
-function toClockTime(text: string, type: string): string {
+function toClockTime(given: string, type: string): string {
+  const text = given.replace(/^\d:/, '0$&');
   const time = parseTime(`1970-01-01 ${text}`);
   const digits = /\(([0-3])\)/.exec(type)?.[1];
-  if (digits === undefined || Number.isNaN(time)) return text.replace(/^\d\d:\d\d$/, '$&:00');
+  if (digits === undefined || Number.isNaN(time))
+    return text.replace(/^\d\d:\d\d$/, '$&:00').replace(/\.0*$|(?<=\.\d+?)0+$/, '');
   const step = 10 ** (3 - Number(digits));
   return new Date(Math.round(time / step) * step)
     .toISOString()
     .slice(11, 23)
     .replace(/\.000$|(?<=\.\d+?)0+$/, '');
+}
+
+/** In lower case and with the usual hyphens, where it came with braces or other ones. */
+function toUuid(text: string): string {
+  if (text.length === 36) return text.toLowerCase();
+  const digits = text.toLowerCase().replace(/[-{}]/g, '');
+  return digits.replace(/^(.{8})(.{4})(.{4})(.{4})(.{12})$/, '$1-$2-$3-$4-$5');
 }
 
 /** Without a mask that covers the whole address, and IPv6 in its shortest form. */
@@ -128,7 +137,7 @@ function toElement(column: Column, given: unknown): SqlValue {
     case 'interval':
       return intervalLength(String(value));
     case 'uuid':
-      return String(value).toLowerCase();
+      return hasStructuredTypes ? toUuid(String(value)) : String(value).toLowerCase();
     case 'inet':
     case 'cidr':
       return toAddress(String(value));

@@ -130,7 +130,12 @@ class Merge {
     return (parts && this.named(parts.map(({ column }) => column))) ?? this.own(this.declared.primaryKey);
   }
 
-  private liveKey({ name, parts: all, where, nullsCollide, failsInsert }: CatalogKey): UniqueKey[] {
+  private liveKey({ name, parts: stored, where, nullsCollide, failsInsert }: CatalogKey): UniqueKey[] {
+    // A generated column that the schema lacks stands for its expression.
+    const all = stored.map((part): CatalogKey['parts'][number] => {
+      const sql = this.undeclared.get(this.fold(part.column ?? ''))?.generated;
+      return sql === undefined ? part : { sql, collation: part.collation };
+    });
     const missing = all.flatMap(({ column }) => this.undeclared.get(this.fold(column ?? '')) ?? []);
     // A column that the schema lacks is null or drawn by the database, and so keeps rows apart, unless its default is fixed.
     if (missing.some((column) => column.default === undefined || /\w\(/.test(column.default))) return [];

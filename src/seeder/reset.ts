@@ -1,11 +1,13 @@
 import { DEFAULT_LOCK_TIMEOUT } from '../database/adapter.js';
 import type { DrizzleDatabase } from '../database/connection/connection.js';
 import { Database } from '../database/database.js';
-import { readSchema, type Schema } from '../schema/registry.js';
+import { forgetTriggerParents } from '../factory/write/trigger-rows.js';
 import { orderTables } from '../schema/graph.js';
 import type { DrizzleTable, Table } from '../schema/model.js';
+import { readSchema, type Schema } from '../schema/registry.js';
 import { assertCount } from '../support/arguments.js';
 import { FurrowError } from '../support/errors.js';
+import { currentScope } from '../values/core/scope.js';
 import { tablesIn } from './filling/options.js';
 import { orderSeeders } from './order.js';
 import { assertRunOptions, environmentOf, type RunOptions, type RunReport } from './run-options.js';
@@ -112,6 +114,7 @@ export async function performReset(
       if (!options.willMigrate || (await inner.exists(table))) tables.push(table);
     const spared = schema.tables.filter((table) => !emptied.includes(table));
     const { deleted, left } = await inner.wipe({ tables, spared, dryRun, lockTimeout });
+    if (!dryRun) forgetTriggerParents(currentScope());
     const reasons = [
       ...spared.map((table) => [table.id, kept.includes(table) ? 'is kept' : 'is left out by the filters'] as const),
       ...Object.entries(left).map(([id, reason]) => [id, `is left as it is, since ${reason}`] as const),

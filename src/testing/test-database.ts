@@ -6,6 +6,7 @@ import { applyMigrations, migrationError } from '../database/migration.js';
 import { withStandIns } from '../database/stand-ins.js';
 import type { Db } from '../factory/define/types.js';
 import { forgetCounts } from '../factory/write/row-counts.js';
+import { forgetTriggerParents } from '../factory/write/trigger-rows.js';
 import { drizzleOptions } from '../project/project-database.js';
 import { viewsIn } from '../schema/internals.js';
 import { performSeeders } from '../seeder/run-seeders.js';
@@ -63,6 +64,7 @@ function testDatabase<TDb extends DrizzleDatabase>(copy: Clone, db: TDb, { rando
       );
     });
     forgetCounts(currentScope());
+    forgetTriggerParents(currentScope());
   };
   return {
     db,

@@ -11,7 +11,37 @@ onEachDatabase(({ kit, open }) => {
   const { table, id, text, integer, unique, uniqueIndex, foreignKey, check } = kit;
   const { users, posts, tags } = blog(kit);
 
+  test('a key that a CHECK narrows to a few parents finds those that are stored', async () => {
+    const roles = table('roles', { code: text().primaryKey() });
+    const role = text()
+      .notNull()
+      .references(() => roles.code);
+    const staff = table('staff', { role }, () => [check('known', sql`role in ('a', 'b')`)]);
+    const { db, rows, count } = await open({ roles, staff });
+    for (let i = 0; i < 5; i++) await defineFactory(staff).create(db);
+    await defineFactory(staff).load(db, 5);
+    expect(['a', 'b']).toEqual(expect.arrayContaining((await rows(roles)).map(({ code }) => code)));
+    expect(await count(staff)).toBe(10);
+  });
+
   describe('a redraw', () => {
+    const orgs = table('orgs', { id: id(), name: text().notNull().unique() });
+    const sites = table('sites', { id: id(), name: text().notNull().unique(), orgId: ref(kit, () => orgs) });
+    const letter = ({ faker }) => faker.helpers.arrayElement([...'abcdef']);
+    const orgOf = (name) => defineFactory(orgs, { name });
+
+    test.each([
+      ['a column function', { name: letter, orgId: ({ row }) => orgOf(row.name) }],
+      ['a layer function', (context) => [letter(context)].map((name) => ({ name, orgId: orgOf(name) }))[0]],
+    ])('against stored rows drops the parent that %s made from the old value', async (_, layer) => {
+      const { db, rows } = await open({ orgs, sites });
+      const factory = defineFactory(sites, layer);
+      for (let i = 0; i < 3; i++) await factory.create(db);
+      await factory.load(db, 3);
+      const names = (await rows(sites)).map(({ orgId, name }) => ({ id: orgId, name }));
+      expect(await rows(orgs)).toEqual(names.sort((a, b) => a.id - b.id));
+    });
+
     test.each([
       [
         'a column function',

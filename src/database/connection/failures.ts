@@ -32,6 +32,9 @@ export const OWN_LOCK_ADVICE =
 
 const TRIGGER_ADVICE = 'If a trigger refused the row, set values that it accepts, in a factory.';
 
+const OWN_SQL_ADVICE =
+  'The schema has no such column in this table either. Look at its spelling in your own SQL, or in a trigger.';
+
 /** These speak of an earlier statement, so the driver's words would mislead. */
 const ENDINGS: [RegExp, string][] = [
   [/^(25P02|TRANSACTION_ROLLED_BACK)/, SPOILED],
@@ -114,6 +117,14 @@ function requiresColumn(text: string, table: Table, name: string): boolean {
   );
 }
 
+/** Whether the database misses a plain name that furrow cannot have taken from the table. */
+function namesNoColumn(text: string, { columns }: Table): boolean {
+  const [, name] = /^42703 column "(\w+)" does not exist$/.exec(text) ?? /no such column: (\w+)$/.exec(text) ?? [];
+  // Whatever the casing is.
+  const bare = (spelled: string): string => spelled.toLowerCase().replace(/[^a-z\d]/g, '');
+  return name !== undefined && !columns.some((column) => bare(column.name) === bare(name));
+}
+
 /** Postgres names the key. SQLite names an index with expressions, and otherwise the columns. */
 export function violatesKey(error: FurrowError, table: Table, name: string, columns: readonly Column[]): boolean {
   if (!isUniqueViolation(error)) return false;
@@ -144,7 +155,8 @@ export function translate(error: unknown, table?: Table, otherwise: ErrorCode = 
   const [, code = otherwise, usual = ''] = FAILURES.find(([pattern]) => pattern.test(text)) ?? [];
   const { detail, where, routine } = (cause ?? {}) as DriverError;
   // A trigger may raise a constraint's code, whose advice would then mislead.
-  const advice = routine === 'exec_stmt_raise' && code === 'CONSTRAINT_VIOLATION' ? TRIGGER_ADVICE : usual;
+  const isRaised = routine === 'exec_stmt_raise' && code === 'CONSTRAINT_VIOLATION';
+  const advice = isRaised ? TRIGGER_ADVICE : table && namesNoColumn(text, table) ? OWN_SQL_ADVICE : usual;
   const column = /^COPY .*?, column (.+?):/.exec(where ?? '')?.[1];
   const place = table ? `Table "${table.id}"${column ? `, column "${column}"` : ''}: ` : '';
   const key = detail?.startsWith('Key (') ? ` ${shorten(detail)}.` : '';

@@ -2,15 +2,26 @@
 import type { DrizzleDatabase } from '../../database/connection/connection.js';
 import { isUniqueViolation } from '../../database/connection/failures.js';
 import { Database } from '../../database/database.js';
+import { constraintsOf } from '../../inference/constraints.js';
 import { columnByProperty } from '../../schema/keys.js';
 import type { Row, Table } from '../../schema/model.js';
 import type { TableRegistry } from '../../schema/registry.js';
 import { invalid, show } from '../../support/arguments.js';
+import { currentScope } from '../../values/core/scope.js';
 import { type Known, knownOf } from '../define/known-row.js';
 import { type Recipe, withLayer } from '../define/recipe.js';
 import { valueOfKnown } from '../row/known-value.js';
+import { TriggerRows } from '../write/trigger-rows.js';
 
 export type Create = (db: DrizzleDatabase, recipe: Recipe) => Promise<Row>;
+
+/** Whether the row with these values is as a trigger made it, under a parent that furrow wrote. */
+function awaitsAdoption(database: Database, table: Table, values: Row): boolean {
+  const triggerRows = new TriggerRows(database, currentScope());
+  return constraintsOf(table).keys.some(
+    (key) => key.columns.every(({ property }) => property in values) && triggerRows.isAdoptable(key, values),
+  );
+}
 
 async function findOrCreate(database: Database, { recipe, key }: Known, create: Create): Promise<Row> {
   const registry = await database.liveRegistry(database.registry, [database.registry.table(recipe.table)]);
@@ -26,8 +37,9 @@ async function findOrCreate(database: Database, { recipe, key }: Known, create: 
     Object.entries(values).map(([property, value]) => [columnByProperty(table, property), value]),
   );
   const rows = await database.firstRows(table, { values: selection }, 2);
-  if (rows.length === 1) return rows[0]!;
-  if (rows.length === 0) {
+  const isMissing = rows.length === 0 || (rows.length === 1 && awaitsAdoption(database, table, values));
+  if (rows.length === 1 && !isMissing) return rows[0]!;
+  if (isMissing) {
     const created = await create(database.db, withLayer(recipe, values));
     if ((await database.firstRows(table, { values: selection }, 1)).length > 0) return created;
     throw invalid(

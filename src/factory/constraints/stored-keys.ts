@@ -23,16 +23,22 @@ const MOST_UNCONFIRMED = 2000;
 class Knowledge {
   /** Whether all that the table held is among the taken keys. */
   isComplete = false;
+  /** The highest `seq` of the rows that were made before that, and so may still repeat a stored key. */
+  lastUnchecked = 0;
   /** How many rows were asked about, and how many it takes to look at the table's size again. */
   asked = 0;
   nextComparison = FIRST_COMPARISON;
   refusals = 0;
+
+  covers({ seq }: Draft): boolean {
+    return this.isComplete && seq > this.lastUnchecked;
+  }
 }
 
 export interface StoredKeyOptions {
   isKnownEmpty(table: Table): boolean;
   /** Whether the row can no longer be drawn again by the time that it is written. */
-  isFinalOnceComplete(draft: Draft): boolean;
+  isFinalOnceComplete(draft: Draft, key: KeyRule): boolean;
   /** Whether a stored row with these values would be taken over, and so is not in the way. */
   isAdoptable(key: KeyRule, row: Row): boolean;
   /** Whether running out must be found while rows are made, and so all keys are read first. */
@@ -65,6 +71,8 @@ const isHardlyTaken = (draft: Draft, key: KeyRule): boolean =>
 
 const inputsOfEach = (drafts: readonly Draft[], key: KeyRule): Row[] => drafts.map((draft) => inputsOf(draft, key));
 
+const textOf = (draft: Draft, key: KeyRule): string => textOfRow(inputsOf(draft, key), key.inputs);
+
 function findTaken(database: Database, key: KeyRule, rows: readonly Row[]): Promise<number[]> {
   return database.findTaken(key.definition, key.inputs, rows);
 }
@@ -88,12 +96,11 @@ export class StoredKeys {
     const knowledge = this.knowledgeOf(key, table);
     if (knowledge.isComplete || !isNegotiable(draft, key) || (key.definition.isWish && !options.readsAll)) return;
     if (options.readsAll || !key.isSearchable) pause(() => this.readAll(key, table));
-    if (!options.isFinalOnceComplete(draft)) return;
+    knowledge.lastUnchecked = Math.max(knowledge.lastUnchecked, draft.seq);
+    if (!options.isFinalOnceComplete(draft, key) || this.isCleared(draft, key)) return;
     const cleared = entry(this.cleared, draft, () => new Map());
-    const text = textOfRow(inputsOf(draft, key), key.inputs);
-    if (cleared.get(key) === text) return;
     pause(async () => {
-      if ((await this.ask(key, [draft])).length === 0) cleared.set(key, text);
+      if ((await this.ask(key, [draft])).length === 0) cleared.set(key, textOf(draft, key));
       else this.taken.of(key).add(this.taken.hashOf(key, draft)!);
     });
   }
@@ -103,8 +110,8 @@ export class StoredKeys {
     const isInDoubt = (draft: Draft, key: KeyRule): boolean =>
       mayHaveChanged ||
       !(
-        this.knowledgeOf(key, draft.table).isComplete ||
-        this.cleared.get(draft)?.has(key) ||
+        this.knowledgeOf(key, draft.table).covers(draft) ||
+        this.isCleared(draft, key) ||
         (this.options.isOptimistic && key.definition.failsInsert && isHardlyTaken(draft, key))
       );
     const clashing = new Map<Draft, KeyRule>();
@@ -141,6 +148,12 @@ export class StoredKeys {
       }
     }
     return byKey;
+  }
+
+  /** Whether the values that the row has now were found free. */
+  private isCleared(draft: Draft, key: KeyRule): boolean {
+    const free = this.cleared.get(draft)?.get(key);
+    return free !== undefined && free === textOf(draft, key);
   }
 
   private knowledgeOf(key: KeyRule, table: Table): Knowledge {

@@ -8,6 +8,8 @@ import type { Draft } from '../row/draft.js';
 function reasonFor(draft: Draft, column: Column): string | undefined {
   const { kind, isFromLayerFunction } = draft.cell(column);
   if (kind === 'hook') return 'set or read by a hook, and so is never drawn again';
+  if (draft.isPreset(column) && draft.origin!.as === 'parent')
+    return 'taken from the row that this parent was made for';
   if (draft.isPreset(column)) return 'the same for all the children of a row, so has() can make only one';
   if (kind === 'constant' && !isFromLayerFunction)
     return 'a constant, which is never altered; a function is drawn again';

@@ -2,8 +2,9 @@
 import type { Writer } from '../../database/adapter.js';
 import type { DrizzleDatabase } from '../../database/connection/connection.js';
 import type { Database } from '../../database/database.js';
+import type { KeyRule } from '../../inference/constraints.js';
 import type { LiveRegistry } from '../../schema/live-registry.js';
-import type { Row, Table } from '../../schema/model.js';
+import type { Column, Row, Table } from '../../schema/model.js';
 import type { Scope } from '../../values/core/scope.js';
 import { Checks } from '../constraints/checks.js';
 import { OpaqueChecks } from '../constraints/opaque-checks.js';
@@ -21,7 +22,8 @@ import type { ParentPolicy } from '../parents/policy.js';
 import { Pools } from '../parents/pools.js';
 import { StoredParents } from '../parents/stored-parents.js';
 import { RowMaker } from '../row-maker.js';
-import { Draft } from '../row/draft.js';
+import type { Draft } from '../row/draft.js';
+import { withInputs } from '../row/revision.js';
 import { ChildMaker } from './children.js';
 import { FetchedValues } from './database-values.js';
 import { Refusals } from './refusals.js';
@@ -79,10 +81,22 @@ export interface PipelineParts {
   readonly refusals: Refusals;
 }
 
+/** Whether a function has made a parent from the key's values. That parent is written before the row is looked at again. */
+function hasParentFrom(draft: Draft, { inputs }: KeyRule): boolean {
+  const isComputed = (column: Column): boolean =>
+    draft.cell(column).given !== undefined && draft.basePlan.cells[column.index]!.given === undefined;
+  const computed = [...draft.parents.keys()].flatMap(({ columns }) => columns.filter(isComputed));
+  if (computed.length === 0) return false;
+  const read = withInputs(draft, computed);
+  return inputs.some((column) => read.includes(column) || draft.cell(column).isFromLayerFunction);
+}
+
 /** Others will have taken values from it that they could not give back. */
-function isFinalOnceComplete({ plan, table, origin }: Draft, pools: Pools, cycles: Cycles): boolean {
+function isFinalOnceComplete(draft: Draft, key: KeyRule, pools: Pools, cycles: Cycles): boolean {
+  const { plan, table, origin, parents } = draft;
   const isInWideKey = origin?.as === 'parent' && origin.key.columns.length > 1;
-  return plan.recipe.afterBuild.length > 0 || isInWideKey || pools.takesDrafts(table) || cycles.exist;
+  if (plan.recipe.afterBuild.length > 0 || isInWideKey || pools.takesDrafts(table) || cycles.exist) return true;
+  return parents.size > 0 && hasParentFrom(draft, key);
 }
 
 export function assemble(database: Database, options: PipelineOptions, call: Call): PipelineParts {
@@ -113,7 +127,7 @@ export function assemble(database: Database, options: PipelineOptions, call: Cal
   const taken = new TakenKeys();
   const storedKeys = new StoredKeys(database, taken, {
     isKnownEmpty: (table) => rowCounts.isKnownEmpty(table),
-    isFinalOnceComplete: (draft) => isFinalOnceComplete(draft, pools, cycles),
+    isFinalOnceComplete: (draft, key) => isFinalOnceComplete(draft, key, pools, cycles),
     isAdoptable: (key, row) => triggerRows.isAdoptable(key, row),
     readsAll: options.stopsWhenFull ?? false,
     isOptimistic: options.isOptimistic ?? false,

@@ -10,6 +10,7 @@ import { entry, groupBy, processWide } from '../../support/collections.js';
 import type { Scope } from '../../values/core/scope.js';
 import { OMITTED } from '../row/cell.js';
 import type { Draft } from '../row/draft.js';
+import type { Plan } from '../row/plan.js';
 import { isRefusal } from './refusals.js';
 
 /** Of each table. The oldest are forgotten. */
@@ -17,12 +18,16 @@ const MOST_REMEMBERED = 200_000;
 
 const PARENTS = processWide('trigger-parents', () => ({}));
 
+/** Stands for one call. What it wrote or adopted no longer counts once it is undone. */
+interface Call {
+  isUndone: boolean;
+}
+
 /** A row whose insert fired a trigger. */
 interface Parent {
-  /** Stands for the call that wrote it. */
-  readonly call: object;
+  readonly call: Call;
   /** The rows under it that furrow has written or adopted. */
-  own: Set<string> | undefined;
+  own: Map<string, Call> | undefined;
 }
 
 const insertsRows = ({ behaviour }: Table): boolean =>
@@ -41,6 +46,10 @@ function triggeredKeys(key: KeyRule): ForeignKey[] {
     propertiesOf(targetColumns) === propertiesOf(target.primaryKey);
   return entry(keyLists, key, () => (isPlain ? (key.columns[0]?.table.foreignKeys.filter(isTriggered) ?? []) : []));
 }
+
+/** Whether a row of this plan may be there already, to be adopted. */
+export const mayBeAdopted = ({ table, constraints }: Plan): boolean =>
+  isBelowTrigger(table) && constraints.keys.some((key) => triggeredKeys(key).length > 0);
 
 const rowOf = (draft: Draft, columns: readonly Column[]): Row =>
   Object.fromEntries(columns.map((column) => [column.property, draft.knownValue(column)]));
@@ -71,8 +80,16 @@ function changedColumns(draft: Draft, key: KeyRule, stored: Row): Column[] {
   });
 }
 
+// Made here, so that a long transaction does not hold on to the whole of each call.
+const markerOfUndone = (call: Call) => (): void => void (call.isUndone = true);
+
+/** For after a reset, from when the same ids are other rows'. */
+export function forgetTriggerParents(scope: Scope): void {
+  scope.forget(PARENTS);
+}
+
 export class TriggerRows {
-  private readonly call = {};
+  private ownCall: Call | undefined;
 
   constructor(
     private readonly database: Database,
@@ -90,9 +107,9 @@ export class TriggerRows {
       const parent = this.parentOf(foreignKey, row);
       // Between two calls, the application may have written it. Then the trigger must at least name the table.
       const isLikely =
-        parent?.call === this.call ||
+        parent?.call === this.ownCall ||
         foreignKey.target.behaviour.triggerCode!.includes(foreignKey.table.name.toLowerCase());
-      return parent !== undefined && isLikely && !parent.own?.has(ownText(key, row));
+      return parent !== undefined && isLikely && parent.own?.get(ownText(key, row))?.isUndone !== false;
     });
   }
 
@@ -105,7 +122,7 @@ export class TriggerRows {
         for (const foreignKey of triggeredKeys(key)) {
           const row = rowOf(draft, key.columns);
           const parent = this.parentOf(foreignKey, row);
-          if (parent) (parent.own ??= new Set()).add(ownText(key, row));
+          if (parent) (parent.own ??= new Map()).set(ownText(key, row), this.call);
         }
       }
     }
@@ -169,6 +186,13 @@ export class TriggerRows {
     );
   }
 
+  private get call(): Call {
+    if (this.ownCall) return this.ownCall;
+    const call = { isUndone: false };
+    this.database.onUndo(markerOfUndone(call));
+    return (this.ownCall = call);
+  }
+
   private parentsIn({ id }: Table): Map<string, Parent> {
     const byDatabase = this.scope.memory(PARENTS, () => new WeakMap<object, Map<string, Map<string, Parent>>>());
     return entry(
@@ -179,6 +203,7 @@ export class TriggerRows {
   }
 
   private parentOf({ columns, target, targetColumns }: ForeignKey, row: Row): Parent | undefined {
-    return this.parentsIn(target).get(textOfKey(targetColumns, valuesIn(row, columns)));
+    const parent = this.parentsIn(target).get(textOfKey(targetColumns, valuesIn(row, columns)));
+    return parent?.call.isUndone ? undefined : parent;
   }
 }

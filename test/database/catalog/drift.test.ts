@@ -1,3 +1,4 @@
+import { sql } from 'drizzle-orm';
 import { defineFactory, defineRow, fill } from 'furrow';
 import { expect, test } from 'vitest';
 import { failure, onEachDatabase } from '../../support/databases.js';
@@ -34,6 +35,12 @@ onEachDatabase(({ kit: { table, id, integer, text }, open }) => {
     ])
       expect((await failure(work, 'NOT_MIGRATED')).message).toMatch(/nickname/);
     expect(await factory.load(db, 2)).toEqual({ people: 2 });
+  });
+
+  test("a misspelled column in the user's own SQL is not blamed on a migration", async () => {
+    const { db } = await open({ early });
+    const { message } = await failure(defineFactory(early).create(db, { name: sql`nmae` }), 'NOT_MIGRATED');
+    expect([/nmae.*your own SQL/.test(message), /migrat/.test(message)], message).toEqual([true, false]);
   });
 
   test('a table that the database lacks is named, and is filled once it is there', async () => {

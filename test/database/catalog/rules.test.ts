@@ -1,4 +1,5 @@
 // Each table is made by SQL, and its Drizzle declaration leaves the rule out.
+import * as pg from 'drizzle-orm/pg-core';
 import { defineFactory, fill } from 'furrow';
 import { expect, test } from 'vitest';
 import { distinctCount, failure, onEachDatabase } from '../../support/databases.js';
@@ -6,6 +7,38 @@ import { ID } from '../../support/kit.js';
 
 onEachDatabase(({ kit, open, dialect }) => {
   const { table, id, text, integer } = kit;
+
+  test('a unique generated column that the schema lacks keeps rows apart', async () => {
+    const { db, exec, rows } = await open();
+    await exec('create table words (word text not null, folded text generated always as (lower(word)) stored unique)');
+    const words = table('words', { word: text().notNull() });
+    const factory = defineFactory(words, { word: ({ faker }) => faker.helpers.arrayElement([...'aAbBcCdDeEfF']) });
+    await factory.createMany(db, 3);
+    for (let i = 0; i < 3; i++) await factory.create(db);
+    expect((await rows(words)).map(({ word }) => word.toLowerCase()).sort()).toEqual([...'abcdef']);
+  });
+
+  test.runIf(dialect === 'postgres').each([
+    ['time', pg.time, ['9:00', '09:00', '09:00:00.0', '8:30:00', '08:30']],
+    [
+      'uuid',
+      pg.uuid,
+      [
+        '1'.repeat(32),
+        '{11111111-1111-1111-1111-111111111111}',
+        '11111111-1111-1111-1111-111111111111',
+        '2'.repeat(32),
+      ],
+    ],
+  ])('the spellings of one %s are one value', async (type, builder, spellings) => {
+    const { db, exec } = await open();
+    await exec(`create table slots (v ${type} unique)`);
+    const factory = defineFactory(table('slots', { v: builder() }), {
+      v: ({ faker }) => faker.helpers.arrayElement(spellings),
+    });
+    await failure(factory.createMany(db, 3), 'UNIQUE_EXHAUSTED');
+    expect(await factory.createMany(db, 2)).toHaveLength(2);
+  });
 
   test('a CHECK is met, on one column and across two', async () => {
     const { db, exec, count } = await open();
