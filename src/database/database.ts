@@ -118,6 +118,13 @@ export class Database extends CatalogQueries {
     return this.adapter.isInTransaction(this.connection);
   }
 
+  /** The same for all that one call or run of furrow's does, even inside a test's transaction. */
+  get operation(): object | undefined {
+    let outermost = this.current;
+    while (outermost?.setting.parent?.setting.isSandbox === false) outermost = outermost.setting.parent;
+    return outermost;
+  }
+
   /** The same for all calls in the transaction that it is in. Nothing for one that was begun with plain SQL. */
   get transactionKey(): object | undefined {
     return this.current ?? (this.connection.isDrizzleTransaction ? this.connection.db : undefined);

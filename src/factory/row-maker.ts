@@ -58,21 +58,15 @@ export class RowMaker implements RowEnvironment {
   complete(draft: Draft): void {
     if (draft.isComplete) return;
     if (draft.seq === 0) draft.begin();
-    this.satisfy(draft);
+    do computeCells(draft);
+    while (!this.passes(draft));
     if (draft.plan.recipe.afterBuild.length > 0 && !this.built.has(draft)) {
       this.built.add(draft);
-      let isReopened = false;
-      runAfterBuild(draft, () => (isReopened = true));
-      if (isReopened) this.satisfy(draft);
+      runAfterBuild(draft);
     }
     this.parts.taken.claim(draft);
     this.ordinals.noteComplete(draft);
     draft.finish();
-  }
-
-  private satisfy(draft: Draft): void {
-    do computeCells(draft);
-    while (!this.passes(draft));
   }
 
   private passes(draft: Draft): boolean {

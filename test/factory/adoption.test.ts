@@ -49,6 +49,20 @@ onEachDatabase(({ kit, open, dialect }) => {
   });
 
   test.each([
+    ['by itself', (db, work) => work(db)],
+    ["in a test's transaction", withRollback],
+  ])('a known row that the application may have changed is left as it is, %s', async (_, within) => {
+    const { db } = await withSignUp();
+    const account = defineRow(userFactory, { email: 'demo@example.com' });
+    const found = await within(db, async (tx) => {
+      await account.get(tx);
+      await tx.update(profiles).set({ name: 'Real' });
+      return defineRow(profileFactory, { owner: account }).get(tx);
+    });
+    expect(found).toEqual({ owner: 1, name: 'Real' });
+  });
+
+  test.each([
     ['get', (db, rows) => rows.at(-1).get(db)],
     ['a seeder', (db, rows) => runSeeders(db, { known: defineSeeder({ rows }) })],
   ])("a known row adopts the trigger's through %s, and only once", async (_, make) => {

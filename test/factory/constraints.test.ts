@@ -24,6 +24,15 @@ onEachDatabase(({ kit, open }) => {
     expect(await count(staff)).toBe(10);
   });
 
+  test('a key that a CHECK narrows to one id finds that parent', async () => {
+    const plans = table('plans', { id: id() });
+    const trials = table('trials', { plan: ref(kit, () => plans) }, () => [check('free', sql`plan = 2`)]);
+    const { db, count } = await open({ plans, trials });
+    await defineFactory(plans).createMany(db, 3);
+    const made = [await defineFactory(trials).create(db), ...(await defineFactory(trials).createMany(db, 2))];
+    expect([made, await count(plans)]).toEqual([Array(3).fill({ plan: 2 }), 3]);
+  });
+
   describe('a redraw', () => {
     const orgs = table('orgs', { id: id(), name: text().notNull().unique() });
     const sites = table('sites', { id: id(), name: text().notNull().unique(), orgId: ref(kit, () => orgs) });

@@ -1,7 +1,7 @@
 import { defineFactory, defineSeeder, runSeeders } from 'furrow';
 import { describe, expect, test } from 'vitest';
 import { onEachDatabase } from '../support/databases.js';
-import { ref } from '../support/kit.js';
+import { optionalRef, ref } from '../support/kit.js';
 
 const MODES = {
   async create(db, factory, count) {
@@ -15,46 +15,37 @@ const CASES = ['afterBuild', 'beforeCreate'].flatMap((hook) => Object.keys(MODES
 
 onEachDatabase(({ kit, open }) => {
   const { table, id, integer, text, unique } = kit;
-  const orgs = table('orgs', { id: id() });
-  const projects = table('projects', { id: id(), orgId: ref(kit, () => orgs) });
-  const tasks = table(
-    'tasks',
+  const lists = table('lists', { id: id() });
+  const cards = table(
+    'cards',
     {
       id: id(),
-      orgId: ref(kit, () => orgs),
-      projectId: ref(kit, () => projects),
-      position: integer().notNull(),
-      code: text().notNull().unique(),
+      listId: ref(kit, () => lists),
+      origin: optionalRef(kit, () => lists),
+      number: integer().notNull(),
+      code: text(),
     },
-    (t) => [unique().on(t.projectId, t.position)],
+    (t) => [unique().on(t.listId, t.number)],
   );
-  const [orgFactory, projectFactory] = [defineFactory(orgs), defineFactory(projects)];
-  const taskFactory = defineFactory(tasks, { code: ({ seq }) => `T${seq}` });
+  const listFactory = defineFactory(lists);
+  const cardFactory = defineFactory(cards, { listId: listFactory });
 
   describe.each(CASES)('when %s sets a key in %s', (hook, mode) => {
     async function written(factory) {
-      const { db, rows } = await open({ orgs, projects, tasks });
-      await projectFactory.createMany(db, 3, { orgId: orgFactory });
+      const { db, rows } = await open({ lists, cards });
+      await listFactory.create(db);
       await MODES[mode](db, factory, 4);
-      return { all: await rows(tasks), parents: await rows(projects) };
+      return rows(cards);
     }
 
-    test('the tenant and the count follow the new parent, and nothing else is drawn again', async () => {
-      let runs = 0;
-      const { all } = await written(taskFactory[hook]((task) => void ((task.projectId = 2), runs++)));
-      expect(all).toMatchObject([1, 2, 3, 4].map((n) => ({ orgId: 2, projectId: 2, code: `T${n}` })));
-      expect([all.map(({ position }) => position).sort(), runs]).toEqual([[1, 2, 3, 4], 4]);
+    test('numbers stay unique under the new parent, and as the hook read them', async () => {
+      const all = await written(cardFactory[hook]((card) => ({ ...card, listId: 1, code: `#${card.number}` })));
+      expect(all).toMatchObject([1, 2, 3, 4].map((number) => ({ listId: 1, number, code: `#${number}` })));
     });
 
-    test('an unset parent follows the new tenant', async () => {
-      const { all, parents } = await written(taskFactory[hook]((task) => void (task.orgId = 3)));
-      expect(all.map(({ projectId }) => parents.find((one) => one.id === projectId).orgId)).toEqual([3, 3, 3, 3]);
-    });
-
-    test('a row follows its made parent to the new tenant', async () => {
-      const moved = projectFactory[hook]((project) => ({ ...project, orgId: 2 }));
-      const { all } = await written(taskFactory.set({ projectId: moved }));
-      expect(all.map(({ orgId }) => orgId)).toEqual([2, 2, 2, 2]);
+    test('a made parent that it moves to another key is still written', async () => {
+      const all = await written(cardFactory[hook]((card) => ({ ...card, listId: 1, origin: card.listId })));
+      expect(all).toMatchObject([2, 3, 4, 5].map((origin) => ({ listId: 1, origin })));
     });
   });
 });

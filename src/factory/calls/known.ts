@@ -7,6 +7,7 @@ import { columnByProperty } from '../../schema/keys.js';
 import type { Row, Table } from '../../schema/model.js';
 import type { TableRegistry } from '../../schema/registry.js';
 import { invalid, show } from '../../support/arguments.js';
+import { entry } from '../../support/collections.js';
 import { currentScope } from '../../values/core/scope.js';
 import { type Known, knownOf } from '../define/known-row.js';
 import { type Recipe, withLayer } from '../define/recipe.js';
@@ -15,15 +16,22 @@ import { TriggerRows } from '../write/trigger-rows.js';
 
 export type Create = (db: DrizzleDatabase, recipe: Recipe) => Promise<Row>;
 
-/** Whether the row with these values is as a trigger made it, under a parent that furrow wrote. */
-function awaitsAdoption(database: Database, table: Table, values: Row): boolean {
+/** The known rows that each call or run has created. */
+const createdIn = new WeakMap<object, Set<string>>();
+
+const createdSoFar = (database: Database): Set<string> => entry(createdIn, database.operation!, () => new Set());
+
+/** Whether a trigger has made the row for a known parent, so lately that the application cannot have changed it. */
+function awaitsAdoption(database: Database, table: Table, { key: given }: Known, values: Row): boolean {
+  if (!Object.values(given).some((value) => createdSoFar(database).has(knownOf(value)?.text ?? ''))) return false;
   const triggerRows = new TriggerRows(database, currentScope());
   return constraintsOf(table).keys.some(
     (key) => key.columns.every(({ property }) => property in values) && triggerRows.isAdoptable(key, values),
   );
 }
 
-async function findOrCreate(database: Database, { recipe, key }: Known, create: Create): Promise<Row> {
+async function findOrCreate(database: Database, known: Known, create: Create): Promise<Row> {
+  const { recipe, key } = known;
   const registry = await database.liveRegistry(database.registry, [database.registry.table(recipe.table)]);
   const table = registry.table(recipe.table);
   const values: Row = {};
@@ -37,10 +45,11 @@ async function findOrCreate(database: Database, { recipe, key }: Known, create: 
     Object.entries(values).map(([property, value]) => [columnByProperty(table, property), value]),
   );
   const rows = await database.firstRows(table, { values: selection }, 2);
-  const isMissing = rows.length === 0 || (rows.length === 1 && awaitsAdoption(database, table, values));
+  const isMissing = rows.length === 0 || (rows.length === 1 && awaitsAdoption(database, table, known, values));
   if (rows.length === 1 && !isMissing) return rows[0]!;
   if (isMissing) {
     const created = await create(database.db, withLayer(recipe, values));
+    createdSoFar(database).add(known.text);
     if ((await database.firstRows(table, { values: selection }, 1)).length > 0) return created;
     throw invalid(
       `defineRow: the new row of "${table.id}" was not stored with ${show(values)}, so it could not be found again. A hook or a trigger changes those columns: give the key as it is stored.`,

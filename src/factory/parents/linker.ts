@@ -17,6 +17,8 @@ import type { ParentPolicy } from './policy.js';
 const MOST_DEAD_ENDS = 40;
 /** Parents that a CHECK refuses, before the value is chosen first and the parent to match. */
 const BLIND_DRAWS = 4;
+/** For an id that is the last resort, since a parent that is made to match takes its sequence along. */
+const BLIND_DRAWS_OF_IDS = 100;
 const SHARE_WITH_OWN_PARENT = 0.6;
 
 function needsValue(column: Column): boolean {
@@ -38,7 +40,7 @@ function narrowByChecks(draft: Draft, key: ForeignKey): void {
       target.default?.kind === 'sequence' || (isUniqueOver(key.target, [target]) && target.type.kind === 'uuid');
     const isOwn = (goal: Goal): boolean => presenceIn(goal) === undefined && columnsOf(goal.condition).length === 1;
     const goals = draft.goals.of(column)?.filter(isOwn) ?? [];
-    if (isId || goals.length === 0 || draft.attempt(column) < BLIND_DRAWS) continue;
+    if (goals.length === 0 || draft.attempt(column) < (isId ? BLIND_DRAWS_OF_IDS : BLIND_DRAWS)) continue;
     draft.put(column, valueMeeting(draft, column, goals) ?? UNLINKED);
   }
 }

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { DrizzleDatabase } from '../../database/connection/connection.js';
 import { label } from '../../schema/keys.js';
-import type { Column, Row } from '../../schema/model.js';
+import type { Column, ForeignKey, Row } from '../../schema/model.js';
 import { invalid, isPlainObject } from '../../support/arguments.js';
 import { type Context, createContext } from '../../values/core/context.js';
 import { knownOf } from '../define/known-row.js';
@@ -11,7 +11,7 @@ import { createdIn } from '../define/related.js';
 import { cell, OMITTED } from './cell.js';
 import type { Draft } from './draft.js';
 import { keyGroup } from './foreign-keys.js';
-import { forgetFollowers, withInputs } from './revision.js';
+import { withInputs } from './revision.js';
 import { assertNotAsync, callUser, userError } from './user-code.js';
 
 /** A hook changes its row in place, or returns a copy with changes. Whatever else it returns is not a row. */
@@ -24,25 +24,28 @@ function rowAfter(row: Row, result: unknown, { table }: Draft): Row {
   return isCopy ? result : row;
 }
 
-const isInForeignKey = (column: Column): boolean => keyGroup(column).length > 0;
+const valuesOf = (draft: Draft, { columns }: ForeignKey): unknown[] => columns.map((column) => draft.peek(column));
 
-/** Whether a hook has given the row another parent. */
-export const hasHookedKey = (draft: Draft): boolean =>
-  draft.table.foreignKeys.some(({ columns }) => columns.some((column) => draft.cell(column).kind === 'hook'));
+/** For a hook that has moved a made parent from one key to another. That parent must still be written first. */
+function keepMovedParents(draft: Draft, before: readonly (readonly [ForeignKey, Draft, unknown[]])[]): void {
+  for (const key of draft.table.foreignKeys.filter((one) => !draft.parents.has(one))) {
+    const isNowHere = ([old, , values]: (typeof before)[number]): boolean =>
+      old.targetColumns.length === key.targetColumns.length &&
+      old.targetColumns.every((column, i) => column === key.targetColumns[i]) &&
+      isDeepStrictEqual(values, valuesOf(draft, key));
+    const [, parent] = before.find(isNowHere) ?? [];
+    if (parent && key.columns.some((column) => draft.cell(column).kind === 'hook')) draft.setParent(key, parent);
+  }
+}
 
-/**
- * What a hook set wins: it is never drawn again, and a parent that it replaced is no longer the row's. The row then has
- * to be completed again, and `reopen` is called before anything changes.
- */
-function takeChanges(draft: Draft, row: Row, reopen: () => void): void {
+/** What a hook set wins: it is never drawn again, and a parent that it replaced is no longer the row's. */
+function takeChanges(draft: Draft, row: Row): void {
   const { table } = draft;
   for (const name of Object.keys(row)) if (row[name] !== undefined) writableColumn(table, name);
-  const valueOf = ({ property }: Column): unknown => (row[property] === undefined ? OMITTED : row[property]);
-  const changed = table.columns.filter((column) => !isDeepStrictEqual(valueOf(column), draft.peek(column)));
-  const keys = changed.filter(isInForeignKey);
-  if (keys.length > 0) reopen();
-  for (const column of changed) {
-    const value = valueOf(column);
+  const before = [...draft.parents].map(([key, parent]) => [key, parent, valuesOf(draft, key)] as const);
+  for (const column of table.columns) {
+    const value = row[column.property] === undefined ? OMITTED : row[column.property];
+    if (isDeepStrictEqual(value, draft.peek(column))) continue;
     if (knownOf(value))
       throw invalid(`A hook set ${label(column)} to a known row. Set it to a value of what its get(db) gives.`);
     draft.setCell(column, cell('hook', value));
@@ -50,8 +53,7 @@ function takeChanges(draft: Draft, row: Row, reopen: () => void): void {
     for (const key of [...draft.parents.keys(), ...keyGroup(column)])
       if (key.columns.includes(column)) draft.setParent(key, undefined);
   }
-  for (const column of keys)
-    if (valueOf(column) !== null && valueOf(column) !== OMITTED) forgetFollowers(draft, column);
+  if (draft.parents.size < before.length) keepMovedParents(draft, before);
 }
 
 /** The row, which adds to `read` each column that is read from it. */
@@ -79,7 +81,7 @@ function hookContext(draft: Draft, name: HookName, position: number): Context {
   return createContext(scope, draft.seq, draft.index, undefined);
 }
 
-export function runAfterBuild(draft: Draft, reopen: () => void): void {
+export function runAfterBuild(draft: Draft): void {
   const place = `afterBuild of "${draft.table.id}"`;
   let row = draft.toRow();
   for (const [position, hook] of draft.plan.recipe.afterBuild.entries()) {
@@ -91,14 +93,13 @@ export function runAfterBuild(draft: Draft, reopen: () => void): void {
     assertNotAsync(result, place);
     row = rowAfter(row, result, draft);
   }
-  takeChanges(draft, row, reopen);
+  takeChanges(draft, row);
 }
 
 export async function runDatabaseHooks(
   draft: Draft,
   name: 'beforeCreate' | 'afterCreate',
   db: DrizzleDatabase,
-  reopen: () => void,
 ): Promise<void> {
   const read = new Set<Column>();
   let row = name === 'afterCreate' ? draft.stored! : watched(draft, draft.toRow(), read);
@@ -112,5 +113,5 @@ export async function runDatabaseHooks(
   }
   if (name === 'afterCreate') return;
   keepAsRead(draft, [...read]);
-  takeChanges(draft, row, reopen);
+  takeChanges(draft, row);
 }

@@ -27,6 +27,12 @@ const ordinalsOf = memoized((table: Table): ReadonlyMap<Column, readonly Column[
   return new Map(found);
 });
 
+/** A hook may give the row another parent, under which its number would be taken. */
+function mayBeMoved(draft: Draft, within: readonly Column[]): boolean {
+  const { afterBuild, beforeCreate } = draft.plan.recipe;
+  return afterBuild.length + beforeCreate.length > 0 && !within.every((column) => draft.isPreset(column));
+}
+
 interface Count {
   highest: number;
   /** Whether the stored rows have been looked at. */
@@ -41,6 +47,7 @@ export class Ordinals {
     const within = column.type.kind === 'integer' ? ordinalsOf(draft.table).get(column) : undefined;
     const attempt = draft.attempt(column);
     if (!within || attempt > MOST_ATTEMPTS || within.some((one) => draft.peek(one) === COMPUTING)) return undefined;
+    if (mayBeMoved(draft, within)) return undefined;
     const values = within.map((one) => draft.environment.scope.random.aside(() => draft.value(one)));
     for (const one of within) draft.noteRead(column, one);
     if (values.some((value) => value === null || value === OMITTED)) return undefined;

@@ -87,19 +87,6 @@ export function leadersOf(draft: Draft, column: Column): Column[] {
   );
 }
 
-/** For a key that now leads elsewhere: furrow chooses again what it had made to agree with it, as its tenant or a count in it. */
-export function forgetFollowers(draft: Draft, column: Column): void {
-  const partners = keysAround(draft, column).flatMap(({ columns }) => (columns.includes(column) ? columns : []));
-  const isUnsetKey = (other: Column): boolean => ownerOf(draft, other) === 'parent';
-  const isInferred = (other: Column): boolean => ['inferred', 'optional'].includes(draft.cell(other).kind);
-  const followers = [
-    ...[...draft.inputsOf(column), ...partners].filter(isUnsetKey),
-    ...draft.readersOf(column).filter((reader) => isUnsetKey(reader) || isInferred(reader)),
-  ];
-  draft.revise();
-  for (const follower of followers) if (follower !== column) forget(draft, follower);
-}
-
 /** Draws the cell again, from its next stream. */
 export function redraw(draft: Draft, column: Column): void {
   const { kind } = draft.cell(column);

@@ -252,9 +252,7 @@ export class Pipeline {
     const hooked = wave.filter((draft) => draft.plan.recipe[name].length > 0);
     if (hooked.length === 0) return false;
     await this.giveWay();
-    const { database, parts } = this;
-    for (const draft of hooked)
-      await database.awaitUserCode(runDatabaseHooks(draft, name, database.db, () => parts.updater.reopen(draft)));
+    for (const draft of hooked) await this.database.awaitUserCode(runDatabaseHooks(draft, name, this.database.db));
     return true;
   }
 }

@@ -15,9 +15,8 @@ import { type Variation, vary } from '../constraints/variations.js';
 import type { Ancestry } from '../parents/ancestry/ancestry.js';
 import type { Pools } from '../parents/pools.js';
 import type { Draft } from '../row/draft.js';
-import { hasHookedKey } from '../row/hooks.js';
 import { drive } from '../row/pause.js';
-import { forget, forgetFollowers, replaceValue } from '../row/revision.js';
+import { forget, replaceValue } from '../row/revision.js';
 import type { FetchedValues } from './database-values.js';
 
 export interface UpdaterParts {
@@ -35,15 +34,8 @@ export interface UpdaterParts {
 const isSame = (column: Column, a: unknown, b: unknown): boolean =>
   a === b || (typeof a === 'object' && typeof b === 'object' && textOfKey([column], [a]) === textOfKey([column], [b]));
 
-/** Whether a `beforeCreate` has set a key of the row, or of one that was made for it. */
-function isMovedByHook(draft: Draft): boolean {
-  if (draft.plan.recipe.beforeCreate.length > 0 && hasHookedKey(draft)) return true;
-  return [...draft.parents.values()].some((parent) => parent.origin?.row === draft && isMovedByHook(parent));
-}
-
 export class WaveUpdater {
   private haveHooksRun = false;
-  private readonly followed = new WeakSet<Draft>();
   private readonly triggered = new Set<Table>();
 
   constructor(private readonly parts: UpdaterParts) {}
@@ -62,7 +54,6 @@ export class WaveUpdater {
     const { taken, storedKeys } = this.parts;
     const mayHaveChanged = this.haveHooksRun || [...this.triggered].some((other) => other !== table);
     if (mayHaveChanged) await this.renewIds(wave);
-    if (this.haveHooksRun) for (const draft of wave) this.followHookedParents(draft);
     for (let drafts = wave; drafts.length > 0;) {
       await this.followParents(drafts);
       const clashing = new Map([
@@ -104,15 +95,6 @@ export class WaveUpdater {
     await this.followParents(reopened);
   }
 
-  /** A parent's `beforeCreate` may have moved it to another tenant, since the row's other keys followed it. */
-  private followHookedParents(draft: Draft): void {
-    const moved = [...draft.parents].filter(([, parent]) => parent.isWritten && isMovedByHook(parent));
-    if (moved.length === 0 || this.followed.has(draft)) return;
-    this.followed.add(draft);
-    this.reopen(draft);
-    for (const [{ columns }] of moved) forgetFollowers(draft, columns.at(-1)!);
-  }
-
   /** A row whose functions read the value is reopened, for them to run again. */
   private change(draft: Draft, column: Column, value: unknown): void {
     if (isSame(column, draft.peek(column), value)) return;
@@ -120,8 +102,7 @@ export class WaveUpdater {
     replaceValue(draft, column, value);
   }
 
-  /** It is completed again by the next `update`. */
-  reopen(draft: Draft): void {
+  private reopen(draft: Draft): void {
     if (draft.isComplete) this.parts.taken.release(draft);
     draft.reopen();
   }

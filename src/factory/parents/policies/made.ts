@@ -11,8 +11,7 @@ import { pointsIntoBatch, RealParents } from './real-parents.js';
 /** Whether the user named the parent by part of its key, which leaves the rest to be looked up. */
 function isNamedInPart(draft: Draft, key: ForeignKey): boolean {
   return key.columns.some((column, i) => {
-    const isGiven =
-      ['constant', 'function', 'hook'].includes(draft.cell(column).kind) && draft.peek(column) !== UNLINKED;
+    const isGiven = ['constant', 'function'].includes(draft.cell(column).kind) && draft.peek(column) !== UNLINKED;
     return isGiven && (i === key.columns.length - 1 || isUniqueOver(key.target, [key.targetColumns[i]!]));
   });
 }
