@@ -1,9 +1,9 @@
 import { setImmediate } from 'node:timers/promises';
-import { LARGE_LOAD, type Writer } from '../../database/adapter.js';
+import type { Writer } from '../../database/adapter.js';
 import type { Database } from '../../database/database.js';
 import { identityOf, isSelfReference } from '../../schema/keys.js';
 import type { ForeignKey } from '../../schema/model.js';
-import { chunks, distinct, tally } from '../../support/collections.js';
+import { distinct, tally } from '../../support/collections.js';
 import { hasCode } from '../../support/errors.js';
 import type { AnyLayer, Recipe } from '../define/recipe.js';
 import { Draft } from '../row/draft.js';
@@ -13,15 +13,11 @@ import { driveEach, untilPause } from '../row/pause.js';
 import { Plan, withNamedPlans } from '../row/plan.js';
 import { assemble, type PipelineOptions, type PipelineParts } from './assembly.js';
 import { meanCount } from './children.js';
+import { chunksOf, SMALL_CHUNK } from './chunking.js';
 import { hasObserver } from './observers.js';
 import { recordParents } from './returned-rows.js';
 import { RowCounts } from './row-counts.js';
 import { wavesOf } from './waves.js';
-
-/** So many rows are made and written together. It is not the `batchSize`, which so cannot change what they are. */
-export const CHUNK = 2000;
-/** For a large load: the server has work sooner, and fewer drafts outlive a garbage collection. */
-export const SMALL_CHUNK = 500;
 
 /** A number of rows under one layer, or one row for each layer. */
 export type Order =
@@ -85,15 +81,11 @@ export class Pipeline {
   }
 
   /** Makes and writes the rows. `expected` estimates how many there are. */
-  async run(
-    drafts: Iterable<Draft>,
-    expected: number,
-    chunk = expected >= LARGE_LOAD ? SMALL_CHUNK : CHUNK,
-  ): Promise<void> {
-    for (const batch of chunks(drafts, chunk)) {
+  async run(drafts: Iterable<Draft>, expected: number, chunk?: number): Promise<void> {
+    for (const batch of chunksOf(drafts, expected, chunk)) {
       if ((await this.runChunk(batch, expected)) < batch.length) return;
       // A synchronous driver never yields by itself, and Ctrl-C must get through.
-      if (batch.length === chunk) await setImmediate();
+      if (batch.length >= SMALL_CHUNK) await setImmediate();
     }
   }
 

@@ -1,5 +1,6 @@
 // Seeders that list their rows, in code or in a file.
-import { CHUNK, type Pipeline } from '../../factory/write/pipeline.js';
+import { CHUNK } from '../../factory/write/chunking.js';
+import type { Pipeline } from '../../factory/write/pipeline.js';
 import { blankRecipe } from '../../factory/define/recipe.js';
 import { columnByProperty, serialOf } from '../../schema/keys.js';
 import type { Column, Row, Table } from '../../schema/model.js';

@@ -1,7 +1,7 @@
 // The rows that a seeder lists, in code or in a file, a batch at a time.
 import { KeyHash, KeySet } from '../../factory/constraints/key-set.js';
 import { givenParentIn } from '../../factory/row/cell.js';
-import { CHUNK } from '../../factory/write/pipeline.js';
+import { CHUNK } from '../../factory/write/chunking.js';
 import { textOfKey } from '../../inference/sql-value.js';
 import { isSql } from '../../schema/internals.js';
 import { isSelfReference, propertiesOf, plainUniqueKeys } from '../../schema/keys.js';

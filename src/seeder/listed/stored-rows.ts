@@ -4,7 +4,7 @@ import { isUniqueViolation } from '../../database/connection/failures.js';
 import type { Database } from '../../database/database.js';
 import type { Update } from '../../database/queries/matching.js';
 import type { RowList } from '../../database/queries/row-list.js';
-import { CHUNK } from '../../factory/write/pipeline.js';
+import { CHUNK } from '../../factory/write/chunking.js';
 import { propertiesOf } from '../../schema/keys.js';
 import type { Column, Row } from '../../schema/model.js';
 import { show } from '../../support/arguments.js';
