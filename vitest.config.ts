@@ -77,12 +77,13 @@ const NEON = {
 
 /** The suites of test/testing that have their own matrix, of drivers or of whole vitest runs. */
 const OWN_MATRIX = /(a test database on (postgres\.js|pglite|libsql)|a shuffled vitest project) /;
-/** These mostly wait: for a new process, a compiler, a PGlite, or a time limit. */
+/** These mostly wait: for a new process or role, a compiler, a PGlite, or a time limit. */
 const SLOW_FILES = [
-  'test/cli/{serve,example,commands,export}.test.ts',
+  'test/cli/{serve,example,commands,export,seed,reset,login}.test.ts',
   'test/testing/{test-database,runners,pgbouncer,supabase}.test.ts',
-  'test/project/{environment,declared-drivers,types/load-types}.test.ts',
+  'test/project/{environment,declared-drivers,package-managers,types/load-types}.test.ts',
   'test/database/transaction/{promises,waiting}.test.ts',
+  'test/database/catalog/rights.test.ts',
   'test/types/types.test.ts',
   'test/docs/*.test.ts',
 ];
