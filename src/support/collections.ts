@@ -29,9 +29,11 @@ export function groupBy<T, K>(items: Iterable<T>, keyOf: (item: T) => K): Map<K,
   return groups;
 }
 
-export function* chunks<T>(items: Iterable<T>, size: number): Generator<T[]> {
+/** `size` may be a function, with which the first item decides it. */
+export function* chunks<T>(items: Iterable<T>, size: number | ((first: T) => number)): Generator<T[]> {
   let chunk: T[] = [];
   for (const item of items) {
+    if (typeof size === 'function') size = size(item);
     if (chunk.push(item) < size) continue;
     yield chunk;
     chunk = [];

@@ -24,7 +24,7 @@ function rowAfter(row: Row, result: unknown, { table }: Draft): Row {
   return isCopy ? result : row;
 }
 
-const valuesOf = (draft: Draft, { columns }: ForeignKey): unknown[] => columns.map((column) => draft.peek(column));
+const peekKey = (draft: Draft, { columns }: ForeignKey): unknown[] => columns.map((column) => draft.peek(column));
 
 /** For a hook that has moved a made parent from one key to another. That parent must still be written first. */
 function keepMovedParents(draft: Draft, before: readonly (readonly [ForeignKey, Draft, unknown[]])[]): void {
@@ -32,7 +32,7 @@ function keepMovedParents(draft: Draft, before: readonly (readonly [ForeignKey, 
     const isNowHere = ([old, , values]: (typeof before)[number]): boolean =>
       old.targetColumns.length === key.targetColumns.length &&
       old.targetColumns.every((column, i) => column === key.targetColumns[i]) &&
-      isDeepStrictEqual(values, valuesOf(draft, key));
+      isDeepStrictEqual(values, peekKey(draft, key));
     const [, parent] = before.find(isNowHere) ?? [];
     if (parent && key.columns.some((column) => draft.cell(column).kind === 'hook')) draft.setParent(key, parent);
   }
@@ -42,7 +42,7 @@ function keepMovedParents(draft: Draft, before: readonly (readonly [ForeignKey, 
 function takeChanges(draft: Draft, row: Row): void {
   const { table } = draft;
   for (const name of Object.keys(row)) if (row[name] !== undefined) writableColumn(table, name);
-  const before = [...draft.parents].map(([key, parent]) => [key, parent, valuesOf(draft, key)] as const);
+  const before = [...draft.parents].map(([key, parent]) => [key, parent, peekKey(draft, key)] as const);
   for (const column of table.columns) {
     const value = row[column.property] === undefined ? OMITTED : row[column.property];
     if (isDeepStrictEqual(value, draft.peek(column))) continue;

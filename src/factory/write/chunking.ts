@@ -11,16 +11,3 @@ export function chunkSizeFor({ basePlan }: Draft, expected: number, writer: Writ
   const waitsForIds = writer.holdsReservations && basePlan.recipe.children.length > 0;
   return expected >= LARGE_LOAD && !waitsForIds ? SMALL_CHUNK : CHUNK;
 }
-
-/** The first draft decides the size. */
-export function* chunksOf(drafts: Iterable<Draft>, sizeFor: (first: Draft) => number): Generator<Draft[]> {
-  let size: number | undefined;
-  let chunk: Draft[] = [];
-  for (const draft of drafts) {
-    size ??= sizeFor(draft);
-    if (chunk.push(draft) < size) continue;
-    yield chunk;
-    chunk = [];
-  }
-  if (chunk.length > 0) yield chunk;
-}

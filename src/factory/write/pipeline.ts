@@ -3,7 +3,7 @@ import type { Writer } from '../../database/adapter.js';
 import type { Database } from '../../database/database.js';
 import { identityOf, isSelfReference } from '../../schema/keys.js';
 import type { ForeignKey } from '../../schema/model.js';
-import { distinct, tally } from '../../support/collections.js';
+import { chunks, distinct, tally } from '../../support/collections.js';
 import { hasCode } from '../../support/errors.js';
 import type { AnyLayer, Recipe } from '../define/recipe.js';
 import { Draft } from '../row/draft.js';
@@ -13,7 +13,7 @@ import { driveEach, untilPause } from '../row/pause.js';
 import { Plan, withNamedPlans } from '../row/plan.js';
 import { assemble, type PipelineOptions, type PipelineParts } from './assembly.js';
 import { meanCount } from './children.js';
-import { chunkSizeFor, chunksOf, SMALL_CHUNK } from './chunking.js';
+import { chunkSizeFor, SMALL_CHUNK } from './chunking.js';
 import { hasObserver } from './observers.js';
 import { recordParents } from './returned-rows.js';
 import { RowCounts } from './row-counts.js';
@@ -82,7 +82,7 @@ export class Pipeline {
 
   /** Makes and writes the rows. `expected` estimates how many there are. */
   async run(drafts: Iterable<Draft>, expected: number, chunk?: number): Promise<void> {
-    for (const batch of chunksOf(drafts, (first) => chunk ?? chunkSizeFor(first, expected, this.writer))) {
+    for (const batch of chunks(drafts, chunk ?? ((first) => chunkSizeFor(first, expected, this.writer)))) {
       if ((await this.runChunk(batch, expected)) < batch.length) return;
       // A synchronous driver never yields by itself, and Ctrl-C must get through.
       if (batch.length >= SMALL_CHUNK) await setImmediate();
