@@ -14,7 +14,8 @@ export function watchClientCalls(transaction: Transaction, client: Internal, met
     });
   });
   return {
-    list: async () => (isCalled ? ["a query on the application's own db, which has no second connection,"] : []),
+    list: async () =>
+      isCalled ? [{ name: "a query on the application's own db, which has no second connection,", kind: 'own' }] : [],
     close: () => restores.forEach((restore) => restore()),
   };
 }

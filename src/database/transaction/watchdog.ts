@@ -8,43 +8,61 @@ import type { Transaction } from './transaction.js';
 /** Counting ticks, and not time, leaves out the time in which the user's code computes. */
 const TICKS = 5;
 
-/** `Promise.all` queues calls behind any slow hook, which looks just like a stuck one. So a queue gets far longer. */
-const QUEUE_TICKS = 12 * TICKS;
+/** A query that waits for a transaction. */
+export interface Waiter {
+  readonly name: string;
+  /** `own` if the transaction's code sent it, and `other` if nothing shows that. `queued` waits behind it in furrow. */
+  readonly kind: 'own' | 'other' | 'queued';
+}
 
 /** Tells who is waiting for a transaction. */
 export interface Waiters {
-  list(): Promise<string[]>;
+  list(): Promise<Waiter[]>;
   close(): void;
 }
 
-const QUEUED = 'a call or query that was started outside it';
+const QUEUED: Waiter = { name: 'a call or query that was started outside it', kind: 'queued' };
 
-const QUEUE_ADVICE =
-  'If a hook or a layer function awaits a promise that uses the database, await that promise before the call. ' +
-  'If the hook is only slow, start the calls one after another.';
+const LIMITS: Record<Waiter['kind'], { ticks: number; advice: string }> = {
+  own: { ticks: TICKS, advice: OWN_LOCK_ADVICE },
+  // `Promise.all` queues calls behind any slow hook, which looks just like a stuck one.
+  queued: {
+    ticks: 12 * TICKS,
+    advice:
+      'If a hook or a layer function awaits a promise that uses the database, await that promise before the call. ' +
+      'If the hook is only slow, start the calls one after another.',
+  },
+  // The code may be waiting for a server that sent the query. The application must not stay locked out for ever.
+  other: {
+    ticks: 120 * TICKS,
+    advice:
+      'If your code waits for an application that uses this database, call that after the run. ' +
+      "If the code is only slow, raise reset's lockTimeout, or do the slow work before the run.",
+  },
+};
 
-const limitFor = (waiter: string): number => (waiter === QUEUED ? QUEUE_TICKS : TICKS);
+const keyOf = ({ kind, name }: Waiter): string => `${kind} ${name}`;
 
-/** Aborts the transaction if it is idle for `patience` milliseconds, with one and the same query waiting for it. */
+/** Aborts the transaction if it is idle for `patience` milliseconds, while a query of its own code waits for it. */
 export function abortIfStuck(transaction: Transaction, waiters: Waiters | undefined, patience: number): void {
   const { queue, userWaits, setting } = transaction;
   const activity = (): number => queue.received + userWaits.begun;
   let seen = activity();
   let ticksByWaiter = new Map<string, number>();
 
-  const listWaiters = async (): Promise<string[]> => {
+  const listWaiters = async (): Promise<Waiter[]> => {
     const queued = userWaits.open > 0 && setting.gate?.hasWaiting() ? [QUEUED] : [];
     return [...(waiters ? await transaction.run(() => waiters.list()) : []), ...queued];
   };
   const tick = async (): Promise<void> => {
     const listing = queue.isIdle && activity() === seen ? listWaiters() : [];
     seen = activity();
-    ticksByWaiter = new Map((await listing).map((waiter) => [waiter, (ticksByWaiter.get(waiter) ?? 0) + 1]));
-    const [stuck] = [...ticksByWaiter].find(([waiter, ticks]) => ticks >= limitFor(waiter)) ?? [];
-    if (stuck === undefined || transaction.state !== 'open') return;
-    const advice = stuck === QUEUED ? QUEUE_ADVICE : OWN_LOCK_ADVICE;
-    const silence = (patience * limitFor(stuck)) / TICKS;
-    const message = `It has sent nothing for ${silence} ms, while ${stuck} waits for its transaction. ${advice}`;
+    const waiting = await listing;
+    ticksByWaiter = new Map(waiting.map((waiter) => [keyOf(waiter), (ticksByWaiter.get(keyOf(waiter)) ?? 0) + 1]));
+    const stuck = waiting.find((waiter) => ticksByWaiter.get(keyOf(waiter))! >= LIMITS[waiter.kind].ticks);
+    if (!stuck || transaction.state !== 'open') return;
+    const { ticks, advice } = LIMITS[stuck.kind];
+    const message = `It has sent nothing for ${(patience * ticks) / TICKS} ms, while ${stuck.name} waits for its transaction. ${advice}`;
     transaction.abort(new FurrowError('LOCK_TIMEOUT', message));
   };
   // If the connection is broken, its next statement says so.
