@@ -13,9 +13,11 @@ import {
   type ProjectDatabase,
 } from '../project/project-database.js';
 import { loadProject, type Project } from '../project/project.js';
+import { unreadTables } from '../project/unread-tables.js';
 import { findTable, type Schema } from '../schema/registry.js';
 import type { Seeder } from '../seeder/seeder.js';
 import { invalid } from '../support/arguments.js';
+import { groupBy } from '../support/collections.js';
 import { FurrowError } from '../support/errors.js';
 import type { CommonFlags, RunFlags } from './flags.js';
 import type { Output } from './output.js';
@@ -40,6 +42,17 @@ function secretsOf({ url = '', password, authToken, user = '', database = '' }: 
   );
 }
 
+async function noteUnreadTables(project: Project, output: Output): Promise<void> {
+  const byFile = groupBy(await unreadTables(project), ({ file }) => file);
+  if (byFile.size === 0) return;
+  output.note("These tables are left out, since drizzle-kit does not read a schema folder's sub-folders:");
+  for (const [file, tables] of byFile)
+    output.note(`  ${tables.map(({ name }) => name).join(', ')} (${shortPath(file)})`);
+  output.note(
+    'To include them, export them from a schema file, or end schema in the Drizzle configuration with /**/*.',
+  );
+}
+
 export async function readProject(
   { config, url, migrate }: CommonFlags & Pick<RunFlags, 'migrate'>,
   output: Output,
@@ -60,6 +73,7 @@ export async function readProject(
       `Ignoring ${project.ignoredVariables.join(', ')} from an env file that drizzle-kit does not read, such as .env.local, so as to reach the same database. To connect elsewhere, pass --url.`,
     );
   }
+  await noteUnreadTables(project, output);
   return project;
 }
 

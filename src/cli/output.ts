@@ -62,6 +62,9 @@ export class Output {
   }
 }
 
+/** The lines and an empty one after them, or nothing. */
+export const paragraph = (lines: readonly string[]): string[] => (lines.length > 0 ? [...lines, ''] : []);
+
 export const formatCount = (count: number): string => String(count).replace(/\B(?=(\d{3})+$)/g, ',');
 
 export const plural = (count: number, noun: string): string => `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;

@@ -1,6 +1,6 @@
 import type { FillReport } from '../seeder/filling/options.js';
 import type { RunReport, SeederResult } from '../seeder/run-options.js';
-import { formatCount, formatTime, type Output, plural, sum } from './output.js';
+import { formatCount, formatTime, type Output, paragraph, plural, sum } from './output.js';
 
 function detailOf({ name, status, reason, error, rows }: SeederResult): string {
   if (error) return 'it could not be filled; see below';
@@ -18,10 +18,17 @@ export function statusOf({ status }: SeederResult, isPlan: boolean): string {
   return isPlan ? { ran: 'would run', skipped: 'would skip' }[status] : status;
 }
 
+export function staleViewLines({ staleViews = {} }: Pick<RunReport, 'staleViews'>): string[] {
+  const lines = Object.entries(staleViews).map(
+    ([name, reason]) => `The materialized view ${name} could not be refreshed: ${reason}.`,
+  );
+  return paragraph(lines);
+}
+
 /** The table that ends a run, and the flags that repeat it. */
 export function reportLines(
   output: Output,
-  { seed, now, seeders }: RunReport,
+  { seed, now, seeders, staleViews }: RunReport,
   isPlan: boolean,
   { subject = 'Seeder', ifNoRows = 'Nothing was written.' } = {},
 ): string[] {
@@ -37,7 +44,7 @@ export function reportLines(
   const repeat = `Repeat with --seed ${seed} --now ${now.toISOString().replace('T00:00:00.000Z', '')}`;
   const table =
     rows.length > 0 ? [...output.table([subject, 'Status', 'Rows', 'Time', ''], rows, [2, 3], statusStyle), ''] : [];
-  return [...table, `${outcome} ${output.paint('dim', repeat)}`];
+  return [...table, ...staleViewLines({ staleViews }), `${outcome} ${output.paint('dim', repeat)}`];
 }
 
 /** Why each table was skipped in a run that kept going. */

@@ -1,8 +1,17 @@
 import { Option } from 'commander';
 import type { Target } from '../database/connector.js';
+import { migrationFolders } from '../project/migration-folders.js';
 import { migrateProject } from '../project/project-database.js';
+import type { MigrationRows } from '../seeder/migration-rows.js';
 import { orderSeeders } from '../seeder/order.js';
-import { assertMayReset, performReset, planReset, type ResetPlan, type ResetReport } from '../seeder/reset.js';
+import {
+  assertMayReset,
+  migrationRowsOf,
+  performReset,
+  planReset,
+  type ResetPlan,
+  type ResetReport,
+} from '../seeder/reset.js';
 import { FurrowError } from '../support/errors.js';
 import {
   type CommandSpec,
@@ -15,7 +24,7 @@ import {
   withDatabase,
 } from './command.js';
 import { nameList, RUN_FLAGS, type RunFlags, runOptionsOf, wholeNumber } from './flags.js';
-import { formatCount, type Output, plural, sum } from './output.js';
+import { formatCount, type Output, paragraph, plural, sum } from './output.js';
 import { askText, canPrompt } from './prompts.js';
 import { reportLines } from './report.js';
 
@@ -65,8 +74,18 @@ function deletedLines(output: Output, { deleted }: ResetReport, target: string, 
 const FILTERED = "the Drizzle configuration's filters leave it out";
 
 function leftLines(left: ResetReport['left']): string[] {
-  const lines = Object.entries(left).map(([table, reason]) => `Left ${table} as it is: ${reason}.`);
-  return lines.length > 0 ? [...lines, ''] : [];
+  return Object.entries(left).map(([table, reason]) => `Left ${table} as it is: ${reason}.`);
+}
+
+function migrationLines({ tables, keep, unread }: MigrationRows, isDone: boolean): string[] {
+  const parents = keep.length > tables.length ? ', with the rows that they point at' : '';
+  const [loss, saves] = isDone ? ['They are deleted', 'would have saved'] : ['A reset deletes them', 'saves'];
+  const found = [
+    `Migrations inserted rows into ${tables.join(', ')}. ${loss}, and no migration runs twice.`,
+    `--keep ${forShell(keep.join(','))} ${saves} them${parents}.`,
+  ];
+  const doubt = `furrow cannot tell which ${tables.length > 0 ? 'other ' : ''}rows came from migrations: ${unread}. --keep spares a table.`;
+  return [...(tables.length > 0 ? found : []), ...(unread ? [doubt] : [])];
 }
 
 export const reset: CommandSpec<ResetFlags> = {
@@ -87,31 +106,38 @@ export const reset: CommandSpec<ResetFlags> = {
     const seeders = flags.seed === false ? {} : await seedersIfAny(project);
     await withDatabase(project, ifMissingFor(runFlags), async (open) => {
       const { database, schema, target } = open;
+      const { lockTimeout } = flags;
       const options = runOptionsOf(runFlags, project, output);
       // Every refusal that can come before a migration does.
       const plan = planReset(schema, {
         keep: [...configuredTables(project, 'keep', schema, output), ...(flags.keep ?? [])],
         migrationsTable: project.migrations.migrationsTable,
+        migrationFolders: migrationFolders(project),
         manages: project.manages,
       });
       orderSeeders(seeders, schema.registry);
       await assertMayReset(database, options);
-      if (!flags.dryRun && !project.drizzleConfig) listTables(plan, output);
-      if (!flags.dryRun) await confirmTarget(target, flags.confirm, plan.emptied.length);
+      if (!flags.dryRun) {
+        if (!project.drizzleConfig) listTables(plan, output);
+        const foreseen = await migrationRowsOf(database, schema, plan, { willMigrate: flags.migrate, lockTimeout });
+        for (const line of migrationLines(foreseen, false)) output.note(line);
+        await confirmTarget(target, flags.confirm, plan.emptied.length);
+      }
       if (flags.migrate && !flags.dryRun) await migrateProject(open, project);
 
       const report = await performReset(database, schema, plan, {
         ...options,
         seeders,
         confirm: await database.name(),
-        lockTimeout: flags.lockTimeout,
+        lockTimeout,
       });
       const filtered = schema.tables.filter((table) => !project.manages(table));
       const left = { ...Object.fromEntries(filtered.map(({ id }) => [id, FILTERED])), ...report.left };
       const isPlan = Boolean(flags.dryRun);
       const lines = [
         ...deletedLines(output, report, targetText(target), isPlan),
-        ...leftLines(left),
+        ...paragraph(leftLines(left)),
+        ...paragraph(migrationLines(report.migrationRows, !isPlan)),
         ...reportLines(output, report, isPlan, {
           ifNoRows: `Deleted ${plural(sum(report.deleted), 'row')}, and seeded none.`,
         }),

@@ -5,6 +5,7 @@ import { reseed } from '../values/core/scope.js';
 import { type CommandSpec, factoriesIfAny, ifMissingFor, readProject, targetFields, withDatabase } from './command.js';
 import { FLAGS, nameList, type RunFlags, runOptionsOf } from './flags.js';
 import { plural } from './output.js';
+import { staleViewLines } from './report.js';
 import { migrateMemoryDatabase, seedOrFill, withMemoryDatabase } from './throwaway.js';
 
 interface ServeFlags extends RunFlags {
@@ -79,6 +80,7 @@ export const serve: CommandSpec<ServeFlags> = {
       const stopped = stopSignal();
       const served = `${plural(open.schema.exports.size, 'collection')} from ${open.target?.full ?? 'memory'}`;
       output.result({ url, write, ...targetFields(open.target), ...report }, [
+        ...staleViewLines(report),
         `Serving ${served} at ${url} (${write ? 'writable' : 'read-only'}). Ctrl-C stops it.`,
       ]);
       await stopped;

@@ -76,6 +76,8 @@ export interface SchemaEntry {
   readonly name: string;
   /** False for one that belongs to a tool, an extension or the platform. */
   readonly isApplications: boolean;
+  /** Whether `$user` means it in a search path. */
+  readonly isNamedAfterRole?: boolean;
 }
 
 /** What differs between Postgres and SQLite. */
@@ -114,9 +116,9 @@ export interface Adapter {
   /** A text that changes with each new trigger or deferred constraint, at a cost that does not grow with the schema. */
   newestRule(connection: Connection): Promise<string>;
   listSchemas(connection: Connection): Promise<SchemaEntry[]>;
-  /** Where there are materialised views: Drizzle's object for one, and refreshing those that the role owns. */
+  /** Where there are materialised views: Drizzle's object for one, and refreshing them, which says why any is stale. */
   declareView?(view: CatalogTable): Promise<object>;
-  refreshViews?(connection: Connection, views: readonly ViewName[]): Promise<void>;
+  refreshViews?(connection: Connection, views: readonly ViewName[]): Promise<Record<string, string>>;
   /** A function that hashes a password in the database, if that has one. */
   bcrypt?(connection: Connection, cost: number): Promise<((password: string) => Promise<string>) | undefined>;
   /** Where constraints can wait for COMMIT: runs the checks of these, or of all, and leaves them waiting. */

@@ -24,6 +24,15 @@ export interface Location {
   readonly migrateCommand?: string;
 }
 
+export interface UrlReading {
+  /** As furrow's drivers take it. */
+  readonly url: string;
+  /** The schemas to read, whatever they hold. */
+  readonly schemas?: readonly string[] | undefined;
+  /** The application's schemas count only if this names them. */
+  readonly searchPath?: readonly string[] | undefined;
+}
+
 /** How the user is shown a database, and asked to name it. */
 export interface Target {
   /** With all that tells it from another database. */
@@ -55,7 +64,7 @@ export interface Connector {
   readonly extensionTables: Readonly<Record<string, readonly string[]>>;
 
   /** What a URL says by itself, as another tool may have written it. Nothing if it is not this dialect's. */
-  readUrl(url: string): { url: string; schemas?: readonly string[] } | undefined;
+  readUrl(url: string): UrlReading | undefined;
   /** What is wrong with the credentials, if anything is. */
   credentialsFault(config: ConnectionConfig): string | undefined;
   /** The database that drizzle-kit reaches when it runs in `folder`. */

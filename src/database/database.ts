@@ -102,8 +102,10 @@ export class Database extends CatalogQueries {
     this.current?.onUndo(undo);
   }
 
-  async refreshViews(views: readonly ViewName[]): Promise<void> {
-    if (views.length > 0) await this.adapter.refreshViews?.(this.connection, views);
+  /** Gives the field of a report that names the views which could not be refreshed, if there are any. */
+  async refreshViews(views: readonly ViewName[]): Promise<{ staleViews?: Record<string, string> }> {
+    const staleViews = views.length > 0 ? await this.adapter.refreshViews?.(this.connection, views) : undefined;
+    return staleViews && Object.keys(staleViews).length > 0 ? { staleViews } : {};
   }
 
   async checkDeferred(constraints?: readonly string[]): Promise<void> {

@@ -5,18 +5,7 @@ import { didYouMean } from '../support/suggestion.js';
 import type { DrizzleDatabase } from './connection/connection.js';
 import { Database } from './database.js';
 import { camelCase } from './declaring.js';
-
-/** Where the usual tools note which migrations have run, and keep their locks. */
-const MIGRATION_TABLES = new RegExp(
-  `^(${[
-    '_*(drizzle|prisma|sqlx|diesel_schema|knex|kysely|mikro_orm|django|d1|pg|supabase|adonis_schema|payload)_?migrations?(_lock)?',
-    '_*(schema_|data_|seaql_)?migrations?(_lock|_history|_versions?)?',
-    'ar_internal_metadata|sequelize(meta|data)|typeorm_metadata|flyway_schema_history|schema_version|databasechangelog(lock)?',
-    'alembic_version|goose_db_version|gorp_migrations|atlas_schema_revisions|__efmigrationshistory|doctrine_migration_versions',
-    'adonis_schema(_versions)?|phinxlog|_cf_\\w+|_litestream_\\w+|libsql_\\w+',
-  ].join('|')})$`,
-  'i',
-);
+import { isLedger } from './ledgers.js';
 
 /**
  * The options of `introspect`.
@@ -38,13 +27,16 @@ export interface IntrospectOptions {
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- the boundary with Drizzle
 export type IntrospectedTable = any;
 
-/** A home-made ledger goes by any name that ends in this way. Unlike an application's table, it has no foreign key. */
-function isLedger({ name, foreignKeys }: CatalogTable): boolean {
-  return MIGRATION_TABLES.test(name) || (/(_m|[a-z]M)igrations$/.test(name) && foreignKeys.length === 0);
-}
-
 function exportName({ schema, name }: CatalogTable, defaultSchema: string): string {
   return camelCase(schema === defaultSchema ? name : `${name}_in_${schema}`);
+}
+
+/** The application's schemas among those of a search path. As in Postgres, a name that is no schema is passed over. */
+export async function schemasOnPath({ adapter, connection }: Database, path: readonly string[]): Promise<string[]> {
+  return (await adapter.listSchemas(connection))
+    .filter(({ isApplications }) => isApplications)
+    .filter(({ name, isNamedAfterRole }) => path.includes(name) || (isNamedAfterRole && path.includes('$user')))
+    .map(({ name }) => name);
 }
 
 export async function introspectDatabase(
@@ -61,7 +53,7 @@ export async function introspectDatabase(
 
   const exports: Record<string, DrizzleTable | object> = {};
   for (const table of catalog.tables.filter(({ schema }) => schemas.includes(schema))) {
-    const isOwn = table.kind === 'table' && !table.behaviour.notFillable && !isLedger(table);
+    const isOwn = table.kind === 'table' && !table.behaviour.notFillable && !isLedger(table, catalog.tables);
     const declared = isOwn
       ? catalog.drizzleTable(table)
       : table.kind === 'materialised view' && (await adapter.declareView?.(table));

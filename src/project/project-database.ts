@@ -1,9 +1,9 @@
-import { existsSync, mkdirSync, readdirSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { Database } from '../database/database.js';
 import { type Client, openClient } from '../database/connection/drivers.js';
 import { IN_MEMORY, type Location, type Target } from '../database/connector.js';
-import { introspectDatabase } from '../database/introspection.js';
+import { introspectDatabase, schemasOnPath } from '../database/introspection.js';
 import { applyMigrations, type MigrationConfig } from '../database/migration.js';
 import { isTable } from '../schema/internals.js';
 import { readSchema, type Schema } from '../schema/registry.js';
@@ -45,7 +45,10 @@ export function drizzleOptions(schemaModule: object, casing: string | undefined)
 }
 
 export function hasMigrations({ migrationsFolder }: MigrationConfig): boolean {
-  return existsSync(migrationsFolder) && readdirSync(migrationsFolder).length > 0;
+  return (
+    Boolean(statSync(migrationsFolder, { throwIfNoEntry: false })?.isDirectory()) &&
+    readdirSync(migrationsFolder).length > 0
+  );
 }
 
 export function assertMigrationsExist(migrations: MigrationConfig): void {
@@ -108,12 +111,15 @@ export function connectProject(project: Project): Promise<ProjectConnection> {
 async function openByUrl(project: Project): Promise<ProjectDatabase> {
   const connection = await connectProject(project);
   try {
-    const schemaModule = await introspectDatabase(connection.database, project.schemas);
+    const { searchPath } = project;
+    const schemas = searchPath ? await schemasOnPath(connection.database, searchPath) : project.schemas;
+    const schemaModule = await introspectDatabase(connection.database, schemas);
     if (Object.values(schemaModule).some(isTable))
       return { ...connection, schemaModule, schema: readSchema(schemaModule) };
+    const where = searchPath ? ` on the search path (${searchPath.join(', ')})` : '';
     throw new FurrowError(
       'NOT_MIGRATED',
-      `${connection.target?.full ?? 'The database'} has no tables of an application. Run its migrations first.`,
+      `${connection.target?.full ?? 'The database'} has no tables of an application${where}. Run its migrations first.`,
     );
   } catch (error) {
     await connection.client.close();

@@ -13,7 +13,7 @@ import { connectionFault, connectionOf, loadDrizzleConfig } from './drizzle-conf
 import { environmentFor, setVariables } from './environment.js';
 import { checkFurrowConfig, type FurrowConfig } from './furrow-config.js';
 import { prepareTypeScript, shortPath } from './modules.js';
-import { findSchemaFiles } from './schema-files.js';
+import { findNestedFiles, findSchemaFiles } from './schema-files.js';
 import { filterFaults, tableFilter } from './table-filters.js';
 import { projectOfUrl } from './url-project.js';
 
@@ -31,8 +31,12 @@ export interface Project {
   readonly location: Location;
   readonly casing: string | undefined;
   readonly schemaFiles: readonly string[];
+  /** The source files in a schema folder's sub-folders, which are no part of the schema. */
+  readonly nestedFiles: readonly string[];
   /** The database's schemas to read the tables from, if the URL names any. */
   readonly schemas?: readonly string[] | undefined;
+  /** The search path that the URL sets, outside which no table is read. */
+  readonly searchPath?: readonly string[] | undefined;
   /** False for a table that the Drizzle configuration's filters leave out. */
   readonly manages: (table: Table) => boolean;
   readonly migrations: MigrationConfig;
@@ -150,6 +154,7 @@ export async function loadProject({
     location: { ...location, drivers: declaredFirst(location.drivers, root) },
     casing: drizzle.casing,
     schemaFiles: findSchemaFiles(drizzle.schema, root),
+    nestedFiles: findNestedFiles(drizzle.schema, root),
     manages: tableFilter(drizzle.filters, connector),
     migrations: {
       migrationsFolder: resolve(root, drizzle.out),

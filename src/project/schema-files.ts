@@ -20,6 +20,9 @@ function pathsMatching(pattern: string, root: string): string[] {
   return matches.length > 0 ? matches : [resolve(root, pattern)];
 }
 
+const sourcesAmong = (paths: readonly string[]): string[] =>
+  distinct(paths).filter((file) => SOURCE_FILE.test(file) && isFolder(file) === false && !isTest(file));
+
 /** The files that drizzle-kit's `schema` option means. A folder means its own files, and not those of its folders. */
 export function findSchemaFiles(patterns: readonly string[], root: string): string[] {
   const files = patterns
@@ -31,7 +34,17 @@ export function findSchemaFiles(patterns: readonly string[], root: string): stri
             .map((name) => join(path, name))
         : [path],
     );
-  return distinct(files).filter((file) => SOURCE_FILE.test(file) && isFolder(file) === false && !isTest(file));
+  return sourcesAmong(files);
+}
+
+/** The files further down in those folders, which the option does not mean. */
+export function findNestedFiles(patterns: readonly string[], root: string): string[] {
+  const files = patterns
+    .flatMap((pattern) => pathsMatching(pattern, root))
+    .filter((path) => isFolder(path))
+    .flatMap((cwd) => globSync('*/**/*', { cwd, absolute: true, ignore: '**/node_modules/**' }).sort());
+  const read = new Set(findSchemaFiles(patterns, root));
+  return sourcesAmong(files).filter((file) => !read.has(file));
 }
 
 /**

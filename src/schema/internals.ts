@@ -43,6 +43,11 @@ export function viewsIn(values: readonly unknown[]): ViewName[] {
   return views.map((view) => internal(view as object, 'ViewBaseConfig')).map(({ schema, name }) => ({ schema, name }));
 }
 
+/** The name that a table was declared with, before a table creator added to it. */
+export function baseNameOf(table: DrizzleTable): string {
+  return internal(table, 'BaseName');
+}
+
 export function tableOfColumn(column: object): DrizzleTable {
   return (column as Internal).table;
 }

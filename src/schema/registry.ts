@@ -120,6 +120,11 @@ function candidatesFor({ tables, exports }: AnySchema, name: string): Table[] {
   return distinct([...exported, ...exact, ...loose]);
 }
 
+/** A name by which `findTable` finds this table, and no other. */
+export function unambiguousName(schema: AnySchema, table: Table): string {
+  return candidatesFor(schema, table.id).length > 1 ? qualifiedName(table) : table.id;
+}
+
 /** Finds a table by itself, its export name or its SQL name. */
 export function findTable(schema: AnySchema, wanted: string | DrizzleTable, option: string): Table {
   const name = typeof wanted === 'string' ? wanted : schema.registry.table(wanted).id;

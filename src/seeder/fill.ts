@@ -129,7 +129,7 @@ async function fillInRun(database: Database, exported: Schema, options: FillSett
   const done = [...filled].filter(({ id }) => !report.seeders.some(({ name, error }) => name === id && error));
   for (const key of filler.postponed) if (done.includes(key.table)) await backfill(database, key, tenancy, run.scope);
   if (report.seeders.some(({ rows }) => Object.values(rows).some(Boolean)) && !options.dryRun)
-    await database.refreshViews(schema.views);
+    Object.assign(report, await database.refreshViews(schema.views));
   const guessed = done.flatMap((table) => [...filler.guessedLinks(table), ...guessedValues(filler.planOf(table))]);
   return { ...report, guessed, ...tenantFields(tenancy), ...(login?.report && { login: login.report }) };
 }

@@ -1,14 +1,22 @@
+import { fileURLToPath } from 'node:url';
 import { DEFAULT_LOCK_TIMEOUT } from '../database/adapter.js';
 import type { DrizzleDatabase } from '../database/connection/connection.js';
 import { Database } from '../database/database.js';
+import { isToolsLedger } from '../database/ledgers.js';
 import { forgetTriggerParents } from '../factory/write/trigger-rows.js';
 import { orderTables } from '../schema/graph.js';
 import type { DrizzleTable, Table } from '../schema/model.js';
 import { readSchema, type Schema } from '../schema/registry.js';
-import { assertCount } from '../support/arguments.js';
+import { assertCount, invalid, show } from '../support/arguments.js';
 import { FurrowError } from '../support/errors.js';
 import { currentScope } from '../values/core/scope.js';
 import { tablesIn } from './filling/options.js';
+import {
+  findMigrationRows,
+  type MigrationInserts,
+  type MigrationRows,
+  readMigrationInserts,
+} from './migration-rows.js';
 import { orderSeeders } from './order.js';
 import { assertRunOptions, environmentOf, type RunOptions, type RunReport } from './run-options.js';
 import { stepsOf } from './run-seeders.js';
@@ -30,6 +38,8 @@ export interface ResetOptions extends RunOptions {
   seeders?: Readonly<Record<string, Seeder>>;
   /** Milliseconds to wait for each lock that another connection holds. Default: 5,000. */
   lockTimeout?: number;
+  /** The folder of the migrations. It is only read, for the report's `migrationRows`. */
+  migrations?: string | URL;
 }
 
 /**
@@ -43,9 +53,9 @@ export interface ResetReport extends RunReport {
   deleted: Record<string, number>;
   /** Tables of the schema that were left as they are though not in `keep`, such as an extension's, each with the reason. */
   left: Record<string, string>;
+  /** The emptied tables into which migrations had inserted rows, and the `keep` that saves those. */
+  migrationRows?: MigrationRows;
 }
-
-const MIGRATIONS_TABLE = '__drizzle_migrations';
 
 export async function assertMayReset(
   database: Database,
@@ -77,35 +87,50 @@ async function assertConfirmed(database: Database, { confirm, lockTimeout }: Res
 export interface ResetPlan {
   readonly emptied: readonly Table[];
   readonly kept: readonly Table[];
+  readonly inserts: MigrationInserts;
 }
 
 export interface ResetLimits {
   readonly keep?: unknown;
   readonly migrationsTable?: string | undefined;
+  readonly migrationFolders?: readonly string[];
   /** False for a table that the project's filters leave out, which then counts as outside the schema. */
   readonly manages?: (table: Table) => boolean;
 }
 
-export function planReset(schema: Schema, { keep, migrationsTable, manages = () => true }: ResetLimits): ResetPlan {
+export function planReset(schema: Schema, limits: ResetLimits): ResetPlan {
+  const { keep, migrationsTable, migrationFolders = [], manages = () => true } = limits;
   const kept = [
     ...tablesIn(schema, keep, 'keep'),
-    ...schema.tables.filter(({ name }) => name === migrationsTable || name === MIGRATIONS_TABLE),
+    ...schema.tables.filter(({ name }) => name === migrationsTable || isToolsLedger(name)),
   ];
-  return { kept, emptied: schema.tables.filter((table) => !kept.includes(table) && manages(table)) };
+  const emptied = schema.tables.filter((table) => !kept.includes(table) && manages(table));
+  return { kept, emptied, inserts: readMigrationInserts(migrationFolders, emptied, schema) };
+}
+
+export function migrationRowsOf(
+  database: Database,
+  schema: Schema,
+  { emptied, inserts }: ResetPlan,
+  { willMigrate, lockTimeout = DEFAULT_LOCK_TIMEOUT }: ResetOptions & RunSettings,
+): Promise<MigrationRows> {
+  return findMigrationRows(database, { schema, inserts, emptied, willMigrate, lockTimeout });
 }
 
 export async function performReset(
   database: Database,
   schema: Schema,
-  { emptied, kept }: ResetPlan,
+  plan: ResetPlan,
   options: ResetOptions & RunSettings,
-): Promise<ResetReport> {
+): Promise<ResetReport & { migrationRows: MigrationRows }> {
+  const { emptied, kept } = plan;
   const { dryRun = false, seeders = {}, lockTimeout = DEFAULT_LOCK_TIMEOUT } = options;
   assertCount(lockTimeout, 'lockTimeout', 1);
   for (const table of emptied) database.assertHolds(table);
   orderSeeders(seeders, schema.registry, options.only);
   await assertMayReset(database, options);
   if (!dryRun) await assertConfirmed(database, options);
+  const migrationRows = await migrationRowsOf(database, schema, plan, options);
 
   const work = async (inner: Database): Promise<ResetReport> => {
     const steps = await stepsOf(inner, seeders, schema.registry, options);
@@ -128,7 +153,7 @@ export async function performReset(
     const inOrder = emptied.filter(({ id }) => id in deleted).map(({ id }) => [id, deleted[id]!]);
     return { ...(await run.perform(inner, steps)), deleted: Object.fromEntries(inOrder), left };
   };
-  return inRun(database, options, work, lockTimeout);
+  return { ...(await inRun(database, options, work, lockTimeout)), migrationRows };
 }
 
 /**
@@ -139,8 +164,12 @@ export async function performReset(
  * await reset(db, schema, { confirm: 'shop_staging', keep: [schema.featureFlags], seeders });
  */
 export async function reset(db: DrizzleDatabase, schema: object, options: ResetOptions = {}): Promise<ResetReport> {
-  assertRunOptions(options, 'reset', ['confirm', 'keep', 'seeders', 'lockTimeout']);
+  assertRunOptions(options, 'reset', ['confirm', 'keep', 'seeders', 'lockTimeout', 'migrations']);
+  const { keep, migrations } = options;
+  if (migrations !== undefined && typeof migrations !== 'string' && !(migrations instanceof URL))
+    throw invalid(`migrations must be the path of a folder, but is ${show(migrations)}.`);
+  const migrationFolders = [migrations instanceof URL ? fileURLToPath(migrations) : (migrations ?? [])].flat();
   const database = Database.of(db);
   const tables = readSchema(schema, database.registry);
-  return performReset(database, tables, planReset(tables, { keep: options.keep }), options);
+  return performReset(database, tables, planReset(tables, { keep, migrationFolders }), options);
 }

@@ -32,6 +32,8 @@ export interface RunReport {
   seed: number;
   now: Date;
   seeders: SeederResult[];
+  /** The materialized views that could not be refreshed, each with the reason. Absent if there is none. */
+  staleViews?: Record<string, string>;
 }
 
 /**

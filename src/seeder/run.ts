@@ -96,9 +96,9 @@ export class Run {
       seeders.some(
         ({ rows, status }) => status === 'ran' && (Object.keys(rows).length === 0 || Object.values(rows).some(Boolean)),
       );
-    if (hasChanged && !settings.dryRun) await database.refreshViews(settings.views ?? []);
+    const stale = hasChanged && !settings.dryRun && (await database.refreshViews(settings.views ?? []));
     forgetCounts(currentScope());
-    return { seed: scope.seed, now: new Date(scope.now), seeders };
+    return { seed: scope.seed, now: new Date(scope.now), seeders, ...stale };
   }
 
   /** Why the step may not run, whatever `force` says. */

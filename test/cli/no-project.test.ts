@@ -24,11 +24,27 @@ describe.each(DIALECTS)('the command with no project, on %s', (dialect) => {
     expect((await run('status --graph')).stdout).toContain('n0 --> n1');
     expect(await run('reset')).toMatchObject({
       code: 3,
-      stderr: expect.stringMatching(/:?\n {2}posts\n {2}users\n.*pass --confirm/),
+      stderr: expect.stringMatching(
+        /:?\n {2}posts\n {2}users\n.*cannot tell which rows came from migrations.*\n.*pass --confirm/,
+      ),
     });
     expect(await count('users')).toBe(7);
     expect((await run(`reset --confirm ${name}`)).code).toBe(0);
     expect([await count('users'), await count('schema_migrations')]).toEqual([0, 1]);
+  });
+
+  test("reads another tool's migrations, and says which it cannot", async () => {
+    const { run } = await migrated(dialect, {
+      'db/migrations/1_users.sql': '-- migrate:up\ninsert into users values (1);\n-- migrate:down\ndrop table users;',
+      'db/migrations/2_posts.down.sql': 'insert into posts values (1);',
+      'db/migrate/3_more.rb': '',
+    });
+    await run('fill --count 2');
+    expect(JSON.parse((await run('reset --dry-run --json')).stdout).migrationRows).toEqual({
+      tables: ['users'],
+      keep: ['users'],
+      unread: expect.stringContaining('3_more.rb'),
+    });
   });
 
   test('keeps its guards', async () => {
@@ -84,6 +100,45 @@ test("Prisma's URL names the schema, and its other parameters are not sent to th
   const args = ['fill', '--url', `${url}?schema=shop&connection_limit=5`];
   expect(await furrow(args, { cwd })).toMatchObject({ code: 0 });
   expect([await count('shop."Order"'), await count('users')]).toEqual([50, 0]);
+});
+
+test.each([
+  ['search_path=shop', ['items']],
+  ['search_path=Shop,%20missing', ['items']],
+  ['search_path=%22Old%20Shop%22,$user', ['carts', 'notes']],
+  ['search_path=shop,pgboss', ['items']],
+  ['options=-c%20search_path%3Dshop,public', ['items', 'posts', 'users']],
+  ['options=-csearch_path=public+-c+work_mem=8MB+--search-path=shop', ['items']],
+  ['options=-c%20search_path=%22Old%5C%20Shop%22', ['carts']],
+  ['currentSchema=shop', ['items']],
+  ['schema_search_path=shop', ['items']],
+  ['schema=shop&search_path=public', ['items']],
+  ['application_name=a', ['items'], { PGOPTIONS: '-c search_path=shop' }],
+])('with ?%s, a reset empties only %j', async (query, tables, env?) => {
+  const { url, cwd, exec, name } = await migrated('postgres');
+  const schemas = { shop: 'items', 'Old Shop': 'carts', pgboss: 'job', [new URL(url).username]: 'notes' };
+  for (const [schema, table] of Object.entries(schemas))
+    await exec(`create schema "${schema}"`, `create table "${schema}".${table} (id int)`);
+  const { stdout } = await furrow(['reset', '--json', '--confirm', name, '--url', `${url}?${query}`], { cwd, env });
+  const emptied = Object.keys(JSON.parse(stdout).deleted).map((id) => id.split('.').at(-1));
+  expect(emptied.sort()).toEqual(tables);
+});
+
+test.each(['missing', ''])('the search path "%s", which leads to no table, empties none', async (path) => {
+  const { url, cwd, name } = await migrated('postgres');
+  expect(await furrow(['reset', '--confirm', name, '--url', `${url}?search_path=${path}`], { cwd })).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining(`on the search path (${path})`),
+  });
+});
+
+test('a materialized view that cannot be refreshed is named', async () => {
+  const { run, exec, name } = await migrated('postgres');
+  await exec('create materialized view share as select 1 / count(*) from users with no data');
+  expect(await run(`reset --confirm ${name}`)).toMatchObject({
+    code: 0,
+    stdout: expect.stringContaining('view share could not be refreshed: division by zero.'),
+  });
 });
 
 test.each([

@@ -52,6 +52,32 @@ describe.each(DIALECTS)('furrow reset on %s', (dialect) => {
     expect([deleted, Object.keys(left), await count('users')]).toEqual([{ posts: 50 }, ['users'], 30]);
   });
 
+  test('names the rows of migrations before it asks and in its report, with a --keep that saves them', async () => {
+    const inserts = [
+      'insert into posts (title, "user") select \'Hi\', max(id) from (select id from users) as u having count(*) > 0',
+    ];
+    const { run, name, count } = await seeded(migrationFiles(tablesSql(dialect), inserts));
+    const advice = /inserted rows into posts\..*\n--keep posts,users saves them/;
+    expect(await run('reset')).toMatchObject({ code: 3, stderr: expect.stringMatching(advice) });
+    expect((await run('reset --dry-run')).stdout).toMatch(advice);
+    const kept = await run(`reset --confirm ${name} --keep posts,users`);
+    expect([kept.code, await count('posts')]).toEqual([0, 50]);
+    expect(kept.stdout + kept.stderr).not.toMatch(/migration/i);
+
+    const rowsOf = async (flags) =>
+      JSON.parse((await run(`reset --confirm ${name} --json ${flags}`)).stdout).migrationRows;
+    expect(await rowsOf('--no-seed')).toEqual({ tables: ['posts'], keep: ['posts', 'users'] });
+    expect(await rowsOf('--no-seed')).toEqual({ tables: [], keep: [] });
+  });
+
+  test('names the rows of a migration that is still to run', async () => {
+    const files = migrationFiles([...tablesSql(dialect), "insert into users (email) values ('system')"]);
+    const { run, name } = await sampleProject(dialect, files);
+    const { stdout, stderr } = await run(`reset --migrate --confirm ${name}`);
+    expect(stderr).toContain('--keep users saves them.');
+    expect(stdout).toContain('--keep users would have saved them.');
+  });
+
   test('takes --dry-run, --keep and --no-seed', async () => {
     const { run, name, count } = await seeded();
     expect((await run('reset --dry-run')).stdout).toMatch(new RegExp(`${name}[^]*users +30[^]*users +would run`));

@@ -92,6 +92,8 @@ onEachDatabase(({ open, dialect, driver }) => {
       'SequelizeMeta',
       'kysely_migration_lock',
       'shop_migrations',
+      ...['schemaversion', 'SchemaVersions', '_yoyo_log', 'migrate_version', 'bun_migration_locks', 'aerich'],
+      ...['shop_schema_history', 'play_evolutions', 'migrations_state', '__drizzle_migrations_shop'],
     ];
     await exec(
       ...ledgers.map((name) => `create table "${name}" (version text)`),
@@ -101,6 +103,18 @@ onEachDatabase(({ open, dialect, driver }) => {
       ...(dialect === 'sqlite' ? ['create virtual table search using fts5(body)'] : []),
     );
     expect(Object.keys(await introspect(db)).sort()).toEqual(['birdMigrations', 'birds']);
+  });
+
+  test("a renamed ledger is known by its columns, and an application's table with a ledger's name by its keys", async () => {
+    const { db, exec } = await open();
+    await exec(
+      'create table applied (version integer, dirty boolean)',
+      'create table steps (id integer, name text, batch integer, migration_time text)',
+      'create table drafts (id integer, version integer, dirty boolean)',
+      'create table schema_versions (id integer primary key)',
+      'create table events (version integer references schema_versions)',
+    );
+    expect(Object.keys(await introspect(db)).sort()).toEqual(['drafts', 'events', 'schemaVersions']);
   });
 
   test('a wrong option is refused', async () => {

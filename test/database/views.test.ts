@@ -50,6 +50,27 @@ onEachDatabase(({ kit: { table, id }, open }) => {
     expect(await query('select * from summary')).toHaveLength(3);
   });
 
+  test('one that cannot be refreshed is named, with those that read it, and the run is kept', async () => {
+    const { db, exec, query, count } = await open({ sales });
+    await exec(
+      'create materialized view report as select 1 / (id - 2) as id from sales',
+      'create materialized view summary as select * from report',
+      'create materialized view copy as select * from sales',
+    );
+    const { staleViews } = await fill(db, await introspect(db), { count: 3 });
+    expect(staleViews).toEqual({ report: 'division by zero', summary: 'it reads report, which is out of date' });
+    expect([await count(sales), (await query('select * from copy')).length]).toEqual([3, 3]);
+  });
+
+  test('one that needs rows does not prevent a reset, and is named only while it fails', async () => {
+    const { db, exec, count, name } = await open({ sales });
+    await fill(db, schema, { count: 3 });
+    await exec('create materialized view report as select (100 / count(*))::int as id from sales');
+    expect((await reset(db, schema, { confirm: name })).staleViews).toEqual({ report: 'division by zero' });
+    expect(await count(sales)).toBe(0);
+    expect(await fill(db, schema, { count: 3 })).not.toHaveProperty('staleViews');
+  });
+
   test('they follow seeders', async () => {
     const { db, exec, query } = await open({ sales }, { schema });
     await exec('create materialized view report as select * from sales');

@@ -126,6 +126,10 @@ function run(session: Connection, statements: string[], toMark: Relation[] = [])
 const copyOf = ({ id, name, columns }: Relation): string =>
   `create temporary table furrow_${id} as select ${columns} from only ${name}`;
 
+/** A view that the seeded rows break, as by a division by zero, must not fail the tests that never read it. */
+const refreshIfPossible = (view: string): string =>
+  `do ${quoteText(`begin refresh materialized view ${view}; exception when others then null; end`)}`;
+
 /** `verify` fails if the connection does not lead to the test database. It is asked before each session's first write. */
 export async function captureBaseline(connection: Connection, verify?: SessionWork): Promise<Baseline> {
   const all = (await connection.query<Relation>(TABLES)).filter((table) => table.columns);
@@ -172,7 +176,7 @@ export async function captureBaseline(connection: Connection, verify?: SessionWo
     if (changed.size > 0) {
       const statements = restoreStatements(changed, filled, role!.is_superuser === 'on');
       for (const [id, mark] of await run(session, statements, [...changed])) clean.set(id, mark);
-      for (const { name } of views) await session.run(`refresh materialized view ${name}`);
+      for (const { name } of views) await session.run(refreshIfPossible(name));
     }
     await rewind(session);
   }

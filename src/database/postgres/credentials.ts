@@ -1,5 +1,7 @@
 // Which of a configuration's credentials count, and when they mean TLS.
 import type { Credentials, OptionalTls } from '../connection/drivers.js';
+import type { UrlReading } from '../connector.js';
+import { searchPathOf } from './search-path.js';
 
 const SSL_MODES: unknown[] = ['require', 'allow', 'prefer', 'verify-full'];
 
@@ -39,18 +41,20 @@ export function serverCredentials(credentials: Credentials): Credentials {
   return Object.fromEntries(Object.entries(chosen).filter(([, value]) => value !== undefined));
 }
 
-/** What Prisma and Rails put in a URL for themselves. postgres.js would send these to the server, which refuses them. */
+/** What Prisma, Rails and others put in a URL for themselves. postgres.js would send these to the server, which refuses them. */
 const CLIENT_PARAMETER =
-  /^(schema|connection_limit|pool|(pool|socket|checkout)_timeout|pgbouncer|statement_cache_size|prepared_statements|encoding|channel_binding)=/;
+  /^(schema|connection_limit|pool|(pool|socket|checkout)_timeout|pgbouncer|statement_cache_size|prepared_statements|encoding|channel_binding|schema_search_path|searchpath|current_?schema)=/i;
 
 /** Prisma's `?schema=` names the one schema that is the application's. */
-export function readServerUrl(url: string): { url: string; schemas?: string[] } | undefined {
+export function readServerUrl(url: string): UrlReading | undefined {
   const [, address, query = ''] = /^postg(?:res|resql|is)(?:\+\w+)?(:\/\/[^?]*)(?:\?(.*))?$/.exec(url) ?? [];
   if (!address) return undefined;
   const kept = query.split('&').filter((parameter) => parameter && !CLIENT_PARAMETER.test(parameter));
-  const schema = new URLSearchParams(query).get('schema');
+  const parameters = new URLSearchParams(query);
+  const schema = parameters.get('schema');
   return {
     url: `postgres${address}${kept.length > 0 ? '?' : ''}${kept.join('&')}`,
     schemas: schema ? [schema] : undefined,
+    searchPath: schema ? undefined : searchPathOf(parameters),
   };
 }

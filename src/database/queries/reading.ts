@@ -47,8 +47,11 @@ export async function countOrMore(connection: Connection, table: Table): Promise
   return high - low < WIDEST_SPAN ? high - low + 1 : countRows(connection, table);
 }
 
-export async function hasRows(connection: Connection, table: Table): Promise<boolean> {
-  return (await connection.query(`select 1 as one from ${connection.tableName(table)} limit 1`, [], table)).length > 0;
+/** With `set`, only rows in which none of those columns is null count. */
+export async function hasRows(connection: Connection, table: Table, set: readonly Column[] = []): Promise<boolean> {
+  const conditions = set.map((column) => `${connection.columnName(column)} is not null`);
+  const rows = `${connection.tableName(table)}${set.length > 0 ? ` where ${conditions.join(' and ')}` : ''}`;
+  return (await connection.query(`select 1 as one from ${rows} limit 1`, [], table)).length > 0;
 }
 
 /** The start and size of an integer primary key that has no gaps, which spares reading it. Nothing for any other columns. */

@@ -39,8 +39,8 @@ export class TableQueries {
     return countOrMore(this.connection, table);
   }
 
-  hasRows(table: Table): Promise<boolean> {
-    return hasRows(this.connection, table);
+  hasRows(table: Table, set?: readonly Column[]): Promise<boolean> {
+    return hasRows(this.connection, table, set);
   }
 
   /** As `hasRows`, but not fooled by rows that the role cannot see. It needs a transaction. */

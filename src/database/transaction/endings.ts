@@ -3,7 +3,7 @@ import { isToken, type Lexicon, type Token, tokenize } from '../../support/sql-t
 /** Most statements have none of these words, and need no closer look. */
 const SUSPECT = /\b(commit|end|abort|rollback|prepare)\b/i;
 
-function* statementsOf(tokens: readonly Token[]): Generator<Token[]> {
+export function* statementsOf(tokens: readonly Token[]): Generator<Token[]> {
   let start = 0;
   for (let at = 0; at <= tokens.length; at++) {
     if (at < tokens.length && !isToken(tokens[at], ';')) continue;
@@ -13,7 +13,7 @@ function* statementsOf(tokens: readonly Token[]): Generator<Token[]> {
 }
 
 /** A SQLite trigger, or a function with `BEGIN ATOMIC`, has statements of its own up to an `END`. */
-function opensBody(statement: readonly Token[]): boolean {
+export function opensBody(statement: readonly Token[]): boolean {
   if (!isToken(statement[0], 'create')) return false;
   const isTrigger = statement.slice(1, 3).some((token) => isToken(token, 'trigger'));
   return statement.some(
