@@ -13,6 +13,7 @@ const LAYERS = [
   'factory',
   'inference',
   'json-schema',
+  'meaning',
   'database',
   'values',
   'schema',

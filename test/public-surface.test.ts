@@ -18,7 +18,7 @@ const EXPORTS = {
     IntrospectedTable IntrospectOptions
     ResetOptions ResetReport RunEvent RunOptions RunReport Seeder SeederContext SeederResult`,
   './values': `fake pattern matching chars compose named computed luhnCheckDigit upcCheckDigit abaCheckDigit oneOf weighted cycle maybe
-    unique number decimal normal exponential zipf price date after shape many tree defineGenerator fromSchema sample samples
+    unique number decimal normal exponential zipf price date after shape many tree defineGenerator fromSchema sample samples secret
     CharacterSet ColumnContext ColumnFunction Count Distribution FakerPath Offset Part Resolved SampleOptions Tree Value`,
   './testing': 'createTestDatabase withRollback Isolation TestDatabase TestDatabaseOptions',
   './vitest': 'createDbTest DbTestOptions',

@@ -1,7 +1,8 @@
 import { InvalidArgumentError, Option } from 'commander';
 import { migrateProject, type ProjectDatabase } from '../project/project-database.js';
+import { secretsOf } from '../seeder/run-options.js';
 import type { Step } from '../seeder/run.js';
-import { reseed } from '../values/core/scope.js';
+import { enterScope, Scope } from '../values/core/scope.js';
 import { type CommandSpec, factoriesIfAny, ifMissingFor, readProject, targetFields, withDatabase } from './command.js';
 import { FLAGS, nameList, type RunFlags, runOptionsOf } from './flags.js';
 import { plural } from './output.js';
@@ -74,7 +75,7 @@ export const serve: CommandSpec<ServeFlags> = {
         memory ? undefined : onlyIfEmpty,
       );
       // What a POST generates follows the same settings as the seeded rows.
-      reseed({ seed: report.seed, now: report.now, locale: options.locale });
+      enterScope(new Scope({ ...options, seed: report.seed, now: report.now, secrets: secretsOf(options) }));
 
       const { url, close } = await listen(server, port);
       const stopped = stopSignal();

@@ -1,4 +1,5 @@
 import type { Faker } from '@faker-js/faker';
+import { wordsOf } from '../meaning/names.js';
 import type { Column, Table } from '../schema/model.js';
 import { entry } from '../support/collections.js';
 import type { Random } from '../values/core/random.js';
@@ -25,17 +26,6 @@ export interface Draw {
 /** For values that must not all tell the row's one story, such as the elements of an array. */
 export function unshared(draw: Draw): Draw {
   return { ...draw, shared: (_topic, make) => make(draw) };
-}
-
-/** `HTMLBody2`, `html-body` and `html_body` as words joined by underscores. */
-export function snakeCase(name: string): string {
-  return (name.match(/[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+/g) ?? []).join('_').toLowerCase();
-}
-
-const names = new WeakMap<object, string>();
-
-export function wordsOf(named: { readonly name: string }): string {
-  return names.get(named) ?? entry(names, named, () => snakeCase(named.name));
 }
 
 const matches = new WeakMap<Table, WeakMap<RegExp, Column[]>>();

@@ -1,14 +1,17 @@
+import { snakeCase, wordsOf } from '../meaning/names.js';
+import { secretFormOf } from '../meaning/secrets.js';
 import { untilTypesChange } from '../schema/declared-types.js';
 import { isUniqueOver } from '../schema/keys.js';
 import type { Column } from '../schema/model.js';
 import { entry } from '../support/collections.js';
+import type { Random } from '../values/core/random.js';
 import { agreeing } from './agreement/agreement.js';
 import { happenedFor, isEventFlag } from './agreement/happenings.js';
 import { constraintsOf } from './constraints.js';
 import { asCustomValue } from './custom-types.js';
-import { type Draw, snakeCase, unshared, wordsOf } from './draw.js';
+import { type Draw, unshared } from './draw.js';
 import { fitNumber, fitTime, shorten } from './fitting.js';
-import { BOOLEAN_RULES, FLAG_NAME, NUMBER_RULES, RARE, type Rule, TEXT_RULES } from './rules.js';
+import { BOOLEAN_RULES, FLAG_NAME, NUMBER_RULES, RARE, type Rule, SECRET_VALUES, TEXT_RULES } from './rules.js';
 import { TIME_NAME, timeFor } from './timeline.js';
 import { PLAIN_TRIES, TYPE_VALUES } from './type-values.js';
 import type { Narrowing } from './types/narrowing.js';
@@ -73,6 +76,11 @@ function byName(column: Column): { make(draw: Draw): unknown; keepsDefault: bool
   if ((kind === 'text' || kind === 'integer') && (isClock || TIME_NAME.test(wordsOf(column)))) {
     return { make: (draw) => fitTime(column, timeFor(draw)), keepsDefault: false };
   }
+  const secret = secretFormOf(column);
+  if (secret && kind === 'text')
+    return { make: (draw) => fitText(draw, SECRET_VALUES[secret](draw)), keepsDefault: false };
+  if (secret && kind === 'integer')
+    return { make: (draw) => fitNumber(column, draw.random.int(100_000, 999_999)), keepsDefault: false };
   if (kind === 'integer' && isFlag(column)) {
     const chance = findRule(BOOLEAN_RULES, column)?.[1] ?? ((draw: Draw) => draw.random.chance(0.5));
     return { make: (draw) => whilePlain(draw, fitNumber(column, Number(chance(draw)))), keepsDefault: false };
@@ -126,11 +134,25 @@ function infer(column: Column): Inference {
   };
 }
 
+/** Runs `work`, which draws a value for the column, from the system's random source if that is a secret. */
+export function drawingFor<T>(column: Column, random: Random, work: () => T): T {
+  return secretFormOf(column) ? random.secretly(work) : work();
+}
+
+function keptSecret(column: Column, inference: Inference): Inference {
+  if (!secretFormOf(column)) return inference;
+  const secretly = (make: Inference['value']) => (draw: Draw) => draw.random.secretly(() => make(draw));
+  return { ...inference, value: secretly(inference.value), element: secretly(inference.element) };
+}
+
 const inferences = untilTypesChange(() => new WeakMap<Column, Inference>());
 
 export function inferenceFor(column: Column): Inference {
   const known = inferences();
-  return known.get(column) ?? entry(known, column, () => withDeclaredType(column, infer(column), memberValue));
+  return (
+    known.get(column) ??
+    entry(known, column, () => keptSecret(column, withDeclaredType(column, infer(column), memberValue)))
+  );
 }
 
 /** The value of a property inside a document, for which a column stands in. */

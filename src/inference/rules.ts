@@ -1,7 +1,9 @@
 // What a column's name says about its value. To teach furrow a name, add a line: the first rule that matches wins.
 // Names are matched in snake_case, whatever their own casing.
+import { wordsOf } from '../meaning/names.js';
+import type { SecretForm } from '../meaning/secrets.js';
 import { usualStatus } from './agreement/statuses.js';
-import { characters, DIGITS, type Draw, HEX, LOWER, uuid, wordsOf } from './draw.js';
+import { characters, DIGITS, type Draw, HEX, LOWER, uuid } from './draw.js';
 import * as subject from './subjects.js';
 import { body, description, prose, role } from './words/prose.js';
 import * as words from './words/vocabulary.js';
@@ -62,14 +64,19 @@ const money: Make<number> = (draw) => {
   return isWhole(draw) ? cents : cents / 100;
 };
 
+export const SECRET_VALUES: Record<SecretForm, Make<string>> = {
+  password: (draw) => `$2b$10$${characters(draw.random, LOWER + DIGITS, 53)}`,
+  digest: code(HEX, 64),
+  token,
+  code: code('ABCDEFGHJKLMNPQRSTUVWXYZ23456789', 8),
+  id: identifier,
+  link: (draw) => `https://example.com/${token(draw)}`,
+};
+
 export const TEXT_RULES: Rule<string>[] = [
   [/^stripe_\w+_id$/, stripeId],
   [/(^|_)(id|uuid|guid|uid)$/, identifier],
   [/(^|_)e_?mail(_address)?$|^(inbox|sender|reply_to)_address$/, subject.email],
-  [
-    /password|^((hashed|encrypted)_pass|passwd|pwd)$/,
-    (draw) => `$2b$10$${characters(draw.random, LOWER + DIGITS, 53)}`,
-  ],
   [/(^|_)(hash|checksum|digest|sha(_\d+)?|fingerprint|signature|etag)$/, code(HEX, 64)],
   [/(avatar|image|photo|picture|logo|thumbnail|cover|banner|favicon)(_url|_uri|_src)?$|icon_url$/, image],
   [
@@ -79,10 +86,6 @@ export const TEXT_RULES: Rule<string>[] = [
   [/(^|_)(domain|host|hostname)$/, subject.hostname],
   [/(^|_)ip(_address|_addr)?$/, ({ random }) => `203.0.113.${random.int(1, 254)}`],
   [/user_agent$/, phrase(words.USER_AGENTS)],
-  [
-    /(^|_)(token|secret|credentials|salt|nonce|challenge|verifier|(api|access|private|public|idempotency|license)_key)$|^encrypted/,
-    token,
-  ],
   [subject.FIRST_NAME, (draw) => (draw.attempt ? subject.firstName(draw) : subject.person(draw).first)],
   [
     subject.LAST_NAME,

@@ -1,7 +1,8 @@
 // What a row is about. Each subject comes from a stream that the whole row shares, so its columns agree.
+import { wordsOf } from '../meaning/names.js';
 import type { Column } from '../schema/model.js';
 import { memoized } from '../support/collections.js';
-import { characters, columnNamed, type Draw, LOWER, slugify, wordsOf } from './draw.js';
+import { characters, columnNamed, type Draw, LOWER, slugify } from './draw.js';
 import { DOCUMENT, kindNamed, kindOf, PERSON, type TableKind } from './words/table-kinds.js';
 import { COMPANIES, noun, phrase, PLAIN_NAMES, presentable } from './words/vocabulary.js';
 

@@ -1,9 +1,9 @@
 // What a table's name and keys say about its part in an application.
+import { wordsOf } from '../meaning/names.js';
 import { isRequired, isSelfReference, isUniqueOver } from '../schema/keys.js';
 import type { Column, ForeignKey, Table } from '../schema/model.js';
 import { memoized } from '../support/collections.js';
 import { isPluralOf } from '../support/plurals.js';
-import { wordsOf } from './draw.js';
 
 const nameOf = memoized((table: Table): string => wordsOf(table).replace(/^(tbl|tb)_|_table$/g, ''));
 

@@ -1,10 +1,11 @@
 // A row's dates tell one story: created, then started, then ended, then last updated, all before now.
+import { wordsOf } from '../meaning/names.js';
 import type { Column, Table } from '../schema/model.js';
 import { memoized } from '../support/collections.js';
 import { DAY, HOUR, MINUTE, parseTime, SECOND } from '../support/time.js';
 import { eventTime } from './agreement/event-times.js';
 import { mentionIn, READ, STARTED } from './agreement/events.js';
-import { type Draw, wordsOf } from './draw.js';
+import type { Draw } from './draw.js';
 import { timeResolution } from './fitting.js';
 import { kindOf, PET } from './words/table-kinds.js';
 

@@ -1,6 +1,7 @@
+import { wordsOf } from '../meaning/names.js';
 import type { Kind } from '../schema/model.js';
 import { sqlTimestamp } from '../support/time.js';
-import { characters, DIGITS, type Draw, HEX, LOWER, uuid, wordsOf } from './draw.js';
+import { characters, DIGITS, type Draw, HEX, LOWER, uuid } from './draw.js';
 import { fitNumber, fitTime, shorten } from './fitting.js';
 import { spatial } from './spatial.js';
 import { timeFor } from './timeline.js';

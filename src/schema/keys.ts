@@ -84,3 +84,8 @@ export function describePath(keys: readonly ForeignKey[]): string {
 /** Whether an insert can pass one of its unique keys with a value that is taken, as it does a deferred one. */
 export const hasLateKey = ({ uniqueKeys }: Table): boolean =>
   uniqueKeys.some(({ failsInsert }) => failsInsert === false);
+
+/** The row by its columns' SQL names, which all models of a table agree on. */
+export function bySqlName({ columns }: Table, row: Row): Row {
+  return Object.fromEntries(columns.map(({ name, property }) => [name, row[property]]));
+}

@@ -3,6 +3,7 @@ import { Database } from '../database/database.js';
 import { deferOneOf } from '../factory/parents/cycles.js';
 import { tenancyOf } from '../inference/tenancy/detection.js';
 import type { Tenancy } from '../inference/tenancy/tenancy.js';
+import { holdsSigningKeys } from '../meaning/secrets.js';
 import { requiredPath, withParents } from '../schema/graph.js';
 import { isRequired } from '../schema/keys.js';
 import type { LiveRegistry } from '../schema/live-registry.js';
@@ -74,6 +75,8 @@ export const tenantFields = (tenancy: Tenancy | undefined): Pick<FillReport, 'te
   members: tenancy?.members?.table.id ?? null,
 });
 
+const SIGNING_KEYS = 'it holds signing keys, which the application makes itself';
+
 type FillSettings = FillOptions & RunSettings & { readonly root?: string };
 
 async function fillInRun(database: Database, exported: Schema, options: FillSettings): Promise<FillReport> {
@@ -93,13 +96,16 @@ async function fillInRun(database: Database, exported: Schema, options: FillSett
   const login =
     options.login &&
     (await Login.prepare(database, whole, tenancy, { ...options.login, root: options.root, untouchable }));
-  const filler = new Filler({ schema, tables, factories: recipesByTable(schema, options.factories), tenancy, login });
+  const factories = recipesByTable(schema, options.factories);
+  const filler = new Filler({ schema, tables, factories, tenancy, login });
   const run = new Run({ ...options, only: named?.map(({ id }) => id), untouchable });
 
   const filled = new Set<Table>();
   const stepFor = (table: Table): Step => {
     const count = scaled(counts.get(table) ?? options.count ?? 50, options);
+    const isAskedFor = counts.has(table) || factories.has(table.id) || named?.includes(table);
     return {
+      ...(holdsSigningKeys(table) && !isAskedFor && { skipReason: SIGNING_KEYS }),
       name: table.id,
       tables: [table],
       when: 'empty',

@@ -3,7 +3,7 @@ import { DEFAULT_LOCK_TIMEOUT } from '../database/adapter.js';
 import type { DrizzleDatabase } from '../database/connection/connection.js';
 import { Database } from '../database/database.js';
 import { isToolsLedger } from '../database/ledgers.js';
-import { forgetTriggerParents } from '../factory/write/trigger-rows.js';
+import { forgetTriggerRows } from '../factory/write/trigger-rows.js';
 import { orderTables } from '../schema/graph.js';
 import type { DrizzleTable, Table } from '../schema/model.js';
 import { readSchema, type Schema } from '../schema/registry.js';
@@ -139,7 +139,7 @@ export async function performReset(
       if (!options.willMigrate || (await inner.exists(table))) tables.push(table);
     const spared = schema.tables.filter((table) => !emptied.includes(table));
     const { deleted, left } = await inner.wipe({ tables, spared, dryRun, lockTimeout });
-    if (!dryRun) forgetTriggerParents(currentScope());
+    if (!dryRun) forgetTriggerRows(currentScope());
     const reasons = [
       ...spared.map((table) => [table.id, kept.includes(table) ? 'is kept' : 'is left out by the filters'] as const),
       ...Object.entries(left).map(([id, reason]) => [id, `is left as it is, since ${reason}`] as const),

@@ -2,7 +2,13 @@ import type { WriteOptions } from '../factory/define/types.js';
 import { assertWriteOptions } from '../factory/factory.js';
 import { assertOptions, invalid, show } from '../support/arguments.js';
 import type { ErrorCode } from '../support/errors.js';
-import { type RandomOptions, SCOPE_OPTIONS, type TenantOptions } from '../values/core/scope.js';
+import {
+  currentScope,
+  type RandomOptions,
+  SCOPE_OPTIONS,
+  type Secrets,
+  type TenantOptions,
+} from '../values/core/scope.js';
 
 /**
  * What happened to one seeder.
@@ -58,6 +64,8 @@ export interface RunOptions extends RandomOptions, TenantOptions, WriteOptions {
   scale?: number;
   /** Default: `FURROW_ENV`, then `NODE_ENV`, then `development`. */
   env?: string;
+  /** `'repeatable'` takes tokens, keys and codes from the seed, so anyone can work them out. Default: `'random'`, but in tests. */
+  secrets?: Secrets;
   /** Runs these, and the seeders that they need. */
   only?: readonly string[];
   /** Ignores `when`. */
@@ -73,6 +81,7 @@ const RUN_OPTIONS = [
   'rebuildIndexes',
   'scale',
   'env',
+  'secrets',
   'only',
   'force',
   'dryRun',
@@ -86,6 +95,8 @@ export function assertRunOptions(options: RunOptions, owner: string, extra: read
   if (!Number.isFinite(scale) || scale < 0)
     throw invalid(`scale must be a number of 0 or more, but is ${show(scale)}.`);
   if (typeof env !== 'string') throw invalid(`env must be a name such as "staging", but is ${show(env)}.`);
+  if (![undefined, 'random', 'repeatable'].includes(options.secrets))
+    throw invalid(`secrets must be 'random' or 'repeatable', but is ${show(options.secrets)}.`);
   if (!Array.isArray(only)) throw invalid(`only must be an array of names, but is ${show(only)}.`);
   if (typeof force !== 'boolean' || typeof dryRun !== 'boolean')
     throw invalid('force and dryRun must be true or false.');
@@ -96,6 +107,12 @@ export function environmentOf({ env }: Pick<RunOptions, 'env'>): string {
   const name = env || process.env.FURROW_ENV || process.env.NODE_ENV || 'development';
   // A guard must not hang on the spelling.
   return name.trim().toLowerCase() === 'production' ? 'production' : name;
+}
+
+/** A run that names no environment does as the run or the test that it is inside. */
+export function secretsOf({ secrets, env }: Pick<RunOptions, 'secrets' | 'env'>): Secrets {
+  const inherited = env ? undefined : currentScope().secrets;
+  return secrets ?? inherited ?? (environmentOf({ env }) === 'test' ? 'repeatable' : 'random');
 }
 
 /** A count that is not 0 never scales to 0, which would leave children without parents. */

@@ -7,7 +7,7 @@ import type { Table, ViewName } from '../schema/model.js';
 import { tally } from '../support/collections.js';
 import { errorIn, FurrowError } from '../support/errors.js';
 import { currentScope, inScope, Scope } from '../values/core/scope.js';
-import { environmentOf, type RunOptions, type RunReport, type SeederResult } from './run-options.js';
+import { environmentOf, type RunOptions, type RunReport, secretsOf, type SeederResult } from './run-options.js';
 import type { When } from './seeder.js';
 
 /** One seeder, or one table of `fill`. */
@@ -19,6 +19,8 @@ export interface Step {
   readonly environments: readonly string[] | undefined;
   /** How many rows it writes to its first table, if that is known. */
   readonly total: number | undefined;
+  /** Why it does not run, though other steps may still write to its tables. */
+  readonly skipReason?: string;
   /** Whether its failure ends a run that keeps going. */
   readonly isEssential?: boolean;
   /** Adds to `rows` what it writes by other means than a factory. May return a remark. */
@@ -44,10 +46,12 @@ const FINDINGS = { filled: 'already has rows', hidden: 'may have rows that row-l
 export class Run {
   readonly scope: Scope;
   private readonly untouchable: Map<string, string>;
+  /** The ids of the tables that its steps fill. */
+  private seeded = new Set<string>();
   private readonly occupancy = new Map<string, Occupancy>();
 
   constructor(readonly settings: RunSettings) {
-    this.scope = new Scope(settings);
+    this.scope = new Scope({ ...settings, secrets: secretsOf(settings) });
     this.untouchable = new Map(settings.untouchable);
   }
 
@@ -64,6 +68,7 @@ export class Run {
   async perform(database: Database, steps: readonly Step[]): Promise<RunReport> {
     const { settings, scope } = this;
     const isProtected = await database.isProtected();
+    this.seeded = new Set(steps.flatMap(({ tables }) => tables.map(({ id }) => id)));
     const barred = steps.map((step) => this.bar(step, isProtected));
     for (const step of steps.filter((_, i) => !barred[i])) {
       for (const table of step.tables.filter(({ id }) => !this.occupancy.has(id))) {
@@ -102,7 +107,7 @@ export class Run {
   }
 
   /** Why the step may not run, whatever `force` says. */
-  private bar({ environments, tables }: Step, isProtected: boolean): string | undefined {
+  private bar({ environments, tables, skipReason }: Step, isProtected: boolean): string | undefined {
     const env = isProtected ? 'production' : environmentOf(this.settings);
     if (environments ? !environments.includes(env) : env === 'production') {
       const where = isProtected
@@ -110,7 +115,7 @@ export class Run {
         : `the environment is "${env}"`;
       return `${where}, and ${environments ? `it runs only in ${environments.join(', ') || 'none'}` : 'it does not list that'}`;
     }
-    return tables.map(({ id }) => this.untouchable.get(id)).find(Boolean);
+    return tables.map(({ id }) => this.untouchable.get(id)).find(Boolean) ?? skipReason;
   }
 
   /** With names, only those are forced, and not the steps that they need. */
@@ -161,9 +166,12 @@ export class Run {
 
     const rows = tally();
     let done = 0;
+    const remarks = new Set<string>();
     setRunRules(this.scope, {
       batchSize,
       rebuildIndexes,
+      hasSeeder: ({ id }) => this.seeded.has(id),
+      onRemark: (remark) => remarks.add(remark),
       onWrite: ({ id }, count) => {
         const reason = this.untouchable.get(id);
         if (reason) throw new FurrowError('NO_PARENT', `It needs to add rows to "${id}", but ${reason}.`);
@@ -177,7 +185,8 @@ export class Run {
     });
     onEvent?.({ type: 'start', name });
     const start = performance.now();
-    const reason = await inStep(step, () => inScope(this.scope, () => step.perform(database, rows)));
+    const remark = await inStep(step, () => inScope(this.scope, () => step.perform(database, rows)));
+    const reason = [...(remark ? [remark] : []), ...remarks].join('; ');
     return {
       name,
       status: 'ran',

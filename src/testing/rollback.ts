@@ -17,7 +17,7 @@ export async function withRollback<TDb extends DrizzleDatabase, T>(
   db: TDb,
   work: (tx: TDb) => T | Promise<T>,
 ): Promise<T> {
-  const scope = new Scope(currentScope().options);
+  const scope = new Scope({ ...currentScope().options, secrets: 'repeatable' });
   return Database.of(db).sandbox(async (tx) => {
     setLane(scope, await Database.of(tx).takeLane());
     return inScope(scope, () => work(tx as TDb));

@@ -1,12 +1,12 @@
 import type { Clone } from '../database/clones/clone.js';
 import type { DrizzleDatabase } from '../database/connection/connection.js';
-import { Database } from '../database/database.js';
 import type { Client } from '../database/connection/drivers.js';
+import { Database } from '../database/database.js';
 import { applyMigrations, migrationError } from '../database/migration.js';
 import { withStandIns } from '../database/stand-ins.js';
 import type { Db } from '../factory/define/types.js';
 import { forgetCounts } from '../factory/write/row-counts.js';
-import { forgetTriggerParents } from '../factory/write/trigger-rows.js';
+import { forgetTriggerRows } from '../factory/write/trigger-rows.js';
 import { drizzleOptions } from '../project/project-database.js';
 import { viewsIn } from '../schema/internals.js';
 import { performSeeders } from '../seeder/run-seeders.js';
@@ -64,7 +64,7 @@ function testDatabase<TDb extends DrizzleDatabase>(copy: Clone, db: TDb, { rando
       );
     });
     forgetCounts(currentScope());
-    forgetTriggerParents(currentScope());
+    forgetTriggerRows(currentScope());
   };
   return {
     db,
@@ -86,7 +86,7 @@ function testDatabase<TDb extends DrizzleDatabase>(copy: Clone, db: TDb, { rando
               async () => (isInTest = false),
             )
           : undefined;
-      const leaveScope = enterScope(new Scope(random, name));
+      const leaveScope = enterScope(new Scope({ ...random, secrets: 'repeatable' }, name));
       const end = async (): Promise<void> => {
         leaveScope();
         try {

@@ -16,6 +16,7 @@ export type { Offset } from './dates/offset.js';
 export { pattern } from './text/pattern.js';
 export { price } from './numbers/price.js';
 export { sample, samples, type SampleOptions } from './core/sample.js';
+export { secret } from './text/secret.js';
 export { many, shape, tree, type Tree } from './choices/shapes.js';
 export { unique } from './core/unique.js';
 export type { ColumnFunction, Resolved, Value } from './core/value.js';

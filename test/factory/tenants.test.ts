@@ -137,9 +137,20 @@ onEachDatabase(({ kit, open }) => {
       expect([await count(projects), await tally(FAULTS.split), await count(members)]).toEqual([3000, 0, 0]);
     });
 
-    test('a join table that the tenants leave too few pairs for gets more parents', async () => {
+    test("a join table that the tenants leave too few pairs for crosses them, says so, and adds no seeder's rows", async () => {
       const { db, tally, count } = await openTracker();
-      await runSeeders(db, seeders({ orgs: 3, projects: 6, labels: 6, tasks: 10, taskLabels: 50 }));
+      const report = await runSeeders(db, seeders({ orgs: 3, projects: 6, labels: 6, tasks: 10, taskLabels: 50 }));
+      expect([await count(taskLabels), await count(labels), await count(tasks)]).toEqual([50, 6, 10]);
+      expect(await tally(FAULTS.splitLabels)).toBeGreaterThan(0);
+      expect(report.seeders.filter(({ reason }) => /cross tenants/.test(reason)).map(({ name }) => name)).toEqual([
+        'taskLabels',
+      ]);
+    });
+
+    test('a join table gets more parents where those have no seeder in the run', async () => {
+      const { db, tally, count } = await openTracker();
+      await runSeeders(db, seeders({ orgs: 3, projects: 6, labels: 6, tasks: 10 }));
+      await runSeeders(db, seeders({ taskLabels: 50 }));
       expect([await count(taskLabels), await tally(FAULTS.splitLabels)]).toEqual([50, 0]);
     });
 

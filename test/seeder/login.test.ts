@@ -400,6 +400,18 @@ onEachDatabase(({ kit, open, dialect }) => {
       expect(meIn(await rows(users)).passwordHash).toBe('hashed');
     });
 
+    test.each(['me@example.com', 'Me@Example.COM', ' me@example.com'])(
+      'that is stored as "%s" gets no twin and no membership',
+      async (stored) => {
+        const { db, rows } = await open(schema);
+        await fill(db, schema, { count: 5 });
+        await defineFactory(users).create(db, { email: stored });
+        const before = [await rows(users), await rows(members)];
+        expect((await fill(db, schema, { login: quick })).login.created).toBe(false);
+        expect([await rows(users), await rows(members)]).toEqual(before);
+      },
+    );
+
     test('joins the largest tenant of a database that is full, and changes no row', async () => {
       const { db, rows } = await open(schema);
       await fill(db, schema, { count: 12 });

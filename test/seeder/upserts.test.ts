@@ -12,6 +12,26 @@ const range = (length, make) => Array.from({ length }, (_, i) => make(i));
 onEachDatabase(({ kit, open }) => {
   const { table, id, text, integer } = kit;
 
+  describe('a key that fits several stored rows', () => {
+    const t = table('t', { id: id(), code: text().notNull(), colour: text() });
+    const stored = ['red', 'pink'].map((colour, i) => ({ id: i + 1, code: 'bug', colour }));
+
+    test.each([0, 2500])('is refused where it would change one, beside %i other rows', async (others) => {
+      const { db, rows } = await open({ t });
+      await db.insert(t).values(stored);
+      const listed = [...range(others, (i) => ({ code: `c${i}`, colour: 'red' })), { code: 'bug', colour: 'red' }];
+      const { message } = await failure(upsert(db, t, listed), 'INVALID_ARGUMENT');
+      expect(message).toContain(`row ${others + 1}: several stored rows of "t" have code 'bug'`);
+      expect(await rows(t)).toEqual(stored);
+    });
+
+    test('is accepted where it changes none', async () => {
+      const { db } = await open({ t });
+      await db.insert(t).values(stored.map((row) => ({ ...row, colour: 'red' })));
+      expect(await upsert(db, t, [{ code: 'bug', colour: 'red' }])).toBe(0);
+    });
+  });
+
   describe('rows whose end state is valid are accepted', () => {
     const t = table('t', {
       id: id(),

@@ -157,6 +157,7 @@ export async function findRows(
   columns: readonly Column[],
   keys: readonly (readonly unknown[])[],
   wanted: readonly Column[],
+  locks: boolean,
 ): Promise<Row[]> {
   const [first] = columns as [Column];
   const fields = Object.fromEntries(
@@ -175,7 +176,9 @@ export async function findRows(
             some.map(([value]) => value),
           )
         : or(...some.map(isRow));
-    const query = selectUncached(connection, fields, first.table.drizzle).where(condition);
+    const select = selectUncached(connection, fields, first.table.drizzle).where(condition);
+    // SQLite has no such clause, and lets only one transaction write.
+    const query = locks && select.for ? select.for('no key update') : select;
     for (const row of await connection.attempt<Row[]>(() => query, first.table)) rows.push(row);
   }
   return rows;

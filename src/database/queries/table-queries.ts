@@ -68,13 +68,14 @@ export class TableQueries {
     return sample(this.connection, table, columns, selection, size, start);
   }
 
-  /** Whole rows, by the values of some columns. Their order is not that of `keys`. */
+  /** Whole rows, by the values of some columns. Their order is not that of `keys`. With `locks`, others wait to change them. */
   findRows(
     columns: readonly Column[],
     keys: readonly (readonly unknown[])[],
     wanted = columns[0]!.table.columns,
+    { locks = false } = {},
   ): Promise<Row[]> {
-    return findRows(this.connection, columns, keys, wanted);
+    return findRows(this.connection, columns, keys, wanted, locks);
   }
 
   firstRows(table: Table, selection: Selection, limit: number): Promise<Row[]> {

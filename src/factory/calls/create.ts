@@ -34,7 +34,7 @@ export function callOptions(own: WriteOptions = {}): CallOptions {
   const rules = runRulesOf(scope);
   return {
     scope,
-    policy: (tools) => (rules ? new DrawnParents(tools) : new MadeParents(tools)),
+    policy: (tools) => (rules ? new DrawnParents(tools, rules) : new MadeParents(tools)),
     getKnown: (db, known) => getKnown(db, known, createOne),
     batchSize: own.batchSize ?? rules?.batchSize,
     rebuildIndexes: own.rebuildIndexes ?? rules?.rebuildIndexes,

@@ -2,8 +2,8 @@
 import type { DrizzleDatabase } from '../../database/connection/connection.js';
 import { isUniqueViolation } from '../../database/connection/failures.js';
 import { Database } from '../../database/database.js';
-import { constraintsOf } from '../../inference/constraints.js';
 import { columnByProperty } from '../../schema/keys.js';
+import type { LiveRegistry } from '../../schema/live-registry.js';
 import type { Row, Table } from '../../schema/model.js';
 import type { TableRegistry } from '../../schema/registry.js';
 import { invalid, show } from '../../support/arguments.js';
@@ -12,7 +12,7 @@ import { currentScope } from '../../values/core/scope.js';
 import { type Known, knownOf } from '../define/known-row.js';
 import { type Recipe, withLayer } from '../define/recipe.js';
 import { valueOfKnown } from '../row/known-value.js';
-import { TriggerRows } from '../write/trigger-rows.js';
+import { triggeredKeysOf, TriggerRows } from '../write/trigger-rows.js';
 
 export type Create = (db: DrizzleDatabase, recipe: Recipe) => Promise<Row>;
 
@@ -21,13 +21,15 @@ const createdIn = new WeakMap<object, Set<string>>();
 
 const createdSoFar = (database: Database): Set<string> => entry(createdIn, database.operation!, () => new Set());
 
-/** Whether a trigger has made the row for a known parent, so lately that the application cannot have changed it. */
-function awaitsAdoption(database: Database, table: Table, { key: given }: Known, values: Row): boolean {
-  if (!Object.values(given).some((value) => createdSoFar(database).has(knownOf(value)?.text ?? ''))) return false;
-  const triggerRows = new TriggerRows(database, currentScope());
-  return constraintsOf(table).keys.some(
-    (key) => key.columns.every(({ property }) => property in values) && triggerRows.isAdoptable(key, values),
-  );
+/** Whether a trigger has made the row for a known parent, in this call or run. */
+async function awaitsAdoption(database: Database, registry: LiveRegistry, known: Known, values: Row): Promise<boolean> {
+  if (!Object.values(known.key).some((value) => createdSoFar(database).has(knownOf(value)?.text ?? ''))) return false;
+  const triggerRows = new TriggerRows(database, registry, currentScope());
+  for (const { key } of triggeredKeysOf(registry.table(known.recipe.table))) {
+    const isNamed = key.columns.every(({ property }) => property in values);
+    if (isNamed && (await triggerRows.untouched(key, [values]))[0]) return true;
+  }
+  return false;
 }
 
 async function findOrCreate(database: Database, known: Known, create: Create): Promise<Row> {
@@ -45,7 +47,8 @@ async function findOrCreate(database: Database, known: Known, create: Create): P
     Object.entries(values).map(([property, value]) => [columnByProperty(table, property), value]),
   );
   const rows = await database.firstRows(table, { values: selection }, 2);
-  const isMissing = rows.length === 0 || (rows.length === 1 && awaitsAdoption(database, table, known, values));
+  const isMissing =
+    rows.length === 0 || (rows.length === 1 && (await awaitsAdoption(database, registry, known, values)));
   if (rows.length === 1 && !isMissing) return rows[0]!;
   if (isMissing) {
     const created = await create(database.db, withLayer(recipe, values));

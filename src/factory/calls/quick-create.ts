@@ -13,7 +13,7 @@ import { Plan, withNamedPlans } from '../row/plan.js';
 import type { PipelineOptions } from '../write/assembly.js';
 import { Pipeline } from '../write/pipeline.js';
 import { isCounted } from '../write/row-counts.js';
-import { mayBeAdopted } from '../write/trigger-rows.js';
+import { triggeredKeysOf } from '../write/trigger-rows.js';
 import { isOutdated } from './outdated.js';
 import { reportCounts } from './run-rules.js';
 
@@ -57,7 +57,7 @@ export async function createQuickly(
   const isOneStatement = !needsParent(plan) && recipe.afterCreate.length === 0;
   // A function may bring a factory that has hooks.
   const isPredictable = isOneStatement || plans.every(({ later, computesKeys }) => later.length === 0 && !computesKeys);
-  if (!isPredictable || !isRepeatable(plan, plans) || mayBeAdopted(plan)) return undefined;
+  if (!isPredictable || !isRepeatable(plan, plans) || triggeredKeysOf(plan.table).length > 0) return undefined;
 
   // A new rule could refuse too late: after the hook has run, after this call has returned, or with the row kept.
   const mustAsk = recipe.afterCreate.length > 0 || database.isInTransaction || !database.adapter.undoesFailedStatement;

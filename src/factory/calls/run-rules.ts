@@ -6,6 +6,10 @@ import type { WriteOptions } from '../define/types.js';
 
 /** What a seeder run asks of every factory call inside it, the calls of a `run` function or a hook included. */
 export interface RunRules extends WriteOptions {
+  /** Whether a seeder of the run fills the table, and so decides how many rows it has. */
+  hasSeeder(table: Table): boolean;
+  /** Called with something that the report should say about the seeder. */
+  onRemark(remark: string): void;
   /** Called before rows go into a table. It may refuse them by throwing. */
   onWrite(table: Table, count: number): void;
   /** Called with a call's row counts, once it has succeeded, and with their negatives if it is then undone. */

@@ -1,7 +1,7 @@
 // What a row does when a unique key refuses it. Each step gives up a little more of what it would have liked.
 import { presenceGoal } from '../../inference/checks/repair.js';
 import type { KeyRule } from '../../inference/constraints.js';
-import { wordsOf } from '../../inference/draw.js';
+import { wordsOf } from '../../meaning/names.js';
 import { propertiesOf } from '../../schema/keys.js';
 import type { Column, ForeignKey } from '../../schema/model.js';
 import { distinct, entry } from '../../support/collections.js';

@@ -4,7 +4,7 @@ import { isMet, withValues } from '../../inference/checks/evaluation.js';
 import { guessValue } from '../../inference/checks/search.js';
 import { parseSyntax } from '../../inference/checks/syntax.js';
 import type { CheckRule } from '../../inference/constraints.js';
-import { typeAccepts } from '../../inference/inference.js';
+import { drawingFor, typeAccepts } from '../../inference/inference.js';
 import { textOfRow, toSqlValue } from '../../inference/sql-value.js';
 import type { Column, Row } from '../../schema/model.js';
 import { entry } from '../../support/collections.js';
@@ -93,7 +93,10 @@ export class OpaqueChecks {
       const row = { ...current };
       const always = random.pick(draws);
       for (const draw of draws) {
-        const guess = draw === always || random.chance(0.5) ? guessValue(draw, literals) : undefined;
+        const guess =
+          draw === always || random.chance(0.5)
+            ? drawingFor(draw.column, random, () => guessValue(draw, literals))
+            : undefined;
         if (guess !== undefined) row[draw.column.property] = guess;
       }
       return row;

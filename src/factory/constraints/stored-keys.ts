@@ -39,8 +39,8 @@ export interface StoredKeyOptions {
   isKnownEmpty(table: Table): boolean;
   /** Whether the row can no longer be drawn again by the time that it is written. */
   isFinalOnceComplete(draft: Draft, key: KeyRule): boolean;
-  /** Whether a stored row with these values would be taken over, and so is not in the way. */
-  isAdoptable(key: KeyRule, row: Row): boolean;
+  /** For each of these values: whether the stored row that has them would be adopted, and so is not in the way. */
+  wouldAdopt(key: KeyRule, rows: readonly Row[], draftAt: (position: number) => Draft): Promise<boolean[]>;
   /** Whether running out must be found while rows are made, and so all keys are read first. */
   readonly readsAll: boolean;
   /** Whether a value that is hardly ever taken is left for the insert to refuse. */
@@ -95,7 +95,7 @@ export class StoredKeys {
     const { table } = draft;
     const knowledge = this.knowledgeOf(key, table);
     if (knowledge.isComplete || !isNegotiable(draft, key) || (key.definition.isWish && !options.readsAll)) return;
-    if (options.readsAll || !key.isSearchable) pause(() => this.readAll(key, table));
+    if (options.readsAll || !key.isSearchable) pause(() => this.readAll(key, draft));
     knowledge.lastUnchecked = Math.max(knowledge.lastUnchecked, draft.seq);
     if (!options.isFinalOnceComplete(draft, key) || this.isCleared(draft, key)) return;
     const cleared = entry(this.cleared, draft, () => new Map());
@@ -168,11 +168,11 @@ export class StoredKeys {
     const positions = await findTaken(this.database, key, inputsOfEach(drafts, key));
     const knowledge = this.knowledgeOf(key, table);
     knowledge.asked += drafts.length;
-    const clashing = positions
-      .map((position) => drafts[position]!)
-      .filter((draft) => !this.options.isAdoptable(key, inputsOf(draft, key)));
+    const taken = positions.map((position) => drafts[position]!);
+    const adopts = await this.options.wouldAdopt(key, inputsOfEach(taken, key), (i) => taken[i]!);
+    const clashing = taken.filter((_, i) => !adopts[i]);
     if (clashing.length > 0) knowledge.refusals++;
-    if (!knowledge.isComplete && (await this.isCheaperToRead(knowledge, table))) await this.readAll(key, table);
+    if (!knowledge.isComplete && (await this.isCheaperToRead(knowledge, table))) await this.readAll(key, drafts[0]!);
     return clashing;
   }
 
@@ -184,14 +184,17 @@ export class StoredKeys {
     return (await this.database.count(table, most)) < most;
   }
 
-  private async readAll(key: KeyRule, table: Table): Promise<void> {
+  /** `draft` stands for all the rows that are to come. */
+  private async readAll(key: KeyRule, draft: Draft): Promise<void> {
+    const { table } = draft;
     const taken = this.taken.of(key);
     for await (const page of this.database.scan(
       table,
       key.inputs.length > 0 ? key.inputs : table.columns.slice(0, 1),
     )) {
-      for (const row of page) {
-        const hash = this.options.isAdoptable(key, row) ? undefined : hashOfRow(key, row);
+      const adopts = await this.options.wouldAdopt(key, page, () => draft);
+      for (const [i, row] of page.entries()) {
+        const hash = adopts[i] ? undefined : hashOfRow(key, row);
         if (hash) taken.add(hash);
       }
     }

@@ -1,6 +1,6 @@
 // A factory may stand on a column that no constraint makes a key. This tells such a link from a slip.
-import { wordsOf } from '../../inference/draw.js';
 import { holdsPeople } from '../../inference/table-names.js';
+import { wordsOf } from '../../meaning/names.js';
 import { isUniqueOver, label } from '../../schema/keys.js';
 import { LiveRegistry } from '../../schema/live-registry.js';
 import type { Column, Kind, Table } from '../../schema/model.js';

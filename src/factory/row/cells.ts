@@ -2,7 +2,7 @@
 import { callDefault } from '../../database/connection/parameters.js';
 import { unshared, uuid } from '../../inference/draw.js';
 import { fitNumber, fitTime } from '../../inference/fitting.js';
-import { inColumnType, inferenceFor } from '../../inference/inference.js';
+import { drawingFor, inColumnType, inferenceFor } from '../../inference/inference.js';
 import { label } from '../../schema/keys.js';
 import type { Column } from '../../schema/model.js';
 import { copyOf } from '../../support/copy.js';
@@ -35,7 +35,12 @@ function inferInGroup(draft: Draft, column: Column): unknown {
 }
 
 export function inferValue(draft: Draft, column: Column, draw = drawFor(draft, column)): unknown {
-  const value = givesUuid(column) ? inColumnType(column, uuid(draw.random)) : inferenceFor(column).value(draw);
+  const value = givesUuid(column)
+    ? inColumnType(
+        column,
+        drawingFor(column, draw.random, () => uuid(draw.random)),
+      )
+    : inferenceFor(column).value(draw);
   if (value !== undefined) return value;
   if (!column.notNull || column.default) return OMITTED;
   throw new FurrowError(

@@ -1,6 +1,6 @@
 // A number that is unique within a parent, such as an issue's, counts from 1 in that parent.
-import { wordsOf } from '../../inference/draw.js';
 import { textOfKey } from '../../inference/sql-value.js';
+import { wordsOf } from '../../meaning/names.js';
 import type { Column, Table } from '../../schema/model.js';
 import { entry, memoized } from '../../support/collections.js';
 import { COMPUTING, OMITTED } from './cell.js';

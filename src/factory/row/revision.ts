@@ -1,6 +1,7 @@
 // Changing a cell that a constraint has refused, and everything that was computed from it.
 import type { Goal } from '../../inference/checks/evaluation.js';
 import { findValue } from '../../inference/checks/search.js';
+import { drawingFor } from '../../inference/inference.js';
 import type { Column } from '../../schema/model.js';
 import { isExisting } from '../define/existing.js';
 import { drawFor } from './cell-draw.js';
@@ -68,7 +69,7 @@ export function valueMeeting(draft: Draft, column: Column, goals: readonly Goal[
   const draw = drawFor(draft, column);
   const round = ++draft.revise().rounds;
   draft.seek(column, -round);
-  return draft.presence(column) === false ? null : findValue(draw, goals, draft);
+  return draft.presence(column) === false ? null : drawingFor(column, draw.random, () => findValue(draw, goals, draft));
 }
 
 /** Gives a column of furrow's a value that meets these goals. False if none is found. */

@@ -24,6 +24,7 @@ import { StoredParents } from '../parents/stored-parents.js';
 import { RowMaker } from '../row-maker.js';
 import type { Draft } from '../row/draft.js';
 import { withInputs } from '../row/revision.js';
+import { Adoption } from './adoption.js';
 import { ChildMaker } from './children.js';
 import { FetchedValues } from './database-values.js';
 import { Refusals } from './refusals.js';
@@ -123,12 +124,13 @@ export function assemble(database: Database, options: PipelineOptions, call: Cal
   const maker = new ParentMaker(pools, picker, (draft) => rowMaker.complete(draft));
   const policy = options.policy({ pools, picker, maker, cycles, ancestry });
 
-  const triggerRows = new TriggerRows(database, scope);
+  const triggerRows = new TriggerRows(database, registry, scope);
+  const adoption = new Adoption(database, triggerRows);
   const taken = new TakenKeys();
   const storedKeys = new StoredKeys(database, taken, {
     isKnownEmpty: (table) => rowCounts.isKnownEmpty(table),
     isFinalOnceComplete: (draft, key) => isFinalOnceComplete(draft, key, pools, cycles),
-    isAdoptable: (key, row) => triggerRows.isAdoptable(key, row),
+    wouldAdopt: (key, rows, draftAt) => adoption.wouldAdopt(key, rows, draftAt),
     readsAll: options.stopsWhenFull ?? false,
     isOptimistic: options.isOptimistic ?? false,
   });
@@ -153,12 +155,14 @@ export function assemble(database: Database, options: PipelineOptions, call: Cal
     storedKeys,
     pools,
     ancestry,
+    triggerRows,
     recomplete: call.recomplete,
   });
   const waveWriter = new WaveWriter({
     database,
     batchSize,
     triggerRows,
+    adoption,
     writer,
     values,
     pools,

@@ -184,7 +184,7 @@ export class Pipeline {
     this.failedWave = [];
     counts[table.id] = (counts[table.id] ?? 0) + count;
     updater.noteWritten(table);
-    this.parts.triggerRows.noteWritten(wave);
+    if (table.behaviour.triggerCode !== undefined) await this.parts.triggerRows.noteInserted(fresh);
     this.parts.pools.noteWritten(wave);
     this.parts.ancestry.noteWritten(wave);
   }

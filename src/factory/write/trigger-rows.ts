@@ -1,209 +1,246 @@
-// A trigger may already have made the row that a factory describes, as a profile for each account. That row is adopted:
-// it gets the factory's values, and counts as the factory's own. Only a row under a parent that furrow wrote is ever
-// adopted, and only once, so that nobody else's is overwritten.
+// Remembers the rows that triggers made for furrow's inserts, as they were then. Only such a row may be adopted, and only
+// while it is still the same.
+import { hash } from 'node:crypto';
+import { inspect } from 'node:util';
 import type { Database } from '../../database/database.js';
-import type { KeyRule } from '../../inference/constraints.js';
+import { constraintsOf, type KeyRule } from '../../inference/constraints.js';
 import { textOfKey, textOfRow } from '../../inference/sql-value.js';
-import { propertiesOf, valuesIn } from '../../schema/keys.js';
+import { bySqlName, propertiesOf, valuesIn } from '../../schema/keys.js';
+import type { LiveRegistry } from '../../schema/live-registry.js';
 import type { Column, ForeignKey, Row, Table } from '../../schema/model.js';
-import { entry, groupBy, processWide } from '../../support/collections.js';
+import { entry, groupBy, memoized, processWide } from '../../support/collections.js';
+import { hasCode } from '../../support/errors.js';
+import { tokenize } from '../../support/sql-tokens.js';
 import type { Scope } from '../../values/core/scope.js';
-import { OMITTED } from '../row/cell.js';
+import type { Key } from '../parents/ancestry/lookups.js';
 import type { Draft } from '../row/draft.js';
-import type { Plan } from '../row/plan.js';
-import { isRefusal } from './refusals.js';
 
-/** Of each table. The oldest are forgotten. */
+/** Of each unique key. The oldest are forgotten. */
 const MOST_REMEMBERED = 200_000;
+const MEMORY = processWide('trigger-rows', () => ({}));
 
-const PARENTS = processWide('trigger-parents', () => ({}));
+/** A unique key that holds a foreign key, where the parent's triggers may insert the row. */
+export interface TriggeredKey {
+  readonly key: KeyRule;
+  readonly toParent: ForeignKey;
+}
 
-/** Stands for one call. What it wrote or adopted no longer counts once it is undone. */
-interface Call {
+/** One call's writes, which no longer count once they are undone. */
+interface Writes {
   isUndone: boolean;
+  /** The call or run that they are part of. */
+  readonly operation: WeakRef<object> | undefined;
 }
 
-/** A row whose insert fired a trigger. */
-interface Parent {
-  readonly call: Call;
-  /** The rows under it that furrow has written or adopted. */
-  own: Map<string, Call> | undefined;
+/** A row as its trigger left it. */
+interface Snapshot {
+  /** In the model of the table that it was read with. */
+  readonly columns: readonly Column[];
+  readonly values: readonly unknown[];
+  readonly digest: string;
+  readonly madeBy: Writes;
+  adoptedBy: Writes | undefined;
 }
 
-const insertsRows = ({ behaviour }: Table): boolean =>
-  /\b(insert|perform|execute|call|replace)\b/.test(behaviour.triggerCode ?? '');
-
-const isBelowTrigger = ({ foreignKeys }: Table): boolean => foreignKeys.some(({ target }) => insertsRows(target));
-
-const keyLists = new WeakMap<KeyRule, ForeignKey[]>();
-
-/** The foreign keys within a unique key whose parents' triggers may make its row. */
-function triggeredKeys(key: KeyRule): ForeignKey[] {
-  const isPlain = !key.where && key.parts.every((part) => part.is === 'column');
-  const isTriggered = ({ columns, target, targetColumns }: ForeignKey): boolean =>
-    insertsRows(target) &&
-    columns.every((column) => key.columns.includes(column)) &&
-    propertiesOf(targetColumns) === propertiesOf(target.primaryKey);
-  return entry(keyLists, key, () => (isPlain ? (key.columns[0]?.table.foreignKeys.filter(isTriggered) ?? []) : []));
+interface Memory {
+  /** By the name of a key, and then by its values. */
+  readonly snapshots: Map<string, Map<string, Snapshot>>;
+  /** By the name of a key: the parents whose deferred triggers may still have to make its rows. */
+  readonly awaited: Map<string, Key[]>;
 }
 
-/** Whether a row of this plan may be there already, to be adopted. */
-export const mayBeAdopted = ({ table, constraints }: Plan): boolean =>
-  isBelowTrigger(table) && constraints.keys.some((key) => triggeredKeys(key).length > 0);
+const insertsRows = memoized(({ behaviour }: Table): boolean =>
+  ['insert', 'perform', 'execute', 'call', 'replace'].some((word) => behaviour.triggerCode?.includes(word)),
+);
 
-const rowOf = (draft: Draft, columns: readonly Column[]): Row =>
-  Object.fromEntries(columns.map((column) => [column.property, draft.knownValue(column)]));
+const mentions = (code: string | undefined, { name }: Table): boolean => code?.includes(name.toLowerCase()) === true;
 
-const ownText = (key: KeyRule, row: Row): string => `${key.name} ${textOfRow(row, key.columns)}`;
+export const triggeredKeysOf = memoized((table: Table): readonly TriggeredKey[] => {
+  const keys = table.foreignKeys.filter(
+    ({ target, targetColumns }) =>
+      insertsRows(target) && propertiesOf(targetColumns) === propertiesOf(target.primaryKey),
+  );
+  return keys.flatMap((toParent) =>
+    constraintsOf(table)
+      .keys.filter((key) => !key.where && key.parts.every((part) => part.is === 'column'))
+      .filter((key) => toParent.columns.every((column) => key.columns.includes(column)))
+      .map((key) => ({ key, toParent })),
+  );
+});
 
-/** Its parents' triggers that would make its rows only at the commit, where furrow's own would be in their way. */
-function lateMakersOf(key: KeyRule): string[] {
-  const { name } = key.columns[0]!.table;
-  const inserts = (code: string): boolean =>
-    [...code.matchAll(/\binsert\s+into\s+(?:"?\w+"?\.)?"?(\w+)/g)].some(([, table]) => table === name.toLowerCase());
-  return triggeredKeys(key)
-    .flatMap(({ target }) => target.behaviour.deferredTriggers ?? [])
-    .flatMap(({ constraint, code }) => (inserts(code) ? [constraint] : []));
-}
+const keysBelow = new WeakMap<Table, readonly TriggeredKey[]>();
 
-function isUsers(draft: Draft, column: Column): boolean {
-  const { kind, given } = draft.cell(column);
-  return ['constant', 'function', 'hook'].includes(kind) || given !== undefined || draft.isPreset(column);
-}
-
-/** What the user gave wins. What furrow inferred only fills what the trigger left null. */
-function changedColumns(draft: Draft, key: KeyRule, stored: Row): Column[] {
-  return draft.table.columns.filter((column) => {
-    if (draft.peek(column) === OMITTED || key.columns.includes(column) || column.default?.kind === 'sequence')
-      return false;
-    return !column.generated && (isUsers(draft, column) || stored[column.property] === null);
+/** The keys to this table whose rows its triggers may insert, themselves or through the triggers of another table. */
+function triggeredKeysBelow(registry: LiveRegistry, parent: Table): readonly TriggeredKey[] {
+  return entry(keysBelow, parent, () => {
+    const reached = new Set([parent]);
+    for (const { behaviour } of reached)
+      for (const table of registry.tables) if (mentions(behaviour.triggerCode, table)) reached.add(table);
+    const readable = [...reached].filter(({ id }) => registry.isReadable(id));
+    return readable.flatMap(triggeredKeysOf).filter(({ toParent }) => toParent.target.id === parent.id);
   });
 }
 
+/** The parent's triggers that would make the key's rows only at the commit, where furrow's own would be in their way. */
+function deferredMakersOf({ toParent: { table, target } }: TriggeredKey): string[] {
+  const inserts = (code: string): boolean => {
+    const words = tokenize(code, table.dialect.lexicon).map(({ value }) => value.toLowerCase());
+    const isTarget = (at: number): boolean => words[at + (words[at + 2] === '.' ? 3 : 1)] === table.name.toLowerCase();
+    return words.some((word, at) => word === 'into' && words[at - 1] === 'insert' && isTarget(at));
+  };
+  return (target.behaviour.deferredTriggers ?? []).flatMap(({ constraint, code }) =>
+    inserts(code) ? [constraint] : [],
+  );
+}
+
+/** The same in every model of the table. */
+const nameOf = ({ columns }: KeyRule): string =>
+  JSON.stringify([columns[0]!.table.id, ...columns.map(({ name }) => name)]);
+
+/** The schema may declare a column that the database lacks. */
+const storedColumnsOf = memoized(({ columns }: Table) => columns.filter(({ storedType }) => storedType !== undefined));
+
+const digestOf = (table: Table, row: Row): string =>
+  hash(
+    'sha1',
+    inspect(valuesIn(row, storedColumnsOf(table)), { depth: null, maxStringLength: null, maxArrayLength: null }),
+  );
+
 // Made here, so that a long transaction does not hold on to the whole of each call.
-const markerOfUndone = (call: Call) => (): void => void (call.isUndone = true);
+const markerOfUndone = (writes: Writes) => (): void => void (writes.isUndone = true);
 
 /** For after a reset, from when the same ids are other rows'. */
-export function forgetTriggerParents(scope: Scope): void {
-  scope.forget(PARENTS);
+export function forgetTriggerRows(scope: Scope): void {
+  scope.forget(MEMORY);
 }
 
 export class TriggerRows {
-  private ownCall: Call | undefined;
+  private ownWrites: Writes | undefined;
 
   constructor(
     private readonly database: Database,
+    private readonly registry: LiveRegistry,
     private readonly scope: Scope,
   ) {}
 
   /** The columns that it wants to know of a table's rows once they are written. */
   wantedOf(table: Table): readonly Column[] {
-    return insertsRows(table) ? table.primaryKey : [];
+    return insertsRows(table) && triggeredKeysBelow(this.registry, table).length > 0 ? table.primaryKey : [];
   }
 
-  /** Whether a stored row with this value of the key would be a trigger's. */
-  isAdoptable(key: KeyRule, row: Row): boolean {
-    return triggeredKeys(key).some((foreignKey) => {
-      const parent = this.parentOf(foreignKey, row);
-      // Between two calls, the application may have written it. Then the trigger must at least name the table.
-      const isLikely =
-        parent?.call === this.ownCall ||
-        foreignKey.target.behaviour.triggerCode!.includes(foreignKey.table.name.toLowerCase());
-      return parent !== undefined && isLikely && parent.own?.get(ownText(key, row))?.isUndone !== false;
-    });
+  /** Looks at what the triggers have made for these rows, before any other code can run. */
+  async noteInserted(drafts: readonly Draft[]): Promise<void> {
+    const stored = drafts.filter(({ isSkipped }) => !isSkipped);
+    const wanted = stored.length > 0 ? this.wantedOf(stored[0]!.table) : [];
+    if (wanted.length > 0)
+      await this.noteParents(
+        stored[0]!.table,
+        stored.map((draft) => draft.valuesOf(wanted)),
+        [],
+      );
   }
 
-  noteWritten(wave: readonly Draft[]): void {
-    const { table } = wave[0]!;
-    if (!insertsRows(table) && !isBelowTrigger(table)) return;
-    const written = wave.filter((draft) => !draft.isSkipped);
-    for (const draft of written) {
-      for (const key of draft.plan.constraints.keys) {
-        for (const foreignKey of triggeredKeys(key)) {
-          const row = rowOf(draft, key.columns);
-          const parent = this.parentOf(foreignKey, row);
-          if (parent) (parent.own ??= new Map()).set(ownText(key, row), this.call);
-        }
+  /** Runs the deferred triggers that make this table's rows. Returns whether there were any to run. */
+  async fireDeferred(table: Table): Promise<boolean> {
+    let hasFired = false;
+    for (const triggered of triggeredKeysOf(table)) {
+      const parents = this.memory.awaited.get(nameOf(triggered.key))?.splice(0) ?? [];
+      if (parents.length === 0) continue;
+      // A row that is there already was made at an earlier commit, and may have been changed since.
+      const before = await this.read(triggered.toParent.columns, parents);
+      await this.database.fireDeferred(deferredMakersOf(triggered));
+      await this.takeSnapshots(triggered, parents, [], before);
+      hasFired = true;
+    }
+    return hasFired;
+  }
+
+  /** For each of these values of the key: the row by SQL names, if a trigger made it and nobody has changed or adopted it. */
+  async untouched(key: KeyRule, rows: readonly Row[]): Promise<(Row | undefined)[]> {
+    const snapshots = rows.map((row) => this.snapshotOf(key, row));
+    const current = new Map<Snapshot, Row>();
+    for (const [columns, some] of groupBy(
+      snapshots.flatMap((one) => one ?? []),
+      (one) => one.columns,
+    )) {
+      // Until this call has committed, nobody else sees the rows of its own triggers.
+      const locks = some.some(({ madeBy }) => madeBy.operation?.deref() !== this.database.operation);
+      const byDigest = new Map(some.map((snapshot) => [snapshot.digest, snapshot]));
+      for (const row of await this.read(
+        columns,
+        some.map(({ values }) => values),
+        locks,
+      )) {
+        const snapshot = byDigest.get(digestOf(columns[0]!.table, row));
+        if (snapshot) current.set(snapshot, bySqlName(columns[0]!.table, row));
       }
     }
-    if (this.wantedOf(table).length === 0) return;
-    const parents = this.parentsIn(table);
-    for (const draft of written)
-      parents.set(textOfKey(table.primaryKey, draft.valuesOf(table.primaryKey)), { call: this.call, own: undefined });
-    for (const oldest of parents.keys()) if (parents.size <= MOST_REMEMBERED || !parents.delete(oldest)) break;
+    return snapshots.map((snapshot) => snapshot && current.get(snapshot));
   }
 
-  /** Updates the rows of the wave that are there already, and returns each as it is stored. */
-  async adopt(wave: readonly Draft[]): Promise<Map<Draft, Row>> {
-    const adopted = new Map<Draft, Row>();
-    if (!isBelowTrigger(wave[0]!.table)) return adopted;
-    const byKey = new Map<KeyRule, Draft[]>();
-    for (const draft of wave) {
-      const keys = draft.plan.constraints.keys.filter((key) => triggeredKeys(key).length > 0);
-      for (const key of keys)
-        if (this.isAdoptable(key, rowOf(draft, key.columns))) entry(byKey, key, () => []).push(draft);
+  /** A row is adopted only once, even if that changed nothing. */
+  noteAdopted(key: KeyRule, row: Row): void {
+    const snapshot = this.snapshotOf(key, row);
+    if (snapshot) snapshot.adoptedBy = this.writes;
+  }
+
+  /** `above` are the tables whose triggers led here. */
+  private async noteParents(table: Table, parents: readonly Key[], above: readonly Table[]): Promise<void> {
+    for (const triggered of triggeredKeysBelow(this.registry, table)) {
+      await this.takeSnapshots(triggered, parents, [...above, table]);
+      if (deferredMakersOf(triggered).length === 0) continue;
+      const awaited = entry(this.memory.awaited, nameOf(triggered.key), () => []);
+      awaited.push(...parents);
+      awaited.splice(0, awaited.length - MOST_REMEMBERED);
     }
-    for (const [key, drafts] of byKey) {
-      await this.database.fireDeferred(lateMakersOf(key));
-      const found = await this.find(
-        key,
-        drafts.filter((draft) => !adopted.has(draft)),
+  }
+
+  private async takeSnapshots(
+    { key, toParent }: TriggeredKey,
+    parents: readonly Key[],
+    above: readonly Table[],
+    except: readonly Row[] = [],
+  ): Promise<void> {
+    const { table } = toParent;
+    const { columns } = key;
+    const old = new Set(except.map((row) => textOfRow(row, columns)));
+    const rows = (await this.read(toParent.columns, parents)).filter((row) => !old.has(textOfRow(row, columns)));
+    const snapshots = entry(this.memory.snapshots, nameOf(key), () => new Map());
+    for (const row of rows) {
+      const [values, digest] = [valuesIn(row, columns), digestOf(table, row)];
+      snapshots.set(textOfKey(columns, values), { columns, values, digest, madeBy: this.writes, adoptedBy: undefined });
+    }
+    for (const oldest of snapshots.keys()) if (snapshots.size <= MOST_REMEMBERED || !snapshots.delete(oldest)) break;
+    if (rows.length > 0 && insertsRows(table) && !above.includes(table))
+      await this.noteParents(
+        table,
+        rows.map((row) => valuesIn(row, table.primaryKey)),
+        above,
       );
-      const changesOf = (draft: Draft): Column[] => changedColumns(draft, key, found.get(draft)!);
-      const givenOf = (draft: Draft): Column[] => changesOf(draft).filter((column) => isUsers(draft, column));
-      const shapeOf = (draft: Draft): string => [changesOf(draft), givenOf(draft)].map(propertiesOf).join(';');
-      for (const alike of groupBy(found.keys(), shapeOf).values())
-        await this.update(key, alike, changesOf(alike[0]!), givenOf(alike[0]!));
-      for (const [draft, row] of await this.find(key, [...found.keys()])) adopted.set(draft, row);
-    }
-    return adopted;
   }
 
-  /** The table may refuse a change, as a log does. Inferred values are not worth failing for, and the user's are. */
-  private async update(key: KeyRule, drafts: readonly Draft[], changed: Column[], given: Column[]): Promise<void> {
-    const rows = drafts.map((draft) => ({ ...draft.toRow(), ...rowOf(draft, key.columns) }));
-    const set = async (database: Database, columns: Column[]): Promise<void> => {
-      if (columns.length > 0) await database.update({ key: key.columns, columns, touch: false }, rows);
-    };
-    if (changed.length === given.length) return set(this.database, given);
-    try {
-      await this.database.transaction((inner) => set(inner, changed));
-    } catch (error) {
-      if (!isRefusal(error)) throw error;
-      await set(this.database, given);
-    }
+  /** No rows where the role may not read or lock them all, and so they are not adopted. */
+  private read(columns: readonly Column[], keys: readonly Key[], locks = false): Promise<Row[]> {
+    return this.database
+      .statement((inner) => inner.findRows(columns, keys, storedColumnsOf(columns[0]!.table), { locks }))
+      .catch((error: unknown) => (hasCode(error, 'PERMISSION_DENIED') ? [] : Promise.reject(error)));
   }
 
-  /** Two drafts with one key cannot both have the row: the second is left to fail. */
-  private async find({ columns }: KeyRule, drafts: readonly Draft[]): Promise<Map<Draft, Row>> {
-    const byText = new Map(drafts.toReversed().map((draft) => [textOfRow(rowOf(draft, columns), columns), draft]));
-    const rows = await this.database.findRows(
-      columns,
-      drafts.map((draft) => draft.valuesOf(columns)),
-    );
-    return new Map(
-      rows.flatMap((row) => [byText.get(textOfRow(row, columns)) ?? []].flat().map((draft) => [draft, row])),
-    );
+  private snapshotOf(key: KeyRule, row: Row): Snapshot | undefined {
+    const snapshot = this.memory.snapshots.get(nameOf(key))?.get(textOfRow(row, key.columns));
+    return snapshot && !snapshot.madeBy.isUndone && snapshot.adoptedBy?.isUndone !== false ? snapshot : undefined;
   }
 
-  private get call(): Call {
-    if (this.ownCall) return this.ownCall;
-    const call = { isUndone: false };
-    this.database.onUndo(markerOfUndone(call));
-    return (this.ownCall = call);
+  private get writes(): Writes {
+    if (this.ownWrites) return this.ownWrites;
+    const { operation } = this.database;
+    const writes = { isUndone: false, operation: operation && new WeakRef(operation) };
+    this.database.onUndo(markerOfUndone(writes));
+    return (this.ownWrites = writes);
   }
 
-  private parentsIn({ id }: Table): Map<string, Parent> {
-    const byDatabase = this.scope.memory(PARENTS, () => new WeakMap<object, Map<string, Map<string, Parent>>>());
-    return entry(
-      entry(byDatabase, this.database.identity, () => new Map()),
-      id,
-      () => new Map(),
-    );
-  }
-
-  private parentOf({ columns, target, targetColumns }: ForeignKey, row: Row): Parent | undefined {
-    const parent = this.parentsIn(target).get(textOfKey(targetColumns, valuesIn(row, columns)));
-    return parent?.call.isUndone ? undefined : parent;
+  private get memory(): Memory {
+    const byDatabase = this.scope.memory(MEMORY, () => new WeakMap<object, Memory>());
+    return entry(byDatabase, this.database.identity, () => ({ snapshots: new Map(), awaited: new Map() }));
   }
 }

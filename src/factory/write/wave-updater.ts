@@ -18,6 +18,7 @@ import type { Draft } from '../row/draft.js';
 import { drive } from '../row/pause.js';
 import { forget, replaceValue } from '../row/revision.js';
 import type { FetchedValues } from './database-values.js';
+import { triggeredKeysOf, type TriggerRows } from './trigger-rows.js';
 
 export interface UpdaterParts {
   readonly database: Database;
@@ -27,6 +28,7 @@ export interface UpdaterParts {
   readonly storedKeys: StoredKeys;
   readonly pools: Pools;
   readonly ancestry: Ancestry;
+  readonly triggerRows: TriggerRows;
   /** Completes rows that were reopened, and writes any new parents that they then have. */
   recomplete(drafts: readonly Draft[]): Promise<void>;
 }
@@ -52,7 +54,8 @@ export class WaveUpdater {
   async update(wave: readonly Draft[]): Promise<void> {
     const { table } = wave[0]!;
     const { taken, storedKeys } = this.parts;
-    const mayHaveChanged = this.haveHooksRun || [...this.triggered].some((other) => other !== table);
+    const hasFired = triggeredKeysOf(table).length > 0 && (await this.parts.triggerRows.fireDeferred(table));
+    const mayHaveChanged = hasFired || this.haveHooksRun || [...this.triggered].some((other) => other !== table);
     if (mayHaveChanged) await this.renewIds(wave);
     for (let drafts = wave; drafts.length > 0;) {
       await this.followParents(drafts);

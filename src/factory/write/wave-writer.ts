@@ -6,6 +6,7 @@ import { FurrowError } from '../../support/errors.js';
 import type { Cycles } from '../parents/cycles.js';
 import type { Pools } from '../parents/pools.js';
 import type { Draft } from '../row/draft.js';
+import type { Adoption } from './adoption.js';
 import { withAdvice } from './advice.js';
 import type { ChildMaker } from './children.js';
 import type { FetchedValues } from './database-values.js';
@@ -25,6 +26,7 @@ export interface WaveWriterParts {
   readonly cycles: Cycles;
   readonly children: ChildMaker;
   readonly triggerRows: TriggerRows;
+  readonly adoption: Adoption;
   /** Whether every row is wanted back, as the database has it. */
   readonly keepsRows: boolean;
   /** Runs a step that may pause for each draft in turn. */
@@ -55,7 +57,7 @@ export class WaveWriter {
 
   /** Returns the rows that are still to be inserted. */
   async adopt(wave: readonly Draft[]): Promise<readonly Draft[]> {
-    const adopted = await this.parts.triggerRows.adopt(wave);
+    const adopted = await this.parts.adoption.adopt(wave);
     for (const [draft, row] of adopted) this.take(draft, draft.toCells(), row);
     return adopted.size === 0 ? wave : wave.filter((draft) => !adopted.has(draft));
   }

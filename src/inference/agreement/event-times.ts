@@ -1,8 +1,8 @@
 // A row's events are spread over its life in their natural order, around any times that the user gave.
+import { wordsOf } from '../../meaning/names.js';
 import type { Column, Table } from '../../schema/model.js';
 import { entry } from '../../support/collections.js';
 import { DAY, HOUR, MINUTE, SECOND } from '../../support/time.js';
-import { wordsOf } from '../draw.js';
 
 /** How long such things take from their first event to their last. */
 const DURATIONS: [table: RegExp, milliseconds: number][] = [

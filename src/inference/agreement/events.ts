@@ -1,6 +1,6 @@
 // What can happen to a row, in the order in which it does, and the statuses that say that it has.
+import { wordsOf } from '../../meaning/names.js';
 import type { Column } from '../../schema/model.js';
-import { wordsOf } from '../draw.js';
 
 export interface EventKind {
   /** Matches the word in a column's name: `paid` in `paid_at`. */

@@ -1,9 +1,10 @@
 // The columns that record one event, such as `status`, `is_paid`, `paid_at` and `paid_by`, agree on whether it happened.
 // They follow the status, or else what the user gave, or else the first of them.
+import { snakeCase } from '../../meaning/names.js';
 import { untilTypesChange } from '../../schema/declared-types.js';
 import type { Column, Table } from '../../schema/model.js';
 import { entry, groupBy } from '../../support/collections.js';
-import { type Draw, snakeCase } from '../draw.js';
+import type { Draw } from '../draw.js';
 import { holdsTime } from '../timeline.js';
 import { COMPLETED, type EventKind, FAILURE, type Mention, mentionIn } from './events.js';
 import { allowedStatuses, saysHappened, statusPrefix } from './statuses.js';

@@ -1,7 +1,8 @@
 // Numbers that bound each other: a start and its end, a minimum and its maximum, a price and the original price.
+import { wordsOf } from '../../meaning/names.js';
 import type { Column, Table } from '../../schema/model.js';
 import { entry } from '../../support/collections.js';
-import { type Draw, wordsOf } from '../draw.js';
+import type { Draw } from '../draw.js';
 import { fitNumber } from '../fitting.js';
 import { holdsTime } from '../timeline.js';
 

@@ -1,8 +1,9 @@
 // A row's status columns, and the words that they take.
+import { snakeCase, wordsOf } from '../../meaning/names.js';
 import type { Column } from '../../schema/model.js';
 import { entry } from '../../support/collections.js';
 import { constraintsOf } from '../constraints.js';
-import { type Draw, snakeCase, wordsOf } from '../draw.js';
+import type { Draw } from '../draw.js';
 import { shapeOf } from '../types/column-shapes.js';
 import { type EventKind, mentionIn } from './events.js';
 

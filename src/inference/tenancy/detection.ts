@@ -1,4 +1,5 @@
 // Finds the tenant and its members from keys and names, where the user has not said.
+import { wordsOf } from '../../meaning/names.js';
 import { isRequired, isSelfReference, isUniqueOver, looseName } from '../../schema/keys.js';
 import type { LiveRegistry } from '../../schema/live-registry.js';
 import type { ForeignKey, Table } from '../../schema/model.js';
@@ -7,7 +8,6 @@ import { entry } from '../../support/collections.js';
 import { FurrowError } from '../../support/errors.js';
 import { didYouMean } from '../../support/suggestion.js';
 import type { TenantNames } from '../../values/core/scope.js';
-import { wordsOf } from '../draw.js';
 import { columnCalled, endsIn, holdsPeople, roleOf, singularOf } from '../table-names.js';
 import { type Members, Tenancy } from './tenancy.js';
 

@@ -1,11 +1,12 @@
 // Gives a document's properties the values that columns of their names would get. An object stands in for a table.
 import type { Place, Source, Suggested } from '../../json-schema/source.js';
+import { snakeCase } from '../../meaning/names.js';
 import { DIALECTS } from '../../schema/dialects.js';
 import type { Column, ColumnType, Table } from '../../schema/model.js';
 import { UNKNOWN_BEHAVIOUR } from '../../schema/table-reader.js';
 import { entry } from '../../support/collections.js';
 import type { Scope } from '../../values/core/scope.js';
-import { type Draw, snakeCase } from '../draw.js';
+import type { Draw } from '../draw.js';
 
 /** One value for a column, by its name and SQL type. */
 export type ElementMaker = (draw: Draw) => unknown;

@@ -1,6 +1,7 @@
 // A JSON column whose shape nothing tells. Any content would be a blind guess that the application may choke on.
+import { wordsOf } from '../../meaning/names.js';
 import type { Column } from '../../schema/model.js';
-import { characters, type Draw, LOWER, wordsOf } from '../draw.js';
+import { characters, type Draw, LOWER } from '../draw.js';
 
 /** Plurals that usually name one object. */
 const OBJECT_NAME =

@@ -1,5 +1,6 @@
 // Running text, and the words that go with who wrote it.
-import { columnNamed, type Draw, wordsOf } from '../draw.js';
+import { wordsOf } from '../../meaning/names.js';
+import { columnNamed, type Draw } from '../draw.js';
 import { kindOf, MESSAGE, PERSON } from './table-kinds.js';
 import { ANSWERS, COMMENTS, phrase, QUESTIONS, SENTENCES } from './vocabulary.js';
 

@@ -1,7 +1,7 @@
 // What a table holds, going by the end of its name, and what such things are called.
+import { wordsOf } from '../../meaning/names.js';
 import type { Table } from '../../schema/model.js';
 import { entry } from '../../support/collections.js';
-import { wordsOf } from '../draw.js';
 import { CATEGORIES, COMMENTS, COMPANIES, DEPARTMENTS, list } from './vocabulary.js';
 
 export interface TableKind {

@@ -1,6 +1,6 @@
 // Links that no constraint declares, and that a column's name gives away.
-import { wordsOf } from '../../inference/draw.js';
 import { columnCalled, isNamed, typeColumnOf } from '../../inference/table-names.js';
+import { wordsOf } from '../../meaning/names.js';
 import { LiveRegistry } from '../../schema/live-registry.js';
 import type { Column, ForeignKey, Table } from '../../schema/model.js';
 import { lazy } from '../../support/collections.js';

@@ -78,6 +78,9 @@ export class MemberRows {
         owners.set(tenant.text, { tenant, isOwner: true, person: valuesIn(row, owner)[0] });
       }
     }
+    // A trigger may have given a tenant its owner.
+    for await (const page of database.scan(table, toTenant.columns))
+      for (const row of page) owners.delete(tenantWith(tenants, valuesIn(row, toTenant.columns)).text);
     // The large ones come first, in case the people run out.
     const seats = large.flatMap((tenant, i): Seat[] => {
       const isOwned = tenant.text === login?.tenant?.text;

@@ -1,8 +1,8 @@
 // A pair such as `subject_type` and `subject_id`, which points at a row of one of several tables.
 import { existing } from '../../factory/define/existing.js';
-import { snakeCase, wordsOf } from '../../inference/draw.js';
 import { holdsPeople, isNamed, singularOf, typeColumnOf } from '../../inference/table-names.js';
 import { shapeOf } from '../../inference/types/column-shapes.js';
+import { snakeCase, wordsOf } from '../../meaning/names.js';
 import { label } from '../../schema/keys.js';
 import type { Column, ForeignKey, Row, Table } from '../../schema/model.js';
 import type { DeclaredRegistry } from '../../schema/registry.js';

@@ -117,6 +117,28 @@ export class StoredRows {
     return ids.length > 0 ? database.findStored(this.key, rows, ids) : [];
   }
 
+  /** The position of a listed row whose key fits several stored ones, if it would change any. `stored` has one for each fit. */
+  private async findAmbiguous(
+    database: Database,
+    { columns }: Shape,
+    rows: readonly Row[] | RowList,
+    stored: readonly number[],
+  ): Promise<number | undefined> {
+    const sorted = Uint32Array.from(stored).sort();
+    const repeated = new Set(sorted.filter((position, i) => position === sorted[i + 1]));
+    if (repeated.size === 0) return undefined;
+    return (await database.findStored(this.key, rows, columns)).find((position) => repeated.has(position));
+  }
+
+  private async ambiguity(row: Row): Promise<FurrowError> {
+    const { key, source } = this;
+    const values = key.map(({ property }) => `${property} ${show(row[property])}`).join(' and ');
+    return source.fault(
+      `${await source.placeOf(key, row)}: several stored rows of "${source.table.id}" have ${values}, so furrow cannot tell which to update. ` +
+        'Add columns to the key until it fits one. For a row that only a null tells apart, use defineRow.',
+    );
+  }
+
   private async updateByBatch(): Promise<{ positions: number[]; total: number }> {
     const { database, key, source } = this;
     const result = { positions: [] as number[], total: 0 };
@@ -134,6 +156,8 @@ export class StoredRows {
       for (const index of stored) result.positions.push(positions[index]!);
       result.total += rows.length;
       if (stored.length === 0 || shape.columns.length === 0) continue;
+      const ambiguous = await this.findAmbiguous(database, shape, rows, stored);
+      if (ambiguous !== undefined) throw await this.ambiguity(rows[ambiguous]!);
       const changed = await tryUpdate(database, shape, rows);
       if (changed !== undefined) this.changed += changed;
       else for (const index of new Set(stored)) entry(this.refused, shape, () => []).push(rows[index]!);
@@ -154,8 +178,12 @@ export class StoredRows {
       for (const shape of this.shapes.values()) {
         const list = stage.list(shape.number);
         if ((await this.findOtherIds(inner, shape, list)).length > 0) throw this.source.fault('An id differs.');
-        result.positions = result.positions.concat(await inner.findStored(this.key, list));
-        if (shape.columns.length > 0) result.changed += await inner.update(shape, list);
+        const stored = await inner.findStored(this.key, list);
+        result.positions = result.positions.concat(stored);
+        if (shape.columns.length === 0) continue;
+        if ((await this.findAmbiguous(inner, shape, list, stored)) !== undefined)
+          throw this.source.fault('A key fits several rows.');
+        result.changed += await inner.update(shape, list);
       }
       await stage.drop();
       return result;

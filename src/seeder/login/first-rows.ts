@@ -1,9 +1,9 @@
 // Tables in which one row decides what the login may do: its subscription, and its role where roles are rows.
 import type { Database } from '../../database/database.js';
 import { type Tenant, tenantWith } from '../../factory/parents/tenants/tenant.js';
-import { wordsOf } from '../../inference/draw.js';
 import { columnCalled, endsIn, holdsPeople, singularOf, typeColumnOf } from '../../inference/table-names.js';
 import type { Tenancy } from '../../inference/tenancy/tenancy.js';
+import { wordsOf } from '../../meaning/names.js';
 import { isSelfReference, valuesIn } from '../../schema/keys.js';
 import type { Column, ForeignKey, Row, Table } from '../../schema/model.js';
 import { idFitting } from '../filling/guessed-links.js';

@@ -3,11 +3,12 @@ import type { Database } from '../../database/database.js';
 import type { FillRules } from '../../factory/parents/policies/filling.js';
 import { type Tenant, tenantWith } from '../../factory/parents/tenants/tenant.js';
 import type { Draft } from '../../factory/row/draft.js';
-import { wordsOf } from '../../inference/draw.js';
+import { holdsPeople } from '../../inference/table-names.js';
 import { isOwnership, type Members, type Tenancy } from '../../inference/tenancy/tenancy.js';
+import { wordsOf } from '../../meaning/names.js';
 import { identityOf, isRequired, isUniqueOver, label, valuesIn } from '../../schema/keys.js';
 import type { LiveRegistry } from '../../schema/live-registry.js';
-import type { Column, ForeignKey, Row, Table } from '../../schema/model.js';
+import type { ForeignKey, Row, Table } from '../../schema/model.js';
 import type { Schema } from '../../schema/registry.js';
 import { invalid } from '../../support/arguments.js';
 import { DAY } from '../../support/time.js';
@@ -37,7 +38,7 @@ import {
   timeIn,
 } from './standing.js';
 import { withLoginSteps } from './steps.js';
-import { storedTenant } from './stored-tenant.js';
+import { storedAccount, tenantOfMember, tenantWithMostMembers } from './stored-rows.js';
 
 interface LoginSettings extends LoginOptions {
   readonly root: string | undefined;
@@ -101,6 +102,11 @@ export class Login {
     });
   }
 
+  /** False for an account that was there already. Whoever knows its password may be a stranger, so it gains no rights. */
+  get isNew(): boolean {
+    return this.report?.created !== false;
+  }
+
   /** Whether the table's first row is to be its only one there. */
   hasOneRowIn({ id }: Table): boolean {
     return this.settled.has(id);
@@ -114,6 +120,7 @@ export class Login {
   async firstRowIn(database: Database, table: Table, hasFactory: boolean): Promise<Row | undefined> {
     // A factory knows the names that the application looks for.
     if (definesRoles(table)) return hasFactory ? undefined : ownerNames(roleNamesOf(table));
+    if (!this.isNew) return undefined;
     const { people, places, scheme, tenancy } = this;
     const own = new Map([
       ...people.pointing(table.foreignKeys.filter(isOwnership)),
@@ -141,7 +148,9 @@ export class Login {
     // It belongs to one tenant only, so that signing in leads there.
     const isAboutBelonging =
       tenancy && !tenancy.isPersonal && (tenancy.isTenant(table) || table.id === tenancy.members?.table.id);
-    if (isAboutBelonging || isAboutSigningIn(table)) return { key, isOwner: false };
+    const givesRights =
+      !this.isNew && (grantsRoles(table) || joinsGroups(table) || holdsSubscriptions(table) || holdsPeople(table));
+    if (isAboutBelonging || isAboutSigningIn(table) || givesRights) return { key, isOwner: false };
     environment.scope.random.seek(draft.stream('login'), draft.seq);
     return { key, isOwner: draft.index < FIRST_ROWS || environment.scope.random.chance(SHARE) || undefined };
   }
@@ -157,18 +166,6 @@ export class Login {
 
   private storedRoles(database: Database, table: Table): Promise<Row> {
     return highestStoredRoles(database, table, this.tenancy, this.tenant);
-  }
-
-  /** The row that has `key`, or else a new one. */
-  private async ensure(
-    database: Database,
-    source: RowSource,
-    table: Table,
-    key: Map<Column, unknown>,
-    values: Row,
-  ): Promise<{ row: Row; isNew: boolean }> {
-    const [found] = await database.firstRows(table, { values: key }, 1);
-    return { row: found ?? (await this.create(database, source, table, { ...values, ...rowOf(key) })), isNew: !found };
   }
 
   private isAged({ foreignKeys }: Table): boolean {
@@ -194,27 +191,31 @@ export class Login {
     const { scheme, email, hash } = this;
     const { users, credential } = scheme;
     const secrets = { email, hash, now: new Date(currentScope().now) };
-    const { row, isNew } = await this.ensure(database, source, users, new Map([[scheme.email, email]]), {
-      ...rowOf(this.parents.pointing(plainKeysOf(users))),
-      ...this.emailIn(users),
-      ...highestRole(users),
-      ...(await this.storedRoles(database, users)),
-      ...scheme.user(secrets),
-    });
-    if (isNew && credential) await this.create(database, source, credential.table, credential.row(row, secrets));
+    const stored = await storedAccount(database, scheme.email, email);
+    const row =
+      stored ??
+      (await this.create(database, source, users, {
+        ...rowOf(this.parents.pointing(plainKeysOf(users))),
+        ...this.emailIn(users),
+        ...highestRole(users),
+        ...(await this.storedRoles(database, users)),
+        ...scheme.user(secrets),
+        [scheme.email.property]: email,
+      }));
+    if (!stored && credential) await this.create(database, source, credential.table, credential.row(row, secrets));
     this.notePerson(users, row);
     this.parents.addParentsOf(users, row);
-    this.report = { email, created: isNew };
+    this.report = { email, created: !stored };
   }
 
   private async addProfile(database: Database, table: Table, source: RowSource): Promise<void> {
     const key = this.people.pointing([profileKeyOf(table, this.scheme.users)!]);
     const values = { ...this.emailIn(table), ...highestRole(table), ...(await this.storedRoles(database, table)) };
     // A new account's profile is at most a trigger's bare row, which this fills in.
-    const row = this.report!.created
+    const row = this.isNew
       ? await this.create(database, source, table, { ...values, ...rowOf(key) })
-      : (await this.ensure(database, source, table, key, values)).row;
-    this.notePerson(table, row);
+      : (await database.firstRows(table, { values: key }, 1))[0];
+    if (row) this.notePerson(table, row);
   }
 
   private emailIn({ columns }: Table): Row {
@@ -225,8 +226,10 @@ export class Login {
   private async addTenant(database: Database, table: Table, source: RowSource): Promise<void> {
     const identity = identityOf(table);
     const { members } = this.tenancy!;
-    const joined = members && (await storedTenant(database, members, this.people.pointing([members.toPerson])));
-    const values = joined && new Map(members.toTenant.targetColumns.map((column, i) => [column, joined.key[i]]));
+    const own = members && (await tenantOfMember(database, members, this.people.pointing([members.toPerson])));
+    if (!own && !this.isNew) return;
+    const joined = own ?? (members && (await tenantWithMostMembers(database, members)));
+    const values = joined && new Map(members!.toTenant.targetColumns.map((column, i) => [column, joined.key[i]]));
     const owners = table.foreignKeys
       .filter(({ target }) => this.people.has(target))
       .flatMap(({ target }) => ownerKeysOf(table, target));
@@ -244,7 +247,7 @@ export class Login {
     source: RowSource,
   ): Promise<void> {
     const person = this.people.pointing([toPerson]);
-    if (!this.tenant || person.size === 0) return;
+    if (!this.tenant || person.size === 0 || !this.isNew) return;
     const tenant = new Map(toTenant.columns.map((column, i) => [column, this.tenant!.key[i]]));
     const others = this.people.pointing(
       table.foreignKeys.filter(({ columns }) => columns.every(({ notNull }) => notNull)),
@@ -256,10 +259,8 @@ export class Login {
       ...(await this.storedRoles(database, table)),
     };
     const isExclusive = isUniqueOver(table, toPerson.columns);
-    const { row } = await this.ensure(database, source, table, isExclusive ? person : new Map([...person, ...tenant]), {
-      ...values,
-      ...rowOf(tenant),
-    });
-    this.places.add(table, row);
+    const key = new Map([...person, ...tenant]);
+    const [byTrigger] = await database.firstRows(table, { values: isExclusive ? person : key }, 1);
+    this.places.add(table, byTrigger ?? (await this.create(database, source, table, { ...values, ...rowOf(key) })));
   }
 }

@@ -1,4 +1,4 @@
-import { isRequired, isSelfReference } from '../../schema/keys.js';
+import { bySqlName, isRequired, isSelfReference } from '../../schema/keys.js';
 import type { Column, ForeignKey, Row, Table } from '../../schema/model.js';
 
 type Link = Pick<ForeignKey, 'columns' | 'target' | 'targetColumns'>;
@@ -11,8 +11,8 @@ export class OwnRows {
   /** By table id and then by SQL name, which all models of a table agree on. */
   private readonly rows = new Map<string, Row>();
 
-  add({ id, columns }: Table, row: Row): void {
-    this.rows.set(id, Object.fromEntries(columns.map(({ name, property }) => [name, row[property]])));
+  add(table: Table, row: Row): void {
+    this.rows.set(table.id, bySqlName(table, row));
   }
 
   /** Adds the required parents of a row, as far as its keys tell them. */

@@ -1,14 +1,14 @@
 // The ways in which applications store an account.
-import { wordsOf } from '../../inference/draw.js';
 import { columnCalled, holdsPeople, isNamed } from '../../inference/table-names.js';
+import { wordsOf } from '../../meaning/names.js';
 import { isUniqueOver, label } from '../../schema/keys.js';
 import type { LiveRegistry } from '../../schema/live-registry.js';
 import type { Column, ForeignKey, Row, Table } from '../../schema/model.js';
-import { memoized } from '../../support/collections.js';
 import { invalid } from '../../support/arguments.js';
+import { memoized } from '../../support/collections.js';
 import type { Algorithm } from './hashers.js';
 
-export interface Secrets {
+export interface Account {
   readonly email: string;
   readonly hash: string;
   readonly now: Date;
@@ -20,9 +20,9 @@ export interface Scheme {
   readonly password: Column;
   readonly algorithms: readonly Algorithm[];
   /** What the user's row needs besides its email. */
-  user(secrets: Secrets): Row;
+  user(account: Account): Row;
   /** A second row, without which the first cannot sign in. */
-  readonly credential?: { readonly table: Table; row(user: Row, secrets: Secrets): Row };
+  readonly credential?: { readonly table: Table; row(user: Row, account: Account): Row };
 }
 
 export const SUPABASE_USERS = { schema: 'auth', name: 'users' };
@@ -47,7 +47,7 @@ function betterAuth(tables: readonly Table[]): Scheme | undefined {
     const email = toUser && columnCalled(toUser.target, EMAIL);
     if (!password || !email || !columnCalled(table, /^provider_id$/) || !columnCalled(table, /^account_id$/)) continue;
     const tokens = table.columns.filter((column) => !column.notNull && /token|scope/.test(wordsOf(column)));
-    const row = (user: Row, { hash }: Secrets): Row => ({
+    const row = (user: Row, { hash }: Account): Row => ({
       ...Object.fromEntries(tokens.map(({ property }) => [property, null])),
       ...pointingAt(toUser, user),
       ...whereTheyExist(table, {
@@ -82,7 +82,7 @@ function supabase(registry: LiveRegistry): Scheme | undefined {
   });
   const [email, password] = [EMAIL, /^encrypted_password$/].map((name) => users && columnCalled(users, name));
   if (!users || !email || !password) return undefined;
-  const user = ({ hash, now }: Secrets): Row =>
+  const user = ({ hash, now }: Account): Row =>
     whereTheyExist(users, {
       ...Object.fromEntries(SUPABASE_TOKENS.map((name) => [name, ''])),
       instance_id: '00000000-0000-0000-0000-000000000000',
@@ -95,7 +95,7 @@ function supabase(registry: LiveRegistry): Scheme | undefined {
     });
   const identity =
     (table: Table) =>
-    (row: Row, { email, now }: Secrets): Row =>
+    (row: Row, { email, now }: Account): Row =>
       whereTheyExist(table, {
         user_id: row.id,
         provider: 'email',
@@ -129,7 +129,7 @@ function passwordColumn(tables: readonly Table[], users: Table): Scheme | undefi
     const toUser = table.foreignKeys.find((key) => key.target === users && isUniqueOver(table, key.columns));
     const password = columnCalled(table, isNamed(table, 'password') ? /hash|^password$/ : PASSWORD);
     if (!toUser || !password) continue;
-    const row = (user: Row, { hash }: Secrets): Row => ({ ...pointingAt(toUser, user), ...withHash(password, hash) });
+    const row = (user: Row, { hash }: Account): Row => ({ ...pointingAt(toUser, user), ...withHash(password, hash) });
     return { users, email, password, algorithms, user: () => ({}), credential: { table, row } };
   }
   return undefined;

@@ -1,11 +1,11 @@
 // What keeps an account, its tenant and its membership from being turned away: verified, active, and not deleted.
 import { allowedStatuses } from '../../inference/agreement/statuses.js';
 import { constraintsOf } from '../../inference/constraints.js';
-import { wordsOf } from '../../inference/draw.js';
 import { fitTime } from '../../inference/fitting.js';
 import { inColumnType } from '../../inference/inference.js';
 import { columnCalled } from '../../inference/table-names.js';
 import { creationColumnOf } from '../../inference/timeline.js';
+import { wordsOf } from '../../meaning/names.js';
 import type { Column, Row, Table } from '../../schema/model.js';
 import { DAY } from '../../support/time.js';
 import { listedValues } from '../filling/polymorphic.js';

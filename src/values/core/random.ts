@@ -21,6 +21,9 @@ export function streamId(...parts: (string | number)[]): StreamId {
 export class Random {
   private readonly state = new Int32Array(4);
 
+  /** With `hasRandomSecrets`, `secretly` draws from the system's random source. */
+  constructor(private readonly hasRandomSecrets = false) {}
+
   /** Moves to the stream of one row, and of one try at it. */
   seek(key: StreamId, seq: number, attempt = 0): void {
     const { state } = this;
@@ -75,6 +78,15 @@ export class Random {
       state[2] = c;
       state[3] = count;
     }
+  }
+
+  /** Runs `work`, which makes a secret. Each starts from 128 new bits, so that no secret tells anything of another. */
+  secretly<T>(work: () => T): T {
+    if (!this.hasRandomSecrets) return work();
+    return this.aside(() => {
+      crypto.getRandomValues(this.state);
+      return work();
+    });
   }
 
   /** What `faker.seed()` calls. */

@@ -38,6 +38,9 @@ export interface TenantOptions {
 }
 
 export type ScopeOptions = RandomOptions & TenantOptions;
+
+/** Where tokens, keys and codes come from: the system's random source, or the seed. */
+export type Secrets = 'random' | 'repeatable';
 export const SCOPE_OPTIONS = [...RANDOM_OPTIONS, 'tenant', 'members'] as const;
 
 /** `TenantOptions`, with each table as its name. */
@@ -61,7 +64,9 @@ export class Scope {
   readonly now: number;
   readonly locale: Locale;
   readonly tenantNames: TenantNames;
-  readonly random = new Random();
+  /** Nothing outside runs and tests, where they are repeatable. */
+  readonly secrets: Secrets | undefined;
+  readonly random: Random;
   private readonly makeFaker: (random: Random) => Faker;
   private ownFaker: Faker | undefined;
   private readonly memories = new WeakMap<object, unknown>();
@@ -69,13 +74,15 @@ export class Scope {
 
   /** `name` gives a test its own values under the same seed. */
   constructor(
-    { seed = 1, now, locale = 'en', tenant, members }: ScopeOptions = {},
+    { seed = 1, now, locale = 'en', tenant, members, secrets }: ScopeOptions & { secrets?: Secrets | undefined } = {},
     private readonly name = '',
   ) {
     if (!Number.isSafeInteger(seed)) throw invalid(`seed must be a whole number, but is ${show(seed)}.`);
     this.seed = seed;
     this.now = now === undefined ? startOfDay(Date.now()) : timeOf(now);
     this.locale = locale;
+    this.secrets = secrets;
+    this.random = new Random(secrets === 'random');
     this.tenantNames = { tenant: nameOf(tenant, 'tenant'), members: nameOf(members, 'members') };
     this.makeFaker = fakerMaker(locale);
   }

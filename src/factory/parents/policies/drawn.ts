@@ -1,7 +1,8 @@
 import type { Tenancy } from '../../../inference/tenancy/tenancy.js';
 import { isRequired, isSelfReference } from '../../../schema/keys.js';
-import type { ForeignKey } from '../../../schema/model.js';
+import type { ForeignKey, Table } from '../../../schema/model.js';
 import { entry } from '../../../support/collections.js';
+import type { RunRules } from '../../calls/run-rules.js';
 import type { Draft } from '../../row/draft.js';
 import { givenFor } from '../../row/foreign-keys.js';
 import type { Plan } from '../../row/plan.js';
@@ -13,7 +14,7 @@ import type { Pool } from '../pool.js';
 import { hasPlannedKeys } from '../tenants/key-order.js';
 import type { TenantLinks } from '../tenants/tenant-links.js';
 import type { Tenant } from '../tenants/tenant.js';
-import { pointsIntoBatch, RealParents } from './real-parents.js';
+import { type ParentTools, pointsIntoBatch, RealParents } from './real-parents.js';
 
 /** A parent that a row must draw from its tenant, and how many the tenant had best have: two keys want two rows. */
 interface Need {
@@ -35,6 +36,23 @@ function needsOf(tenancy: Tenancy, draft: Draft): Need[] {
 export class DrawnParents extends RealParents {
   protected readonly makesOptionalParents: boolean = false;
   private readonly needs = new WeakMap<Plan, Need[]>();
+
+  constructor(
+    tools: ParentTools,
+    private readonly run?: RunRules,
+  ) {
+    super(tools);
+  }
+
+  protected override hasOwnSeeder(table: Table): boolean {
+    return this.run?.hasSeeder(table) === true;
+  }
+
+  override loosen(draft: Draft, key: ForeignKey): boolean {
+    if (!super.loosen(draft, key)) return false;
+    this.run?.onRemark(`some rows of "${draft.table.id}" cross tenants, which have too few rows of "${key.target.id}"`);
+    return true;
+  }
 
   protected candidates(draft: Draft, key: ForeignKey): Pool {
     return this.tools.pools.of(key, pointsIntoBatch(draft, key) ? 'earlier and stored' : 'stored');

@@ -1,4 +1,4 @@
-import { isRequired, isSelfReference } from '../../../schema/keys.js';
+import { isRequired, isSelfReference, isUniqueOver } from '../../../schema/keys.js';
 import type { Column, ForeignKey, Table } from '../../../schema/model.js';
 import { entry } from '../../../support/collections.js';
 import { isExisting } from '../../define/existing.js';
@@ -65,6 +65,10 @@ export abstract class RealParents implements ParentPolicy, Alternatives {
     return entry(blankRecipes, table, () => blankRecipe(table.drizzle));
   }
 
+  protected hasOwnSeeder(_table: Table): boolean {
+    return false;
+  }
+
   isPostponed(_key: ForeignKey): boolean {
     return false;
   }
@@ -128,7 +132,9 @@ export abstract class RealParents implements ParentPolicy, Alternatives {
     const tenants = shape === 'pair' ? this.tenantsAround(draft, key) : undefined;
     const isNarrowed =
       tenants?.tenancy.binds(key) && !tenants.tenancy.isTenant(key.target) && tenants.tenantFor(draft, key);
-    return (shape === 'one to one' || isNarrowed) && this.addsParents ? 'more' : 'none';
+    return (shape === 'one to one' || (isNarrowed && !this.hasOwnSeeder(key.target))) && this.addsParents
+      ? 'more'
+      : 'none';
   }
 
   hasFew(draft: Draft, key: ForeignKey): boolean {
@@ -183,7 +189,9 @@ export abstract class RealParents implements ParentPolicy, Alternatives {
   /** Whether the tenant narrows a key for which no parent would be made: a person, or one that the user has confined. */
   private isHeldToTenant(draft: Draft, key: ForeignKey): boolean {
     const tenants = this.isLoose(draft, key) ? undefined : this.tenantsAround(draft, key);
-    const isConfined = isExisting(givenFor(draft, key)) || recycledFor(draft, key.target) !== undefined;
+    const isSeeded =
+      this.hasOwnSeeder(key.target) && !isUniqueOver(key.table, key.columns) && !tenants?.tenancy.isTenant(key.target);
+    const isConfined = isSeeded || isExisting(givenFor(draft, key)) || recycledFor(draft, key.target) !== undefined;
     const isNarrowed = isConfined ? tenants !== undefined : !this.makesOptionalParents && tenants?.isPersonKey(key);
     return isNarrowed === true && tenants!.tenantFor(draft, key) !== undefined;
   }

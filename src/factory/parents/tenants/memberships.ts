@@ -1,6 +1,6 @@
 import type { Database } from '../../../database/database.js';
-import { wordsOf } from '../../../inference/draw.js';
 import type { Members } from '../../../inference/tenancy/tenancy.js';
+import { wordsOf } from '../../../meaning/names.js';
 import { valuesIn } from '../../../schema/keys.js';
 import type { Column, Row, Table } from '../../../schema/model.js';
 import { entry, groupBy } from '../../../support/collections.js';

@@ -1,0 +1,45 @@
+// What the database already has of the login's rows.
+import type { Database } from '../../database/database.js';
+import { type Tenant, tenantWith } from '../../factory/parents/tenants/tenant.js';
+import type { Members } from '../../inference/tenancy/tenancy.js';
+import { identityOf, valuesIn } from '../../schema/keys.js';
+import type { Column, Row } from '../../schema/model.js';
+import { distinct, entry } from '../../support/collections.js';
+
+const comparable = (address: unknown): string => String(address).trim().normalize('NFKC').toLowerCase();
+
+/** The account with this address, in any case. It is compared here, since SQLite's `lower` knows only ASCII. */
+export async function storedAccount(database: Database, column: Column, email: string): Promise<Row | undefined> {
+  const wanted = comparable(email);
+  const first = (spelling: unknown): Promise<Row[]> =>
+    database.firstRows(column.table, { values: new Map([[column, spelling]]) }, 1);
+  const [exact] = await first(email);
+  if (exact) return exact;
+  const identity = identityOf(column.table);
+  for await (const page of database.scan(column.table, distinct([column, ...identity]))) {
+    const found = page.find((row) => comparable(row[column.property]) === wanted);
+    if (found) return (await first(found[column.property]))[0] ?? found;
+  }
+  return undefined;
+}
+
+const tenantIn = ({ toTenant }: Members, row: Row): Tenant =>
+  tenantWith(toTenant.target, valuesIn(row, toTenant.columns));
+
+/** The tenant that the person is in already, as by a trigger. */
+export async function tenantOfMember(
+  database: Database,
+  members: Members,
+  person: Map<Column, unknown>,
+): Promise<Tenant | undefined> {
+  const [own] = person.size > 0 ? await database.firstRows(members.table, { values: person }, 1) : [];
+  return own && tenantIn(members, own);
+}
+
+export async function tenantWithMostMembers(database: Database, members: Members): Promise<Tenant | undefined> {
+  const sizes = new Map<string, { tenant: Tenant; size: number }>();
+  for await (const page of database.scan(members.table, members.toTenant.columns))
+    for (const tenant of page.map((row) => tenantIn(members, row)))
+      entry(sizes, tenant.text, () => ({ tenant, size: 0 })).size++;
+  return [...sizes.values()].sort((a, b) => b.size - a.size)[0]?.tenant;
+}
