@@ -1,12 +1,12 @@
 // Makes one value for a schema. Where a choice leads nowhere, it takes the next.
 import { copyOf } from '../support/copy.js';
-import { assertWithin, LIMITS } from './limits.js';
+import { assertWithin, LIMITS, matches, spend, withBudget } from './limits.js';
 import type { JsonType } from './node.js';
 import { makeNumber } from './numbers.js';
 import type { Shape } from './shape.js';
 import { Failure, type Place, type Source } from './source.js';
 import { makeText, matchPatterns } from './texts.js';
-import { isSame } from './validation.js';
+import { ValueSet } from './validation.js';
 
 /** From this depth, or after this many parts, a value gets only what its schema requires. */
 const LEAN_DEPTH = 5;
@@ -32,6 +32,7 @@ class Generation {
 
   value(shape: Shape, request: Request): unknown {
     assertWithin('parts', ++this.parts, shape.nodes[0]?.path ?? '#');
+    spend(shape.nodes.length + (shape.union?.branches.length ?? 0), '#');
     if (shape.height() === Infinity || request.place.depth > LIMITS.nesting.most)
       return new Failure(shape.path, 'it has no branch to take, or requires itself without end');
     if (shape.union) {
@@ -97,9 +98,8 @@ class Generation {
     const isUnique = shape.has('uniqueItems');
 
     const items: unknown[] = [];
-    const scalars = new Set<unknown>();
-    const isRepeat = (item: unknown): boolean =>
-      typeof item === 'object' && isUnique ? items.some((one) => isSame(one, item)) : scalars.has(item);
+    const earlier = new ValueSet(shape.path);
+    const isRepeat = (item: unknown): boolean => earlier.has(item);
     while (items.length < wanted) {
       const own = shape.item(items.length);
       const isNeeded = items.length < min;
@@ -114,7 +114,7 @@ class Generation {
       if (!isNeeded && isRepeat(item)) break;
       if (isUnique && isRepeat(item)) return new Failure(shape.path, `it has no ${min} different items`);
       items.push(item);
-      scalars.add(item);
+      if (isUnique || typeof item !== 'object' || item === null) earlier.add(item);
     }
     return items;
   }
@@ -164,7 +164,7 @@ class Generation {
     const patterns = shape.nodes.flatMap(({ patternProperties = [] }) => patternProperties.map(([pattern]) => pattern));
     if (patterns.length > 0) {
       const pattern = source.random.pick(patterns);
-      const fits = (text: string): boolean => pattern.test(text) && names.accepts(text);
+      const fits = (text: string): boolean => matches(pattern, text, shape.path) && names.accepts(text);
       return matchPatterns([pattern], source, { path: shape.path, fits });
     }
     const request = { source, place: { ...place, name: 'keyword', isItem: false }, attempt };
@@ -200,5 +200,5 @@ export interface GenerateOptions {
 export function generate(shape: Shape, source: Source, options: GenerateOptions = {}): unknown {
   const { name = '', owner = '', attempt = 0, avoidsNull = false } = options;
   const place = { name, isItem: false, owner, siblings: [], depth: 0 };
-  return new Generation(avoidsNull).value(shape, { source, place, attempt });
+  return withBudget(() => new Generation(avoidsNull).value(shape, { source, place, attempt }));
 }

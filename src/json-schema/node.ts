@@ -1,4 +1,5 @@
 // A JSON Schema once it has been read: its keywords checked, its drafts' spellings made one, its references followed.
+import { matches } from './limits.js';
 
 export const JSON_TYPES = ['object', 'array', 'string', 'integer', 'number', 'boolean', 'null'] as const;
 export type JsonType = (typeof JSON_TYPES)[number];
@@ -58,7 +59,9 @@ export interface Node extends Partial<Record<Bound, number>> {
 
 /** What one node asks of the property with this name. */
 export function nodesForProperty(node: Node, name: string): Node[] {
-  const matched = (node.patternProperties ?? []).filter(([pattern]) => pattern.test(name)).map(([, one]) => one);
+  const matched = (node.patternProperties ?? [])
+    .filter(([pattern]) => matches(pattern, name, node.path))
+    .map(([, one]) => one);
   const declared = node.properties?.get(name);
   if (declared) return [declared, ...matched];
   return matched.length > 0 || !node.additionalProperties ? matched : [node.additionalProperties];

@@ -1,4 +1,5 @@
 import { distinct, entry, lazy } from '../support/collections.js';
+import { spend, withBudget } from './limits.js';
 import { type Bound, JSON_TYPES, type JsonType, type Node, nodeForItem, nodesForProperty, type Union } from './node.js';
 import { accepts, acceptsLocally } from './validation.js';
 
@@ -32,7 +33,8 @@ export class Shape {
     private readonly decided: readonly Union[],
     private readonly known: Map<string, Shape>,
   ) {
-    this.union = nodes.flatMap(({ unions }) => unions).find((union) => !decided.includes(union));
+    const isDecided = new Set(decided);
+    this.union = nodes.flatMap(({ unions }) => unions).find((union) => !isDecided.has(union));
     this.needsCheck = decided.some(({ isExclusive }) => isExclusive) || nodes.some(({ not }) => not);
     const allowed = JSON_TYPES.filter((type) => nodes.every((node) => allows(node, type)));
     const isTyped = nodes.some(({ types }) => types);
@@ -113,12 +115,13 @@ export class Shape {
 
   accepts(value: unknown): boolean {
     const test = this.needsCheck || this.union ? accepts : acceptsLocally;
-    return this.nodes.every((node) => test(node, value));
+    return withBudget(() => this.nodes.every((node) => test(node, value)));
   }
 
   private meeting(nodes: readonly Node[], decided: readonly Union[] = []): Shape {
     const all = new Set(nodes);
     for (const node of all) for (const part of node.all) all.add(part);
+    spend(all.size + decided.length, '#');
     const key = `${decided.length} ${[...all].map(({ id }) => id).join()}`;
     return entry(this.known, key, () => new Shape([...all], decided, this.known));
   }
@@ -128,9 +131,10 @@ export class Shape {
 export function alternativesOf(shape: Shape, most = 2000): Shape[] {
   const found: Shape[] = [];
   const visit = (one: Shape): void => {
+    spend(1, '#');
     if (!one.union) found.push(one);
     else for (const branch of one.branches()) if (found.length < most) visit(branch);
   };
-  visit(shape);
+  withBudget(() => visit(shape));
   return found;
 }

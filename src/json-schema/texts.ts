@@ -1,8 +1,7 @@
 import { entry } from '../support/collections.js';
-import { longestMatch } from '../values/text/regex-length.js';
-import { regexDrawer } from '../values/text/regex.js';
+import { longestMatch, regexDrawer, repeatsWithin } from '../values/text/regex.js';
 import { drawn, FORMATS } from './formats.js';
-import { assertWithin } from './limits.js';
+import { assertWithin, spend } from './limits.js';
 import type { Shape } from './shape.js';
 import { Failure, type Place, type Source } from './source.js';
 
@@ -38,13 +37,6 @@ function drawersOf(pattern: RegExp, path: string): Drawer[] {
   });
 }
 
-/** Open repeats may be nested, and multiply. */
-function mostRepeats(pattern: RegExp, wanted: number, room: number): number {
-  let repeats = wanted;
-  while (repeats > 1 && longestMatch(pattern, repeats) > room) repeats >>= 1;
-  return repeats;
-}
-
 /** Text for these patterns, which `fits` has the last word on. */
 export function matchPatterns(
   patterns: readonly RegExp[],
@@ -56,8 +48,9 @@ export function matchPatterns(
     const pieces = patterns.map((pattern) => {
       const [plain, exact] = drawersOf(pattern, path);
       const wanted = tries < 3 ? Math.max(8, min) : random.int(0, Math.max(8, 2 * min));
+      spend(pattern.source.length, `${path}/pattern`);
       const draw = (tries % 3 === 2 ? exact : plain) ?? plain;
-      return draw?.(random, mostRepeats(pattern, wanted, 10_000 + 100 * min)) ?? '';
+      return draw?.(random, repeatsWithin(pattern, wanted, 10_000 + 100 * min)) ?? '';
     });
     // A pattern need not match the whole text, so several can be met side by side, and a short match can be padded.
     const anchor = (i: number): number => +patterns[i]!.source.endsWith('$') - +patterns[i]!.source.startsWith('^');

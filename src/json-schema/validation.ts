@@ -1,9 +1,34 @@
 // Whether a schema accepts a value. Formats count as annotations here, as the standard has it.
 import { isDeepStrictEqual, types } from 'node:util';
+import { entry } from '../support/collections.js';
+import { matches, spend } from './limits.js';
 import { type JsonType, type Node, nodeForItem, nodesForProperty } from './node.js';
 
-export const isSame = (a: unknown, b: unknown): boolean =>
-  a === b || (typeof a === 'object' && isDeepStrictEqual(a, b));
+/** A set in which objects with the same content are one. */
+export class ValueSet {
+  private readonly scalars = new Set<unknown>();
+  private readonly objects: unknown[] = [];
+
+  constructor(
+    private readonly path: string,
+    values: readonly unknown[] = [],
+  ) {
+    for (const value of values) this.add(value);
+  }
+
+  add(value: unknown): void {
+    if (typeof value === 'object' && value !== null) this.objects.push(value);
+    else this.scalars.add(value);
+  }
+
+  has(value: unknown): boolean {
+    if (typeof value !== 'object' || value === null) return this.scalars.has(value);
+    spend(this.objects.length, this.path);
+    return this.objects.some((one) => isDeepStrictEqual(one, value));
+  }
+}
+
+const listedValues = new WeakMap<Node, ValueSet>();
 
 const isWithin = (amount: number, min = -Infinity, max = Infinity): boolean => amount >= min && amount <= max;
 
@@ -29,17 +54,24 @@ function acceptsNumber(node: Node, value: number): boolean {
   );
 }
 
-function acceptsText({ minLength, maxLength, pattern, isDate }: Node, value: string): boolean {
+function acceptsText({ minLength, maxLength, pattern, isDate, path }: Node, value: string): boolean {
   const isSized = minLength !== undefined || maxLength !== undefined;
-  return !isDate && (!isSized || isWithin([...value].length, minLength, maxLength)) && pattern?.test(value) !== false;
+  return (
+    !isDate &&
+    (!isSized || isWithin([...value].length, minLength, maxLength)) &&
+    (!pattern || matches(pattern, value, `${path}/pattern`))
+  );
 }
 
 function acceptsItems(node: Node, items: readonly unknown[]): boolean {
+  const earlier = new ValueSet(node.path);
   return (
     isWithin(items.length, node.minItems, node.maxItems) &&
     items.every((item, i) => {
       const own = nodeForItem(node, i);
-      return (!own || accepts(own, item)) && (!node.uniqueItems || items.findIndex((one) => isSame(one, item)) === i);
+      if (node.uniqueItems && earlier.has(item)) return false;
+      earlier.add(item);
+      return !own || accepts(own, item);
     })
   );
 }
@@ -59,8 +91,9 @@ function acceptsMembers(node: Node, value: object): boolean {
 
 /** By the node's own keywords, without those that combine schemas. */
 export function acceptsLocally(node: Node, value: unknown): boolean {
+  spend(1, node.path);
   if (node.types && !node.types.some((type) => hasType(value, type))) return false;
-  if (node.values && !node.values.some((one) => isSame(one, value))) return false;
+  if (node.values && !entry(listedValues, node, () => new ValueSet(node.path, node.values)).has(value)) return false;
   if (typeof value === 'number') return acceptsNumber(node, value);
   if (typeof value === 'string') return acceptsText(node, value);
   if (typeof value !== 'object' || value === null) return true;

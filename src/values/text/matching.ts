@@ -5,12 +5,13 @@ import { errorIn, FurrowError } from '../../support/errors.js';
 import { scopeOf } from '../core/context.js';
 import { assertWithin, withLength } from '../core/limits.js';
 import { Random } from '../core/random.js';
-import { longestMatch } from './regex-length.js';
-import { regexDrawer } from './regex.js';
+import { longestMatch, regexDrawer, testRegex } from './regex.js';
 import type { ColumnFunction } from '../core/value.js';
 
 /** How many more than their least `*`, `+` and `{n,}` repeat. */
 const OPEN_REPEATS = 10;
+/** For testing the draws of one value. */
+const MOST_STEPS = 3_000_000;
 const ADVICE =
   'Lookarounds and \\b are met only by chance, and \\p{…} and \\k<…> not at all: spell the characters out.';
 
@@ -46,9 +47,10 @@ export function matching(regex: RegExp): ColumnFunction<string> {
   const draw = drawerFor(regex);
   const whole = new RegExp(`^(?:${regex.source})$`, regex.flags.replace(/[gy]/g, ''));
   const search = (random: Random, draws: number): string | undefined => {
+    const budget = { steps: MOST_STEPS + 20 * longest };
     for (let i = 0; i < draws; i++) {
       const text = draw(random, OPEN_REPEATS);
-      if (whole.test(text)) return text;
+      if (testRegex(whole, text, budget)) return text;
     }
     return undefined;
   };

@@ -86,7 +86,29 @@ test('values follow the seed, and share nothing with the schema', () => {
 const holding = (a) => ({ type: 'object', properties: { a }, required: ['a'] });
 const nested = (depth) => (depth === 0 ? {} : holding(nested(depth - 1)));
 
+/** Thirty definitions, each of which names the next one twice. */
+function doubling(combine, last) {
+  const next = (i) => [1, 2].map(() => ({ $ref: `#/$defs/d${i + 1}` }));
+  const definitions = Array.from({ length: 30 }, (_, i) => [`d${i}`, i === 29 ? last : combine(next(i))]);
+  return { $defs: Object.fromEntries(definitions), $ref: '#/$defs/d0' };
+}
+
+test('a pattern on which JavaScript would backtrack for ever is met, also by the names of properties', () => {
+  const pattern = '^([A-Za-z0-9]+ ?)+$';
+  const required = ['description', `${'a'.repeat(60)}!`];
+  const schema = { required, properties: { description: { pattern } }, patternProperties: { [pattern]: {} } };
+  for (const { description } of samples(fromSchema(schema), 20)) expect(description).toMatch(/^[A-Za-z0-9 ]+$/);
+});
+
 test.each([
+  [doubling((oneOf) => ({ oneOf }), { type: 'string' }), 'LIMIT_EXCEEDED', '3,000,000 steps'],
+  [doubling((allOf) => ({ allOf }), { not: { type: 'null' } }), 'LIMIT_EXCEEDED', '3,000,000 steps'],
+  [
+    { pattern: '^(?=(a*)(a*)(a*)(a*)\\1\\2\\3\\4b)a{300}' },
+    'LIMIT_EXCEEDED',
+    '#/pattern needs more than 3,000,000 steps',
+  ],
+  [{ pattern: `${'('.repeat(300)}a${')'.repeat(300)}` }, 'LIMIT_EXCEEDED', '200 levels of parentheses'],
   [holding({ type: 'integer', minimum: 5, maximum: 4 }), 'INVALID_ARGUMENT', '#/properties/a: no integer fits'],
   [holding({ type: 'string', enum: [1] }), 'INVALID_ARGUMENT', '#/properties/a: none of its values'],
   [holding({ pattern: '^\\d{5}$', maxLength: 3 }), 'INVALID_ARGUMENT', '#/properties/a/pattern: no text'],

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { matching, samples } from '../../../src/values/index.js';
-import { longestMatch } from '../../../src/values/text/regex-length.js';
+import { longestMatch } from '../../../src/values/text/regex.js';
 import { check, expectError, expectLimit, seeds } from '../support.js';
 
 describe('matching', () => {
@@ -27,6 +27,14 @@ describe('matching', () => {
       }),
       20,
     );
+  });
+
+  it('draws again after a text on which JavaScript would backtrack for ever', () => {
+    for (const text of samples(matching(/(?!(\w+ ?)+!$)([a-z]{40}[!?])/), 20)) expect(text).toMatch(/^[a-z]{40}\?$/);
+  });
+
+  it('stops at a limit where no way of testing is quick', () => {
+    expect(() => matching(/(?=(a*)(a*)(a*)(a*)(a*)\1\2\3\4\5b)a{300}/)).toThrow('takes too many steps');
   });
 
   it('is not thrown off by the global and sticky flags', () => {
