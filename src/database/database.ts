@@ -231,8 +231,13 @@ export class Database extends CatalogQueries {
     }
   }
 
-  judge(check: Check, columns: readonly Column[], rows: readonly Row[]): Promise<number[]> {
-    return this.statement(({ connection }) => judge(connection, check, columns, rows));
+  judge(
+    check: Check,
+    columns: readonly Column[],
+    rows: readonly Row[],
+    mayBeNull: (row: Row) => boolean,
+  ): Promise<number[]> {
+    return this.statement(({ connection }) => judge(connection, check, columns, rows, mayBeNull));
   }
 
   /** A number that no other open transaction has, from 0. */

@@ -1,4 +1,5 @@
 // Parentheses are left out at random, so the database's own grammar decides what each text means.
+import * as pg from 'drizzle-orm/pg-core';
 import fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
 import { compile } from '../../src/inference/checks/compiler.js';
@@ -38,21 +39,63 @@ const GRAMMARS = {
   },
 };
 
-const HOLE = /(?<!')\b[BNT]\b(?!['%])/g;
-const rulesOf = (dialect, type) => `${GRAMMARS.both[type]}; ${GRAMMARS[dialect][type]}`.split(/;\s+/);
+/** For what values mean. R is any number, D a time, and J a JSON document. Each is always in parentheses. */
+const VALUE_GRAMMARS = {
+  both: {
+    B: `R = R; R = R; R < R; R >= R; R in (0.1, 0.3, R); R in (0.1, 0.7); x = y + z; p = q + 0.2; R = R + R; R between R and R; R is null;
+      T = T; T < T; T like 'é%'; T like '_'; T like '%\\_'; D = D; D < D; D is null; not B; B or B`,
+    R: `x; y; z; p; q; a; big; 0.1; 0.2; 0.3; 3; 100; 1.005; 2.5; 9007199254740993; R + R; R - R; R * R; R / R; R / 3; - R; abs(R); round(R);
+      floor(R); ceil(R); cast(R as integer); cast(R as real); cast(R as numeric); coalesce(R, R); nullif(R, R); length(T);
+      case when B then R else R end`,
+    T: `s; v; 'é'; 'É'; '😀'; 'a'; '1'; lower(T); upper(T); substr(T, 2); substr(T, 1, 1); substr(T, 2, -1); trim(T, '😁'); T || T;
+      replace(T, 'a', ''); J ->> 'k'; J ->> 0; J ->> 'length'; cast(a as text)`,
+    D: 'd; e',
+    J: "j; J -> 'k'; J -> 0",
+  },
+  postgres: {
+    B: String.raw`T ~ '^\w+$'; T ~ '^[[:upper:]]'; T ~* 'É'; T ~ '\bb'; T ~ 'a\M'; T ~ '\mb'; T ~ '^[]a]'; T ~ '^[^\d\-]+$'; T ~ '^.$'; T ~ 'a{,2}';
+      T ~ '^([a-z0-9]+ ?)+$'; T ~ '(.)\1'; T ~ '\s'; T similar to '[[:alpha:]]_?'; T ilike 'É'; c ~ '^[a-z]+$'; c like 'a'; c = 'a '; c = T;
+      c::text like '_'; J = '{"z": 1, "k": "a"}'; J ? 'k'; J @> '{"k": 1}'; J is null; jsonb_typeof(J) = 'number'; j::text like '%: 1%'`,
+    R: `R::float8; R::numeric(9, 2); round(R::numeric, 2); trunc(R::numeric, 1); p % 0.2; greatest(R, R); strpos(T, 'a'); length(j::text);
+      jsonb_array_length(case when jsonb_typeof(j) = 'array' then j end); extract(second from D); date_part('day', D); extract(epoch from D - D)`,
+    T: "left(T, 1); right(T, 1); left(T, -1); j #>> '{k,0}'; J ->> '0'; J ->> '$.k'",
+    D: "D + interval '1 month'; D - interval '36 hours'; date_trunc('month', D); D::date; '2024-02-29'::timestamp; D::date + 1",
+    J: "j #> '{0}'; j['k']",
+  },
+  sqlite: {
+    B: `T = R; T > R; T in (1, 'a'); R in ('1', 3); T glob '[]a]*'; T glob '[^a-z]'; T glob '?'; T like 'É'; json_valid(T); D is D; R; T;
+      json_type(J, '$.k') = 'integer'; json_type(J) in ('object', 'true'); J = '1'`,
+    R: `R % R; round(R, 2); round(R, 1); max(R, R); instr(T, 'a'); julianday(D); unixepoch(D); json_array_length(J); json_extract(J, '$.k');
+      json_array_length(J, '$.k'); + a; T + 1; mod(R, 2)`,
+    T: "D; json_extract(J, '$.k[0]'); strftime('%s', D); strftime('%w', D); + s",
+    D: `date(D); datetime(D); time(D); date(D, '+1 month'); datetime(D, '-36 hours'); date(D, 'start of month'); date(D, '1 d'); '2024-02-29';
+      strftime('%Y-%m-%dT%H:%M:%fZ', D); s`,
+    J: "J -> '$.k'",
+  },
+};
 
-function randomChecks(dialect) {
+const HOLE = /(?<!')\b[BNTRDJ]\b(?!['%])/g;
+const rulesOf = (dialect, type, grammars: object = GRAMMARS) =>
+  `${grammars.both[type]}; ${grammars[dialect][type]}`.split(/;\s+/);
+
+function randomChecks(dialect, grammars: object = GRAMMARS, runs = numRuns) {
   function write(type, depth, pick) {
-    const rule = pick(rulesOf(dialect, type).filter((text) => depth > 0 || !text.match(HOLE)));
+    const rules = rulesOf(dialect, type, grammars);
+    const simplest = rules.filter((text) => !text.match(HOLE));
+    const rule = pick(depth > 0 ? rules : simplest);
     return rule.replace(HOLE, (inner) => {
       const text = write(inner, depth - pick([1, 1, 2]), pick);
-      return pick([text, text, `(${text})`]);
+      return pick(grammars === GRAMMARS ? [text, text, `(${text})`] : [`(${text})`]);
     });
   }
   const choices = fc.array(fc.noBias(fc.nat()), { minLength: 500, maxLength: 500 });
-  return fc.sample(choices, { seed, numRuns }).map((numbers) => {
+  return fc.sample(choices, { seed, numRuns: runs }).map((numbers) => {
     let drawn = 0;
-    return write('B', 3, (options) => options[numbers[drawn++ % numbers.length] % options.length]);
+    return write(
+      'B',
+      grammars === GRAMMARS ? 3 : 2 + (numbers[499] % 2),
+      (options) => options[numbers[drawn++ % numbers.length] % options.length],
+    );
   });
 }
 
@@ -85,14 +128,94 @@ onEachDatabase(({ kit, open, dialect }) => {
     v: varchar(5),
     f: boolean(),
     g: boolean(),
+    p: kit.numeric(),
+    q: kit.numeric(),
+    z: kit.real(),
+    j: kit.json(),
+    ...(dialect === 'postgres'
+      ? {
+          x: pg.doublePrecision(),
+          y: pg.doublePrecision(),
+          big: pg.bigint({ mode: 'bigint' }),
+          c: pg.char({ length: 3 }),
+          d: pg.timestamp({ mode: 'string' }),
+          e: pg.timestamp({ mode: 'string' }),
+        }
+      : { x: kit.real(), y: kit.real(), big: integer(), c: text(), d: text(), e: text() }),
   });
   const number = fc.constantFrom(null, -3, 0, 1, 2, 5);
   const word = fc.constantFrom(null, '', 'a', 'A', 'a ', 'ab', 'b%', '1');
   const flag = fc.constantFrom(null, true, false);
-  const row = fc.record({ a: number, b: number, s: word, v: word, f: flag, g: flag });
-  const rows = fc.sample(row, { seed, numRuns: 40 }).map((values) => ({ ...values }));
+  const sample = (columns) => fc.sample(fc.record(columns), { seed, numRuns: 40 }).map((values) => ({ ...values }));
+  const plainRows = sample({ a: number, b: number, s: word, v: word, f: flag, g: flag });
 
-  async function openWithRows() {
+  const float = fc.constantFrom(null, 0.1, 0.2, 0.3, 0.1 + 0.2, 0.7, 1.005, 2.5, -0.5, 3, 7, 16_777_217, 1234.56);
+  const decimal = fc.constantFrom(
+    null,
+    '0.1',
+    '0.3',
+    '1.005',
+    '2.5',
+    '-3.5',
+    '7',
+    '3',
+    '99999999999.9999',
+    '0.3333333333333333',
+  );
+  const hardWord = fc.constantFrom(
+    null,
+    'é',
+    'Éa',
+    'a😀',
+    '😀',
+    'a b',
+    'aa',
+    ']',
+    '1',
+    '1.0',
+    'a_',
+    'ß',
+    'a\n',
+    '{a:1}',
+  );
+  const times = ['2024-01-31', '2024-02-29 00:00:00', '2023-12-31T23:59:59.500', '2024-03-01 12:00'];
+  const time = fc.constantFrom(
+    null,
+    ...times,
+    ...(dialect === 'sqlite' ? ['soon', '2023-02-30', '12:30', '2024-01-01 05:00+02:00'] : []),
+  );
+  const hardRows = sample({
+    ...{
+      a: number,
+      s: hardWord,
+      v: hardWord,
+      c: word,
+      x: float,
+      y: float,
+      z: float,
+      p: decimal,
+      q: decimal,
+      d: time,
+      e: time,
+    },
+    big: fc.constantFrom(null, 3n, 9_007_199_254_740_992n, 9_007_199_254_740_993n),
+    j: fc.constantFrom(
+      null,
+      {},
+      [],
+      { k: 1 },
+      { k: 'a', z: 1 },
+      { k: [1, 'a'] },
+      { k: true },
+      { k: null },
+      ['a', { k: 0.1 }],
+      [[1]],
+    ),
+  });
+  let rows = plainRows;
+
+  async function openWithRows(given = plainRows) {
+    rows = given;
     const database = await open({ things });
     await database.db.insert(things).values(rows);
     if (dialect === 'sqlite') return database;
@@ -109,7 +232,8 @@ onEachDatabase(({ kit, open, dialect }) => {
     if (!theirs) return undefined;
     const expression = compile(plainRegistry.table(things), verdict);
     const ours = rows.map((values) => valueOn(values, expression));
-    expect(ours, condition).toEqual(theirs.map((their, i) => (ours[i] === UNKNOWN ? UNKNOWN : their.verdict)));
+    const wrong = rows.filter((_, i) => ours[i] !== UNKNOWN && ours[i] !== theirs[i].verdict);
+    expect.soft(wrong.slice(0, 1), condition).toEqual([]);
     return ours.filter((value) => value === UNKNOWN).length;
   }
 
@@ -121,18 +245,27 @@ onEachDatabase(({ kit, open, dialect }) => {
     expect(decided).toBeGreaterThan(pairs.length / 2);
   });
 
-  test('furrow and the database agree on random conditions, as declared and as printed', async () => {
-    const database = await openWithRows();
+  test.each([
+    ['conditions', () => randomChecks(dialect), plainRows],
+    [
+      'floats, decimals, texts, patterns, times and JSON',
+      () => randomChecks(dialect, VALUE_GRAMMARS, 2 * numRuns),
+      hardRows,
+    ],
+  ])('furrow and the database agree on random %s, as declared and as printed', async (_, conditions, given) => {
+    const database = await openWithRows(given);
     let decided = 0;
-    for (const declared of randomChecks(dialect)) {
+    for (const declared of conditions()) {
       const undecided = await expectAgreement(database, declared);
       if (undecided === 0) decided++;
       if (undecided === undefined || dialect === 'sqlite') continue;
       await database.exec(
         `alter table things drop constraint if exists rule, add constraint rule check (${declared}) not valid`,
       );
-      for (const printed of await printedChecks(database.query, 'things'))
-        expect(await expectAgreement(database, printed), `${declared} as ${printed}`).toBeLessThanOrEqual(undecided);
+      for (const printed of await printedChecks(database.query, 'things')) {
+        const undecidedAsPrinted = await expectAgreement(database, printed);
+        if (given === plainRows) expect(undecidedAsPrinted, `${declared} as ${printed}`).toBeLessThanOrEqual(undecided);
+      }
     }
     expect(decided).toBeGreaterThan(numRuns / 2);
   });

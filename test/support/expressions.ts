@@ -10,4 +10,4 @@ export async function printedChecks(query, table) {
 }
 
 export const valueOn = (row, expression) =>
-  evaluate(expression, { exactClock: true, read: (column) => toSqlValue(column, row[column.property]) })[0];
+  evaluate(expression, { exactClock: true, read: (column) => toSqlValue(column, row[column.property] ?? null) })[0];

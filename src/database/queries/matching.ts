@@ -68,19 +68,22 @@ function asTable(connection: Connection, columns: readonly Column[], list: strin
   return `(${rows}) as ${quote(columns[0]!.table.name)}`;
 }
 
-/** The positions of the rows that pass. `columns` must hold all that the check reads. */
+/** The positions of the rows for which the check is true, or null where that may be. `columns` must hold all that the check reads. */
 export function judge(
   connection: Connection,
   check: Check,
   columns: readonly Column[],
   rows: readonly Row[],
+  mayBeNull: (row: Row) => boolean,
 ): Promise<number[]> {
+  const lenient = [-1, ...rows.flatMap((row, position) => (mayBeNull(row) ? [position] : []))];
   const condition = check.sql.replaceAll(`${connection.tableName(columns[0]!.table)}.`, '');
   return positions(
     connection,
     columns,
     inline(rows),
-    (list) => `${asTable(connection, columns, list)} where coalesce((${condition}), true)`,
+    (list) =>
+      `${asTable(connection, columns, list)} where coalesce((${condition}), furrow_position in (${lenient.join(', ')}))`,
   );
 }
 

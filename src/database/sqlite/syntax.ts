@@ -1,5 +1,17 @@
+import type { Column } from '../../schema/model.js';
 import { SQLITE } from '../../schema/sqlite/dialect.js';
 import type { Syntax } from '../connection/syntax.js';
+
+/** A bound value has no affinity, and the drivers bind every number as a real. A cast gives it the column's. */
+function asStored({ type }: Column, value: string): string {
+  if (/int/i.test(type.sql)) return `cast(${value} as integer)`;
+  if (type.custom) return value;
+  if (type.kind === 'text') return `cast(${value} as text)`;
+  if (type.kind === 'float') return `cast(${value} as real)`;
+  // A `numeric` column keeps a text that is no number.
+  const number = `cast(${value} as numeric)`;
+  return type.kind === 'decimal' ? `case when ${number} = ${value} then ${number} else ${value} end` : value;
+}
 
 export const sqliteSyntax: Syntax = {
   dialect: SQLITE,
@@ -9,8 +21,7 @@ export const sqliteSyntax: Syntax = {
   parameterLimit: 32_766,
   placeholder: () => '?',
   typedRow: () => undefined,
-  // The drivers bind every number as a real.
-  asStored: ({ type }, value) => (/int/i.test(type.sql) ? `cast(${value} as integer)` : value),
+  asStored,
   castSuffix: () => '',
   asRead: (_column, stored) => stored,
   commaList: (value) => `group_concat(${value})`,

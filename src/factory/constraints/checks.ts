@@ -14,7 +14,7 @@ import { meetGoals, ownerOf, redraw } from '../row/revision.js';
 import { RowNotes } from '../row/row-notes.js';
 
 const MOST_REPAIRS = 150;
-/** For a CHECK that the user's values have already been found to fail. */
+/** For a CHECK that the repairs of an earlier row did not meet. */
 const FEW_REPAIRS = 5;
 const LAST_RESORT = 50;
 /** From here on, a row no longer has to pass at any time of the day. */
@@ -28,37 +28,71 @@ interface Progress {
   repairs: number;
   /** CHECKs that the user's values fail, and that are left for the database to report. */
   readonly waived: Set<CheckRule>;
+  /** CHECKs that no repair has met, and on which the database has the last word. */
+  readonly referred: Set<CheckRule>;
+}
+
+/** The CHECK's columns for which furrow may try any value. */
+export function freeColumns(draft: Draft, check: CheckRule): Column[] {
+  return check.columns.filter((column) => ownerOf(draft, column) === 'furrow' && column.default?.kind !== 'sequence');
+}
+
+/** For a column that cannot meet all its goals at once. The other columns are then repaired to follow it. */
+function meetFewerGoals(draft: Draft, column: Column, own: readonly Goal[], tried: number): void {
+  const alone = own.filter(({ condition }) => columnsOf(condition).length === 1);
+  const failing = own.find((goal) => !alone.includes(goal) && isMet(goal, draft) === false);
+  // Goals from earlier repairs may have been for a branch that the row has since left.
+  for (const goals of [own, failing ? [...alone, failing] : alone, alone]) {
+    if (goals.length < tried && meetGoals(draft, column, draft.goals.set(column, goals))) return;
+    tried = goals.length;
+  }
+  const presences = own.filter((goal) => presenceIn(goal) !== undefined);
+  meetGoals(draft, column, draft.goals.set(column, presences));
 }
 
 export class Checks {
-  private readonly progress = new RowNotes<Progress>(() => ({ repairs: 0, waived: new Set() }));
-  private readonly hopeless = new Set<CheckRule>();
+  private readonly progress = new RowNotes<Progress>(() => ({ repairs: 0, waived: new Set(), referred: new Set() }));
+  private readonly unrepairable = new Set<CheckRule>();
 
-  constructor(private readonly policy: ParentPolicy) {}
+  /** With `canAsk`, `OpaqueChecks` follows it. */
+  constructor(
+    private readonly policy: ParentPolicy,
+    private readonly canAsk = false,
+  ) {}
 
   /** Returns true if no CHECK is known to fail. Otherwise it has changed something, and the row is to be looked at again. */
   enforce(draft: Draft): boolean {
     const { checks } = draft.plan.constraints;
-    const failing = checks.find((check) => !this.isWaived(draft, check) && isMet(check, draft) === false);
+    const failing = checks.find((check) => this.applies(draft, check) && isMet(check, draft) === false);
     if (!failing) return true;
 
     const progress = this.progress.of(draft);
-    const mostRepairs = this.hopeless.has(failing) ? FEW_REPAIRS : MOST_REPAIRS;
+    const mostRepairs = this.unrepairable.has(failing) ? FEW_REPAIRS : MOST_REPAIRS;
     if (++progress.repairs > REPAIRS_WITH_SAFE_CLOCK) draft.exactClock = true;
     if (progress.repairs <= mostRepairs && this.repair(draft, failing)) return false;
 
-    // The user's own values are theirs to get wrong, and the database's to refuse.
+    // The database reports a failure that the user's own values cause.
     const isUsers = (column: Column): boolean => ['fixed', 'function'].includes(ownerOf(draft, column));
     const related = checks.filter((check) => check.columns.some((column) => failing.columns.includes(column)));
-    if (!related.some((check) => check.columns.some(isUsers))) throw this.unsatisfied(draft, failing);
-    if (progress.repairs > mostRepairs) this.hopeless.add(failing);
-    progress.waived.add(failing);
+    const isWaived = related.some((check) => check.columns.some(isUsers));
+    if (!isWaived && !(this.canAsk && freeColumns(draft, failing).length > 0)) throw this.unsatisfied(draft, failing);
+    if (progress.repairs > mostRepairs) this.unrepairable.add(failing);
+    (isWaived ? progress.waived : progress.referred).add(failing);
     progress.repairs = 0;
     return false;
   }
 
   isWaived(draft: Draft, check: CheckRule): boolean {
     return this.progress.find(draft)?.waived.has(check) === true;
+  }
+
+  isReferred(draft: Draft, check: CheckRule): boolean {
+    return this.progress.find(draft)?.referred.has(check) === true;
+  }
+
+  /** Whether furrow's own evaluation of the CHECK counts for this row. */
+  applies(draft: Draft, check: CheckRule): boolean {
+    return !this.isWaived(draft, check) && !this.isReferred(draft, check);
   }
 
   /** For a row that another constraint has changed, which gives the CHECKs a new start. */
@@ -77,21 +111,7 @@ export class Checks {
       const own = goals.filter(({ condition }) => columnsOf(condition).includes(column));
       const all = draft.goals.add(column, own);
       if (ownerOf(draft, column) === 'parent') this.redrawParent(draft, column);
-      else if (!meetGoals(draft, column, all)) {
-        // Goals from earlier repairs may have been for a branch that the row has since left.
-        if (all.length > own.length && meetGoals(draft, column, draft.goals.set(column, own))) continue;
-        // What it must be by itself comes first, and the other columns then follow it.
-        const alone = own.filter(({ condition }) => columnsOf(condition).length === 1);
-        if (alone.length < own.length && meetGoals(draft, column, draft.goals.set(column, alone))) continue;
-        meetGoals(
-          draft,
-          column,
-          draft.goals.set(
-            column,
-            own.filter((one) => presenceIn(one) !== undefined),
-          ),
-        );
-      }
+      else if (!meetGoals(draft, column, all)) meetFewerGoals(draft, column, own, all.length);
     }
     return true;
   }

@@ -1,4 +1,4 @@
-// For a CHECK that furrow cannot evaluate: the database is shown candidate rows, and says which pass.
+// For a CHECK that furrow cannot evaluate or meet: the database is shown candidate rows, and says which pass.
 import type { Database } from '../../database/database.js';
 import { isMet, withValues } from '../../inference/checks/evaluation.js';
 import { guessValue } from '../../inference/checks/search.js';
@@ -13,8 +13,8 @@ import { drawFor } from '../row/cell-draw.js';
 import { OMITTED } from '../row/cell.js';
 import type { Draft } from '../row/draft.js';
 import { pause } from '../row/pause.js';
-import { choose, ownerOf } from '../row/revision.js';
-import type { Checks } from './checks.js';
+import { choose } from '../row/revision.js';
+import { type Checks, freeColumns } from './checks.js';
 
 /** Candidates in each round. Most rows need only the first. */
 const ROUNDS = [24, 200, 600];
@@ -45,10 +45,10 @@ export class OpaqueChecks {
   /** Pauses for the database's verdict on each CHECK that is still in doubt. */
   enforce(draft: Draft): boolean {
     for (const check of draft.plan.constraints.checks) {
-      if (this.checks.isWaived(draft, check) || isMet(check, draft) !== undefined) continue;
-      const free = check.columns.filter(
-        (column) => ownerOf(draft, column) === 'furrow' && column.default?.kind !== 'sequence',
-      );
+      if (this.checks.isWaived(draft, check)) continue;
+      const verdict = isMet(check, draft);
+      if (verdict === true || (verdict === false && !this.checks.isReferred(draft, check))) continue;
+      const free = freeColumns(draft, check);
       if (free.length === 0) continue;
       const current = currentValues(draft, check);
       if (this.passed.get(draft)?.get(check) !== textOfRow(current, check.columns))
@@ -65,12 +65,16 @@ export class OpaqueChecks {
       accepted && !passed.has(check)
         ? [{ ...current, ...Object.fromEntries(free.map(({ property }) => [property, accepted[property]])) }]
         : [];
+    // A random value can make a CHECK null, and so pass, by being no date or no document at all.
+    const isOneOfFew = ({ type }: Column): boolean => type.kind === 'enum' || type.kind === 'boolean';
+    const mayBeNull = (row: Row): boolean =>
+      free.every((column) => isOneOfFew(column) || [null, current[column.property]].includes(row[column.property]));
     for (const [round, count] of ROUNDS.entries()) {
       // Only in the last round may a value break its declared type.
       const rows = this.candidates(draft, check, current, free, count).filter(
         (row) => round === ROUNDS.length - 1 || free.every((column) => typeAccepts(column, row[column.property])),
       );
-      const found = await this.firstPassing(check, round > 0 ? rows : [current, ...rows, ...proven]);
+      const found = await this.firstPassing(check, round > 0 ? rows : [current, ...rows, ...proven], mayBeNull);
       if (!found) continue;
       for (const column of free)
         if (found[column.property] !== current[column.property]) choose(draft, column, found[column.property]);
@@ -107,22 +111,29 @@ export class OpaqueChecks {
         new Map(free.map((column) => [column, toSqlValue(column, row[column.property])])),
       );
       return draft.plan.constraints.checks.every(
-        (other) => this.checks.isWaived(draft, other) || isMet(other, changed) !== false,
+        (other) => !this.checks.applies(draft, other) || isMet(other, changed) !== false,
       );
     });
   }
 
-  /** A candidate that makes the CHECK itself fail, as by a cast, takes the whole statement with it. So halve until it is found. */
-  private async firstPassing(check: CheckRule, rows: readonly Row[]): Promise<Row | undefined> {
+  /** A candidate that makes the CHECK itself fail, as by a cast, fails the whole statement. The rows are then asked about in halves. */
+  private async firstPassing(
+    check: CheckRule,
+    rows: readonly Row[],
+    mayBeNull: (row: Row) => boolean,
+  ): Promise<Row | undefined> {
     if (rows.length === 0) return undefined;
     try {
-      const passing = await this.database.judge(check, check.columns, rows);
+      const passing = await this.database.judge(check, check.columns, rows, mayBeNull);
       return rows.find((_, position) => passing.includes(position));
     } catch (error) {
       if (!hasCode(error, 'INVALID_VALUE', 'DATABASE_ERROR', 'CONSTRAINT_VIOLATION')) throw error;
       if (rows.length === 1) return undefined;
       const half = rows.length >> 1;
-      return (await this.firstPassing(check, rows.slice(0, half))) ?? this.firstPassing(check, rows.slice(half));
+      return (
+        (await this.firstPassing(check, rows.slice(0, half), mayBeNull)) ??
+        this.firstPassing(check, rows.slice(half), mayBeNull)
+      );
     }
   }
 }

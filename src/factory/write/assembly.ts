@@ -134,7 +134,7 @@ export function assemble(database: Database, options: PipelineOptions, call: Cal
     readsAll: options.stopsWhenFull ?? false,
     isOptimistic: options.isOptimistic ?? false,
   });
-  const checks = new Checks(policy);
+  const checks = new Checks(policy, true);
   const uniqueKeys = new UniqueKeys(taken, checks, policy, (draft, key) => storedKeys.consult(draft, key));
   const enforcers = [checks, uniqueKeys, new OpaqueChecks(database, checks)];
   const rowMaker: RowMaker = new RowMaker({

@@ -1,10 +1,12 @@
 // Reads from a column's goals where to look for its value. These are hints: every candidate is then evaluated.
 import type { Column } from '../../schema/model.js';
+import { DAY, SECOND } from '../../support/time.js';
 import { type SqlValue, UNKNOWN } from '../sql-value.js';
 import { evaluate, type Goal, type Reader } from './evaluation.js';
-import { call, columnsOf, type Expression, isCall, partsOf } from './expression.js';
+import { call, columnsOf, type Expression, isCall, isFloat, partsOf, textOf } from './expression.js';
 import { parseJson } from './json-functions.js';
-import { regexOf } from './patterns.js';
+import { escapeRegex, regexOf } from './patterns.js';
+import { formatTime, JULIAN_EPOCH, TIME_FORMATS } from './times.js';
 
 export class Range {
   min = -Infinity;
@@ -27,6 +29,8 @@ export class Bounds {
   readonly length = new Range();
   /** Texts that it is ordered against, with the operator. */
   readonly texts: [string, string][] = [];
+  /** If a date function reads the column's text: the formats of `strftime` to write it in. */
+  readonly timeFormats: string[] = [];
   readonly patterns: RegExp[] = [];
   /** Numbers that it should be a multiple of, with the remainder. */
   readonly multiples: [number, number][] = [];
@@ -50,14 +54,33 @@ const TRANSPARENT = [
   'coalesce',
   'text',
   'number',
+  'as_number',
+  'to_float',
+  'significant',
+  'round_even',
+  'jsonb_text',
+  'pad',
   'round',
   'trunc',
   'abs',
   'date',
   'datetime',
+  'time',
 ];
-const MEMBER_ACCESS = ['->', '->>', 'json_extract'];
-const INVERSES: Record<string, string> = { '+': '-', '-': '+', '*': '/', '/': '*', div: '*' };
+const GIVES_JSON = ['->', '#>', 'json_extract_json'];
+const MEMBER_ACCESS = [...GIVES_JSON, '->>', '#>>', 'json_extract'];
+const LENGTHS = ['length', 'octet_length', 'cardinality', 'array_length', 'json_array_length', 'json_path_length'];
+const READS_TIME = ['date', 'datetime', 'time', 'strftime', 'julianday', 'unixepoch'];
+const INVERSES: Record<string, string> = { '+': '-', '-': '+', '*': '/', '/': '*', div: '*', divide_either: '*' };
+
+/** The farthest position in a text that a value is made for. */
+const MOST_SKIPPED = 1000;
+
+/** The format in which a date function gives a time back, if that has enough to be read again. */
+function timeFormatOf({ name, args }: Expression & { is: 'call' }): string {
+  const format = name === 'strftime' ? textOf(args[0]) : TIME_FORMATS[name as keyof typeof TIME_FORMATS];
+  return format?.startsWith(TIME_FORMATS.date) || format?.startsWith('%H:%M') ? format : TIME_FORMATS.datetime;
+}
 
 class BoundsReader {
   readonly bounds = new Bounds();
@@ -72,8 +95,10 @@ class BoundsReader {
     const { bounds } = this;
     for (const part of partsOf(condition)) {
       if (isCall(part, 'date_trunc')) bounds.truncations.push(String(this.values(part.args[0]!)[0]));
-      if (isCall(part, 'json_valid', 'json_type', 'json_extract')) bounds.jsonKind ??= 'object';
-      if (isCall(part, 'json_array_length')) bounds.jsonKind = 'array';
+      if (!this.mentions(part)) continue;
+      if (isCall(part, 'json_valid', 'json_type', 'json_extract', 'json_extract_json')) bounds.jsonKind ??= 'object';
+      if (isCall(part, 'json_array_length', 'json_path_length')) bounds.jsonKind = 'array';
+      if (isCall(part, ...READS_TIME)) bounds.timeFormats.push(timeFormatOf(part));
     }
     if (condition.is !== 'call') return void (bounds.options = [Number(truth)]);
     const { name, args } = condition;
@@ -91,7 +116,7 @@ class BoundsReader {
     if (!truth || other === null) return;
     if (name === 'in' && Array.isArray(other)) this.oneOf(left, other);
     if (name === 'matches') bounds.patterns.push(regexOf(String(other)));
-    if (name === 'starts_with') bounds.patterns.push(new RegExp(`^${String(other).replace(/\W/g, '\\$&')}[a-z]{6}`));
+    if (name === 'starts_with') bounds.patterns.push(regexOf(`s/^${escapeRegex(String(other))}[a-z]{6}`));
     if (name === 'is_json')
       bounds.jsonKind = other === 'scalar' ? 'number' : other === 'value' ? 'object' : String(other);
     if (name === '?') bounds.jsonMembers[String(other)] ??= 'value';
@@ -117,23 +142,35 @@ class BoundsReader {
       subject.args.length === 1
     )
       bounds.jsonKind = String(first);
-    else if (isCall(subject, 'json_typeof') && isCall(subject.args[0]!, '->'))
+    else if (isCall(subject, 'json_typeof') && isCall(subject.args[0]!, ...GIVES_JSON))
       this.member(subject.args[0], structuredClone(JSON_SAMPLES[String(first)]));
-    else if (isCall(subject, '->')) this.member(subject, parseJson(first));
+    else if (isCall(subject, 'json_type')) this.member(subject, structuredClone(JSON_SAMPLES[String(first)]));
+    else if (isCall(subject, ...GIVES_JSON)) this.member(subject, parseJson(first));
     else if (isCall(subject, ...MEMBER_ACCESS)) this.member(subject, first);
     else if (isCall(subject, 'element')) bounds.elements = options;
     else if (isCall(subject, ...TRANSPARENT)) this.oneOf(subject.args[0]!, options);
+    else if (isCall(subject, 'substr', 'left', 'right')) this.textPart(subject, options);
     else if (isCall(subject, 'length')) bounds.length.narrow('=', Number(first), 1);
+  }
+
+  /** A part of the text must be one of these. */
+  private textPart({ name, args }: Expression & { is: 'call' }, options: SqlValue[]): void {
+    const from = name === 'substr' ? Number(this.values(args[1]!)[0]) : name === 'left' ? 1 : -1;
+    if (!(from < MOST_SKIPPED)) return;
+    const choice = `(?:${options.map((option) => escapeRegex(String(option))).join('|')})`;
+    const isToEnd = name === 'substr' && args.length === 2;
+    this.bounds.patterns.push(new RegExp(from < 1 ? `.*${choice}$` : `^.{${from - 1}}${choice}${isToEnd ? '$' : ''}`));
   }
 
   /** Makes room for a member, and for the objects around it. Without `content`, any that it has will do. */
   private member(access: Expression & { is: 'call' }, content?: unknown): Record<string, unknown> {
     const [holder, path] = access.args as [Expression, Expression];
-    const members = isCall(holder, '->') ? this.member(holder) : this.bounds.jsonMembers;
+    const members = isCall(holder, ...GIVES_JSON) ? this.member(holder) : this.bounds.jsonMembers;
     const [step] = this.values(path);
     if (typeof step === 'number') this.bounds.jsonKind ??= 'array';
     const key = String(step).replace(/^\$\./, '');
-    members[key] = content ?? (Object.hasOwn(members, key) ? members[key] : access.name === '->' ? {} : 'value');
+    members[key] =
+      content ?? (Object.hasOwn(members, key) ? members[key] : GIVES_JSON.includes(access.name) ? {} : 'value');
     return Object(members[key]) as Record<string, unknown>;
   }
 
@@ -150,8 +187,22 @@ class BoundsReader {
     }
     const { name } = subject;
     const [a, b] = subject.args as [Expression, Expression];
-    if (['length', 'octet_length', 'cardinality', 'array_length', 'json_array_length'].includes(name))
-      return narrow(bounds.length, 1);
+    if (LENGTHS.includes(name)) return narrow(bounds.length, 1);
+    if (name === 'instr' && !this.mentions(b) && operator !== '<' && operator !== '<=') {
+      const [part, position] = [escapeRegex(String(this.values(b)[0])), Number(this.values(limit)[0])];
+      const before = operator === '=' ? `^.{${position - 1}}` : `.{${position}}.*`;
+      if (position >= Number(operator === '=') && position < MOST_SKIPPED)
+        bounds.patterns.push(new RegExp(before + part));
+      return;
+    }
+    if (name === 'julianday' || name === 'unixepoch') {
+      for (const value of this.values(limit)) {
+        const time = name === 'julianday' ? Number(value) * DAY - JULIAN_EPOCH : Number(value) * SECOND;
+        const text = formatTime(TIME_FORMATS.datetime, Math.round(time));
+        if (text) this.compare(a, operator, { is: 'value', value: text });
+      }
+      return;
+    }
     if (TRANSPARENT.includes(name)) return this.compare(a, operator, limit);
     if (name === 'date_trunc') return this.compare(b, operator, limit);
     if (name === 'date_part') {
@@ -164,9 +215,10 @@ class BoundsReader {
     if (name === 'add_months')
       return this.compare(a, operator, call(name, [limit, call('*', [b, { is: 'value', value: -1 }])]));
     if (name in INVERSES && this.mentions(a) !== this.mentions(b)) {
-      if (this.mentions(a)) return this.compare(a, operator, call(INVERSES[name]!, [limit, b]));
-      if (name === '+' || name === '*') return this.compare(b, operator, call(INVERSES[name]!, [limit, a]));
-      return this.compare(b, FLIPPED[operator]!, call(name, [a, limit]));
+      const unit = isFloat(subject) ? subject.unit : undefined;
+      if (this.mentions(a)) return this.compare(a, operator, call(INVERSES[name]!, [limit, b], unit));
+      if (name === '+' || name === '*') return this.compare(b, operator, call(INVERSES[name]!, [limit, a], unit));
+      return this.compare(b, FLIPPED[operator]!, call(name === 'divide_either' ? '/' : name, [a, limit], unit));
     }
     if (operator === '=') this.oneOf(subject, this.values(limit));
   }
@@ -178,6 +230,8 @@ export const JSON_SAMPLES: Record<string, unknown> = {
   string: 'text',
   text: 'text',
   number: 1,
+  integer: 1,
+  real: 1.5,
   boolean: true,
 };
 

@@ -7,6 +7,8 @@ import {
   columnExpression,
   type Expression,
   isCall,
+  isFloat,
+  isFractional,
   isNumeric,
   not,
   opaque,
@@ -25,7 +27,9 @@ const TYPE_UNITS: [RegExp, Unit][] = [
   [/^jsonb?$/, 'json'],
   [/^bool(ean)?$/, 'boolean'],
   [/^(small|big)?int(eger|\d)?$/, 'integer'],
-  [/^(numeric|decimal|money|real|float\d?|double precision)$/, 'number'],
+  [/^(numeric|decimal|money)$/, 'decimal'],
+  [/^(real|float4)$/, 'real'],
+  [/^(float8?|double precision)$/, 'float'],
   [/^uuid$/, 'uuid'],
   [/^bytea$/, 'bytes'],
   [/(^|\.)citext$/, 'caseless'],
@@ -33,7 +37,7 @@ const TYPE_UNITS: [RegExp, Unit][] = [
 const TEXT_TYPE = /^(text|name|varchar|bpchar|char(acter)?( varying)?)$/;
 
 /** Units whose values are texts already. */
-const TEXTUAL: (Unit | undefined)[] = [undefined, 'enum', 'uuid', 'caseless'];
+const TEXTUAL: (Unit | undefined)[] = [undefined, 'enum', 'uuid', 'caseless', 'padded'];
 
 const withUnit = (expression: Expression, unit: Unit | undefined): Expression => ({ ...expression, unit });
 
@@ -41,7 +45,9 @@ export function toText(from: Expression, dialect: Dialect): Expression {
   if (TEXTUAL.includes(from.unit)) return withUnit(from, undefined);
   const isWhole = from.unit === 'integer' || (from.unit === 'boolean' && dialect.hasTypeAffinity);
   if (isWhole && from.is === 'value' && typeof from.value === 'number') return value(String(from.value));
-  return isWhole || from.unit === 'json' ? call('text', [from]) : opaque([from]);
+  if (from.unit !== 'json') return isWhole ? call('text', [from]) : opaque([from]);
+  if (from.is !== 'column') return opaque([from]);
+  return call(from.column.type.sql === 'jsonb' ? 'jsonb_text' : 'text', [from]);
 }
 
 export function toUnit(operand: Expression, unit: Unit): Expression {
@@ -53,9 +59,20 @@ export function toUnit(operand: Expression, unit: Unit): Expression {
   if ((unit === 'json' || unit === 'enum') && !from.unit) return withUnit(from, unit);
   if ((unit === 'uuid' || unit === 'caseless') && !from.unit) return call('lower', [from], unit);
   if (unit === 'boolean' && from.unit === 'integer') return not(test('=', from, value(0, 'integer')));
-  if (unit !== 'integer' && unit !== 'number') return opaque([from]);
-  if (from.unit === 'integer' || from.unit === 'boolean') return withUnit(from, unit);
-  return call(unit === 'integer' ? 'round' : 'number', [from], unit);
+  if (unit === 'padded' && !from.unit) return call('rtrim', [from], unit);
+  return isNumeric(value(null, unit)) && unit !== 'boolean' ? toNumber(from, unit) : opaque([from]);
+}
+
+function toNumber(from: Expression, unit: Unit): Expression {
+  if (from.unit === 'boolean') return withUnit(from, unit);
+  // A call's unit says how it is computed, so it has to keep it.
+  const isUnchanged = unit === 'float' ? isNumeric(from) : unit === 'decimal' && from.unit === 'integer';
+  if (isUnchanged && from.is !== 'call' && (from.is === 'value' || from.unit !== 'decimal'))
+    return withUnit(from, unit);
+  if (unit === 'integer') return call(isFloat(from) ? 'round_even' : 'round', [from], unit);
+  if (unit === 'decimal' && isFloat(from))
+    return call('significant', [from, value(from.unit === 'real' ? 6 : 15)], unit);
+  return call('number', [from], unit);
 }
 
 function castScalar(operand: Expression, { name, sizes, field }: TypeName, dialect: Dialect): Expression {
@@ -63,10 +80,12 @@ function castScalar(operand: Expression, { name, sizes, field }: TypeName, diale
     const text = toText(operand, dialect);
     const length = sizes[0] ?? (/^char(acter)?$/.test(name) ? 1 : Infinity);
     const constant = textOf(text);
+    if (operand.unit === 'padded' && name === 'bpchar') return operand;
     if (constant !== undefined) return { ...text, is: 'value', value: [...constant].slice(0, length).join('') };
     return length === Infinity ? text : call('left', [text, value(length)]);
   }
-  const unit = TYPE_UNITS.find(([pattern]) => pattern.test(name))?.[1];
+  const isShortFloat = name === 'float' && sizes[0]! <= 24;
+  const unit = isShortFloat ? 'real' : TYPE_UNITS.find(([pattern]) => pattern.test(name))?.[1];
   // An enum or a domain, for all that can be known here.
   if (!unit) return TEXTUAL.includes(operand.unit) || operand.is === 'value' ? operand : opaque([operand]);
   const amount = textOf(operand);
@@ -87,13 +106,13 @@ function castArray(operand: Expression, type: TypeName, dialect: Dialect): Expre
 /** SQLite's rule, which looks for these letters in this order. */
 function castByAffinity(operand: Expression, { name }: TypeName, dialect: Dialect): Expression {
   if (name.includes('int'))
-    return isNumeric(operand) && operand.unit !== 'number'
+    return isNumeric(operand) && !isFractional(operand)
       ? withUnit(operand, 'integer')
       : call('trunc', [operand], 'integer');
   if (/char|clob|text/.test(name)) return toText(operand, dialect);
   if (name.includes('blob')) return operand.unit === 'bytes' ? operand : opaque([operand]);
-  if (/real|floa|doub/.test(name)) return toUnit(operand, 'number');
-  return isNumeric(operand) ? operand : call('number', [operand], 'number');
+  if (/real|floa|doub/.test(name)) return call('to_float', [operand], 'float');
+  return isNumeric(operand) ? operand : call('number', [operand], 'float');
 }
 
 export function cast(operand: Expression, type: TypeName, dialect: Dialect): Expression {

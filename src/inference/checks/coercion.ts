@@ -1,10 +1,10 @@
 // The type rules of SQL that decide what a literal or an operator means.
 import { DAY } from '../../support/time.js';
-import { call, elementUnit, type Expression, isCall, opaque, textOf, type Unit, value } from './expression.js';
+import { call, elementUnit, type Expression, isCall, isFloat, opaque, textOf, type Unit, value } from './expression.js';
 import { textLiteral } from './literals.js';
 
 /** Of two units that meet, the result has the one that is here. */
-const WIDER_UNITS: Unit[] = ['timestamp', 'number', 'integer'];
+const WIDER_UNITS: Unit[] = ['timestamp', 'float', 'real', 'decimal', 'integer'];
 
 /** A text literal takes the type of what it stands beside. */
 export function coerce(expression: Expression, unit: Unit | undefined): Expression {
@@ -38,27 +38,33 @@ export function commonUnit(alternatives: readonly Expression[]): Unit | undefine
   return WIDER_UNITS.find((unit) => units.includes(unit)) ?? units.find(Boolean);
 }
 
+/** One of several alternatives, converted to their common unit. */
+export function asAlternative(expression: Expression, unit: Unit | undefined): Expression {
+  const coerced = coerce(expression, unit);
+  return unit === 'real' && coerced.unit !== unit ? call('number', [coerced], unit) : coerced;
+}
+
 /** Each condition with its result, and the result if none holds. */
 export function choice(branches: readonly (readonly [Expression, Expression])[], otherwise: Expression): Expression {
   const unit = commonUnit([...branches.map(([, result]) => result), otherwise]);
   return branches.reduceRight(
-    (rest, [condition, result]) => call('if', [condition, coerce(result, unit), rest], unit),
-    coerce(otherwise, unit),
+    (rest, [condition, result]) => call('if', [condition, asAlternative(result, unit), rest], unit),
+    asAlternative(otherwise, unit),
   );
 }
 
 export function negative(operand: Expression): Expression {
   const constant = operand.is === 'value' && operand.unit !== 'interval' ? operand.value : undefined;
   if (typeof constant !== 'number' && typeof constant !== 'bigint')
-    return arithmetic('-', value(0, 'integer'), operand);
-  return value(-constant || 0, operand.unit === 'number' ? 'number' : 'integer');
+    return arithmetic('-', value(0, isFloat(operand) ? operand.unit : 'integer'), operand);
+  return value(-constant || 0, operand.unit === 'boolean' ? 'integer' : operand.unit);
 }
 
 const isTime = ({ unit }: Expression): boolean => unit === 'timestamp' || unit === 'date';
 
 export function arithmetic(operator: string, left: Expression, given: Expression): Expression {
   if (operator === '+' && isTime(given) && !isTime(left)) return arithmetic(operator, given, left);
-  const right = isTime(left) ? coerce(given, 'interval') : given;
+  const right = isTime(left) ? coerce(given, 'interval') : left.unit === 'real' ? coerce(given, 'real') : given;
   if (isTime(left) && isTime(right)) {
     const span = call('-', [left, right], 'interval');
     return left.unit === 'date' && right.unit === 'date' ? call('/', [span, value(DAY)], 'integer') : span;
@@ -72,6 +78,13 @@ export function arithmetic(operator: string, left: Expression, given: Expression
   if (isTime(left)) return call(operator, [left, right], 'timestamp');
   if (left.unit === 'time' || left.unit === 'json') return opaque([left, right]);
   if (left.unit === 'interval' || right.unit === 'interval') return call(operator, [left, right], 'interval');
-  const isWhole = [left, right].every(({ unit }) => unit === 'integer' || unit === 'boolean');
-  return call(isWhole && operator === '/' ? 'div' : operator, [left, right], isWhole ? 'integer' : 'number');
+  const unit = resultUnit(left, right);
+  return call(unit === 'integer' && operator === '/' ? 'div' : operator, [left, right], unit);
+}
+
+/** Postgres computes in four bytes only if both operands have four. */
+function resultUnit(...operands: Expression[]): Unit {
+  if (operands.every(({ unit }) => unit === 'integer' || unit === 'boolean')) return 'integer';
+  if (operands.every(({ unit }) => unit === 'real')) return 'real';
+  return operands.some(isFloat) ? 'float' : 'decimal';
 }

@@ -1,11 +1,12 @@
 // Comparing single values, rows and lists, under their collations.
 import type { Dialect } from '../../schema/dialect.js';
+import { UNKNOWN } from '../sql-value.js';
 import { toText } from './casts.js';
 import { coerce, coerceLike, mapElements, unitOfElements } from './coercion.js';
 import { call, type Expression, isCall, isNumeric, junction, not, opaque, test, textOf, value } from './expression.js';
+import { toNumeric } from './numbers.js';
 
 const ORDERINGS = ['<', '<=', '>', '>='];
-const MAKES_TEXT = ['||', 'text', 'lower', 'upper', 'trim', 'ltrim', 'rtrim', 'substr', 'replace', 'if', 'coalesce'];
 
 /** The value that decides whether two texts are the same under a collation. */
 export function collated(expression: Expression, collation = expression.collation): Expression {
@@ -34,9 +35,11 @@ const isTextColumn = (expression: Expression): boolean =>
 /** SQLite converts what it compares with a column to that column's type. Other mixtures of texts and numbers are left to it. */
 function underAffinity(operand: Expression, other: Expression, dialect: Dialect): Expression {
   if (operand.is === 'column') return operand;
-  const text = textOf(operand);
-  if (text !== undefined && isNumeric(other))
-    return other.is === 'column' && Number.isFinite(Number(text)) ? operand : opaque();
+  if (!operand.unit && other.is === 'column' && isNumeric(other)) {
+    const text = textOf(operand);
+    return text === undefined ? call('as_number', [operand]) : value(toNumeric(text) ?? UNKNOWN, other.unit);
+  }
+  if (textOf(operand) !== undefined && isNumeric(other)) return opaque();
   if (!isNumeric(operand)) return operand;
   if (isTextColumn(other)) return toText(operand, dialect);
   // `(a > b) = 1` is repaired as the condition that it is.
@@ -47,12 +50,16 @@ function underAffinity(operand: Expression, other: Expression, dialect: Dialect)
     [0, 1].includes(operand.value as number)
   )
     return value(operand.value, 'boolean');
-  return !other.unit && isCall(other, ...MAKES_TEXT) ? opaque([operand]) : operand;
+  return operand;
 }
 
 /** The operand as it is compared with `other`. */
 function comparable(operand: Expression, other: Expression, dialect: Dialect): Expression {
-  return coerceLike(dialect.hasTypeAffinity ? underAffinity(operand, other, dialect) : operand, other);
+  // A column of a type that furrow does not know, such as a domain, is read as a text.
+  if (operand.is === 'column' && !operand.unit && operand.column.type.kind !== 'text' && isNumeric(other))
+    return call('as_number', [operand]);
+  const coerced = coerceLike(dialect.hasTypeAffinity ? underAffinity(operand, other, dialect) : operand, other);
+  return coerced.unit === 'json' ? call('jsonb_text', [coerced]) : coerced;
 }
 
 function compareRows(operator: string, left: Expression, right: Expression, dialect: Dialect): Expression {
@@ -77,6 +84,7 @@ function compareRows(operator: string, left: Expression, right: Expression, dial
 export function compare(operator: string, left: Expression, right: Expression, dialect: Dialect): Expression {
   if (isCall(left, 'row') || isCall(right, 'row')) return compareRows(operator, left, right, dialect);
   const isOrdering = ORDERINGS.includes(operator);
+  if (isOrdering && (left.unit === 'json' || right.unit === 'json')) return opaque([left, right]);
   if (isOrdering && left.unit === 'enum') return enumOrdering(operator, left, right);
   if (isOrdering && right.unit === 'enum')
     return enumOrdering(
@@ -105,7 +113,8 @@ export function membership(subject: Expression, list: Expression, dialect: Diale
   const options = mapElements(list, (item) =>
     collated(comparable(item, subject, dialect), subject.collation ?? 'binary'),
   );
-  return test('in', collated(coerce(subject, unitOfElements(list))), options);
+  const own = coerce(subject, dialect.hasTypeAffinity ? undefined : unitOfElements(list));
+  return test('in', collated(own.unit === 'json' ? call('jsonb_text', [own]) : own), options);
 }
 
 /** A row is null if all of it is, and not null if none of it is. */

@@ -75,7 +75,7 @@ class Compiler {
   }
 
   private literal({ kind, value: text }: Node & { is: 'literal' }): Expression {
-    if (kind === 'number') return numberLiteral(text);
+    if (kind === 'number') return numberLiteral(text, this.table.dialect.hasTypeAffinity ? 'float' : 'decimal');
     if (kind === 'boolean') return value(Number(text === 'true'), 'boolean');
     if (kind === 'hex') return this.table.dialect.grammar.hexIsBytes ? value(fromHex(text), 'bytes') : opaque();
     return value(kind === 'null' ? null : text);

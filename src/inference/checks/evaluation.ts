@@ -1,8 +1,10 @@
 import type { Column } from '../../schema/model.js';
 import { DAY, HOUR, startOfDay } from '../../support/time.js';
 import { type SqlValue, UNKNOWN } from '../sql-value.js';
-import type { Expression } from './expression.js';
-import { equal, FUNCTIONS, isTrue } from './functions.js';
+import { type Expression, isCall } from './expression.js';
+import { equal, FUNCTIONS, isTrue, order } from './functions.js';
+import { calculate, calculateInexact, endsOf, Inexact, NUMERIC_FUNCTIONS, readDecimal, toNumeric } from './numbers.js';
+import { INVALID } from './sql-function.js';
 
 /** The row that an expression is evaluated on. */
 export interface Reader {
@@ -14,47 +16,121 @@ export interface Reader {
 /** A stand-in for a value that is known only not to be null. */
 export const PRESENT: SqlValue = [UNKNOWN];
 
-const isUnknown = (value: SqlValue): boolean => value === UNKNOWN || (Array.isArray(value) && value.some(isUnknown));
+type Value = SqlValue | Inexact;
+type Call = Expression & { is: 'call' };
+type Clock = () => number;
 
-function logic(args: readonly Expression[], decisive: boolean, get: (arg: Expression) => SqlValue): SqlValue {
+const isUnknown = (value: Value): boolean => value === UNKNOWN || (Array.isArray(value) && value.some(isUnknown));
+const isExact = (value: Value): value is SqlValue => !(value instanceof Inexact);
+
+/** Nothing if it is unknown. */
+function truthOf(value: Value): boolean | null | undefined {
+  return value === null ? null : isExact(value) && !isUnknown(value) ? isTrue(value) : undefined;
+}
+
+function logic(args: readonly Expression[], decisive: boolean, get: (arg: Expression) => Value): SqlValue {
   let result: SqlValue = Number(!decisive);
   for (const arg of args) {
-    const value = get(arg);
-    if (isUnknown(value)) result = UNKNOWN;
-    else if (value === null) result = result === UNKNOWN ? result : null;
-    else if (isTrue(value) === decisive) return Number(decisive);
+    const truth = truthOf(get(arg));
+    if (truth === undefined) result = UNKNOWN;
+    else if (truth === null) result = result === UNKNOWN ? result : null;
+    else if (truth === decisive) return Number(decisive);
   }
   return result;
 }
 
-function evaluateAt(expression: Expression, reader: Reader, clock: () => number): SqlValue {
-  if (expression.is === 'value') return expression.value;
-  if (expression.is === 'column') return reader.read(expression.column, clock);
+const NUMERIC = new Set(NUMERIC_FUNCTIONS);
+const DIVISIONS = ['/', '%', 'div', 'divide_either'];
+const COMPARISONS = ['=', '<', '<=', '>', '>='];
+
+function applyNumeric({ name, unit }: Call, values: Value[]): Value | typeof INVALID | undefined {
+  if (DIVISIONS.includes(name) && values[1] === 0) return INVALID;
+  if (!values.every(isExact)) return calculateInexact(name, values, unit);
+  const [a, b] = [toNumeric(values[0]), toNumeric(values[1] ?? 0)];
+  return a === undefined || b === undefined ? undefined : calculate(name, [a, b], unit);
+}
+
+/** A comparison is known if the two do not overlap, and then any of their ends will do. */
+function compareInexact(name: string, values: Value[], clock: Clock): Value | boolean | typeof INVALID | undefined {
+  const [a, b] = values.map(endsOf);
+  const isApart = a && b && COMPARISONS.includes(name) && (a[1] < b[0] || b[1] < a[0]);
+  return isApart ? FUNCTIONS[name]!([a[0], b[0]], clock) : undefined;
+}
+
+function extreme(values: SqlValue[], sign: number): SqlValue | undefined {
+  let best = values[0] ?? null;
+  for (const value of values) {
+    const difference = order([value, best]);
+    if (difference === undefined) return undefined;
+    if (difference === sign) best = value;
+  }
+  return best;
+}
+
+/** A call's result from those of its arguments. Nothing if only the database can tell. */
+function apply(call: Call, values: Value[], clock: Clock): Value | boolean | typeof INVALID | undefined {
+  const { name } = call;
+  if (name === 'is_null') return values[0] === UNKNOWN ? undefined : values[0] === null;
+  if (name === 'coalesce') return values.find((value) => value !== null) ?? null;
+  if (name === 'array') return values.map((value) => (isExact(value) ? value : UNKNOWN));
+  if (name === 'in' && Array.isArray(values[1]) && values[1].length === 0) return false;
+  const compute = Object.hasOwn(FUNCTIONS, name) ? FUNCTIONS[name] : undefined;
+  // An unknown list may be empty, and then even null is not in it.
+  if (name === 'in' && values[1] === UNKNOWN) return undefined;
+  if ((compute || NUMERIC.has(name)) && values.includes(null)) return null;
+  if (values.some(isUnknown)) return undefined;
+  if (NUMERIC.has(name)) return applyNumeric(call, values);
+  if (!values.every(isExact)) return compareInexact(name, values, clock);
+
+  const [first = null, second = null] = values;
+  if (name === 'is_true') return isTrue(first);
+  if (name === 'same') return equal(first, second);
+  if (name === 'nullif') return equal(first, second) === undefined ? undefined : equal(first, second) ? null : first;
+  if (name === 'least' || name === 'greatest') return extreme(values, name === 'least' ? -1 : 1);
+  return compute?.(values, clock);
+}
+
+function evaluateAt(expression: Expression, reader: Reader, clock: Clock): Value {
+  if (expression.is !== 'call') {
+    const value = expression.is === 'value' ? expression.value : reader.read(expression.column, clock);
+    return expression.unit === 'decimal' && typeof value === 'number' ? readDecimal(value) : value;
+  }
   const { name, args } = expression;
-  const get = (arg: Expression): SqlValue => evaluateAt(arg, reader, clock);
+  const get = (arg: Expression): Value => evaluateAt(arg, reader, clock);
   if (name === 'and' || name === 'or') return logic(args, name === 'or', get);
   if (name === 'if') {
-    const condition = get(args[0]!);
-    return isUnknown(condition) ? UNKNOWN : get(args[isTrue(condition) ? 1 : 2]!);
+    const truth = truthOf(get(args[0]!));
+    return truth === undefined ? UNKNOWN : get(args[truth ? 1 : 2]!);
   }
+  const result = apply(expression, args.map(get), clock);
+  return result === undefined
+    ? UNKNOWN
+    : result === INVALID
+      ? null
+      : typeof result === 'boolean'
+        ? Number(result)
+        : result;
+}
 
-  const values = args.map(get);
-  const [first = null, second = null] = values;
-  if (name === 'array') return values;
-  if (name === 'is_null') return first === UNKNOWN ? UNKNOWN : Number(first === null);
-  if (name === 'coalesce') return values.find((value) => value !== null) ?? null;
-  if (name === 'in' && Array.isArray(second) && second.length === 0) return 0;
-  const compute = Object.hasOwn(FUNCTIONS, name) ? FUNCTIONS[name] : undefined;
-  if (compute && values.includes(null)) return null;
-  if (values.some(isUnknown)) return UNKNOWN;
-  if (name === 'is_true') return Number(isTrue(first));
-  if (name === 'same') return Number(first === null || second === null ? first === second : equal(first, second));
-  if (name === 'nullif') return second !== null && equal(first, second) ? null : first;
-  if ((name === 'least' || name === 'greatest') && !values.includes(null)) {
-    return values.reduce((best, value) => ((value as number) < (best as number) === (name === 'least') ? value : best));
-  }
-  const result = compute?.(values, clock);
-  return result === undefined ? UNKNOWN : typeof result === 'boolean' ? Number(result) : result;
+/** Which nulls do not pass: those from a value that a function cannot use, or also those from a missing member or item. */
+export type Strictness = 'invalid' | 'missing';
+
+/** For a goal whose condition is null: whether that is only because of a bad value. */
+function isNullFromBadValue(goal: Goal, strictness: Strictness, reader: Reader, clock: Clock): boolean {
+  const visit = (expression: Expression, truth: boolean): boolean => {
+    if (expression.is !== 'call') return false;
+    const { name, args } = expression;
+    const values = args.map((arg) => evaluateAt(arg, reader, clock));
+    if (name === 'if') return visit(args[truthOf(values[0]!) ? 1 : 2]!, truth);
+    const nulls = args.filter((_, i) => values[i] === null);
+    if (nulls.length === 0)
+      return strictness === 'missing'
+        ? !isCall(expression, 'nullif', 'in')
+        : apply(expression, values, clock) === INVALID;
+    const needsAll = name === (truth ? 'and' : 'or');
+    return nulls[needsAll ? 'some' : 'every']((arg) => visit(arg, truth !== (name === 'not')));
+  };
+  return visit(goal.condition, goal.truth);
 }
 
 /** Rows must not depend on the minute of the run or the server's time zone, so they must pass at both ends of this span. */
@@ -63,12 +139,20 @@ function clockSpan(): [number, number] {
   return [today - 14 * HOUR, today + 2 * DAY];
 }
 
-/** The expression's value: one, or two if it depends on the clock. */
-export function evaluate(expression: Expression, reader: Reader): SqlValue[] {
+/** One result, or two if it depends on the clock. */
+function atEachTime<T>(reader: Reader, compute: (clock: Clock) => T): T[] {
   let times: number[] | undefined;
-  const first = evaluateAt(expression, reader, () => (times ??= reader.exactClock ? [Date.now()] : clockSpan())[0]!);
+  const first = compute(() => (times ??= reader.exactClock ? [Date.now()] : clockSpan())[0]!);
   const last = times?.[1];
-  return last === undefined ? [first] : [first, evaluateAt(expression, reader, () => last)];
+  return last === undefined ? [first] : [first, compute(() => last)];
+}
+
+/** The expression's value: one, or two if it depends on the clock. A decimal with too many digits is rounded. */
+export function evaluate(expression: Expression, reader: Reader): SqlValue[] {
+  return atEachTime(reader, (clock) => {
+    const value = evaluateAt(expression, reader, clock);
+    return isExact(value) ? value : Number(((value.low + value.high) / 2).toPrecision(12));
+  });
 }
 
 /** What a condition should come to. A CHECK wants `true`, or null. */
@@ -78,14 +162,14 @@ export interface Goal {
   readonly orNull: boolean;
 }
 
-/** Nothing if only the database can tell. */
-export function isMet({ condition, truth, orNull }: Goal, reader: Reader): boolean | undefined {
-  let verdict: boolean | undefined = true;
-  for (const value of evaluate(condition, reader)) {
-    if (isUnknown(value)) verdict = undefined;
-    else if (value === null ? !orNull : isTrue(value) !== truth) return false;
-  }
-  return verdict;
+/** Nothing if only the database can tell. The database lets `date('soon') > x` pass, as null; furrow does not. */
+export function isMet(goal: Goal, reader: Reader, strictness: Strictness = 'invalid'): boolean | undefined {
+  const verdicts = atEachTime(reader, (clock) => {
+    const truth = truthOf(evaluateAt(goal.condition, reader, clock));
+    if (truth === null) return goal.orNull && !isNullFromBadValue(goal, strictness, reader, clock);
+    return truth === undefined ? undefined : truth === goal.truth;
+  });
+  return verdicts.includes(false) ? false : verdicts.includes(undefined) ? undefined : true;
 }
 
 /** The same row with some columns changed. */

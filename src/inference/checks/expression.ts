@@ -3,8 +3,12 @@ import type { Column } from '../../schema/model.js';
 import { distinct } from '../../support/collections.js';
 import { type SqlValue, UNKNOWN } from '../sql-value.js';
 
-/** What arithmetic and text literals mean beside a value. A plain text has none. */
-export type Unit = (typeof KIND_UNITS)[number] | 'array' | 'number' | 'enum' | 'caseless';
+/**
+ * What arithmetic and text literals mean beside a value. A plain text has none. A `real` is a float of four bytes, and
+ * a `padded` text is a `char(n)`. In SQLite, any number that may have a fraction is a `float`.
+ */
+export type Unit =
+  (typeof KIND_UNITS)[number] | 'array' | 'decimal' | 'real' | 'float' | 'enum' | 'caseless' | 'padded';
 
 const KIND_UNITS = ['timestamp', 'date', 'time', 'interval', 'json', 'boolean', 'integer', 'uuid', 'bytes'] as const;
 
@@ -42,10 +46,15 @@ export const opaque = (args: readonly Expression[] = []): Expression =>
 
 /** The unit of the column, or of its elements. */
 export function elementUnit({ table, type: { kind, sql, custom } }: Column): Unit | undefined {
-  if (kind === 'timestamp' && !table.dialect.hasTimeTypes) return 'integer';
-  if (kind === 'decimal' || kind === 'float') return 'number';
+  const { hasTimeTypes, hasSizedTypes, hasTypeAffinity } = table.dialect;
+  if (!hasTimeTypes && custom && ['timestamp', 'date', 'time'].includes(kind)) return undefined;
+  if (kind === 'timestamp' && !hasTimeTypes) return 'integer';
+  if (kind === 'decimal') return hasTypeAffinity ? 'float' : 'decimal';
+  if (kind === 'float') return hasSizedTypes && /^(real|float4)$/i.test(sql) ? 'real' : 'float';
+  if (kind === 'json' && hasTypeAffinity) return undefined;
   // A text column with a list of values is still ordered as text.
   if (kind === 'enum') return /^(text|varchar|char)\b/.test(sql) ? undefined : 'enum';
+  if (kind === 'text' && hasSizedTypes && /^(bp)?char(acter)?(\(|$)/i.test(sql)) return 'padded';
   if (kind === 'text') return custom && /citext|nocase/i.test(sql) ? 'caseless' : undefined;
   return KIND_UNITS.find((unit) => unit === kind);
 }
@@ -54,8 +63,12 @@ export function columnExpression(column: Column): Expression {
   return { is: 'column', column, unit: column.type.dimensions.length > 0 ? 'array' : elementUnit(column) };
 }
 
-export const isNumeric = ({ unit }: Expression): boolean =>
-  unit === 'integer' || unit === 'number' || unit === 'boolean';
+export const isFloat = ({ unit }: Expression): boolean => unit === 'float' || unit === 'real';
+
+export const isFractional = (expression: Expression): boolean => expression.unit === 'decimal' || isFloat(expression);
+
+export const isNumeric = (expression: Expression): boolean =>
+  expression.unit === 'integer' || expression.unit === 'boolean' || isFractional(expression);
 
 /** Nothing unless it is a constant text. */
 export function textOf(expression: Expression | undefined): string | undefined {

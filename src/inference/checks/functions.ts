@@ -1,45 +1,65 @@
-// SQL's functions and operators. None of these is given a null or an unknown argument.
-import { addMonths, DAY, HOUR, MINUTE, parseTime, SECOND, sqlTimestamp, startOfDay } from '../../support/time.js';
-import { parseInterval, type SqlValue, UNKNOWN } from '../sql-value.js';
+// SQL's functions and operators, other than arithmetic.
+import { tryRegex } from '../../values/text/regex.js';
+import type { SqlValue } from '../sql-value.js';
 import { JSON_FUNCTIONS } from './json-functions.js';
-import { regexOf } from './patterns.js';
+import { toNumeric } from './numbers.js';
+import { isAscii, regexOf } from './patterns.js';
+import type { SqlFunction } from './sql-function.js';
+import { TIME_FUNCTIONS } from './times.js';
 
-export type SqlFunction = (args: SqlValue[], clock: () => number) => SqlValue | boolean | undefined;
+/** A pattern that needs more is left to the database, since a repair tests it many times. */
+const PATTERN_STEPS = 10_000;
+const PATTERN_STEPS_PER_CHARACTER = 20;
 
-const numeric =
-  (compute: (...numbers: number[]) => number): SqlFunction =>
-  (args) => {
-    const result = compute(...args.map(Number));
-    // Drops the residue of binary fractions, which a `numeric` does not have.
-    return Number.isInteger(result) ? result : Number.isFinite(result) ? Number(result.toPrecision(14)) : undefined;
-  };
+/** Only the database knows how it spells a fraction, or a float that is whole. */
+const hasSpelling = (value: SqlValue): boolean =>
+  typeof value === 'string' || typeof value === 'bigint' || Number.isSafeInteger(value);
+
 const textual =
-  (compute: (...texts: string[]) => SqlValue | boolean): SqlFunction =>
+  (compute: (...texts: string[]) => SqlValue | boolean | undefined): SqlFunction =>
   (args) =>
-    compute(...args.map(String));
+    args.every(hasSpelling) ? compute(...args.map(String)) : undefined;
 
 const list = (value: SqlValue | undefined): SqlValue[] | undefined =>
   Array.isArray(value) ? value.flat(9 as 1) : undefined;
-const within = (inner?: SqlValue[], outer?: SqlValue[]): boolean | undefined =>
-  inner && outer && inner.every((item) => outer.some((other) => equal(item, other)));
+/** Whether `item` is among the options. Nothing if that is in doubt. */
+function isAmong(item: SqlValue, options: SqlValue[]): boolean | undefined {
+  const results = options.map((option) => item !== null && option !== null && equal(item, option));
+  return results.includes(true) || (results.includes(undefined) ? undefined : false);
+}
+
+function overlap(quantifier: 'every' | 'some', items?: SqlValue[], options?: SqlValue[]): boolean | undefined {
+  const results = options && items?.map((item) => isAmong(item, options));
+  return results?.includes(undefined) ? undefined : results?.[quantifier](Boolean);
+}
 
 /** SQLite takes a text for the number that it starts with. */
 export const isTrue = (value: SqlValue): boolean =>
-  Boolean(typeof value === 'string' ? parseFloat(value) : Number(value));
+  Boolean(typeof value === 'string' ? parseFloat(value.replace('Infinity', '')) : Number(value));
 
-export function equal(a: SqlValue, b: SqlValue): boolean {
-  if (Array.isArray(a) && Array.isArray(b)) return a.length === b.length && a.every((item, i) => equal(item, b[i]!));
+const isNumber = (value: SqlValue | undefined): value is number | bigint =>
+  typeof value === 'number' || typeof value === 'bigint';
+
+/** Nothing for a text and a number, which the database may or may not convert. */
+export function equal(a: SqlValue, b: SqlValue): boolean | undefined {
+  if (Array.isArray(a) && Array.isArray(b)) {
+    const results = a.length === b.length ? a.map((item, i) => equal(item, b[i]!)) : [false];
+    return results.includes(undefined) ? undefined : results.every(Boolean);
+  }
   if (typeof a === typeof b || a === null || b === null) return a === b;
-  return !Array.isArray(a) && !Array.isArray(b) && String(a) === String(b);
+  return order([a, b]) === undefined ? undefined : false;
 }
 
 /** Nothing where the answer would depend on the database's collation, unless a third argument says to go by bytes. */
-function order([a, b, isBinary]: SqlValue[]): number | undefined {
-  if (typeof a !== 'string' || typeof b !== 'string')
-    return Array.isArray(a) || Number.isNaN(Number(a) - Number(b)) ? undefined : Number(a) - Number(b);
-  if (isBinary) return Buffer.compare(Buffer.from(a), Buffer.from(b));
-  const bytewise = a < b ? -1 : Number(a > b);
-  return Math.sign(a.localeCompare(b, 'en')) === bytewise ? bytewise : undefined;
+export function order([a, b, isBinary]: SqlValue[]): number | undefined {
+  if (isNumber(a) && isNumber(b)) {
+    // Postgres rounds a large integer to compare it with a float, and SQLite does not.
+    const isInDoubt = Number.isNaN(a) || Number.isNaN(b) || (typeof a !== typeof b && Number(a) === Number(b));
+    return isInDoubt ? undefined : a < b ? -1 : Number(a > b);
+  }
+  if (typeof a !== 'string' || typeof b !== 'string') return undefined;
+  const bytewise = Buffer.compare(Buffer.from(a), Buffer.from(b));
+  return isBinary || Math.sign(a.localeCompare(b, 'en')) === bytewise ? bytewise : undefined;
 }
 
 const ordered =
@@ -50,50 +70,30 @@ const ordered =
   };
 
 function trim(text: string, characters = ' ', left = true, right = true): string {
-  let [start, end] = [0, text.length];
-  while (left && start < end && characters.includes(text[start]!)) start++;
-  while (right && end > start && characters.includes(text[end - 1]!)) end--;
-  return text.slice(start, end);
+  const all = [...text];
+  let [start, end] = [0, all.length];
+  while (left && start < end && characters.includes(all[start]!)) start++;
+  while (right && end > start && characters.includes(all[end - 1]!)) end--;
+  return all.slice(start, end).join('');
 }
 
-const DATE_PARTS: Record<string, (date: Date) => number> = {
-  year: (date) => date.getUTCFullYear(),
-  month: (date) => date.getUTCMonth() + 1,
-  day: (date) => date.getUTCDate(),
-  hour: (date) => date.getUTCHours(),
-  minute: (date) => date.getUTCMinutes(),
-  second: (date) => date.getUTCSeconds(),
-  dow: (date) => date.getUTCDay(),
-  isodow: (date) => date.getUTCDay() || 7,
-  epoch: (date) => date.getTime() / SECOND,
-};
+/** SQL counts characters, and JavaScript counts an emoji twice. */
+const slice = (text: string, start: number, end?: number): string => [...text].slice(start, end).join('');
 
-export const TRUNCATIONS: Record<string, (time: number) => number> = {
-  year: (time) => Date.UTC(new Date(time).getUTCFullYear(), 0),
-  month: (time) => new Date(startOfDay(time)).setUTCDate(1),
-  week: (time) => startOfDay(time) - ((new Date(time).getUTCDay() + 6) % 7) * DAY,
-  day: startOfDay,
-  hour: (time) => Math.floor(time / HOUR) * HOUR,
-  minute: (time) => Math.floor(time / MINUTE) * MINUTE,
-  second: (time) => Math.floor(time / SECOND) * SECOND,
-};
+/** Whether a letter beyond ASCII changes its case depends on the database's locale. */
+const casing = (change: (text: string) => string): SqlFunction =>
+  textual((text) => {
+    const others = text.replace(/\p{ASCII}+/gu, '');
+    return change(others) === others ? change(text) : undefined;
+  });
 
-/** One of SQLite's date functions: a time, then modifiers such as '-18 years'. */
-const sqliteTime =
-  (format: (time: number) => SqlValue): SqlFunction =>
-  ([start = 'now', ...modifiers], clock) => {
-    if (typeof start !== 'string') return undefined;
-    let time = start === 'now' ? clock() : parseTime(start);
-    if (Number.isNaN(time)) return /^\d/.test(start) && !/^\d+[a-z]/i.test(start) ? undefined : null;
-    for (const modifier of modifiers) {
-      const span = parseInterval(String(modifier));
-      if (!span) return undefined;
-      time = addMonths(time, span.months) + span.milliseconds;
-    }
-    return format(time);
-  };
-
-const unixepoch = sqliteTime((time) => Math.floor(time / SECOND));
+/** A text beyond ASCII must get the same answer from the pattern's other reading, if `translatePattern` gave one. */
+function matches(text: string, pattern: string, widePattern: string): boolean | undefined {
+  const budget = { steps: PATTERN_STEPS + PATTERN_STEPS_PER_CHARACTER * text.length };
+  const verdict = tryRegex(regexOf(pattern), text, budget);
+  if (pattern === widePattern || isAscii(text)) return verdict;
+  return widePattern && tryRegex(regexOf(widePattern), text, budget) === verdict ? verdict : undefined;
+}
 
 export const FUNCTIONS: Record<string, SqlFunction> = {
   '=': ([a, b]) => equal(a!, b!),
@@ -102,59 +102,48 @@ export const FUNCTIONS: Record<string, SqlFunction> = {
   '>': ordered((sign) => sign > 0),
   '>=': ordered((sign) => sign >= 0),
   not: ([a]) => !isTrue(a!),
-  in: ([a, items]) =>
-    list(items) && (list(items)!.some((item) => equal(a!, item)) || (list(items)!.includes(null) ? null : false)),
+  in: ([a, items]) => {
+    const options = list(items);
+    const isFound = options && isAmong(a!, options);
+    return isFound === false && options!.includes(null) ? null : isFound;
+  },
 
-  '+': numeric((a, b) => a + b),
-  '-': numeric((a, b) => a - b),
-  '*': numeric((a, b) => a * b),
-  '/': numeric((a, b) => a / b),
-  '%': numeric((a, b) => a % b),
-  div: numeric((a, b) => Math.trunc(a / b)),
-  abs: numeric(Math.abs),
-  floor: numeric(Math.floor),
-  ceil: numeric(Math.ceil),
-  trunc: numeric((a, digits = 0) => Math.trunc(a * 10 ** digits) / 10 ** digits),
-  round: numeric((a, digits = 0) => (Math.sign(a) * Math.round(Math.abs(a) * 10 ** digits)) / 10 ** digits),
-  number: numeric((a) => a),
+  // A text that is compared with a column of numbers.
+  as_number: ([a]) => toNumeric(a),
 
   text: textual((text) => text),
-  '||': (args) => (args.some(Array.isArray) ? undefined : args.join('')),
+  '||': textual((a, b) => a + b),
   length: textual((text) => [...text].length),
-  octet_length: textual((text) => (/[\x80-\xff]/.test(text) ? UNKNOWN : Buffer.byteLength(text))),
-  lower: textual((text) => text.toLowerCase()),
+  octet_length: textual((text) => (/[\x80-\xff]/.test(text) ? undefined : Buffer.byteLength(text))),
+  lower: casing((text) => text.toLowerCase()),
+  upper: casing((text) => text.toUpperCase()),
   nocase: ([a]) => (typeof a === 'string' ? a.replace(/[A-Z]+/g, (letters) => letters.toLowerCase()) : a),
-  upper: textual((text) => text.toUpperCase()),
   trim: textual((text, characters) => trim(text, characters)),
   ltrim: textual((text, characters) => trim(text, characters, true, false)),
   rtrim: textual((text, characters) => trim(text, characters, false, true)),
+  pad: textual((text, length) => text + ' '.repeat(Math.max(0, Number(length) - [...text].length))),
   replace: textual((text, from, to) => (from ? text.split(from).join(to) : text)),
-  instr: textual((text, part) => text.indexOf(part) + 1),
-  left: textual((text, count) => text.slice(0, Number(count))),
-  right: textual((text, count) => (Number(count) === 0 ? '' : text.slice(-Number(count)))),
+  instr: textual((text, part) => (text.includes(part) ? [...text.slice(0, text.indexOf(part))].length + 1 : 0)),
+  left: textual((text, count) => slice(text, 0, Number(count))),
+  right: textual((text, count) => (Number(count) === 0 ? '' : slice(text, -Number(count)))),
   substr: textual((text, from, count = 'Infinity') =>
-    Number(from) >= 1 ? text.slice(Number(from) - 1, Number(from) - 1 + Number(count)) : UNKNOWN,
+    Number(from) >= 1 && Number(count) >= 0
+      ? slice(text, Number(from) - 1, Number(from) - 1 + Number(count))
+      : undefined,
   ),
   starts_with: textual((text, start) => text.startsWith(start)),
-  matches: textual((text, pattern) => regexOf(pattern).test(text)),
+  matches: textual(matches),
 
   cardinality: ([items]) => list(items)?.length,
   array_length: ([items, dimension]) => (Array.isArray(items) && dimension === 1 ? items.length || null : undefined),
   element: ([items, position]) =>
-    Array.isArray(items) && !items.some(Array.isArray) ? (items[Number(position) - 1] ?? null) : undefined,
-  '<@': ([a, b]) => within(list(a), list(b)),
-  '@>': ([a, b]) => within(list(b), list(a)),
-  '&&': ([a, b]) => list(b) && list(a)?.some((item) => within([item], list(b))),
+    Array.isArray(items) && Number.isInteger(position) && !items.some(Array.isArray)
+      ? (items[Number(position) - 1] ?? null)
+      : undefined,
+  '<@': ([a, b]) => overlap('every', list(a), list(b)),
+  '@>': ([a, b]) => overlap('every', list(b), list(a)),
+  '&&': ([a, b]) => overlap('some', list(a), list(b)),
 
   ...JSON_FUNCTIONS,
-
-  now: (_, clock) => clock(),
-  add_months: numeric(addMonths),
-  date_part: ([part, time]) =>
-    typeof time === 'number' ? DATE_PARTS[String(part).toLowerCase()]?.(new Date(time)) : undefined,
-  date_trunc: ([part, time]) => TRUNCATIONS[String(part).toLowerCase()]?.(Number(time)),
-  unixepoch,
-  strftime: ([format, ...rest], clock) => (format === '%s' ? unixepoch(rest, clock) : undefined),
-  datetime: sqliteTime(sqlTimestamp),
-  date: sqliteTime((time) => sqlTimestamp(time).slice(0, 10)),
+  ...TIME_FUNCTIONS,
 };

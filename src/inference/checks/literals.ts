@@ -14,11 +14,16 @@ function readNumber(text: string): SqlValue {
   // The other characters group digits, or belong to a sum of money.
   const digits = text.trim().replace(/[_$,]/g, '');
   const number = digits === '' ? NaN : Number(digits);
-  return WHOLE_NUMBER.test(digits) && !Number.isSafeInteger(number) ? BigInt(digits) : known(number);
+  if (WHOLE_NUMBER.test(digits)) return Number.isSafeInteger(number) ? number : BigInt(digits);
+  // A number would drop some of so many digits.
+  return digits.replace(/e.*|\D/gi, '').replace(/^0+|0+$/g, '').length > 17 ? UNKNOWN : known(number);
 }
 
-export function numberLiteral(text: string): Expression {
-  return value(readNumber(text), WHOLE_NUMBER.test(text.replaceAll('_', '')) ? 'integer' : 'number');
+/** `fractional` is the unit of one that is no integer, or too large for one. */
+export function numberLiteral(text: string, fractional: Unit): Expression {
+  const number = readNumber(text);
+  const isInteger = WHOLE_NUMBER.test(text.replaceAll('_', '')) && (typeof number !== 'bigint' || number < 2n ** 63n);
+  return value(number, isInteger ? 'integer' : fractional);
 }
 
 export const fromHex = (digits: string): string => Buffer.from(digits, 'hex').toString('latin1');
@@ -27,7 +32,8 @@ function readText(text: string, unit: Unit): SqlValue {
   switch (unit) {
     case 'timestamp':
     case 'date':
-      return /^-?infinity$/i.test(text) ? (text.startsWith('-') ? -Infinity : Infinity) : known(parseTime(text));
+      if (/^-?infinity$/i.test(text)) return text.startsWith('-') ? -Infinity : Infinity;
+      return known(parseTime(unit === 'date' ? text.slice(0, 10) : text));
     case 'interval':
       return intervalLength(text);
     case 'boolean':
@@ -43,6 +49,10 @@ function readText(text: string, unit: Unit): SqlValue {
       return text.toLowerCase();
     case 'enum':
       return text;
+    case 'padded':
+      return text.replace(/ +$/, '');
+    case 'real':
+      return known(Math.fround(Number(text)));
     default:
       return readNumber(text);
   }

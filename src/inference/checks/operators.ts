@@ -1,13 +1,31 @@
 // What each of SQL's operators comes to as an `Expression`.
 import type { Dialect } from '../../schema/dialect.js';
 import { toText } from './casts.js';
-import { arithmetic, coerce, coerceLike, negative, unitOfElements } from './coercion.js';
+import { arithmetic, asAlternative, coerce, coerceLike, commonUnit, negative, unitOfElements } from './coercion.js';
 import { between, compare, membership, nullTest } from './comparisons.js';
-import { call, type Expression, isCall, junction, not, opaque, test, textOf, value } from './expression.js';
+import {
+  call,
+  columnsOf,
+  type Expression,
+  isCall,
+  isFractional,
+  junction,
+  not,
+  opaque,
+  test,
+  textOf,
+  value,
+} from './expression.js';
 import { type PatternLanguage, translatePattern } from './patterns.js';
 
 type Unary = (operand: Expression) => Expression;
 type Binary = (left: Expression, right: Expression, dialect: Dialect) => Expression;
+
+/** A pattern sees the spaces that fill up a `char(n)`. */
+function withPadding(subject: Expression): Expression {
+  if (subject.unit !== 'padded') return subject;
+  return subject.is === 'column' ? call('pad', [subject, value(subject.column.type.length ?? 0)]) : opaque([subject]);
+}
 
 const matching =
   (given: PatternLanguage, ignoresCase = false): Binary =>
@@ -15,11 +33,11 @@ const matching =
     const [text, escape] = isCall(pattern, 'like_escape', 'similar_to_escape') ? pattern.args : [pattern];
     const language = isCall(pattern, 'similar_to_escape') ? 'similar_to' : given;
     const [source, escapeCharacter] = [textOf(text), escape ? textOf(escape) : likeEscapes ? '\\' : ''];
-    if (source === undefined || escapeCharacter === undefined || subject.unit === 'number')
+    if (source === undefined || escapeCharacter === undefined || isFractional(subject) || subject.unit === 'bytes')
       return opaque([subject, pattern]);
     const caseless = ignoresCase || subject.unit === 'caseless' || (likeIgnoresCase && language === 'like');
-    const regex = translatePattern(language, source, caseless, escapeCharacter);
-    return regex ? test('matches', subject, value(regex)) : opaque([subject]);
+    const [plain, wide] = translatePattern(language, source, caseless, escapeCharacter);
+    return plain ? test('matches', withPadding(subject), value(plain), value(wide)) : opaque([subject]);
   };
 
 const comparison =
@@ -27,16 +45,41 @@ const comparison =
   (left, right, dialect) =>
     compare(name, left, right, dialect);
 
+/** Whether SQLite surely holds it as a float. A `numeric` column or a CASE may give an integer. */
+function isAlwaysFloat(operand: Expression): boolean {
+  if (operand.unit !== 'float') return false;
+  if (operand.is !== 'call') return operand.is === 'value' || operand.column.type.kind === 'float';
+  if (isCall(operand, '+', '-', '*', 'abs')) return operand.args.some(isAlwaysFloat);
+  return ['/', 'round', 'to_float', 'julianday'].includes(operand.name);
+}
+
 const calculation =
   (name: string): Binary =>
   (left, right, { hasTypeAffinity }) => {
-    // SQLite divides whole numbers without a remainder, and only the values tell whether these are whole.
-    if (hasTypeAffinity && name === '/' && (!left.unit || !right.unit)) return opaque([left, right]);
-    if (!hasTypeAffinity || name !== '%') return arithmetic(name, left, right);
-    const whole = (operand: Expression): Expression =>
-      operand.unit === 'number' ? call('trunc', [operand], 'number') : operand;
-    return arithmetic(name, whole(left), whole(right));
+    const operands = [left, right];
+    if (!hasTypeAffinity || operands.every(({ unit }) => unit === 'integer' || unit === 'boolean'))
+      return arithmetic(name, left, right);
+    const whole = (operand: Expression): Expression => call('trunc', [operand], 'float');
+    if (name === '%')
+      return call(
+        name,
+        operands.map((one) => (one.unit === 'integer' ? one : whole(one))),
+        'float',
+      );
+    return call(name === '/' && !operands.some(isAlwaysFloat) ? 'divide_either' : name, operands, 'float');
   };
+
+/** Postgres converts the constants of a list to one type with the subject, if there are several. */
+function listAfterIn(subject: Expression, items: readonly Expression[]): Expression {
+  const isConstant = (item: Expression): boolean => columnsOf(item).length === 0;
+  const constants = subject.unit === 'real' ? items.filter(isConstant) : [];
+  const unit = constants.length > 1 ? commonUnit([subject, ...constants]) : undefined;
+  return call(
+    'array',
+    items.map((item) => (unit && isConstant(item) ? asAlternative(item, unit) : item)),
+    'array',
+  );
+}
 
 const containment =
   (name: '@>' | '<@' | '&&'): Binary =>
@@ -46,7 +89,18 @@ const containment =
     return test('json_contains', ...(name === '@>' ? args : args.toReversed()));
   };
 
-const member = (json: Expression, key: Expression): Expression => call('->', [json, key], 'json');
+const step = (json: Expression, key: Expression): Expression => call('#>', [json, key], 'json');
+
+/** SQLite takes a path, or a plain name or position, for which it makes one. */
+const member =
+  (name: '->' | '->>'): Binary =>
+  (json, key, { hasStructuredTypes }) => {
+    if (hasStructuredTypes) return call(name, [json, key], name === '->' ? 'json' : undefined);
+    const text = textOf(key);
+    if (key.is !== 'value' || (text !== undefined && !/^[$a-z_]/i.test(text))) return opaque([json, key]);
+    const path = text === undefined ? `$[${String(key.value)}]` : /^\w+$/.test(text) ? `$.${text}` : text;
+    return call(name === '->' ? 'json_extract_json' : 'json_extract', [json, value(path)]);
+  };
 
 /** For the JSON operators that take an array of keys. */
 const overKeys =
@@ -59,7 +113,8 @@ const overKeys =
   };
 
 const UNARY: Record<string, Unary> = {
-  '+': (operand) => operand,
+  // In SQLite it takes away a column's affinity.
+  '+': (operand) => (operand.is === 'column' ? call('coalesce', [operand], operand.unit) : operand),
   '-': negative,
   not,
   'is null': (operand) => nullTest(operand, true),
@@ -73,7 +128,7 @@ const BINARY: Record<string, Binary> = {
   ...Object.fromEntries(['+', '-', '*', '/', '%'].map((name) => [name, calculation(name)])),
   is: comparison('same'),
   in: (subject, row, dialect) =>
-    isCall(row, 'row') ? membership(subject, call('array', row.args, 'array'), dialect) : opaque([subject, row]),
+    isCall(row, 'row') ? membership(subject, listAfterIn(subject, row.args), dialect) : opaque([subject, row]),
 
   '~~': matching('like'),
   '~~*': matching('like', true),
@@ -92,16 +147,16 @@ const BINARY: Record<string, Binary> = {
   '&&': containment('&&'),
   '[]': (subject, key) =>
     subject.unit === 'json'
-      ? member(subject, key)
+      ? step(subject, key)
       : subject.unit === 'array'
         ? call('element', [subject, key], unitOfElements(subject))
         : opaque([subject, key]),
 
   'is json': (subject, kind) => test('is_json', subject, kind),
-  '->': member,
-  '->>': (json, key) => call('->>', [json, key]),
-  '#>': overKeys((json, keys) => keys.reduce(member, json)),
-  '#>>': overKeys((json, keys) => call('->>', [keys.slice(0, -1).reduce(member, json), keys.at(-1)!])),
+  '->': member('->'),
+  '->>': member('->>'),
+  '#>': overKeys((json, keys) => keys.reduce(step, json)),
+  '#>>': overKeys((json, keys) => call('#>>', [keys.slice(0, -1).reduce(step, json), keys.at(-1)!])),
   '?': (json, key) => test('?', json, key),
   '?&': overKeys((json, keys) =>
     junction(

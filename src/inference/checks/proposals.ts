@@ -2,14 +2,15 @@
 import type { Column } from '../../schema/model.js';
 import { entry } from '../../support/collections.js';
 import { DAY, parseTime, SECOND, sqlTimestamp } from '../../support/time.js';
-import { regexDrawer } from '../../values/text/regex.js';
+import { regexDrawer, repeatsWithin } from '../../values/text/regex.js';
 import { characters, DIGITS, type Draw, HEX, LOWER, slugify } from '../draw.js';
 import { fitNumber, fitTime } from '../fitting.js';
 import { arrayOf, inColumnType, inferenceFor } from '../inference.js';
 import { type SqlValue, timeUnit } from '../sql-value.js';
 import { noun } from '../words/vocabulary.js';
 import { type Bounds, JSON_SAMPLES, Range } from './bounds.js';
-import { TRUNCATIONS } from './functions.js';
+import { parseJson } from './json-functions.js';
+import { formatTime, TRUNCATIONS } from './times.js';
 
 /** The least difference between two of the column's values, in the unit of its SQL value. */
 export function stepOf(column: Column): number {
@@ -19,17 +20,22 @@ export function stepOf(column: Column): number {
   return kind === 'integer' ? 1 : 10 ** -Math.min(scale, 6);
 }
 
+/** Such as SQLite's `datetime`, which is only a name for a text. */
+const holdsTimeText = ({ table, type }: Column): boolean =>
+  !table.dialect.hasTimeTypes && type.custom && ['timestamp', 'date', 'time'].includes(type.kind);
+
 /** One element from its SQL value. Nothing if the column cannot hold it. */
 export function fromSqlValue(column: Column, value: SqlValue): unknown {
   const { kind, values, length = Infinity } = column.type;
   if (value === null || typeof value === 'symbol' || Array.isArray(value)) return undefined;
   const [text, number] = [String(value), Number(value)];
   if (kind === 'integer' || kind === 'decimal' || kind === 'float') return fitNumber(column, number);
+  if (holdsTimeText(column)) return typeof value === 'string' ? value : undefined;
   if (kind === 'timestamp' || kind === 'date') return fitTime(column, number * timeUnit(column));
   if (kind === 'boolean') return Boolean(number);
   if (kind === 'interval') return Number.isNaN(number) ? undefined : `${Math.round(number / SECOND)} seconds`;
   if (kind === 'enum') return values!.includes(text) ? text : undefined;
-  if (kind === 'json') return /^[[{]/.test(text) ? JSON.parse(text) : undefined;
+  if (kind === 'json') return /^[[{]/.test(text) ? parseJson(text) : undefined;
   if (kind === 'uuid') return /^[\da-f-]{36}$/i.test(text) ? text : undefined;
   return kind === 'text' || kind === 'time' ? ([...text].length <= length ? text : undefined) : undefined;
 }
@@ -85,6 +91,9 @@ function time(draw: Draw, bounds: Bounds, tries: number): unknown {
   return fitTime(column, result);
 }
 
+/** Nested repeats multiply, so they are cut down to a text of about this length. */
+const MOST_DRAWN = 2000;
+
 const drawers = new WeakMap<RegExp, ReturnType<typeof regexDrawer>>();
 
 /** `.` may be anything, and control characters in a demo's data help nobody. */
@@ -95,12 +104,20 @@ function readable(pattern: RegExp): RegExp {
   return new RegExp(source);
 }
 
+/** Not every pattern that can be tested can be drawn from, as one with a lookbehind. */
+function drawerFor(pattern: RegExp): ReturnType<typeof regexDrawer> {
+  try {
+    return regexDrawer(readable(pattern));
+  } catch {
+    return () => '';
+  }
+}
+
 function fromPattern(draw: Draw, pattern: RegExp, { length }: Bounds, tries: number): string {
   const most = Math.min(length.max, draw.column.type.length ?? Infinity);
-  const drawn = entry(drawers, pattern, () => regexDrawer(readable(pattern)))(
-    draw.random,
-    Math.min(most, Math.max(length.min * 2, 8) >> (tries % 3)),
-  );
+  const wanted = Math.min(most, Math.max(length.min * 2, 8) >> (tries % 3));
+  const repeats = repeatsWithin(pattern, wanted, MOST_DRAWN + 4 * wanted);
+  const drawn = entry(drawers, pattern, () => drawerFor(pattern))(draw.random, repeats);
   // A pattern that fixes only the start is a prefix, such as '^https?://'.
   const isOpen = !/[^\\]\$\)?$/.test(pattern.source) && tries % 4 !== 3;
   return isOpen ? drawn + characters(draw.random, LOWER, Math.min(8, most - drawn.length)) : drawn;
@@ -114,14 +131,26 @@ const RESPELLINGS: ((text: string) => string)[] = [
   (text) => slugify(text, '').toUpperCase(),
 ];
 
+/** A time as text: beside the one that it is compared with, or else the column's own, in a format that is asked for. */
+function timeText(draw: Draw, { texts, timeFormats }: Bounds, tries: number): string | undefined {
+  const { column, random, now } = draw;
+  const [operator, neighbour = ''] = random.pick(texts) ?? [];
+  const isBeside = !Number.isNaN(parseTime(neighbour));
+  if (!isBeside && timeFormats.length === 0) return undefined;
+  let time = isBeside
+    ? parseTime(neighbour) + random.int(1, tries % 4 === 3 ? 3 : 30) * DAY * (operator!.includes('>') ? 1 : -1)
+    : parseTime(String(inferenceFor(column).element(draw)));
+  if (Number.isNaN(time) || (!isBeside && tries > 3))
+    time = now - random.int(0, ((1 + tries) * 60 * DAY) / SECOND) * SECOND;
+  if (timeFormats.length > 0) return formatTime(random.pick(timeFormats), time);
+  return neighbour.includes('T') ? new Date(time).toISOString() : sqlTimestamp(time).slice(0, neighbour.length);
+}
+
 function text(draw: Draw, bounds: Bounds, tries: number): string | undefined {
   const { column, random } = draw;
   const natural = (): string => String(inferenceFor(column).element(draw));
-  const [operator, neighbour] = random.pick(bounds.texts) ?? [];
-  if (neighbour !== undefined && !Number.isNaN(parseTime(neighbour))) {
-    const shifted = parseTime(neighbour) + random.int(1, 30) * DAY * (operator!.includes('>') ? 1 : -1);
-    return neighbour.includes('T') ? new Date(shifted).toISOString() : sqlTimestamp(shifted).slice(0, neighbour.length);
-  }
+  const time = timeText(draw, bounds, tries);
+  if (time !== undefined) return time;
   if (bounds.jsonKind) return JSON.stringify(json(draw, bounds, tries));
 
   let result: string;
@@ -164,6 +193,8 @@ function element(draw: Draw, bounds: Bounds, tries: number): unknown {
   const { column, random } = draw;
   const { kind } = column.type;
   if (kind === 'integer' || kind === 'decimal' || kind === 'float') return number(draw, bounds, tries);
+  const spelled = holdsTimeText(column) ? timeText(draw, bounds, tries) : undefined;
+  if (spelled !== undefined) return spelled;
   if (kind === 'timestamp' || kind === 'date') return time(draw, bounds, tries);
   if (kind === 'text') return text(draw, bounds, tries);
   if (kind === 'json') return json(draw, bounds, tries);

@@ -7,7 +7,7 @@ import { columnExpression, columnsOf, type Expression, isCall, test } from './ex
 
 export interface Situation extends Reader {
   readonly random: Random;
-  /** How far chance may outweigh cost. It grows as a row resists, to get out of a circle of repairs. */
+  /** How far chance may outweigh cost. It grows with each repair of a row, so that repairs do not undo each other for ever. */
   readonly noise: number;
   /** What changing the column costs. Infinity if it is the user's. */
   price(column: Column): number;
@@ -92,7 +92,7 @@ function repairAtom(goal: Goal, situation: Situation): Repair {
     const filled = all(missing.map((column) => setPresence(column, true, situation)));
     return missing.length === 1 ? { ...filled, goals: [...filled.goals, goal] } : filled;
   }
-  // The later column gives way first: an end moves to follow its start.
+  // The later column is changed first, so that an end moves to follow its start.
   return cheapest(
     repairs.map((repair) => ({ ...repair, cost: repair.cost - repair.changes[0]!.index / 1000 })),
     situation,

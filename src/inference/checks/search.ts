@@ -10,13 +10,18 @@ const TRIES = 48;
 /** A value for the drawn column that meets all its goals, given the rest of the row. Nothing if none is found. */
 export function findValue(draw: Draw, goals: readonly Goal[], reader: Reader): unknown {
   const { column } = draw;
+  const { value: natural, narrowing } = inferenceFor(column);
+  /** The first value that passes only because it lacks what a goal asks about, as `{}` lacks a member. */
+  let lacking: unknown;
   const fits = (value: unknown): boolean => {
     if (value === undefined) return false;
     const changed = withValues(reader, new Map([[column, toSqlValue(column, value)]]));
-    return goals.every((goal) => isMet(goal, changed) !== false);
+    if (goals.some((goal) => isMet(goal, changed) === false)) return false;
+    if (value === null || goals.every((goal) => isMet(goal, changed, 'missing') !== false)) return true;
+    if (narrowing?.accepts(value) !== false) lacking ??= value;
+    return false;
   };
   const bounds = boundsOf(column, goals, reader, stepOf(column));
-  const { value: natural, narrowing } = inferenceFor(column);
   const search = (isWanted: (value: unknown) => boolean): unknown => {
     if (bounds.options.length === 0) {
       const value = natural(draw);
@@ -28,19 +33,19 @@ export function findValue(draw: Draw, goals: readonly Goal[], reader: Reader): u
     }
     return undefined;
   };
-  const orNull = (): unknown => (!column.notNull && fits(null) ? null : undefined);
-  if (!narrowing) return search(fits) ?? orNull();
+  const fallback = (): unknown => lacking ?? (!column.notNull && fits(null) ? null : undefined);
+  if (!narrowing) return search(fits) ?? fallback();
 
   for (let tries = 0; tries < TRIES; tries++) {
     const value = natural(tries < TRIES / 2 ? draw : { ...draw, attempt: draw.attempt + 1 });
     if (fits(value)) return value;
   }
-  const typed = search((value) => fits(value) && narrowing.accepts(value)) ?? orNull();
-  // The clock turns exact once a row has long resisted. By then the CHECK is taken to contradict the type, and wins.
+  const typed = search((value) => fits(value) && narrowing.accepts(value)) ?? fallback();
+  // The clock is exact only after many repairs. By then the CHECK is taken to contradict the type, and overrides it.
   return typed === undefined && reader.exactClock ? search(fits) : typed;
 }
 
-/** A shot in the dark for a CHECK that only the database understands, aimed by the literals in its text. */
+/** A random candidate for a CHECK that only the database understands, often made from a literal in its text. */
 export function guessValue(draw: Draw, literals: readonly string[]): unknown {
   const { column, random } = draw;
   const literal = random.pick(literals) as string | undefined;
@@ -57,7 +62,8 @@ export function guessValue(draw: Draw, literals: readonly string[]): unknown {
   const bounds = new Bounds();
   const number = Number(literal);
   if (literal !== undefined && way <= 4 && !['timestamp', 'date', 'json', 'time'].includes(column.type.kind)) {
-    const text = way === 3 || !Number.isNaN(number) ? literal : literal + String(inferenceFor(column).element(draw));
+    const natural = way === 3 || !Number.isNaN(number) ? '' : String(inferenceFor(column).element(draw));
+    const text = natural && random.chance(0.5) ? natural + literal : literal + natural;
     return inColumnType(column, fromSqlValue(column, text));
   }
   if (number >= 0 && way <= 7) {

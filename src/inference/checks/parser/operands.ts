@@ -27,7 +27,7 @@ const SPECIAL_CALLS: Record<string, (reader: ExpressionReader) => Node> = {
   extract(reader) {
     const field = literal('text', reader.cursor.next().value.toLowerCase());
     reader.cursor.expect('from');
-    return invocation('date_part', [field, reader.expression()]);
+    return invocation('extract', [field, reader.expression()]);
   },
   position(reader) {
     const part = reader.expression('in');
