@@ -67,14 +67,24 @@ export class OpaqueChecks {
         : [];
     // A random value can make a CHECK null, and so pass, by being no date or no document at all.
     const isOneOfFew = ({ type }: Column): boolean => type.kind === 'enum' || type.kind === 'boolean';
-    const mayBeNull = (row: Row): boolean =>
+    const isUnspoiled = (row: Row): boolean =>
       free.every((column) => isOneOfFew(column) || [null, current[column.property]].includes(row[column.property]));
+    // Values that a repair chose, or failed to mend, are under the same doubt, unless a column's own null explains it.
+    const isDoubted =
+      (this.checks.isReferred(draft, check) || free.some((column) => draft.cell(column).kind === 'chosen')) &&
+      !Object.values(current).includes(null);
     for (const [round, count] of ROUNDS.entries()) {
+      const isLast = round === ROUNDS.length - 1;
       // Only in the last round may a value break its declared type.
       const rows = this.candidates(draft, check, current, free, count).filter(
-        (row) => round === ROUNDS.length - 1 || free.every((column) => typeAccepts(column, row[column.property])),
+        (row) => isLast || free.every((column) => typeAccepts(column, row[column.property])),
       );
-      const found = await this.firstPassing(check, round > 0 ? rows : [current, ...rows, ...proven], mayBeNull);
+      const found =
+        (await this.firstPassing(
+          check,
+          round > 0 ? rows : [current, ...rows, ...proven],
+          (row) => !isDoubted && isUnspoiled(row),
+        )) ?? (isLast && isDoubted ? await this.firstPassing(check, [current], isUnspoiled) : undefined);
       if (!found) continue;
       for (const column of free)
         if (found[column.property] !== current[column.property]) choose(draft, column, found[column.property]);

@@ -31,6 +31,8 @@ export class Bounds {
   readonly texts: [string, string][] = [];
   /** If a date function reads the column's text: the formats of `strftime` to write it in. */
   readonly timeFormats: string[] = [];
+  /** What must stand at a position of the text, from 0. `Infinity` is its end. */
+  readonly textParts: { readonly at: number; readonly options: readonly string[] }[] = [];
   readonly patterns: RegExp[] = [];
   /** Numbers that it should be a multiple of, with the remainder. */
   readonly multiples: [number, number][] = [];
@@ -156,10 +158,10 @@ class BoundsReader {
   /** A part of the text must be one of these. */
   private textPart({ name, args }: Expression & { is: 'call' }, options: SqlValue[]): void {
     const from = name === 'substr' ? Number(this.values(args[1]!)[0]) : name === 'left' ? 1 : -1;
-    if (!(from < MOST_SKIPPED)) return;
-    const choice = `(?:${options.map((option) => escapeRegex(String(option))).join('|')})`;
-    const isToEnd = name === 'substr' && args.length === 2;
-    this.bounds.patterns.push(new RegExp(from < 1 ? `.*${choice}$` : `^.{${from - 1}}${choice}${isToEnd ? '$' : ''}`));
+    const at = from >= 1 && from < MOST_SKIPPED && !this.mentions(args[1]!) ? from - 1 : Infinity;
+    this.bounds.textParts.push({ at, options: options.map(String) });
+    if (name === 'substr' && args.length === 2 && at < Infinity && options.length === 1)
+      this.bounds.length.narrow('=', at + String(options[0]).length, 1);
   }
 
   /** Makes room for a member, and for the objects around it. Without `content`, any that it has will do. */
@@ -189,10 +191,8 @@ class BoundsReader {
     const [a, b] = subject.args as [Expression, Expression];
     if (LENGTHS.includes(name)) return narrow(bounds.length, 1);
     if (name === 'instr' && !this.mentions(b) && operator !== '<' && operator !== '<=') {
-      const [part, position] = [escapeRegex(String(this.values(b)[0])), Number(this.values(limit)[0])];
-      const before = operator === '=' ? `^.{${position - 1}}` : `.{${position}}.*`;
-      if (position >= Number(operator === '=') && position < MOST_SKIPPED)
-        bounds.patterns.push(new RegExp(before + part));
+      const at = Number(this.values(limit)[0]) - Number(operator !== '>');
+      if (at >= 0 && at < MOST_SKIPPED) bounds.textParts.push({ at, options: this.values(b).map(String) });
       return;
     }
     if (name === 'julianday' || name === 'unixepoch') {
@@ -220,7 +220,10 @@ class BoundsReader {
       if (name === '+' || name === '*') return this.compare(b, operator, call(INVERSES[name]!, [limit, a], unit));
       return this.compare(b, FLIPPED[operator]!, call(name === 'divide_either' ? '/' : name, [a, limit], unit));
     }
+    const [first] = this.values(limit);
     if (operator === '=') this.oneOf(subject, this.values(limit));
+    else if (MEMBER_ACCESS.includes(name) && typeof first === 'number')
+      this.member(subject, first + (operator === '>' ? 1 : operator === '<' ? -1 : 0));
   }
 }
 

@@ -170,7 +170,14 @@ function text(draw: Draw, bounds: Bounds, tries: number): string | undefined {
     : /^[A-Z\d]+$/.test(result)
       ? LOWER.toUpperCase()
       : LOWER;
-  return [...(result + characters(random, filler, bounds.length.min - result.length))].slice(0, most).join('');
+  const fill = (start: string, length: number): string => start + characters(random, filler, length - start.length);
+  let ending = '';
+  for (const { at, options } of bounds.textParts.toSorted((a, b) => a.at - b.at)) {
+    const part = random.pick(options) ?? '';
+    if (at === Infinity) ending = part;
+    else result = fill(result.slice(0, at), at) + part + result.slice(at);
+  }
+  return [...fill(result, bounds.length.min - ending.length)].slice(0, most - ending.length).join('') + ending;
 }
 
 /** As empty as the bounds allow, until a CHECK or a key has refused that. */

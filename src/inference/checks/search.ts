@@ -4,6 +4,7 @@ import { toSqlValue } from '../sql-value.js';
 import { Bounds, boundsOf } from './bounds.js';
 import { type Goal, isMet, type Reader, withValues } from './evaluation.js';
 import { fromSqlValue, propose, stepOf } from './proposals.js';
+import { TIME_FORMATS } from './times.js';
 
 const TRIES = 48;
 
@@ -60,6 +61,10 @@ export function guessValue(draw: Draw, literals: readonly string[]): unknown {
   if (way <= 2 || dimensions.length > 0) return inferenceFor(column).value({ ...draw, attempt: random.int(0, 3) });
 
   const bounds = new Bounds();
+  if (way === 9 && column.type.kind === 'text') {
+    const formats = literals.filter((text) => text.startsWith('%Y'));
+    bounds.timeFormats.push(...formats, ...Object.values(TIME_FORMATS));
+  }
   const number = Number(literal);
   if (literal !== undefined && way <= 4 && !['timestamp', 'date', 'json', 'time'].includes(column.type.kind)) {
     const natural = way === 3 || !Number.isNaN(number) ? '' : String(inferenceFor(column).element(draw));
