@@ -22,7 +22,7 @@ onEachDatabase(({ kit, open }) => {
   const seed = (db, factory, count) => runSeeders(db, { one: defineSeeder({ factory, count, when: 'always' }) });
 
   const STORED = [1, 2, 3, 4];
-  const [NAMED, NAMED_BY_FACTORY, ROWS] = [2, 3, 8];
+  const [NAMED, NAMED_BY_FACTORY, ROWS] = [2, 3, 6];
 
   /** Each stored organization has one project and one label, with the same id as its own. */
   async function openTenants(extra = {}) {
