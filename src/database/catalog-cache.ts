@@ -5,7 +5,10 @@ import type { Table } from '../schema/model.js';
 import type { DeclaredRegistry } from '../schema/registry.js';
 import { entry } from '../support/collections.js';
 import { hasCode } from '../support/errors.js';
+import { verbOf } from '../support/sql-statements.js';
 import { type Connection, realNameIn } from './connection/connection.js';
+
+const KEEPS_TABLES = ['select', 'insert', 'update', 'delete', 'with'];
 
 /** A catalog, and the way to tell that it still holds. */
 export interface CatalogReading {
@@ -97,7 +100,8 @@ export class CatalogCache {
 
   /** For a statement of the user's, which may change a table in the middle of a transaction. */
   noteStatement(text: string): void {
-    if (!/^\s*(select|insert|update|delete|with)\b[^;]*$/i.test(text)) this.askedIn = new WeakSet();
+    const verb = this.reading && verbOf(text, this.reading.catalog.dialect.lexicon);
+    if (!KEEPS_TABLES.includes(verb ?? '')) this.askedIn = new WeakSet();
   }
 
   registry({ db: { dialect } }: Connection, declared: DeclaredRegistry, catalog: Catalog): LiveRegistry {

@@ -3,6 +3,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { distinct } from '../support/collections.js';
 import { FurrowError, messageOf } from '../support/errors.js';
+import { type Lexicon, type Token, tokenizeNested } from '../support/sql-tokens.js';
 import { Connection } from './connection/connection.js';
 import type { Client } from './connection/drivers.js';
 import type { MigrationConfig } from './migration.js';
@@ -11,7 +12,7 @@ export interface StandIn {
   /** Those that must be made first. */
   readonly after: readonly StandIn[];
   /** Whether the migrations' text uses it, and does not make it. */
-  isUsedBy(sql: string): boolean;
+  isUsedBy(tokens: readonly Token[]): boolean;
   /** The message of a migration that fails for want of it. */
   readonly failure: RegExp;
   /** What to do if it is still missing afterwards. */
@@ -20,12 +21,10 @@ export interface StandIn {
   make(connection: Connection): Promise<void>;
 }
 
-function textOf({ migrationsFolder }: MigrationConfig): string {
+function tokensOf({ migrationsFolder }: MigrationConfig, lexicon: Lexicon): Token[] {
   return readdirSync(migrationsFolder, { recursive: true, encoding: 'utf8' })
     .filter((name) => name.endsWith('.sql'))
-    .map((name) => readFileSync(join(migrationsFolder, name), 'utf8'))
-    .join('\n')
-    .replace(/('(?:[^']|'')*')|--.*|\/\*[^]*?\*\//g, '$1');
+    .flatMap((name) => tokenizeNested(readFileSync(join(migrationsFolder, name), 'utf8'), lexicon));
 }
 
 const withEarlier = (standIn: StandIn): StandIn[] => [...standIn.after.flatMap(withEarlier), standIn];
@@ -41,9 +40,11 @@ export async function withStandIns<T>(
 ): Promise<T> {
   const missed: StandIn[] = [];
   const provide = async (client: Client): Promise<void> => {
-    const sql = migrations && known.length > 0 ? textOf(migrations) : '';
-    const needed = [...known.filter((standIn) => standIn.isUsedBy(sql)), ...missed];
-    for (const standIn of distinct(needed.flatMap(withEarlier))) await standIn.make(new Connection(client.drizzle()));
+    if (known.length === 0) return;
+    const connection = new Connection(client.drizzle());
+    const tokens = migrations ? tokensOf(migrations, connection.dialect.lexicon) : [];
+    const needed = [...known.filter((standIn) => standIn.isUsedBy(tokens)), ...missed];
+    for (const standIn of distinct(needed.flatMap(withEarlier))) await standIn.make(connection);
   };
   for (;;) {
     try {

@@ -1,4 +1,5 @@
 // Values as the database compares them, so that CHECKs and unique keys can be decided without asking it.
+import { isPadded, isReal, sqlTypeOf } from '../schema/column-type.js';
 import { convertCustom, isSql } from '../schema/internals.js';
 import type { Column, Row } from '../schema/model.js';
 import { isPlainObject } from '../support/arguments.js';
@@ -68,13 +69,11 @@ function roundDecimal(value: unknown, scale: number): unknown {
 }
 
 /** With seconds, and rounded to the precision of the type. */
-function toClockTime(given: string, type: string): string {
+function toClockTime(given: string, digits = Infinity): string {
   const text = given.replace(/^\d:/, '0$&');
   const time = parseTime(`1970-01-01 ${text}`);
-  const digits = /\(([0-3])\)/.exec(type)?.[1];
-  if (digits === undefined || Number.isNaN(time))
-    return text.replace(/^\d\d:\d\d$/, '$&:00').replace(/\.0*$|(?<=\.\d+?)0+$/, '');
-  const step = 10 ** (3 - Number(digits));
+  if (digits > 3 || Number.isNaN(time)) return text.replace(/^\d\d:\d\d$/, '$&:00').replace(/\.0*$|(?<=\.\d+?)0+$/, '');
+  const step = 10 ** (3 - digits);
   return new Date(Math.round(time / step) * step)
     .toISOString()
     .slice(11, 23)
@@ -105,8 +104,9 @@ function toMacAddress(text: string, isWide: boolean): string {
 }
 
 /** Postgres drops the spaces that go beyond a column's length. */
-function toSizedText(text: string, { sql, length }: Column['type']): string {
-  if (/^(bp)?char(acter)?(\(|$)/i.test(sql)) return text.replace(/ +$/, '');
+function toSizedText(text: string, column: Column): string {
+  const { length } = column.type;
+  if (isPadded(column)) return text.replace(/ +$/, '');
   if (length === undefined || text.length <= length) return text;
   const characters = [...text];
   return characters.slice(0, length).join('') + characters.slice(length).join('').replace(/ +$/, '');
@@ -118,7 +118,7 @@ function withSortedKeys(_name: string, value: unknown): unknown {
 }
 
 function toElement(column: Column, given: unknown): SqlValue {
-  const { kind, custom, scale, sql } = column.type;
+  const { kind, custom, scale } = column.type;
   const { hasSizedTypes, hasStructuredTypes } = column.table.dialect;
   const value = custom ? convertCustom(column.drizzle, 'toDriver', given) : given;
   if (value === null || value === undefined) return null;
@@ -128,7 +128,7 @@ function toElement(column: Column, given: unknown): SqlValue {
     case 'boolean':
       return toNumber(value);
     case 'float':
-      return hasSizedTypes && /^(real|float4)$/i.test(sql) ? Math.fround(Number(value)) : toNumber(value);
+      return isReal(column) ? Math.fround(Number(value)) : toNumber(value);
     case 'decimal':
       return toNumber(scale === undefined || !hasSizedTypes ? value : roundDecimal(value, scale));
     case 'timestamp':
@@ -145,7 +145,7 @@ function toElement(column: Column, given: unknown): SqlValue {
     case 'macaddr8':
       return toMacAddress(String(value), kind === 'macaddr8');
     case 'time':
-      return toClockTime(String(value), hasSizedTypes ? sql : '');
+      return toClockTime(String(value), hasSizedTypes ? sqlTypeOf(column).sizes[0] : undefined);
     case 'json':
       if (custom && typeof value === 'string') return value;
       return JSON.stringify(value, hasStructuredTypes ? withSortedKeys : undefined);
@@ -153,8 +153,8 @@ function toElement(column: Column, given: unknown): SqlValue {
       return value instanceof Uint8Array ? Buffer.from(value).toString('latin1') : String(value);
     default:
       if (typeof value === 'object') return JSON.stringify(value);
-      if (/citext|nocase/i.test(sql)) return String(value).toLowerCase();
-      return hasSizedTypes ? toSizedText(String(value), column.type) : String(value);
+      if (sqlTypeOf(column).ignoresCase) return String(value).toLowerCase();
+      return hasSizedTypes ? toSizedText(String(value), column) : String(value);
   }
 }
 

@@ -1,7 +1,11 @@
+import { memoized } from '../support/collections.js';
 import type { CatalogColumn } from './catalog.js';
 import type { Dialect } from './dialect.js';
 import type { Internal } from './internals.js';
-import type { ColumnType, Form, Kind } from './model.js';
+import type { Column, ColumnType, Form, Kind } from './model.js';
+import { parserFor, readWhole } from './parser/parse.js';
+import type { Parser } from './parser/parser.js';
+import { readTypeName } from './parser/type-names.js';
 
 type Shape = Omit<ColumnType, 'sql' | 'dimensions' | 'custom' | 'form'>;
 
@@ -10,14 +14,14 @@ const SQL_KINDS: [RegExp, Kind][] = [
   [/^(numeric|decimal|money)$/, 'decimal'],
   [/^(real|double( precision)?|float[48]?)$/, 'float'],
   [/^bool(ean)?$/, 'boolean'],
-  [/^(text|citext|clob|name|(n?var|n|bp)?char|character( varying)?)( collate .*)?$/, 'text'],
+  [/^(text|citext|clob|name|(n?var|n|bp)?char|character( varying)?)$/, 'text'],
   [/^uuid$/, 'uuid'],
   [/^jsonb?$/, 'json'],
   [/^(bytea|blob)$/, 'bytes'],
   [/^(timestamp|datetime)(tz| with(out)? time zone)?$/, 'timestamp'],
   [/^date$/, 'date'],
   [/^time(tz| with(out)? time zone)?$/, 'time'],
-  [/^interval( .*)?$/, 'interval'],
+  [/^interval$/, 'interval'],
   [/^inet$/, 'inet'],
   [/^cidr$/, 'cidr'],
   [/^macaddr$/, 'macaddr'],
@@ -41,6 +45,39 @@ const CLASS_KINDS: Record<string, Kind> = {
   SQLiteBigInt: 'integer',
 };
 
+/** A column's SQL type, taken apart. */
+interface SqlType {
+  /** In lower case, without its schema and sizes. Empty if it is no plain type. */
+  readonly base: string;
+  readonly sizes: readonly number[];
+  /** Whether it is `citext`, or names the collation `nocase`. */
+  readonly ignoresCase: boolean;
+}
+
+function parseSqlType(sql: string, dialect: Dialect): SqlType {
+  const read = ({ cursor }: Parser): SqlType => {
+    const { name, sizes, isArray } = readTypeName(cursor);
+    const base = isArray ? '' : name.split('.').at(-1)!;
+    const collation = cursor.takes('collate') ? cursor.objectName() : undefined;
+    return {
+      base,
+      sizes: sizes.some(Number.isNaN) ? [] : sizes,
+      ignoresCase: base === 'citext' || collation === 'nocase',
+    };
+  };
+  return readWhole(parserFor(sql, dialect), read) ?? { base: '', sizes: [], ignoresCase: false };
+}
+
+export const sqlTypeOf = memoized(({ type, table }: Column): SqlType => parseSqlType(type.sql, table.dialect));
+
+/** Whether it is a float of four bytes. */
+export const isReal = (column: Column): boolean =>
+  column.table.dialect.hasSizedTypes && ['real', 'float4'].includes(sqlTypeOf(column).base);
+
+/** Whether it is a `char(n)`, which spaces fill up. */
+export const isPadded = (column: Column): boolean =>
+  column.table.dialect.hasSizedTypes && ['char', 'character', 'bpchar'].includes(sqlTypeOf(column).base);
+
 function integerLimit(base: string, dialect: Dialect): number {
   if (!dialect.hasSizedTypes || /big|8/.test(base)) return Number.MAX_SAFE_INTEGER;
   return /small|2/.test(base) ? 2 ** 15 - 1 : 2 ** 31 - 1;
@@ -49,13 +86,8 @@ function integerLimit(base: string, dialect: Dialect): number {
 /** `column` is Drizzle's, of which only its class, mode and enum values are read. */
 function shapeOf(column: Internal, sql: string, dialect: Dialect, form: Form): Shape {
   if (column.enumValues?.length > 0) return { kind: 'enum', values: column.enumValues };
-  const base = sql
-    .toLowerCase()
-    .replace(/\s*\(.*?\)/, '')
-    .replace(/^(\w+|"\w+")\./, '')
-    .replaceAll('"', '')
-    .trim();
-  const [first, second] = /\(([\d\s,-]+)\)/.exec(sql)?.[1]?.split(',').map(Number) ?? [];
+  const { base, sizes } = parseSqlType(sql, dialect);
+  const [first, second] = sizes;
   const kind = CLASS_KINDS[column.columnType] ?? SQL_KINDS.find(([pattern]) => pattern.test(base))?.[1] ?? 'other';
   switch (kind) {
     case 'integer': {

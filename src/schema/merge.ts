@@ -1,7 +1,7 @@
 // A declared table, completed from the catalog. The database decides what is allowed; Drizzle decides names, modes and
 // encoders. A rule that only the schema declares still holds, since the application counts on it.
 import { isDeepStrictEqual } from 'node:util';
-import { isToken, tokenize } from '../support/sql-tokens.js';
+import { calledNames, isName, isToken, tokenize } from '../support/sql-tokens.js';
 import type { CatalogColumn, CatalogForeignKey, CatalogKey, CatalogTable } from './catalog.js';
 import { defaultFromSql, literalDefault } from './column-default.js';
 import { narrowType } from './column-type.js';
@@ -21,15 +21,17 @@ export interface MergeContext {
 
 function mergeDefault(declared: Column, live: CatalogColumn, type: ColumnType): ColumnDefault | undefined {
   const own = declared.default;
-  const isSentByDrizzle =
-    own?.kind === 'function' || (own && own.kind !== 'sequence' && declared.table.dialect.sendsDefaults);
-  if (own?.kind === 'sql' && live.default !== undefined) return literalDefault(own.text, type) ?? own;
+  const { dialect } = declared.table;
+  const isSentByDrizzle = own?.kind === 'function' || (own && own.kind !== 'sequence' && dialect.sendsDefaults);
+  if (own?.kind === 'sql' && live.default !== undefined) return literalDefault(own.text, type, dialect) ?? own;
   if (isSentByDrizzle) return own;
   if (live.isSerial && type.kind === 'integer' && !type.custom)
-    return live.default ? defaultFromSql(live.default) : { kind: 'sequence' };
+    return live.default ? defaultFromSql(live.default, dialect) : { kind: 'sequence' };
   // A column that the schema requires gets a value, as it does from the application.
   if (live.default === undefined || (!own && declared.notNull)) return undefined;
-  return own?.kind === 'constant' ? own : (literalDefault(live.default, type) ?? defaultFromSql(live.default));
+  return own?.kind === 'constant'
+    ? own
+    : (literalDefault(live.default, type, dialect) ?? defaultFromSql(live.default, dialect));
 }
 
 function mergeColumn(table: Table, declared: Column, name: string, live: CatalogColumn | undefined): Column {
@@ -110,11 +112,8 @@ class Merge {
     if (this.undeclared.size === 0) return sql;
     const tokens = tokenize(sql, this.declared.dialect.lexicon);
     return tokens.reduceRight((text, token, i) => {
-      const isName =
-        (token.kind === 'word' || token.kind === 'name') &&
-        !isToken(tokens[i + 1], '(') &&
-        !isToken(tokens[i - 1], '::');
-      const column = isName ? this.undeclared.get(this.fold(token.value)) : undefined;
+      const mayBeColumn = isName(token) && !isToken(tokens[i + 1], '(') && !isToken(tokens[i - 1], '::');
+      const column = mayBeColumn ? this.undeclared.get(this.fold(token.value)) : undefined;
       if (!column) return text;
       const stored = column.isSerial
         ? '1'
@@ -138,7 +137,9 @@ class Merge {
     });
     const missing = all.flatMap(({ column }) => this.undeclared.get(this.fold(column ?? '')) ?? []);
     // A column that the schema lacks is null or drawn by the database, and so keeps rows apart, unless its default is fixed.
-    if (missing.some((column) => column.default === undefined || /\w\(/.test(column.default))) return [];
+    const isFixed = (sql?: string): boolean =>
+      sql !== undefined && calledNames(tokenize(sql, this.declared.dialect.lexicon)).length === 0;
+    if (!missing.every((column) => isFixed(column.default))) return [];
     const kept = all.filter(({ column }) => column === undefined || this.byName.has(this.fold(column)));
     const parts = kept.map(({ column, sql }) =>
       column === undefined ? this.withoutUndeclared(sql!) : this.byName.get(this.fold(column))!,

@@ -31,7 +31,7 @@ function readDefault(column: Internal, dialect: Dialect): ColumnDefault | undefi
   const declared = column.default;
   const call = column.defaultFn ?? (declared ? undefined : column.onUpdateFn);
   if (call) return { kind: 'function', call };
-  if (isSql(declared)) return defaultFromSql(sqlText(declared).trim(), declared);
+  if (isSql(declared)) return defaultFromSql(sqlText(declared).trim(), dialect, declared);
   if (declared !== undefined && declared !== null) return { kind: 'constant', value: declared };
   return dialect.isSerial(column) ? { kind: 'sequence' } : undefined;
 }

@@ -130,9 +130,8 @@ function commentEnd(sql: string, start: number, { nestsComments }: Lexicon): num
   return at;
 }
 
-/** Every token of the text, without its spaces and comments. */
-export function tokenize(sql: string, lexicon: Lexicon): Token[] {
-  const tokens: Token[] = [];
+/** The tokens one by one, for a reader that may need only the first. */
+export function* tokensOf(sql: string, lexicon: Lexicon): Generator<Token, undefined> {
   for (let at = 0; at < sql.length;) {
     const space = matchAt(SPACE, sql, at);
     if (space !== undefined) at += space.length;
@@ -141,14 +140,42 @@ export function tokenize(sql: string, lexicon: Lexicon): Token[] {
       let token: Token | undefined;
       for (const read of READERS) token ??= read(sql, at, lexicon);
       token ??= readSymbol(sql, at, lexicon);
-      tokens.push(token);
+      yield token;
       at = token.end;
     }
   }
-  return tokens;
+}
+
+/** Every token of the text, without its spaces and comments. */
+export const tokenize = (sql: string, lexicon: Lexicon): Token[] => [...tokensOf(sql, lexicon)];
+
+/** With each quoted text replaced by its own tokens, since a function's body or an EXECUTE has SQL there. */
+export function tokenizeNested(sql: string, lexicon: Lexicon, levels = 3): Token[] {
+  return tokenize(sql, lexicon).flatMap((token) =>
+    token.kind === 'text' && levels > 0 ? tokenizeNested(token.value, lexicon, levels - 1) : token,
+  );
 }
 
 /** Whether the token is this symbol, or this word in any case. Give the word in lower case. */
 export function isToken(token: Token | undefined, spelling: string): boolean {
   return (token?.kind === 'word' || token?.kind === 'symbol') && token.value.toLowerCase() === spelling;
+}
+
+export const isName = (token: Token | undefined): token is Token => token?.kind === 'word' || token?.kind === 'name';
+
+/** Whether these symbols, words or quoted names stand in a row from `at`. Give them in lower case. */
+export function hasSequenceAt(tokens: readonly Token[], at: number, spellings: readonly string[]): boolean {
+  return spellings.every(
+    (spelling, i) => tokens[at + i]?.kind !== 'text' && tokens[at + i]?.value.toLowerCase() === spelling,
+  );
+}
+
+export const hasSequence = (tokens: readonly Token[], ...spellings: string[]): boolean =>
+  tokens.some((_, at) => hasSequenceAt(tokens, at, spellings));
+
+/** The names that stand before a parenthesis, in lower case. Some are keywords. */
+export function calledNames(tokens: readonly Token[]): string[] {
+  return tokens
+    .filter((token, i) => isName(token) && isToken(tokens[i + 1], '('))
+    .map(({ value }) => value.toLowerCase());
 }

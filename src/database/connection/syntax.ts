@@ -1,6 +1,11 @@
 import type { Dialect } from '../../schema/dialect.js';
-import type { Column } from '../../schema/model.js';
-import type { Connection } from './connection.js';
+import type { Column, Table } from '../../schema/model.js';
+
+/** How one connection spells names in SQL. */
+interface Naming {
+  columnName(column: Column): string;
+  tableName(table: Table): string;
+}
 
 /** How one dialect's SQL is written and sent, where the shared queries cannot be written once for all. */
 export interface Syntax {
@@ -13,7 +18,7 @@ export interface Syntax {
   readonly parameterLimit: number;
   placeholder(position: number): string;
   /** SQL that gives a list of bound values the types of these columns, if the database needs that. */
-  typedRow(connection: Connection, columns: readonly Column[]): string[] | undefined;
+  typedRow(naming: Naming, columns: readonly Column[]): string[] | undefined;
   /** SQL for what the column would make of a bound value. */
   asStored(column: Column, value: string): string;
   /** What to append to a computed value, so that the driver reads it as it would read the column. */

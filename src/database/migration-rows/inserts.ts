@@ -1,7 +1,7 @@
 // Follows SQL scripts to the tables that hold rows of their own making, such as a list of roles.
 import type { Dialect } from '../../schema/dialect.js';
-import { isToken, type Token, tokenize } from '../../support/sql-tokens.js';
-import { opensBody, statementsOf } from '../transaction/endings.js';
+import { statementsOf } from '../../support/sql-statements.js';
+import { isName, isToken, type Token } from '../../support/sql-tokens.js';
 
 type Tokens = readonly Token[];
 
@@ -45,11 +45,7 @@ class InsertTracker {
   constructor(private readonly dialect: Dialect) {}
 
   read(script: string): void {
-    let isInBody = false;
-    for (const statement of statementsOf(tokenize(script, this.dialect.lexicon))) {
-      if (isInBody) isInBody = !isToken(statement[0], 'end');
-      else if (!(isInBody = opensBody(statement))) this.follow(statement);
-    }
+    for (const statement of statementsOf(script, this.dialect.lexicon)) this.follow(statement);
   }
 
   private follow(tokens: Tokens): void {
@@ -66,7 +62,7 @@ class InsertTracker {
   /** An insert may stand anywhere: after WITH, or after the IF or the LOOP of a block. */
   private step(tokens: Tokens, at: number): void {
     const [token, next] = [tokens[at]!, tokens[at + 1]];
-    if (token.kind !== 'word' && token.kind !== 'name') return;
+    if (!isName(token)) return;
     if (isAny(token, 'insert', 'replace', 'merge')) {
       const into = isToken(next, 'or') ? at + 3 : at + 1;
       if (!isToken(tokens[into], 'into')) return;

@@ -1,3 +1,4 @@
+import { sqlTypeOf } from '../../schema/column-type.js';
 import type { Column } from '../../schema/model.js';
 import { POSTGRES } from '../../schema/postgres/dialect.js';
 import type { Syntax } from '../connection/syntax.js';
@@ -10,7 +11,11 @@ const typeOf = ({ type }: Column): string => type.sql + '[]'.repeat(type.dimensi
 function asStored(column: Column, value: string): string {
   const { sql, length, dimensions } = column.type;
   // Spaces beyond the length are dropped. Any other excess is an error, which a cast would hide.
-  if (length !== undefined && dimensions.length === 0 && /^(varchar|character varying)/i.test(sql))
+  if (
+    length !== undefined &&
+    dimensions.length === 0 &&
+    ['varchar', 'character varying'].includes(sqlTypeOf(column).base)
+  )
     return `(left(${value}, ${length}) || rtrim(substr(${value}, ${length + 1}), ' '))`;
   // Bun SQL sends a fraction as a double, which equals no `real`.
   const isRounded = ROUNDED.includes(column.type.kind) || sql === 'real';
@@ -46,7 +51,7 @@ export const postgresSyntax: Syntax = {
   },
 
   differs: (column, stored, wanted) =>
-    WITHOUT_EQUALITY.includes(column.type.kind) || /citext/i.test(column.type.sql)
+    WITHOUT_EQUALITY.includes(column.type.kind) || sqlTypeOf(column).base === 'citext'
       ? `${stored}::text is distinct from ${wanted}::text`
       : `${stored} is distinct from ${asStored(column, wanted)}`,
 };

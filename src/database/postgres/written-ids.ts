@@ -2,7 +2,9 @@
 // it, but not whether it was inserted or only updated. So the ids that lie ahead of a sequence are noted beforehand.
 import { quoteText } from '../../schema/internals.js';
 import type { Table } from '../../schema/model.js';
+import { POSTGRES } from '../../schema/postgres/dialect.js';
 import { processWide } from '../../support/collections.js';
+import { isName, isToken, tokenizeNested } from '../../support/sql-tokens.js';
 import { Connection } from '../connection/connection.js';
 import type { Transaction } from '../transaction/transaction.js';
 import { type Feed, readFeeds } from './feeds.js';
@@ -25,9 +27,18 @@ const notesOf = ({ gate }: Connection): RunNotes | undefined => gate?.root && no
 
 const placeOf = ({ table, column }: Feed): string => `${table}.${column}`;
 
-const NAME = String.raw`"(?:[^"]|"")+"|[\p{L}_][\p{L}\d_$]*`;
-/** A match too many costs one look at the catalog. */
-const TARGET = new RegExp(String.raw`\b(into|update)\s+(?:only\s+)?(?:(?:${NAME})\s*\.\s*)?(${NAME})`, 'giu');
+/** The tables that a statement may write to. One too many costs one look at the catalog. */
+function* targetsOf(text: string): Generator<{ name: string; isInsert: boolean }> {
+  const tokens = tokenizeNested(text, POSTGRES.lexicon);
+  for (const [position, verb] of tokens.entries()) {
+    if (!isToken(verb, 'into') && !isToken(verb, 'update')) continue;
+    let at = position + (isToken(tokens[position + 1], 'only') ? 2 : 1);
+    while (isToken(tokens[at + 1], '.')) at += 2;
+    const table = tokens[at];
+    if (isName(table))
+      yield { name: table.kind === 'name' ? table.value : table.value.toLowerCase(), isInsert: isToken(verb, 'into') };
+  }
+}
 
 /** Its savepoints have ids of their own, after the transaction's. No other visible row has a writer still in progress. */
 const XID_OFFSET = '((xmin::text::bigint - txid_current()) & 4294967295)';
@@ -93,9 +104,8 @@ export async function noteStoredIds(connection: Connection, tables: readonly Tab
 export async function beforeUserStatement({ root, setting }: Transaction, text: string): Promise<void> {
   const notes = notesByRoot.get(root);
   if (!notes) return;
-  for (const [, verb, spelled] of text.matchAll(TARGET)) {
-    const name = spelled!.startsWith('"') ? spelled!.slice(1, -1).replaceAll('""', '"') : spelled!.toLowerCase();
-    if (verb!.toLowerCase() === 'into') notes.addedTo.add(name);
+  for (const { name, isInsert } of targetsOf(text)) {
+    if (isInsert) notes.addedTo.add(name);
     if (notes.noted.has(name)) continue;
     const named = { condition: `relname = ${quoteText(name)}`, declared: [] };
     await note(new Connection(setting.db), notes, named, `not ${IS_OWN}`);

@@ -7,9 +7,7 @@ import { entry } from '../../support/collections.js';
 import { FurrowError } from '../../support/errors.js';
 import type { Cells } from '../adapter.js';
 import type { Connection } from '../connection/connection.js';
-
-/** A `not null on conflict replace` only brings in the default. */
-const REPLACES = /(?<!\bnull\s+)\bon\s+conflict\s+replace\b/i;
+import { readTableDdl } from './catalog/ddl.js';
 
 export class ReplacedRows {
   private readonly replacing = new Map<Table, boolean>();
@@ -53,7 +51,7 @@ export class ReplacedRows {
         "select sql from sqlite_master where type = 'table' and name = ? collate nocase",
         [table.name],
       );
-      this.replacing.set(table, REPLACES.test(row?.sql ?? ''));
+      this.replacing.set(table, readTableDdl(row?.sql ?? '').replacesRows);
     }
     return this.replacing.get(table)!;
   }

@@ -1,4 +1,5 @@
 import type { Connection } from '../connection/connection.js';
+import { readVirtualDdl } from './catalog/ddl.js';
 
 /** A table or view as SQLite has it. */
 export interface StoredTable {
@@ -11,9 +12,6 @@ export interface StoredTable {
   readonly content: string | undefined;
 }
 
-const MODULE = /\busing\s+["'`[]?(\w+)/i;
-const CONTENT = /[(,]\s*content\s*=\s*(?:'([^']*)'|"([^"]*)"|`([^`]*)`|\[([^\]]*)\]|([^\s,)]*))/i;
-
 /** By name in lower case. */
 export async function readStoredTables(connection: Connection): Promise<Map<string, StoredTable>> {
   const rows = await connection.query<{ name: string; kind: string; sql: string | null }>(
@@ -22,9 +20,8 @@ export async function readStoredTables(connection: Connection): Promise<Map<stri
   );
   return new Map(
     rows.map(({ name, kind, sql }) => {
-      const module = MODULE.exec(sql ?? '')?.[1]?.toLowerCase();
-      const content = module?.startsWith('fts') ? CONTENT.exec(sql!)?.slice(1).join('') : undefined;
-      return [name.toLowerCase(), { name, kind, module, content }];
+      const { module, content } = readVirtualDdl(sql ?? '');
+      return [name.toLowerCase(), { name, kind, module, content: module?.startsWith('fts') ? content : undefined }];
     }),
   );
 }

@@ -4,13 +4,19 @@ import { clearTimeout, setTimeout } from 'node:timers';
 import type { Internal } from '../../schema/internals.js';
 import { entry, processWide } from '../../support/collections.js';
 import { FurrowError } from '../../support/errors.js';
+import { isToken, type Lexicon, tokenize, tokensOf } from '../../support/sql-tokens.js';
 import { DEFAULT_LOCK_TIMEOUT } from '../adapter.js';
 import type { Connection, Gate } from '../connection/connection.js';
 import { interceptedMethods, override } from './interception.js';
 import { Queue } from './queue.js';
 import { ambient } from './transaction.js';
 
-const ENDING = /^\s*(commit|rollback|release)\b(?!.*\bfurrow_\d+$)/i;
+/** Whether it ends a transaction, or a savepoint other than furrow's own. */
+function isApplicationsEnding(text: string, lexicon: Lexicon): boolean {
+  const first = tokensOf(text, lexicon).next().value;
+  if (!['commit', 'rollback', 'release'].some((verb) => isToken(first, verb))) return false;
+  return !/^furrow_\d+$/.test(tokenize(text, lexicon).at(-1)!.value);
+}
 
 class ConnectionQueue {
   readonly queue = new Queue();
@@ -36,12 +42,13 @@ class ConnectionQueue {
   }
 
   /** The application's COMMIT or ROLLBACK waits for the calls under way, whose rest would otherwise run outside it. */
-  private holdEnd({ db, driver, client }: Connection): void {
+  private holdEnd({ db, driver, client, dialect }: Connection): void {
     if (this.stopHolding.length > 0 || db.resultKind === 'sync') return;
     const afterCalls = (send: () => unknown): unknown =>
       // A savepoint that one of these calls' own hooks ends would be waiting for itself.
       ambient.getStore()?.state === 'open' ? send() : this.queue.drain().then(send);
-    const hold = (text: string, send: () => unknown): unknown => (ENDING.test(text) ? afterCalls(send) : send());
+    const hold = (text: string, send: () => unknown): unknown =>
+      isApplicationsEnding(text, dialect.lexicon) ? afterCalls(send) : send();
     this.stopHolding = interceptedMethods(db, hold).map(([name, method]) => override(db.session, name, method));
     for (const name of driver === 'libsql' ? ['commit', 'rollback'] : []) {
       const end = client[name].bind(client);

@@ -17,7 +17,7 @@ import {
   type Unit,
   value,
 } from './expression.js';
-import type { TypeName } from './parser/tree.js';
+import type { TypeName } from '../../schema/parser/tree.js';
 
 const TYPE_UNITS: [RegExp, Unit][] = [
   [/^timestamp(tz| with(out)? time zone)?$/, 'timestamp'],

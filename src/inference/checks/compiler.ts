@@ -9,7 +9,7 @@ import { isTractable } from './complexity.js';
 import { call, columnExpression, type Expression, opaque, value } from './expression.js';
 import { fromHex, numberLiteral } from './literals.js';
 import { applyOperator, applyQuantified } from './operators.js';
-import type { Node } from './parser/tree.js';
+import type { Node } from '../../schema/parser/tree.js';
 import { parseKeyPart, parseSyntax, type Syntax } from './syntax.js';
 
 /** A chain such as `a + b + c + …` is deep without any nesting, so the parser's own limit does not cover it. */

@@ -1,3 +1,4 @@
+import { isPadded, isReal, sqlTypeOf } from '../../schema/column-type.js';
 import type { Collation } from '../../schema/dialect.js';
 import type { Column } from '../../schema/model.js';
 import { distinct } from '../../support/collections.js';
@@ -45,17 +46,19 @@ export const opaque = (args: readonly Expression[] = []): Expression =>
   args.length > 0 ? call('?unknown', args) : value(UNKNOWN);
 
 /** The unit of the column, or of its elements. */
-export function elementUnit({ table, type: { kind, sql, custom } }: Column): Unit | undefined {
-  const { hasTimeTypes, hasSizedTypes, hasTypeAffinity } = table.dialect;
+export function elementUnit(column: Column): Unit | undefined {
+  const { kind, custom } = column.type;
+  const { hasTimeTypes, hasTypeAffinity } = column.table.dialect;
+  const { base, ignoresCase } = sqlTypeOf(column);
   if (!hasTimeTypes && custom && ['timestamp', 'date', 'time'].includes(kind)) return undefined;
   if (kind === 'timestamp' && !hasTimeTypes) return 'integer';
   if (kind === 'decimal') return hasTypeAffinity ? 'float' : 'decimal';
-  if (kind === 'float') return hasSizedTypes && /^(real|float4)$/i.test(sql) ? 'real' : 'float';
+  if (kind === 'float') return isReal(column) ? 'real' : 'float';
   if (kind === 'json' && hasTypeAffinity) return undefined;
   // A text column with a list of values is still ordered as text.
-  if (kind === 'enum') return /^(text|varchar|char)\b/.test(sql) ? undefined : 'enum';
-  if (kind === 'text' && hasSizedTypes && /^(bp)?char(acter)?(\(|$)/i.test(sql)) return 'padded';
-  if (kind === 'text') return custom && /citext|nocase/i.test(sql) ? 'caseless' : undefined;
+  if (kind === 'enum') return ['text', 'varchar', 'char'].includes(base) ? undefined : 'enum';
+  if (kind === 'text' && isPadded(column)) return 'padded';
+  if (kind === 'text') return custom && ignoresCase ? 'caseless' : undefined;
   return KIND_UNITS.find((unit) => unit === kind);
 }
 

@@ -1,9 +1,8 @@
 import type { Dialect } from '../../schema/dialect.js';
 import { POSTGRES } from '../../schema/postgres/dialect.js';
-import { tokenize } from '../../support/sql-tokens.js';
-import { Cursor } from './parser/cursor.js';
-import { Parser } from './parser/parser.js';
-import type { Node } from './parser/tree.js';
+import { parserFor, readWhole } from '../../schema/parser/parse.js';
+import type { Parser } from '../../schema/parser/parser.js';
+import type { Node } from '../../schema/parser/tree.js';
 
 export interface Syntax {
   /** What cannot be parsed is an `unparsed` node: the nearest parentheses, or else the whole. */
@@ -14,14 +13,11 @@ export interface Syntax {
   readonly literals: readonly string[];
 }
 
-function parse(text: string, { lexicon, grammar }: Dialect, read: (parser: Parser) => Node): Syntax {
-  const tokens = tokenize(text, lexicon);
-  const cursor = new Cursor(text, tokens);
-  const unparsed = cursor.unparsed();
-  const tree = cursor.attempt(() => {
-    const node = read(new Parser(cursor, grammar));
-    return cursor.peek() ? undefined : node;
-  });
+function parse(text: string, dialect: Dialect, read: (parser: Parser) => Node): Syntax {
+  const parser = parserFor(text, dialect);
+  const { tokens } = parser.cursor;
+  const unparsed = parser.cursor.unparsed();
+  const tree = readWhole(parser, read);
   const literals = ['text', 'number'].flatMap((kind) => tokens.filter((token) => token.kind === kind));
   return { tree: tree ?? unparsed, unparsed, literals: literals.map(({ value }) => value) };
 }

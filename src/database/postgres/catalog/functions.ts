@@ -1,5 +1,7 @@
 // A trigger or a CHECK often leaves its work to a function, whose text then says what it does.
-import { groupBy } from '../../../support/collections.js';
+import { POSTGRES } from '../../../schema/postgres/dialect.js';
+import { entry, groupBy } from '../../../support/collections.js';
+import { calledNames, tokenizeNested } from '../../../support/sql-tokens.js';
 import type { Connection } from '../../connection/connection.js';
 
 /** The text of the application's functions that some code calls, however indirectly. */
@@ -14,11 +16,12 @@ export async function readFunctions(connection: Connection): Promise<CalledCode>
       order by p.oid`,
   );
   const byName = groupBy(rows, ({ name }) => name);
+  const calls = new Map<string, string[]>();
   return (code) => {
     const found = new Set([code]);
     for (const text of found)
-      for (const [, name] of text.matchAll(/\b(\w+)"?\s*\(/g))
-        for (const called of byName.get(name!.toLowerCase()) ?? []) found.add(called.code);
+      for (const name of entry(calls, text, () => calledNames(tokenizeNested(text, POSTGRES.lexicon))))
+        for (const called of byName.get(name) ?? []) found.add(called.code);
     return [...found].slice(1).join('\n');
   };
 }

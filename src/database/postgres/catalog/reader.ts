@@ -5,6 +5,7 @@ import {
   type CatalogKey,
   type CatalogTable,
 } from '../../../schema/catalog.js';
+import { defaultFromSql } from '../../../schema/column-default.js';
 import { quote } from '../../../schema/internals.js';
 import type { Check } from '../../../schema/model.js';
 import { POSTGRES } from '../../../schema/postgres/dialect.js';
@@ -45,7 +46,7 @@ function columnOf(row: ColumnRow): CatalogColumn {
     values: row.values ? (JSON.parse(row.values) as string[]) : undefined,
     default: isGenerated ? undefined : expression,
     generated: isGenerated ? expression : undefined,
-    isSerial: isIdentity || /^nextval\([^()]*\)$/.test(expression ?? ''),
+    isSerial: isIdentity || (expression !== undefined && defaultFromSql(expression, POSTGRES)?.kind === 'sequence'),
   };
 }
 

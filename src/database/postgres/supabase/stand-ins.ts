@@ -1,5 +1,6 @@
 // When a throw-away database gets each of Supabase's roles and schemas, and how.
 import { quoteText } from '../../../schema/internals.js';
+import { hasSequence, hasSequenceAt } from '../../../support/sql-tokens.js';
 import type { Connection } from '../../connection/connection.js';
 import type { StandIn } from '../../stand-ins.js';
 import { AUTH, EXTENSIONS, REALTIME, STORAGE } from './definitions.js';
@@ -62,11 +63,13 @@ interface SchemaDefinition {
 }
 
 function schema(name: string, { after, objects, statements, grants }: SchemaDefinition): StandIn {
-  const use = new RegExp(`\\b${name}"?\\."?(${objects})\\b`, 'i');
-  const creation = new RegExp(`\\bcreate\\s+schema\\s+(if\\s+not\\s+exists\\s+)?"?${name}\\b`, 'i');
+  const object = new RegExp(`^(${objects})$`, 'i');
   return {
     after,
-    isUsedBy: (sql) => use.test(sql) && !creation.test(sql),
+    isUsedBy: (tokens) =>
+      tokens.some(({ value }, at) => hasSequenceAt(tokens, at - 2, [name, '.']) && object.test(value)) &&
+      !hasSequence(tokens, 'create', 'schema', name) &&
+      !hasSequence(tokens, 'create', 'schema', 'if', 'not', 'exists', name),
     failure: new RegExp(
       `schema "${name}" does not exist|(relation "|function )${name}\\.(${objects})\\b.* does not exist`,
     ),
@@ -113,9 +116,9 @@ const realtime = schema('realtime', {
 
 const publication: StandIn = {
   after: [],
-  isUsedBy: (sql) =>
-    /\balter\s+publication\s+"?supabase_realtime\b/i.test(sql) &&
-    !/\bcreate\s+publication\s+"?supabase_realtime\b/i.test(sql),
+  isUsedBy: (tokens) =>
+    hasSequence(tokens, 'alter', 'publication', 'supabase_realtime') &&
+    !hasSequence(tokens, 'create', 'publication', 'supabase_realtime'),
   failure: /publication "supabase_realtime" does not exist/,
   make: (connection) =>
     runUnless(connection, "select from pg_publication where pubname = 'supabase_realtime'", [

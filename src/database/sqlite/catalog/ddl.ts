@@ -1,7 +1,8 @@
 // What SQLite's pragmas do not tell, and only the text of a CREATE statement does.
+import { quoteText } from '../../../schema/internals.js';
 import type { Check } from '../../../schema/model.js';
 import { SQLITE } from '../../../schema/sqlite/dialect.js';
-import { isToken, type Token, tokenize } from '../../../support/sql-tokens.js';
+import { hasSequence, hasSequenceAt, isName, isToken, type Token, tokenize } from '../../../support/sql-tokens.js';
 
 /** The items between the parenthesis at `open` and its match, and the position after that. */
 function listAt(tokens: readonly Token[], open: number): { items: Token[][]; end: number } {
@@ -41,6 +42,8 @@ export interface TableDdl {
   readonly generated: Map<string, string>;
   /** Whether a conflict makes it skip or replace a row. */
   readonly resolvesConflicts: boolean;
+  /** Whether a conflict makes it replace a row. A `not null on conflict replace` only brings in the default. */
+  readonly replacesRows: boolean;
 }
 
 export function readTableDdl(sql: string): TableDdl {
@@ -59,8 +62,27 @@ export function readTableDdl(sql: string): TableDdl {
       at = end - 1;
     }
   }
-  const resolvesConflicts = tokens.some((token, i) => isToken(token, 'on') && isToken(tokens[i + 1], 'conflict'));
-  return { checks, generated, resolvesConflicts };
+  const replacesRows = tokens.some(
+    (token, i) => !isToken(token, 'null') && hasSequenceAt(tokens, i + 1, ['on', 'conflict', 'replace']),
+  );
+  return { checks, generated, resolvesConflicts: hasSequence(tokens, 'on', 'conflict'), replacesRows };
+}
+
+/** The module in lower case, and the value of its option `content`. */
+export function readVirtualDdl(sql: string): { module: string | undefined; content: string | undefined } {
+  const { tokens, items } = firstList(sql);
+  const module = tokens.find((_, i) => isToken(tokens[i - 1], 'using'))?.value.toLowerCase();
+  const option = items.find((item) => hasSequenceAt(item, 0, ['content', '=']));
+  return { module, content: option && (option[2]?.value ?? '') };
+}
+
+/** A default as an expression. In DDL, one that is a bare or quoted name means that text. */
+export function defaultSql(declared: string): string {
+  const [token, more] = tokenize(declared, SQLITE.lexicon);
+  const isKeyword = ['null', 'true', 'false', 'current_time', 'current_date', 'current_timestamp'].some((word) =>
+    isToken(token, word),
+  );
+  return !more && !isKeyword && isName(token) ? quoteText(token.value) : `(${declared})`;
 }
 
 /** The SQL of each part, without its direction, and the condition. */

@@ -5,7 +5,6 @@ import {
   type CatalogKey,
   type CatalogTable,
 } from '../../../schema/catalog.js';
-import { quoteText } from '../../../schema/internals.js';
 import { SQLITE } from '../../../schema/sqlite/dialect.js';
 import { groupBy } from '../../../support/collections.js';
 import type { CatalogReading } from '../../catalog-cache.js';
@@ -13,7 +12,7 @@ import type { Connection } from '../../connection/connection.js';
 import { declareWith } from '../../declaring.js';
 import { readStoredTables, reasonToLeave, type StoredTable } from '../table-kinds.js';
 import { loadBuilders } from './builders.js';
-import { insertTriggerBody, readIndexDdl, readTableDdl } from './ddl.js';
+import { defaultSql, insertTriggerBody, readIndexDdl, readTableDdl } from './ddl.js';
 
 // A rollback puts the version back, so another change can then have the same one. The text tells them apart.
 const VERSION = `select schema_version || ':' || (select total(length(sql)) from sqlite_master) as version from pragma_schema_version`;
@@ -74,12 +73,6 @@ async function readRows(connection: Connection): Promise<Rows> {
       "select tbl_name as owner, type, sql from sqlite_master where type in ('table', 'trigger')",
     ),
   };
-}
-
-/** In DDL, a default that is a bare or double-quoted name means that text. */
-function defaultSql(declared: string): string {
-  if (/^"(?:[^"]|"")*"$/.test(declared)) return quoteText(declared.slice(1, -1).replaceAll('""', '"'));
-  return /^(?!(null|true|false|current_\w+)$)[a-z_]\w*$/i.test(declared) ? quoteText(declared) : `(${declared})`;
 }
 
 const primaryKeyOf = (columns: readonly ColumnRow[] = []): string[] =>

@@ -1,5 +1,5 @@
 // Precedence climbing over the dialect's own table of operators.
-import type { Grammar } from '../../../schema/dialect.js';
+import type { Grammar } from '../dialect.js';
 import type { Cursor } from './cursor.js';
 import { type ExpressionReader, readOperand, readRow } from './operands.js';
 import { invocation, literal, negatedIf, type Node, operator } from './tree.js';

@@ -1,10 +1,8 @@
-import { isToken, type Token } from '../../../support/sql-tokens.js';
+import { isName, isToken, type Token } from '../../support/sql-tokens.js';
 import type { Node } from './tree.js';
 
 /** Thrown at what the parser cannot read, and caught at the nearest parentheses. */
 class Unreadable extends Error {}
-
-const isName = (token: Token | undefined): token is Token => token?.kind === 'word' || token?.kind === 'name';
 
 /** A position in a text's tokens. Words are given to it in lower case. */
 export class Cursor {
@@ -12,7 +10,7 @@ export class Cursor {
 
   constructor(
     readonly sql: string,
-    private readonly tokens: readonly Token[],
+    readonly tokens: readonly Token[],
   ) {}
 
   peek(ahead = 0): Token | undefined {
