@@ -2,9 +2,7 @@ import { existsSync, mkdirSync, statSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
 import { Option } from 'commander';
-import type { Dump } from '../database/export/dumper.js';
-import { dumpOf, type Export, exportSince } from '../database/export/export.js';
-import type { ProjectDatabase } from '../project/project-database.js';
+import { dumpOf, type Export, exportBetween } from '../database/export/export.js';
 import type { Project } from '../project/project.js';
 import type { RunReport } from '../seeder/run-options.js';
 import { invalid } from '../support/arguments.js';
@@ -24,8 +22,9 @@ interface ExportFlags extends RunFlags {
 
 interface Outcome {
   readonly report: RunReport;
-  readonly exported: Export;
-  readonly login: ReturnType<typeof shownLogin>;
+  /** A dry run has none. */
+  readonly exported?: Export;
+  readonly login?: ReturnType<typeof shownLogin>;
 }
 
 /** What the project's own files print must not end up in the SQL. */
@@ -50,16 +49,18 @@ async function seedAndExport(flags: ExportFlags, output: Output): Promise<Outcom
   if (flags.out !== undefined) assertMayWrite(flags.out, project);
   const login = loginOf(flags.login, project);
   const options = { ...runOptionsOf(flags, project, output), login, factories: await factoriesIfAny(project) };
-  const migrate = async (open: ProjectDatabase): Promise<Dump> => {
+  const { report, migrated, seeded } = await withMemoryDatabase(project, 'export', async (open) => {
     await migrateMemoryDatabase(open, project);
-    return dumpOf(open.database);
-  };
-  return withMemoryDatabase(project, 'export', async (open) => {
-    const migrated = await migrate(open);
-    const report = await seedOrFill(open, project, options, output);
-    const exported = await exportSince(open.database, migrated, () => withMemoryDatabase(project, 'export', migrate));
-    return { report, exported, login: shownLogin(login, report.login) };
+    const before = await dumpOf(open.database);
+    const ran = await seedOrFill(open, project, options, output);
+    return { report: ran, migrated: before, seeded: await dumpOf(open.database) };
   });
+  if (flags.dryRun) return { report };
+  const exported = await withMemoryDatabase(project, 'export', async (trial) => {
+    await migrateMemoryDatabase(trial, project);
+    return exportBetween(migrated, seeded, trial.database);
+  });
+  return { report, exported, login: shownLogin(login, report.login) };
 }
 
 async function save(out: string, lines: readonly string[]): Promise<void> {
@@ -92,10 +93,10 @@ export const exportCommand: CommandSpec<ExportFlags> = {
   ],
 
   async run(flags, output) {
-    const { out, url, dryRun } = flags;
+    const { out, url } = flags;
     if (url) throw invalid('export seeds a throw-away database, and connects to no other. Leave --url out.');
     const { report, exported, login } = await withStdoutAside(() => seedAndExport(flags, output));
-    if (dryRun) return output.result(report, reportLines(output, report, true));
+    if (!exported) return output.result(report, reportLines(output, report, true));
 
     const { statements, rows, warnings } = exported;
     for (const { name, status, reason } of report.seeders)

@@ -1,51 +1,46 @@
-// What seeding did to a migrated database, and in which order to do it again.
+// What seeding did to a migrated database.
 import { groupBy } from '../../support/collections.js';
-import type { Dump, DumpedTable, Literals, TableChanges, TableGroup } from './dumper.js';
-import { literalsIn, MigratedRows } from './migrated-rows.js';
+import { type Dump, type DumpedTable, type Literals, literalsIn } from './dumper.js';
 
-interface Difference {
+export interface TableChanges {
+  /** As the migrations left it. */
   readonly table: DumpedTable;
   readonly added: readonly Literals[];
-  readonly changed: readonly (readonly [before: Literals, after: Literals])[];
-  readonly removed: readonly Literals[];
+  /** From each row as it was to the row as it is. */
+  readonly changed: ReadonlyMap<Literals, Literals>;
+  readonly removed: ReadonlySet<Literals>;
 }
 
-function differenceOf(table: DumpedTable, migrated: readonly Literals[]): Difference {
-  if (migrated.length === 0) return { table, added: table.rows, changed: [], removed: [] };
+/** One table, or all of those whose keys form a cycle. */
+export interface TableGroup {
+  readonly changes: readonly TableChanges[];
+  readonly isCycle: boolean;
+}
+
+export const sizeOf = ({ added, changed, removed }: TableChanges): number => added.length + changed.size + removed.size;
+
+function changesOf(table: DumpedTable, seeded: readonly Literals[]): TableChanges {
+  const changed = new Map<Literals, Literals>();
+  if (table.rows.length === 0) return { table, added: seeded, changed, removed: new Set() };
   const key = table.primaryKey.length > 0 ? table.primaryKey : table.columns;
   const keyOf = (row: Literals): string => literalsIn(table, row, key).join();
-  const unmatched = groupBy(migrated, keyOf);
+  const unmatched = groupBy(table.rows, keyOf);
   const added: Literals[] = [];
-  const changed: [Literals, Literals][] = [];
-  for (const row of table.rows) {
+  for (const row of seeded) {
     const before = unmatched.get(keyOf(row))?.pop();
     if (!before) added.push(row);
-    else if (before.some((literal, i) => literal !== row[i])) changed.push([before, row]);
+    else if (before.some((literal, i) => literal !== row[i])) changed.set(before, row);
   }
-  return { table, added, changed, removed: [...unmatched.values()].flat() };
+  return { table, added, changed, removed: new Set([...unmatched.values()].flat()) };
 }
 
-function changesOf(
-  { table, added, changed, removed }: Difference,
-  migratedRows: number,
-  rows: MigratedRows,
-): TableChanges {
-  const update = ([before, after]: readonly [Literals, Literals]): string => {
-    const values = rows.portable(table, after);
-    const settings = table.columns.flatMap((column, i) => (before[i] === after[i] ? [] : `${column} = ${values[i]}`));
-    return `UPDATE ${table.name} SET ${settings.join(', ')} WHERE ${rows.condition(table, before)}`;
-  };
-  return {
-    table,
-    migratedRows,
-    added: added.map((row) => rows.portable(table, row)),
-    updates: changed.map(update),
-    deletes: removed.map((row) => `DELETE FROM ${table.name} WHERE ${rows.condition(table, row)}`),
-  };
+/** For every table, by its name. */
+export function changesBetween(migrated: Dump, seeded: Dump): Map<string, TableChanges> {
+  return new Map([...migrated.tables].map(([name, table]) => [name, changesOf(table, seeded.tables.get(name)!.rows)]));
 }
 
 /** Parents first. */
-function grouped(all: readonly TableChanges[]): TableGroup[] {
+export function grouped(all: readonly TableChanges[]): TableGroup[] {
   const byName = new Map(all.map((changes) => [changes.table.name, changes]));
   const parentsOf = ({ table }: TableChanges): TableChanges[] =>
     table.foreignKeys.flatMap(({ target }) => byName.get(target) ?? []);
@@ -61,23 +56,4 @@ function grouped(all: readonly TableChanges[]): TableGroup[] {
   return [...groupBy(all, firstInCycle)]
     .sort(([a], [b]) => reach(a) - reach(b))
     .map(([first, changes]) => ({ changes, isCycle: reaches(first, first) }));
-}
-
-/** `migrateAgain` is called only if the changes touch or point at rows that the migrations made. */
-export async function changesBetween(
-  migrated: Dump,
-  seeded: Dump,
-  migrateAgain: () => Promise<Dump>,
-): Promise<TableGroup[]> {
-  const rowsBefore = (name: string): readonly Literals[] => migrated.tables.get(name)?.rows ?? [];
-  const differences = [...seeded.tables.values()]
-    .map((table) => differenceOf(table, rowsBefore(table.name)))
-    .filter(({ added, changed, removed }) => added.length + changed.length + removed.length > 0);
-  const involvesMigrated = differences.some(
-    ({ table, changed, removed }) =>
-      changed.length + removed.length > 0 || table.foreignKeys.some(({ target }) => rowsBefore(target).length > 0),
-  );
-  const added = new Map(differences.map((difference) => [difference.table.name, difference.added]));
-  const rows = new MigratedRows(migrated, involvesMigrated ? await migrateAgain() : migrated, added);
-  return grouped(differences.map((one) => changesOf(one, rowsBefore(one.table.name).length, rows)));
 }

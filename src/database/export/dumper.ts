@@ -15,6 +15,8 @@ export interface DumpedTable {
   readonly name: string;
   /** Without the generated ones. */
   readonly columns: readonly string[];
+  /** Of each column, where an expression must be cast to it. */
+  readonly types?: readonly string[];
   readonly primaryKey: readonly string[];
   readonly foreignKeys: readonly DumpedKey[];
   /** An insert, up to its first row. */
@@ -22,7 +24,7 @@ export interface DumpedTable {
   readonly rows: readonly Literals[];
 }
 
-/** What holds data and is no table, such as a sequence or a full-text index. */
+/** What holds data and is no table. */
 export interface DumpedState {
   /** Differs whenever the data does. */
   readonly mark: string;
@@ -32,23 +34,27 @@ export interface DumpedState {
 
 export interface Dump {
   readonly tables: ReadonlyMap<string, DumpedTable>;
+  /** Sequences and materialized views. */
   readonly states: ReadonlyMap<string, DumpedState>;
+  /** Full-text indexes that hold no text. Two with the same entries have the same mark, in any database. */
+  readonly indexes: ReadonlyMap<string, DumpedState>;
 }
 
-export interface TableChanges {
-  readonly table: DumpedTable;
-  /** How many rows the migrations leave in it. */
-  readonly migratedRows: number;
-  readonly added: readonly Literals[];
-  /** Statements on rows that the migrations made. */
-  readonly updates: readonly string[];
-  readonly deletes: readonly string[];
+/** Statements that must succeed or fail as one. Keys are checked after the last. */
+export interface Write {
+  readonly statements: readonly string[];
+  /** The tables that they may change. */
+  readonly tables: readonly string[];
+  /** Others that they may read. */
+  readonly reads: readonly string[];
 }
 
-/** One table, or all of those whose keys form a cycle. */
-export interface TableGroup {
-  readonly changes: readonly TableChanges[];
-  readonly isCycle: boolean;
+/** Keeps triggers from firing a second time. Between two of its statements, all of them work as ever. */
+export interface Frame {
+  readonly before: readonly string[];
+  /** If one of the statements fails, the write has changed no row. */
+  statementsOf(write: Write): string[];
+  readonly after: readonly string[];
 }
 
 /** How one dialect's rows are read as SQL, and written back. A statement has no semicolon. */
@@ -56,27 +62,39 @@ export interface Dumper {
   readonly dialect: Dialect;
   /** It needs a transaction. */
   read(connection: Connection): Promise<Dump>;
-  inserts(group: TableGroup): string[];
-  /** What comes before and after the writes, so that keys hold and triggers do not fire a second time. */
-  frame(connection: Connection, groups: readonly TableGroup[]): Promise<{ before: string[]; after: string[] }>;
+  /** The value that a literal spells. Bytes come in hex. */
+  textOf(literal: string): string;
+  isBytes(literal: string): boolean;
+  textLiteral(text: string): string;
+  /** For one table, or for all of those whose keys form a cycle. */
+  inserts(added: ReadonlyMap<DumpedTable, readonly Literals[]>): string[];
+  /** `written` holds the tables as the migrations left them. */
+  frame(connection: Connection, written: readonly DumpedTable[]): Promise<Frame>;
+  /** The whole file, as one transaction where the dialect's hosts allow that. */
+  script(statements: readonly string[]): string[];
   /** What the user should know before running the statements. */
   warnings(statements: readonly string[]): string[];
 }
 
+export function literalsIn(table: DumpedTable, row: Literals, columns: readonly string[]): string[] {
+  return columns.map((column) => row[table.columns.indexOf(column)]!);
+}
+
+export const tupleOf = (row: Literals): string => `(${row.join(', ')})`;
+
 const STATEMENT_BYTES = 50_000;
 
-/** Each row in brackets, in lists that make a statement of modest size. */
-export function batchesOf(rows: readonly Literals[], mostBytes = STATEMENT_BYTES): string[][] {
-  const batches: string[][] = [];
+/** The items in lists that make a statement of modest size. */
+export function batchesOf<T>(items: readonly T[], sqlOf: (item: T) => string): T[][] {
+  const batches: T[][] = [];
   let bytes = 0;
-  for (const row of rows) {
-    const tuple = `(${row.join(', ')})`;
-    const size = Buffer.byteLength(tuple) + 2;
-    if (batches.length === 0 || bytes + size > mostBytes) {
+  for (const item of items) {
+    const size = Buffer.byteLength(sqlOf(item)) + 2;
+    if (batches.length === 0 || bytes + size > STATEMENT_BYTES) {
       batches.push([]);
       bytes = 0;
     }
-    batches.at(-1)!.push(tuple);
+    batches.at(-1)!.push(item);
     bytes += size;
   }
   return batches;

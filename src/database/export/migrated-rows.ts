@@ -1,83 +1,86 @@
-// The rows that migrations make are in the target already, but a random id or a time is another one there.
-import { entry } from '../../support/collections.js';
+// The rows that migrations make are in the target already. Where their ids are random, other columns must find them.
+import { entry, groupBy } from '../../support/collections.js';
 import { FurrowError } from '../../support/errors.js';
-import type { Dump, DumpedTable, Literals } from './dumper.js';
+import type { TableChanges } from './changes.js';
+import { type DumpedTable, type Literals, literalsIn } from './dumper.js';
+import { type RandomValues, TIME } from './random-values.js';
 
-export function literalsIn(table: DumpedTable, row: Literals, columns: readonly string[]): string[] {
-  return columns.map((column) => row[table.columns.indexOf(column)]!);
+/** Columns that are the same after every migration, and tell a table's rows apart. */
+interface Locator {
+  readonly columns: readonly string[];
+  /** The seeded rows, by their values there. Those that a migration's row shares are ruled out by their keys. */
+  readonly added: ReadonlyMap<string, readonly Literals[]>;
 }
 
-/** A second migration may fall in the same second or day as the first, and the target's will not. */
-const TIME = /^('\d{4}-\d\d-\d\d|'\d\d:\d\d|\d{10}(\d{3})?$|\d{7}\.\d+$)/;
+const textIn = (table: DumpedTable, row: Literals, columns: readonly string[]): string =>
+  literalsIn(table, row, columns).join();
+
+function equalities(table: DumpedTable, row: Literals, columns: readonly string[]): string {
+  const values = literalsIn(table, row, columns);
+  return columns.map((column, i) => `${column} ${values[i] === 'NULL' ? 'IS' : '='} ${values[i]}`).join(' AND ');
+}
+
+/** Postgres cannot compare `json`. */
+const isFit = (literal: string): boolean => !TIME.test(literal) && !/^E?'[[{]/.test(literal);
+
+function locatorOf({ table, added, changed }: TableChanges, stable: readonly string[]): Locator | undefined {
+  const { primaryKey, rows } = table;
+  if (primaryKey.length > 0 && primaryKey.every((column) => stable.includes(column)))
+    return { columns: primaryKey, added: new Map() };
+
+  const fit = stable.filter((column) => rows.every((row) => literalsIn(table, row, [column]).every(isFit)));
+  const usable = [...fit.map((column) => [column]), fit].flatMap((columns) => {
+    const textOf = (row: Literals): string => textIn(table, row, columns);
+    // A row that is changed must be found before that and after it.
+    const texts = rows.flatMap((row) => [...new Set([row, changed.get(row) ?? row].map(textOf))]);
+    if (new Set(texts).size < texts.length) return [];
+    const seeded = groupBy(added, textOf);
+    return [{ columns, added: seeded, isShared: texts.some((text) => seeded.has(text)) }];
+  });
+  return usable.find(({ isShared }) => !isShared) ?? (primaryKey.length > 0 ? usable[0] : undefined);
+}
 
 export class MigratedRows {
-  private readonly locators = new Map<string, readonly string[]>();
-  private readonly lookups = new Map<string, Map<string, string>>();
+  private readonly locators = new Map<DumpedTable, Locator | null>();
+  private readonly versions = new Map<Literals, Literals>();
 
-  /** `first` and `second` come from migrating twice. `added` holds the rows that seeders added, by table. */
   constructor(
-    private readonly first: Dump,
-    private readonly second: Dump,
-    private readonly added: ReadonlyMap<string, readonly Literals[]>,
+    private readonly changes: ReadonlyMap<string, TableChanges>,
+    private readonly random: RandomValues,
   ) {}
 
-  /** A condition that finds a migration's row in the target. */
+  /** The row after the statements so far. */
+  current(row: Literals): Literals {
+    return this.versions.get(row) ?? row;
+  }
+
+  noteUpdate(row: Literals, version: Literals): void {
+    this.versions.set(row, version);
+  }
+
+  canFind(table: DumpedTable): boolean {
+    return this.locator(table) !== null;
+  }
+
+  /** A condition that finds the row in the target, after the statements so far. */
   condition(table: DumpedTable, row: Literals): string {
-    const columns = entry(this.locators, table.name, () => this.locatorOf(this.first.tables.get(table.name)!));
-    const values = literalsIn(table, row, columns);
-    return columns.map((column, i) => `${column} ${values[i] === 'NULL' ? 'IS' : '='} ${values[i]}`).join(' AND ');
-  }
-
-  /** The row, with a subquery for each key that points at such an id. */
-  portable(table: DumpedTable, row: Literals): Literals {
-    const result = [...row];
-    for (const { columns, target, targetColumns } of table.foreignKeys) {
-      for (const [i, column] of columns.entries()) {
-        const at = table.columns.indexOf(column);
-        const subquery = this.lookupsOf(target, targetColumns[i]!).get(row[at]!);
-        if (subquery) result[at] = subquery;
-      }
-    }
-    return result;
-  }
-
-  private lookupsOf(name: string, column: string): Map<string, string> {
-    return entry(this.lookups, `${name}.${column}`, () => {
-      const table = this.first.tables.get(name);
-      const subquery = (row: Literals): string =>
-        `(SELECT ${column} FROM ${name} WHERE ${this.condition(table!, row)})`;
-      const rows = table ? this.varyingRows(table, column) : [];
-      return new Map(rows.map((row) => [literalsIn(table!, row, [column])[0]!, subquery(row)]));
-    });
-  }
-
-  private varyingRows(table: DumpedTable, column: string): Literals[] {
-    const at = table.columns.indexOf(column);
-    const others = new Set(this.second.tables.get(table.name)?.rows.map((row) => row[at]));
-    return table.rows.filter((row) => !others.has(row[at]));
-  }
-
-  /** Columns that are the same after every migration, and tell the rows apart. */
-  private locatorOf(table: DumpedTable): readonly string[] {
-    const { name, primaryKey, columns, rows } = table;
-    const stable = columns.filter((column) => this.varyingRows(table, column).length === 0);
-    if (primaryKey.length > 0 && primaryKey.every((column) => stable.includes(column))) return primaryKey;
-
-    // Postgres cannot compare `json`.
-    const isFit = (literal: string): boolean => !TIME.test(literal) && !/^E?'[[{]/.test(literal);
-    const fit = stable.filter((column) => rows.every((row) => literalsIn(table, row, [column]).every(isFit)));
-    const findsOne = (candidate: readonly string[]): boolean => {
-      const textOf = (row: Literals): string => literalsIn(table, row, candidate).join();
-      const own = new Set(rows.map(textOf));
-      return (
-        candidate.length > 0 && own.size === rows.length && !this.added.get(name)?.some((row) => own.has(textOf(row)))
+    const locator = this.locator(table);
+    if (!locator) {
+      throw new FurrowError(
+        'UNSUPPORTED_DATABASE',
+        `The migrations add rows to ${table.name} that no column tells apart in another database. Give them fixed ids, or add them in a seeder.`,
       );
-    };
-    const found = [...fit.map((column) => [column]), fit].find(findsOne);
-    if (found) return found;
-    throw new FurrowError(
-      'UNSUPPORTED_DATABASE',
-      `The migrations add rows to ${name} that no column tells apart in another database. Give them fixed ids, or add them in a seeder.`,
-    );
+    }
+    const current = this.current(row);
+    const others = locator.added.get(textIn(table, current, locator.columns)) ?? [];
+    const exclusions = others.map((other) => `NOT (${equalities(table, other, table.primaryKey)})`);
+    // A table's only row needs no column to find it.
+    return [equalities(table, current, locator.columns) || '1 = 1', ...exclusions].join(' AND ');
+  }
+
+  private locator(table: DumpedTable): Locator | null {
+    const find = (): Locator | null =>
+      locatorOf(this.changes.get(table.name)!, this.random.stableColumns(table)) ?? null;
+    return entry(this.locators, table, find);
   }
 }

@@ -23,7 +23,7 @@ const usersRelations = (kinds: string): string => `pg_class c where c.relkind in
 const TABLES = `
   select json_build_object('name', ${qualifiedName('c.oid')}, 'isPartitioned', c.relkind = 'p',
     'columns', (select coalesce(json_agg(json_build_object('name', quote_ident(attname), 'category', typcategory,
-        'isMoney', atttypid = 'money'::regtype, 'isIdentity', attidentity = 'a') order by attnum), '[]')
+        'type', format_type(atttypid, atttypmod),        'isMoney', atttypid = 'money'::regtype, 'isIdentity', attidentity = 'a') order by attnum), '[]')
       from pg_attribute join pg_type t on t.oid = atttypid
       where attrelid = c.oid and attnum > 0 and not attisdropped and attgenerated = ''),
     'primaryKey', (select ${namesOf('conrelid', 'conkey')} from pg_constraint where conrelid = c.oid and contype = 'p'),
@@ -35,6 +35,7 @@ const TABLES = `
 
 interface ColumnDescription {
   readonly name: string;
+  readonly type: string;
   /** `N` for numbers, and `B` for booleans. */
   readonly category: string;
   readonly isMoney: boolean;
@@ -53,12 +54,16 @@ const escaped = (character: string): string =>
   ESCAPES[character] ?? `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
 
 /** `E'…'` means the same whatever `standard_conforming_strings` says. */
+export function textLiteral(text: string): string {
+  const spelt = text.replace(ESCAPED, escaped);
+  return spelt === text ? quoteText(text) : `E${quoteText(spelt)}`;
+}
+
 function literalOf(text: string | null, { category }: ColumnDescription): string {
   if (text === null) return 'NULL';
   // Without quotes, a float's -0 would lose its sign.
   if (category === 'B' || (category === 'N' && /^(?!-0$)-?\d+(\.\d+)?$/.test(text))) return text;
-  const spelt = text.replace(ESCAPED, escaped);
-  return spelt === text ? quoteText(text) : `E${quoteText(spelt)}`;
+  return textLiteral(text);
 }
 
 async function readTable(connection: Connection, description: TableDescription): Promise<DumpedTable> {
@@ -76,7 +81,8 @@ async function readTable(connection: Connection, description: TableDescription):
   const overriding = description.columns.some((column) => column.isIdentity) ? ' OVERRIDING SYSTEM VALUE' : '';
   const insertHead = `INSERT INTO ${name} (${columns.join(', ')})${overriding} VALUES`;
   const primaryKey = key.every((column) => columns.includes(column)) ? key : [];
-  return { name, columns, primaryKey, foreignKeys, insertHead, rows };
+  const types = description.columns.map((column) => column.type);
+  return { name, columns, types, primaryKey, foreignKeys, insertHead, rows };
 }
 
 async function readStates(connection: Connection): Promise<Map<string, DumpedState>> {
@@ -104,5 +110,5 @@ export async function readDump(connection: Connection): Promise<Dump> {
     const description = JSON.parse(row.description) as TableDescription;
     if (description.columns.length > 0) tables.set(description.name, await readTable(connection, description));
   }
-  return { tables, states: await readStates(connection) };
+  return { tables, states: await readStates(connection), indexes: new Map() };
 }

@@ -1,10 +1,17 @@
 // Reads every value with its storage class, which in SQLite belongs to the value and not to its column.
 import { isUtf8 } from 'node:buffer';
 import { quote, quoteText } from '../../schema/internals.js';
+import { SQLITE } from '../../schema/sqlite/dialect.js';
 import { groupBy } from '../../support/collections.js';
+import { tokenize } from '../../support/sql-tokens.js';
 import type { Connection } from '../connection/connection.js';
 import type { Dump, DumpedKey, DumpedState, DumpedTable } from '../export/dumper.js';
+import { indexState } from './dump-index.js';
 import { readStoredTables, reasonToLeave, type StoredTable } from './table-kinds.js';
+import { readTriggers } from './trigger-guards.js';
+
+/** The table that a file works with, and drops at its end. */
+export const LOADING = 'furrow_loading';
 
 /** Besides control characters, words that Wrangler and drizzle-kit look for in a file, even between quotes. */
 const UNSAFE = /(?![\t\n])\p{Cc}|BEGIN TRANSACTION|COMMIT;|statement-breakpoint/u;
@@ -15,6 +22,14 @@ export function textLiteral(bytes: Buffer): string {
   if (!isUtf8(bytes) || UNSAFE.test(text) || (text.includes('\n') && text.includes('\\n')))
     return `CAST(X'${bytes.toString('hex')}' AS TEXT)`;
   return text.includes('\n') ? `replace(${quoteText(text.replaceAll('\n', '\\n'))}, '\\n', char(10))` : quoteText(text);
+}
+
+/** The way back from any literal of a dump. Bytes come in hex. */
+export function textOf(literal: string): string {
+  const token = tokenize(literal, SQLITE.lexicon).find(({ kind }) => kind === 'text' || kind === 'hex');
+  if (!token) return literal;
+  if (literal.startsWith('CAST')) return Buffer.from(token.value, 'hex').toString();
+  return literal.startsWith('replace') ? token.value.replaceAll('\\n', '\n') : token.value;
 }
 
 /** `quote` stops at a NUL character, so text comes as hex, after a `t`. */
@@ -49,12 +64,26 @@ async function readForeignKeys(connection: Connection, table: string): Promise<D
   }));
 }
 
-async function readTable(connection: Connection, stored: StoredTable): Promise<DumpedTable> {
+/** Whether it has a rowid that is none of its columns. */
+async function hasHiddenRowid(connection: Connection, table: string): Promise<boolean> {
+  const found = await connection.query(
+    `select 1 as one from pragma_table_list(?) t where schema = 'main' and type = 'table' and not wr
+      and not exists (select 1 from pragma_table_xinfo(t.name) c where c.name = 'rowid' collate nocase
+        or c.pk and not exists (select 1 from pragma_index_list(t.name) where origin = 'pk'))`,
+    [table],
+  );
+  return found.length > 0;
+}
+
+async function readTable(connection: Connection, stored: StoredTable, isIndexed: boolean): Promise<DumpedTable> {
   const name = quote(stored.name);
   const own = await readColumns(connection, stored.name);
   // A full-text table's rows are joined to others by their rowid.
   const isFullText = stored.module?.startsWith('fts');
-  const [columns, primaryKey] = isFullText ? [['rowid', ...own.columns], ['rowid']] : [own.columns, own.key];
+  const rowid = isIndexed && (await hasHiddenRowid(connection, stored.name)) ? ['rowid'] : [];
+  const [columns, primaryKey] = isFullText
+    ? [['rowid', ...own.columns], ['rowid']]
+    : [[...own.columns, ...rowid], own.key];
   const cells = columns.map((column, i) => `${cellOf(`source.${column}`)} as c${i}`);
   const found = await connection.query<Record<string, string>>(
     `select ${cells.join(', ')} from ${name} as source not indexed`,
@@ -67,15 +96,6 @@ async function readTable(connection: Connection, stored: StoredTable): Promise<D
     insertHead: `INSERT INTO ${name} (${columns.join(', ')}) VALUES`,
     rows: found.map((row) => columns.map((_, i) => literalOf(row[`c${i}`]!))),
   };
-}
-
-/** An index of another table's text is kept up by triggers, which do not fire. */
-async function indexState(connection: Connection, { name, module }: StoredTable): Promise<DumpedState> {
-  const [shadow, data] = module === 'fts5' ? ['data', 'block'] : ['segdir', 'root'];
-  const [row] = await connection.query<{ mark: string }>(
-    `select count(*) || ':' || total(length(${data})) as mark from ${quote(`${name}_${shadow}`)}`,
-  );
-  return { mark: row!.mark, statements: [`INSERT INTO ${quote(name)} (${quote(name)}) VALUES ('rebuild')`] };
 }
 
 /** An insert moves the counter by itself, but not past the ids of rows that were deleted. */
@@ -95,14 +115,26 @@ async function sequenceStates(connection: Connection): Promise<[string, DumpedSt
   return states;
 }
 
+/** The tables whose rowids a full-text index may hold, in lower case. */
+async function indexedTables(connection: Connection, all: readonly StoredTable[]): Promise<Set<string>> {
+  const indexes = all.filter(({ module }) => module?.startsWith('fts'));
+  const triggers = (await readTriggers(connection)).filter(({ words }) =>
+    indexes.some(({ name }) => words.includes(` ${name.toLowerCase()} `)),
+  );
+  return new Set([...indexes.map(({ content = '' }) => content.toLowerCase()), ...triggers.map(({ table }) => table)]);
+}
+
 export async function readDump(connection: Connection): Promise<Dump> {
-  const all = await readStoredTables(connection);
+  const byName = await readStoredTables(connection);
+  const all = [...byName.values()].filter(({ name }) => name !== LOADING).sort((a, b) => (a.name < b.name ? -1 : 1));
+  const indexed = await indexedTables(connection, all);
   const tables = new Map<string, DumpedTable>();
-  const states = new Map(all.has('sqlite_sequence') ? await sequenceStates(connection) : []);
-  for (const stored of [...all.values()].sort((a, b) => (a.name < b.name ? -1 : 1))) {
-    if (stored.content) states.set(stored.name, await indexState(connection, stored));
-    else if (stored.content === undefined && !reasonToLeave(stored))
-      tables.set(quote(stored.name), await readTable(connection, stored));
+  const indexes = new Map<string, DumpedState>();
+  for (const stored of all) {
+    const { name, content } = stored;
+    if (content !== undefined) indexes.set(name, await indexState(connection, stored, byName));
+    else if (!reasonToLeave(stored))
+      tables.set(quote(name), await readTable(connection, stored, indexed.has(name.toLowerCase())));
   }
-  return { tables, states };
+  return { tables, indexes, states: new Map(byName.has('sqlite_sequence') ? await sequenceStates(connection) : []) };
 }

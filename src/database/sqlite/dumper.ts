@@ -1,79 +1,68 @@
 // The script also runs on D1, which refuses BEGIN, and whose `exec` takes each line for a statement.
-import { quote } from '../../schema/internals.js';
 import { SQLITE } from '../../schema/sqlite/dialect.js';
-import { type Token, tokenize } from '../../support/sql-tokens.js';
 import type { Connection } from '../connection/connection.js';
-import { batchesOf, type Dumper, type TableChanges, type TableGroup } from '../export/dumper.js';
-import { readDump, textLiteral } from './dump-reader.js';
-import { readStoredTables } from './table-kinds.js';
+import { batchesOf, type DumpedTable, type Dumper, type Frame, tupleOf, type Write } from '../export/dumper.js';
+import { LOADING, readDump, textLiteral, textOf } from './dump-reader.js';
+import { asOneStatement, readTriggerDefinitions, restore, suspend } from './dump-triggers.js';
 
 const D1_STATEMENT_BYTES = 100_000;
 
-interface Trigger {
-  readonly name: string;
-  readonly table: string;
-  readonly sql: string;
-}
-
-const tokensOf = ({ sql }: Trigger): Token[] => tokenize(sql, SQLITE.lexicon);
-
-/** Without its comments and line ends. */
-function onOneLine(trigger: Trigger): string {
-  const spellings = tokensOf(trigger).map(({ kind, value, start, end }, i, tokens) => {
-    // Wrangler finds the end of a trigger or a CASE only in capitals.
-    if (kind === 'word' && value.toLowerCase() === 'end' && tokens[i - 1]?.value !== '.') return ' END';
-    const gap = start > (tokens[i - 1]?.end ?? start) ? ' ' : '';
-    return gap + trigger.sql.slice(start, end);
-  });
-  return spellings.join('');
-}
-
-/** In the order of their creation, which decides how they fire. */
-async function triggersToLift(connection: Connection, changes: readonly TableChanges[]): Promise<Trigger[]> {
-  const written = new Set(changes.map(({ table }) => table.name.toLowerCase()));
-  const stored = await readStoredTables(connection);
-  // A full-text index without content cannot be read, so only its trigger can fill it.
-  const fillsUnreadable = (trigger: Trigger): boolean =>
-    tokensOf(trigger).some(({ kind, value }) => kind !== 'text' && stored.get(value.toLowerCase())?.content === '');
-  const triggers = await connection.query<Trigger>(
-    `select name, tbl_name as "table", sql from sqlite_master where type = 'trigger' order by rowid`,
-  );
-  return triggers.filter((one) => written.has(quote(one.table).toLowerCase()) && !fillsUnreadable(one));
-}
+const CREATE_LOADING = `CREATE TABLE IF NOT EXISTS ${LOADING} (step)`;
+const DROP_LOADING = `DROP TABLE ${LOADING}`;
 
 /**
- * Outside a transaction, an insert that failed would leave the triggers dropped, so a table with rows fails first.
+ * The likeliest failure is a second run, which this ends before it has touched a trigger.
  * SQLite can raise an error only in a trigger, but it quotes a JSON path that it cannot read.
  */
-function emptinessCheck({ table, migratedRows }: TableChanges): string {
-  const message = textLiteral(Buffer.from(`${table.name} already has rows, and this file is for an empty database`));
-  return `SELECT json_extract('{}', iif(count(*) > ${migratedRows}, ${message}, '$')) FROM ${table.name}`;
+function emptinessCheck({ name, rows }: DumpedTable): string {
+  const message = textLiteral(Buffer.from(`${name} already has rows, and this file is for an empty database`));
+  return `SELECT json_extract('{}', iif(count(*) > ${rows.length}, ${message}, '$')) FROM ${name}`;
 }
 
-async function frame(connection: Connection, groups: readonly TableGroup[]): ReturnType<Dumper['frame']> {
-  const changes = groups.flatMap((group) => group.changes);
-  const triggers = await triggersToLift(connection, changes);
-  const hasCycle = groups.some(({ isCycle }) => isCycle);
+/** While a key is unmet, SQLite looks for the children of each new parent. Without an index it reads them all each time. */
+function withKeysIndexed(cycle: readonly DumpedTable[], statements: readonly string[]): string[] {
+  const keys = cycle.flatMap(({ name, foreignKeys }) =>
+    foreignKeys
+      .filter(({ target }) => cycle.some((table) => table.name === target))
+      .map(({ columns }) => `${name} (${columns.join(', ')})`),
+  );
+  const drops = keys.map((_, i) => `DROP INDEX IF EXISTS furrow_key_${i}`);
+  return [...drops, ...keys.map((key, i) => `CREATE INDEX furrow_key_${i} ON ${key}`), ...statements, ...drops];
+}
+
+async function frame(connection: Connection, written: readonly DumpedTable[]): Promise<Frame> {
+  const names = written.map(({ name }) => name.toLowerCase());
+  const triggers = (await readTriggerDefinitions(connection)).filter(({ table }) => names.includes(table));
+  const hasTrigger = (name: string): boolean => triggers.some(({ table }) => table === name.toLowerCase());
+  const statementsOf = ({ statements, tables }: Write): string[] => {
+    if (statements.length < 2 && !tables.some(hasTrigger)) return [...statements];
+    const cycle = statements.length > 1 ? written.filter(({ name }) => tables.includes(name)) : [];
+    const whole = withKeysIndexed(cycle, asOneStatement(statements));
+    return triggers.length > 0 ? whole : [CREATE_LOADING, ...whole, DROP_LOADING];
+  };
+  if (triggers.length === 0) return { before: [], statementsOf, after: [] };
   return {
-    before: [
-      ...(triggers.length > 0 ? changes.map(emptinessCheck) : []),
-      // The first works only outside a transaction, and the second only inside one.
-      ...(hasCycle ? ['PRAGMA foreign_keys = off', 'PRAGMA defer_foreign_keys = on'] : []),
-      ...triggers.map(({ name }) => `DROP TRIGGER ${quote(name)}`),
-    ],
-    after: [...triggers.map(onOneLine), ...(hasCycle ? ['PRAGMA foreign_keys = on'] : [])],
+    before: [...written.map(emptinessCheck), CREATE_LOADING, ...triggers.flatMap(suspend)],
+    statementsOf,
+    after: [...triggers.flatMap(restore), DROP_LOADING],
   };
 }
 
 export const sqliteDumper: Dumper = {
   dialect: SQLITE,
   read: readDump,
-  inserts: ({ changes }) =>
-    changes.flatMap(({ table, added }) => batchesOf(added).map((rows) => `${table.insertHead} ${rows.join(', ')}`)),
+  textOf,
+  isBytes: (literal) => literal.startsWith("X'"),
+  textLiteral: (text) => textLiteral(Buffer.from(text)),
+  inserts: (added) =>
+    [...added].flatMap(([{ insertHead }, rows]) =>
+      batchesOf(rows.map(tupleOf), String).map((tuples) => `${insertHead} ${tuples.join(', ')}`),
+    ),
   frame,
+  script: (statements) => [...statements],
   warnings(statements) {
     const long = statements.find((statement) => Buffer.byteLength(statement) > D1_STATEMENT_BYTES);
-    const start = long?.split(/ \(| SET /, 1)[0];
+    const start = long?.replace(/^CREATE .*? BEGIN /, '').split(/ \(| SET /, 1)[0];
     return long ? [`One row makes "${start}" longer than the 100 kB that D1 takes. SQLite itself takes it.`] : [];
   },
 };

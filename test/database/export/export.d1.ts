@@ -8,7 +8,7 @@ import { onEachDatabase } from '../../support/databases.js';
 import { ddl } from '../../support/ddl.js';
 import { contentsOf, exportOf, SCENARIOS } from './scenarios.js';
 
-const unused = Array.from({ length: 20 }, (_, i) => `DB${i}`);
+const unused = Array.from({ length: 80 }, (_, i) => `DB${i}`);
 const miniflare = new Miniflare({
   modules: true,
   script: 'export default {}',
@@ -24,6 +24,9 @@ async function migratedD1(migration) {
   return d1;
 }
 
+/** D1 has no FTS4. */
+const ON_D1 = Object.entries(SCENARIOS.sqlite).filter(([name]) => !name.includes('fts4'));
+
 const WAYS = {
   exec: (d1, statements) => d1.exec(`/* A comment. */ ${statements.join('\n')}`),
   batch: (d1, statements) => d1.batch(statements.map((statement) => d1.prepare(statement))),
@@ -31,7 +34,7 @@ const WAYS = {
 
 onEachDatabase(({ kit, open }) => {
   describe.each(Object.entries(WAYS))("an export through D1's %s", (_, run) => {
-    test.each(Object.entries(SCENARIOS.sqlite))('%s', async (_, { migration, seed, then = [], tables }) => {
+    test.each(ON_D1)('%s', async (_, { migration, seed, then = [], tables }) => {
       const migrated = async () => {
         const database = await open();
         await database.exec(...migration);

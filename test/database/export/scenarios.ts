@@ -1,7 +1,8 @@
 // Migrations, and what a seeder does after them. Each is exported, and run on Postgres, SQLite and D1.
-import { dumpOf, exportSince } from '../../../src/database/export/export.js';
+import { dumpOf, exportBetween } from '../../../src/database/export/export.js';
 import { Database } from '../../../src/database/database.js';
 import { AWKWARD_TEXTS } from '../../support/column-types.js';
+import { editsOf, FULL_TEXT, linksOf } from './migrated-scenarios.js';
 
 export const TEXTS = [
   ...AWKWARD_TEXTS,
@@ -22,6 +23,8 @@ const textRows = (spell) => TEXTS.map((text) => `(${spell(Buffer.from(text).toSt
 /** `tables` are compared row by row. After `then` has run on both databases, they must still agree. */
 export const SCENARIOS = {
   postgres: {
+    ...editsOf('postgres'),
+    ...linksOf('postgres'),
     'text stays text': {
       migration: ['create table notes (id serial primary key, body text)'],
       seed: [`insert into notes (body) values ${textRows((hex) => `convert_from(decode('${hex}', 'hex'), 'utf8')`)}`],
@@ -113,6 +116,9 @@ export const SCENARIOS = {
   },
 
   sqlite: {
+    ...editsOf('sqlite'),
+    ...linksOf('sqlite'),
+    ...FULL_TEXT,
     'text stays text': {
       migration: ['create table notes (id integer primary key, body text)'],
       seed: [
@@ -192,8 +198,8 @@ export async function exportOf(migrated, seed) {
   const source = await migrated();
   const before = await dumpOf(Database.of(source.db));
   await seed(source);
-  const again = async () => dumpOf(Database.of((await migrated()).db));
-  return { source, ...(await exportSince(Database.of(source.db), before, again)) };
+  const after = await dumpOf(Database.of(source.db));
+  return { source, ...(await exportBetween(before, after, Database.of((await migrated()).db))) };
 }
 
 /** The rows of each table, in an order that does not depend on the database. */
