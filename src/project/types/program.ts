@@ -1,11 +1,10 @@
 // A TypeScript program over the schema's files, with as little else in it as will do.
-import { dirname, join } from 'node:path';
+import { dirname } from 'node:path';
 import type ts from 'typescript';
 import { entry } from '../../support/collections.js';
-import { tsconfigFor } from '../modules.js';
 import type { Compiler } from './compiler.js';
 import { isOutlined, OUTLINE, OUTLINE_FILE } from './drizzle-outline.js';
-import { type InputRecorder, isInPackage } from './inputs.js';
+import { DECLARATION_FILE, type InputRecorder, isInPackage } from './inputs.js';
 import { NeededImports } from './needed-imports.js';
 
 interface Resolver {
@@ -30,7 +29,7 @@ export class Programs {
     private readonly files: readonly string[],
     private readonly recorder: InputRecorder,
   ) {
-    const { readFile, fileExists, directoryExists } = recorder;
+    const { readFile, fileExists, directoryExists, realpath, tsconfigFor } = recorder;
     const sourceOf = (file: string): ts.SourceFile | undefined => this.sourceOf(file);
     this.needed = new NeededImports(compiler, (specifier, from) => {
       const file = this.resolve(specifier, from)?.resolvedFileName;
@@ -41,6 +40,7 @@ export class Programs {
       readFile,
       fileExists,
       directoryExists,
+      realpath,
       getSourceFile: sourceOf,
       getCurrentDirectory: () => dirname(tsconfigFor(files[0]!) ?? files[0]!),
       resolveModuleNameLiterals: (literals, from) =>
@@ -76,6 +76,7 @@ export class Programs {
   /** With the aliases of the importing file's own package, or else the schema's. */
   private resolve(specifier: string, from: string): ts.ResolvedModuleFull | undefined {
     if (isOutlined(specifier)) return { resolvedFileName: OUTLINE_FILE, extension: '.d.ts' };
+    const { tsconfigFor } = this.recorder;
     const configs = isInPackage(from) ? [undefined] : new Set([tsconfigFor(from), tsconfigFor(this.files[0]!)]);
     for (const config of configs) {
       const { options, cache } = this.resolverFor(config);
@@ -114,10 +115,10 @@ export class Programs {
   }
 
   private globalDeclarations(): string[] {
-    const [first] = this.files as [string];
-    const config = tsconfigFor(first);
-    if (!config) this.recorder.fileExists(join(dirname(first), 'tsconfig.json'));
-    const included = config ? this.readConfig(config, this.compiler.sys.readDirectory).fileNames : [];
-    return included.filter((file) => /\.d\.[cm]?ts$/.test(file));
+    const config = this.recorder.tsconfigFor(this.files[0]!);
+    if (!config) return [];
+    const { fileNames, wildcardDirectories = {} } = this.readConfig(config, this.compiler.sys.readDirectory);
+    for (const folder of Object.keys(wildcardDirectories)) this.recorder.noteDeclarationsUnder(folder);
+    return fileNames.filter((file) => DECLARATION_FILE.test(file));
   }
 }

@@ -1,5 +1,5 @@
 // The schema's source is read by loadTypes, and evaluated by the test runner, as in an application's tests.
-import { mkdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { mkdirSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { defineFactory, fill, loadTypes } from 'furrow';
 import { describe, expect, test } from 'vitest';
@@ -120,6 +120,73 @@ test('a type is read again when a file that it comes from changes or appears', a
     await loadTypes(file);
     expect(defineFactory(schema.changing).build().word).toBe(word);
   }
+});
+
+describe('a type is read again', () => {
+  const word = (text) => `export type Word = '${text}';`;
+  const manifest = '{ "name": "words", "types": "./dist/index.d.ts" }';
+  const paths = (folder) => JSON.stringify({ compilerOptions: { paths: { words: [`./${folder}/word.ts`] } } });
+  const link = (cwd, folder) => {
+    mkdirSync(join(cwd, 'db/node_modules'), { recursive: true });
+    rmSync(join(cwd, 'db/node_modules/words'), { force: true });
+    symlinkSync(join(cwd, folder), join(cwd, 'db/node_modules/words'));
+  };
+  const CHANGES = {
+    'when a linked package is built': {
+      files: { 'a/package.json': manifest },
+      before: (cwd) => link(cwd, 'a'),
+      change: (cwd) => writeFiles(cwd, { 'a/dist/index.d.ts': word('new') }),
+    },
+    'when a link leads to another copy of a package': {
+      files: {
+        'a/package.json': manifest,
+        'a/dist/index.d.ts': word('old'),
+        'b/package.json': manifest,
+        'b/dist/index.d.ts': word('new'),
+      },
+      before: (cwd) => link(cwd, 'a'),
+      change: (cwd) => link(cwd, 'b'),
+    },
+    'when an installed package gets generated declarations': {
+      files: { 'db/node_modules/words/package.json': manifest },
+      change: (cwd) => writeFiles(cwd, { 'db/node_modules/words/dist/index.d.ts': word('new') }),
+    },
+    'when a file appears that an import finds sooner': {
+      from: './word',
+      files: { 'db/word/index.ts': word('old') },
+      change: (cwd) => writeFiles(cwd, { 'db/word.ts': word('new') }),
+    },
+    "when a tsconfig's paths change": {
+      files: { 'tsconfig.json': paths('a'), 'a/word.ts': word('old'), 'b/word.ts': word('new') },
+      change: (cwd) => writeFiles(cwd, { 'tsconfig.json': paths('b') }),
+    },
+    'when a nearer tsconfig appears': {
+      files: { 'tsconfig.json': paths('a'), 'a/word.ts': word('old'), 'db/b/word.ts': word('new') },
+      change: (cwd) => writeFiles(cwd, { 'db/tsconfig.json': paths('b') }),
+    },
+    'when a global declaration appears': {
+      from: './word',
+      files: { 'tsconfig.json': '{}', 'db/word.ts': 'export type Word = GlobalWord;' },
+      change: (cwd) => writeFiles(cwd, { 'types/app/global.d.ts': `type GlobalWord = 'new';` }),
+    },
+  };
+
+  test.each(Object.entries(CHANGES))('%s', async (_, { from = 'words', files, before, change }) => {
+    const cwd = makeProject({
+      'db/schema.ts': `${HEADS.sqlite}
+        import type { Word } from '${from}';
+        export const later = table('later', { word: c.text().$type<Word>().notNull() });`,
+      ...files,
+    });
+    const file = join(cwd, 'db/schema.ts');
+    const { later } = await import(file);
+    before?.(cwd);
+    await loadTypes(file);
+    expect(defineFactory(later).build().word).not.toBe('new');
+    change(cwd);
+    await loadTypes(file);
+    expect(defineFactory(later).build().word).toBe('new');
+  });
 });
 
 test('tables that one function makes keep their own types', async () => {
