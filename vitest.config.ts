@@ -37,7 +37,7 @@ const BEHAVIOUR = {
 const PORTABLE = {
   include: [
     'test/database/{transaction,reset,catalog,export}/**/*.test.ts',
-    'test/database/{values,sequences,introspection,views,migration}.test.ts',
+    'test/database/{values,wide-integers,sequences,introspection,views,migration}.test.ts',
     'test/seeder/{fill,login,run,rows,reset,upserts}.test.ts',
     'test/factory/{parents,triggers}.test.ts',
     EXTENSIONS,
@@ -47,7 +47,7 @@ const PORTABLE = {
 /** The part in which versions of Drizzle differ most: reading a schema, encoding values, and transactions. */
 const VERSIONS = {
   include: [
-    'test/database/values.test.ts',
+    'test/database/{values,wide-integers}.test.ts',
     'test/database/transaction/calls.test.ts',
     'test/seeder/fill-links.test.ts',
   ],

@@ -4,6 +4,7 @@ import type { DrizzleDatabase } from '../database/connection/connection.js';
 import { Database } from '../database/database.js';
 import { blankRecipe } from '../factory/define/recipe.js';
 import { readSchema } from '../schema/registry.js';
+import { withAllDigits } from '../schema/wide-integers.js';
 import { recipesByTable } from '../seeder/filling/options.js';
 import { assertOptions, invalid, show } from '../support/arguments.js';
 import { Collection } from './collection.js';
@@ -82,5 +83,5 @@ export function createServer(options: ServerOptions): Server {
   app.route('/', routesOf(collectionsOf(database, options), write));
   app.notFound((c) => failureResponse(new Refusal('NOT_FOUND', `There is nothing at ${show(c.req.path)}.`)));
   app.onError(failureResponse);
-  return { fetch: async (request) => app.fetch(request) };
+  return { fetch: async (request) => withAllDigits(() => app.fetch(request)) };
 }

@@ -3,6 +3,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { convertCustom, isSql } from '../schema/internals.js';
 import type { Column, ColumnType, Kind } from '../schema/model.js';
+import { isWideInteger } from '../schema/wide-integers.js';
 import { convertArray } from '../seeder/fixture/arrays.js';
 import { type CellFormat, convertCell } from '../seeder/fixture/cells.js';
 import { Convention } from '../seeder/fixture/convention.js';
@@ -29,6 +30,9 @@ const FORMAT: CellFormat = {
 type Shape = readonly [expected: string, accepts: (json: Json, type: ColumnType) => boolean];
 
 const matches = (json: Json, pattern: RegExp): boolean => typeof json === 'string' && pattern.test(json);
+
+/** The string that a response has for an integer which no number holds. */
+const isTooLong = (json: Json): json is string => matches(json, /^-?[1-9]\d*$/) && !Number.isSafeInteger(Number(json));
 
 const FILLED: Shape = ['a string that is not empty', (json) => matches(json, /\S/)];
 const MOMENT: Shape = ['an ISO date, such as 2025-01-31T09:30:00Z', (json) => matches(json, /^\d{4}-\d\d-\d\d/)];
@@ -71,6 +75,7 @@ function isStorable(json: Json): boolean {
 function builtInValue(json: Json, column: Column): unknown {
   const { type, table } = column;
   if (type.kind === 'float' && table.dialect.storesNaN && matches(json, NOT_FINITE)) return Number(json);
+  if (isWideInteger(column) && isTooLong(json)) return convertCell(new JsonNumber(json), column, FORMAT);
   const [expected, accepts] = SHAPES[type.kind] ?? FILLED;
   if (!accepts(json, type)) throw new Error(`Expected ${expected}${type.values ? ` ${type.values.join(', ')}` : ''}.`);
   const value = convertCell(json, column, FORMAT);

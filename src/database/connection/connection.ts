@@ -11,6 +11,7 @@ import { withReusedStatements } from '../sqlite/statement-cache.js';
 import { withStrictNames } from '../sqlite/strict-names.js';
 import { sqliteSyntax } from '../sqlite/syntax.js';
 import { translate } from './failures.js';
+import { fieldsOf, isReadAsText } from './fields.js';
 import type { Syntax } from './syntax.js';
 
 /** Any Drizzle database or transaction, typed by shape so that it holds for every driver and Drizzle version. */
@@ -242,14 +243,12 @@ export class Connection {
   /** Runs an insert, and maps the rows it returns as Drizzle's `returning()` does. */
   returning(table: Table, insert: string, params: unknown[]): Promise<Row[]> {
     const { dialect } = this.db;
-    const builder = this.sender.insert(table.drizzle).values({}).returning();
-    const list = entry(
-      entry(returningLists, dialect, () => new WeakMap()),
-      table,
-      () =>
-        this.render(dialect.buildSelection(builder.config.returning, { isSingleTable: true, table: table.drizzle }))
-          .sql,
-    );
+    const fields = table.columns.some(isReadAsText) ? fieldsOf(this, table.columns) : undefined;
+    const builder = this.sender.insert(table.drizzle).values({}).returning(fields);
+    const render = (): string =>
+      this.render(dialect.buildSelection(builder.config.returning, { isSingleTable: true, table: table.drizzle })).sql;
+    const lists = entry(returningLists, dialect, () => new WeakMap());
+    const list = fields ? render() : entry(lists, table, render);
     builder.getSQL = () => finished(`${insert} returning ${list}`, params);
     return this.attempt(() => builder, table);
   }

@@ -1,6 +1,7 @@
 import { isSql } from '../../schema/internals.js';
 import { label } from '../../schema/keys.js';
 import type { Column, SqlExpression, Table } from '../../schema/model.js';
+import { exactInteger } from '../../schema/wide-integers.js';
 import { show } from '../../support/arguments.js';
 import { entry } from '../../support/collections.js';
 import { holdsPromise, isPromise } from '../../support/promises.js';
@@ -115,5 +116,5 @@ export function applyDefaults(table: Table, rows: Cells[]): Column[] {
 
 /** Converts an id to the JavaScript type that its column uses. */
 export function inForm({ type }: Column): (id: string | number) => unknown {
-  return type.form === 'bigint' ? BigInt : type.form === 'string' ? String : Number;
+  return type.form === 'bigint' ? BigInt : type.form === 'string' ? String : exactInteger;
 }

@@ -1,3 +1,4 @@
+import type { SQL, SQLWrapper } from 'drizzle-orm';
 import type { Dialect } from '../../schema/dialect.js';
 import type { Column, Table } from '../../schema/model.js';
 
@@ -30,4 +31,6 @@ export interface Syntax {
   /** The SQL before and after a bound JSON array that makes it a list of the column's values, if it can be one. */
   jsonList(column: Column): [before: string, after: string] | undefined;
   differs(column: Column, stored: string, wanted: string): string;
+  /** Selects an integer as text, at least where no number holds it. An array comes as JSON. */
+  withDigits(value: SQLWrapper, isArray: boolean): SQL;
 }

@@ -1,3 +1,4 @@
+import { sql } from 'drizzle-orm';
 import { sqlTypeOf } from '../../schema/column-type.js';
 import type { Column } from '../../schema/model.js';
 import { POSTGRES } from '../../schema/postgres/dialect.js';
@@ -42,6 +43,7 @@ export const postgresSyntax: Syntax = {
   asRead: ({ type }, stored) =>
     type.kind === 'timestamp' && type.form === 'date' ? `date_trunc('milliseconds', ${stored})` : stored,
 
+  withDigits: (value, isArray) => (isArray ? sql`to_json((${value})::text[])::text` : sql`(${value})::text`),
   commaList: (value) => `string_agg(${value}::text, ',')`,
 
   // Unlike a parameter, the list does not take the column's type by itself. Only the database's word on that will do.

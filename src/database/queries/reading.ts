@@ -4,6 +4,7 @@ import { valuesIn } from '../../schema/keys.js';
 import type { Column, Row, SqlExpression, Table } from '../../schema/model.js';
 import { chunks, distinct } from '../../support/collections.js';
 import type { Connection } from '../connection/connection.js';
+import { fieldsOf, isReadAsText, valueField } from '../connection/fields.js';
 
 const PAGE = 10_000;
 const FEW_VALUES = 20;
@@ -30,12 +31,13 @@ function integerIdOf({ primaryKey: [column, ...others] }: Table): Column | undef
   return isPlain && others.length === 0 ? column : undefined;
 }
 
-/** Each in a query of its own, which is the form that SQLite answers from the index. */
-async function idRange(connection: Connection, id: Column): Promise<{ low: number; high: number }> {
+/** Each in a query of its own, which is the form that SQLite answers from the index. Nothing if no number holds one. */
+async function idRange(connection: Connection, id: Column): Promise<{ low: number; high: number } | undefined> {
   const end = (name: string): string =>
-    `(select ${name}(${connection.columnName(id)}) from ${connection.tableName(id.table)})`;
+    `cast((select ${name}(${connection.columnName(id)}) from ${connection.tableName(id.table)}) as text)`;
   const [row] = await connection.query(`select ${end('min')} as low, ${end('max')} as high`, [], id.table);
-  return { low: Number(row!.low), high: Number(row!.high) };
+  const [low, high] = [Number(row!.low), Number(row!.high)];
+  return Number.isSafeInteger(low) && Number.isSafeInteger(high) ? { low, high } : undefined;
 }
 
 /** The number of rows or, for a large table, the span of its ids, which is no less and costs nothing to find. */
@@ -43,8 +45,8 @@ export async function countOrMore(connection: Connection, table: Table): Promise
   const id = integerIdOf(table);
   const count = await countRows(connection, table, id && PAGE);
   if (!id || count < PAGE) return count;
-  const { low, high } = await idRange(connection, id);
-  return high - low < WIDEST_SPAN ? high - low + 1 : countRows(connection, table);
+  const range = await idRange(connection, id);
+  return range && range.high - range.low < WIDEST_SPAN ? range.high - range.low + 1 : countRows(connection, table);
 }
 
 /** With `set`, only rows in which none of those columns is null count. */
@@ -63,8 +65,8 @@ export async function idRun(
   if (others.length > 0 || integerIdOf(table) !== column) return undefined;
   const size = await countRows(connection, table);
   if (size === 0) return { first: 0, size };
-  const { low, high } = await idRange(connection, column!);
-  return high - low + 1 === size && Number.isSafeInteger(high) ? { first: low, size } : undefined;
+  const range = await idRange(connection, column!);
+  return range && range.high - range.low + 1 === size ? { first: range.low, size } : undefined;
 }
 
 /** Whether a value read from the column finds its row again. A Date, for one, has lost the microseconds. */
@@ -92,13 +94,16 @@ function conditionOf({ where, values = new Map() }: Selection): Internal {
 
 /** Up to `limit` whole rows, in no order. */
 export function firstRows(connection: Connection, table: Table, selection: Selection, limit: number): Promise<Row[]> {
-  const query = selectUncached(connection, undefined, table.drizzle).where(conditionOf(selection));
+  const query = selectUncached(connection, fieldsOf(connection, table.columns), table.drizzle).where(
+    conditionOf(selection),
+  );
   return connection.attempt(() => query.limit(limit), table);
 }
 
 /** 0 if there is no such row. */
 export async function highest(connection: Connection, column: Column, selection: Selection): Promise<number> {
-  const query = selectUncached(connection, { most: sql`max(${column.drizzle})` }, column.table.drizzle);
+  const most = sql`cast(max(${column.drizzle}) as text)`;
+  const query = selectUncached(connection, { most }, column.table.drizzle);
   const [row] = await connection.attempt<Row[]>(() => query.where(conditionOf(selection)), column.table);
   return Number(row!.most);
 }
@@ -113,9 +118,7 @@ function readRows(
 ): Promise<Row[]> {
   const ordering = page ? table.primaryKey : columns.filter(isSortable);
   const order: Internal[] = ordering.map((column) => column.drizzle);
-  const fields = Object.fromEntries(
-    distinct([...columns, ...ordering]).map((column) => [column.property, column.drizzle]),
-  );
+  const fields = fieldsOf(connection, distinct([...columns, ...ordering]));
   const { after } = page ?? {};
   const condition = and(
     conditionOf(selection),
@@ -160,9 +163,7 @@ export async function findRows(
   locks: boolean,
 ): Promise<Row[]> {
   const [first] = columns as [Column];
-  const fields = Object.fromEntries(
-    distinct([...columns, ...wanted]).map((column) => [column.property, column.drizzle]),
-  );
+  const fields = fieldsOf(connection, distinct([...columns, ...wanted]));
   const isRow = (key: readonly unknown[]): Internal =>
     and(...columns.map((column, i) => eq(column.drizzle as Internal, key[i])));
   const rows: Row[] = [];
@@ -205,10 +206,10 @@ export async function sample(
   const id = integerIdOf(table);
   const range = id && (await idRange(connection, id));
   const ids = range ? start.shares.map((share) => Math.floor(range.low + share * (range.high - range.low + 1))) : [];
-  const where = id && and(selection.where && sql`(${selection.where})`, inArray(id.drizzle as Internal, ids));
+  const where = range && and(selection.where && sql`(${selection.where})`, inArray(id.drizzle as Internal, ids));
   const scattered = where ? await readRows(connection, table, columns, { ...selection, where }, { size }) : [];
   // Gaps and conditions leave that short, and neighbouring rows make it up.
-  const after = id ? { [id.property]: ids[0]! - 1 } : start.after;
+  const after = range ? { [id.property]: ids[0]! - 1 } : start.after;
   const isShort = scattered.length < size / 2;
   const next = isShort && after ? await readRows(connection, table, columns, selection, { size, after }) : [];
   const byKey = new Map(
@@ -225,8 +226,16 @@ export async function evaluateDefault(
   count: number,
 ): Promise<unknown[]> {
   const cast = connection.syntax.castSuffix(column);
-  const value = sql`(${expression})${sql.raw(cast)}`.mapWith(column.drizzle as Internal);
-  const source = sql.raw(`(values ${Array<string>(count).fill('(1)').join(', ')}) as series`);
+  const computed = sql`(${expression})${sql.raw(cast)}`;
+  const series = sql.raw(`(values ${Array<string>(count).fill('(1)').join(', ')}) as series`);
+  // Reading as text names the value more than once. The offset keeps a random one from being computed each time.
+  const [field, source] = isReadAsText(column)
+    ? [
+        sql`furrow_value`,
+        sql`(select ${computed} as furrow_value from ${series} limit ${sql.raw(String(count))} offset 0) as computed`,
+      ]
+    : [computed, series];
+  const value = valueField(connection.syntax, column, field);
   const rows: Row[] = await connection.attempt(() => selectUncached(connection, { value }, source), column.table);
   return rows.map((row) => row.value);
 }

@@ -4,6 +4,7 @@ import type { Internal } from '../../schema/internals.js';
 import type { Column, Kind, Row, Table } from '../../schema/model.js';
 import { FurrowError } from '../../support/errors.js';
 import type { Connection } from '../connection/connection.js';
+import { fieldsOf } from '../connection/fields.js';
 import type { Database } from '../database.js';
 import { selectUncached } from './reading.js';
 
@@ -45,7 +46,7 @@ function ordering(column: Column, direction: 'asc' | 'desc'): SQL {
   return sql`${value} ${sql.raw(column.notNull ? direction : `${direction} nulls last`)}`;
 }
 
-function select(connection: Connection, match: Match, fields?: object): Internal {
+function select(connection: Connection, match: Match, fields = fieldsOf(connection, match.table.columns)): Internal {
   return selectUncached(connection, fields, match.table.drizzle).where(condition(connection, match));
 }
 
@@ -104,7 +105,7 @@ export async function listRecordsOfEach(
       .from(table.drizzle)
       .where(or(...conditions))
       .as(table.name);
-    const row = Object.fromEntries(table.columns.map((column) => [column.property, column.drizzle]));
+    const row = fieldsOf(connection, table.columns);
     return selectUncached(connection, { row, positions: sql`furrow_positions` }, ranked)
       .where(sql`furrow_rank <= ${limit}`)
       .orderBy(sql`furrow_rank`);
@@ -133,7 +134,11 @@ export async function findRecord(database: Database, match: Match): Promise<Row 
 /** Keys that differ only in their microseconds match together, and then the transaction must not be kept. */
 async function changeOne({ connection }: Database, match: Match, statement: Internal): Promise<Row | undefined> {
   const { table } = match;
-  const rows: Row[] = await connection.attempt(() => statement.where(condition(connection, match)).returning(), table);
+  const fields = fieldsOf(connection, table.columns);
+  const rows: Row[] = await connection.attempt(
+    () => statement.where(condition(connection, match)).returning(fields),
+    table,
+  );
   if (rows.length <= 1) return rows[0];
   throw new FurrowError('CONSTRAINT_VIOLATION', `${rows.length} rows of "${table.id}" have this id. None was changed.`);
 }

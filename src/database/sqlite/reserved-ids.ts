@@ -2,10 +2,10 @@
 // connection, where a factory that a hook calls sees those that the outer call has promised to its rows.
 import { processWide } from '../../support/collections.js';
 
-const reserved = processWide('reserved-ids', () => new WeakMap<object, Map<string, number>>());
+const reserved = processWide('reserved-ids', () => new WeakMap<object, Map<string, number | bigint>>());
 
 /** The highest id promised for each table. Outside a transaction nothing is. */
-export function reservedIds(client: object): Map<string, number> | undefined {
+export function reservedIds(client: object): Map<string, number | bigint> | undefined {
   return reserved.get(client);
 }
 

@@ -1,3 +1,4 @@
+import { sql } from 'drizzle-orm';
 import type { Column } from '../../schema/model.js';
 import { SQLITE } from '../../schema/sqlite/dialect.js';
 import type { Syntax } from '../connection/syntax.js';
@@ -13,6 +14,8 @@ function asStored({ type }: Column, value: string): string {
   return type.kind === 'decimal' ? `case when ${number} = ${value} then ${number} else ${value} end` : value;
 }
 
+const MOST_EXACT = sql.raw(String(Number.MAX_SAFE_INTEGER));
+
 export const sqliteSyntax: Syntax = {
   dialect: SQLITE,
   sessionKind: 'SQLiteSession',
@@ -24,6 +27,8 @@ export const sqliteSyntax: Syntax = {
   asStored,
   castSuffix: () => '',
   asRead: (_column, stored) => stored,
+  withDigits: (value) =>
+    sql`iif(typeof(${value}) = 'integer' and ${value} not between -${MOST_EXACT} and ${MOST_EXACT}, cast(${value} as text), ${value})`,
   commaList: (value) => `group_concat(${value})`,
   // A column that stores text would convert a number that is bound, but not one of the list.
   jsonList: ({ type, storedType = '' }) =>

@@ -1,6 +1,7 @@
 import { quoteText } from '../../schema/internals.js';
 import { serialOf } from '../../schema/keys.js';
 import type { Column, Row, Table } from '../../schema/model.js';
+import { exactInteger } from '../../schema/wide-integers.js';
 import { type Cells, LARGE_LOAD, type Writer, type WriterOptions } from '../adapter.js';
 import type { Connection } from '../connection/connection.js';
 import { type Insert, insertRows } from '../queries/insert.js';
@@ -12,6 +13,12 @@ import { ReplacedRows } from './replaced-rows.js';
 import { reservedIds } from './reserved-ids.js';
 
 const GROUP_SIZE = 50;
+
+type Id = number | bigint;
+
+const greater = (a: Id, b: Id): Id => (b > a ? b : a);
+const plus = (id: Id, step: number): Id =>
+  typeof id === 'number' && Number.isSafeInteger(id + step) ? id + step : exactInteger(BigInt(id) + BigInt(step));
 
 export async function hasAutoincrement(connection: Connection): Promise<boolean> {
   return (await connection.query("select 1 as one from sqlite_master where name = 'sqlite_sequence'")).length > 0;
@@ -38,26 +45,27 @@ export class SqliteWriter implements Writer {
     this.mayRebuild = options.rebuildIndexes;
   }
 
-  async reserve(column: Column, count: number): Promise<number[]> {
+  async reserve(column: Column, count: number): Promise<Id[]> {
     const { connection } = this;
     const { table } = column;
     const highest = [`select max(${connection.columnName(column)}) as id from ${connection.tableName(table)}`];
     if (await hasAutoincrement(connection))
       highest.push(`select seq from sqlite_sequence where name = ${quoteText(table.name)} collate nocase`);
-    const rows = await connection.query(highest.join(' union all '), [], table);
+    const rows = await connection.query<{ id: string }>(
+      `select cast(cast(coalesce(id, 0) as integer) as text) as id from (${highest.join(' union all ')})`,
+      [],
+      table,
+    );
     const reserved = reservedIds(connection.client)!;
-    const last = Math.max(reserved.get(table.id) ?? 0, ...rows.map((row) => Number(row.id)));
-    reserved.set(table.id, last + count);
-    return Array.from({ length: count }, (_, i) => last + i + 1);
+    const last = rows.map(({ id }) => exactInteger(id)).reduce(greater, reserved.get(table.id) ?? 0);
+    reserved.set(table.id, plus(last, count));
+    return Array.from({ length: count }, (_, i) => plus(last, i + 1));
   }
 
   async avoid({ table }: Column, ids: readonly unknown[]): Promise<void> {
     const reserved = reservedIds(this.connection.client)!;
-    const numbers = ids.filter((id) => typeof id === 'number');
-    reserved.set(
-      table.id,
-      numbers.reduce((highest, id) => Math.max(highest, id), reserved.get(table.id) ?? 0),
-    );
+    const integers = ids.filter((id): id is Id => typeof id === 'bigint' || Number.isInteger(id));
+    reserved.set(table.id, integers.reduce(greater, reserved.get(table.id) ?? 0));
   }
 
   async insert(table: Table, rows: Cells[]): Promise<Row[]> {

@@ -3,6 +3,7 @@ import { stub } from '../../factory/calls/build.js';
 import { blankRecipe } from '../../factory/define/recipe.js';
 import { identityOf, valuesIn } from '../../schema/keys.js';
 import type { Column, Row, Table } from '../../schema/model.js';
+import { exactInteger } from '../../schema/wide-integers.js';
 import { invalid, show } from '../../support/arguments.js';
 import { FurrowError } from '../../support/errors.js';
 import { columnCalled, rowOfItem } from './item-values.js';
@@ -116,7 +117,7 @@ export class ItemCollection {
       if (row[property] !== undefined || !column.notNull || column.generated) continue;
       if (table.foreignKeys.some(({ columns }) => columns.includes(column))) continue;
       if (column.default?.kind !== 'sequence') key[property] = stub(blankRecipe(table.drizzle), row)[property];
-      else key[property] = type.form === 'bigint' ? this.nextId : Number(this.nextId);
+      else key[property] = type.form === 'bigint' ? this.nextId : exactInteger(this.nextId);
     }
     return key;
   }

@@ -1,5 +1,7 @@
 // The JSON Schema of a column's values, as `values.ts` writes and reads them.
+import { isFromCatalog } from '../../schema/catalog.js';
 import type { Column, ColumnType } from '../../schema/model.js';
+import { isWideInteger } from '../../schema/wide-integers.js';
 
 export type JsonSchema = Record<string, unknown>;
 
@@ -25,9 +27,13 @@ function coordinates({ form }: ColumnType, names: readonly string[]): JsonSchema
   return { type: 'array', items: NUMBER, minItems: names.length, maxItems: names.length };
 }
 
-function numberSchema({ type, table }: Column, direction: Direction): JsonSchema {
+function numberSchema(column: Column, direction: Direction): JsonSchema {
+  const { type, table } = column;
   const plain = type.kind === 'integer' ? { type: 'integer' } : NUMBER;
   if (type.form !== 'number') return direction === 'request' ? { type: ['string', plain.type] } : STRING;
+  // A schema that declares a number keeps that type in the clients that are generated from this.
+  if (isWideInteger(column) && isFromCatalog(table.drizzle))
+    return { anyOf: [plain, { ...STRING, pattern: '^-?\\d{16,19}$' }] };
   const mayNotBeFinite = type.kind === 'float' && table.dialect.storesNaN;
   return mayNotBeFinite ? { anyOf: [plain, { ...STRING, enum: ['NaN', 'Infinity', '-Infinity'] }] } : plain;
 }

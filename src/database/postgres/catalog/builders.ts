@@ -1,5 +1,6 @@
 import type { CatalogColumn } from '../../../schema/catalog.js';
 import type { Internal } from '../../../schema/internals.js';
+import { exactInteger } from '../../../schema/wide-integers.js';
 import type { Driver } from '../../connection/connection.js';
 import type { Builders } from '../../declaring.js';
 
@@ -24,6 +25,15 @@ const PLAIN: Record<string, string> = {
 const hexText = (value: unknown): unknown => (Buffer.isBuffer(value) ? `\\x${value.toString('hex')}` : value);
 const isoText = (value: unknown): unknown => (value instanceof Date ? value.toISOString() : value);
 
+/** So that Drizzle's own queries give a `bigint` where no number holds the value. A custom type could be no identity. */
+function withDigits(builder: Internal): Internal {
+  const build = builder.build.bind(builder);
+  // Drizzle 1.0 decodes by the codec first.
+  builder.build = (table: Internal) =>
+    Object.assign(build(table), { codec: 'bigint', mapFromDriverValue: exactInteger });
+  return builder;
+}
+
 /** In the modes that `drizzle-kit pull` chooses. Any other type is a custom one, which passes values through. */
 function element(core: Internal, { name, type, values, dimensions }: CatalogColumn, driver: Driver): Internal {
   if (values?.length) return core.pgEnum(type.replace(/^.*\.|"/g, ''), values)(name);
@@ -36,7 +46,7 @@ function element(core: Internal, { name, type, values, dimensions }: CatalogColu
   const withTimezone = type.includes('with time zone');
   switch (/^(?:\w+\.)?([a-z]+(?: varying)?)/.exec(type)?.[1]) {
     case 'bigint':
-      return core.bigint(name, { mode: 'number' });
+      return withDigits(core.bigint(name, { mode: 'number' }));
     case 'numeric':
       return core.numeric(name, { precision: first, scale: second });
     case 'character varying':
