@@ -20,6 +20,8 @@ const LAYERS = [
   'support',
 ];
 const MAY_USE_DRIZZLE = ['database', 'schema'];
+// These spell or compare what a user typed, or a stored value, and guess nothing from the schema.
+const NAME_FORMS = ['snakeCase', 'singular', 'isSameNoun', 'POWERS'];
 // It only lists what `furrow/values` exports, and no source file imports it.
 const ENTRIES_ABOVE_THEIR_LAYER = ['src/values/index.ts'];
 
@@ -35,6 +37,15 @@ const layerRules = LAYERS.map((layer, position) => ({
             regex: `^(\\.\\./)+${above}/`,
             message: `Imports point down the layers: ${layer}/ may not use ${above}/.`,
           })),
+          ...(layer === 'meaning'
+            ? []
+            : [
+                {
+                  regex: '/meaning/(names|words)\\.js$',
+                  allowImportNames: NAME_FORMS,
+                  message: 'Only meaning/ tests a name. Add what you need to meaningOf or tableMeaningOf.',
+                },
+              ]),
           ...(MAY_USE_DRIZZLE.includes(layer)
             ? []
             : [{ regex: '^drizzle-orm', allowTypeImports: true, message: 'Only schema/ and database/ call Drizzle.' }]),

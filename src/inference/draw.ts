@@ -1,7 +1,5 @@
 import type { Faker } from '@faker-js/faker';
-import { wordsOf } from '../meaning/names.js';
-import type { Column, Table } from '../schema/model.js';
-import { entry } from '../support/collections.js';
+import type { Column } from '../schema/model.js';
 import type { Random } from '../values/core/random.js';
 
 /** What inference may use to choose one cell's value. */
@@ -13,8 +11,8 @@ export interface Draw {
   readonly now: number;
   /** How many values a key has already refused. Later tries trade looks for variety. */
   readonly attempt: number;
-  /** The value of another column, or of the first whose name matches, if the user and not inference decides it. */
-  given(column: Column | RegExp): unknown;
+  /** The value of another column, if the user and not inference decides it. */
+  given(column: Column): unknown;
   /** What another column will store, whoever decides it. Nothing if that is not known yet, or hangs on this cell. */
   sibling(column: Column): unknown;
   /** When the latest of the row's parents was created, in milliseconds. Nothing if none of them says. */
@@ -23,22 +21,9 @@ export interface Draw {
   shared<T>(topic: string, make: (draw: Draw) => T): T;
 }
 
-/** For values that must not all tell the row's one story, such as the elements of an array. */
+/** For values that need not agree with the rest of the row, such as the elements of an array. */
 export function unshared(draw: Draw): Draw {
   return { ...draw, shared: (_topic, make) => make(draw) };
-}
-
-const matches = new WeakMap<Table, WeakMap<RegExp, Column[]>>();
-
-function findNamed(table: Table, name: RegExp): Column[] {
-  const byName = entry(matches, table, () => new WeakMap());
-  return entry(byName, name, () => table.columns.filter((column) => name.test(wordsOf(column))));
-}
-
-/** The first column whose name matches, other than `except`. Remembered for a pattern that is a constant. */
-export function columnNamed(table: Table, name: RegExp, except?: Column): Column | undefined {
-  const found = matches.get(table)?.get(name) ?? findNamed(table, name);
-  return found[0] === except ? found[1] : found[0];
 }
 
 export const LOWER = 'abcdefghijklmnopqrstuvwxyz';

@@ -1,6 +1,9 @@
 // Turns a plain idea of a value (a text, a number, a Date) into one that a column accepts.
-import type { Column } from '../schema/model.js';
+import { callDefault } from '../database/connection/parameters.js';
+import { meaningOf } from '../meaning/meaning.js';
+import type { Column, Table } from '../schema/model.js';
 import { memoized } from '../support/collections.js';
+import { tokenize } from '../support/sql-tokens.js';
 import { DAY, SECOND, sqlTimestamp } from '../support/time.js';
 
 /** Cuts at a word's end where there is one. */
@@ -25,9 +28,21 @@ export function fitNumber({ type }: Column, number: number): unknown {
   return form === 'string' ? (rounded === 0 ? text.replace('-', '') : text) : rounded;
 }
 
-function countsMilliseconds({ table, type, name, default: fallback }: Column): boolean {
-  if (table.dialect.hasSizedTypes || /big/i.test(type.sql)) return type.max! > 2 ** 31;
-  return /(_ms|Ms|millis)$/.test(name) || (fallback?.kind === 'sql' && /1000|86400000/.test(fallback.text));
+function countsMilliseconds(column: Column): boolean {
+  const { table, type, default: fallback } = column;
+  if (type.kind === 'integer' && (table.dialect.hasSizedTypes || /big/i.test(type.sql))) return type.max! > 2 ** 31;
+  return (
+    meaningOf(column).timeUnit === 'millisecond' ||
+    defaultHas(fallback, table, ['1000', '1000.0', '86400000', '86400000.0'])
+  );
+}
+
+/** Whether a default's SQL has one of these words or numbers. */
+function defaultHas(fallback: Column['default'], { dialect }: Table, tokens: readonly string[]): boolean {
+  return (
+    fallback?.kind === 'sql' &&
+    tokenize(fallback.text, dialect.lexicon).some(({ value }) => tokens.includes(value.toLowerCase()))
+  );
 }
 
 /** How a column keeps a time. */
@@ -40,22 +55,58 @@ interface TimeFormat {
 const iso = (time: number): string => new Date(time).toISOString();
 const DAY_TEXT: TimeFormat = { resolution: DAY, write: (time) => iso(time).slice(0, 10) };
 
-function textTimeFormat({ table, name, type: { length = Infinity } }: Column): TimeFormat {
+const SQL_TEXT: TimeFormat = { resolution: SECOND, write: sqlTimestamp };
+const ISO_TEXT: TimeFormat = { resolution: 1, write: iso };
+
+const countOf = (column: Column, unit: number): TimeFormat => ({
+  resolution: unit,
+  write: (time) => fitNumber(column, time / unit),
+});
+
+/** The format of this example of the column's values, if it is a time in one that furrow can write. */
+function formatLike(column: Column, example: unknown): TimeFormat | undefined {
+  if (typeof example === 'number' || typeof example === 'bigint')
+    return example >= 1e8 && example < 1e14 ? countOf(column, example < 1e11 ? SECOND : 1) : undefined;
+  if (typeof example !== 'string' || !/^\d{4}-\d\d-\d\d($|[T ]\d\d:\d\d:\d\d)/.test(example)) return undefined;
+  return example.length === 10 ? DAY_TEXT : example[10] === 'T' ? ISO_TEXT : SQL_TEXT;
+}
+
+/** For a time in a text or a number: how its `$defaultFn` writes it, which only a call can tell. */
+const formatOfFunction = memoized((column: Column): TimeFormat | undefined => {
+  const { default: fallback, type } = column;
+  if (fallback?.kind !== 'function' || type.custom || type.form === 'date' || !meaningOf(column).time) return undefined;
+  return formatLike(column, callDefault(column, fallback.call));
+});
+
+/** Whether its `$defaultFn` gives a time, in a format that furrow can write too. */
+export const hasClockFunction = (column: Column): boolean => formatOfFunction(column) !== undefined;
+
+function textTimeFormat(column: Column): TimeFormat {
+  const {
+    table,
+    type: { length = Infinity },
+  } = column;
   if (length < 10) return { resolution: DAY, write: () => undefined };
   // Text that is compared with CURRENT_TIMESTAMP must be spelled like it.
   const usesSqlClock = table.columns.some(
-    (other) => other.default?.kind === 'sql' && /current_timestamp|datetime\(/i.test(other.default.text),
+    (other) =>
+      defaultHas(other.default, table, ['current_timestamp', 'datetime']) || formatOfFunction(other) === SQL_TEXT,
   );
-  if (/date$|day$|_on$/i.test(name) || length < (usesSqlClock ? 19 : 24)) return DAY_TEXT;
-  return usesSqlClock ? { resolution: SECOND, write: sqlTimestamp } : { resolution: 1, write: iso };
+  if (meaningOf(column).timeUnit === 'day' || length < (usesSqlClock ? 19 : 24)) return DAY_TEXT;
+  return usesSqlClock ? SQL_TEXT : ISO_TEXT;
 }
 
 function findTimeFormat(column: Column): TimeFormat {
   const { kind, form, resolution = 1, custom, sql } = column.type;
-  if (kind === 'integer') {
-    const unit = countsMilliseconds(column) ? 1 : SECOND;
-    return { resolution: unit, write: (time) => fitNumber(column, time / unit) };
-  }
+  const own = formatOfFunction(column);
+  if (own) return own;
+  // SQLite keeps the text of CURRENT_TIMESTAMP in a numeric column too.
+  const isText =
+    form === 'string' &&
+    !column.table.dialect.hasSizedTypes &&
+    defaultHas(column.default, column.table, ['current_timestamp']);
+  if (['integer', 'decimal', 'float'].includes(kind) && !isText)
+    return countOf(column, countsMilliseconds(column) ? 1 : SECOND);
   if (kind !== 'date' && kind !== 'timestamp') return textTimeFormat(column);
   if (form === 'date') return { resolution: kind === 'date' ? DAY : resolution, write: (time) => new Date(time) };
   if (kind === 'date') return DAY_TEXT;
@@ -76,3 +127,10 @@ export function fitTime(column: Column, time: number): unknown {
   const { resolution, write } = timeFormatOf(column);
   return write(Math.floor(time / resolution) * resolution);
 }
+
+/** The flag's value in its own type. */
+export const flagValue = (column: Column, isOn: boolean): unknown =>
+  column.type.kind === 'boolean' ? isOn : fitNumber(column, Number(isOn));
+
+/** What says no in a flag, or "not yet" in a time. */
+export const flagOff = (column: Column): unknown => (meaningOf(column).time ? null : flagValue(column, false));

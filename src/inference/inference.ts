@@ -1,5 +1,5 @@
-import { snakeCase, wordsOf } from '../meaning/names.js';
-import { secretFormOf } from '../meaning/secrets.js';
+import type { Frequency } from '../meaning/columns/flags.js';
+import { meaningOf } from '../meaning/meaning.js';
 import { untilTypesChange } from '../schema/declared-types.js';
 import { isUniqueOver } from '../schema/keys.js';
 import type { Column } from '../schema/model.js';
@@ -7,12 +7,13 @@ import { entry } from '../support/collections.js';
 import type { Random } from '../values/core/random.js';
 import { agreeing } from './agreement/agreement.js';
 import { happenedFor, isEventFlag } from './agreement/happenings.js';
+import { chosenByType } from './agreement/typed-keys.js';
 import { constraintsOf } from './constraints.js';
 import { asCustomValue } from './custom-types.js';
 import { type Draw, unshared } from './draw.js';
-import { fitNumber, fitTime, shorten } from './fitting.js';
-import { BOOLEAN_RULES, FLAG_NAME, NUMBER_RULES, RARE, type Rule, SECRET_VALUES, TEXT_RULES } from './rules.js';
-import { TIME_NAME, timeFor } from './timeline.js';
+import { fitNumber, fitTime, flagValue, shorten } from './fitting.js';
+import { NUMBER_VALUES, SECRET_VALUES, TEXT_VALUES } from './kind-values.js';
+import { timeFor } from './timeline.js';
 import { PLAIN_TRIES, TYPE_VALUES } from './type-values.js';
 import type { Narrowing } from './types/narrowing.js';
 import { withDeclaredType } from './types/typed-inference.js';
@@ -35,16 +36,6 @@ export interface Inference {
   readonly isSet?: (draw: Draw) => boolean | undefined;
 }
 
-/** The two ends of a range are set in the same rows. */
-const PAIR_WORD = /(^|_)(?:starts?|ends?|from|to|min|max)(?=_|$)/;
-
-function findRule<T>(rules: Rule<T>[], column: Column): Rule<T> | undefined {
-  const names = [wordsOf(column), snakeCase(column.property)];
-  const wanted =
-    column.type.dimensions.length > 0 ? names.map((name) => name.replace(/ies$/, 'y').replace(/s$/, '')) : names;
-  return rules.find(([pattern]) => wanted.some((name) => pattern.test(name)));
-}
-
 function fitText(draw: Draw, text: string): string | undefined {
   const { attempt, random, column } = draw;
   const { length } = column.type;
@@ -57,40 +48,36 @@ function fitText(draw: Draw, text: string): string | undefined {
   return attempt < 20 ? shorten(text, length) : undefined;
 }
 
-/** An integer that stands for a boolean, as is usual on SQLite. */
-function isFlag(column: Column): boolean {
-  const fallback = column.default;
-  const isBooleanDefault = fallback?.kind === 'sql' && /^(true|false)$/i.test(fallback.text);
-  return isBooleanDefault || FLAG_NAME.test(wordsOf(column)) || isEventFlag(column);
+const CHANCES: Record<Frequency, number> = { rarely: 0.05, seldom: 0.1, usually: 0.85 };
+
+const whilePlain = (draw: Draw, value: unknown): unknown => (draw.attempt < PLAIN_TRIES ? value : undefined);
+
+/** A maker of the values that the column's name asks for. It gives nothing when its value does not fit. */
+function byName(column: Column): ((draw: Draw) => unknown) | undefined {
+  const { kind } = column.type;
+  const { value, frequency } = meaningOf(column);
+  if (value?.is === 'time') return (draw) => fitTime(column, timeFor(draw));
+  if (value?.is === 'flag' || isEventFlag(column))
+    return (draw) => whilePlain(draw, flagValue(column, draw.random.chance(frequency ? CHANCES[frequency] : 0.5)));
+  if (value?.is === 'secret' && kind === 'integer')
+    return (draw) => fitNumber(column, draw.random.int(100_000, 999_999));
+  if ((value?.is === 'text' || value?.is === 'secret') && kind === 'text') {
+    const make = value.is === 'text' ? TEXT_VALUES[value.kind] : SECRET_VALUES[value.form];
+    return (draw) => fitText(draw, make(draw));
+  }
+  const isUnique = kind === 'integer' && isUniqueOver(column.table, [column]);
+  if (value?.is === 'number' && !(isUnique && value.latitude === 'vocabulary')) {
+    const make = NUMBER_VALUES[value.kind];
+    return (draw) => whilePlain(draw, fitNumber(column, make(draw)));
+  }
+  return isUnique ? (draw) => (draw.attempt > 0 ? undefined : fitNumber(column, draw.seq)) : undefined;
 }
 
-/** The rule for the column's name, as a maker of values that fit. A maker gives nothing when its value does not. */
-function byName(column: Column): { make(draw: Draw): unknown; keepsDefault: boolean } | undefined {
-  const { kind } = column.type;
-  const use = <T>(rules: Rule<T>[], fit: (draw: Draw, value: T) => unknown): ReturnType<typeof byName> => {
-    const rule = findRule(rules, column);
-    return rule && { make: (draw) => fit(draw, rule[1](draw)), keepsDefault: rule[2] === true };
-  };
-  const whilePlain = (draw: Draw, value: unknown): unknown => (draw.attempt < PLAIN_TRIES ? value : undefined);
-  const isClock = column.default?.kind === 'sql' && column.default.gives === 'now';
-  if ((kind === 'text' || kind === 'integer') && (isClock || TIME_NAME.test(wordsOf(column)))) {
-    return { make: (draw) => fitTime(column, timeFor(draw)), keepsDefault: false };
-  }
-  const secret = secretFormOf(column);
-  if (secret && kind === 'text')
-    return { make: (draw) => fitText(draw, SECRET_VALUES[secret](draw)), keepsDefault: false };
-  if (secret && kind === 'integer')
-    return { make: (draw) => fitNumber(column, draw.random.int(100_000, 999_999)), keepsDefault: false };
-  if (kind === 'integer' && isFlag(column)) {
-    const chance = findRule(BOOLEAN_RULES, column)?.[1] ?? ((draw: Draw) => draw.random.chance(0.5));
-    return { make: (draw) => whilePlain(draw, fitNumber(column, Number(chance(draw)))), keepsDefault: false };
-  }
-  if (kind === 'text') return use(TEXT_RULES, fitText);
-  if (kind === 'boolean') return use(BOOLEAN_RULES, whilePlain);
-  if (kind !== 'integer' && kind !== 'decimal' && kind !== 'float') return undefined;
-  const rule = use(NUMBER_RULES, (draw, value) => whilePlain(draw, fitNumber(column, value)));
-  if (rule || kind !== 'integer' || !isUniqueOver(column.table, [column])) return rule;
-  return { make: (draw) => (draw.attempt > 0 ? undefined : fitNumber(column, draw.seq)), keepsDefault: false };
+function keepsDefault(column: Column): boolean {
+  const { kind, dimensions } = column.type;
+  const { value } = meaningOf(column);
+  if (value && 'latitude' in value && kind !== 'enum') return value.latitude !== 'free';
+  return !value && dimensions.length === 0 && ['text', 'json', 'other'].includes(kind);
 }
 
 /** Builds an array column's value. Postgres wants all the rows of one dimension equally long. */
@@ -114,9 +101,9 @@ function isUnknownText(column: Column): boolean {
 function infer(column: Column): Inference {
   const { kind, dimensions } = column.type;
   const named = byName(column);
-  const rarity = RARE.exec(wordsOf(column))?.[2];
+  const { frequency, topic } = meaningOf(column);
   const byType = TYPE_VALUES[kind];
-  const element = agreeing(column, named ? (draw) => named.make(draw) ?? byType(draw) : byType);
+  const element = agreeing(column, named ? (draw) => named(draw) ?? byType(draw) : byType);
   const value = (draw: Draw): unknown => {
     if (dimensions.length === 0) return inColumnType(column, element(draw));
     const apart = unshared(draw);
@@ -127,20 +114,20 @@ function infer(column: Column): Inference {
   return {
     value: dimensions.length === 0 && !column.type.custom ? element : value,
     element,
-    keepsDefault: named?.keepsDefault ?? (dimensions.length === 0 && ['text', 'json', 'other'].includes(kind)),
-    presence: rarity ? 0.06 : !named && isUnknownText(column) ? 0 : 0.85,
-    isSet: isEventFlag(column) ? undefined : happenedFor(column),
-    presenceTopic: `presence of ${rarity ?? wordsOf(column).replace(PAIR_WORD, '$1')}`,
+    keepsDefault: keepsDefault(column),
+    presence: frequency === 'rarely' ? 0.06 : !named && isUnknownText(column) ? 0 : 0.85,
+    isSet: isEventFlag(column) ? undefined : (chosenByType(column) ?? happenedFor(column)),
+    presenceTopic: `presence of ${topic}`,
   };
 }
 
 /** Runs `work`, which draws a value for the column, from the system's random source if that is a secret. */
 export function drawingFor<T>(column: Column, random: Random, work: () => T): T {
-  return secretFormOf(column) ? random.secretly(work) : work();
+  return meaningOf(column).value?.is === 'secret' ? random.secretly(work) : work();
 }
 
 function keptSecret(column: Column, inference: Inference): Inference {
-  if (!secretFormOf(column)) return inference;
+  if (meaningOf(column).value?.is !== 'secret') return inference;
   const secretly = (make: Inference['value']) => (draw: Draw) => draw.random.secretly(() => make(draw));
   return { ...inference, value: secretly(inference.value), element: secretly(inference.element) };
 }

@@ -1,21 +1,12 @@
 // What a row is about. Each subject comes from a stream that the whole row shares, so its columns agree.
-import { wordsOf } from '../meaning/names.js';
+import { meaningOf, tableMeaningOf } from '../meaning/meaning.js';
+import type { Subject } from '../meaning/tables/subjects.js';
 import type { Column } from '../schema/model.js';
-import { memoized } from '../support/collections.js';
-import { characters, columnNamed, type Draw, LOWER, slugify } from './draw.js';
-import { DOCUMENT, kindNamed, kindOf, PERSON, type TableKind } from './words/table-kinds.js';
+import { characters, type Draw, LOWER, slugify } from './draw.js';
+import { SUBJECT_WORDS } from './words/subject-words.js';
 import { COMPANIES, noun, phrase, PLAIN_NAMES, presentable } from './words/vocabulary.js';
 
-export const FIRST_NAME = /(^|_)(first|given|fore)_?name$/;
-export const LAST_NAME = /(^|_)(last|family|sur)_?name$/;
-const OWN_NAME = /^((full|display|legal)_?)?name$/;
-const TITLE = /^title$/;
-
 const text = (value: unknown): string | undefined => (typeof value === 'string' && value !== '' ? value : undefined);
-
-export function isAboutPeople({ column }: Pick<Draw, 'column'>): boolean {
-  return kindOf(column.table) === PERSON;
-}
 
 export const firstName = ({ faker }: Draw): string => presentable(() => faker.person.firstName());
 export const lastName = ({ faker }: Draw): string => presentable(() => faker.person.lastName());
@@ -31,13 +22,19 @@ export function company(draw: Draw): string {
 
 const anyPerson = (draw: Draw): { first: string; last: string } => ({ first: firstName(draw), last: lastName(draw) });
 
+function givenText(draw: Draw, columns: readonly Column[]): string | undefined {
+  const other = columns[columns[0] === draw.column ? 1 : 0];
+  return other && text(draw.given(other));
+}
+
 export function person(draw: Draw): { first: string; last: string } {
   const { first, last } = draw.shared('person', anyPerson);
-  const whole = text(draw.given(OWN_NAME))?.split(' ');
+  const { names } = tableMeaningOf(draw.column.table);
+  const whole = givenText(draw, names.whole)?.split(' ');
   const words = whole?.filter((word) => !/\.$|^(Miss|[IV]+|MD|PhD|DDS|DVM)$/.test(word));
   return {
-    first: text(draw.given(FIRST_NAME)) ?? words?.[0] ?? first,
-    last: text(draw.given(LAST_NAME)) ?? (words ? (words.slice(1).at(-1) ?? '') : last),
+    first: givenText(draw, names.first) ?? words?.[0] ?? first,
+    last: givenText(draw, names.last) ?? (words ? (words.slice(1).at(-1) ?? '') : last),
   };
 }
 
@@ -58,8 +55,8 @@ export function email(draw: Draw): string {
   const { length = Infinity } = column.type;
   const domain = `@example.${draw.shared('mail domain', () => random.pick(['com', 'org', 'net']))}`;
   // Not the row's own address: `billing_email` beside `email`, or an inviter's.
-  const isOther =
-    attempt === 0 && !/^((user|primary|normalized|google_user)_)?e_?mail(_address)?$/.test(wordsOf(column));
+  const { value } = meaningOf(column);
+  const isOther = attempt === 0 && value?.is === 'text' && value.kind === 'otherEmail';
   const local = isOther ? slugify(otherPerson(draw), '.') : '';
   const address = (local || handle(draw, '.')) + domain;
   if (address.length <= length) return address;
@@ -85,7 +82,8 @@ export function file(draw: Draw): { name: string; type: string; extension: strin
   return draw.attempt > 0 ? make() : draw.shared('file', make);
 }
 
-function nameOfKind(draw: Draw, { names }: TableKind): string {
+function nameOf(draw: Draw, subject: Subject | undefined): string {
+  const names = subject ? SUBJECT_WORDS[subject].names : PLAIN_NAMES;
   if (names === 'person') return otherPerson(draw);
   if (names === 'file') return file(draw).name;
   if (names === 'city') return city(draw);
@@ -93,31 +91,18 @@ function nameOfKind(draw: Draw, { names }: TableKind): string {
   return names === COMPANIES ? company(draw) : phrase(draw, names);
 }
 
-const PLAIN: TableKind = { names: PLAIN_NAMES };
-
-/** `project_name` names a project, wherever it is. Any other name is that of what the table holds. */
-function findNaming(column: Column): { kind: TableKind; isOwn: boolean } {
-  const [, prefix, word] = /^(?:(.+)_)?([a-z]+)$/.exec(wordsOf(column)) ?? [];
-  const own = kindOf(column.table);
-  const kind =
-    (prefix ? kindNamed(prefix) : undefined) ?? own ?? (word === 'name' || word === 'label' ? PLAIN : DOCUMENT);
-  const isOwn = (kind === own || !own) && !/^(from|old|previous|parent)$/.test(prefix ?? '');
-  return { kind, isOwn };
-}
-
-const namingOf = memoized(findNaming);
-
 /** A name or a title, by what it is the name of. */
 export function ownName(draw: Draw): string {
-  const { kind, isOwn } = namingOf(draw.column);
-  if (draw.attempt > 0 || !isOwn) return nameOfKind(draw, kind);
-  if (kind === PERSON) return fullName(draw);
-  return kind.names === 'file' ? file(draw).name : draw.shared('name', () => nameOfKind(draw, kind));
+  const { subject, isOwn } = meaningOf(draw.column).naming;
+  if (draw.attempt > 0 || !isOwn) return nameOf(draw, subject);
+  if (subject === 'person') return fullName(draw);
+  return subject === 'file' ? file(draw).name : draw.shared('name', () => nameOf(draw, subject));
 }
 
 export function slug(draw: Draw): string {
   const { column, random, attempt } = draw;
-  const named = columnNamed(column.table, TITLE) ?? columnNamed(column.table, OWN_NAME);
+  const { title, names } = tableMeaningOf(column.table);
+  const named = title ?? names.whole[0];
   const source = text(named && draw.sibling(named)) ?? ownName(draw);
   const suffix = attempt > 0 ? `-${random.int(2, 10 ** Math.min(9, attempt + 1))}` : '';
   const room = Math.min(60, column.type.length ?? Infinity) - suffix.length;

@@ -1,4 +1,4 @@
-import { wordsOf } from '../meaning/names.js';
+import { meaningOf, tableMeaningOf } from '../meaning/meaning.js';
 import type { Kind } from '../schema/model.js';
 import { sqlTimestamp } from '../support/time.js';
 import { characters, DIGITS, type Draw, HEX, LOWER, uuid } from './draw.js';
@@ -33,7 +33,7 @@ function text({ column, random, attempt }: Draw): string {
 function member(draw: Draw): string {
   const { column, random, attempt } = draw;
   const values = column.type.values!;
-  const usual = attempt === 0 && wordsOf(column) === 'role' ? role(draw) : undefined;
+  const usual = attempt === 0 && column === tableMeaningOf(column.table).role ? role(draw) : undefined;
   const found = usual && values.find((value) => value.toLowerCase() === usual);
   const isSpeaker = usual === 'user' || usual === 'assistant';
   return found && (isSpeaker || random.chance(0.6)) ? found : random.pick(values);
@@ -66,7 +66,7 @@ export const TYPE_VALUES: Record<Kind, (draw: Draw) => unknown> = {
   date: time,
   time: (draw) => {
     const { random, attempt, column } = draw;
-    const quarter = /end|clos|until|to$/i.test(column.name) ? random.int(52, 80) : random.int(28, 51);
+    const quarter = meaningOf(column).isClosing ? random.int(52, 80) : random.int(28, 51);
     return sqlTimestamp(attempt < PLAIN_TRIES ? quarter * 900_000 : random.int(0, 86_399) * 1000).slice(11);
   },
   interval: ({ column, random, attempt }) => {

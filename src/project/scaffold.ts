@@ -4,8 +4,9 @@ import { globSync } from 'glob';
 import { drizzleModuleOf, isInstalled } from '../database/connection/drivers.js';
 import { recipeOf } from '../factory/define/recipe.js';
 import { capitalize } from '../inference/draw.js';
-import { isAboutPeople } from '../inference/subjects.js';
-import { snakeCase } from '../meaning/names.js';
+import { tableMeaningOf } from '../meaning/meaning.js';
+import { singular, snakeCase } from '../meaning/names.js';
+import { accountTablesIn } from '../meaning/tables/people.js';
 import { QUERIES_BY_RELATIONS } from '../schema/drizzle-version.js';
 import { orderTables } from '../schema/graph.js';
 import type { Table } from '../schema/model.js';
@@ -23,12 +24,6 @@ interface Export {
   readonly file: string;
   readonly name: string;
 }
-
-const singular = (word: string): string =>
-  word
-    .replace(/ies$/, 'y')
-    .replace(/(ss|sh|ch|x|atus)es$/, '$1')
-    .replace(/([^sui])s$/, '$1');
 
 function declaresRegister(folder: string): boolean {
   return globSync('**/*.{ts,mts,cts}', { cwd: folder, absolute: true, nodir: true, ignore: '**/node_modules/**' }).some(
@@ -61,8 +56,8 @@ export class Scaffold {
       (table) => !table.columns.some(({ type, notNull, default: fallback }) => type.custom && notNull && !fallback),
     );
     return (
-      plain.find((table) => /^users?$/i.test(table.name)) ??
-      plain.find(({ columns }) => isAboutPeople({ column: columns[0]! })) ??
+      accountTablesIn(plain)[0] ??
+      plain.find((table) => tableMeaningOf(table).subject === 'person') ??
       plain[0] ??
       order[0]!
     );
@@ -148,7 +143,10 @@ export class Scaffold {
 
   private factoryExport(table: Table): Export {
     const words = this.wordsOf(table);
-    const name = singular(words.map((word, i) => (i === 0 ? word : capitalize(word))).join(''));
+    const name = singular(words.join('_'))
+      .split('_')
+      .map((word, i) => (i === 0 ? word : capitalize(word)))
+      .join('');
     return { file: join(this.project.factories, `${words.join('-')}.ts`), name: `${name}Factory` };
   }
 

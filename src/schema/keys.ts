@@ -89,3 +89,7 @@ export const hasLateKey = ({ uniqueKeys }: Table): boolean =>
 export function bySqlName({ columns }: Table, row: Row): Row {
   return Object.fromEntries(columns.map(({ name, property }) => [name, row[property]]));
 }
+
+export function isInForeignKey(column: Column): boolean {
+  return column.table.foreignKeys.some(({ columns }) => columns.includes(column));
+}

@@ -1,9 +1,11 @@
 import type { DrizzleDatabase } from '../database/connection/connection.js';
 import { Database } from '../database/database.js';
 import { deferOneOf } from '../factory/parents/cycles.js';
-import { tenancyOf } from '../inference/tenancy/detection.js';
-import type { Tenancy } from '../inference/tenancy/tenancy.js';
-import { holdsSigningKeys } from '../meaning/secrets.js';
+import { SUPABASE_USERS } from '../meaning/accounts/schemes.js';
+import { withGuessedLinks } from '../meaning/guessed-links.js';
+import { tableMeaningOf } from '../meaning/meaning.js';
+import { tenancyOf } from '../meaning/tenants/detection.js';
+import type { Tenancy } from '../meaning/tenants/tenancy.js';
 import { requiredPath, withParents } from '../schema/graph.js';
 import { isRequired } from '../schema/keys.js';
 import type { LiveRegistry } from '../schema/live-registry.js';
@@ -14,7 +16,6 @@ import { FurrowError } from '../support/errors.js';
 import { Scope, type TenantOptions } from '../values/core/scope.js';
 import { backfill } from './filling/backfill.js';
 import { Filler } from './filling/filler.js';
-import { withGuessedLinks } from './filling/guessed-links.js';
 import { guessedValues } from './filling/guessed-values.js';
 import {
   countsByTable,
@@ -26,7 +27,6 @@ import {
 } from './filling/options.js';
 import { Login } from './login/login.js';
 import { assertLogin, withoutPassword } from './login/options.js';
-import { SUPABASE_USERS } from './login/schemes.js';
 import { assertRunOptions, scaled } from './run-options.js';
 import { inRun, Run, type RunSettings, type Step } from './run.js';
 
@@ -75,8 +75,6 @@ export const tenantFields = (tenancy: Tenancy | undefined): Pick<FillReport, 'te
   members: tenancy?.members?.table.id ?? null,
 });
 
-const SIGNING_KEYS = 'it holds signing keys, which the application makes itself';
-
 type FillSettings = FillOptions & RunSettings & { readonly root?: string };
 
 async function fillInRun(database: Database, exported: Schema, options: FillSettings): Promise<FillReport> {
@@ -103,9 +101,10 @@ async function fillInRun(database: Database, exported: Schema, options: FillSett
   const filled = new Set<Table>();
   const stepFor = (table: Table): Step => {
     const count = scaled(counts.get(table) ?? options.count ?? 50, options);
+    const { purpose, because } = tableMeaningOf(table);
     const isAskedFor = counts.has(table) || factories.has(table.id) || named?.includes(table);
     return {
-      ...(holdsSigningKeys(table) && !isAskedFor && { skipReason: SIGNING_KEYS }),
+      ...(purpose === 'signing keys' && !isAskedFor && { skipReason: because }),
       name: table.id,
       tables: [table],
       when: 'empty',

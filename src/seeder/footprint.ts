@@ -4,7 +4,7 @@ import { isExisting } from '../factory/define/existing.js';
 import { withKnownParents } from '../factory/define/known-row.js';
 import { blankRecipe, type Children, type Recipe, recipeOf } from '../factory/define/recipe.js';
 import { Plan } from '../factory/row/plan.js';
-import type { Tenancy } from '../inference/tenancy/tenancy.js';
+import type { Tenancy } from '../meaning/tenants/tenancy.js';
 import { isRequired } from '../schema/keys.js';
 import type { Table } from '../schema/model.js';
 import type { TableRegistry } from '../schema/registry.js';

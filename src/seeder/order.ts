@@ -1,4 +1,4 @@
-import type { Tenancy } from '../inference/tenancy/tenancy.js';
+import type { Tenancy } from '../meaning/tenants/tenancy.js';
 import { Precedence } from '../schema/graph.js';
 import type { TableRegistry } from '../schema/registry.js';
 import { invalid, show } from '../support/arguments.js';

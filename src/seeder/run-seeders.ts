@@ -1,6 +1,6 @@
 import type { DrizzleDatabase } from '../database/connection/connection.js';
 import { Database } from '../database/database.js';
-import { assertTenantNames, tenancyOf } from '../inference/tenancy/detection.js';
+import { assertTenantNames, tenancyOf } from '../meaning/tenants/detection.js';
 import { type DeclaredRegistry, type Schema, viewsOf } from '../schema/registry.js';
 import { lazy } from '../support/collections.js';
 import { Scope } from '../values/core/scope.js';

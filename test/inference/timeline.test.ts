@@ -4,7 +4,8 @@ import * as pg from 'drizzle-orm/pg-core';
 import * as sqlite from 'drizzle-orm/sqlite-core';
 import { describe, expect, test } from 'vitest';
 import { inferenceFor } from '../../src/inference/inference.js';
-import { creationColumnOf, timeOf } from '../../src/inference/timeline.js';
+import { timeOf } from '../../src/inference/timeline.js';
+import { creationColumnOf } from '../../src/meaning/columns/times.js';
 import { plainRegistry } from '../../src/schema/registry.js';
 import { Random, streamId } from '../../src/values/core/random.js';
 

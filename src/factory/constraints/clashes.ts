@@ -1,7 +1,7 @@
 // What a row does when a unique key refuses it. Each step gives up a little more of what it would have liked.
 import { presenceGoal } from '../../inference/checks/repair.js';
 import type { KeyRule } from '../../inference/constraints.js';
-import { wordsOf } from '../../meaning/names.js';
+import { meaningOf } from '../../meaning/meaning.js';
 import { propertiesOf } from '../../schema/keys.js';
 import type { Column, ForeignKey } from '../../schema/model.js';
 import { distinct, entry } from '../../support/collections.js';
@@ -26,10 +26,6 @@ const DRAWS_PER_VALUE = 12;
 /** New parents for one row. If that many do not free the key, none will. */
 const MOST_NEW_PARENTS = 30;
 const MOST_ESCAPES = 20;
-
-/** A row that has one of these set is gone, as far as the application can see. */
-export const isSoftDeletion = (column: Column): boolean =>
-  /(^|_)(deleted|removed|archived|discarded|trashed|destroyed)(_|$)/.test(wordsOf(column));
 
 /** How one row has fared with one key. */
 class History {
@@ -77,7 +73,7 @@ function keysBehind(draft: Draft, columns: readonly Column[]): ForeignKey[] {
 /** Fills a column that would have been left to its default, which is the same for every row. */
 function takeOverDefault({ draft, key, history }: Clash): boolean {
   const isFree = (column: Column): boolean =>
-    isDefaulted(draft, column) && column.default?.kind !== 'function' && !isSoftDeletion(column);
+    isDefaulted(draft, column) && column.default?.kind !== 'function' && !meaningOf(column).marksGone;
   const column = key.columns.findLast(isFree);
   if (!column) return false;
   redraw(draft, column);
@@ -129,7 +125,7 @@ export class Clashes {
     // With the key's own columns settled, it was chance that put the row under a partial key's condition.
     if (drawn.length + linked.length === 0) {
       const isChance = (column: Column): boolean => isDrawn(draft, column) && draft.peek(column) !== OMITTED;
-      drawn.push(...key.inputs.filter((column) => isChance(column) && !isSoftDeletion(column)));
+      drawn.push(...key.inputs.filter((column) => isChance(column) && !meaningOf(column).marksGone));
     }
     const clash = { draft, key, takenCount, history, drawn, linked, foreignKeys: keysBehind(draft, linked) };
     if (this.redrawValues(clash) || this.redrawParents(clash)) return;
@@ -247,7 +243,7 @@ export class Clashes {
     // If the user's own function has run out, they must hear of it.
     const isUsers = drawn.some((column) => key.columns.includes(column) && ownerOf(draft, column) === 'function');
     if (key.where && !isUsers) ways.push({ condition: key.where.condition, truth: false, orNull: true });
-    const isSpared = (column: Column): boolean => isSoftDeletion(column) && !optional.includes(column);
+    const isSpared = (column: Column): boolean => meaningOf(column).marksGone && !optional.includes(column);
     // A CHECK may undo one way, so they take turns.
     return ways.some((_, i) => this.checks.repair(draft, ways[(i + history.escapes - 1) % ways.length]!, isSpared));
   }

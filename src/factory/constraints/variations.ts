@@ -1,12 +1,13 @@
 // Other versions of a row that a trigger, a policy or an exclusion constraint has refused, for reasons that furrow cannot read.
 import { presenceGoal } from '../../inference/checks/repair.js';
-import { creationColumnOf, TRIES_AFTER_PARENTS } from '../../inference/timeline.js';
+import { TRIES_AFTER_PARENTS } from '../../inference/timeline.js';
+import { creationColumnOf } from '../../meaning/columns/times.js';
+import { meaningOf } from '../../meaning/meaning.js';
 import type { Column } from '../../schema/model.js';
 import { cell, OMITTED } from '../row/cell.js';
 import type { Draft } from '../row/draft.js';
 import { isPointedAt, recycledFor } from '../row/foreign-keys.js';
 import { choose, forget, ownerOf, redraw, replaceCell } from '../row/revision.js';
-import { isSoftDeletion } from './clashes.js';
 
 /**
  * `full` sets the optional columns. `bare` leaves all that it can to the database. `random` draws anything again.
@@ -77,8 +78,8 @@ export function vary(draft: Draft, variation: Variation): void {
     if (variation === 'random') {
       const isSet = draft.peek(column) !== OMITTED && draft.peek(column) !== null;
       if (isRedrawn && (isFunction || (isSet && !wouldPredateParents(draft, column)))) redraw(draft, column);
-      if (!isFunction) setPresence(draft, column, isPresent && !isSoftDeletion(column));
-    } else if (!isFunction && (variation === 'bare' || !(column.default || isSoftDeletion(column)))) {
+      if (!isFunction) setPresence(draft, column, isPresent && !meaningOf(column).marksGone);
+    } else if (!isFunction && (variation === 'bare' || !(column.default || meaningOf(column).marksGone))) {
       setPresence(draft, column, variation === 'full');
     }
   }

@@ -1,6 +1,6 @@
 // What inference is given to choose one cell's value.
 import { defaultValue } from '../../inference/constraints.js';
-import { columnNamed, type Draw } from '../../inference/draw.js';
+import type { Draw } from '../../inference/draw.js';
 import { isSql } from '../../schema/internals.js';
 import type { Column } from '../../schema/model.js';
 import { hasCode } from '../../support/errors.js';
@@ -35,9 +35,8 @@ function readFor(draft: Draft, reader: Column, column: Column, read: () => unkno
 }
 
 /** The value of a column that the user or a `$defaultFn` decides, for inference to agree with. */
-function givenValue(draft: Draft, reader: Column, name: Column | RegExp): unknown {
-  const column = name instanceof RegExp ? columnNamed(draft.table, name, reader) : name;
-  if (!column || column === reader) return undefined;
+function givenValue(draft: Draft, reader: Column, column: Column): unknown {
+  if (column === reader) return undefined;
   const { kind } = draft.cell(column);
   const isGiven =
     kind === 'constant' || kind === 'function' || (kind === 'default' && column.default?.kind === 'function');
@@ -61,8 +60,8 @@ function siblingValue(draft: Draft, reader: Column, column: Column): unknown {
 
 // These go by `this`, since four closures for every cell would double the garbage of a large load.
 
-function given(this: CellDraw, name: Column | RegExp): unknown {
-  return givenValue(this.draft, this.reader, name);
+function given(this: CellDraw, other: Column): unknown {
+  return givenValue(this.draft, this.reader, other);
 }
 
 function sibling(this: CellDraw, other: Column): unknown {

@@ -1,11 +1,12 @@
 // Which foreign key a column, a factory or a `has` stands for.
-import { columnByProperty, isRequired, label, propertiesOf, sameColumnIn } from '../../schema/keys.js';
+import { mayLinkTo } from '../../meaning/loose-links.js';
+import { columnByProperty, isRequired, isUniqueOver, label, propertiesOf, sameColumnIn } from '../../schema/keys.js';
+import { LiveRegistry } from '../../schema/live-registry.js';
 import type { Column, ForeignKey, Row, Table } from '../../schema/model.js';
 import type { TableRegistry } from '../../schema/registry.js';
 import { invalid } from '../../support/arguments.js';
 import { entry } from '../../support/collections.js';
 import { isExisting } from '../define/existing.js';
-import { assertCanLink } from '../define/loose-link.js';
 import type { GivenParent } from './cell.js';
 import type { Draft } from './draft.js';
 
@@ -65,6 +66,18 @@ function undeclaredKey(column: Column, target: Column): ForeignKey {
 function toPrimaryKey(column: Column, target: Table): ForeignKey {
   if (target.primaryKey.length === 1) return undeclaredKey(column, target.primaryKey[0]!);
   throw invalid(`${label(column)} is no foreign key, and "${target.id}" has no single primary key for it to hold.`);
+}
+
+/** Refuses a factory of `target` on a column without a foreign key, unless the column may be meant to hold its id. */
+function assertCanLink(column: Column, target: Table, registry: TableRegistry): void {
+  const [id] = target.primaryKey;
+  // `build` cannot see a key that only the database or `relations()` declares, such as one to a unique email.
+  const unseen = registry instanceof LiveRegistry ? [] : target.columns.filter((one) => isUniqueOver(target, [one]));
+  if (!id || mayLinkTo(column, target, [id, ...unseen])) return;
+  throw invalid(
+    `${label(column)} is no foreign key, so a factory or a known row of "${target.id}" cannot stand on it. ` +
+      `Give it a value or a function. If it is meant to hold ${label(id)}, say so with references() or relations().`,
+  );
 }
 
 function findKeyForGiven(column: Column, given: GivenParent, registry: TableRegistry): ForeignKey {

@@ -1,31 +1,15 @@
 // A number that is unique within a parent, such as an issue's, counts from 1 in that parent.
 import { textOfKey } from '../../inference/sql-value.js';
-import { wordsOf } from '../../meaning/names.js';
-import type { Column, Table } from '../../schema/model.js';
-import { entry, memoized } from '../../support/collections.js';
+import { tableMeaningOf } from '../../meaning/meaning.js';
+import type { Column } from '../../schema/model.js';
+import { entry } from '../../support/collections.js';
 import { COMPUTING, OMITTED } from './cell.js';
 import type { Draft } from './draft.js';
 
-const COUNTING_NAME =
-  /(^|_)(number|num|no|nr|position|pos|order|ordinal|index|idx|rank|seq|sequence|version|revision|step|line|attempt|iid)$/;
 /** Parents whose count is held. Past that, the database is asked again. */
 const MOST_PARENTS = 100_000;
 /** Draws after which something other than the stored numbers is taken to be in the way. */
 const MOST_ATTEMPTS = 20;
-
-/** The table's counting columns, each with the columns of the parent that it counts within. */
-const ordinalsOf = memoized((table: Table): ReadonlyMap<Column, readonly Column[]> => {
-  const isKeyColumn = (column: Column): boolean => table.foreignKeys.some(({ columns }) => columns.includes(column));
-  const found = table.uniqueKeys.flatMap(({ parts }): [Column, Column[]][] => {
-    const columns = parts.filter((part) => typeof part !== 'string');
-    const [counted, ...others] = columns.filter((column) => !isKeyColumn(column));
-    const isCounted =
-      counted?.type.kind === 'integer' && counted.type.dimensions.length === 0 && COUNTING_NAME.test(wordsOf(counted));
-    const isPlain = others.length === 0 && columns.length === parts.length && parts.length > 1;
-    return isCounted && isPlain ? [[counted, columns.filter(isKeyColumn)]] : [];
-  });
-  return new Map(found);
-});
 
 /** A hook may give the row another parent, under which its number would be taken. */
 function mayBeMoved(draft: Draft, within: readonly Column[]): boolean {
@@ -44,7 +28,7 @@ export class Ordinals {
 
   /** Nothing for a column that does not count. May pause. */
   next(draft: Draft, column: Column): number | undefined {
-    const within = column.type.kind === 'integer' ? ordinalsOf(draft.table).get(column) : undefined;
+    const within = column.type.kind === 'integer' ? tableMeaningOf(draft.table).ordinals.get(column) : undefined;
     const attempt = draft.attempt(column);
     if (!within || attempt > MOST_ATTEMPTS || within.some((one) => draft.peek(one) === COMPUTING)) return undefined;
     if (mayBeMoved(draft, within)) return undefined;
@@ -60,7 +44,7 @@ export class Ordinals {
   }
 
   noteComplete(draft: Draft): void {
-    for (const [column, within] of ordinalsOf(draft.table)) {
+    for (const [column, within] of tableMeaningOf(draft.table).ordinals) {
       const [value, values] = [draft.peek(column), within.map((one) => draft.peek(one))];
       if (typeof value === 'symbol' || values.some((one) => typeof one === 'symbol')) continue;
       const count = this.countOf(column, within, values);

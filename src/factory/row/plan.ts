@@ -1,9 +1,11 @@
 // A plan says, for each column, where its value comes from. It is worked out once for a factory, not for each row.
 import { type Constraints, constraintsOf, keyRule, type KeyRule } from '../../inference/constraints.js';
+import { hasClockFunction } from '../../inference/fitting.js';
 import { inferenceFor } from '../../inference/inference.js';
-import { farKeyOf, isLinkTable, typeColumnOf } from '../../inference/table-names.js';
+import { farKeyOf, typeColumnOf } from '../../meaning/keys.js';
+import { tableMeaningOf } from '../../meaning/meaning.js';
 import { untilTypesChange } from '../../schema/declared-types.js';
-import { isUniqueOver, propertiesOf } from '../../schema/keys.js';
+import { isInForeignKey, isUniqueOver, propertiesOf } from '../../schema/keys.js';
 import type { Column, ForeignKey, Row, Table } from '../../schema/model.js';
 import type { TableRegistry } from '../../schema/registry.js';
 import { distinct, entry } from '../../support/collections.js';
@@ -17,14 +19,14 @@ function isInKey(column: Column): boolean {
 }
 
 function schemaCell(column: Column, rich: boolean): Cell {
-  const { default: fallback, notNull, table } = column;
+  const { default: fallback, notNull } = column;
   if (column.generated) return cell('default');
-  if (table.foreignKeys.some((key) => key.columns.includes(column))) return cell('parent');
+  if (isInForeignKey(column)) return cell('parent');
   if (fallback?.kind === 'sql' && fallback.gives === 'uuid' && (rich || isInKey(column))) return cell('inferred');
   if (!fallback) return cell(notNull ? 'inferred' : rich ? 'optional' : 'default');
   const isOnlyOnUpdate = fallback.kind === 'function' && fallback.call === column.onUpdate;
   // `$defaultFn(() => new Date())` would put a whole history into one second.
-  const isClock = isOnlyOnUpdate || column.type.kind === 'timestamp';
+  const isClock = isOnlyOnUpdate || column.type.kind === 'timestamp' || hasClockFunction(column);
   const decidesItself = fallback.kind === 'sequence' || (fallback.kind === 'function' && !isClock);
   return cell(rich && !decidesItself && !inferenceFor(column).keepsDefault ? 'inferred' : 'default');
 }
@@ -100,7 +102,7 @@ export class Plan {
 
   /** For the children of `has`. Five members are five people, even where no unique key says so. */
   asChildThrough(near: ForeignKey): Plan {
-    const far = isLinkTable(this.table) ? farKeyOf(this.table, near) : undefined;
+    const far = tableMeaningOf(this.table).isLink ? farKeyOf(this.table, near) : undefined;
     return far ? this.distinctIn([near, far]) : this;
   }
 
@@ -129,7 +131,7 @@ export class Plan {
     const isLink = (column: Column): boolean => {
       const { kind, given } = this.cells[column.index]!;
       const mayBeGiven = given !== undefined || (kind === 'function' && typeColumnOf(column) !== undefined);
-      return mayBeGiven && !this.table.foreignKeys.some(({ columns }) => columns.includes(column));
+      return mayBeGiven && !isInForeignKey(column);
     };
     return (this.ownLooseLinks ??= this.table.columns.filter(isLink));
   }

@@ -3,7 +3,7 @@
 import type { Database } from '../../database/database.js';
 import type { KeyRule } from '../../inference/constraints.js';
 import { textOfRow } from '../../inference/sql-value.js';
-import { givesPower } from '../../meaning/roles.js';
+import { givesPower } from '../../meaning/accounts/standing.js';
 import { propertiesOf } from '../../schema/keys.js';
 import type { Column, Row } from '../../schema/model.js';
 import { distinct, groupBy } from '../../support/collections.js';

@@ -1,5 +1,6 @@
 // The way from a row to the children of its `has`: by a key of theirs, or through a join table.
-import { isLinkTable } from '../../inference/table-names.js';
+import { namesActor } from '../../meaning/keys.js';
+import { tableMeaningOf } from '../../meaning/meaning.js';
 import { columnByProperty, isRequired, propertiesOf } from '../../schema/keys.js';
 import type { LiveRegistry } from '../../schema/live-registry.js';
 import type { ForeignKey, Table } from '../../schema/model.js';
@@ -22,7 +23,7 @@ function joinsIn(table: Table, parent: Table, child: Table, via: string | undefi
     .flatMap((near) => keysTo(table, child).flatMap((far) => (far === near ? [] : [{ near, far }])));
   // A membership's `invitedBy` is not what it links.
   const required = joins.filter(({ near, far }) => isRequired(near) && isRequired(far));
-  const plain = joins.filter(({ far }) => !/_?by(_?id)?$/i.test(far.columns.at(-1)!.name));
+  const plain = joins.filter(({ far }) => !namesActor(far));
   return [plain.filter((join) => required.includes(join)), plain, required].find(({ length }) => length > 0) ?? joins;
 }
 
@@ -37,7 +38,9 @@ export function joinFor(
     return undefined;
   const between = (table: Table): boolean =>
     table.id !== parent.id && table.id !== child.id && joinsIn(table, parent, child, undefined).length > 0;
-  const tables = through ? [registry.table(through.table)] : registry.tables.filter(between).filter(isLinkTable);
+  const tables = through
+    ? [registry.table(through.table)]
+    : registry.tables.filter(between).filter((table) => tableMeaningOf(table).isLink);
   if (tables.length === 0) return undefined;
   if (tables.length > 1) {
     throw invalid(

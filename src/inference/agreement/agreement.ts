@@ -1,11 +1,11 @@
 // Makes one column's inferred value agree with the rest of its row.
 import type { Column } from '../../schema/model.js';
 import type { Draw } from '../draw.js';
-import { fitNumber } from '../fitting.js';
+import { flagValue } from '../fitting.js';
+import { listedValues } from '../listed-values.js';
 import { PLAIN_TRIES } from '../type-values.js';
 import { happenedFor, isEventFlag, statusTestFor } from './happenings.js';
 import { withinRange } from './ranges.js';
-import { allowedStatuses } from './statuses.js';
 
 type Make = (draw: Draw) => unknown;
 
@@ -16,14 +16,14 @@ function agreeingFlag(column: Column, make: Make): Make {
   return (draw) => {
     const value = draw.attempt < PLAIN_TRIES ? happened(draw) : undefined;
     if (value === undefined) return make(draw);
-    return column.type.kind === 'boolean' ? value : fitNumber(column, Number(value));
+    return flagValue(column, value);
   };
 }
 
 export function agreeingStatus(column: Column, make: Make): Make | undefined {
   const testFor = statusTestFor(column);
   if (!testFor) return undefined;
-  const allowed = allowedStatuses(column);
+  const allowed = listedValues(column);
   return (draw) => {
     const agrees = draw.attempt < PLAIN_TRIES ? testFor(draw) : undefined;
     if (!agrees) return make(draw);

@@ -1,24 +1,10 @@
 // A row's events are spread over its life in their natural order, around any times that the user gave.
-import { wordsOf } from '../../meaning/names.js';
-import type { Column, Table } from '../../schema/model.js';
-import { entry } from '../../support/collections.js';
+import { type Pace, tableMeaningOf } from '../../meaning/meaning.js';
+import type { Column } from '../../schema/model.js';
 import { DAY, HOUR, MINUTE, SECOND } from '../../support/time.js';
 
 /** How long such things take from their first event to their last. */
-const DURATIONS: [table: RegExp, milliseconds: number][] = [
-  [
-    /(^|_)(run|job|execution|log|call|request|build|deployment|operation|queue|event|sync|message|email)s?$/,
-    10 * MINUTE,
-  ],
-  [/(^|_)(incident|outage|alert)s?$/, 8 * HOUR],
-  [/(^|_)(order|shipment|payment|invitation|invite)s?$/, 10 * DAY],
-];
-
-const durations = new WeakMap<Table, number>();
-
-function durationOf(table: Table): number {
-  return entry(durations, table, () => DURATIONS.find(([name]) => name.test(wordsOf(table)))?.[1] ?? Infinity);
-}
+const DURATIONS: Partial<Record<Pace, number>> = { run: 10 * MINUTE, incident: 8 * HOUR, order: 10 * DAY };
 
 export interface Life {
   readonly from: number;
@@ -35,7 +21,7 @@ export function eventTime(column: Column, events: readonly Column[], life: Life)
   const before = given.findLastIndex((time, index) => time !== undefined && index < position);
   const after = given.findIndex((time, index) => time !== undefined && index > position);
   const shares = (after < 0 ? events.length : after) - before - 1;
-  const duration = durationOf(column.table);
+  const duration = DURATIONS[tableMeaningOf(column.table).pace] ?? Infinity;
 
   let from = before < 0 ? life.from : given[before]! + SECOND;
   const limit = after < 0 ? life.to : given[after]! - SECOND;

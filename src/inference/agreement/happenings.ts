@@ -1,13 +1,13 @@
 // The columns that record one event, such as `status`, `is_paid`, `paid_at` and `paid_by`, agree on whether it happened.
 // They follow the status, or else what the user gave, or else the first of them.
-import { snakeCase } from '../../meaning/names.js';
+import { COMPLETED, type EventKind, type EventRole, FAILURE, type Mention } from '../../meaning/columns/events.js';
+import { namesEvent, saysHappened } from '../../meaning/columns/statuses.js';
+import { meaningOf } from '../../meaning/meaning.js';
 import { untilTypesChange } from '../../schema/declared-types.js';
 import type { Column, Table } from '../../schema/model.js';
 import { entry, groupBy } from '../../support/collections.js';
 import type { Draw } from '../draw.js';
-import { holdsTime } from '../timeline.js';
-import { COMPLETED, type EventKind, FAILURE, type Mention, mentionIn } from './events.js';
-import { allowedStatuses, saysHappened, statusPrefix } from './statuses.js';
+import { listedValues } from '../listed-values.js';
 
 interface Happening {
   readonly prefix: string;
@@ -18,31 +18,20 @@ interface Happening {
   readonly status: Column | undefined;
 }
 
-type Part = Mention & { readonly column: Column; readonly role: 'flag' | 'time' | 'detail' };
+type Part = Mention & { readonly column: Column; readonly role: EventRole };
 
 const ROLES = ['flag', 'time', 'detail'];
-
-function roleOf(column: Column, { suffix, word, kind }: Mention): Part['role'] | undefined {
-  const { type, notNull, name } = column;
-  if (column.generated || type.dimensions.length > 0) return undefined;
-  if (suffix === '' && type.kind === 'boolean') return 'flag';
-  if (suffix === '' && type.kind === 'integer' && /^(is|has|was)[_A-Z]/.test(name)) return 'flag';
-  // What every row has says nothing about any.
-  if (notNull || column.default) return undefined;
-  if (holdsTime(column) && suffix !== 'expires') return 'time';
-  if (suffix === '') return word === 'error' && type.kind !== 'integer' ? 'detail' : undefined;
-  return kind || suffix === 'by' || suffix === 'reason' ? 'detail' : undefined;
-}
 
 function statusFor(table: Table, { prefix, kind, word }: Mention): Column | undefined {
   if (!kind) return undefined;
   return table.columns.find((column) => {
-    const own = statusPrefix(column);
+    const own = meaningOf(column).statusOf;
     if (own === undefined) return false;
-    const allowed = allowedStatuses(column);
-    const namesIt = allowed?.some((status) => kind.statuses.test(snakeCase(status)));
+    const allowed = listedValues(column);
+    const namesIt = allowed?.some((status) => namesEvent(status, kind));
     if (own !== prefix) {
-      if (own === '') return prefix === 'processing' && !table.columns.some((other) => statusPrefix(other) === prefix);
+      if (own === '')
+        return prefix === 'processing' && !table.columns.some((other) => meaningOf(other).statusOf === prefix);
       return prefix === '' && (namesIt ?? (own === 'payment' && word === 'paid'));
     }
     if (kind.part === 'failure' && allowed?.some((status) => saysHappened(status, COMPLETED))) return true;
@@ -53,9 +42,8 @@ function statusFor(table: Table, { prefix, kind, word }: Mention): Column | unde
 
 function findHappenings(table: Table): Happening[] {
   const parts = table.columns.flatMap((column): Part[] => {
-    const mention = mentionIn(column);
-    const role = mention && roleOf(column, mention);
-    return role ? [{ ...mention, column, role }] : [];
+    const { event } = meaningOf(column);
+    return event ? [{ ...event, column }] : [];
   });
   const groups = groupBy(parts, ({ prefix, kind, word }) => `${prefix} ${kind?.words.source ?? word}`);
   return [...groups.values()].flatMap((group) => {
@@ -82,7 +70,7 @@ function asGiven(draw: Draw, happening: Happening): boolean | undefined {
   for (const column of happening.columns) {
     const said = saysSo(happening, column, draw.given(column));
     // Something can happen without a reason, or without anyone doing it.
-    if (said || (said === false && (column === happening.flag || holdsTime(column)))) return said;
+    if (said || (said === false && (column === happening.flag || meaningOf(column).time))) return said;
   }
   return undefined;
 }
@@ -91,7 +79,7 @@ function byStatus(draw: Draw, { kind, status }: Happening): boolean | undefined 
   const value = status && draw.sibling(status);
   if (!kind || !status || value === undefined) return undefined;
   if (typeof value === 'string' && saysHappened(value, kind)) return true;
-  return kind.part === 'mark' && !allowedStatuses(status) ? undefined : false;
+  return kind.part === 'mark' && !listedValues(status) ? undefined : false;
 }
 
 /** The events that decide on this one where no status does: the steps before it, and the failures that rule it out. */

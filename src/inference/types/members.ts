@@ -1,6 +1,6 @@
 // Gives a document's properties the values that columns of their names would get. An object stands in for a table.
 import type { Place, Source, Suggested } from '../../json-schema/source.js';
-import { snakeCase } from '../../meaning/names.js';
+import { columnNameFor, tableNameFor } from '../../meaning/columns/documents.js';
 import { DIALECTS } from '../../schema/dialects.js';
 import type { Column, ColumnType, Table } from '../../schema/model.js';
 import { UNKNOWN_BEHAVIOUR } from '../../schema/table-reader.js';
@@ -21,30 +21,13 @@ const TYPES: Record<Suggested, ColumnType> = {
   float: { ...PLAIN, kind: 'float', form: 'number', sql: 'double precision' },
 };
 
-/** A `number` does not say whether it is whole, and most that an application keeps are. These are not. */
-const FRACTIONAL =
-  /(^|_)(lat|latitude|lng|lon|longitude|rating|ratio|rate|probability|confidence|score|opacity|temperature|price|amount|cost|subtotal|balance|fee|tax|usd|weight|avg|average)$/;
-
-const singular = (name: string): string =>
-  snakeCase(name)
-    .replace(/_(list|array)$/, '')
-    .replace(/ies$/, 'y')
-    .replace(/(ss|atus)es$/, '$1')
-    .replace(/(?<![su])s$/, '');
-
 function columnIn(table: Table, name: string, kind: Suggested): Column {
   const unset = { default: undefined, onUpdate: undefined, generated: undefined };
   return { ...unset, table, index: 0, property: name, name, type: TYPES[kind], notNull: true, drizzle: {} };
 }
 
-/** A `name` beside an `email` is a person's, unless the object is said to be an organisation. */
-function subjectOf({ owner, siblings }: Place): string {
-  const isPersonal = siblings.some((name) => /^(e_?mail|first_name|user_?name)$/.test(snakeCase(name)));
-  return isPersonal && !/org|compan|team|vendor|supplier|store|shop|brand/i.test(owner) ? 'people' : owner;
-}
-
 function tableFor(place: Place): Table {
-  const name = subjectOf(place);
+  const name = tableNameFor(place.owner, place.siblings);
   const columns: Column[] = [];
   const table: Table = {
     dialect: DIALECTS.find(({ hasStructuredTypes }) => hasStructuredTypes)!,
@@ -93,8 +76,8 @@ export class Members {
     const { name, isItem, owner, siblings } = place;
     const byName = entry(this.columns, siblings.length > 0 ? siblings : undefined, () => new Map());
     return entry(byName, `${kind} ${isItem} ${owner} ${name}`, () => {
-      const own = isItem ? singular(name) : snakeCase(name);
-      const isWhole = kind === 'float' && !FRACTIONAL.test(own);
+      const { name: own, isFractional } = columnNameFor(name, isItem);
+      const isWhole = kind === 'float' && !isFractional;
       return columnIn(tableFor(place), own, isWhole ? 'integer' : kind);
     });
   }

@@ -3,7 +3,7 @@ import type { Database } from '../../database/database.js';
 import { tenantFact } from '../../factory/parents/tenants/tenant.js';
 import { inferenceFor } from '../../inference/inference.js';
 import { textOfRow } from '../../inference/sql-value.js';
-import type { Tenancy } from '../../inference/tenancy/tenancy.js';
+import type { Tenancy } from '../../meaning/tenants/tenancy.js';
 import { identityOf, isRequired, isUniqueOver, valuesIn } from '../../schema/keys.js';
 import type { Column, ForeignKey, Row } from '../../schema/model.js';
 import { distinct, groupBy } from '../../support/collections.js';

@@ -3,15 +3,18 @@ import type { Database } from '../../database/database.js';
 import { type Recipe, withLayer } from '../../factory/define/recipe.js';
 import { ParentMemory } from '../../factory/parents/parent-memory.js';
 import { FillingParents, type FillRules, type PassRules } from '../../factory/parents/policies/filling.js';
-import { departureColumns } from '../../factory/parents/tenants/memberships.js';
 import type { Tenant } from '../../factory/parents/tenants/tenant.js';
 import type { Draft } from '../../factory/row/draft.js';
 import { Plan } from '../../factory/row/plan.js';
 import { SMALL_CHUNK } from '../../factory/write/chunking.js';
 import type { Pipeline } from '../../factory/write/pipeline.js';
-import { endsIn } from '../../inference/table-names.js';
-import { SharedAncestors } from '../../inference/tenancy/shared-ancestors.js';
-import type { Tenancy } from '../../inference/tenancy/tenancy.js';
+import { flagOff } from '../../inference/fitting.js';
+import { mentionedValues } from '../../inference/listed-values.js';
+import { isGuessed } from '../../meaning/guessed-links.js';
+import { tableMeaningOf } from '../../meaning/meaning.js';
+import { type Polymorphic, polymorphicsOf } from '../../meaning/polymorphic-links.js';
+import { SharedAncestors } from '../../meaning/tenants/common-ancestors.js';
+import type { Tenancy } from '../../meaning/tenants/tenancy.js';
 import { isFromCatalog } from '../../schema/catalog.js';
 import { orderTables } from '../../schema/graph.js';
 import { isRequired, isUniqueOver } from '../../schema/keys.js';
@@ -19,16 +22,14 @@ import type { LiveRegistry } from '../../schema/live-registry.js';
 import type { ForeignKey, Row, Table } from '../../schema/model.js';
 import type { Schema } from '../../schema/registry.js';
 import { findSharedColumns, type SharedColumns } from '../../schema/shared-columns.js';
-import { entry, memoized } from '../../support/collections.js';
+import { entry } from '../../support/collections.js';
 import { FurrowError } from '../../support/errors.js';
 import type { Login } from '../login/login.js';
-import { isAboutSigningIn } from '../login/schemes.js';
 import { inPipeline } from '../steps.js';
-import { isGuessed } from './guessed-links.js';
 import { MemberRows } from './member-rows.js';
 import { recipeOrBlank } from './options.js';
 import { keysToGather, type Passes, runPasses } from './passes.js';
-import { describePolymorphic, type Polymorphic, polymorphicLayer, polymorphicsOf } from './polymorphic.js';
+import { describePolymorphic, polymorphicLayer } from './polymorphic.js';
 import { describeGuess, whyShort } from './remarks.js';
 import { TenantSizes } from './tenant-sizes.js';
 
@@ -55,8 +56,6 @@ const mayBeAdopted = (table: Table): boolean =>
     (key) => isUniqueOver(table, key.columns) && key.target.behaviour.triggerCode?.includes(table.name.toLowerCase()),
   );
 
-const isNamedSubscriptions = memoized((table: Table) => endsIn(table, ['subscription']));
-
 export class Filler implements FillRules {
   readonly order: readonly Table[];
   /** The keys that point forward in that order. */
@@ -78,7 +77,9 @@ export class Filler implements FillRules {
 
   constructor(private readonly parts: FillerParts) {
     const { schema, tables, tenancy } = parts;
-    this.polymorphics = tables.flatMap((table) => polymorphicsOf(table, tables, schema.registry.declared));
+    this.polymorphics = tables.flatMap((table) =>
+      polymorphicsOf(table, tables, schema.registry.declared, mentionedValues),
+    );
     const members = tables.find(({ id }) => id === tenancy?.members?.table.id);
     const wishes = [
       ...tables.flatMap((table) =>
@@ -115,9 +116,9 @@ export class Filler implements FillRules {
   }
 
   favouredTenant(draft: Draft, attempt: number): Tenant | undefined {
-    if (draft.origin || isAboutSigningIn(draft.table)) return undefined;
+    if (draft.origin || tableMeaningOf(draft.table).decidesSignIn) return undefined;
     // A large tenant has no more subscriptions than a small one.
-    const isSingle = isNamedSubscriptions(draft.table) || this.parts.login?.hasOneRowIn(draft.table);
+    const isSingle = tableMeaningOf(draft.table).isOnePerTenant || this.parts.login?.hasOneRowIn(draft.table);
     if (isSingle && (attempt > 0 || draft.index >= (this.sizes?.large.length ?? 0))) return undefined;
     return this.memberRows?.tenantAt(draft.index) ?? this.sizes?.favourite(draft, attempt);
   }
@@ -145,7 +146,9 @@ export class Filler implements FillRules {
     const asked = Math.max(0, quota.count - earlier);
     const count = memberRows && quota.isFresh && !quota.isNamed ? Math.max(asked, memberRows.count) : asked;
     const recipe = this.recipeFor(table);
-    const present = Object.fromEntries(departureColumns(table).map(({ property }) => [property, null]));
+    const present = Object.fromEntries(
+      tableMeaningOf(table).departures.map((column) => [column.property, flagOff(column)]),
+    );
     const own = memberRows ? { ...recipe, layers: [present, memberRows.layer, ...recipe.layers] } : recipe;
     const isPair = (key: ForeignKey): boolean =>
       [members?.toTenant, members?.toPerson].some((one) => one?.columns[0]!.name === key.columns[0]!.name);

@@ -3,10 +3,11 @@ import type { Database } from '../../database/database.js';
 import { differsFrom } from '../../database/queries/conditions.js';
 import { existing } from '../../factory/define/existing.js';
 import { type Tenant, tenantWith } from '../../factory/parents/tenants/tenant.js';
-import { columnCalled, roleOf } from '../../inference/table-names.js';
-import type { Members } from '../../inference/tenancy/tenancy.js';
+import { ownerKeysOf } from '../../meaning/keys.js';
+import { tableMeaningOf } from '../../meaning/meaning.js';
+import type { Members } from '../../meaning/tenants/tenancy.js';
 import { identityOf, isUniqueOver, valuesIn } from '../../schema/keys.js';
-import type { Column, ForeignKey, Row, Table } from '../../schema/model.js';
+import type { Column, ForeignKey, Row } from '../../schema/model.js';
 import type { ColumnContext, Context } from '../../values/core/context.js';
 import { activeStatus, ownerRole } from '../login/standing.js';
 
@@ -20,13 +21,6 @@ interface Seat {
   readonly person?: unknown;
 }
 
-/** The keys by which a tenant names its owner or its creator, among these people. */
-export function ownerKeysOf(tenant: Table, people: Table): ForeignKey[] {
-  return tenant.foreignKeys.filter(
-    (key) => key.target.id === people.id && /(^|_)(owner|user|creator|created_by|admin)(_|$)/.test(roleOf(key)),
-  );
-}
-
 /** What the login has made already: its tenant, which has its owner, and its own key, which is in no other. */
 export interface Owner {
   readonly tenant: Tenant | undefined;
@@ -35,7 +29,7 @@ export interface Owner {
 
 /** A member's address, where the table repeats it, is the person's. */
 function emailLayer({ table, toPerson }: Members): Row {
-  const [own, theirs] = [table, toPerson.target].map((one) => columnCalled(one, /^email$/));
+  const [own, theirs] = [table, toPerson.target].map((one) => tableMeaningOf(one).email);
   if (!own || !theirs || own.generated || isUniqueOver(table, [own])) return {};
   const via = toPerson.columns.at(-1)!.property;
   const email = ({ row, parent }: ColumnContext): unknown => {

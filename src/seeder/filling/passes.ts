@@ -2,7 +2,7 @@
 import type { Database } from '../../database/database.js';
 import type { PassRules } from '../../factory/parents/policies/filling.js';
 import { AgreeingParents } from '../../factory/parents/tenants/agreeing-parents.js';
-import type { SharedAncestor, SharedAncestors } from '../../inference/tenancy/shared-ancestors.js';
+import type { SharedAncestor, SharedAncestors } from '../../meaning/tenants/common-ancestors.js';
 import { isRequired, isUniqueOver } from '../../schema/keys.js';
 import type { ForeignKey, Table } from '../../schema/model.js';
 

@@ -1,6 +1,6 @@
 // What the report says about a table.
-import type { SharedAncestor } from '../../inference/tenancy/shared-ancestors.js';
-import type { Tenancy } from '../../inference/tenancy/tenancy.js';
+import type { SharedAncestor } from '../../meaning/tenants/common-ancestors.js';
+import type { Tenancy } from '../../meaning/tenants/tenancy.js';
 import { isRequired, label } from '../../schema/keys.js';
 import type { ForeignKey, Table } from '../../schema/model.js';
 import { distinct } from '../../support/collections.js';

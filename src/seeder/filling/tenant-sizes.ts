@@ -2,7 +2,7 @@
 import type { Database } from '../../database/database.js';
 import { type Tenant, tenantWith } from '../../factory/parents/tenants/tenant.js';
 import type { Draft } from '../../factory/row/draft.js';
-import type { Tenancy } from '../../inference/tenancy/tenancy.js';
+import type { Tenancy } from '../../meaning/tenants/tenancy.js';
 import { identityOf, valuesIn } from '../../schema/keys.js';
 
 /** The share of the rows that each of the large tenants gets. The rest are spread over all. */

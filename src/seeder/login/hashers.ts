@@ -4,14 +4,13 @@ import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { Database } from '../../database/database.js';
+import type { Algorithm } from '../../meaning/accounts/schemes.js';
 import type { Internal } from '../../schema/internals.js';
 import { invalid } from '../../support/arguments.js';
 import { distinct } from '../../support/collections.js';
 import { FurrowError, messageOf } from '../../support/errors.js';
 import { importByName } from '../../support/imports.js';
 import { concealed, type Hash } from './options.js';
-
-export type Algorithm = 'Better Auth' | 'bcrypt' | 'argon2';
 
 interface Library {
   readonly algorithm: Algorithm;

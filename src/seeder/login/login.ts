@@ -3,9 +3,11 @@ import type { Database } from '../../database/database.js';
 import type { FillRules } from '../../factory/parents/policies/filling.js';
 import { type Tenant, tenantWith } from '../../factory/parents/tenants/tenant.js';
 import type { Draft } from '../../factory/row/draft.js';
-import { holdsPeople } from '../../inference/table-names.js';
-import { isOwnership, type Members, type Tenancy } from '../../inference/tenancy/tenancy.js';
-import { wordsOf } from '../../meaning/names.js';
+import { findScheme, profileKeyOf, type Scheme } from '../../meaning/accounts/schemes.js';
+import { ownEmailsOf, subscriberKeyOf } from '../../meaning/accounts/standing.js';
+import { isOwnership, ownerKeysOf } from '../../meaning/keys.js';
+import { tableMeaningOf } from '../../meaning/meaning.js';
+import type { Members, Tenancy } from '../../meaning/tenants/tenancy.js';
 import { identityOf, isRequired, isUniqueOver, label, valuesIn } from '../../schema/keys.js';
 import type { LiveRegistry } from '../../schema/live-registry.js';
 import type { ForeignKey, Row, Table } from '../../schema/model.js';
@@ -13,31 +15,13 @@ import type { Schema } from '../../schema/registry.js';
 import { invalid } from '../../support/arguments.js';
 import { DAY } from '../../support/time.js';
 import { currentScope } from '../../values/core/scope.js';
-import { ownerKeysOf } from '../filling/member-rows.js';
 import type { Step } from '../run.js';
-import {
-  definesRoles,
-  grantsRoles,
-  highestStoredRoles,
-  holdsSubscriptions,
-  joinsGroups,
-  looseSubscriber,
-  roleNamesOf,
-} from './first-rows.js';
 import { findHasher, hashWith } from './hashers.js';
 import type { LoginOptions, LoginReport } from './options.js';
 import { OwnRows, plainKeysOf, rowOf } from './own-rows.js';
-import { findScheme, isAboutSigningIn, profileKeyOf, type Scheme } from './schemes.js';
-import {
-  activeStatus,
-  goodStanding,
-  highestRole,
-  ownerNames,
-  ownerRole,
-  runningSubscription,
-  timeIn,
-} from './standing.js';
+import { activeStatus, goodStanding, highestRole, ownerNames, ownerRole, timeIn } from './standing.js';
 import { withLoginSteps } from './steps.js';
+import { highestStoredRoles } from './stored-roles.js';
 import { storedAccount, tenantOfMember, tenantWithMostMembers } from './stored-rows.js';
 
 interface LoginSettings extends LoginOptions {
@@ -54,7 +38,6 @@ const FIRST_ROWS = 5;
 const SHARE = 0.3;
 /** The account is the oldest, so that its rows have a past to spread over. */
 const AGE = 365 * DAY;
-const OWN_EMAIL = /^((normali[sz]ed|canonical)_)?email(_(normali[sz]ed|canonical|lower))?$/;
 
 export class Login {
   report: LoginReport | undefined;
@@ -118,23 +101,27 @@ export class Login {
 
   /** What the first row of a table must have, where that row decides what the login may do. */
   async firstRowIn(database: Database, table: Table, hasFactory: boolean): Promise<Row | undefined> {
+    const { purpose } = tableMeaningOf(table);
     // A factory knows the names that the application looks for.
-    if (definesRoles(table)) return hasFactory ? undefined : ownerNames(roleNamesOf(table));
+    if (purpose === 'roles') return hasFactory ? undefined : ownerNames(table);
     if (!this.isNew) return undefined;
     const { people, places, scheme, tenancy } = this;
     const own = new Map([
+      // An organization above its tenant may have members too.
+      ...(purpose === 'memberships' ? this.parents.pointing(plainKeysOf(table)) : []),
       ...people.pointing(table.foreignKeys.filter(isOwnership)),
       ...places.pointing(table.foreignKeys),
     ]);
-    if (holdsSubscriptions(table)) {
+    if (purpose === 'subscriptions') {
       const { now } = currentScope();
-      const subscriber = own.size > 0 ? own : looseSubscriber(table, [places, people], [tenancy?.tenant, scheme.users]);
+      const loose = [subscriberKeyOf(table, tenancy?.tenant, scheme.users) ?? []].flat();
+      const subscriber = own.size > 0 ? own : new Map([...people.pointing(loose), ...places.pointing(loose)]);
       this.settled.add(table.id);
-      return { ...runningSubscription(table, now, this.isAged(table) ? now - AGE : undefined), ...rowOf(subscriber) };
+      return { ...goodStanding(table, now, this.isAged(table) ? now - AGE : undefined), ...rowOf(subscriber) };
     }
-    if (grantsRoles(table)) this.settled.add(table.id);
-    else if (!joinsGroups(table) || table.id === tenancy?.members?.table.id) return undefined;
-    const role = grantsRoles(table) ? highestRole(table) : ownerRole(table);
+    if (purpose === 'role grants') this.settled.add(table.id);
+    else if (purpose !== 'memberships' || table.id === tenancy?.members?.table.id) return undefined;
+    const role = purpose === 'role grants' ? highestRole(table) : ownerRole(table);
     return { ...role, ...activeStatus(table), ...(await this.storedRoles(database, table)), ...rowOf(own) };
   }
 
@@ -149,8 +136,8 @@ export class Login {
     const isAboutBelonging =
       tenancy && !tenancy.isPersonal && (tenancy.isTenant(table) || table.id === tenancy.members?.table.id);
     const givesRights =
-      !this.isNew && (grantsRoles(table) || joinsGroups(table) || holdsSubscriptions(table) || holdsPeople(table));
-    if (isAboutBelonging || isAboutSigningIn(table) || givesRights) return { key, isOwner: false };
+      !this.isNew && ['role grants', 'memberships', 'subscriptions', 'people'].includes(tableMeaningOf(table).purpose);
+    if (isAboutBelonging || tableMeaningOf(table).decidesSignIn || givesRights) return { key, isOwner: false };
     environment.scope.random.seek(draft.stream('login'), draft.seq);
     return { key, isOwner: draft.index < FIRST_ROWS || environment.scope.random.chance(SHARE) || undefined };
   }
@@ -218,9 +205,8 @@ export class Login {
     if (row) this.notePerson(table, row);
   }
 
-  private emailIn({ columns }: Table): Row {
-    const own = columns.filter((column) => !column.generated && OWN_EMAIL.test(wordsOf(column)));
-    return Object.fromEntries(own.map(({ property }) => [property, this.email]));
+  private emailIn(table: Table): Row {
+    return Object.fromEntries(ownEmailsOf(table).map(({ property }) => [property, this.email]));
   }
 
   private async addTenant(database: Database, table: Table, source: RowSource): Promise<void> {

@@ -1,11 +1,11 @@
 // Where in a fill the login's rows are made.
 import type { Database } from '../../database/database.js';
-import { holdsPeople } from '../../inference/table-names.js';
-import type { Tenancy } from '../../inference/tenancy/tenancy.js';
+import { profileKeyOf, type Scheme } from '../../meaning/accounts/schemes.js';
+import { holdsPeople } from '../../meaning/tables/people.js';
+import type { Tenancy } from '../../meaning/tenants/tenancy.js';
 import { isSelfReference } from '../../schema/keys.js';
 import type { Table } from '../../schema/model.js';
 import type { Step } from '../run.js';
-import { profileKeyOf, type Scheme } from './schemes.js';
 
 type Work = (database: Database, table: Table) => Promise<void>;
 

@@ -1,7 +1,7 @@
 // What the database already has of the login's rows.
 import type { Database } from '../../database/database.js';
 import { type Tenant, tenantWith } from '../../factory/parents/tenants/tenant.js';
-import type { Members } from '../../inference/tenancy/tenancy.js';
+import type { Members } from '../../meaning/tenants/tenancy.js';
 import { identityOf, valuesIn } from '../../schema/keys.js';
 import type { Column, Row } from '../../schema/model.js';
 import { distinct, entry } from '../../support/collections.js';

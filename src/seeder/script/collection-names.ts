@@ -1,18 +1,18 @@
 // An API calls its schema `BlogPost`, and the database its table `blog_posts`.
+import { isSameNoun } from '../../meaning/names.js';
 import { looseName } from '../../schema/keys.js';
 import type { Table } from '../../schema/model.js';
 import type { Schema } from '../../schema/registry.js';
 import { invalid } from '../../support/arguments.js';
 import { distinct } from '../../support/collections.js';
 import { FurrowError } from '../../support/errors.js';
-import { isPluralOf } from '../../support/plurals.js';
 import { didYouMean } from '../../support/suggestion.js';
 
 /** The closest first. */
 const LIKENESSES: readonly ((name: string, wanted: string) => boolean)[] = [
   (name, wanted) => name === wanted,
   (name, wanted) => looseName(name) === looseName(wanted),
-  (name, wanted) => isPluralOf(looseName(name), looseName(wanted)) || isPluralOf(looseName(wanted), looseName(name)),
+  isSameNoun,
 ];
 
 /** The tables whose export name or SQL name is closest. */

@@ -1,7 +1,7 @@
 // What `parent()` gives a column function.
 import { isDeepStrictEqual } from 'node:util';
 import type { Database } from '../../../database/database.js';
-import type { Tenancy } from '../../../inference/tenancy/tenancy.js';
+import type { Tenancy } from '../../../meaning/tenants/tenancy.js';
 import { columnByProperty, propertiesOf, sameColumnIn, valuesIn } from '../../../schema/keys.js';
 import type { Column, ForeignKey, Row, Table } from '../../../schema/model.js';
 import { invalid } from '../../../support/arguments.js';

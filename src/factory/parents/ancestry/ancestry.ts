@@ -1,5 +1,5 @@
 import type { Database } from '../../../database/database.js';
-import { assertTenantNames, tenancyOf } from '../../../inference/tenancy/detection.js';
+import { assertTenantNames, tenancyOf } from '../../../meaning/tenants/detection.js';
 import type { LiveRegistry } from '../../../schema/live-registry.js';
 import type { Column, Row, Table } from '../../../schema/model.js';
 import type { Scope } from '../../../values/core/scope.js';

@@ -1,5 +1,6 @@
 import type { Database } from '../../../database/database.js';
-import { creationColumnOf, timeOf } from '../../../inference/timeline.js';
+import { timeOf } from '../../../inference/timeline.js';
+import { creationColumnOf } from '../../../meaning/columns/times.js';
 import { isRequired, isSelfReference } from '../../../schema/keys.js';
 import type { Column, ForeignKey, Table } from '../../../schema/model.js';
 import { memoized } from '../../../support/collections.js';

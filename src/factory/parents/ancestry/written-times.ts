@@ -1,6 +1,7 @@
 // Rows that the database numbers from 1 get their ids in the order in which they are written. So the times of such a
 // table can be kept in that order, and its children need not read them back.
-import { creationColumnOf, timeOf } from '../../../inference/timeline.js';
+import { timeOf } from '../../../inference/timeline.js';
+import { creationColumnOf } from '../../../meaning/columns/times.js';
 import { serialOf } from '../../../schema/keys.js';
 import type { ForeignKey } from '../../../schema/model.js';
 import type { Draft } from '../../row/draft.js';

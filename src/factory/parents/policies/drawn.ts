@@ -1,4 +1,4 @@
-import type { Tenancy } from '../../../inference/tenancy/tenancy.js';
+import type { Tenancy } from '../../../meaning/tenants/tenancy.js';
 import { isRequired, isSelfReference } from '../../../schema/keys.js';
 import type { ForeignKey, Table } from '../../../schema/model.js';
 import { entry } from '../../../support/collections.js';

@@ -1,6 +1,6 @@
 // Keeps two parents of a row under the same ancestor: a card and its label on one board.
 import type { Database } from '../../../database/database.js';
-import type { Path, SharedAncestor } from '../../../inference/tenancy/shared-ancestors.js';
+import type { Path, SharedAncestor } from '../../../meaning/tenants/common-ancestors.js';
 import { identityOf, isRequired, valuesIn } from '../../../schema/keys.js';
 import type { ForeignKey } from '../../../schema/model.js';
 import { entry, groupBy } from '../../../support/collections.js';

@@ -1,5 +1,5 @@
 // In which order a row's keys are linked. The first that leads to a tenant decides it, and the others follow.
-import type { Tenancy } from '../../../inference/tenancy/tenancy.js';
+import type { Tenancy } from '../../../meaning/tenants/tenancy.js';
 import { isRequired, isSelfReference, isUniqueOver } from '../../../schema/keys.js';
 import type { ForeignKey } from '../../../schema/model.js';
 import type { TableRegistry } from '../../../schema/registry.js';

@@ -1,8 +1,8 @@
 import type { Database } from '../../../database/database.js';
-import type { Members } from '../../../inference/tenancy/tenancy.js';
-import { wordsOf } from '../../../meaning/names.js';
+import { tableMeaningOf } from '../../../meaning/meaning.js';
+import type { Members } from '../../../meaning/tenants/tenancy.js';
 import { valuesIn } from '../../../schema/keys.js';
-import type { Column, Row, Table } from '../../../schema/model.js';
+import type { Column, Row } from '../../../schema/model.js';
 import { entry, groupBy } from '../../../support/collections.js';
 import type { Draft } from '../../row/draft.js';
 import { pause } from '../../row/pause.js';
@@ -14,12 +14,6 @@ import { type Tenant, tenantWith } from './tenant.js';
 
 /** A call of this many rows reads every membership, and a smaller one those of the tenants that it meets. */
 const MANY_ROWS = 50;
-
-/** The columns that say, when set, that a member has left. */
-export const departureColumns = ({ columns }: Table): Column[] =>
-  columns.filter(
-    (column) => !column.notNull && /^(deleted|removed|left|revoked|deactivated)_at$/.test(wordsOf(column)),
-  );
 
 interface Known {
   readonly pool: Pool;
@@ -49,7 +43,7 @@ export class Memberships {
       widest: 0,
       isWhole: false,
     }));
-    this.departures = departureColumns(members.table);
+    this.departures = tableMeaningOf(members.table).departures;
     this.columns = [...members.toTenant.columns, ...members.toPerson.columns, ...this.departures];
   }
 

@@ -1,6 +1,6 @@
 // Keeps all of a row's parents in one tenant.
 import type { Database } from '../../../database/database.js';
-import type { Tenancy } from '../../../inference/tenancy/tenancy.js';
+import type { Tenancy } from '../../../meaning/tenants/tenancy.js';
 import { identityOf, isRequired, valuesIn } from '../../../schema/keys.js';
 import type { Column, ForeignKey, Table } from '../../../schema/model.js';
 import { entry } from '../../../support/collections.js';

@@ -1,6 +1,6 @@
 // Which tenant a row is in.
 import type { Database } from '../../../database/database.js';
-import { MOST_HOPS, type Tenancy } from '../../../inference/tenancy/tenancy.js';
+import { MOST_HOPS, type Tenancy } from '../../../meaning/tenants/tenancy.js';
 import { identityOf, valuesIn } from '../../../schema/keys.js';
 import type { ForeignKey, Row, Table } from '../../../schema/model.js';
 import { entry, groupBy } from '../../../support/collections.js';

@@ -2,7 +2,10 @@
 import { identityOf, isRequired, isSelfReference } from '../../schema/keys.js';
 import type { ForeignKey, Table } from '../../schema/model.js';
 import { entry } from '../../support/collections.js';
-import { endsIn, holdsPeople, roleOf, singularOf } from '../table-names.js';
+import { isPlain } from '../keys.js';
+import { endsIn, roleOf, words } from '../names.js';
+import { holdsPeople } from '../tables/people.js';
+import { CLASSES, REACTIONS, TRAITS } from '../words.js';
 import { MOST_HOPS, type Tenancy } from './tenancy.js';
 
 /** The keys from a row up to an ancestor. The first is the row's own. */
@@ -11,32 +14,19 @@ export type Path = readonly ForeignKey[];
 /** Two paths from one table to the same one, through different keys. */
 export type SharedAncestor = readonly [Path, Path];
 
-const nouns = (text: string): string[] => text.split(' ');
-
 /** People act on each other's rows, so they are an ancestor only of what is private to them. */
-const ACTORS = nouns('author member membership employee staff agent admin actor player teacher seller profile');
-const PRIVATE_THINGS = nouns('address method cart wallet order invoice subscription payment device session passkey');
+const ACTORS = words('author member membership employee staff agent admin actor player teacher seller profile');
+const PRIVATE_THINGS = words('address method cart wallet order invoice subscription payment device session passkey');
 const OWNER = /(^|_)(user|owner|buyer|customer|profile|member|person|account)$/;
-const REACTIONS = nouns('like vote reaction follow follower mention favorite favourite');
-/** Two things that both have one of these need not have the same, though a row's city is in the row's own country. */
-const CLASSES = nouns(
-  'country state region province city category type kind plan tier brand vendor supplier manufacturer',
-);
-/** These say nothing about where a row belongs. */
-const TRAITS = nouns('currency language locale timezone status unit role template file image asset address');
+/** Many rows use one of these, wherever they are. */
+const REUSED = words('template file image asset address');
 /** What a row was copied from, or leads on to, is meant to be elsewhere. */
 const ELSEWHERE = /(^|_)(source|target|origin(al)?|destination|template|copied|cloned|forked|other|referr\w+)(_|$)/;
 /** The two sides of a transfer have different holders. */
-const HOLDERS = nouns('customer client account holder company bank');
+const HOLDERS = words('customer client account holder company bank');
 
 const keyIn = (path: Path): ForeignKey => path[0]!;
 const topOf = (path: Path): Table => path.at(-1)!.target;
-
-/** Whether it is called after its table, as `board_id` is and `default_board_id` is not. */
-function isPlain(key: ForeignKey): boolean {
-  const [name, role] = [singularOf(key.target), roleOf(key)];
-  return name.endsWith(role) || name.startsWith(role);
-}
 
 function holdsWholeKey({ target, targetColumns }: ForeignKey): boolean {
   const identity = identityOf(target);
@@ -102,7 +92,7 @@ export class SharedAncestors {
       return !areSiblings && !endsIn(table, REACTIONS) && pair.every(isPrivate);
     }
     if (endsIn(top, HOLDERS) && (areSiblings || endsIn(table, REACTIONS))) return false;
-    if (endsIn(top, TRAITS)) return false;
+    if (endsIn(top, [...TRAITS, ...REUSED])) return false;
     if (!direct) return !endsIn(top, CLASSES);
     const isOnly = table.foreignKeys.every((key) => key.target !== top || key.columns.includes(direct[0]!.columns[0]!));
     return isPlain(keyIn(direct)) || (isOnly && isRequired(keyIn(direct)));

@@ -1,7 +1,9 @@
 import { isRequired, isSelfReference } from '../../schema/keys.js';
 import type { ForeignKey, Table } from '../../schema/model.js';
 import { entry } from '../../support/collections.js';
-import { holdsPeople, roleOf, singularOf } from '../table-names.js';
+import { isOwnership } from '../keys.js';
+import { nounOf, roleOf } from '../names.js';
+import { holdsPeople } from '../tables/people.js';
 
 /** The table that says who belongs to which tenant. */
 export interface Members {
@@ -12,11 +14,6 @@ export interface Members {
 
 /** A table further from the tenant than this is taken to have none. */
 export const MOST_HOPS = 6;
-
-/** Where a person is the tenant, an assignee or a recipient is somebody else. */
-export const isOwnership = (key: ForeignKey): boolean =>
-  /(^|_)(user|owner|author|creator|created_by|profile|account|person|id)$/.test(roleOf(key)) &&
-  !/^(to|target|other|assigned|invited|shared|recipient|blocked)_/.test(roleOf(key));
 
 const isOtherSide = (key: ForeignKey): boolean =>
   /^(to|recipient|receiver|payee|opponent|other)(_|$)/.test(roleOf(key)) &&
@@ -49,7 +46,7 @@ export class Tenancy {
       const all = this.isTenant(table) ? [] : table.foreignKeys.filter(({ target }) => this.isTenant(target));
       const keys = this.isPersonal ? all.filter(isOwnership) : all;
       const rank = (key: ForeignKey): number =>
-        2 * Number(isRequired(key)) + Number(singularOf(this.tenant).startsWith(roleOf(key)));
+        2 * Number(isRequired(key)) + Number(nounOf(this.tenant).startsWith(roleOf(key)));
       return { key: keys.toSorted((a, b) => rank(b) - rank(a))[0] };
     }).key;
   }

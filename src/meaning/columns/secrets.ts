@@ -1,7 +1,8 @@
 // Which columns let somebody in who knows their value.
-import type { Column, Table } from '../schema/model.js';
-import { memoized } from '../support/collections.js';
-import { nounOf, snakeCase, wordsOf } from './names.js';
+import { isInForeignKey } from '../../schema/keys.js';
+import type { Column, Table } from '../../schema/model.js';
+import { memoized } from '../../support/collections.js';
+import { nounOf, snakeCase, wordsOf } from '../names.js';
 
 /** What a secret looks like. */
 export type SecretForm = 'password' | 'digest' | 'token' | 'code' | 'id' | 'link';
@@ -50,11 +51,13 @@ function holdsSessions(table: Table): boolean {
   return /^((user|auth|login|admin)_)?session$/.test(noun) || (noun.endsWith('_session') && hasSignsOfOne);
 }
 
-export const holdsCredentials = (table: Table): boolean => holdsSessions(table) || CREDENTIAL_TABLE.test(nounOf(table));
+export const holdsCredentials = memoized(
+  (table: Table): boolean => holdsSessions(table) || CREDENTIAL_TABLE.test(nounOf(table)),
+);
 
-export const secretFormOf = memoized((column: Column): SecretForm | undefined => {
+export function secretFormOf(column: Column): SecretForm | undefined {
   const { table, type } = column;
-  if (table.foreignKeys.some(({ columns }) => columns.includes(column))) return undefined;
+  if (isInForeignKey(column)) return undefined;
   const names = [wordsOf(column), snakeCase(column.property)];
   const rules = holdsCredentials(table) ? [...ANYWHERE, ...IN_CREDENTIALS] : ANYWHERE;
   const [, form] = rules.find(([pattern]) => names.some((name) => pattern.test(name))) ?? [];
@@ -63,7 +66,7 @@ export const secretFormOf = memoized((column: Column): SecretForm | undefined =>
   const mayHoldIt =
     ['text', 'uuid', 'bytes', 'json'].includes(type.kind) || (type.kind === 'integer' && form === 'code');
   return mayHoldIt ? form : undefined;
-});
+}
 
 /** A library signs with the newest key in such a table, and makes its own if there is none. */
 export function holdsSigningKeys(table: Table): boolean {

@@ -1,28 +1,29 @@
 // Finds the tenant and its members from keys and names, where the user has not said.
-import { wordsOf } from '../../meaning/names.js';
+import { requiredPath } from '../../schema/graph.js';
 import { isRequired, isSelfReference, isUniqueOver, looseName } from '../../schema/keys.js';
 import type { LiveRegistry } from '../../schema/live-registry.js';
 import type { ForeignKey, Table } from '../../schema/model.js';
 import { invalid } from '../../support/arguments.js';
-import { entry } from '../../support/collections.js';
+import { entry, memoized } from '../../support/collections.js';
 import { FurrowError } from '../../support/errors.js';
 import { didYouMean } from '../../support/suggestion.js';
 import type { TenantNames } from '../../values/core/scope.js';
-import { columnCalled, endsIn, holdsPeople, roleOf, singularOf } from '../table-names.js';
+import { namesActor } from '../keys.js';
+import { columnCalled, endsIn, nounOf, roleOf, singular, words, wordsOf } from '../names.js';
+import { accountTablesIn, holdsPeople } from '../tables/people.js';
+import { CLASSES, MEMBERS, REACTIONS, TENANTS, TRAITS } from '../words.js';
 import { type Members, Tenancy } from './tenancy.js';
 
-const TENANT_NOUNS = ['organization', 'organisation', 'org', 'workspace', 'tenant', 'team', 'company'];
 /** These are tenants only where much of the schema hangs on them. */
-const POSSIBLE_TENANT_NOUNS =
-  'project app application account site store shop space business school clinic household merchant partner'.split(' ');
-/** People are linked to these as members are to a tenant, but nothing belongs to one. */
-const GRANTED_NOUNS = ['role', 'permission', 'tag', 'skill', 'badge', 'interest', 'language'];
+const POSSIBLE_TENANT_NOUNS = words(
+  'project app application account site store shop space business school clinic household merchant partner',
+);
 /** What people do with each other's rows. */
-const SOCIAL_NOUNS = (
-  'comment reply like reaction vote follow follower friend friendship mention review rating answer favorite favourite ' +
-  'bid order purchase booking reservation enrollment enrolment attendee participant member membership'
-).split(' ');
-
+const SOCIAL_NOUNS = [
+  ...REACTIONS,
+  ...words('comment reply friend friendship review rating answer bid order purchase booking reservation'),
+  ...words('enrollment enrolment attendee participant member membership'),
+];
 /** The shares of the linked tables that must lead to a tenant: with a telling name, and without. */
 const SHARE_IF_NAMED = 0.15;
 const SHARE_OTHERWISE = 0.4;
@@ -31,13 +32,14 @@ const SHARE_OTHERWISE = 0.4;
 const isPossibleTenant = (table: Table): boolean =>
   endsIn(table, POSSIBLE_TENANT_NOUNS) && !columnCalled(table, /^redirect_ur[il]s?$/);
 
-function membersIn(table: Table, tenant: Table): Members | undefined {
+/** `isPeople` says which tables a member may be a row of. */
+function membersIn(table: Table, tenant: Table, isPeople: (table: Table) => boolean): Members | undefined {
   const toTenant = new Tenancy(tenant).directKeyOf(table);
   const rank = (key: ForeignKey): number =>
-    2 * Number(/(^|_)(user|profile|person|member|account)$/.test(roleOf(key)) && !/_by/.test(roleOf(key))) +
+    2 * Number(/(^|_)(user|profile|person|member|account)$/.test(roleOf(key)) && !namesActor(key)) +
     Number(isRequired(key));
   const [toPerson] = table.foreignKeys
-    .filter((key) => key !== toTenant && !isSelfReference(key) && holdsPeople(key.target))
+    .filter((key) => key !== toTenant && !isSelfReference(key) && isPeople(key.target))
     .sort((a, b) => rank(b) - rank(a));
   return toTenant && toPerson && { table, toTenant, toPerson };
 }
@@ -45,30 +47,42 @@ function membersIn(table: Table, tenant: Table): Members | undefined {
 function looksLikeMembers({ table, toTenant, toPerson }: Members): boolean {
   const name = wordsOf(table);
   if (!isRequired(toTenant) || /invit|request|session|log|event|usage|limit/.test(name)) return false;
-  if (endsIn(table, ['member', 'membership', 'collaborator', 'staff', 'employee'])) return true;
-  const parts = [toTenant, toPerson].flatMap((key) => [singularOf(key.target), roleOf(key)]);
+  if (endsIn(table, MEMBERS)) return true;
+  const parts = [toTenant, toPerson].flatMap((key) => [nounOf(key.target), roleOf(key)]);
   const isBothNames = name
     .split('_')
-    .every((word) => /^(to|on|in)$/.test(word) || parts.some((part) => word.startsWith(part.replace(/y$/, ''))));
+    .every((word) => /^(to|on|in)$/.test(word) || parts.some((part) => singular(word).startsWith(part)));
   const hasRole = columnCalled(table, /^(role|role_id|roles)$/) !== undefined;
   return isBothNames || (hasRole && isUniqueOver(table, [...toTenant.columns, ...toPerson.columns]));
 }
 
+const accountIdsIn = memoized((tables: readonly Table[]) => new Set(accountTablesIn(tables).map(({ id }) => id)));
+
 function findMembers(tables: readonly Table[], tenant: Table): Members | undefined {
   if (holdsPeople(tenant)) return undefined;
+  const accounts = accountIdsIn(tables);
   const pointing = tables.filter(({ foreignKeys }) => foreignKeys.some(({ target }) => target.id === tenant.id));
   return pointing
-    .flatMap((table) => membersIn(table, tenant) ?? [])
+    .flatMap((table) => membersIn(table, tenant, ({ id }) => accounts.has(id)) ?? [])
     .filter(looksLikeMembers)
     .sort(
       (a, b) => a.table.foreignKeys.length - b.table.foreignKeys.length || a.table.name.length - b.table.name.length,
     )[0];
 }
 
-/** Of an organization and its workspaces, the tenant is the one that more tables name. */
+/** Of several that qualify, the tenant is the one that more tables name. */
 function weigh(tables: readonly Table[], tenancy: Tenancy): { tenancy: Tenancy; reach: number; score: number } {
   const reach = tables.filter((table) => tenancy.routesOf(table).length > 0).length;
   return { tenancy, reach, score: reach + 2 * tables.filter((table) => tenancy.directKeyOf(table)).length };
+}
+
+/** Whether those who sign in belong to one of its rows each, and so do the rows of a good part of the schema. */
+function ownsAccounts(tables: readonly Table[], table: Table): boolean {
+  const pointing = tables.filter(
+    (other) => other !== table && other.foreignKeys.some(({ target }) => target.id === table.id),
+  );
+  const isWidespread = pointing.length >= Math.max(3, SHARE_OTHERWISE * (tables.length - 1));
+  return isWidespread && !endsIn(table, CLASSES) && pointing.some(({ id }) => accountIdsIn(tables).has(id));
 }
 
 function isSocial(tables: readonly Table[], people: Tenancy): boolean {
@@ -85,7 +99,7 @@ function findTenant(tables: readonly Table[]): Table | undefined {
     candidates
       .map((tenancy) => weigh(linked, tenancy))
       .filter(({ tenancy: { tenant }, reach }) => {
-        const share = endsIn(tenant, TENANT_NOUNS) ? SHARE_IF_NAMED : SHARE_OTHERWISE;
+        const share = endsIn(tenant, TENANTS) ? SHARE_IF_NAMED : SHARE_OTHERWISE;
         return reach > 0 && reach >= share * (linked.length - 1);
       })
       .sort((a, b) => b.score - a.score)[0]?.tenancy;
@@ -97,15 +111,23 @@ function findTenant(tables: readonly Table[]): Table | undefined {
     );
   const parents = tables.filter(({ id }) => targets.has(id));
   const groups = parents
-    .filter((table) => !holdsPeople(table) && !playsAway(table) && !endsIn(table, GRANTED_NOUNS))
+    .filter((table) => !holdsPeople(table) && !playsAway(table) && !endsIn(table, TRAITS))
     .map((table) => new Tenancy(table, findMembers(linked, table)))
-    .filter(({ tenant, members }) => members || endsIn(tenant, TENANT_NOUNS) || isPossibleTenant(tenant));
+    .filter(
+      ({ tenant, members }) =>
+        members || endsIn(tenant, TENANTS) || isPossibleTenant(tenant) || ownsAccounts(linked, tenant),
+    );
   const people = best(parents.filter(holdsPeople).map((table) => new Tenancy(table)));
   const personal = people && !isSocial(linked, people) ? people : undefined;
   // A person's own projects are not tenants, unless others can join them.
   const isOwned = ({ tenant, members }: Tenancy): boolean =>
-    !members && !endsIn(tenant, TENANT_NOUNS) && personal?.directKeyOf(tenant) !== undefined;
-  return (best(groups.filter((group) => !isOwned(group))) ?? personal)?.tenant;
+    !members && !endsIn(tenant, TENANTS) && personal?.directKeyOf(tenant) !== undefined;
+  const found = best(groups.filter((group) => !isOwned(group))) ?? personal;
+  // People reach a workspace that has no members through the organization that has.
+  const grantsAccess = (outer: Tenancy): boolean =>
+    outer.members !== undefined && requiredPath(found!.tenant, outer.tenant) !== undefined;
+  const isInner = found && !found.members && !found.isPersonal && !ownsAccounts(linked, found.tenant);
+  return ((isInner && groups.find(grantsAccess)) || found)?.tenant;
 }
 
 function tableNamed(registry: LiveRegistry, name: string, option: string): Table {
@@ -128,17 +150,9 @@ function detect(registry: LiveRegistry, names: TenantNames): Tenancy | undefined
 
   const table = tableNamed(registry, names.members, 'members');
   if (!tenant) throw invalid(`members names "${table.id}", but furrow finds no tenant. Set tenant too.`);
-  const members = membersIn(table, tenant) ?? anyMembersIn(table, tenant);
+  const members = membersIn(table, tenant, holdsPeople) ?? membersIn(table, tenant, ({ id }) => id !== tenant.id);
   if (members) return new Tenancy(tenant, members);
   throw invalid(`members names "${table.id}", which needs a key to "${tenant.id}" and one to a table of people.`);
-}
-
-/** For a members table that the user named, whose people may be called anything. */
-function anyMembersIn(table: Table, tenant: Table): Members | undefined {
-  const toTenant = new Tenancy(tenant).directKeyOf(table);
-  const others = table.foreignKeys.filter((key) => key.target.id !== tenant.id && !isSelfReference(key));
-  const toPerson = others.find(isRequired) ?? others[0];
-  return toTenant && toPerson && { table, toTenant, toPerson };
 }
 
 const found = new WeakMap<LiveRegistry, Map<string, { tenancy: Tenancy | undefined }>>();

@@ -1,6 +1,7 @@
 // What can happen to a row, in the order in which it does, and the statuses that say that it has.
-import { wordsOf } from '../../meaning/names.js';
 import type { Column } from '../../schema/model.js';
+import { wordsOf } from '../names.js';
+import { GONE } from '../words.js';
 
 export interface EventKind {
   /** Matches the word in a column's name: `paid` in `paid_at`. */
@@ -82,7 +83,7 @@ const EVENTS: readonly EventKind[] = [
   event(10, 'mark', 'banned|ban', 'banned'),
   event(10, 'mark', 'suspended|suspension', 'suspended'),
   event(11, 'mark', 'archived'),
-  event(12, 'mark', 'deleted|removed|trashed'),
+  ...GONE.map((word) => event(12, 'mark', word)),
 ];
 
 /** What a column's name says that it records. */
@@ -104,4 +105,23 @@ export function mentionIn(column: Column): Mention | undefined {
   // `cancel_at` is a plan for the future.
   if (!word || (word === 'cancel' && suffix !== 'reason')) return undefined;
   return { prefix, word, suffix, kind: EVENTS.find(({ words }) => words.test(word)) };
+}
+
+/** What a column records of an event: whether it happened, when, or something more about it. */
+export type EventRole = 'flag' | 'time' | 'detail';
+
+export function eventRoleOf(
+  column: Column,
+  { suffix, word, kind }: Mention,
+  holdsTime: boolean,
+): EventRole | undefined {
+  const { type, notNull, name } = column;
+  if (column.generated || type.dimensions.length > 0) return undefined;
+  if (suffix === '' && type.kind === 'boolean') return 'flag';
+  if (suffix === '' && type.kind === 'integer' && /^(is|has|was)[_A-Z]/.test(name)) return 'flag';
+  // What every row has says nothing about any.
+  if (notNull || column.default) return undefined;
+  if (holdsTime && suffix !== 'expires') return 'time';
+  if (suffix === '') return word === 'error' && type.kind !== 'integer' ? 'detail' : undefined;
+  return kind || suffix === 'by' || suffix === 'reason' ? 'detail' : undefined;
 }

@@ -1,18 +1,19 @@
 // The ways in which applications store an account.
-import { columnCalled, holdsPeople, isNamed } from '../../inference/table-names.js';
-import { wordsOf } from '../../meaning/names.js';
 import { isUniqueOver, label } from '../../schema/keys.js';
 import type { LiveRegistry } from '../../schema/live-registry.js';
 import type { Column, ForeignKey, Row, Table } from '../../schema/model.js';
 import { invalid } from '../../support/arguments.js';
-import { memoized } from '../../support/collections.js';
-import type { Algorithm } from './hashers.js';
+import { columnCalled, isNamed, wordsOf } from '../names.js';
+import { accountTablesIn } from '../tables/people.js';
+import { EMAIL, PASSWORD } from '../words.js';
 
 export interface Account {
   readonly email: string;
   readonly hash: string;
   readonly now: Date;
 }
+
+export type Algorithm = 'Better Auth' | 'bcrypt' | 'argon2';
 
 export interface Scheme {
   readonly users: Table;
@@ -26,9 +27,6 @@ export interface Scheme {
 }
 
 export const SUPABASE_USERS = { schema: 'auth', name: 'users' };
-
-const EMAIL = /^(primary_|user_)?e_?mail(_address)?$/;
-const PASSWORD = /^((hashed|encrypted|crypted)_pass(word)?|(pass(word|wd)?|pwd?)(_?(hash|digest))?)$/;
 
 /** The values, by SQL name in snake case, for those columns that the table has. */
 function whereTheyExist(table: Table, values: Row): Row {
@@ -136,11 +134,9 @@ function passwordColumn(tables: readonly Table[], users: Table): Scheme | undefi
 }
 
 export function findScheme(registry: LiveRegistry, tables: readonly Table[]): Scheme {
-  const referencesTo = (table: Table): number =>
-    tables.flatMap(({ foreignKeys }) => foreignKeys).filter(({ target }) => target === table).length;
   const signsIn = (table: Table): boolean =>
     Boolean(columnCalled(table, EMAIL) && columnCalled(table, PASSWORD) && !columnCalled(table, /host|port|url/));
-  const people = tables.filter(holdsPeople).sort((a, b) => referencesTo(b) - referencesTo(a));
+  const people = accountTablesIn(tables);
   // Where people have only handles, the email may be with the password in a table of its own.
   const candidates = people.some((table) => columnCalled(table, EMAIL))
     ? people
@@ -160,15 +156,6 @@ export function findScheme(registry: LiveRegistry, tables: readonly Table[]): Sc
       "It knows Better Auth's tables, Supabase's, and a password column. Leave the login out, and make the account with defineRow.",
   );
 }
-
-/** A random row here could lock the login out, or ask it for a second factor. */
-export const isAboutSigningIn = memoized(
-  (table: Table): boolean =>
-    /(^|_)(two_?factors?|mfa|totp|passkeys?|identities|credentials?|passwords?|authenticators?|bans?|suspensions?)(_|$)/.test(
-      wordsOf(table),
-    ) ||
-    (/(^|_)(account|session)s?$/.test(wordsOf(table)) && columnCalled(table, /^provider|token$/) !== undefined),
-);
 
 /** How a second table of people, such as `profiles`, names the account. Under Supabase, its id alone may do so. */
 export function profileKeyOf(

@@ -1,10 +1,7 @@
-// A row's status columns, and the words that they take.
-import { snakeCase, wordsOf } from '../../meaning/names.js';
+// A row's status columns, and the words that they usually take.
 import type { Column } from '../../schema/model.js';
-import { entry } from '../../support/collections.js';
-import { constraintsOf } from '../constraints.js';
-import type { Draw } from '../draw.js';
-import { shapeOf } from '../types/column-shapes.js';
+import { memoized } from '../../support/collections.js';
+import { endsIn, snakeCase, wordsOf } from '../names.js';
 import { type EventKind, mentionIn } from './events.js';
 
 /** What it is the status of: `payment` for `payment_status`, and empty for the row's own. Nothing if it is no status. */
@@ -14,23 +11,15 @@ export function statusPrefix(column: Column): string | undefined {
     return undefined;
   const [, prefix = '', word] = /^(?:(.+)_)?(status|state)$/.exec(wordsOf(column)) ?? [];
   if (!word || (word === 'state' && table.columns.some((other) => /city$/.test(wordsOf(other))))) return undefined;
-  return prefix !== '' && new RegExp(`(^|_)${prefix}(e?s)?$`).test(wordsOf(table)) ? '' : prefix;
+  return prefix !== '' && endsIn(table, [prefix]) ? '' : prefix;
 }
 
-/** The words that its declared type, its enum or a CHECK allows. Nothing if it takes any. */
-export function allowedStatuses(column: Column): readonly string[] | undefined {
-  const shape = shapeOf(column);
-  if (shape?.literals.length && !shape.isOpen) return shape.literals.map(String);
-  if (column.type.values) return column.type.values;
-  const own = constraintsOf(column.table).checks.filter(({ columns }) => columns.length === 1 && columns[0] === column);
-  const listed = own.find(({ sql }) => /\b(in|any)\s*\(/i.test(sql) && !/\bnot\s+in\b/i.test(sql));
-  return listed?.sql.match(/'(?:[^']|'')*'/g)?.map((literal) => literal.slice(1, -1).replaceAll("''", "'"));
-}
+const asWords = (status: string): string => (/^[a-z]+$/.test(status) ? status : snakeCase(status));
 
-export function saysHappened(status: string, kind: EventKind): boolean {
-  const word = /^[a-z]+$/.test(status) ? status : snakeCase(status);
-  return kind.statuses.test(word) || kind.laterStatuses.test(word);
-}
+export const namesEvent = (status: string, kind: EventKind): boolean => kind.statuses.test(asWords(status));
+
+export const saysHappened = (status: string, kind: EventKind): boolean =>
+  namesEvent(status, kind) || kind.laterStatuses.test(asWords(status));
 
 /** The usual statuses of a table that records such an event. */
 const BY_EVENT: [word: RegExp, statuses: string[]][] = [
@@ -49,7 +38,8 @@ const BY_EVENT: [word: RegExp, statuses: string[]][] = [
   [/^sent$/, ['pending', 'sent', 'sent']],
 ];
 
-function findUsualStatuses(column: Column): string[] {
+/** For a status column that takes any word. The likelier ones come several times. */
+export const usualStatusesOf = memoized((column: Column): readonly string[] => {
   const { table } = column;
   if (/subscription/.test(wordsOf(table) + wordsOf(column)))
     return ['active', 'active', 'active', 'trialing', 'canceled'];
@@ -68,11 +58,4 @@ function findUsualStatuses(column: Column): string[] {
     ];
   });
   return [...usual, ...usual, ...new Set(failures)];
-}
-
-const usualStatuses = new WeakMap<Column, string[]>();
-
-/** For a text column that takes any word. */
-export function usualStatus({ column, random }: Draw): string {
-  return random.pick(entry(usualStatuses, column, () => findUsualStatuses(column)));
-}
+});

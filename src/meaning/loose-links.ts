@@ -1,12 +1,7 @@
 // A factory may stand on a column that no constraint makes a key. This tells such a link from a slip.
-import { holdsPeople } from '../../inference/table-names.js';
-import { wordsOf } from '../../meaning/names.js';
-import { isUniqueOver, label } from '../../schema/keys.js';
-import { LiveRegistry } from '../../schema/live-registry.js';
-import type { Column, Kind, Table } from '../../schema/model.js';
-import type { TableRegistry } from '../../schema/registry.js';
-import { invalid } from '../../support/arguments.js';
-import { isPluralOf } from '../../support/plurals.js';
+import type { Column, Kind, Table } from '../schema/model.js';
+import { isSameNoun, wordsOf } from './names.js';
+import { holdsPeople } from './tables/people.js';
 
 const LINK_WORD = /^((uu|gu|u)?id|key|ref|by|fk)$/;
 
@@ -29,21 +24,13 @@ function canHold({ type }: Column, { type: { kind } }: Column): boolean {
   return isNumber(type.kind) ? isNumber(kind) : kind === 'text' && /^(uuid|enum)$/.test(type.kind);
 }
 
-/** Refuses a factory of `target` on a column without a foreign key, unless the column may be meant to hold its id. */
-export function assertCanLink(column: Column, target: Table, registry: TableRegistry): void {
-  const [id] = target.primaryKey;
+/** Whether the column may be meant to hold a key of `target`. `keys` are the columns that it could point at, the id first. */
+export function mayLinkTo(column: Column, target: Table, keys: readonly Column[]): boolean {
   const word = lastWord(column);
   const namesTarget = wordsOf(target)
     .split('_')
-    .some((part) => part === word || isPluralOf(part, word));
-  if (!id || LINK_WORD.test(word) || namesTarget) return;
-  // `build` cannot see a key that only the database or `relations()` declares, such as one to a unique email.
-  const unseen = registry instanceof LiveRegistry ? [] : target.columns.filter((one) => isUniqueOver(target, [one]));
-  if ([id, ...unseen].some((one) => lastWord(one) === word)) return;
+    .some((part) => isSameNoun(part, word));
+  if (LINK_WORD.test(word) || namesTarget || keys.some((key) => lastWord(key) === word)) return true;
   const isContent = CONTENT_WORDS.has(word) || (IMPERSONAL_WORD.test(word) && holdsPeople(target));
-  if (canHold(column, id) && !isContent) return;
-  throw invalid(
-    `${label(column)} is no foreign key, so a factory or a known row of "${target.id}" cannot stand on it. ` +
-      `Give it a value or a function. If it is meant to hold ${label(id)}, say so with references() or relations().`,
-  );
+  return canHold(column, keys[0]!) && !isContent;
 }
