@@ -72,11 +72,11 @@ const calculation =
 /** Postgres converts the constants of a list to one type with the subject, if there are several. */
 function listAfterIn(subject: Expression, items: readonly Expression[]): Expression {
   const isConstant = (item: Expression): boolean => columnsOf(item).length === 0;
-  const constants = subject.unit === 'real' ? items.filter(isConstant) : [];
+  const constants = items.filter(isConstant);
   const unit = constants.length > 1 ? commonUnit([subject, ...constants]) : undefined;
   return call(
     'array',
-    items.map((item) => (unit && isConstant(item) ? asAlternative(item, unit) : item)),
+    items.map((item) => (unit === 'real' && isConstant(item) ? asAlternative(item, unit) : item)),
     'array',
   );
 }
