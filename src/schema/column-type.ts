@@ -54,7 +54,7 @@ interface SqlType {
   readonly ignoresCase: boolean;
 }
 
-function parseSqlType(sql: string, dialect: Dialect): SqlType {
+export function parseSqlType(sql: string, dialect: Dialect): SqlType {
   const read = ({ cursor }: Parser): SqlType => {
     const { name, sizes, isArray } = readTypeName(cursor);
     const base = isArray ? '' : name.split('.').at(-1)!;

@@ -1,6 +1,9 @@
 import type { CatalogColumn } from '../../../schema/catalog.js';
+import { parseSqlType } from '../../../schema/column-type.js';
 import type { Internal } from '../../../schema/internals.js';
+import { POSTGRES } from '../../../schema/postgres/dialect.js';
 import { exactInteger } from '../../../schema/wide-integers.js';
+import { tokenize } from '../../../support/sql-tokens.js';
 import type { Driver } from '../../connection/connection.js';
 import type { Builders } from '../../declaring.js';
 
@@ -36,15 +39,12 @@ function withDigits(builder: Internal): Internal {
 
 /** In the modes that `drizzle-kit pull` chooses. Any other type is a custom one, which passes values through. */
 function element(core: Internal, { name, type, values, dimensions }: CatalogColumn, driver: Driver): Internal {
-  if (values?.length) return core.pgEnum(type.replace(/^.*\.|"/g, ''), values)(name);
+  if (values?.length) return core.pgEnum(tokenize(type, POSTGRES.lexicon).at(-1)!.value, values)(name);
   if (Object.hasOwn(PLAIN, type)) return core[PLAIN[type]!](name);
-  const [first, second] =
-    /\((\d+)(?:,(-?\d+))?\)/
-      .exec(type)
-      ?.slice(1)
-      .map((size) => size && Number(size)) ?? [];
-  const withTimezone = type.includes('with time zone');
-  switch (/^(?:\w+\.)?([a-z]+(?: varying)?)/.exec(type)?.[1]) {
+  const { base, sizes } = parseSqlType(type, POSTGRES);
+  const [first, second] = sizes;
+  const withTimezone = base.endsWith(' with time zone');
+  switch (base.split(' with')[0]) {
     case 'bigint':
       return withDigits(core.bigint(name, { mode: 'number' }));
     case 'numeric':

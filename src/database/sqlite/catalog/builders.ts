@@ -1,13 +1,17 @@
 import type { CatalogColumn } from '../../../schema/catalog.js';
 import type { Internal } from '../../../schema/internals.js';
+import { SQLITE } from '../../../schema/sqlite/dialect.js';
+import { tokenize } from '../../../support/sql-tokens.js';
 import type { Builders } from '../../declaring.js';
 
 /** By SQLite's rules of affinity. A type that says more, as `datetime` and `json` do, is kept as a custom one. */
 function builderOf(core: Internal, { name, type }: CatalogColumn): Internal {
   if (/^bool/i.test(type)) return core.integer(name, { mode: 'boolean' });
   if (/int/i.test(type)) return core.integer(name);
-  if (/char|clob|text|^(any)?$/i.test(type))
-    return core.text(name, { length: Number(/\((\d+)\)/.exec(type)?.[1]) || undefined });
+  if (/char|clob|text|^(any)?$/i.test(type)) {
+    const size = tokenize(type, SQLITE.lexicon).find(({ kind }) => kind === 'number');
+    return core.text(name, { length: Number(size?.value) || undefined });
+  }
   if (/blob/i.test(type)) return core.blob(name, { mode: 'buffer' });
   if (/real|floa|doub/i.test(type)) return core.real(name);
   return /^(date|time|json|uuid|decimal)/i.test(type)
