@@ -53,9 +53,7 @@ describe.each(DIALECTS)('furrow reset on %s', (dialect) => {
   });
 
   test('names the rows of migrations before it asks and in its report, with a --keep that saves them', async () => {
-    const inserts = [
-      'insert into posts (title, "user") select \'Hi\', max(id) from (select id from users) as u having count(*) > 0',
-    ];
+    const inserts = ['insert into posts (title, "user") select \'Hi\', 1 where exists (select 1 from users)'];
     const { run, name, count } = await seeded(migrationFiles(tablesSql(dialect), inserts));
     const advice = /inserted rows into posts\..*\n--keep posts,users saves them/;
     expect(await run('reset')).toMatchObject({ code: 3, stderr: expect.stringMatching(advice) });

@@ -119,18 +119,33 @@ class InsertTracker {
 
   /** As SQLite's rebuilt tables and backfills do. Such rows are the application's, unless a script made the originals. */
   private copiesStoredRows(rest: Tokens, statement: Tokens): boolean {
-    const from = outermost(rest, 'from');
-    if (from < 0 || outermost(rest.slice(0, from), 'select') < 0 || isToken(rest[from - 1], 'distinct')) return false;
-    const { schema, name, end } = this.nameAt(rest, from + 1);
-    const isComputed = isToken(rest[from + 1], '(') || isToken(rest[end], '(');
-    const isCatalog = /^(pg_|information_schema$)/.test(schema ?? name);
-    const isOwnQuery =
-      statement.some((token) => isToken(token, 'with')) &&
-      statement.some((token, i) => this.spelling(token) === name && isAny(statement[i - 1], 'with', 'recursive', ','));
-    const readsFilled = rest.some(
-      (token, i) => isAny(token, 'from', 'join') && this.isFilled(this.nameAt(rest, i + 1)),
+    const readsFilled = statement.some(
+      (token, i) => isAny(token, 'from', 'join') && this.isFilled(this.nameAt(statement, i + 1)),
     );
-    return !isComputed && !isCatalog && !isOwnQuery && !readsFilled;
+    return !readsFilled && this.selectsFromTable(rest, statement);
+  }
+
+  /** Whether a query's first source is a table, and not a list of values, a function or the catalog. */
+  private selectsFromTable(query: Tokens, statement: Tokens, seen: readonly string[] = []): boolean {
+    const from = outermost(query, 'from');
+    if (from < 0 || outermost(query.slice(0, from), 'select') < 0 || isToken(query[from - 1], 'distinct')) return false;
+    if (isToken(query[from + 1], '(')) return this.selectsFromTable(restOfGroup(query, from + 2), statement, seen);
+    const { schema, name, end } = this.nameAt(query, from + 1);
+    if (isToken(query[end], '(') || /^(pg_|information_schema$)/.test(schema ?? name) || seen.includes(name))
+      return false;
+    const named = this.withQuery(name, statement);
+    return !named || this.selectsFromTable(named, statement, [...seen, name]);
+  }
+
+  /** The query that a statement's WITH gives this name. */
+  private withQuery(name: string, statement: Tokens): Tokens | undefined {
+    for (const [at, token] of statement.entries()) {
+      if (this.spelling(token) !== name || !isAny(statement[at - 1], 'with', 'recursive', ',')) continue;
+      const as = isToken(statement[at + 1], '(') ? at + 3 + restOfGroup(statement, at + 2).length : at + 1;
+      const opening = skipping(statement, as + 1, 'not', 'materialized');
+      if (isToken(statement[as], 'as') && isToken(statement[opening], '(')) return restOfGroup(statement, opening + 1);
+    }
+    return undefined;
   }
 
   private isSame(a: WrittenName, b: WrittenName): boolean {

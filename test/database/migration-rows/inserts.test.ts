@@ -17,6 +17,8 @@ const EITHER = [
   ['insert into a select * from (values (1)) as v', 'a'],
   ['with v (x) as (values (1)) insert into a select x from v', 'a'],
   ['insert into members select id from users', ''],
+  ['with u as (select id from users) insert into members select * from (select id from u) as v', ''],
+  ['with recursive n (x) as (select 1 union all select x + 1 from n) insert into a select x from n', 'a'],
   ['insert into roles values (1); insert into grants select r.id from users u join roles r on true', 'roles grants'],
   ['create temp table t as select 1; insert into a select * from t; drop table t', 'a'],
   [REBUILD, ''],
