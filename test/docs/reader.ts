@@ -15,14 +15,16 @@ export interface Block {
 }
 
 /** The code blocks under each `##` heading. Those before the first are under ''. */
-export function sectionsOf(page: string): Map<string, Block[]> {
+export function sectionsIn(text: string): Map<string, Block[]> {
   const sections = new Map<string, Block[]>([['', []]]);
-  for (const [, heading, language, code] of read(page).matchAll(/^## (.+)$|^```(\w*)\n([^]*?)^```/gm)) {
+  for (const [, heading, language, code] of text.matchAll(/^## (.+)$|^```(\w*)\n([^]*?)^```/gm)) {
     if (heading) sections.set(heading, []);
     else [...sections.values()].at(-1).push({ language, code });
   }
   return sections;
 }
+
+export const sectionsOf = (page: string): Map<string, Block[]> => sectionsIn(read(page));
 
 const manifestIn = (folder) => JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
 

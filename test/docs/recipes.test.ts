@@ -1,12 +1,10 @@
-import { readdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { compareSync } from 'bcryptjs';
-import { Miniflare } from 'miniflare';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { connect, emptyDatabase, onServer, ordinaryRole, serverUrl } from '../support/databases.js';
 import { writeFiles } from '../support/projects.js';
 import { SUPABASE_AUTH } from '../support/supabase.js';
 import { compile } from '../types/compiler.js';
+import { readerWithD1 } from './d1-reader.js';
 import { Reader, sectionsOf } from './reader.js';
 
 const recipes = sectionsOf('docs/recipes.md');
@@ -76,25 +74,7 @@ testRecipe('Supabase', 'the account is confirmed, and has notes and the one prof
 });
 
 testRecipe('Cloudflare D1', 'the local and the remote database get the same rows', async (blocks) => {
-  // miniflare is what Wrangler runs. A second one, which keeps no file in the project, plays the remote database.
-  const databases = {};
-  async function open(place) {
-    const miniflare = new Miniflare({
-      ...{ modules: true, script: 'export default {}', host: '127.0.0.1', cf: false, d1Databases: ['shop'] },
-      d1Persist: place === 'local' && join(reader.cwd, '.wrangler/state/v3/d1'),
-    });
-    onTestFinished(() => miniflare.dispose());
-    return miniflare.getD1Database('shop');
-  }
-  async function wrangler(args) {
-    const [, place, file] = /^d1 (?:migrations apply|execute) shop --(local|remote)(?: --file (\S+))?$/.exec(args);
-    const d1 = (databases[place] ??= await open(place));
-    const text = (...path) => readFileSync(join(reader.cwd, ...path), 'utf8');
-    if (file) return d1.exec(text(file).trim());
-    for (const name of readdirSync(join(reader.cwd, 'migrations')).filter((name) => name.endsWith('.sql')))
-      await d1.prepare(text('migrations', name)).run();
-  }
-  const reader = new Reader({ wrangler });
+  const { reader, databases } = readerWithD1();
   await follow(reader, blocks);
   const products = async (place) => (await databases[place].prepare('select * from products').all()).results;
   expect(await products('local')).toHaveLength(50);
