@@ -195,10 +195,7 @@ function factoryOf(recipe: Recipe): Methods {
  *
  * const admin = await userFactory.admin().create(db);
  */
-export function defineFactory<T extends DrizzleTable, K extends PropertyKey = never>(
-  table: T,
-  layer?: CheckedLayer<T, K>,
-): Factory<T> {
+export function defineFactory<T extends DrizzleTable, K = never>(table: T, layer?: CheckedLayer<T, K>): Factory<T> {
   const site = {};
   Error.captureStackTrace(site, defineFactory);
   const factory = factoryOf(blankRecipe(plainRegistry.table(table).drizzle, site));

@@ -42,7 +42,6 @@ const MISTAKES = [
   [`defineFactory(posts, ${TYPO})`, MISSPELT, 2],
   ["post.set(() => ({ titel: 'x' }))", MISSPELT, 2],
   ["post.set(({ seq }) => { if (seq) return { id: 1 }; return { id: 2, titel: 'x' }; })", MISSPELT, 2],
-  ["post.set(({ seq }) => ({ id: 1, ...(seq > 1 && { titel: 'x' }) }))", MISSPELT, 2],
   [`post.traits({ odd: (f) => f.set(${TYPO}) })`, MISSPELT, 2],
   [`post.build(${TYPO})`, MISSPELT, 2],
   [`post.buildMany(2, ${TYPO})`, MISSPELT, 2],

@@ -118,3 +118,7 @@ for (const factory of [userFactory, postFactory]) {
 // Tables whose columns the compiler does not know.
 const { orders } = await introspect(db);
 defineFactory(orders, ({ seq }) => ({ number: seq })).set(() => ({ note: 'x' }));
+
+// A function whose type allows more than columns.
+declare const form: { name: string; note?: string };
+defineFactory(users, () => form).build(() => ({ ...form, id: 1 }));

@@ -91,6 +91,11 @@ type NoSuchColumn<TName> = { readonly [name: string]: unknown; readonly noSuchCo
 
 type NamesOfAny<TRow> = TRow extends unknown ? keyof TRow : never;
 
+/** An optional property that is no column may never be there, so it is left to the check at run time. */
+type RequiredNames<TReturned> = TReturned extends unknown
+  ? { [K in keyof TReturned]-?: Record<never, never> extends Pick<TReturned, K> ? never : K }[keyof TReturned]
+  : never;
+
 /** Names that are known only at run time, as those of a `Record<string, …>`, pass. */
 type Misspelt<TReturned, TRow> = TReturned extends NamesOfAny<TRow> | symbol
   ? never
@@ -108,15 +113,15 @@ type GenericLayer<T extends DrizzleTable, TReturned> = { layer: Layer<T> }[[TRet
 
 /**
  * A layer as a parameter. TypeScript does not look for unknown properties in what a function returns, so the last branch,
- * which is never taken, has it infer their names as `TReturned`. Inside `NoInfer`, errors would no longer point at the column.
+ * which is never taken, has it infer that as `TReturned`. Inside `NoInfer`, errors would no longer point at the column.
  */
-export type CheckedLayer<T extends DrizzleTable, TReturned extends PropertyKey> = [
-  Misspelt<TReturned, Selected<T>>,
+export type CheckedLayer<T extends DrizzleTable, TReturned> = [
+  Misspelt<RequiredNames<TReturned>, Selected<T>>,
 ] extends [never]
   ? Layer<T>
   : [TReturned] extends [unknown]
-    ? NoSuchColumn<Misspelt<TReturned, Selected<T>>> | GenericLayer<T, TReturned>
-    : (context: Context) => { [K in TReturned]?: never };
+    ? NoSuchColumn<Misspelt<RequiredNames<TReturned>, Selected<T>>> | GenericLayer<T, TReturned>
+    : (context: Context) => TReturned;
 
 /**
  * How many children each row gets.
@@ -177,7 +182,7 @@ interface FactoryMethods<T extends DrizzleTable, Traits> extends FactoryOf<T> {
   /** Repeated, since the compiler compares inherited members last. */
   readonly $row?: Selected<T>;
   /** Adds a layer: `users.set({ role: 'admin' })`. */
-  set<K extends PropertyKey = never>(layer: CheckedLayer<T, K>): this;
+  set<K = never>(layer: CheckedLayer<T, K>): this;
   /** Adds chainable methods: `users.traits({ admin: (f) => f.set({ role: 'admin' }) })`. */
   traits<D extends Record<string, (factory: this, ...args: never[]) => AnyFactory>>(
     traits: D & { [K in keyof this]?: NameIsTaken },
@@ -186,7 +191,7 @@ interface FactoryMethods<T extends DrizzleTable, Traits> extends FactoryOf<T> {
    * Gives each row children, also through a join table: `posts.has(commentFactory, 3)`. A list gives one child for each
    * layer: `invoices.has(lineFactory, [{ quantity: 1 }, { quantity: 3 }])`.
    */
-  has<C extends DrizzleTable, K extends PropertyKey = never>(
+  has<C extends DrizzleTable, K = never>(
     child: AnyFactory | FactoryOf<C> | ((parent: Selected<T>) => AnyFactory | FactoryOf<C>),
     count?: Count | readonly CheckedLayer<C, K>[],
     options?: HasOptions,
@@ -203,27 +208,24 @@ interface FactoryMethods<T extends DrizzleTable, Traits> extends FactoryOf<T> {
   afterCreate(hook: (row: Selected<T>, context: HookContext) => unknown): this;
 
   /** Insert values, without a database: `users.build({ name: 'Ada' })`. */
-  build<K extends PropertyKey = never>(layer?: CheckedLayer<T, K>): Inserted<T>;
+  build<K = never>(layer?: CheckedLayer<T, K>): Inserted<T>;
   /** `users.buildMany(3)` */
-  buildMany<K extends PropertyKey = never>(count: number, layer?: CheckedLayer<T, K>): Inserted<T>[];
+  buildMany<K = never>(count: number, layer?: CheckedLayer<T, K>): Inserted<T>[];
   /** As `build`, but shaped like a selected row, with its id and defaults: `users.stub()`. */
-  stub<K extends PropertyKey = never>(layer?: CheckedLayer<T, K>): Selected<T>;
+  stub<K = never>(layer?: CheckedLayer<T, K>): Selected<T>;
   /** Writes the row with its parents and children, all or nothing: `await users.create(db)`. */
-  create<K extends PropertyKey = never>(db: DrizzleDatabase, layer?: CheckedLayer<T, K>): Promise<Selected<T>>;
+  create<K = never>(db: DrizzleDatabase, layer?: CheckedLayer<T, K>): Promise<Selected<T>>;
   // No call fits both by its number of arguments, so a mistake is reported once, and not for each overload.
   /** `await users.createMany(db, 10, { role: 'admin' })` */
-  createMany<K extends PropertyKey = never>(
+  createMany<K = never>(
     db: DrizzleDatabase,
     count: number,
     layer: CheckedLayer<T, K> | undefined,
   ): Promise<Selected<T>[]>;
   /** So many rows, or one for each layer: `await users.createMany(db, [{ name: 'Ada' }, { name: 'Grace' }])`. */
-  createMany<K extends PropertyKey = never>(
-    db: DrizzleDatabase,
-    rows: number | readonly CheckedLayer<T, K>[],
-  ): Promise<Selected<T>[]>;
+  createMany<K = never>(db: DrizzleDatabase, rows: number | readonly CheckedLayer<T, K>[]): Promise<Selected<T>[]>;
   /** Streams rows in bounded memory, and returns their counts by table name: `await users.load(db, 1_000_000)`. */
-  load<K extends PropertyKey = never>(
+  load<K = never>(
     db: DrizzleDatabase,
     count: number,
     layer?: CheckedLayer<T, K>,
