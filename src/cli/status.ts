@@ -58,7 +58,9 @@ async function showStatus(project: Project, flags: RunFlags, output: Output): Pr
       dryRun: true,
       willMigrate: true,
     });
-    const { tenancy } = await database.undone((inner) => schemaToFill(inner, schema, { tenant, members }));
+    const {
+      hierarchy: { tenancy },
+    } = await database.undone((inner) => schemaToFill(inner, schema, { tenant, members }));
     const results = plan.seeders.map((seeder) => ({
       ...seeder,
       reason: seeder.status === 'skipped' ? seeder.reason : undefined,

@@ -1,9 +1,10 @@
 import type { Column } from '../schema/model.js';
 import type { TableRegistry } from '../schema/registry.js';
+import type { SharedColumns } from '../schema/shared-columns.js';
 import type { Scope } from '../values/core/scope.js';
 import type { TakenKeys } from './constraints/taken-keys.js';
+import type { Chooser } from './parents/choice.js';
 import { Linker } from './parents/linker.js';
-import type { ParentPolicy } from './parents/policy.js';
 import type { Draft } from './row/draft.js';
 import type { AncestorSource, DatabaseValues, RowEnvironment } from './row/environment.js';
 import { runAfterBuild } from './row/hooks.js';
@@ -19,7 +20,9 @@ export interface RowMakerParts {
   readonly registry: TableRegistry;
   readonly databaseValues: DatabaseValues;
   readonly ancestors: AncestorSource;
-  readonly policy: ParentPolicy;
+  readonly chooser: Chooser;
+  /** For `fill`. */
+  readonly sharedColumns?: SharedColumns | undefined;
   readonly taken: TakenKeys;
   readonly enforcers: readonly Enforcer[];
 }
@@ -42,8 +45,8 @@ export class RowMaker implements RowEnvironment {
       databaseValues: this.databaseValues,
       ancestors: this.ancestors,
     } = parts);
-    this.makesParents = parts.policy.makesParents;
-    this.linker = new Linker(parts.policy);
+    this.makesParents = parts.chooser.alternatives !== undefined;
+    this.linker = new Linker(parts.chooser);
   }
 
   linkParents(draft: Draft, column: Column): void {
@@ -51,13 +54,13 @@ export class RowMaker implements RowEnvironment {
   }
 
   valueGroupOf(column: Column): string | undefined {
-    return this.parts.policy.valueGroupOf(column);
+    return this.parts.sharedColumns?.get(column);
   }
 
   /** Computes every cell, and revises the row until no constraint is known to refuse it. May pause, and be called again. */
   complete(draft: Draft): void {
     if (draft.isComplete) return;
-    if (draft.seq === 0) draft.begin();
+    if (draft.seq === 0) draft.edit.begin();
     do computeCells(draft);
     while (!this.passes(draft));
     if (draft.plan.recipe.afterBuild.length > 0 && !this.built.has(draft)) {
@@ -66,7 +69,7 @@ export class RowMaker implements RowEnvironment {
     }
     this.parts.taken.claim(draft);
     this.ordinals.noteComplete(draft);
-    draft.finish();
+    draft.edit.finish();
   }
 
   private passes(draft: Draft): boolean {

@@ -27,6 +27,13 @@ export const OWNERS = words('user owner author creator created_by profile accoun
 /** What people do to each other's rows. */
 export const REACTIONS = words('like vote reaction follow follower mention favorite favourite');
 
+/** All that people do with each other's rows. */
+export const SOCIAL = [
+  ...REACTIONS,
+  ...words('comment reply friend friendship review rating answer bid order purchase booking reservation'),
+  ...words('enrollment enrolment attendee participant member membership'),
+];
+
 /** Lookup tables by which rows are sorted into classes. A row's city is in the row's own country. */
 export const CLASSES = words(
   'country state region province city category type kind plan tier brand vendor supplier manufacturer',

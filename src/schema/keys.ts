@@ -93,3 +93,9 @@ export function bySqlName({ columns }: Table, row: Row): Row {
 export function isInForeignKey(column: Column): boolean {
   return column.table.foreignKeys.some(({ columns }) => columns.includes(column));
 }
+
+/** Whether the key holds the very values that its parent is known by. */
+export function holdsIdentity({ target, targetColumns }: ForeignKey): boolean {
+  const identity = identityOf(target);
+  return identity.length === targetColumns.length && identity.every((column, i) => column === targetColumns[i]);
+}

@@ -131,8 +131,8 @@ export interface UniqueKey {
   readonly isLive?: boolean;
   /** Whether an insert that breaks it is known to fail, and not to pass until the commit, be skipped or replace a row. */
   readonly failsInsert?: boolean;
-  /** Whether only furrow would like it to hold, and a row may break it if it must. */
-  readonly isWish?: boolean;
+  /** Whether it is furrow's own, which the database does not enforce. A row breaks it if it must. */
+  readonly isPreference?: boolean;
 }
 
 export interface Check {

@@ -4,7 +4,8 @@ import { deferOneOf } from '../factory/parents/cycles.js';
 import { SUPABASE_USERS } from '../meaning/accounts/schemes.js';
 import { withGuessedLinks } from '../meaning/guessed-links.js';
 import { tableMeaningOf } from '../meaning/meaning.js';
-import { tenancyOf } from '../meaning/tenants/detection.js';
+import { hierarchyOf } from '../meaning/tenants/detection.js';
+import type { Hierarchy } from '../meaning/tenants/hierarchy.js';
 import type { Tenancy } from '../meaning/tenants/tenancy.js';
 import { requiredPath, withParents } from '../schema/graph.js';
 import { isRequired } from '../schema/keys.js';
@@ -55,7 +56,7 @@ export async function schemaToFill(
   database: Database,
   exported: Schema,
   { skip, factories, tenant, members }: Pick<FillOptions, 'skip' | 'factories'> & TenantOptions,
-): Promise<{ schema: Schema<LiveRegistry>; tenancy: Tenancy | undefined }> {
+): Promise<{ schema: Schema<LiveRegistry>; hierarchy: Hierarchy }> {
   const live = await database.liveSchema(exported);
   const skipped = tablesIn({ ...live, tables: withParents(live.tables) }, skip, 'skip');
   const targets = new Set(
@@ -67,7 +68,10 @@ export async function schemaToFill(
     ({ id }) => targets.has(id),
     ({ id }) => recipes.has(id),
   );
-  return { schema: remodel(live, registry), tenancy: tenancyOf(registry, new Scope({ tenant, members }).tenantNames) };
+  return {
+    schema: remodel(live, registry),
+    hierarchy: hierarchyOf(registry, new Scope({ tenant, members }).tenantNames),
+  };
 }
 
 export const tenantFields = (tenancy: Tenancy | undefined): Pick<FillReport, 'tenant' | 'members'> => ({
@@ -81,7 +85,8 @@ async function fillInRun(database: Database, exported: Schema, options: FillSett
   await assertMayFill(database);
   // No key need lead there.
   if (options.login) await database.catalog([SUPABASE_USERS], true);
-  const { schema, tenancy } = await schemaToFill(database, exported, options);
+  const { schema, hierarchy } = await schemaToFill(database, exported, options);
+  const { tenancy } = hierarchy;
   // A parent that the module does not export has to be filled too.
   const whole = { ...schema, tables: withParents(schema.tables) };
   const counts = countsByTable(whole, options);
@@ -95,7 +100,7 @@ async function fillInRun(database: Database, exported: Schema, options: FillSett
     options.login &&
     (await Login.prepare(database, whole, tenancy, { ...options.login, root: options.root, untouchable }));
   const factories = recipesByTable(schema, options.factories);
-  const filler = new Filler({ schema, tables, factories, tenancy, login });
+  const filler = new Filler({ schema, tables, factories, hierarchy, login });
   const run = new Run({ ...options, only: named?.map(({ id }) => id), untouchable });
 
   const filled = new Set<Table>();
@@ -132,7 +137,7 @@ async function fillInRun(database: Database, exported: Schema, options: FillSett
     throw options.login ? withoutPassword(error, options.login.password) : error;
   });
   const done = [...filled].filter(({ id }) => !report.seeders.some(({ name, error }) => name === id && error));
-  for (const key of filler.postponed) if (done.includes(key.table)) await backfill(database, key, tenancy, run.scope);
+  for (const key of filler.postponed) if (done.includes(key.table)) await backfill(database, key, hierarchy, run.scope);
   if (report.seeders.some(({ rows }) => Object.values(rows).some(Boolean)) && !options.dryRun)
     Object.assign(report, await database.refreshViews(schema.views));
   const guessed = done.flatMap((table) => [...filler.guessedLinks(table), ...guessedValues(filler.planOf(table))]);

@@ -13,10 +13,11 @@ import { Checks } from '../constraints/checks.js';
 import { TakenKeys } from '../constraints/taken-keys.js';
 import { UniqueKeys } from '../constraints/unique-keys.js';
 import type { AnyLayer, Recipe } from '../define/recipe.js';
-import { standInParents } from '../parents/policies/stand-in.js';
+import { standInChooser } from '../parents/stand-ins.js';
 import { RowMaker } from '../row-maker.js';
 import { standIn } from '../row/cells.js';
-import { Draft } from '../row/draft.js';
+import { DraftState } from '../row/draft-state.js';
+import { type Draft, rowOfDraft } from '../row/draft.js';
 import type { DatabaseValues } from '../row/environment.js';
 import { Plan } from '../row/plan.js';
 import { selectedValue } from '../row/selected.js';
@@ -49,16 +50,16 @@ const WITHOUT_DATABASE: DatabaseValues = {
 };
 
 function rowMaker(scope: Scope, taken: TakenKeys): RowMaker {
-  const policy = standInParents();
+  const chooser = standInChooser();
   const ancestors = stubParents((recipe) => buildDrafts(recipe, 1, undefined)[0]!);
-  const checks = new Checks(policy);
-  const enforcers = [checks, new UniqueKeys(taken, checks, policy)];
+  const checks = new Checks(chooser);
+  const enforcers = [checks, new UniqueKeys(taken, checks, chooser)];
   return new RowMaker({
     scope,
     registry: plainRegistry,
     databaseValues: WITHOUT_DATABASE,
     ancestors,
-    policy,
+    chooser,
     taken,
     enforcers,
   });
@@ -75,7 +76,7 @@ function buildDrafts(recipe: Recipe, count: number, layer: AnyLayer | undefined,
     // A column function may build rows of its own, and then goes on with its stream.
     return scope.random.aside(() =>
       Array.from({ length: count }, (_, index) => {
-        const draft = new Draft(maker, plan, index);
+        const draft = new DraftState(maker, plan, index);
         maker.complete(draft);
         return draft;
       }),
@@ -89,7 +90,7 @@ function buildDrafts(recipe: Recipe, count: number, layer: AnyLayer | undefined,
 }
 
 export function build(recipe: Recipe, count: number, layer: AnyLayer | undefined): Row[] {
-  return buildDrafts(recipe, count, layer).map((draft) => draft.toRow());
+  return buildDrafts(recipe, count, layer).map((draft) => rowOfDraft(draft));
 }
 
 export function stub(recipe: Recipe, layer: AnyLayer | undefined): Row {

@@ -10,8 +10,7 @@ import { hasCode } from '../../support/errors.js';
 import { currentScope } from '../../values/core/scope.js';
 import type { AnyLayer, Recipe } from '../define/recipe.js';
 import type { WriteOptions } from '../define/types.js';
-import { DrawnParents } from '../parents/policies/drawn.js';
-import { MadeParents } from '../parents/policies/made.js';
+import { CREATE, SEEDER } from '../parents/policies.js';
 import type { Draft } from '../row/draft.js';
 import { Plan, withNamedPlans } from '../row/plan.js';
 import { TableStreams } from '../row/table-streams.js';
@@ -34,11 +33,11 @@ export function callOptions(own: WriteOptions = {}): CallOptions {
   const rules = runRulesOf(scope);
   return {
     scope,
-    policy: (tools) => (rules ? new DrawnParents(tools, rules) : new MadeParents(tools)),
+    policy: rules ? SEEDER : CREATE,
+    run: rules,
     getKnown: (db, known) => getKnown(db, known, createOne),
     batchSize: own.batchSize ?? rules?.batchSize,
     rebuildIndexes: own.rebuildIndexes ?? rules?.rebuildIndexes,
-    onWrite: rules?.onWrite,
   };
 }
 
@@ -81,7 +80,8 @@ async function produce(
       // A join table or a tenant that was not found may be new.
       const isUnchecked = tries === 1 && (!registry.covers(tables, made) || hasCode(error, 'INVALID_ARGUMENT'));
       const isOvertaken = isUniqueViolation(error) && (await pipeline.wasOvertaken(database));
-      const mayVary: boolean = isCommitting && !checksDeferred && !pipeline.hasGivenWay && isRefusedLate(error, made);
+      const mayVary: boolean =
+        isCommitting && !checksDeferred && !pipeline.hasRunUserCode && isRefusedLate(error, made);
       checksDeferred ||= mayVary;
       if (!isOvertaken && !mayVary && !(isUnchecked && (await isOutdated(database, registry, error)))) throw error;
       // Processes that race under one seed would go on drawing the same values.

@@ -77,7 +77,7 @@ export async function createQuickly(
       return draft!.stored;
     }
   } catch (error) {
-    if (pipeline?.hasGivenWay) {
+    if (pipeline?.hasRunUserCode) {
       // It is too late for this call, but the next must not go by the same old catalog.
       await isOutdated(database, registry, error).catch(() => {});
       throw error;

@@ -6,8 +6,9 @@ import type { CheckRule } from '../../inference/constraints.js';
 import type { Column, ForeignKey } from '../../schema/model.js';
 import { clip } from '../../support/arguments.js';
 import { FurrowError } from '../../support/errors.js';
-import type { ParentPolicy } from '../parents/policy.js';
+import type { Chooser } from '../parents/choice.js';
 import { OMITTED } from '../row/cell.js';
+import { debugRedo } from '../row/debug.js';
 import type { Draft } from '../row/draft.js';
 import { keyGroup } from '../row/foreign-keys.js';
 import { meetGoals, ownerOf, redraw } from '../row/revision.js';
@@ -43,11 +44,11 @@ function meetFewerGoals(draft: Draft, column: Column, own: readonly Goal[], trie
   const failing = own.find((goal) => !alone.includes(goal) && isMet(goal, draft) === false);
   // Goals from earlier repairs may have been for a branch that the row has since left.
   for (const goals of [own, failing ? [...alone, failing] : alone, alone]) {
-    if (goals.length < tried && meetGoals(draft, column, draft.goals.set(column, goals))) return;
+    if (goals.length < tried && meetGoals(draft, column, draft.edit.revise().goals.set(column, goals))) return;
     tried = goals.length;
   }
   const presences = own.filter((goal) => presenceIn(goal) !== undefined);
-  meetGoals(draft, column, draft.goals.set(column, presences));
+  meetGoals(draft, column, draft.edit.revise().goals.set(column, presences));
 }
 
 export class Checks {
@@ -56,7 +57,7 @@ export class Checks {
 
   /** With `canAsk`, `OpaqueChecks` follows it. */
   constructor(
-    private readonly policy: ParentPolicy,
+    private readonly chooser: Chooser,
     private readonly canAsk = false,
   ) {}
 
@@ -66,9 +67,10 @@ export class Checks {
     const failing = checks.find((check) => this.applies(draft, check) && isMet(check, draft) === false);
     if (!failing) return true;
 
+    debugRedo(draft, `it fails the CHECK "${failing.name}"`);
     const progress = this.progress.of(draft);
     const mostRepairs = this.unrepairable.has(failing) ? FEW_REPAIRS : MOST_REPAIRS;
-    if (++progress.repairs > REPAIRS_WITH_SAFE_CLOCK) draft.exactClock = true;
+    if (++progress.repairs > REPAIRS_WITH_SAFE_CLOCK) draft.edit.revise().exactClock = true;
     if (progress.repairs <= mostRepairs && this.repair(draft, failing)) return false;
 
     // The database reports a failure that the user's own values cause.
@@ -103,13 +105,13 @@ export class Checks {
 
   /** Takes one step towards the goal, changing none of the `spared` columns. False if it cannot be reached. */
   repair(draft: Draft, goal: Goal, isSpared: (column: Column) => boolean = () => false): boolean {
-    draft.environment.scope.random.seek(draft.stream('repair'), draft.seq, ++draft.revise().rounds);
+    draft.random('repair', ++draft.edit.revise().rounds);
     const { cost, goals, changes } = planRepair(goal, this.situationOf(draft, isSpared));
     if (cost === Infinity || changes.length === 0) return false;
 
     for (const column of new Set(changes)) {
       const own = goals.filter(({ condition }) => columnsOf(condition).includes(column));
-      const all = draft.goals.add(column, own);
+      const all = draft.edit.revise().goals.add(column, own);
       if (ownerOf(draft, column) === 'parent') this.redrawParent(draft, column);
       else if (!meetGoals(draft, column, all)) meetFewerGoals(draft, column, own, all.length);
     }
@@ -131,11 +133,11 @@ export class Checks {
   }
 
   private redrawParent(draft: Draft, column: Column): void {
-    const { alternatives } = this.policy;
+    const { alternatives } = this.chooser;
     const isStuck =
       this.progress.of(draft).repairs > REPAIRS_WITH_SAME_PARENTS && draft.attempt(column) >= DRAWS_OF_SAME_PARENTS;
     const key = isStuck ? keyGroup(column).find(({ columns }) => columns.includes(column)) : undefined;
-    if (key && !alternatives.widen(key) && alternatives.hasFew(draft, key))
+    if (key && alternatives && !alternatives.widen(key) && alternatives.hasFew(draft, key))
       alternatives.requestNew(draft, key, 'shared');
     redraw(draft, column);
   }
@@ -144,14 +146,14 @@ export class Checks {
     const owner = ownerOf(draft, column);
     if (owner !== 'parent') return owner === 'furrow';
     return (
-      column.notNull || !keyGroup(column).some((key) => this.policy.isPostponed(key) && key.columns.includes(column))
+      column.notNull || !keyGroup(column).some((key) => this.chooser.isPostponed(key) && key.columns.includes(column))
     );
   }
 
   /** Whether the column is an optional key to its own table, and the row the first, which should be a root. */
   private staysRoot(draft: Draft, column: Column): boolean {
     const isAtRoot = (key: ForeignKey): boolean =>
-      key.columns.includes(column) && this.policy.alternatives.isAtRoot(draft, key);
+      key.columns.includes(column) && this.chooser.alternatives?.isAtRoot(draft, key) === true;
     return !column.notNull && draft.peek(column) === OMITTED && keyGroup(column).some(isAtRoot);
   }
 
@@ -170,7 +172,7 @@ export class Checks {
           return LAST_RESORT;
         // A default is the application's own choice, and an earlier repair had its reason.
         if (kind === 'default' && column.default) return column.default.kind === 'function' ? 12 : 3;
-        return draft.goals.of(column) ? 2 : 1;
+        return draft.attempts?.goals.of(column) ? 2 : 1;
       },
     };
   }

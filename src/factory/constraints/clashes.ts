@@ -1,4 +1,4 @@
-// What a row does when a unique key refuses it. Each step gives up a little more of what it would have liked.
+// What a row does when a unique key refuses it: draw its values again, then its parents, and last give up a filter or a default.
 import { presenceGoal } from '../../inference/checks/repair.js';
 import type { KeyRule } from '../../inference/constraints.js';
 import { meaningOf } from '../../meaning/meaning.js';
@@ -6,12 +6,12 @@ import { propertiesOf } from '../../schema/keys.js';
 import type { Column, ForeignKey } from '../../schema/model.js';
 import { distinct, entry } from '../../support/collections.js';
 import { FurrowError } from '../../support/errors.js';
-import type { Use } from '../parents/parent-maker.js';
-import type { Alternatives } from '../parents/policy.js';
+import type { Chooser, Use } from '../parents/choice.js';
 import { OMITTED } from '../row/cell.js';
+import { debugRedo } from '../row/debug.js';
 import type { Draft } from '../row/draft.js';
 import { keysAround } from '../row/foreign-keys.js';
-import { forget, leadersOf, ownerOf, redraw, withInputs } from '../row/revision.js';
+import { leadersOf, ownerOf, redraw, withInputs } from '../row/revision.js';
 import { RowNotes } from '../row/row-notes.js';
 import type { Checks } from './checks.js';
 import { Combinations } from './combinations.js';
@@ -25,6 +25,11 @@ const OFFERS_OF_MADE = 64;
 const DRAWS_PER_VALUE = 12;
 /** New parents for one row. If that many do not free the key, none will. */
 const MOST_NEW_PARENTS = 30;
+/** Random draws before every combination of parents is tried in turn. */
+const RANDOM_DRAWS = 3;
+const RANDOM_DRAWS_OF_STAND_INS = 1000;
+/** Values of `seq` that are tried one by one, before the steps grow. */
+const SINGLE_STEPS = 64;
 const MOST_ESCAPES = 20;
 
 /** How one row has fared with one key. */
@@ -38,6 +43,8 @@ class History {
   offers = 0;
   newParents = 0;
   escapes = 0;
+  /** How often the row has moved on to another `seq`. */
+  steps = 0;
   /** Whether it is left for the database to report. */
   isWaived = false;
 }
@@ -102,7 +109,7 @@ export class Clashes {
 
   constructor(
     private readonly checks: Checks,
-    private readonly parents: Alternatives,
+    private readonly chooser: Chooser,
   ) {}
 
   isWaived(draft: Draft, key: KeyRule): boolean {
@@ -112,6 +119,7 @@ export class Clashes {
   /** Changes something about the row, waives the key, or fails. */
   resolve(draft: Draft, key: KeyRule, takenCount: number, hash: number): void {
     const history = entry(this.histories.of(draft), key, () => new History());
+    debugRedo(draft, `another row has its value of "${key.name}"`);
     history.count++;
     history.repeats = hash === history.last ? history.repeats + 1 : 0;
     history.last = hash;
@@ -134,15 +142,15 @@ export class Clashes {
     const isSettled = drawn.length + linked.length === 0;
     const isFixed = (column: Column): boolean => ownerOf(draft, column) === 'fixed';
     const isProvoked = isSettled && key.columns.some((column) => isFixed(column) && !draft.isPreset(column));
-    if (this.leaveTenant(clash)) return;
-    if (key.definition.isWish) return void (history.isWaived = true);
+    if (this.relaxFilter(clash)) return;
+    if (key.definition.isPreference) return void (history.isWaived = true);
     if (!isProvoked && (takeOverDefault(clash) || this.escape(clash))) return;
     if (!isSettled || (key.columns.length === 0 && !key.inputs.some(isFixed))) throw exhausted(clash);
     history.isWaived = true;
   }
 
-  private leaveTenant({ draft, foreignKeys, history }: Clash): boolean {
-    const key = foreignKeys.find((one) => this.parents.loosen(draft, one));
+  private relaxFilter({ draft, foreignKeys, history }: Clash): boolean {
+    const key = foreignKeys.find((one) => this.chooser.picks.relax(draft, one));
     for (const column of key?.columns ?? []) redraw(draft, column);
     if (key) history.count = history.offers = 0;
     return key !== undefined;
@@ -154,7 +162,7 @@ export class Clashes {
     const isUnderParent = key.columns.every((column) => draft.isPreset(column) || ownerOf(draft, column) === 'parent');
     const shape = isOfKeys && foreignKeys.length === 1 ? 'one to one' : isUnderParent ? 'pair' : 'mixed';
     for (const foreignKey of foreignKeys.toReversed()) {
-      const supply = this.parents.newParents(draft, foreignKey, shape);
+      const supply = this.chooser.alternatives?.newParents(draft, foreignKey, shape) ?? 'none';
       if (supply !== 'none') return { foreignKey, isAllMade: supply === 'only' };
     }
     return undefined;
@@ -163,11 +171,11 @@ export class Clashes {
   private takeNewParent(clash: Clash, use: Use): boolean {
     const { draft, linked, history } = clash;
     const key = this.extensible(clash)?.foreignKey;
-    // A wish is not worth a row that nobody asked for, where there were stored ones to draw from.
-    if (clash.key.definition.isWish && !this.extensible(clash)?.isAllMade) return false;
+    // Where there were stored parents, none is added for a key that the database does not enforce.
+    if (clash.key.definition.isPreference && !this.extensible(clash)?.isAllMade) return false;
     if (!key || ++history.newParents > MOST_NEW_PARENTS) return false;
-    this.parents.requestNew(draft, key, use);
-    for (const column of key.columns) if (linked.includes(column)) forget(draft, column);
+    this.chooser.alternatives!.requestNew(draft, key, use);
+    for (const column of key.columns) if (linked.includes(column)) draft.edit.forget(column);
     return true;
   }
 
@@ -179,20 +187,21 @@ export class Clashes {
     const isStuck = history.repeats >= SAME_VALUES;
     const hasSeenAll = history.count === DRAWS_PER_VALUE * history.refused.size;
     if (isStuck || hasSeenAll || history.count % DRAWS_PER_PARENT === 0) {
-      for (const foreignKey of foreignKeys) this.parents.widen(foreignKey);
+      for (const foreignKey of foreignKeys) this.chooser.alternatives?.widen(foreignKey);
       if (this.takeNewParent(clash, 'shared')) return true;
     }
     if (isStuck && drawn.some((column) => ownerOf(draft, column) === 'function')) {
-      draft.begin();
+      if (++history.steps > SINGLE_STEPS) draft.streams.skip(history.steps - SINGLE_STEPS);
+      draft.edit.begin();
       return true;
     }
 
     const columns =
       history.count < 3 ? drawn : withInputs(draft, drawn).filter((column) => !isDefaulted(draft, column));
     if (columns.some((column) => draft.cell(column).isFromLayerFunction)) {
-      draft.revise().layers++;
-      for (const column of columns) draft.countAttempt(column);
-      draft.restart();
+      draft.edit.revise().layers++;
+      for (const column of columns) draft.edit.revise().count(column);
+      draft.edit.restart();
     } else for (const column of columns) if (isDrawn(draft, column)) redraw(draft, column);
     if (history.count >= 3 && !this.extensible(clash)) for (const column of linked) redraw(draft, column);
     return true;
@@ -200,31 +209,33 @@ export class Clashes {
 
   private redrawParents(clash: Clash): boolean {
     const { draft, key, linked, foreignKeys, takenCount, history } = clash;
-    const { parents } = this;
+    const { picks, alternatives } = this.chooser;
+    // Without a database, a key has no list of parents to go through in turn.
+    const randomDraws = alternatives ? RANDOM_DRAWS : RANDOM_DRAWS_OF_STAND_INS;
     if (linked.length === 0 || clash.drawn.length > 0) return false;
     const isAllMade = this.extensible(clash)?.isAllMade ?? false;
     if (isAllMade && !key.columns.some((column) => draft.isPreset(column))) return this.takeNewParent(clash, 'own');
     const chosen = [...linked, ...linked.flatMap((column) => leadersOf(draft, column))];
     // A column's first draws may all be in a favoured tenant, and so say nothing of how many parents there are.
     // They are counted by column too, since a pause may have one clash counted twice.
-    const isFresh = (column: Column): boolean => draft.attempt(column) < parents.randomDraws;
-    const isEarly = linked.some(isFresh) || history.count <= parents.randomDraws * (chosen.some(isFresh) ? 3 : 1);
-    if (isEarly || foreignKeys.filter((one) => parents.widen(one)).length > 0) {
+    const isFresh = (column: Column): boolean => draft.attempt(column) < randomDraws;
+    const isEarly = linked.some(isFresh) || history.count <= randomDraws * (chosen.some(isFresh) ? 3 : 1);
+    if (isEarly || foreignKeys.filter((one) => alternatives?.widen(one)).length > 0) {
       for (const column of linked) redraw(draft, column);
       return true;
     }
 
     const drawable = distinct(chosen.flatMap((column) => keysAround(draft, column))).filter(
-      (around) => parents.choiceCount(draft, around) && around.columns.some((column) => chosen.includes(column)),
+      (around) => picks.choiceCount(draft, around) && around.columns.some((column) => chosen.includes(column)),
     );
-    const sizes = drawable.map((foreignKey) => parents.choiceCount(draft, foreignKey)!);
+    const sizes = drawable.map((foreignKey) => picks.choiceCount(draft, foreignKey)!);
     const total = sizes.reduce((product, size) => product * size, 1);
     const combinations = entry(this.combinations, key, () => new Combinations());
     // Among more offers than there are keys taken, one is free, unless other constraints rule most of them out.
     const mostOffers = Math.min(total, isAllMade ? OFFERS_OF_MADE : 1000 + 4 * takenCount);
     if (combinations.exhaustedAt !== total && ++history.offers <= mostOffers) {
-      for (const column of chosen) forget(draft, column);
-      combinations.next(sizes).forEach((position, i) => parents.offer(draft, drawable[i]!, position));
+      for (const column of chosen) draft.edit.forget(column);
+      combinations.next(sizes).forEach((position, i) => picks.offer(draft, drawable[i]!, position));
       return true;
     }
     if (key.columns.every((column) => linked.includes(column))) combinations.exhaustedAt = total;

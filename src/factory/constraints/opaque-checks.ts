@@ -101,8 +101,7 @@ export class OpaqueChecks {
       [check.sql, check.calledCode ?? ''].flatMap((text) => parseSyntax(text, draft.table.dialect).literals),
     );
     const draws = free.map((column) => drawFor(draft, column));
-    const { random } = draft.environment.scope;
-    random.seek(draft.stream('judgement'), draft.seq, ++draft.revise().rounds);
+    const random = draft.random('judgement', ++draft.edit.revise().rounds);
     const rows = Array.from({ length: count }, () => {
       const row = { ...current };
       const always = random.pick(draws);

@@ -94,7 +94,7 @@ export class StoredKeys {
     const { options } = this;
     const { table } = draft;
     const knowledge = this.knowledgeOf(key, table);
-    if (knowledge.isComplete || !isNegotiable(draft, key) || (key.definition.isWish && !options.readsAll)) return;
+    if (knowledge.isComplete || !isNegotiable(draft, key) || (key.definition.isPreference && !options.readsAll)) return;
     if (options.readsAll || !key.isSearchable) pause(() => this.readAll(key, draft));
     knowledge.lastUnchecked = Math.max(knowledge.lastUnchecked, draft.seq);
     if (!options.isFinalOnceComplete(draft, key) || this.isCleared(draft, key)) return;
@@ -143,7 +143,8 @@ export class StoredKeys {
     const byKey = new Map<KeyRule, Draft[]>();
     for (const draft of wave) {
       for (const key of draft.plan.constraints.keys) {
-        if (!key.isSearchable || key.definition.isWish || !isWanted(draft, key) || !isNegotiable(draft, key)) continue;
+        if (!key.isSearchable || key.definition.isPreference || !isWanted(draft, key) || !isNegotiable(draft, key))
+          continue;
         if (this.taken.hashOf(key, draft)) entry(byKey, key, () => []).push(draft);
       }
     }

@@ -3,7 +3,7 @@ import { isSql } from '../../schema/internals.js';
 import type { Column } from '../../schema/model.js';
 import { isPromise } from '../../support/promises.js';
 import { knownOf } from '../define/known-row.js';
-import type { ParentPolicy } from '../parents/policy.js';
+import type { Chooser } from '../parents/choice.js';
 import type { Draft } from '../row/draft.js';
 import type { Plan } from '../row/plan.js';
 import { ownerOf } from '../row/revision.js';
@@ -24,10 +24,10 @@ export class UniqueKeys {
   constructor(
     private readonly taken: TakenKeys,
     checks: Checks,
-    policy: ParentPolicy,
+    chooser: Chooser,
     private readonly consultStored: (draft: Draft, key: KeyRule) => void = () => {},
   ) {
-    this.clashes = new Clashes(checks, policy.alternatives);
+    this.clashes = new Clashes(checks, chooser);
   }
 
   /** Returns true if no key refuses the row. Otherwise it has changed something, and the row is to be looked at again. */
@@ -46,7 +46,7 @@ export class UniqueKeys {
     return true;
   }
 
-  /** Takes the keys that a plan's constants make, so that a row which comes before it and is drawn gives way. */
+  /** Takes the keys that a plan's constants make, so that a row which comes before it and is drawn takes another. */
   reserveConstants({ cells, constraints, later }: Plan): void {
     const isConstant = ({ index }: Column): boolean => {
       const { kind, value } = cells[index]!;

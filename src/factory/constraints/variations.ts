@@ -7,13 +7,13 @@ import type { Column } from '../../schema/model.js';
 import { cell, OMITTED } from '../row/cell.js';
 import type { Draft } from '../row/draft.js';
 import { isPointedAt, recycledFor } from '../row/foreign-keys.js';
-import { choose, forget, ownerOf, redraw, replaceCell } from '../row/revision.js';
+import { choose, ownerOf, redraw } from '../row/revision.js';
 
 /**
  * `full` sets the optional columns. `bare` leaves all that it can to the database. `random` draws anything again.
- * `besides` takes the parents of a row that was accepted.
+ * `parentsOf` takes the parents of a row that was accepted.
  */
-export type Variation = 'full' | 'bare' | 'random' | { readonly besides: Draft };
+export type Variation = 'full' | 'bare' | 'random' | { readonly parentsOf: Draft };
 
 /** The columns that may change. What other rows point at may not. */
 export function variableColumns(draft: Draft): Column[] {
@@ -31,11 +31,11 @@ function setPresence(draft: Draft, column: Column, isPresent: boolean): void {
   const isKey = ownerOf(draft, column) === 'parent';
   const isSet = draft.peek(column) !== OMITTED && draft.peek(column) !== null;
   if (isKey && !column.notNull && !draft.cell(column).given) {
-    draft.goals.add(column, [presenceGoal(column, isPresent)]);
-    if (isSet !== isPresent) forget(draft, column);
+    draft.edit.revise().goals.add(column, [presenceGoal(column, isPresent)]);
+    if (isSet !== isPresent) draft.edit.forget(column);
   } else if (isKey || isSet === isPresent) return;
-  else if (isPresent) replaceCell(draft, column, cell('inferred'));
-  else if (column.default) replaceCell(draft, column, cell('default'));
+  else if (isPresent) draft.edit.forget(column, cell('inferred'));
+  else if (column.default) draft.edit.forget(column, cell('default'));
   else if (!column.notNull) choose(draft, column, null);
 }
 
@@ -59,18 +59,17 @@ export function canTakeParentsOf(draft: Draft, other: Draft): boolean {
 function takeParentsOf(draft: Draft, other: Draft): void {
   const columns = draft.table.foreignKeys.flatMap((key) => key.columns);
   // First, or to forget one key would also forget those that had followed it.
-  for (const column of columns) forget(draft, column);
-  for (const column of columns) draft.put(column, other.peek(column) ?? OMITTED);
+  for (const column of columns) draft.edit.forget(column);
+  for (const column of columns) draft.edit.change(column, other.peek(column) ?? OMITTED);
 }
 
 export function vary(draft: Draft, variation: Variation): void {
-  if (typeof variation === 'object') return takeParentsOf(draft, variation.besides);
-  const { random } = draft.environment.scope;
+  if (typeof variation === 'object') return takeParentsOf(draft, variation.parentsOf);
   const columns = variableColumns(draft);
-  random.seek(draft.stream('variation'), draft.seq, ++draft.revise().rounds);
+  const random = draft.random('variation', ++draft.edit.revise().rounds);
   const [share, churn] = [random.next(), random.pick([0.3, 1])];
   const choices = columns.map(() => ({ isPresent: random.chance(share), isRedrawn: random.chance(churn) }));
-  if (variation === 'random') draft.revise().stories++;
+  if (variation === 'random') draft.edit.revise().topics++;
 
   for (const [i, column] of columns.entries()) {
     const isFunction = ownerOf(draft, column) === 'function';

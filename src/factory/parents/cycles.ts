@@ -3,6 +3,7 @@ import type { Writer } from '../../database/adapter.js';
 import { describePath, isRequired, isSelfReference } from '../../schema/keys.js';
 import type { ForeignKey } from '../../schema/model.js';
 import { FurrowError } from '../../support/errors.js';
+import { debugLink } from '../row/debug.js';
 import type { Draft } from '../row/draft.js';
 import { pause } from '../row/pause.js';
 import { linkTo } from './key-values.js';
@@ -58,6 +59,6 @@ export class Cycles {
     if ((optional && hasOthers()) || !isFirstTry(draft, key) || !agrees(draft, key, step.row)) return false;
     if (!optional && !cycle.some((member) => this.breaks.has(member)))
       pause(async () => this.breaks.set(await deferOneOf(cycle, this.writer), 'deferral'));
-    return linkTo(draft, key, step.row);
+    return debugLink(draft, key, 'the row that it is made for') && linkTo(draft, key, step.row);
   }
 }

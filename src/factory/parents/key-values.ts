@@ -1,4 +1,6 @@
 // Reading and setting the columns of one foreign key of a row.
+import { isSql } from '../../schema/internals.js';
+import { isSelfReference } from '../../schema/keys.js';
 import type { Column, ForeignKey } from '../../schema/model.js';
 import { memoized } from '../../support/collections.js';
 import { UNLINKED } from '../row/cell.js';
@@ -18,15 +20,13 @@ export function knownParts(draft: Draft, key: ForeignKey): unknown[] | undefined
 }
 
 export function takeValues(draft: Draft, key: ForeignKey, parentValues: readonly unknown[]): true {
-  key.columns.forEach((column, position) => {
-    if (draft.peek(column) === UNLINKED) draft.put(column, parentValues[position]);
-  });
+  key.columns.forEach((column, position) => draft.edit.link(column, parentValues[position]));
   return true;
 }
 
 export function linkTo(draft: Draft, key: ForeignKey, parent: Draft): true {
   takeValues(draft, key, parent.valuesOf(key.targetColumns));
-  draft.setParent(key, parent);
+  draft.edit.setParent(key, parent);
   return true;
 }
 
@@ -58,3 +58,32 @@ export function isUsedBySibling(
     }),
   );
 }
+
+const isUnset = (value: unknown): boolean =>
+  value === undefined || value === null || typeof value === 'symbol' || isSql(value);
+
+/** The key's values, if it has them all. */
+export function keyOf(draft: Draft, { columns }: ForeignKey): unknown[] | undefined {
+  const values = columns.map((column) => draft.stored?.[column.property] ?? draft.peek(column));
+  return values.some(isUnset) ? undefined : values;
+}
+
+/** The row of this call that the key points at, if it is one. */
+export function madeParentOf(draft: Draft, key: ForeignKey, values: readonly unknown[]): Draft | undefined {
+  const { origin } = draft;
+  if (origin?.as === 'child' && origin.key === key) return origin.row;
+  const known = draft.parents.get(key) ?? draft.entryOf(key)?.row;
+  if (known || !isSelfReference(key)) return known;
+  return key.targetColumns.every((column, i) => draft.peek(column) === values[i]) ? draft : undefined;
+}
+
+/** Whether the user has said nothing about the key, and it has no parent yet. */
+export const isOpen = (draft: Draft, key: ForeignKey): boolean =>
+  key.columns.every((column) => {
+    const { kind, given } = draft.cell(column);
+    return kind === 'parent' && !given && (draft.peek(column) ?? UNLINKED) === UNLINKED;
+  });
+
+/** The columns of the key's parent for which these parts have a value. */
+export const knownValues = ({ targetColumns }: ForeignKey, parts: readonly unknown[]): Map<Column, unknown> =>
+  new Map(targetColumns.flatMap((column, i) => (parts[i] === undefined ? [] : [[column, parts[i]] as const])));

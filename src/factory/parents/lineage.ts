@@ -10,7 +10,9 @@ import { isUsedBySibling, knownParts } from './key-values.js';
 const MOST_DEPTH = 100;
 
 export function assertNotEndless(origin: Origin): void {
-  if (origin.row.depth < MOST_DEPTH) return;
+  let depth = 0;
+  for (let step = origin.row.origin; step; step = step.row.origin) depth++;
+  if (depth < MOST_DEPTH) return;
   const steps = [origin];
   for (let step = origin.row.origin; step && !steps.some(({ key }) => key === step!.key); step = step.row.origin)
     steps.unshift(step);
@@ -41,7 +43,7 @@ export const isFirstTry = (draft: Draft, key: ForeignKey): boolean =>
   key.columns.every((column) => draft.attempt(column) === 0);
 
 /** The row above this one, through `has`, that is of the table it needs. So a diamond ends in one tenant. */
-export function findAncestor(draft: Draft, key: ForeignKey): Draft | undefined {
+export function findRowAbove(draft: Draft, key: ForeignKey): Draft | undefined {
   if (!draft.origin || !isFirstTry(draft, key)) return undefined;
   for (let step: Origin | undefined = draft.origin; step; step = step.row.origin) {
     if (step.row.isWritten && step.row.table.id === key.target.id && agrees(draft, key, step.row)) return step.row;
@@ -50,7 +52,7 @@ export function findAncestor(draft: Draft, key: ForeignKey): Draft | undefined {
 }
 
 /** Whether some row above this one could be its parent through the key, which then is not simply drawn. */
-export function hasAncestorIn(draft: Draft, key: ForeignKey): boolean {
+export function hasRowAboveIn(draft: Draft, key: ForeignKey): boolean {
   for (let step = draft.origin; step; step = step.row.origin) if (step.row.table.id === key.target.id) return true;
   return false;
 }

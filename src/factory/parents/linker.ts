@@ -7,11 +7,11 @@ import type { Column, ForeignKey } from '../../schema/model.js';
 import { COMPUTING, OMITTED, UNLINKED } from '../row/cell.js';
 import { inferValue, isPresent } from '../row/cells.js';
 import type { Draft } from '../row/draft.js';
-import { givenFor, implies, isPointedAt, keysAround } from '../row/foreign-keys.js';
+import { givenFor, implies, isPointedAt, keyGroup, keysAround } from '../row/foreign-keys.js';
 import { valueMeeting } from '../row/revision.js';
+import type { Chooser } from './choice.js';
 import { unlinkedColumns } from './key-values.js';
 import { agrees } from './lineage.js';
-import type { ParentPolicy } from './policy.js';
 
 /** How often keys that share a column are drawn again, before a parent is made to fit. */
 const MOST_DEAD_ENDS = 40;
@@ -39,19 +39,19 @@ function narrowByChecks(draft: Draft, key: ForeignKey): void {
     const isId =
       target.default?.kind === 'sequence' || (isUniqueOver(key.target, [target]) && target.type.kind === 'uuid');
     const isOwn = (goal: Goal): boolean => presenceIn(goal) === undefined && columnsOf(goal.condition).length === 1;
-    const goals = draft.goals.of(column)?.filter(isOwn) ?? [];
+    const goals = draft.attempts?.goals.of(column)?.filter(isOwn) ?? [];
     if (goals.length === 0 || draft.attempt(column) < (isId ? BLIND_DRAWS_OF_IDS : BLIND_DRAWS)) continue;
-    draft.put(column, valueMeeting(draft, column, goals) ?? UNLINKED);
+    draft.edit.link(column, valueMeeting(draft, column, goals) ?? UNLINKED);
   }
 }
 
 export class Linker {
-  constructor(private readonly policy: ParentPolicy) {}
+  constructor(private readonly chooser: Chooser) {}
 
   /** Resolves the column's foreign key, together with those that share a column with it. */
   linkParents(draft: Draft, column: Column): void {
-    if (this.policy.linkAsUsual(draft, column)) return;
-    this.policy.linkEarlierKeys(draft, column);
+    if (this.chooser.picks.pickAsUsual(draft, column)) return;
+    this.linkEarlierKeys(draft, column);
     let group = keysAround(draft, column);
     for (const key of group) for (const member of key.columns) draft.own(member);
     const isAlone = group.length === 1 && group[0]!.columns.length === 1;
@@ -64,16 +64,33 @@ export class Linker {
     const unlinked = isAlone ? unlinkedColumns(draft, group[0]!) : group.flatMap((key) => unlinkedColumns(draft, key));
     try {
       for (let deadEnds = 0; !this.linkGroup(draft, group, group.length > 1 && deadEnds < MOST_DEAD_ENDS); deadEnds++) {
-        for (const member of unlinked) draft.put(member, UNLINKED);
-        for (const member of new Set(unlinked)) draft.countAttempt(member);
+        draft.edit.unlink(unlinked);
+        for (const member of new Set(unlinked)) draft.edit.revise().count(member);
       }
     } catch (error) {
       // After a pause the group starts over, so that none of its keys is taken for done.
-      for (const member of unlinked) draft.put(member, UNLINKED);
+      draft.edit.unlink(unlinked);
       throw error;
     }
     for (const member of unlinked) {
-      if (draft.peek(member) === UNLINKED) draft.put(member, needsValue(member) ? inferValue(draft, member) : OMITTED);
+      if (draft.peek(member) === UNLINKED)
+        draft.edit.link(member, needsValue(member) ? inferValue(draft, member) : OMITTED);
+    }
+  }
+
+  /** Links the keys that have a say in which parent this column's may have. */
+  private linkEarlierKeys(draft: Draft, column: Column): void {
+    if (draft.table.foreignKeys.length + draft.plan.looseLinks.length < 2) return;
+    const group = keyGroup(column);
+    const planned = this.chooser.keysInOrder(draft);
+    if (!group.some((key) => planned.includes(key))) return;
+    // What a function gives a key decides where that key comes in the order.
+    for (const { columns } of planned) for (const member of columns) draft.own(member);
+    for (const member of draft.plan.looseLinks) draft.own(member);
+    for (const key of draft.plan.computesKeys ? this.chooser.keysInOrder(draft) : planned) {
+      if (group.includes(key)) return;
+      if (key.columns.some((member) => draft.peek(member) === COMPUTING)) continue;
+      for (const member of unlinkedColumns(draft, key)) draft.value(member);
     }
   }
 
@@ -104,19 +121,24 @@ export class Linker {
       unlinkedColumns(draft, other).every((column) => key.columns.includes(column));
     if (need === 'may' && declined.some(completes)) return true;
     if (need === 'no') {
-      this.policy.followDefault(draft, key);
+      this.chooser.followDefault(draft, key);
       return true;
     }
     const isPartlyDrawn = unlinkedColumns(draft, key).length < key.columns.length;
-    if (draft.isRevised) narrowByChecks(draft, key);
-    return this.policy.link({ draft, key, isNeeded: need === 'must', mayRetry: mayRetry && isPartlyDrawn }, given);
+    if (draft.attempts) narrowByChecks(draft, key);
+    return this.chooser.link({ draft, key, isNeeded: need === 'must', mayRetry: mayRetry && isPartlyDrawn }, given);
   }
 
   /** For a key without a factory: must it have a parent, may it have one if there is any, or does it stay unset? */
   private needOf(draft: Draft, key: ForeignKey): 'must' | 'may' | 'no' {
     const unlinked = unlinkedColumns(draft, key);
-    if (this.policy.isPostponed(key) || unlinked.some((column) => draft.presence(column) === false)) return 'no';
-    if (unlinked.some((column) => !column.notNull && (draft.presence(column) || isPointedAt(draft, column))))
+    if (this.chooser.isPostponed(key) || unlinked.some((column) => draft.attempts?.goals.presence(column) === false))
+      return 'no';
+    if (
+      unlinked.some(
+        (column) => !column.notNull && (draft.attempts?.goals.presence(column) || isPointedAt(draft, column)),
+      )
+    )
       return 'must';
 
     const optional = unlinked.find((column) => !column.notNull && !column.default);
@@ -131,6 +153,6 @@ export class Linker {
     const parent = draft.parents.get(key);
     if (isUsers || draft.origin?.key === key || (parent?.isComplete && agrees(draft, key, parent))) return true;
     if (group.some((other) => isSet(draft, other) && implies(other, key))) return true;
-    return this.policy.verify({ draft, key, isNeeded: true, mayRetry });
+    return this.chooser.verify({ draft, key, isNeeded: true, mayRetry });
   }
 }

@@ -1,17 +1,16 @@
 import { sameColumnIn } from '../../schema/keys.js';
 import type { ForeignKey } from '../../schema/model.js';
-import { Draft, type Origin } from '../row/draft.js';
+import { debugLink } from '../row/debug.js';
+import { DraftState } from '../row/draft-state.js';
+import type { Draft, Origin } from '../row/draft.js';
 import type { Plan } from '../row/plan.js';
 import { RowNotes } from '../row/row-notes.js';
+import type { Use } from './choice.js';
 import { knownParts, linkTo } from './key-values.js';
 import { agrees, assertNotEndless } from './lineage.js';
-import type { Picker } from './picker.js';
 import type { Pools } from './pools.js';
 
 const MOST_RESERVED = 20_000;
-
-/** An `own` parent is for one row alone; a `shared` one is offered to the rest of the call. */
-export type Use = 'own' | 'shared';
 
 /** How many rows of the parent's table one row of this plan makes by factory. */
 function parentsPerRow({ plan }: Draft, { table }: Plan): number {
@@ -37,8 +36,9 @@ export class ParentMaker {
 
   constructor(
     private readonly pools: Pools,
-    private readonly picker: Picker,
     private readonly complete: (draft: Draft) => void,
+    /** Told the position of a shared parent that was made because a constraint refused the others. */
+    private readonly onRequested: (key: ForeignKey, position: number) => void,
   ) {}
 
   request(draft: Draft, key: ForeignKey, use: Use): void {
@@ -67,7 +67,8 @@ export class ParentMaker {
       supply.demand = demand;
     }
     if (use === 'shared' && this.requests.find(draft)?.delete(key))
-      this.picker.prefer(key, pools.sharedCount(key.target) - 1);
+      this.onRequested(key, pools.sharedCount(key.target) - 1);
+    debugLink(draft, key, use === 'own' ? 'a new row, for this one alone' : 'a new row, which the call shares');
     return linkTo(draft, key, parent);
   }
 
@@ -86,8 +87,8 @@ export class ParentMaker {
     const presetParents = preset.length > 0 ? parentsBehind(preset, draft, plan) : undefined;
     const origin: Origin = { row: draft, key, as: 'parent', preset, presetParents };
     assertNotEndless(origin);
-    const parent = new Draft(draft.environment, plan, use === 'own' ? draft.index : 0, origin);
-    draft.setParent(key, parent);
+    const parent = new DraftState(draft.environment, plan, use === 'own' ? draft.index : 0, origin);
+    draft.edit.setParent(key, parent);
     return parent;
   }
 }

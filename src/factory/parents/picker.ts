@@ -1,61 +1,42 @@
-// Which of a pool's parents a row gets.
+// Which entry of a pool a key gets: one that passes as many of the policy's filters as any does.
 import { isSelfReference } from '../../schema/keys.js';
 import type { Column, ForeignKey } from '../../schema/model.js';
 import { entry } from '../../support/collections.js';
-import { type Distribution, drawPosition } from '../../values/core/grid.js';
-import { type Cell, UNLINKED } from '../row/cell.js';
+import { drawPosition } from '../../values/core/grid.js';
+import { type Cell, type GivenParent, optionsOf } from '../row/cell.js';
+import { debugLink, isDebugging } from '../row/debug.js';
 import type { Draft } from '../row/draft.js';
-import { keyGroup, recycledFor } from '../row/foreign-keys.js';
+import { givenFor, keyGroup, recycledFor } from '../row/foreign-keys.js';
 import { RowNotes } from '../row/row-notes.js';
-import { followsParents } from './ancestry/creation-times.js';
-import { isUsedBySibling, knownParts, siblingsOf } from './key-values.js';
-import { hasAncestorIn } from './lineage.js';
-import type { Pool } from './pool.js';
+import type { Choice, Filter, Narrowing, Picks } from './choice.js';
+import { followsParents } from './creation-times.js';
+import { hasRowAboveIn } from './lineage.js';
+import type { Entries, Pool } from './pool.js';
 
-/** Some of a pool's entries, and the most that any row could have had to choose from. */
-export interface Among {
-  readonly entries: readonly number[];
-  readonly widest: number;
-}
-
-/** How many entries are looked at for one that `accepts` passes. */
+/** How many entries are looked at for one that passes a filter which could be ignored. */
 const MOST_PROBES = 200;
+const STRENGTHS = ['must', 'should', 'prefer'];
 
-export interface PickOptions {
-  readonly among?: Among | undefined;
-  /** An entry that fails this is taken only if no other near it passes. */
-  readonly accepts?: ((at: number) => boolean) | undefined;
-  /** Entries of which one is taken, if it is among those that would do. */
-  readonly preferred?: readonly number[] | undefined;
-  /** Whether a parent that another key of the row has is better than none. */
-  readonly mayRepeat?: boolean | undefined;
-  readonly distribution?: Distribution | undefined;
-  /** Given how many parents there are, how many of the first ones the rows are spread over. */
-  readonly narrow?: ((size: number) => number) | undefined;
-  /** Whether every row with this cell draws from this pool. */
-  readonly isUsual?: boolean;
-}
-
-/** How a key was settled for one row, where nothing else in the row had a say. It holds for every row with that cell. */
+/** How a key was settled for one row, where no filter had a say. It holds for every row with that cell. */
 interface UsualDraw {
   readonly cell: Cell;
   readonly key: ForeignKey;
   readonly pool: Pool;
-  readonly distribution: Distribution | undefined;
   /** Whether the row will ask more about its parent than the key. */
   readonly isTraced: boolean;
 }
 
-/** For a row that a unique key refuses: how many parents a key could choose from, and the one that it is to take next. */
-interface Choice {
-  size: number;
-  offer?: { readonly position: number; readonly attempt: number };
+/** How one key has fared, in a row that a constraint has refused. */
+class KeyHistory {
+  size = 0;
+  offer: { readonly position: number; readonly attempt: number } | undefined;
+  /** The filters of its last pick, and the names of those that it has given up. */
+  narrowings: readonly Narrowing[] = [];
+  readonly givenUp = new Set<string>();
 }
 
-const lastColumn = ({ columns }: ForeignKey): Column => columns[columns.length - 1]!;
-
 const isOrdinary = (draft: Draft, key: ForeignKey): boolean =>
-  !draft.isRevised && draft.origin?.as !== 'parent' && !recycledFor(draft, key.target) && !hasAncestorIn(draft, key);
+  !draft.attempts && draft.origin?.as !== 'parent' && !recycledFor(draft, key.target) && !hasRowAboveIn(draft, key);
 
 const attemptsAt = (draft: Draft, key: ForeignKey): number =>
   keyGroup(key.columns[0]!)
@@ -63,119 +44,175 @@ const attemptsAt = (draft: Draft, key: ForeignKey): number =>
     .flatMap(({ columns }) => columns)
     .reduce((sum, column) => sum + draft.attempt(column), 0);
 
-function drawAmong(draft: Draft, column: Column, size: number, distribution: Distribution | undefined): number {
-  const { random } = draft.environment.scope;
-  draft.seek(column);
+function drawAmong(draft: Draft, column: Column, size: number, given: GivenParent | undefined): number {
+  const random = draft.random(column);
+  const { distribution } = optionsOf(given);
   return distribution ? drawPosition(random, { first: 0, step: 1, size }, distribution) : random.int(0, size - 1);
 }
 
-export class Picker {
+function includesSorted(entries: readonly number[], at: number): boolean {
+  let [low, high] = [0, entries.length];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (entries[middle]! < at) low = middle + 1;
+    else high = middle;
+  }
+  return entries[low] === at;
+}
+
+const isBinding = ({ strength }: Narrowing, { isNeeded }: Choice): boolean =>
+  strength === 'must' || (strength === 'should' && !isNeeded);
+
+const namesOf = (narrowings: readonly Narrowing[]): string => narrowings.map(({ name }) => name).join(', ') || 'none';
+
+export class Picker<Tools> implements Picks {
   private readonly usualDraws = new Map<Column, UsualDraw>();
   /** The shared parent that a key turned to when a unique key ran out of room under the one before. */
-  private readonly preferred = new Map<ForeignKey, number>();
-  private readonly choices = new RowNotes(() => new Map<ForeignKey, Choice>());
+  private readonly newest = new Map<ForeignKey, number>();
+  private readonly histories = new RowNotes(() => new Map<ForeignKey, KeyHistory>());
 
-  /** Gives the key a parent from the pool that agrees with the columns it already has. False if there is none. */
-  pick(draft: Draft, key: ForeignKey, pool: Pool, options: PickOptions = {}): boolean {
-    const known = knownParts(draft, key);
-    const matching = known ? inBoth(pool.matching(known), options.among) : options.among;
-    const size = matching ? matching.entries.length : pool.size;
-    if (size === 0) return false;
-    const choice = draft.isRevised ? this.choiceOf(draft, key) : undefined;
-    if (choice) choice.size = matching ? matching.widest : size;
+  constructor(
+    private readonly filters: readonly Filter<Tools>[],
+    private readonly tools: Tools,
+  ) {}
 
-    const isOffered = choice?.offer !== undefined && choice.offer.attempt === attemptsAt(draft, key);
-    const entryAt = (position: number): number => (matching ? matching.entries[position % size]! : position % size);
-    const preferred = options.preferred
-      ?.map((at) => (matching ? matching.entries.indexOf(at) : at))
-      .find((at) => at >= 0);
-    const drawn = isOffered ? choice.offer!.position % size : (preferred ?? this.draw(draft, key, pool, size, options));
-    const first = options.accepts
-      ? firstAccepted(drawn, size, (position) => options.accepts!(entryAt(position)))
-      : drawn;
-    const free =
-      siblingsOf(key).length > 0 ? firstUnused(draft, key, pool, (step) => entryAt(first + step)) : entryAt(first);
-    if (free === undefined && !options.mayRepeat) return false;
-
-    const at = free ?? entryAt(first);
-    key.columns.forEach((column, position) => {
-      if (draft.peek(column) === UNLINKED) draft.put(column, pool.value(at, position));
-    });
-    draft.setParent(key, pool.draft(at));
-    draft.notePick(key, pool, at);
-    if (options.isUsual) this.noteUsual(draft, key, pool, options);
+  /** Gives the key a parent from the choice's pool. False if there is none that it may take. */
+  pick(choice: Choice, filters: readonly Filter<Tools>[] = this.filters): boolean {
+    const { draft, key, pool } = choice;
+    const history = draft.attempts && this.historyOf(draft, key);
+    const all: Narrowing[] = [];
+    let isUsual = filters === this.filters;
+    for (const filter of filters) {
+      const narrowings = filter(choice, this.tools);
+      if (narrowings) isUsual = false;
+      for (const narrowing of narrowings ?? []) all.push(narrowing);
+    }
+    const wanted = history ? (history.narrowings = all.filter(({ name }) => !history.givenUp.has(name))) : all;
+    let [kept, at] = [wanted, this.find(choice, wanted, history)];
+    if (at === undefined) {
+      // A sample may just have missed the rows that pass. The last filter that can read its own is the narrowest.
+      for (const { readPool } of pool.isSample && !choice.isFinal ? wanted.toReversed() : [])
+        if (readPool && this.pick({ ...choice, pool: readPool(), isFinal: true }, filters)) return true;
+      [kept, at] = this.relaxUntilFound(choice, wanted, history);
+    }
+    if (at === undefined) {
+      if (isDebugging() && pool.size > 0) debugLink(draft, key, `no ${choice.source} row passes: ${namesOf(kept)}`);
+      return false;
+    }
+    for (let i = 0; i < key.columns.length; i++) draft.edit.link(key.columns[i]!, pool.value(at, i));
+    draft.edit.setParent(key, pool.draft(at));
+    draft.edit.setEntry(key, pool, at);
+    const ignored = kept === all ? [] : all.filter((narrowing) => !kept.includes(narrowing));
+    for (const { onIgnored } of ignored) onIgnored?.();
+    if (isDebugging())
+      debugLink(
+        draft,
+        key,
+        `${pool.key(at).join(', ')}, a ${choice.source} row; filters: ${namesOf(kept)}; ignored: ${namesOf(ignored)}`,
+      );
+    else if (isUsual) this.noteUsual(choice);
     return true;
   }
 
-  /** The same draw as `pick` would make, without the questions that lead to it. Most rows of a large load go this way. */
   pickAsUsual(draft: Draft, column: Column): boolean {
     const usual = this.usualDraws.get(column);
     if (!usual || usual.cell !== draft.cell(column) || usual.pool.shared > 0 || !isOrdinary(draft, usual.key))
       return false;
-    const { key, pool, distribution, isTraced } = usual;
-    const at = drawAmong(draft, column, pool.size, distribution);
-    draft.put(column, pool.value(at, 0));
-    if (isTraced) draft.notePick(key, pool, at);
+    const { key, pool, cell, isTraced } = usual;
+    const at = drawAmong(draft, column, pool.size, cell.given);
+    draft.edit.link(column, pool.value(at, 0));
+    if (isTraced) draft.edit.setEntry(key, pool, at);
     return true;
   }
 
-  prefer(key: ForeignKey, position: number): void {
-    this.preferred.set(key, position);
+  /** From now on, rows take this shared parent first. */
+  turnTo(key: ForeignKey, position: number): void {
+    this.newest.set(key, position);
   }
 
-  /** How many parents the key had to choose from, the last time that this row was drawn again. */
   choiceCount(draft: Draft, key: ForeignKey): number | undefined {
-    return this.choices.find(draft)?.get(key)?.size;
+    return this.histories.find(draft)?.get(key)?.size;
   }
 
-  /** Has the key take this one of its choices, until the row is drawn again at random. */
   offer(draft: Draft, key: ForeignKey, position: number): void {
-    this.choiceOf(draft, key).offer = { position, attempt: attemptsAt(draft, key) };
+    this.historyOf(draft, key).offer = { position, attempt: attemptsAt(draft, key) };
   }
 
-  private choiceOf(draft: Draft, key: ForeignKey): Choice {
-    return entry(this.choices.of(draft), key, () => ({ size: 0 }));
+  relax(draft: Draft, key: ForeignKey): boolean {
+    const history = this.historyOf(draft, key);
+    const last = history.narrowings.findLast(({ yields, name }) => yields && !history.givenUp.has(name));
+    if (last) history.givenUp.add(last.name);
+    return last !== undefined;
   }
 
-  private draw(draft: Draft, key: ForeignKey, pool: Pool, size: number, { distribution, narrow }: PickOptions): number {
-    const column = lastColumn(key);
+  /** The filters of the key's last pick, in a row that a constraint has refused. */
+  narrowingsOf(draft: Draft, key: ForeignKey): readonly Narrowing[] {
+    return this.histories.find(draft)?.get(key)?.narrowings ?? [];
+  }
+
+  private historyOf(draft: Draft, key: ForeignKey): KeyHistory {
+    return entry(this.histories.of(draft), key, () => new KeyHistory());
+  }
+
+  /** Starts from the filters that bind, and adds each other one that still leaves an entry. */
+  private relaxUntilFound(
+    choice: Choice,
+    wanted: readonly Narrowing[],
+    history: KeyHistory | undefined,
+  ): [Narrowing[], number | undefined] {
+    const kept = wanted.filter((narrowing) => isBinding(narrowing, choice));
+    let at = this.find(choice, kept, history);
+    const others = at === undefined ? [] : wanted.filter((narrowing) => !kept.includes(narrowing));
+    for (const next of others.sort((a, b) => STRENGTHS.indexOf(a.strength) - STRENGTHS.indexOf(b.strength))) {
+      const found = this.find(choice, [...kept, next], history);
+      if (found === undefined) continue;
+      kept.push(next);
+      at = found;
+    }
+    return [kept, at];
+  }
+
+  /** Draws a place in the shortest list, and goes on from there to the first entry that passes all. */
+  private find(choice: Choice, narrowings: readonly Narrowing[], history: KeyHistory | undefined): number | undefined {
+    const { draft, key, pool } = choice;
+    let shortest: Entries | undefined;
+    for (const { list } of narrowings)
+      if (list && list.entries.length < (shortest?.entries.length ?? Infinity)) shortest = list;
+    const size = shortest ? shortest.entries.length : pool.size;
+    if (size === 0) return undefined;
+    const isOffered = history?.offer !== undefined && history.offer.attempt === attemptsAt(draft, key);
+    const first = isOffered ? history.offer!.position : this.draw(choice, size, narrowings);
+    const isThorough = narrowings.every(({ strength, passes }) => strength !== 'prefer' || !passes);
+    for (let step = 0; step < size && (isThorough || step < MOST_PROBES); step++) {
+      const at = shortest ? shortest.entries[(first + step) % size]! : (first + step) % size;
+      const fails = ({ list, passes }: Narrowing): boolean =>
+        (list !== undefined && list !== shortest && !includesSorted(list.entries, at)) || passes?.(at) === false;
+      if (narrowings.some(fails)) continue;
+      if (history) history.size = shortest?.widest ?? size;
+      return at;
+    }
+    return undefined;
+  }
+
+  private draw({ draft, key, pool }: Choice, size: number, narrowings: readonly Narrowing[]): number {
+    const column = key.columns.at(-1)!;
     if (draft.attempt(column) === 0 && pool.shared === pool.size)
-      return size === pool.size ? (this.preferred.get(key) ?? 0) % size : 0;
-    return drawAmong(draft, column, narrow?.(size) ?? size, distribution);
+      return size === pool.size ? (this.newest.get(key) ?? 0) : 0;
+    const spread = narrowings.find((narrowing) => narrowing.spread)?.spread;
+    return drawAmong(draft, column, spread?.(size) ?? size, givenFor(draft, key));
   }
 
-  private noteUsual(draft: Draft, key: ForeignKey, pool: Pool, { distribution, narrow }: PickOptions): void {
+  private noteUsual({ draft, key, pool }: Choice): void {
     const column = key.columns[0]!;
     const cell = draft.cell(column);
-    const isAlone = key.columns.length === 1 && keyGroup(column).length <= 1 && siblingsOf(key).length === 0;
     const isAlways = cell.given !== undefined || (column.notNull && !column.default);
-    if (isAlone && isAlways && isOrdinary(draft, key) && !narrow && !pool.isSample)
-      this.usualDraws.set(column, {
-        cell,
-        key,
-        pool,
-        distribution,
-        isTraced: isSelfReference(key) || followsParents(draft),
-      });
+    if (
+      key.columns.length === 1 &&
+      keyGroup(column).length <= 1 &&
+      isAlways &&
+      isOrdinary(draft, key) &&
+      !pool.isSample
+    )
+      this.usualDraws.set(column, { cell, key, pool, isTraced: isSelfReference(key) || followsParents(draft) });
   }
-}
-
-function inBoth(some: Among, others: Among | undefined): Among {
-  if (!others) return some;
-  const allowed = new Set(others.entries);
-  return { entries: some.entries.filter((at) => allowed.has(at)), widest: some.widest };
-}
-
-function firstAccepted(first: number, size: number, accepts: (position: number) => boolean): number {
-  for (let step = 0; step < Math.min(size, MOST_PROBES); step++) if (accepts(first + step)) return first + step;
-  return first;
-}
-
-/** The first of a few entries that no other key of the row points at. */
-function firstUnused(draft: Draft, key: ForeignKey, pool: Pool, entryAt: (step: number) => number): number | undefined {
-  for (let step = 0; step <= siblingsOf(key).length; step++) {
-    const at = entryAt(step);
-    if (!isUsedBySibling(draft, key, (value, i) => pool.same(i, value, pool.value(at, i)))) return at;
-  }
-  return undefined;
 }

@@ -9,6 +9,12 @@ interface Lookup {
   widest: number;
 }
 
+/** Some of a pool's entries, and the most that any row could have had to choose from. */
+export interface Entries {
+  readonly entries: readonly number[];
+  readonly widest: number;
+}
+
 /** What a pool starts with. */
 export interface PoolStart {
   /** The first entries, as ids without gaps, which need no memory. */
@@ -21,6 +27,8 @@ export interface PoolStart {
 /** The parents that a foreign key can choose from. Only their keys are kept, a column at a time. */
 export class Pool {
   readonly isSample: boolean;
+  /** What has been worked out for its entries, by name. It lasts as long as the pool. */
+  readonly notes = new Map<string, unknown>();
   private count: number;
   private sharedCount = 0;
   private initialSize: number;
@@ -133,7 +141,7 @@ export class Pool {
   }
 
   /** The entries that agree with the parts of `key` that are known, and the most that agree with any. */
-  matching(key: readonly unknown[]): { entries: readonly number[]; widest: number } {
+  matching(key: readonly unknown[]): Entries {
     const { first, size } = this.run;
     if (size > 0 && size === this.count && Number.isInteger(key[0])) {
       const at = (key[0] as number) - first;

@@ -1,17 +1,20 @@
+import type { Selection } from '../../database/queries/reading.js';
+import { isSelfReference } from '../../schema/keys.js';
 import type { Column, ForeignKey, SqlExpression, Table } from '../../schema/model.js';
 import { entry } from '../../support/collections.js';
+import type { Scope } from '../../values/core/scope.js';
 import type { Draft } from '../row/draft.js';
 import { pause } from '../row/pause.js';
-import type { ParentMemory } from './parent-memory.js';
+import { readPool } from './pool-reader.js';
 import { Pool } from './pool.js';
-import type { StoredParents } from './stored-parents.js';
+import type { Store } from './store.js';
 
 /**
  * Which rows a pool holds:
  * - `shared`: the parents that this call made to share. `stored`: those, and the rows in the database.
  * - `earlier`: for a key to its own table, the rows before this one. `earlier and stored`: with the database's.
  */
-export type Reach = 'shared' | 'stored' | 'earlier' | 'earlier and stored';
+type Reach = 'shared' | 'stored' | 'earlier' | 'earlier and stored';
 
 /** A function that returns `existing({ where })` can ask for a new pool with every row. */
 const MOST_FILTERED = 1000;
@@ -22,6 +25,10 @@ const LEAST_SAMPLE = 100;
 const SAMPLE_PER_DRAW = 2;
 /** Shared parents are remembered as rows up to here, and beyond that only by their keys. */
 const MOST_KEPT_ROWS = 100;
+
+/** A made parent is written before the batch, so it cannot point at a row of it. */
+const pointsIntoBatch = (draft: Draft, key: ForeignKey): boolean =>
+  isSelfReference(key) && draft.origin?.as !== 'parent';
 
 /** What a call knows of one table as a source of parents. */
 class Supply {
@@ -39,15 +46,6 @@ class Supply {
   }
 }
 
-export interface PoolOptions {
-  readonly stored: StoredParents;
-  readonly memory: ParentMemory;
-  /** About how many rows are being made. */
-  expected(): number;
-  /** Whether every shared parent must stay at hand as a row, for `related`. */
-  keepsRows(): boolean;
-}
-
 /** The parent pools of one call. Asking for one may pause. */
 export class Pools {
   private readonly supplies = new Map<string, Supply>();
@@ -55,7 +53,12 @@ export class Pools {
   private byCondition = new WeakMap<SqlExpression, Map<ForeignKey, Pool>>();
   private hasEarlier = false;
 
-  constructor(private readonly options: PoolOptions) {}
+  /** `keepsRows` says whether every shared parent must stay at hand as a row, for `related`. */
+  constructor(
+    private readonly store: Store,
+    private readonly scope: Scope,
+    private readonly keepsRows: () => boolean,
+  ) {}
 
   of(key: ForeignKey, reach: Reach): Pool {
     const pool = this.byKey.get(key)?.[reach] ?? (entry(this.byKey, key, () => ({}))[reach] = this.open(key, reach));
@@ -71,22 +74,23 @@ export class Pools {
     return this.hasOutgrown(key, pool) ? this.where(key, where) : pool;
   }
 
-  /** The stored rows that agree with the known parts of the key, where that spares reading them all. */
-  lookUp(key: ForeignKey, known: readonly unknown[]): Pool {
+  /** The stored rows, with those of this call that the key may point at. */
+  stored(draft: Draft, key: ForeignKey): Pool {
+    return this.of(key, pointsIntoBatch(draft, key) ? 'earlier and stored' : 'stored');
+  }
+
+  /** Only those of this call. */
+  made(draft: Draft, key: ForeignKey): Pool {
+    return this.of(key, pointsIntoBatch(draft, key) ? 'earlier' : 'shared');
+  }
+
+  /** The stored rows that have these values, or else all of them, if those are read already or looked up often. */
+  having(key: ForeignKey, values: ReadonlyMap<Column, unknown>): Pool {
     const supply = this.supplyOf(key.target);
     const whole = supply.pools.get(nameOf(key, 'stored'))?.pool;
     if (whole && !whole.isSample) return whole;
     if (supply.lookups >= MANY_LOOKUPS) this.readWhole(key.target);
-    if (supply.isWhole) return this.of(key, 'stored');
-    const values = new Map(
-      key.targetColumns.flatMap((column, i) => (known[i] === undefined ? [] : [[column, known[i]] as const])),
-    );
-    return this.filter(key, { values });
-  }
-
-  /** The stored rows that have these values. */
-  having(key: ForeignKey, values: Map<Column, unknown>): Pool {
-    return this.filter(key, { values });
+    return supply.isWhole ? this.of(key, 'stored') : this.filter(key, { values });
   }
 
   /** From now on the table's pools hold all its rows. Returns whether any was only a sample. */
@@ -143,7 +147,7 @@ export class Pools {
     if (withShared.length + supply.shared.size === 0) return;
     for (const draft of wave) {
       if (supply.shared.has(draft)) {
-        const isKept = this.options.keepsRows() || supply.shared.size <= MOST_KEPT_ROWS;
+        const isKept = this.keepsRows() || supply.shared.size <= MOST_KEPT_ROWS;
         for (const pool of withShared) pool.settle(draft, isKept);
         if (!isKept) supply.shared.delete(draft);
       } else if (!draft.isSkipped) addTo(stored, draft);
@@ -162,13 +166,13 @@ export class Pools {
   private hasOutgrown({ target }: ForeignKey, pool: Pool): boolean {
     return (
       pool.isSample &&
-      this.options.expected() > Math.max(LEAST_SAMPLE / SAMPLE_PER_DRAW, pool.size) &&
+      this.store.expected() > Math.max(LEAST_SAMPLE / SAMPLE_PER_DRAW, pool.size) &&
       this.readWhole(target)
     );
   }
 
   private sampleSize(supply: Supply): number | undefined {
-    const draws = this.options.expected();
+    const draws = this.store.expected();
     return supply.isWhole || draws >= MANY_DRAWS
       ? undefined
       : Math.max(LEAST_SAMPLE, Math.ceil(SAMPLE_PER_DRAW * draws));
@@ -197,26 +201,28 @@ export class Pools {
       return keep(pool);
     };
     if (reach === 'shared') return keepWithHeld(new Pool(key.targetColumns));
-    const { stored, memory } = this.options;
-    const remembered = reach === 'stored' ? memory.find<Pool>(key.target, name) : undefined;
+    const { store, scope } = this;
+    const remembered = reach === 'stored' ? store.find<Pool>(key.target, name) : undefined;
     if (remembered?.isAsRead && remembered.columns[0]!.table === key.target) return keepWithHeld(remembered);
     const sampleSize = this.sampleSize(supply);
     return pause(async () => {
-      const pool = keepWithHeld(await stored.read(key, {}, sampleSize));
-      if (reach === 'stored' && !pool.isSample) memory.keep(key.target, name, () => pool);
+      const pool = keepWithHeld(await readPool(store.database, scope, key, {}, sampleSize));
+      if (reach === 'stored' && !pool.isSample) store.keep(key.target, name, pool);
     });
   }
 
-  private filter(key: ForeignKey, selection: { where?: SqlExpression; values?: Map<Column, unknown> }): Pool {
-    const { stored } = this.options;
+  private filter(key: ForeignKey, selection: Selection): Pool {
+    const { database } = this.store;
     const supply = this.supplyOf(key.target);
-    const name = nameOf(key, stored.fingerprint(selection));
+    const name = nameOf(key, database.fingerprint(selection));
     const known = supply.filtered.get(name);
     if (known) return known;
     if (supply.filtered.size > MOST_FILTERED) supply.filtered.clear();
     if (selection.values) supply.lookups++;
     const sampleSize = this.sampleSize(supply);
-    return pause(async () => supply.filtered.set(name, await stored.read(key, selection, sampleSize)));
+    return pause(async () =>
+      supply.filtered.set(name, await readPool(database, this.scope, key, selection, sampleSize)),
+    );
   }
 }
 

@@ -20,17 +20,14 @@ function readFor(draft: Draft, reader: Column, column: Column, read: () => unkno
   // While a key asks whether to be set, a function that reads it must meet a loop, and not link it a second time.
   const waiting = draft.peek(reader) === UNLINKED ? keysAround(draft, reader).flatMap((key) => key.columns) : [];
   const unlinked = waiting.filter((member) => draft.peek(member) === UNLINKED);
-  for (const member of unlinked) draft.put(member, COMPUTING);
   try {
-    const value = draft.environment.scope.random.aside(read);
+    const value = draft.edit.whileLinking(unlinked, () => draft.environment.scope.random.aside(read));
     draft.noteRead(reader, column);
     return value;
   } catch (error) {
     // The user's function reads this very column, so it is the one that follows.
     if (hasCode(error, 'COLUMN_LOOP')) return undefined;
     throw error;
-  } finally {
-    for (const member of unlinked) draft.put(member, UNLINKED);
   }
 }
 
@@ -74,13 +71,14 @@ function earliest(this: CellDraw): number | undefined {
 
 function shared<T>(this: CellDraw, topic: string, make: (draw: Draw) => T): T {
   const { draft, random } = this;
+  const attempt = draft.attempts?.topics ?? 0;
   const memo = draft.streams.topic(topic);
-  if (memo.seq !== draft.seq || memo.story !== draft.story || memo.make !== make) {
+  if (memo.seq !== draft.seq || memo.attempt !== attempt || memo.make !== make) {
     memo.value = random.aside(() => {
-      random.seek(memo.stream, draft.seq, draft.story);
+      random.seek(memo.stream, draft.seq, attempt);
       return make(this);
     });
-    [memo.seq, memo.story, memo.make] = [draft.seq, draft.story, make];
+    [memo.seq, memo.attempt, memo.make] = [draft.seq, attempt, make];
   }
   return memo.value as T;
 }
@@ -90,7 +88,7 @@ export function drawFor(draft: Draft, column: Column): Draw {
   const { faker, random, now } = draft.environment.scope;
   const { seq } = draft;
   const attempt = draft.attempt(column);
-  draft.seek(column, attempt);
+  draft.random(column, attempt);
   const draw: CellDraw = {
     column,
     faker,

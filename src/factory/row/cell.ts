@@ -28,6 +28,11 @@ export function parentCell(given: GivenParent): Cell {
   return { ...cell('parent'), given };
 }
 
+/** What a column function has handed its cell over to: a parent, or the layer below. */
+export class Redirect {
+  constructor(readonly cell: Cell) {}
+}
+
 export function givenParentIn(value: unknown): GivenParent | undefined {
   return isExisting(value) ? value : recipeOf(value);
 }
@@ -40,3 +45,6 @@ export const OMITTED = Symbol('omitted');
 export const UNLINKED = Symbol('unlinked');
 /** Asking for it now is a loop. */
 export const COMPUTING = Symbol('computing');
+
+export const optionsOf = (given: GivenParent | undefined): Existing['options'] =>
+  isExisting(given) ? given.options : {};

@@ -11,7 +11,7 @@ import { isPromise } from '../../support/promises.js';
 import type { ColumnContext } from '../../values/core/context.js';
 import { type Known, knownOf } from '../define/known-row.js';
 import { drawFor } from './cell-draw.js';
-import { type Cell, givenParentIn, OMITTED, parentCell, UNLINKED } from './cell.js';
+import { type Cell, givenParentIn, OMITTED, parentCell, Redirect, UNLINKED } from './cell.js';
 import type { Draft } from './draft.js';
 import { isPointedAt } from './foreign-keys.js';
 import { valueOfKnown } from './known-value.js';
@@ -55,7 +55,7 @@ function pointAt({ environment: { registry, databaseValues } }: Draft, column: C
 }
 
 function callFunction(draft: Draft, column: Column, fn: unknown, below: Cell): unknown {
-  draft.seek(column);
+  draft.random(column);
   const result = callColumnFunction(draft, column, fn as (context: ColumnContext) => unknown);
   // A function may hand over to another, as in `({ row }) => (row.paid ? price() : null)`.
   if (typeof result === 'function') return callFunction(draft, column, result, below);
@@ -66,9 +66,7 @@ function callFunction(draft: Draft, column: Column, fn: unknown, below: Cell): u
   if (known) return pointAt(draft, column, known);
   const given = givenParentIn(result);
   if (result !== undefined && !given) return copyOf(result);
-  const next = given ? parentCell(given) : below;
-  draft.setCell(column, next);
-  return computeCell(draft, column, next);
+  return new Redirect(given ? parentCell(given) : below);
 }
 
 function constantValue(draft: Draft, column: Column, { value, below }: Cell): unknown {
@@ -85,11 +83,10 @@ export function isPresent(draft: Draft, column: Column, most = 1): boolean {
   const { presence, presenceTopic, isSet } = inferenceFor(column);
   const agreed = isSet?.(drawFor(draft, column));
   if (agreed !== undefined) return agreed;
-  const { random } = draft.environment.scope;
-  random.seek(draft.stream(presenceTopic), draft.seq, draft.attempt(column));
-  return random.chance(Math.min(presence, most));
+  return draft.random(presenceTopic, draft.attempt(column)).chance(Math.min(presence, most));
 }
 
+/** The cell's value, or a `Redirect`. */
 export function computeCell(draft: Draft, column: Column, cell: Cell): unknown {
   switch (cell.kind) {
     case 'function':

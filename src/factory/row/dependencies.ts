@@ -2,10 +2,9 @@
 // collections for one that lives long, and a large load then fills the old generation with garbage.
 import type { Column, ForeignKey } from '../../schema/model.js';
 import type { Pool } from '../parents/pool.js';
-import type { Draft } from './draft.js';
+import type { Draft, PoolEntry } from './draft.js';
 
-/** The entry of a pool that a key was given, with its row if that is not written yet. */
-export class Pick {
+class Pick implements PoolEntry {
   readonly row: Draft | undefined;
 
   /** A row's picks are a list, which for so few is much smaller than a map. */
@@ -38,11 +37,11 @@ export class Dependencies {
   }
 
   /** The columns that have read another, the latest first. */
-  get readers(): Column[] {
+  protected get readers(): Column[] {
     return this.reads?.filter((_, i) => i % 2 === 0).reverse() ?? [];
   }
 
-  readersOf(column: Column): Column[] {
+  protected readersOf(column: Column): Column[] {
     return this.reads?.filter((_, i, reads) => i % 2 === 0 && reads[i + 1] === column) ?? [];
   }
 
@@ -50,7 +49,6 @@ export class Dependencies {
     return this.reads?.filter((_, i, reads) => i % 2 === 1 && reads[i - 1] === column) ?? [];
   }
 
-  /** The rows of this call that it points at, other than the one that it is a child of. */
   get parents(): ReadonlyMap<ForeignKey, Draft> {
     return this.madeParents ?? NO_PARENTS;
   }
@@ -61,13 +59,13 @@ export class Dependencies {
     this.dropPick(key);
   }
 
-  pickOf(key: ForeignKey): Pick | undefined {
+  entryOf(key: ForeignKey): PoolEntry | undefined {
     let pick = this.picks;
     while (pick && pick.key !== key) pick = pick.next;
     return pick;
   }
 
-  notePick(key: ForeignKey, pool: Pool, at: number): void {
+  setEntry(key: ForeignKey, pool: Pool, at: number): void {
     this.dropPick(key);
     this.picks = new Pick(key, pool, at, this.picks);
   }

@@ -3,7 +3,6 @@ import type { TableRegistry } from '../../schema/registry.js';
 import type { Scope } from '../../values/core/scope.js';
 import type { Known } from '../define/known-row.js';
 import type { Draft } from './draft.js';
-import type { Ordinals } from './ordinals.js';
 
 /** What only a database can supply. `build` has none, and makes do. Any of these may pause. */
 export interface DatabaseValues {
@@ -34,7 +33,8 @@ export interface RowEnvironment {
   readonly registry: TableRegistry;
   readonly databaseValues: DatabaseValues;
   readonly ancestors: AncestorSource;
-  readonly ordinals: Ordinals;
+  /** The next number of a column that counts within a parent. */
+  readonly ordinals: { next(draft: Draft, column: Column): number | undefined };
   /** Whether a factory on a foreign key makes a row, and not just a value. */
   readonly makesParents: boolean;
   /** Gives a value to the column, which is part of a foreign key, and to those that are decided with it. */

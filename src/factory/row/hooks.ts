@@ -8,8 +8,8 @@ import { knownOf } from '../define/known-row.js';
 import { writableColumn } from '../define/layers.js';
 import type { HookName } from '../define/recipe.js';
 import { createdIn } from '../define/related.js';
-import { cell, OMITTED } from './cell.js';
-import type { Draft } from './draft.js';
+import { OMITTED } from './cell.js';
+import { type Draft, rowOfDraft } from './draft.js';
 import { keyGroup } from './foreign-keys.js';
 import { withInputs } from './revision.js';
 import { assertNotAsync, callUser, userError } from './user-code.js';
@@ -34,7 +34,7 @@ function keepMovedParents(draft: Draft, before: readonly (readonly [ForeignKey, 
       old.targetColumns.every((column, i) => column === key.targetColumns[i]) &&
       isDeepStrictEqual(values, peekKey(draft, key));
     const [, parent] = before.find(isNowHere) ?? [];
-    if (parent && key.columns.some((column) => draft.cell(column).kind === 'hook')) draft.setParent(key, parent);
+    if (parent && key.columns.some((column) => draft.cell(column).kind === 'hook')) draft.edit.setParent(key, parent);
   }
 }
 
@@ -48,10 +48,9 @@ function takeChanges(draft: Draft, row: Row): void {
     if (isDeepStrictEqual(value, draft.peek(column))) continue;
     if (knownOf(value))
       throw invalid(`A hook set ${label(column)} to a known row. Set it to a value of what its get(db) gives.`);
-    draft.setCell(column, cell('hook', value));
-    draft.put(column, value);
+    draft.edit.fix(column, value);
     for (const key of [...draft.parents.keys(), ...keyGroup(column)])
-      if (key.columns.includes(column)) draft.setParent(key, undefined);
+      if (key.columns.includes(column)) draft.edit.setParent(key, undefined);
   }
   if (draft.parents.size < before.length) keepMovedParents(draft, before);
 }
@@ -71,19 +70,19 @@ function watched({ table }: Draft, row: Row, read: Set<Column>): Row {
 function keepAsRead(draft: Draft, read: readonly Column[]): void {
   for (const column of withInputs(draft, read)) {
     const isOwn = draft.cell(column).kind !== 'parent' && !draft.isPreset(column) && draft.peek(column) !== undefined;
-    if (isOwn && draft.cell(column).kind !== 'constant') draft.setCell(column, cell('hook', draft.peek(column)));
+    if (isOwn && draft.cell(column).kind !== 'constant') draft.edit.fix(column, draft.peek(column));
   }
 }
 
 function hookContext(draft: Draft, name: HookName, position: number): Context {
   const { scope } = draft.environment;
-  scope.random.seek(draft.stream(`${name} ${position}`), draft.seq);
+  draft.random(`${name} ${position}`);
   return createContext(scope, draft.seq, draft.index, undefined);
 }
 
 export function runAfterBuild(draft: Draft): void {
   const place = `afterBuild of "${draft.table.id}"`;
-  let row = draft.toRow();
+  let row = rowOfDraft(draft);
   for (const [position, hook] of draft.plan.recipe.afterBuild.entries()) {
     const result = callUser(
       (context) => hook(row, context),
@@ -102,7 +101,7 @@ export async function runDatabaseHooks(
   db: DrizzleDatabase,
 ): Promise<void> {
   const read = new Set<Column>();
-  let row = name === 'afterCreate' ? draft.stored! : watched(draft, draft.toRow(), read);
+  let row = name === 'afterCreate' ? draft.stored! : watched(draft, rowOfDraft(draft), read);
   for (const [position, hook] of draft.plan.recipe[name].entries()) {
     try {
       const result = await hook(row, Object.assign(hookContext(draft, name, position), { db }));

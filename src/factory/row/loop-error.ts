@@ -3,10 +3,10 @@ import { FurrowError } from '../../support/errors.js';
 import { COMPUTING } from './cell.js';
 import type { Draft } from './draft.js';
 
-/** For a column that was asked for while it was being computed. */
-export function loopError(draft: Draft, column: Column): FurrowError {
+/** For a column that was asked for while it was being computed. `readers` have read another, the latest first. */
+export function loopError(draft: Draft, column: Column, readers: readonly Column[]): FurrowError {
   const path = [column];
-  for (const reader of draft.readers) {
+  for (const reader of readers) {
     if (draft.peek(reader) === COMPUTING && reader !== path[0]) path.unshift(reader);
     if (reader === column) break;
   }

@@ -39,12 +39,12 @@ function ownKey(column: Column): KeyRule {
   return entry(ownKeys, column, () => keyRule(column.table, key));
 }
 
-const wishedKeys = new WeakMap<Table, Map<string, KeyRule>>();
+const preferredKeys = new WeakMap<Table, Map<string, KeyRule>>();
 
-function wishedKey(table: Table, parts: readonly Column[]): KeyRule {
-  const key = { name: propertiesOf(parts), parts, where: undefined, nullsCollide: false, isWish: true };
+function preferredKey(table: Table, parts: readonly Column[]): KeyRule {
+  const key = { name: propertiesOf(parts), parts, where: undefined, nullsCollide: false, isPreference: true };
   return entry(
-    entry(wishedKeys, table, () => new Map()),
+    entry(preferredKeys, table, () => new Map()),
     key.name,
     () => keyRule(table, key),
   );
@@ -62,7 +62,7 @@ export class Plan {
     readonly recipe: Recipe,
     readonly cells: readonly Cell[],
     readonly later: readonly AnyLayer[],
-    private readonly wishes: readonly KeyRule[] = [],
+    private readonly preferences: readonly KeyRule[] = [],
   ) {}
 
   private static readonly plans = untilTypesChange(() => new WeakMap<Table, WeakMap<Recipe, Plan>>());
@@ -97,7 +97,7 @@ export class Plan {
   distinctIn(keys: readonly ForeignKey[]): Plan {
     const { table, recipe, cells, later } = this;
     const columns = distinct(keys.flatMap((key) => key.columns));
-    return isUniqueOver(table, columns) ? this : new Plan(table, recipe, cells, later, [wishedKey(table, columns)]);
+    return isUniqueOver(table, columns) ? this : new Plan(table, recipe, cells, later, [preferredKey(table, columns)]);
   }
 
   /** For the children of `has`. Five members are five people, even where no unique key says so. */
@@ -113,7 +113,7 @@ export class Plan {
       const isFunction = typeof layer === 'function';
       this.apply(cells, isFunction ? run(layer, position) : layer, isFunction);
     }
-    return new Plan(this.table, this.recipe, cells, [], this.wishes);
+    return new Plan(this.table, this.recipe, cells, [], this.preferences);
   }
 
   /** The factories that are known without making a row: those on its keys, and those of its children. */
@@ -179,7 +179,7 @@ export class Plan {
       keys: [
         ...keys.filter((key) => !key.columns.some((column) => differsByItself(column, key))),
         ...marked.map(ownKey),
-        ...this.wishes,
+        ...this.preferences,
       ],
     };
   }

@@ -5,7 +5,7 @@ import { drawingFor } from '../../inference/inference.js';
 import type { Column } from '../../schema/model.js';
 import { isExisting } from '../define/existing.js';
 import { drawFor } from './cell-draw.js';
-import { type Cell, cell } from './cell.js';
+import { cell } from './cell.js';
 import type { Draft } from './draft.js';
 import { keyForGiven, keysAround, recycledFor } from './foreign-keys.js';
 
@@ -23,53 +23,18 @@ export function ownerOf(draft: Draft, column: Column): Owner {
   return isMadeByFactory ? 'fixed' : 'parent';
 }
 
-function forgetReaders(draft: Draft, column: Column): void {
-  for (const reader of draft.readersOf(column)) {
-    const { kind } = draft.cell(reader);
-    if (kind === 'chosen' || kind === 'hook') continue;
-    const planned = draft.plan.cells[reader.index]!;
-    // Its function may now choose another way, so the parent that it chose is no longer the row's.
-    if (kind === 'parent' && planned.kind !== 'parent')
-      for (const key of keysAround(draft, reader)) draft.setParent(key, undefined);
-    forget(draft, reader);
-    draft.setCell(reader, planned);
-  }
-}
-
-/** Has the cell computed again when it is next asked for, and all that hangs on it. */
-export function forget(draft: Draft, column: Column): void {
-  if (draft.peek(column) === undefined || draft.isPreset(column)) return;
-  draft.put(column, undefined);
-  // A key is chosen as a whole, whichever of its columns has changed.
-  for (const key of keysAround(draft, column)) {
-    if (key.columns.some((member) => draft.cell(member).given && ownerOf(draft, member) === 'fixed')) continue;
-    draft.setParent(key, undefined);
-    for (const member of key.columns) if (ownerOf(draft, member) === 'parent') forget(draft, member);
-  }
-  forgetReaders(draft, column);
-}
-
-/** For a value that changed outside the row, such as its parent's id. */
-export function replaceValue(draft: Draft, column: Column, value: unknown): void {
-  draft.put(column, value);
-  forgetReaders(draft, column);
-}
-
-export function replaceCell(draft: Draft, column: Column, replacement: Cell): void {
-  forget(draft, column);
-  draft.setCell(column, replacement);
-}
-
 export function choose(draft: Draft, column: Column, value: unknown): void {
-  replaceCell(draft, column, cell('chosen', value));
+  draft.edit.forget(column, cell('chosen', value));
 }
 
 /** A value that meets these goals, if one is found. */
 export function valueMeeting(draft: Draft, column: Column, goals: readonly Goal[]): unknown {
   const draw = drawFor(draft, column);
-  const round = ++draft.revise().rounds;
-  draft.seek(column, -round);
-  return draft.presence(column) === false ? null : drawingFor(column, draw.random, () => findValue(draw, goals, draft));
+  const round = ++draft.edit.revise().rounds;
+  draft.random(column, -round);
+  return draft.attempts?.goals.presence(column) === false
+    ? null
+    : drawingFor(column, draw.random, () => findValue(draw, goals, draft));
 }
 
 /** Gives a column of furrow's a value that meets these goals. False if none is found. */
@@ -91,17 +56,17 @@ export function leadersOf(draft: Draft, column: Column): Column[] {
 /** Draws the cell again, from its next stream. */
 export function redraw(draft: Draft, column: Column): void {
   const { kind } = draft.cell(column);
-  draft.countAttempt(column);
+  draft.edit.revise().count(column);
   // Its tenant may have no other parent to offer.
   for (const leader of draft.attempt(column) > 1 ? leadersOf(draft, column) : []) {
-    draft.countAttempt(leader);
-    forget(draft, leader);
+    draft.edit.revise().count(leader);
+    draft.edit.forget(leader);
   }
-  const goals = draft.goals.of(column);
+  const goals = draft.attempts?.goals.of(column);
   if (goals && ownerOf(draft, column) === 'furrow' && meetGoals(draft, column, goals)) return;
   // A value that clashed was set, and stays so: only its content is in question.
-  if (kind === 'optional' || kind === 'chosen' || kind === 'default') replaceCell(draft, column, cell('inferred'));
-  else forget(draft, column);
+  if (kind === 'optional' || kind === 'chosen' || kind === 'default') draft.edit.forget(column, cell('inferred'));
+  else draft.edit.forget(column);
 }
 
 /** The columns, and all that their functions read, however indirectly. */

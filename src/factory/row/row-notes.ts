@@ -5,11 +5,11 @@ export class RowNotes<T> {
   constructor(private readonly make: () => T) {}
 
   find(draft: Draft): T | undefined {
-    return draft.isRevised ? (draft.revise().notes.get(this) as T | undefined) : undefined;
+    return draft.attempts?.notes.get(this) as T | undefined;
   }
 
   of(draft: Draft): T {
-    const { notes } = draft.revise();
+    const { notes } = draft.edit.revise();
     if (!notes.has(this)) notes.set(this, this.make());
     return notes.get(this) as T;
   }

@@ -6,7 +6,7 @@ import type { Scope } from '../../values/core/scope.js';
 export interface Topic {
   readonly stream: StreamId;
   seq: number;
-  story: number;
+  attempt: number;
   make: unknown;
   value: unknown;
 }
@@ -42,7 +42,7 @@ export class TableStreams {
     let topic = this.named.get(name);
     if (!topic) {
       const stream = this.scope.streamId(this.table.id, `\0${name}`);
-      this.named.set(name, (topic = { stream, seq: 0, story: 0, make: undefined, value: undefined }));
+      this.named.set(name, (topic = { stream, seq: 0, attempt: 0, make: undefined, value: undefined }));
     }
     return topic;
   }

@@ -9,7 +9,7 @@ import type { Column, Row } from '../../schema/model.js';
 import { distinct, groupBy } from '../../support/collections.js';
 import { isExisting } from '../define/existing.js';
 import { OMITTED } from '../row/cell.js';
-import type { Draft } from '../row/draft.js';
+import { type Draft, rowOfDraft } from '../row/draft.js';
 import { isRefusal } from './refusals.js';
 import { triggeredKeysOf, type TriggerRows } from './trigger-rows.js';
 
@@ -99,7 +99,7 @@ export class Adoption {
 
   /** The table may refuse a change, as a log does. Inferred values are not worth failing for, and the user's are. */
   private async update(key: KeyRule, drafts: readonly Draft[], changed: Column[], given: Column[]): Promise<void> {
-    const rows = drafts.map((draft) => ({ ...draft.toRow(), ...keyOfDraft(draft, key) }));
+    const rows = drafts.map((draft) => ({ ...rowOfDraft(draft), ...keyOfDraft(draft, key) }));
     const set = async (database: Database, columns: Column[]): Promise<void> => {
       if (columns.length > 0) await database.update({ key: key.columns, columns, touch: false }, rows);
     };

@@ -3,26 +3,31 @@ import type { Writer } from '../../database/adapter.js';
 import type { DrizzleDatabase } from '../../database/connection/connection.js';
 import type { Database } from '../../database/database.js';
 import type { KeyRule } from '../../inference/constraints.js';
+import { assertTenantNames, hierarchyOf } from '../../meaning/tenants/detection.js';
 import type { LiveRegistry } from '../../schema/live-registry.js';
-import type { Column, Row, Table } from '../../schema/model.js';
+import type { Column, Row } from '../../schema/model.js';
+import { lazy } from '../../support/collections.js';
 import type { Scope } from '../../values/core/scope.js';
+import type { RunRules } from '../calls/run-rules.js';
 import { Checks } from '../constraints/checks.js';
 import { OpaqueChecks } from '../constraints/opaque-checks.js';
 import { StoredKeys } from '../constraints/stored-keys.js';
 import { TakenKeys } from '../constraints/taken-keys.js';
 import { UniqueKeys } from '../constraints/unique-keys.js';
 import type { Known } from '../define/known-row.js';
-import { Ancestry } from '../parents/ancestry/ancestry.js';
+import type { Ancestry } from '../parents/ancestry.js';
+import { Call, type FillPlan } from '../parents/call.js';
+import type { Policy } from '../parents/choice.js';
+import { ParentChooser } from '../parents/chooser.js';
+import { creationTime, latestParentTime } from '../parents/creation-times.js';
 import { Cycles } from '../parents/cycles.js';
-import { ParentMaker } from '../parents/parent-maker.js';
-import { ParentMemory } from '../parents/parent-memory.js';
-import { Picker } from '../parents/picker.js';
-import type { ParentTools } from '../parents/policies/real-parents.js';
-import type { ParentPolicy } from '../parents/policy.js';
+import { Facts } from '../parents/facts.js';
+import { ParentReader } from '../parents/parent-reader.js';
 import { Pools } from '../parents/pools.js';
-import { StoredParents } from '../parents/stored-parents.js';
+import { type Notes, Store } from '../parents/store.js';
 import { RowMaker } from '../row-maker.js';
 import type { Draft } from '../row/draft.js';
+import type { AncestorSource } from '../row/environment.js';
 import { withInputs } from '../row/revision.js';
 import { Adoption } from './adoption.js';
 import { ChildMaker } from './children.js';
@@ -38,31 +43,32 @@ export interface PipelineOptions {
   readonly registry: LiveRegistry;
   /** Finds a known row, or creates it, in the call's transaction. */
   getKnown(db: DrizzleDatabase, known: Known): Promise<Row>;
-  policy(tools: ParentTools): ParentPolicy;
+  readonly policy: Policy<Call>;
+  /** The run that it is part of, and its plan if that is a `fill`. */
+  readonly run: RunRules | undefined;
+  readonly fill?: FillPlan;
   /** What earlier calls of the same transaction have read of stored parents. */
-  readonly memory?: ParentMemory;
+  readonly notes?: Notes;
   readonly batchSize?: number | undefined;
   readonly rebuildIndexes?: boolean | undefined;
   /** Whether every row is wanted back, as the database has it. */
   readonly keepsRows?: boolean;
   /** Whether a unique key that runs out ends the rows early, and is no error. */
-  readonly stopsWhenFull?: boolean;
+  readonly mayEndShort?: boolean;
   /** Whether the call will be made again, with more care, if the database refuses a row. */
   readonly isOptimistic?: boolean;
   /** Whether rows are varied for a deferred trigger too, though later rows might have satisfied it. */
   readonly checksDeferred?: boolean;
-  /** Called before rows go into a table. It may refuse them by throwing. */
-  readonly onWrite?: ((table: Table, count: number) => void) | undefined;
 }
 
 /** What the parts ask of the call that they serve. */
-interface Call {
+interface Host {
   /** About how many rows are being made at this level of the graph. */
   expected(): number;
   keepsParents(): boolean;
   each(drafts: readonly Draft[], step: (draft: Draft) => void): Promise<void>;
   recomplete(drafts: readonly Draft[]): Promise<void>;
-  giveWay(): Promise<void>;
+  prepareForUserCode(): Promise<void>;
 }
 
 export interface PipelineParts {
@@ -71,6 +77,7 @@ export interface PipelineParts {
   readonly values: FetchedValues;
   readonly pools: Pools;
   readonly cycles: Cycles;
+  readonly store: Store;
   readonly ancestry: Ancestry;
   readonly children: ChildMaker;
   readonly uniqueKeys: UniqueKeys;
@@ -92,7 +99,7 @@ function hasParentFrom(draft: Draft, { inputs }: KeyRule): boolean {
   return inputs.some((column) => read.includes(column) || draft.cell(column).isFromLayerFunction);
 }
 
-/** Others will have taken values from it that they could not give back. */
+/** Whether other rows or a hook use its values as soon as it is complete, so that it cannot be drawn again later. */
 function isFinalOnceComplete(draft: Draft, key: KeyRule, pools: Pools, cycles: Cycles): boolean {
   const { plan, table, origin, parents } = draft;
   const isInWideKey = origin?.as === 'parent' && origin.key.columns.length > 1;
@@ -100,30 +107,29 @@ function isFinalOnceComplete(draft: Draft, key: KeyRule, pools: Pools, cycles: C
   return parents.size > 0 && hasParentFrom(draft, key);
 }
 
-export function assemble(database: Database, options: PipelineOptions, call: Call): PipelineParts {
+export function assemble(database: Database, options: PipelineOptions, host: Host): PipelineParts {
   const { scope, registry, batchSize = Infinity, rebuildIndexes = true, keepsRows = false } = options;
-  const { memory = new ParentMemory() } = options;
+  const { policy, run, fill, notes, mayEndShort = false } = options;
+  assertTenantNames(registry, scope.tenantNames);
   const writer = database.writer({ batchSize, rebuildIndexes });
-  const rowCounts = new RowCounts(database, scope, call.expected);
+  const rowCounts = new RowCounts(database, scope, host.expected);
   const values = new FetchedValues(database, writer, rowCounts, async (known) => {
-    await call.giveWay();
+    await host.prepareForUserCode();
     return options.getKnown(database.db, known);
   });
-  const ancestry = new Ancestry(database, registry, scope, memory, call.expected);
   const children = new ChildMaker(registry);
-
-  const stored = new StoredParents(database, scope);
-  const pools = new Pools({
-    stored,
-    memory,
-    expected: call.expected,
-    keepsRows: call.keepsParents,
-  });
+  const store = new Store(database, host.expected, notes);
+  const pools = new Pools(store, scope, host.keepsParents);
   const cycles = new Cycles(writer);
-  const picker = new Picker();
-  const maker = new ParentMaker(pools, picker, (draft) => rowMaker.complete(draft));
-  const policy = options.policy({ pools, picker, maker, cycles, ancestry });
-
+  const hierarchy = lazy(() => hierarchyOf(registry, scope.tenantNames));
+  const call = new Call(store, pools, hierarchy, policy.addsParents, run, fill);
+  const chooser = new ParentChooser(policy, call, cycles, (draft) => rowMaker.complete(draft));
+  const parentReader = new ParentReader(store, () => hierarchy().tenancy);
+  const times = new Facts(creationTime(store), store);
+  const ancestors: AncestorSource = {
+    latestParentTime: (draft, reader) => latestParentTime(times, draft, reader),
+    ancestor: (draft, reader, table, via) => parentReader.ancestor(draft, reader, table, via),
+  };
   const triggerRows = new TriggerRows(database, registry, scope);
   const adoption = new Adoption(database, triggerRows);
   const taken = new TakenKeys();
@@ -131,18 +137,19 @@ export function assemble(database: Database, options: PipelineOptions, call: Cal
     isKnownEmpty: (table) => rowCounts.isKnownEmpty(table),
     isFinalOnceComplete: (draft, key) => isFinalOnceComplete(draft, key, pools, cycles),
     wouldAdopt: (key, rows, draftAt) => adoption.wouldAdopt(key, rows, draftAt),
-    readsAll: options.stopsWhenFull ?? false,
+    readsAll: mayEndShort,
     isOptimistic: options.isOptimistic ?? false,
   });
-  const checks = new Checks(policy, true);
-  const uniqueKeys = new UniqueKeys(taken, checks, policy, (draft, key) => storedKeys.consult(draft, key));
+  const checks = new Checks(chooser, true);
+  const uniqueKeys = new UniqueKeys(taken, checks, chooser, (draft, key) => storedKeys.consult(draft, key));
   const enforcers = [checks, uniqueKeys, new OpaqueChecks(database, checks)];
   const rowMaker: RowMaker = new RowMaker({
     scope,
     registry,
     databaseValues: values,
-    ancestors: ancestry,
-    policy,
+    ancestors,
+    chooser,
+    sharedColumns: fill?.sharedColumns,
     taken,
     enforcers,
   });
@@ -154,9 +161,9 @@ export function assemble(database: Database, options: PipelineOptions, call: Cal
     taken,
     storedKeys,
     pools,
-    ancestry,
+    parentReader,
     triggerRows,
-    recomplete: call.recomplete,
+    recomplete: host.recomplete,
   });
   const waveWriter = new WaveWriter({
     database,
@@ -169,13 +176,13 @@ export function assemble(database: Database, options: PipelineOptions, call: Cal
     cycles,
     children,
     keepsRows,
-    each: call.each,
+    each: host.each,
   });
   const refusals = new Refusals({
     write: (drafts, expected, deferred) => waveWriter.writeInSavepoint(drafts, expected, deferred),
     isActive: () => database.adapter.isActive(database.connection),
     vary: (draft, variation) => updater.vary(draft, variation),
-    mayCopyParents: options.stopsWhenFull ?? false,
+    mayCopyParents: mayEndShort,
     checksDeferred: options.checksDeferred ?? false,
   });
   return {
@@ -184,7 +191,8 @@ export function assemble(database: Database, options: PipelineOptions, call: Cal
     values,
     pools,
     cycles,
-    ancestry,
+    store,
+    ancestry: call.ancestry,
     children,
     uniqueKeys,
     storedKeys,

@@ -14,7 +14,8 @@ import {
   withLayer,
 } from '../define/recipe.js';
 import { assertNotEndless } from '../parents/lineage.js';
-import { Draft, type Origin } from '../row/draft.js';
+import { DraftState } from '../row/draft-state.js';
+import type { Draft, Origin } from '../row/draft.js';
 import { keyForChild } from '../row/foreign-keys.js';
 import { Plan } from '../row/plan.js';
 import { callUser } from '../row/user-code.js';
@@ -51,8 +52,7 @@ export function meanCount({ count }: Children): number {
 
 function countOf(parent: Draft, { count }: Children, position: number): number {
   if (typeof count === 'number') return count;
-  const { random } = parent.environment.scope;
-  random.seek(parent.stream(`has ${position}`), parent.seq);
+  const random = parent.random(`has ${position}`);
   return (
     count.min + drawPosition(random, { first: count.min, step: 1, size: count.max - count.min + 1 }, count.distribution)
   );
@@ -121,7 +121,7 @@ export class ChildMaker {
       const origin = originOf(parent, way.key);
       assertNotEndless(origin);
       for (let index = 0; index < count; index++)
-        yield new Draft(parent.environment, plans[index] ?? plans[0]!, index, origin);
+        yield new DraftState(parent.environment, plans[index] ?? plans[0]!, index, origin);
     }
   }
 

@@ -50,7 +50,7 @@ export class FetchedValues implements DatabaseValues {
   }
 
   compute(draft: Draft, column: Column, expression: SqlExpression): void {
-    pause(async () => draft.put(column, (await this.database.evaluateDefault(column, expression, 1))[0]));
+    pause(async () => draft.edit.change(column, (await this.database.evaluateDefault(column, expression, 1))[0]));
   }
 
   resolve(promise: Promise<unknown>, column: Column): unknown {

@@ -9,6 +9,10 @@ import { type Plan, withNamedPlans } from '../row/plan.js';
 const looksAtRows = ({ afterCreate, children }: Recipe): boolean =>
   afterCreate.length > 0 || children.some(({ child }) => typeof child === 'function');
 
+/** A `has` function can see the children of the `has` calls before it. */
+const looksAtChildren = (recipe: Recipe): boolean =>
+  recipe.afterCreate.length > 0 || (recipe.children.length > 1 && looksAtRows(recipe));
+
 const observing = new WeakMap<Plan, boolean>();
 
 /** Whether the plan, or one that it names, has code that is given a stored row. */
@@ -24,7 +28,7 @@ export function isSeenFromAbove({ origin }: Draft): boolean {
   if (!origin) return false;
   return origin.as === 'parent'
     ? isObserved(origin.row)
-    : origin.row.plan.recipe.afterCreate.length > 0 || isSeenFromAbove(origin.row);
+    : looksAtChildren(origin.row.plan.recipe) || isSeenFromAbove(origin.row);
 }
 
 export function isObserved(draft: Draft): boolean {

@@ -6,7 +6,9 @@ import type { ForeignKey } from '../../schema/model.js';
 import { chunks, distinct, tally } from '../../support/collections.js';
 import { hasCode } from '../../support/errors.js';
 import type { AnyLayer, Recipe } from '../define/recipe.js';
-import { Draft } from '../row/draft.js';
+import { noteWritten } from '../parents/creation-times.js';
+import { DraftState } from '../row/draft-state.js';
+import type { Draft } from '../row/draft.js';
 import type { RowEnvironment } from '../row/environment.js';
 import { runDatabaseHooks } from '../row/hooks.js';
 import { driveEach, untilPause } from '../row/pause.js';
@@ -16,7 +18,7 @@ import { meanCount } from './children.js';
 import { chunkSizeFor, SMALL_CHUNK } from './chunking.js';
 import { hasObserver } from './observers.js';
 import { recordParents } from './returned-rows.js';
-import { RowCounts } from './row-counts.js';
+import type { RowCounts } from './row-counts.js';
 import { wavesOf } from './waves.js';
 
 /** A number of rows under one layer, or one row for each layer. */
@@ -32,15 +34,15 @@ const distinctIn = (plan: Plan, keys: readonly ForeignKey[] | undefined): Plan =
 
 // Not nested in its caller: V8 gives each new generator function a prototype, which costs as much as making a row.
 function* draftsUnder(environment: RowEnvironment, plan: Plan, count: number): Generator<Draft> {
-  for (let index = 0; index < count; index++) yield new Draft(environment, plan, index);
+  for (let index = 0; index < count; index++) yield new DraftState(environment, plan, index);
 }
 
 /** The way of one call's rows: drafts → complete rows → waves → the database, with children and hooks after each wave. */
 export class Pipeline {
   /** Rows written, by table. */
   readonly counts = tally();
-  /** Whether code that may query and write has had its turn, and so the call cannot simply be made again. */
-  hasGivenWay = false;
+  /** Whether the user's code has had a chance to query and write, and so the call cannot simply be made again. */
+  hasRunUserCode = false;
   readonly writer: Writer;
   readonly rowCounts: RowCounts;
   private readonly parts: PipelineParts;
@@ -60,7 +62,7 @@ export class Pipeline {
       keepsParents: () => this.keepsParents,
       each: (drafts, step) => this.each(drafts, step),
       recomplete: (drafts) => this.recomplete(drafts),
-      giveWay: () => this.giveWay(),
+      prepareForUserCode: () => this.prepareForUserCode(),
     });
     ({ writer: this.writer, rowCounts: this.rowCounts } = this.parts);
   }
@@ -76,7 +78,7 @@ export class Pipeline {
         : order.map((layer) => base.with(layer));
     for (const plan of withNamedPlans(registry, plans)) this.parts.uniqueKeys.reserveConstants(plan);
     this.keepsParents ||= plans.some((plan) => hasObserver(registry, plan));
-    if (!('count' in order)) return plans.map((plan, index) => new Draft(rowMaker, plan, firstIndex + index));
+    if (!('count' in order)) return plans.map((plan, index) => new DraftState(rowMaker, plan, firstIndex + index));
     return draftsUnder(rowMaker, plans[0]!, order.count);
   }
 
@@ -93,7 +95,7 @@ export class Pipeline {
   async writeAlone(draft: Draft): Promise<boolean> {
     if (untilPause(() => this.parts.rowMaker.complete(draft)) || draft.parents.size > 0) return false;
     if ((await this.parts.storedKeys.findClashing([draft], false)).size > 0) return false;
-    this.options.onWrite?.(draft.table, 1);
+    this.options.run?.onWrite(draft.table, 1);
     this.counts[draft.table.id] = await this.parts.waveWriter.write([draft], 1);
     return true;
   }
@@ -133,7 +135,7 @@ export class Pipeline {
       });
       return batch;
     } catch (error) {
-      if (!this.options.stopsWhenFull || batch[0]!.origin || !hasCode(error, 'UNIQUE_EXHAUSTED')) throw error;
+      if (!this.options.mayEndShort || batch[0]!.origin || !hasCode(error, 'UNIQUE_EXHAUSTED')) throw error;
       return batch.filter((draft) => draft.isComplete);
     }
   }
@@ -174,7 +176,7 @@ export class Pipeline {
     const { counts } = this;
     const { updater } = this.parts;
     const { table } = wave[0]!;
-    this.options.onWrite?.(table, wave.length);
+    this.options.run?.onWrite(table, wave.length);
     await updater.update(wave);
     if (await this.runHooks(wave, 'beforeCreate')) await updater.update(wave);
     this.failedWave = wave;
@@ -186,14 +188,14 @@ export class Pipeline {
     updater.noteWritten(table);
     if (table.behaviour.triggerCode !== undefined) await this.parts.triggerRows.noteInserted(fresh);
     this.parts.pools.noteWritten(wave);
-    this.parts.ancestry.noteWritten(wave);
+    noteWritten(this.parts.store, wave);
   }
 
   private async insert(wave: readonly Draft[], expected: number): Promise<number> {
     if (wave.length === 0) return 0;
     if (!wave[0]!.table.behaviour.mayRefuse) return this.parts.waveWriter.write(wave, expected);
     const mayDrop =
-      this.options.stopsWhenFull === true &&
+      this.options.mayEndShort === true &&
       wave.every(({ origin }) => !origin) &&
       !this.parts.pools.takesDrafts(wave[0]!.table);
     return this.parts.refusals.write(wave, expected, mayDrop);
@@ -226,24 +228,24 @@ export class Pipeline {
     const wave = written.filter((draft) => !draft.isSkipped);
     wave.forEach(recordParents);
     const { children: maker, ancestry } = this.parts;
-    for (const { position, children } of maker.inOrder(wave, () => ancestry.tenants?.tenancy.members?.table))
+    for (const { position, children } of maker.inOrder(wave, () => ancestry.hierarchy.tenancy?.members?.table))
       await this.run(maker.draftsOf(wave, position), expected * meanCount(children));
     await this.runHooks(wave, 'afterCreate');
   }
 
   /** Before code that may query and write, and must find every row and every constraint in place. */
-  private async giveWay(): Promise<void> {
+  private async prepareForUserCode(): Promise<void> {
     await this.writer.settle();
-    this.hasGivenWay = true;
+    this.hasRunUserCode = true;
     this.parts.updater.noteHooks();
-    this.parts.ancestry.noteHooks();
+    this.parts.store.forget();
   }
 
   /** Returns whether there were any. */
   private async runHooks(wave: readonly Draft[], name: 'beforeCreate' | 'afterCreate'): Promise<boolean> {
     const hooked = wave.filter((draft) => draft.plan.recipe[name].length > 0);
     if (hooked.length === 0) return false;
-    await this.giveWay();
+    await this.prepareForUserCode();
     for (const draft of hooked) await this.database.awaitUserCode(runDatabaseHooks(draft, name, this.database.db));
     return true;
   }

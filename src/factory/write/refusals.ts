@@ -4,7 +4,7 @@ import { isExclusionViolation } from '../../database/connection/failures.js';
 import type { Table } from '../../schema/model.js';
 import { hasCode } from '../../support/errors.js';
 import { canTakeParentsOf, variableColumns, type Variation } from '../constraints/variations.js';
-import type { Draft } from '../row/draft.js';
+import { cellsOfDraft, type Draft } from '../row/draft.js';
 
 const MOST_TRIES = 24;
 /** Where rows may be dropped, the first to get in saves the table from failing. */
@@ -59,7 +59,7 @@ export class Refusals {
       else if (!mayDrop || (count === 0 && (dropped + 1 === MOST_DROPPED || draft === wave.at(-1))))
         throw outcome.error;
       else {
-        draft.markWritten(draft.toCells(), undefined, true);
+        draft.edit.markWritten(cellsOfDraft(draft), undefined, true);
         dropped++;
       }
     }
@@ -98,10 +98,10 @@ export class Refusals {
     const planned = new Set<Variation>(isOverlap ? [] : [this.remedies.get(draft.table) ?? 'full', 'full', 'bare']);
     const variations = [...planned, ...Array<Variation>(isOverlap ? MOST_TRIES_AT_OVERLAP : tries).fill('random')];
     // A trigger may accept only a few parents, which chance seldom finds twice.
-    const besides = this.parts.mayCopyParents && !isOverlap && this.lastAccepted.get(draft.table);
-    if (besides) variations.push({ besides });
+    const parentsOf = this.parts.mayCopyParents && !isOverlap && this.lastAccepted.get(draft.table);
+    if (parentsOf) variations.push({ parentsOf });
     for (const variation of variations) {
-      if (typeof variation === 'object' && (draft.origin || !canTakeParentsOf(draft, variation.besides))) continue;
+      if (typeof variation === 'object' && (draft.origin || !canTakeParentsOf(draft, variation.parentsOf))) continue;
       try {
         await this.parts.vary(draft, variation);
       } catch (error) {

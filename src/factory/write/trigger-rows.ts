@@ -12,7 +12,7 @@ import { entry, groupBy, memoized, processWide } from '../../support/collections
 import { hasCode } from '../../support/errors.js';
 import { tokenize } from '../../support/sql-tokens.js';
 import type { Scope } from '../../values/core/scope.js';
-import type { Key } from '../parents/ancestry/lookups.js';
+import type { Key } from '../parents/store.js';
 import type { Draft } from '../row/draft.js';
 
 /** Of each unique key. The oldest are forgotten. */

@@ -12,11 +12,11 @@ import type { StoredKeys } from '../constraints/stored-keys.js';
 import type { TakenKeys } from '../constraints/taken-keys.js';
 import { isNegotiable } from '../constraints/unique-keys.js';
 import { type Variation, vary } from '../constraints/variations.js';
-import type { Ancestry } from '../parents/ancestry/ancestry.js';
+import type { ParentReader } from '../parents/parent-reader.js';
 import type { Pools } from '../parents/pools.js';
+import { debugRedo } from '../row/debug.js';
 import type { Draft } from '../row/draft.js';
 import { drive } from '../row/pause.js';
-import { forget, replaceValue } from '../row/revision.js';
 import type { FetchedValues } from './database-values.js';
 import { triggeredKeysOf, type TriggerRows } from './trigger-rows.js';
 
@@ -27,7 +27,7 @@ export interface UpdaterParts {
   readonly taken: TakenKeys;
   readonly storedKeys: StoredKeys;
   readonly pools: Pools;
-  readonly ancestry: Ancestry;
+  readonly parentReader: ParentReader;
   readonly triggerRows: TriggerRows;
   /** Completes rows that were reopened, and writes any new parents that they then have. */
   recomplete(drafts: readonly Draft[]): Promise<void>;
@@ -64,9 +64,10 @@ export class WaveUpdater {
         ...(await storedKeys.findClashing(drafts, mayHaveChanged)),
       ]);
       for (const [draft, key] of clashing) {
+        debugRedo(draft, `the database has its value of "${key.name}"`);
         taken.claim(draft);
         taken.release(draft, key);
-        draft.reopen();
+        draft.edit.reopen();
       }
       drafts = [...clashing.keys()];
       await this.parts.recomplete(drafts);
@@ -74,6 +75,7 @@ export class WaveUpdater {
   }
 
   async vary(draft: Draft, variation: Variation): Promise<void> {
+    debugRedo(draft, 'a trigger, a policy or an exclusion constraint refused it');
     this.reopen(draft);
     await drive(() => vary(draft, variation));
     await this.parts.recomplete([draft]);
@@ -86,10 +88,10 @@ export class WaveUpdater {
         if (parent.isWritten)
           parent.valuesOf(key.targetColumns).forEach((value, i) => this.change(draft, key.columns[i]!, value));
       }
-      for (const reader of this.parts.ancestry.staleReaders(draft)) {
+      for (const reader of this.parts.parentReader.staleReaders(draft)) {
         if (draft.cell(reader).kind !== 'function') continue;
         this.reopen(draft);
-        forget(draft, reader);
+        draft.edit.forget(reader);
       }
     }
     const reopened = wave.filter((draft) => !draft.isComplete);
@@ -101,13 +103,13 @@ export class WaveUpdater {
   /** A row whose functions read the value is reopened, for them to run again. */
   private change(draft: Draft, column: Column, value: unknown): void {
     if (isSame(column, draft.peek(column), value)) return;
-    if (draft.readersOf(column).length > 0) this.reopen(draft);
-    replaceValue(draft, column, value);
+    if (draft.table.columns.some((other) => draft.inputsOf(other).includes(column))) this.reopen(draft);
+    draft.edit.change(column, value);
   }
 
   private reopen(draft: Draft): void {
     if (draft.isComplete) this.parts.taken.release(draft);
-    draft.reopen();
+    draft.edit.reopen();
   }
 
   /** Where an id cannot really be reserved, a row from a hook or a trigger may have taken one that was promised. */
@@ -147,7 +149,7 @@ export class WaveUpdater {
     pools.renumber(id, renewed);
   }
 
-  /** What a hook set is never altered, so a row of the same wave that drew that value gives way. */
+  /** What a hook set is never altered, so a row of the same wave that drew that value draws another. */
   private *clashingWithHooks(wave: readonly Draft[]): Generator<[Draft, KeyRule]> {
     const { taken } = this.parts;
     const hooked = wave.filter(({ plan: { recipe } }) => recipe.afterBuild.length + recipe.beforeCreate.length > 0);

@@ -5,7 +5,7 @@ import type { Row } from '../../schema/model.js';
 import { FurrowError } from '../../support/errors.js';
 import type { Cycles } from '../parents/cycles.js';
 import type { Pools } from '../parents/pools.js';
-import type { Draft } from '../row/draft.js';
+import { cellsOfDraft, type Draft } from '../row/draft.js';
 import type { Adoption } from './adoption.js';
 import { withAdvice } from './advice.js';
 import type { ChildMaker } from './children.js';
@@ -58,7 +58,7 @@ export class WaveWriter {
   /** Returns the rows that are still to be inserted. */
   async adopt(wave: readonly Draft[]): Promise<readonly Draft[]> {
     const adopted = await this.parts.adoption.adopt(wave);
-    for (const [draft, row] of adopted) this.take(draft, draft.toCells(), row);
+    for (const [draft, row] of adopted) this.take(draft, cellsOfDraft(draft), row);
     return adopted.size === 0 ? wave : wave.filter((draft) => !adopted.has(draft));
   }
 
@@ -73,7 +73,7 @@ export class WaveWriter {
     try {
       if (needsRows) return this.takeReturned(wave, sent, await withWriter((writer) => writer.insert(table, sent)));
       const count = await withWriter((writer) => writer.load(table, sent, expected));
-      wave.forEach((draft, i) => draft.markWritten(sent[i]!, undefined));
+      wave.forEach((draft, i) => draft.edit.markWritten(sent[i]!, undefined));
       return count;
     } catch (error) {
       throw withAdvice(error, wave);
@@ -85,7 +85,7 @@ export class WaveWriter {
     const id = serialOf(wave[0]!.table);
     const { updatedKeys } = cycles;
     return wave.map((draft) => {
-      const cells = draft.toCells();
+      const cells = cellsOfDraft(draft);
       if (id && cells[id.index] === undefined) cells[id.index] = values.takeSpareId(id);
       for (const key of updatedKeys) {
         if (draft.parents.get(key)?.isWritten === false)
@@ -96,7 +96,7 @@ export class WaveWriter {
   }
 
   private take(draft: Draft, cells: Cells, row: Row | undefined): void {
-    draft.markWritten(cells, row, !row);
+    draft.edit.markWritten(cells, row, !row);
     if (row) recordStored(draft, this.parts.keepsRows);
   }
 

@@ -11,19 +11,14 @@ import type { TenantNames } from '../../values/core/scope.js';
 import { namesActor } from '../keys.js';
 import { columnCalled, endsIn, nounOf, roleOf, singular, words, wordsOf } from '../names.js';
 import { accountTablesIn, holdsPeople } from '../tables/people.js';
-import { CLASSES, MEMBERS, REACTIONS, TENANTS, TRAITS } from '../words.js';
+import { CLASSES, MEMBERS, SOCIAL, TENANTS, TRAITS } from '../words.js';
+import { Hierarchy } from './hierarchy.js';
 import { type Members, Tenancy } from './tenancy.js';
 
 /** These are tenants only where much of the schema hangs on them. */
 const POSSIBLE_TENANT_NOUNS = words(
   'project app application account site store shop space business school clinic household merchant partner',
 );
-/** What people do with each other's rows. */
-const SOCIAL_NOUNS = [
-  ...REACTIONS,
-  ...words('comment reply friend friendship review rating answer bid order purchase booking reservation'),
-  ...words('enrollment enrolment attendee participant member membership'),
-];
 /** The shares of the linked tables that must lead to a tenant: with a telling name, and without. */
 const SHARE_IF_NAMED = 0.15;
 const SHARE_OTHERWISE = 0.4;
@@ -89,7 +84,7 @@ function isSocial(tables: readonly Table[], people: Tenancy): boolean {
   const meets = ({ foreignKeys }: Table): boolean =>
     foreignKeys.some(({ target }) => people.isTenant(target)) &&
     foreignKeys.filter((key) => !isSelfReference(key) && (people.isTenant(key.target) || people.binds(key))).length > 1;
-  return tables.some((table) => endsIn(table, SOCIAL_NOUNS) && meets(table));
+  return tables.some((table) => endsIn(table, SOCIAL) && meets(table));
 }
 
 function findTenant(tables: readonly Table[]): Table | undefined {
@@ -155,13 +150,17 @@ function detect(registry: LiveRegistry, names: TenantNames): Tenancy | undefined
   throw invalid(`members names "${table.id}", which needs a key to "${tenant.id}" and one to a table of people.`);
 }
 
-const found = new WeakMap<LiveRegistry, Map<string, { tenancy: Tenancy | undefined }>>();
+const hierarchies = new WeakMap<LiveRegistry, Map<string, Hierarchy>>();
+
+/** The first use looks at every table. */
+export function hierarchyOf(registry: LiveRegistry, names: TenantNames): Hierarchy {
+  const byNames = entry(hierarchies, registry, () => new Map());
+  return entry(byNames, `${names.tenant}\0${names.members}`, () => new Hierarchy(detect(registry, names)));
+}
 
 /** Nothing for a schema without tenants, such as a blog's. */
-export function tenancyOf(registry: LiveRegistry, names: TenantNames): Tenancy | undefined {
-  const byNames = entry(found, registry, () => new Map());
-  return entry(byNames, `${names.tenant}\0${names.members}`, () => ({ tenancy: detect(registry, names) })).tenancy;
-}
+export const tenancyOf = (registry: LiveRegistry, names: TenantNames): Tenancy | undefined =>
+  hierarchyOf(registry, names).tenancy;
 
 /** Fails for a `tenant` or `members` that is wrong, whether or not a row would come to need it. */
 export function assertTenantNames(registry: LiveRegistry, names: TenantNames): void {

@@ -1,15 +1,33 @@
-import { isRequired, isSelfReference } from '../../schema/keys.js';
-import type { ForeignKey, Table } from '../../schema/model.js';
+import { holdsIdentity, identityOf, isRequired, isSelfReference } from '../../schema/keys.js';
+import type { Column, ForeignKey, Table } from '../../schema/model.js';
 import { entry } from '../../support/collections.js';
 import { isOwnership } from '../keys.js';
-import { nounOf, roleOf } from '../names.js';
+import { endsIn, nounOf, roleOf } from '../names.js';
 import { holdsPeople } from '../tables/people.js';
+import { SOCIAL, TENANTS } from '../words.js';
 
 /** The table that says who belongs to which tenant. */
 export interface Members {
   readonly table: Table;
   readonly toTenant: ForeignKey;
   readonly toPerson: ForeignKey;
+}
+
+/** Where a tenant's people are listed: its members table, or else its own row, which names its owner. */
+export interface Roster {
+  readonly table: Table;
+  /** They hold the tenant's primary key. */
+  readonly tenantColumns: readonly Column[];
+  readonly toPerson: ForeignKey;
+}
+
+function rosterOf(tenant: Table, members: Members | undefined): Roster | undefined {
+  if (members)
+    return holdsIdentity(members.toTenant) ? { ...members, tenantColumns: members.toTenant.columns } : undefined;
+  const toPerson = tenant.foreignKeys.find((key) => isRequired(key) && isOwnership(key) && holdsPeople(key.target));
+  return toPerson && endsIn(tenant, TENANTS)
+    ? { table: tenant, tenantColumns: identityOf(tenant), toPerson }
+    : undefined;
 }
 
 /** A table further from the tenant than this is taken to have none. */
@@ -22,6 +40,7 @@ const isOtherSide = (key: ForeignKey): boolean =>
 /** How the tables of a schema lead to its tenant. Two models may stand for one table, so it goes by their ids. */
 export class Tenancy {
   readonly isPersonal: boolean;
+  readonly roster: Roster | undefined;
   private readonly bound = new WeakMap<ForeignKey, boolean>();
   private readonly keys = new WeakMap<Table, readonly ForeignKey[]>();
   private readonly routes = new WeakMap<Table, readonly ForeignKey[]>();
@@ -34,6 +53,7 @@ export class Tenancy {
     readonly members?: Members,
   ) {
     this.isPersonal = holdsPeople(tenant);
+    this.roster = rosterOf(tenant, members);
   }
 
   isTenant({ id }: Table): boolean {
@@ -76,11 +96,13 @@ export class Tenancy {
     return (
       this.personKeys.get(table) ??
       entry(this.personKeys, table, () => {
-        const { members } = this;
-        if (!members || table.id === members.table.id || this.routesOf(table).length === 0) return [];
+        const { members, roster } = this;
+        if (!roster || table.id === roster.table.id || this.routesOf(table).length === 0) return [];
         const namesOf = ({ target, targetColumns }: ForeignKey): string =>
           [target.id, ...targetColumns.map(({ name }) => name)].join();
-        return table.foreignKeys.filter((key) => namesOf(key) === namesOf(members.toPerson));
+        const keys = table.foreignKeys.filter((key) => namesOf(key) === namesOf(roster.toPerson));
+        // Where only the owner is known, a guest or a buyer is somebody else.
+        return members ? keys : keys.filter((key) => isOwnership(key) && !endsIn(table, SOCIAL));
       })
     );
   }

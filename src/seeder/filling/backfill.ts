@@ -1,22 +1,18 @@
 // An optional key that closes a cycle cannot be set before its parents exist, so `fill` sets it last.
 import type { Database } from '../../database/database.js';
-import { tenantFact } from '../../factory/parents/tenants/tenant.js';
+import { ancestorFact } from '../../factory/parents/ancestor-facts.js';
 import { inferenceFor } from '../../inference/inference.js';
 import { textOfRow } from '../../inference/sql-value.js';
-import type { Tenancy } from '../../meaning/tenants/tenancy.js';
+import type { Hierarchy } from '../../meaning/tenants/hierarchy.js';
 import { identityOf, isRequired, isUniqueOver, valuesIn } from '../../schema/keys.js';
 import type { Column, ForeignKey, Row } from '../../schema/model.js';
 import { distinct, groupBy } from '../../support/collections.js';
 import type { Scope } from '../../values/core/scope.js';
 import { updateWhatPasses } from '../listed/partial-update.js';
 
-export async function backfill(
-  database: Database,
-  key: ForeignKey,
-  tenancy: Tenancy | undefined,
-  scope: Scope,
-): Promise<void> {
+export async function backfill(database: Database, key: ForeignKey, hierarchy: Hierarchy, scope: Scope): Promise<void> {
   const { table, target } = key;
+  const { tenancy } = hierarchy;
   const identity = identityOf(table);
   const optional = key.columns.filter((column) => !column.notNull);
   if (identity.length === 0) return;
@@ -34,7 +30,7 @@ export async function backfill(
   const tenantsOf = async (columns: readonly Column[], rows: readonly Row[]): Promise<(string | undefined)[]> => {
     if (back || !tenancy?.binds(key)) return [];
     const toRows = { ...key, target: columns[0]!.table, targetColumns: columns };
-    const tenants = await tenantFact(database, tenancy, () => undefined).read(
+    const tenants = await ancestorFact(database, hierarchy, tenancy.tenant, () => undefined).read(
       toRows,
       rows.map((row) => valuesIn(row, columns)),
     );

@@ -1,9 +1,10 @@
 // Fills one table after another, and knows what they must agree on.
 import type { Database } from '../../database/database.js';
 import { type Recipe, withLayer } from '../../factory/define/recipe.js';
-import { ParentMemory } from '../../factory/parents/parent-memory.js';
-import { FillingParents, type FillRules, type PassRules } from '../../factory/parents/policies/filling.js';
-import type { Tenant } from '../../factory/parents/tenants/tenant.js';
+import type { Ancestor } from '../../factory/parents/ancestor-facts.js';
+import type { FillPlan, LoginShare } from '../../factory/parents/call.js';
+import { FILL } from '../../factory/parents/policies.js';
+import type { Notes } from '../../factory/parents/store.js';
 import type { Draft } from '../../factory/row/draft.js';
 import { Plan } from '../../factory/row/plan.js';
 import { SMALL_CHUNK } from '../../factory/write/chunking.js';
@@ -13,8 +14,7 @@ import { mentionedValues } from '../../inference/listed-values.js';
 import { isGuessed } from '../../meaning/guessed-links.js';
 import { tableMeaningOf } from '../../meaning/meaning.js';
 import { type Polymorphic, polymorphicsOf } from '../../meaning/polymorphic-links.js';
-import { SharedAncestors } from '../../meaning/tenants/common-ancestors.js';
-import type { Tenancy } from '../../meaning/tenants/tenancy.js';
+import { type Hierarchy, keysToGather } from '../../meaning/tenants/hierarchy.js';
 import { isFromCatalog } from '../../schema/catalog.js';
 import { orderTables } from '../../schema/graph.js';
 import { isRequired, isUniqueOver } from '../../schema/keys.js';
@@ -28,7 +28,6 @@ import type { Login } from '../login/login.js';
 import { inPipeline } from '../steps.js';
 import { MemberRows } from './member-rows.js';
 import { recipeOrBlank } from './options.js';
-import { keysToGather, type Passes, runPasses } from './passes.js';
 import { describePolymorphic, polymorphicLayer } from './polymorphic.js';
 import { describeGuess, whyShort } from './remarks.js';
 import { TenantSizes } from './tenant-sizes.js';
@@ -38,7 +37,7 @@ export interface FillerParts {
   readonly schema: Schema<LiveRegistry>;
   readonly tables: readonly Table[];
   readonly factories: ReadonlyMap<string, Recipe>;
-  readonly tenancy: Tenancy | undefined;
+  readonly hierarchy: Hierarchy;
   readonly login: Login | undefined;
 }
 
@@ -50,20 +49,23 @@ export interface Quota {
   readonly isFresh: boolean;
 }
 
+/** A dead end also ends the rows that were waiting behind it, so they get further turns. */
+const MOST_TURNS = 4;
+
 /** Whether a trigger may make a row for each parent, which furrow then fills in. */
 const mayBeAdopted = (table: Table): boolean =>
   table.foreignKeys.some(
     (key) => isUniqueOver(table, key.columns) && key.target.behaviour.triggerCode?.includes(table.name.toLowerCase()),
   );
 
-export class Filler implements FillRules {
+export class Filler implements FillPlan {
   readonly order: readonly Table[];
   /** The keys that point forward in that order. */
   readonly closing: readonly ForeignKey[];
   readonly postponed: ReadonlySet<ForeignKey>;
   readonly sharedColumns: SharedColumns;
   readonly gathered: ReadonlySet<ForeignKey>;
-  private readonly ancestors: SharedAncestors;
+  onDeadEnd: (() => void) | undefined;
   private readonly polymorphics: readonly Polymorphic[];
   private readonly recipes = new Map<Table, Recipe>();
   private readonly sizes: TenantSizes | undefined;
@@ -72,11 +74,12 @@ export class Filler implements FillRules {
   private readonly occupied = new Set<Table>();
   /** The guessed links that had to leave their tenant for some rows. */
   private readonly loosened = new Set<ForeignKey>();
-  private readonly memory: ParentMemory;
+  private readonly notes: Notes = new Map();
   private readonly written = new Map<string, number>();
 
   constructor(private readonly parts: FillerParts) {
-    const { schema, tables, tenancy } = parts;
+    const { schema, tables, hierarchy } = parts;
+    const { tenancy } = hierarchy;
     this.polymorphics = tables.flatMap((table) =>
       polymorphicsOf(table, tables, schema.registry.declared, mentionedValues),
     );
@@ -90,11 +93,7 @@ export class Filler implements FillRules {
     ({ order: this.order, closing: this.closing } = orderTables(tables, wishes));
     this.postponed = new Set(this.closing.filter((key) => !isRequired(key) && this.isUnset(key)));
     this.sharedColumns = findSharedColumns(tables);
-    this.ancestors = new SharedAncestors(tenancy);
-    this.gathered = keysToGather(tables, this.ancestors);
-    this.memory = new ParentMemory(
-      new Set(tables.flatMap(({ foreignKeys }) => foreignKeys.map(({ target }) => target.id))),
-    );
+    this.gathered = keysToGather(tables, hierarchy);
     this.sizes = tenancy && new TenantSizes(tenancy);
   }
 
@@ -115,7 +114,7 @@ export class Filler implements FillRules {
     return Plan.of(this.parts.schema.registry, this.recipeFor(table));
   }
 
-  favouredTenant(draft: Draft, attempt: number): Tenant | undefined {
+  favouredTenant(draft: Draft, attempt: number): Ancestor | undefined {
     if (draft.origin || tableMeaningOf(draft.table).decidesSignIn) return undefined;
     // A large tenant has no more subscriptions than a small one.
     const isSingle = tableMeaningOf(draft.table).isOnePerTenant || this.parts.login?.hasOneRowIn(draft.table);
@@ -123,8 +122,12 @@ export class Filler implements FillRules {
     return this.memberRows?.tenantAt(draft.index) ?? this.sizes?.favourite(draft, attempt);
   }
 
-  loginFor(draft: Draft, key: ForeignKey): ReturnType<FillRules['loginFor']> {
+  loginFor(draft: Draft, key: ForeignKey): LoginShare | undefined {
     return this.parts.login?.shareIn(draft, key);
+  }
+
+  onLeftTenant(key: ForeignKey): void {
+    this.loosened.add(key);
   }
 
   /** Returns a remark, if the table got another number of rows than was asked for. */
@@ -134,7 +137,8 @@ export class Filler implements FillRules {
     quota: Quota,
     rows: Record<string, number>,
   ): Promise<string | undefined> {
-    const { tenancy, login } = this.parts;
+    const { hierarchy, login } = this.parts;
+    const { tenancy } = hierarchy;
     await this.prepare(database, table);
     const members = tenancy?.members?.table.id === table.id && quota.count > 0 ? tenancy.members : undefined;
     const memberRows = members && (await MemberRows.plan(database, members, this.sizes!.large, login));
@@ -165,30 +169,31 @@ export class Filler implements FillRules {
     };
     // A factory's rows may point at each other, in any order.
     const chunk = hasFactory ? undefined : SMALL_CHUNK;
-    const run: Passes['run'] = (rules) =>
-      this.inPipeline(database, false, rules, (pipeline) =>
-        pipeline.run(draftsLeft(pipeline), count - made(), chunk),
-      ).catch((error: unknown) => {
-        // The login had better have an ordinary row than the table none.
-        if (!first || made() > 0 || !(error instanceof FurrowError)) throw error;
-        first = undefined;
-        return run(rules);
-      });
-    const shared = this.ancestors.of(this.planOf(table).table);
-    const guessed = table.foreignKeys.filter((key) => isGuessed(key) && tenancy?.binds(key) && this.isUnset(key));
-
+    const run = (): Promise<void> =>
+      this.inPipeline(database, false, (pipeline) => pipeline.run(draftsLeft(pipeline), count - made(), chunk)).catch(
+        (error: unknown) => {
+          // The login had better have an ordinary row than the table none.
+          if (!first || made() > 0 || !(error instanceof FurrowError)) throw error;
+          first = undefined;
+          return run();
+        },
+      );
+    const mayEndShort = !memberRows && table.foreignKeys.every((key) => this.isUnset(key));
+    let deadEnds = 0;
     rows[table.id] = 0;
-    this.memberRows = memberRows;
-    const { metDeadEnd, loose } = await runPasses({
-      count,
-      shared,
-      guessed,
-      made,
-      mayEndEarly: !memberRows && table.foreignKeys.every((key) => this.isUnset(key)),
-      run,
-    }).finally(() => (this.memberRows = undefined));
-    if (loose > 0) for (const key of guessed.filter(isRequired)) this.loosened.add(key);
-    if (made() < count) return whyShort(table, tenancy, shared, metDeadEnd);
+    [this.memberRows, this.onDeadEnd] = [memberRows, mayEndShort ? () => void deadEnds++ : undefined];
+    try {
+      for (let turn = 0, before = -1; turn < MOST_TURNS && turn === deadEnds && made() > before; turn++) {
+        before = made();
+        await run();
+      }
+      this.onDeadEnd = undefined;
+      // An empty table shows nothing, and keeps all those below it empty, so parents are made to fit.
+      if (made() === 0 && deadEnds > 0) await run();
+    } finally {
+      this.memberRows = this.onDeadEnd = undefined;
+    }
+    if (made() < count) return whyShort(this.planOf(table).table, hierarchy, deadEnds > 0);
     return count > asked ? 'more than asked for, so that every tenant has a member' : undefined;
   }
 
@@ -200,16 +205,11 @@ export class Filler implements FillRules {
       recipe.table === table.drizzle || !isFromCatalog(table.drizzle) ? recipe : recipeOrBlank(new Map(), table),
       values,
     );
-    return this.inPipeline(
-      database,
-      true,
-      () => ({}),
-      async (pipeline) => {
-        const drafts = [...pipeline.draftsOf(own, { count: 1 })];
-        await pipeline.run(drafts, 1);
-        return drafts[0]!.stored!;
-      },
-    );
+    return this.inPipeline(database, true, async (pipeline) => {
+      const drafts = [...pipeline.draftsOf(own, { count: 1 })];
+      await pipeline.run(drafts, 1);
+      return drafts[0]!.stored!;
+    });
   }
 
   /** A sentence for each link of the table that no constraint declares, and that the user has left to furrow. */
@@ -232,35 +232,24 @@ export class Filler implements FillRules {
   }
 
   private async prepare(database: Database, table: Table): Promise<void> {
-    const { tenancy, login } = this.parts;
+    const {
+      hierarchy: { tenancy },
+      login,
+    } = this.parts;
     if (tenancy && tenancy.keysOf(table).length > 0) await this.sizes!.choose(database, login?.tenant);
     const keys = this.polymorphics.filter(({ id }) => id.table === table).flatMap(({ keys }) => [...keys.values()]);
     for (const { target } of keys)
       if (!this.occupied.has(target) && (await database.hasRows(target))) this.occupied.add(target);
   }
 
-  private inPipeline<T>(
-    database: Database,
-    keepsRows: boolean,
-    rules: (database: Database) => PassRules,
-    work: (pipeline: Pipeline) => Promise<T>,
-  ): Promise<T> {
+  private inPipeline<T>(database: Database, keepsRows: boolean, work: (pipeline: Pipeline) => Promise<T>): Promise<T> {
     const { registry } = this.parts.schema;
-    const pass: PassRules = {};
-    const { memory } = this;
-    const options = { registry, memory, keepsRows, stopsWhenFull: !keepsRows, checksDeferred: !keepsRows };
-    return inPipeline(
-      database,
-      { ...options, policy: (tools) => new FillingParents(tools, this, pass) },
-      async (pipeline) => {
-        // They must read through the pipeline's own savepoint, which exists only now.
-        Object.assign(pass, rules(pipeline.database));
-        pipeline.database.onUndo(() => memory.forgetAll());
-        const result = await work(pipeline);
-        for (const [id, count] of Object.entries(pipeline.counts))
-          this.written.set(id, (this.written.get(id) ?? 0) + count);
-        return result;
-      },
-    );
+    const options = { registry, notes: this.notes, keepsRows, mayEndShort: !keepsRows, checksDeferred: !keepsRows };
+    return inPipeline(database, { ...options, policy: FILL, fill: this }, async (pipeline) => {
+      const result = await work(pipeline);
+      for (const [id, count] of Object.entries(pipeline.counts))
+        this.written.set(id, (this.written.get(id) ?? 0) + count);
+      return result;
+    });
   }
 }

@@ -1,8 +1,6 @@
 // The rows of the members table: an owner for every tenant, and colleagues in the large ones.
 import type { Database } from '../../database/database.js';
-import { differsFrom } from '../../database/queries/conditions.js';
-import { existing } from '../../factory/define/existing.js';
-import { type Tenant, tenantWith } from '../../factory/parents/tenants/tenant.js';
+import { type Ancestor, ancestorWith } from '../../factory/parents/ancestor-facts.js';
 import { ownerKeysOf } from '../../meaning/keys.js';
 import { tableMeaningOf } from '../../meaning/meaning.js';
 import type { Members } from '../../meaning/tenants/tenancy.js';
@@ -15,7 +13,7 @@ import { activeStatus, ownerRole } from '../login/standing.js';
 const SIZES = [8, 5, 4, 3, 3];
 
 interface Seat {
-  readonly tenant: Tenant;
+  readonly tenant: Ancestor;
   readonly isOwner: boolean;
   /** The person whom the tenant's own row names as its owner. */
   readonly person?: unknown;
@@ -23,7 +21,7 @@ interface Seat {
 
 /** What the login has made already: its tenant, which has its owner, and its own key, which is in no other. */
 export interface Owner {
-  readonly tenant: Tenant | undefined;
+  readonly tenant: Ancestor | undefined;
   keyIn(key: ForeignKey): readonly unknown[] | undefined;
 }
 
@@ -43,20 +41,19 @@ export class MemberRows {
   private constructor(
     private readonly members: Members,
     private readonly seats: readonly Seat[],
-    private readonly excluded: unknown,
   ) {}
 
   /** Nothing if there is nobody to be a member. */
   static async plan(
     database: Database,
     members: Members,
-    large: readonly Tenant[],
+    large: readonly Ancestor[],
     login: Owner | undefined,
   ): Promise<MemberRows | undefined> {
     const { table, toTenant, toPerson } = members;
     const people = await database.count(toPerson.target, SIZES[0]! + 1);
     if (people === 0) return undefined;
-    const excluded = people > 1 ? login?.keyIn(toPerson)?.at(-1) : undefined;
+    const own = login?.keyIn(toPerson)?.at(-1);
     const tenants = toTenant.target;
     const identity = identityOf(tenants);
     const mayRepeat = toPerson.columns.length === 1 && !isUniqueOver(table, toPerson.columns);
@@ -68,41 +65,40 @@ export class MemberRows {
     const owners = new Map<string, Seat>();
     for await (const page of database.scan(tenants, [...identity, ...owner])) {
       for (const row of page) {
-        const tenant = tenantWith(tenants, valuesIn(row, identity));
-        owners.set(tenant.text, { tenant, isOwner: true, person: valuesIn(row, owner)[0] });
+        const tenant = ancestorWith(tenants, valuesIn(row, identity));
+        const [person] = valuesIn(row, owner);
+        owners.set(tenant.text, { tenant, isOwner: true, person: person === own ? undefined : person });
       }
     }
     // A trigger may have given a tenant its owner.
     for await (const page of database.scan(table, toTenant.columns))
-      for (const row of page) owners.delete(tenantWith(tenants, valuesIn(row, toTenant.columns)).text);
+      for (const row of page) owners.delete(ancestorWith(tenants, valuesIn(row, toTenant.columns)).text);
     // The large ones come first, in case the people run out.
     const seats = large.flatMap((tenant, i): Seat[] => {
       const isOwned = tenant.text === login?.tenant?.text;
       const first = isOwned ? undefined : owners.get(tenant.text);
-      const size = Math.min(isOwned || excluded === undefined ? people : people - 1, SIZES[i]!);
+      const size = Math.min(isOwned || own === undefined ? people : Math.max(1, people - 1), SIZES[i]!);
       owners.delete(tenant.text);
       const others = Array.from({ length: size - 1 }, () => ({ tenant, isOwner: false }));
       return first ? [first, ...others] : others;
     });
-    return new MemberRows(members, [...seats, ...owners.values()], excluded);
+    return new MemberRows(members, [...seats, ...owners.values()]);
   }
 
   get count(): number {
     return this.seats.length;
   }
 
-  tenantAt(index: number): Tenant | undefined {
+  tenantAt(index: number): Ancestor | undefined {
     return this.seats[index]?.tenant;
   }
 
   get layer(): Row {
-    const { seats, members, excluded } = this;
-    const target = members.toPerson.targetColumns.at(-1)!;
-    const anyone = existing(excluded === undefined ? {} : { where: differsFrom(target, excluded) });
+    const { seats, members } = this;
     const person = members.toPerson.columns.at(-1)!;
     const layer: Row = {
       ...emailLayer(members),
-      [person.property]: ({ index }: Context) => seats[index]?.person ?? anyone,
+      [person.property]: ({ index }: Context) => seats[index]?.person ?? undefined,
     };
     for (const [property, value] of Object.entries({ ...ownerRole(members.table), ...activeStatus(members.table) }))
       layer[property] = ({ index }: Context) => (seats[index]?.isOwner ? value : undefined);

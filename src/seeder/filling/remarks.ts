@@ -1,18 +1,13 @@
 // What the report says about a table.
-import type { SharedAncestor } from '../../meaning/tenants/common-ancestors.js';
-import type { Tenancy } from '../../meaning/tenants/tenancy.js';
+import type { Hierarchy } from '../../meaning/tenants/hierarchy.js';
 import { isRequired, label } from '../../schema/keys.js';
 import type { ForeignKey, Table } from '../../schema/model.js';
 import { distinct } from '../../support/collections.js';
 
-export function whyShort(
-  table: Table,
-  tenancy: Tenancy | undefined,
-  shared: readonly SharedAncestor[],
-  metDeadEnd: boolean,
-): string {
+export function whyShort(table: Table, hierarchy: Hierarchy, metDeadEnd: boolean): string {
   const limits = table.behaviour.mayRefuse ? 'keys, triggers or policies' : metDeadEnd ? 'keys' : 'unique keys';
-  const binding = shared.filter((pair) => pair.every(([key]) => isRequired(key!)));
+  const { tenancy } = hierarchy;
+  const binding = hierarchy.commonAncestorsOf(table).filter((pair) => pair.every(([key]) => isRequired(key!)));
   const ancestors = distinct(binding.map(([path]) => `"${path.at(-1)!.target.id}"`)).join(' and ');
   const isNarrowed = tenancy && tenancy.keysOf(table).length + tenancy.personKeysOf(table).length > 1;
   const condition = ancestors

@@ -1,6 +1,6 @@
 // Makes a few tenants large and the rest small, so that an application's lists have something to show.
 import type { Database } from '../../database/database.js';
-import { type Tenant, tenantWith } from '../../factory/parents/tenants/tenant.js';
+import { type Ancestor, ancestorWith } from '../../factory/parents/ancestor-facts.js';
 import type { Draft } from '../../factory/row/draft.js';
 import type { Tenancy } from '../../meaning/tenants/tenancy.js';
 import { identityOf, valuesIn } from '../../schema/keys.js';
@@ -9,35 +9,33 @@ import { identityOf, valuesIn } from '../../schema/keys.js';
 const SHARES = [0.35, 0.18, 0.12, 0.09, 0.06];
 
 export class TenantSizes {
-  private own: readonly Tenant[] = [];
+  private own: readonly Ancestor[] = [];
 
   constructor(private readonly tenancy: Tenancy) {}
 
   /** The largest first. */
-  get large(): readonly Tenant[] {
+  get large(): readonly Ancestor[] {
     return this.own;
   }
 
   /** Chooses the large ones, once there are tenants. `largest` is the login's. */
-  async choose(database: Database, largest: Tenant | undefined): Promise<void> {
+  async choose(database: Database, largest: Ancestor | undefined): Promise<void> {
     const { tenant: table } = this.tenancy;
     if (this.own.length === SHARES.length && (!largest || this.own[0]!.text === largest.text)) return;
     const identity = identityOf(table);
     for await (const page of identity.length > 0 ? database.scan(table, identity) : []) {
-      const first = page.slice(0, SHARES.length).map((row) => tenantWith(table, valuesIn(row, identity)));
+      const first = page.slice(0, SHARES.length).map((row) => ancestorWith(table, valuesIn(row, identity)));
       const others = first.filter(({ text }) => text !== largest?.text);
       this.own = [...(largest ? [largest] : []), ...others].slice(0, SHARES.length);
       return;
     }
   }
 
-  favourite(draft: Draft, attempt: number): Tenant | undefined {
+  favourite(draft: Draft, attempt: number): Ancestor | undefined {
     const { own } = this;
     // Each gets at least one row of every table, for the tables further down to hang on.
     if (attempt === 0 && draft.index < own.length) return own[draft.index];
-    const { random } = draft.environment.scope;
-    random.seek(draft.stream('tenant'), draft.seq, attempt);
-    let rest = random.next();
+    let rest = draft.random('tenant', attempt).next();
     return own.find((_, i) => (rest -= SHARES[i]!) < 0);
   }
 }

@@ -1,12 +1,13 @@
 // The account that a person signs in with: its rows, and its share of everybody's.
 import type { Database } from '../../database/database.js';
-import type { FillRules } from '../../factory/parents/policies/filling.js';
-import { type Tenant, tenantWith } from '../../factory/parents/tenants/tenant.js';
+import { type Ancestor, ancestorWith } from '../../factory/parents/ancestor-facts.js';
+import type { LoginShare } from '../../factory/parents/call.js';
 import type { Draft } from '../../factory/row/draft.js';
 import { findScheme, profileKeyOf, type Scheme } from '../../meaning/accounts/schemes.js';
 import { ownEmailsOf, subscriberKeyOf } from '../../meaning/accounts/standing.js';
 import { isOwnership, ownerKeysOf } from '../../meaning/keys.js';
 import { tableMeaningOf } from '../../meaning/meaning.js';
+import type { Purpose } from '../../meaning/tables/purposes.js';
 import type { Members, Tenancy } from '../../meaning/tenants/tenancy.js';
 import { identityOf, isRequired, isUniqueOver, label, valuesIn } from '../../schema/keys.js';
 import type { LiveRegistry } from '../../schema/live-registry.js';
@@ -39,10 +40,12 @@ const SHARE = 0.3;
 /** The account is the oldest, so that its rows have a past to spread over. */
 const AGE = 365 * DAY;
 
+const GIVING_RIGHTS: readonly Purpose[] = ['people', 'role grants', 'memberships', 'subscriptions'];
+
 export class Login {
   report: LoginReport | undefined;
   /** The one that it owns. */
-  tenant: Tenant | undefined;
+  tenant: Ancestor | undefined;
   private readonly people = new OwnRows();
   /** Its tenant and its membership. */
   private readonly places = new OwnRows();
@@ -125,27 +128,27 @@ export class Login {
     return { ...role, ...activeStatus(table), ...(await this.storedRoles(database, table)), ...rowOf(own) };
   }
 
-  shareIn(draft: Draft, foreignKey: ForeignKey): ReturnType<FillRules['loginFor']> {
+  shareIn(draft: Draft, foreignKey: ForeignKey): LoginShare | undefined {
     const { tenancy } = this;
-    const { table, environment } = draft;
+    const { table } = draft;
     const hasOne = this.hasOneRowIn(table);
     const key = this.keyIn(foreignKey) ?? (hasOne ? this.places.keyIn(foreignKey) : undefined);
     if (!key) return undefined;
-    if (hasOne) return { key, isOwner: draft.index === 0 };
+    if (hasOne) return { key, wish: draft.index === 0 ? 'yes' : 'rather not' };
+    const { purpose, decidesSignIn } = tableMeaningOf(table);
     // It belongs to one tenant only, so that signing in leads there.
     const isAboutBelonging =
       tenancy && !tenancy.isPersonal && (tenancy.isTenant(table) || table.id === tenancy.members?.table.id);
-    const givesRights =
-      !this.isNew && ['role grants', 'memberships', 'subscriptions', 'people'].includes(tableMeaningOf(table).purpose);
-    if (isAboutBelonging || tableMeaningOf(table).decidesSignIn || givesRights) return { key, isOwner: false };
-    environment.scope.random.seek(draft.stream('login'), draft.seq);
-    return { key, isOwner: draft.index < FIRST_ROWS || environment.scope.random.chance(SHARE) || undefined };
+    if (!this.isNew && (isAboutBelonging || decidesSignIn || GIVING_RIGHTS.includes(purpose)))
+      return { key, wish: 'never' };
+    if (isAboutBelonging || decidesSignIn) return { key, wish: 'rather not' };
+    return { key, wish: draft.index < FIRST_ROWS || draft.random('login').chance(SHARE) ? 'yes' : 'either' };
   }
 
   private notePerson(table: Table, row: Row): void {
     this.people.add(table, row);
     if (this.tenancy?.isTenant(table))
-      this.tenant = tenantWith(
+      this.tenant = ancestorWith(
         table,
         identityOf(table).map(({ property }) => row[property]),
       );
@@ -222,7 +225,7 @@ export class Login {
     const given = new Map([...this.parents.pointing(plainKeysOf(table)), ...this.people.pointing(owners)]);
     const [stored] = await database.firstRows(table, values ? { values } : {}, 1);
     const row = stored ?? (await this.create(database, source, table, rowOf(given)));
-    this.tenant = joined ?? tenantWith(table, valuesIn(row, identity));
+    this.tenant = joined ?? ancestorWith(table, valuesIn(row, identity));
     this.places.add(table, row);
     this.parents.addParentsOf(table, row);
   }

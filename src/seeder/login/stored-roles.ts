@@ -1,6 +1,6 @@
 // The login's role, where roles are rows.
 import type { Database } from '../../database/database.js';
-import { type Tenant, tenantWith } from '../../factory/parents/tenants/tenant.js';
+import { type Ancestor, ancestorWith } from '../../factory/parents/ancestor-facts.js';
 import { roleNamesOf } from '../../meaning/accounts/standing.js';
 import { tableMeaningOf } from '../../meaning/meaning.js';
 import type { Tenancy } from '../../meaning/tenants/tenancy.js';
@@ -12,7 +12,7 @@ export async function highestStoredRoles(
   database: Database,
   table: Table,
   tenancy: Tenancy | undefined,
-  tenant: Tenant | undefined,
+  tenant: Ancestor | undefined,
 ): Promise<Row> {
   const values: Row = {};
   for (const key of table.foreignKeys.filter(
@@ -27,13 +27,13 @@ async function highestStoredRole(
   database: Database,
   { columns, target, targetColumns }: ForeignKey,
   tenancy: Tenancy | undefined,
-  tenant: Tenant | undefined,
+  tenant: Ancestor | undefined,
 ): Promise<Row> {
   const names = roleNamesOf(target).map(({ column }) => column);
   const toTenant = tenancy?.directKeyOf(target);
   const isUsable = (row: Row): boolean => {
     const key = valuesIn(row, toTenant?.columns ?? []);
-    return !toTenant || key.includes(null) || tenantWith(toTenant.target, key).text === tenant?.text;
+    return !toTenant || key.includes(null) || ancestorWith(toTenant.target, key).text === tenant?.text;
   };
   let best: { row: Row; power: number } | undefined;
   const wanted = [...new Set([...targetColumns, ...names, ...(toTenant?.columns ?? [])])];

@@ -1,6 +1,6 @@
 // What the database already has of the login's rows.
 import type { Database } from '../../database/database.js';
-import { type Tenant, tenantWith } from '../../factory/parents/tenants/tenant.js';
+import { type Ancestor, ancestorWith } from '../../factory/parents/ancestor-facts.js';
 import type { Members } from '../../meaning/tenants/tenancy.js';
 import { identityOf, valuesIn } from '../../schema/keys.js';
 import type { Column, Row } from '../../schema/model.js';
@@ -23,21 +23,21 @@ export async function storedAccount(database: Database, column: Column, email: s
   return undefined;
 }
 
-const tenantIn = ({ toTenant }: Members, row: Row): Tenant =>
-  tenantWith(toTenant.target, valuesIn(row, toTenant.columns));
+const tenantIn = ({ toTenant }: Members, row: Row): Ancestor =>
+  ancestorWith(toTenant.target, valuesIn(row, toTenant.columns));
 
 /** The tenant that the person is in already, as by a trigger. */
 export async function tenantOfMember(
   database: Database,
   members: Members,
   person: Map<Column, unknown>,
-): Promise<Tenant | undefined> {
+): Promise<Ancestor | undefined> {
   const [own] = person.size > 0 ? await database.firstRows(members.table, { values: person }, 1) : [];
   return own && tenantIn(members, own);
 }
 
-export async function tenantWithMostMembers(database: Database, members: Members): Promise<Tenant | undefined> {
-  const sizes = new Map<string, { tenant: Tenant; size: number }>();
+export async function tenantWithMostMembers(database: Database, members: Members): Promise<Ancestor | undefined> {
+  const sizes = new Map<string, { tenant: Ancestor; size: number }>();
   for await (const page of database.scan(members.table, members.toTenant.columns))
     for (const tenant of page.map((row) => tenantIn(members, row)))
       entry(sizes, tenant.text, () => ({ tenant, size: 0 })).size++;

@@ -1,6 +1,6 @@
-import { columnByProperty, describePath, isRequired, propertiesOf } from '../../../schema/keys.js';
-import type { ForeignKey, Table } from '../../../schema/model.js';
-import { invalid } from '../../../support/arguments.js';
+import { columnByProperty, describePath, isRequired, propertiesOf } from '../../schema/keys.js';
+import type { ForeignKey, Table } from '../../schema/model.js';
+import { invalid } from '../../support/arguments.js';
 
 const MOST_HOPS = 8;
 

@@ -1,7 +1,7 @@
 // Two parents of a row that lead to one table, as a card and a label both lead to a board, and should agree on it.
-import { identityOf, isRequired, isSelfReference } from '../../schema/keys.js';
+import { identityOf, isRequired, isSelfReference, isUniqueOver } from '../../schema/keys.js';
 import type { ForeignKey, Table } from '../../schema/model.js';
-import { entry } from '../../support/collections.js';
+import { entry, groupBy } from '../../support/collections.js';
 import { isPlain } from '../keys.js';
 import { endsIn, roleOf, words } from '../names.js';
 import { holdsPeople } from '../tables/people.js';
@@ -9,10 +9,10 @@ import { CLASSES, REACTIONS, TRAITS } from '../words.js';
 import { MOST_HOPS, type Tenancy } from './tenancy.js';
 
 /** The keys from a row up to an ancestor. The first is the row's own. */
-export type Path = readonly ForeignKey[];
+type Path = readonly ForeignKey[];
 
 /** Two paths from one table to the same one, through different keys. */
-export type SharedAncestor = readonly [Path, Path];
+export type CommonAncestor = readonly [Path, Path];
 
 /** People act on each other's rows, so they are an ancestor only of what is private to them. */
 const ACTORS = words('author member membership employee staff agent admin actor player teacher seller profile');
@@ -33,21 +33,57 @@ function holdsWholeKey({ target, targetColumns }: ForeignKey): boolean {
   return identity.length > 0 && identity.every((column) => targetColumns.includes(column));
 }
 
-export class SharedAncestors {
-  private readonly byTable = new Map<Table, readonly SharedAncestor[]>();
-  private readonly paths = new Map<ForeignKey, Map<Table, Path>>();
+/** A table on which a key's parent must agree with the row's other parents. */
+export interface Level {
+  readonly top: Table;
+  readonly isTenant: boolean;
+  /** The row's other keys that lead there. */
+  readonly partners: readonly ForeignKey[];
+}
 
-  constructor(private readonly tenancy: Tenancy | undefined) {}
+/** Which of a row's parents must have which ancestors in common. The tenant is one such ancestor, and the furthest. */
+export class Hierarchy {
+  private readonly byTable = new Map<Table, readonly CommonAncestor[]>();
+  private readonly paths = new Map<Table, Map<string, Path>>();
+  private readonly levels = new WeakMap<ForeignKey, readonly Level[]>();
 
-  /** The nearest that each two of the table's keys have, unless that is the tenant, which they agree on anyway. */
-  of(table: Table): readonly SharedAncestor[] {
+  constructor(readonly tenancy: Tenancy | undefined) {}
+
+  /** The tenant first. */
+  levelsOf(key: ForeignKey): readonly Level[] {
+    return this.levels.get(key) ?? entry(this.levels, key, () => this.findLevels(key));
+  }
+
+  /** The keys by which a row's ancestor in `top` is found: the first that is set. */
+  routesOf(table: Table, top: Table): readonly ForeignKey[] {
+    if (this.tenancy?.isTenant(top)) return this.tenancy.routesOf(table);
+    return this.pathsUpFrom(table).get(top.id)?.slice(0, 1) ?? [];
+  }
+
+  /** The nearest that each two of the table's keys have, unless that is the tenant. */
+  commonAncestorsOf(table: Table): readonly CommonAncestor[] {
     return entry(this.byTable, table, () => {
       const keys = table.foreignKeys.filter((key) => this.mayAgree(key));
       return keys.flatMap((key, i) => keys.slice(i + 1).flatMap((other) => this.between(key, other)));
     });
   }
 
-  isActor(table: Table): boolean {
+  private findLevels(key: ForeignKey): Level[] {
+    const { tenancy } = this;
+    const pairs = this.commonAncestorsOf(key.table).filter((pair) => pair.some((path) => keyIn(path) === key));
+    const nearer = [...groupBy(pairs, ([path]) => topOf(path))].map(([top, some]) => ({
+      top,
+      isTenant: false,
+      partners: some.flatMap((pair) => pair.map(keyIn)).filter((other) => other !== key),
+    }));
+    if (!tenancy?.binds(key)) return nearer;
+    return [
+      { top: tenancy.tenant, isTenant: true, partners: tenancy.keysOf(key.table).filter((other) => other !== key) },
+      ...nearer,
+    ];
+  }
+
+  private isActor(table: Table): boolean {
     return holdsPeople(table) || endsIn(table, ACTORS) || table.id === this.tenancy?.members?.table.id;
   }
 
@@ -59,19 +95,19 @@ export class SharedAncestors {
     return !leadsToTenant || tenancy.binds(key);
   }
 
-  private between(one: ForeignKey, other: ForeignKey): SharedAncestor[] {
+  private between(one: ForeignKey, other: ForeignKey): CommonAncestor[] {
     const covers = (wide: ForeignKey, key: ForeignKey): boolean =>
       key.columns.every((column) => wide.columns.includes(column));
     if (one.target === other.target && (covers(one, other) || covers(other, one))) return [];
     const [own, theirs] = [this.pathsFrom(one), this.pathsFrom(other)];
-    const all = [...own].flatMap(([top, path]): SharedAncestor[] =>
+    const all = [...own].flatMap(([top, path]): CommonAncestor[] =>
       theirs.has(top) ? [[path, theirs.get(top)!]] : [],
     );
     // Two keys to one table name two rows of it.
     const shared = all.filter(([path]) => path.length > 1 || one.target !== other.target);
-    const isAbove = (top: Table, [path]: SharedAncestor): boolean =>
+    const isAbove = (top: Table, [path]: CommonAncestor): boolean =>
       topOf(path) !== top && topOf(path).foreignKeys.some((key) => isRequired(key) && this.pathsFrom(key).has(top));
-    const isKept = (pair: SharedAncestor): boolean => this.tenancy?.isTenant(topOf(pair[0])) || this.isExpected(pair);
+    const isKept = (pair: CommonAncestor): boolean => this.tenancy?.isTenant(topOf(pair[0])) || this.isExpected(pair);
     const kept = shared.filter(isKept);
     return kept.filter(
       (pair) =>
@@ -81,7 +117,7 @@ export class SharedAncestors {
     );
   }
 
-  private isExpected(pair: SharedAncestor): boolean {
+  private isExpected(pair: CommonAncestor): boolean {
     const [{ table, target }, top] = [keyIn(pair[0]), topOf(pair[0])];
     const direct = pair.find((path) => path.length === 1);
     const areSiblings = target === keyIn(pair[1]).target;
@@ -100,14 +136,22 @@ export class SharedAncestors {
 
   /** The shortest way to each table that every parent through the key is sure to lead to. */
   private pathsFrom(first: ForeignKey): Map<Table, Path> {
-    return entry(this.paths, first, () => {
-      const found = new Map<Table, Path>([[first.target, [first]]]);
-      for (const [table, path] of found) {
-        if (path.length >= MOST_HOPS || this.isActor(table)) continue;
+    const paths = [...this.pathsUpFrom(first.target).values()].filter((path) =>
+      path.every(({ target }) => target !== first.table),
+    );
+    return new Map(paths.map((path) => [topOf([first, ...path]), [first, ...path]]));
+  }
+
+  /** By the id of each table that a row is sure to lead to, its own included. */
+  private pathsUpFrom(start: Table): Map<string, Path> {
+    return entry(this.paths, start, () => {
+      const found = new Map<string, Path>([[start.id, []]]);
+      const rank = (key: ForeignKey): number => 2 * Number(isPlain(key)) + Number(OWNER.test(roleOf(key)));
+      for (const path of found.values()) {
+        const table = path.at(-1)?.target ?? start;
+        if (path.length + 1 >= MOST_HOPS || this.isActor(table)) continue;
         const keys = table.foreignKeys.filter((key) => isRequired(key) && !ELSEWHERE.test(roleOf(key)));
-        const rank = (key: ForeignKey): number => 2 * Number(isPlain(key)) + Number(OWNER.test(roleOf(key)));
-        for (const key of keys.sort((a, b) => rank(b) - rank(a)))
-          if (!found.has(key.target) && key.target !== first.table) found.set(key.target, [...path, key]);
+        for (const key of keys.sort((a, b) => rank(b) - rank(a))) entry(found, key.target.id, () => [...path, key]);
       }
       return found;
     });
@@ -115,11 +159,27 @@ export class SharedAncestors {
 }
 
 /** Whether both keys hold the ancestor's key in the same columns of the row, so that they cannot differ. */
-function isEnforced([one, other]: SharedAncestor): boolean {
+function isEnforced([one, other]: CommonAncestor): boolean {
   const holding = (path: Path): unknown[] =>
     identityOf(topOf(path)).map((id) =>
       path.reduceRight((column, key) => key.columns[key.targetColumns.indexOf(column)]!, id),
     );
   const theirs = holding(other);
   return holding(one).every((column, i) => column !== undefined && column === theirs[i]);
+}
+
+/**
+ * With as many boards as cards and labels, few cards are on a board that has a label. So where a unique key needs many
+ * such pairs, these are the keys by which cards and labels are gathered on fewer boards.
+ */
+export function keysToGather(tables: readonly Table[], hierarchy: Hierarchy): Set<ForeignKey> {
+  const isLimited = (pair: CommonAncestor): boolean => {
+    const keys = pair.map(([key]) => key!);
+    const columns = keys.flatMap((key) => key.columns);
+    return keys.every(isRequired) && pair.every(({ length }) => length > 1) && isUniqueOver(keys[0]!.table, columns);
+  };
+  const keys = tables
+    .flatMap((table) => hierarchy.commonAncestorsOf(table).filter(isLimited).flat())
+    .map((path) => path.at(-1)!);
+  return new Set(keys.filter(({ table, columns }) => !isUniqueOver(table, columns)));
 }

@@ -1,18 +1,17 @@
 // What `parent()` gives a column function.
 import { isDeepStrictEqual } from 'node:util';
-import type { Database } from '../../../database/database.js';
-import type { Tenancy } from '../../../meaning/tenants/tenancy.js';
-import { columnByProperty, propertiesOf, sameColumnIn, valuesIn } from '../../../schema/keys.js';
-import type { Column, ForeignKey, Row, Table } from '../../../schema/model.js';
-import { invalid } from '../../../support/arguments.js';
-import { entry } from '../../../support/collections.js';
-import { FurrowError } from '../../../support/errors.js';
-import type { Draft } from '../../row/draft.js';
-import { keyForGiven } from '../../row/foreign-keys.js';
-import { selectedValue } from '../../row/selected.js';
+import type { Tenancy } from '../../meaning/tenants/tenancy.js';
+import { columnByProperty, propertiesOf, sameColumnIn, valuesIn } from '../../schema/keys.js';
+import type { Column, ForeignKey, Row, Table } from '../../schema/model.js';
+import { invalid } from '../../support/arguments.js';
+import { entry } from '../../support/collections.js';
+import { FurrowError } from '../../support/errors.js';
+import type { Draft } from '../row/draft.js';
+import { keyForGiven } from '../row/foreign-keys.js';
+import { selectedValue } from '../row/selected.js';
 import { ancestorPath } from './ancestor-path.js';
-import { type Key, type Lookups, type Read, readRows } from './lookups.js';
-import { keyOf, madeParentOf } from './parent-facts.js';
+import { keyOf, madeParentOf } from './key-values.js';
+import { type Key, type Question, readRows, type Store } from './store.js';
 
 /** A value that a function read from a parent before that was written. */
 interface Reading {
@@ -39,18 +38,17 @@ export function nullKeyError({ table, columns, target }: ForeignKey): FurrowErro
   );
 }
 
-export class Ancestors {
+export class ParentReader {
   private readonly paths = new Map<Table, Map<string, readonly ForeignKey[]>>();
-  private readonly reads = new Map<ForeignKey, Map<Table, Read<Row | undefined>>>();
+  private readonly questions = new Map<ForeignKey, Map<Table, Question<Row | undefined>>>();
   private readonly readings = new WeakMap<Draft, Reading[]>();
 
   constructor(
-    private readonly database: Database,
-    private readonly lookups: Lookups,
+    private readonly store: Store,
     private readonly tenancy: () => Tenancy | undefined,
   ) {}
 
-  rowFor(draft: Draft, reader: Column, ancestor: Table, via: string | undefined): Row {
+  ancestor(draft: Draft, reader: Column, ancestor: Table, via: string | undefined): Row {
     const path = this.pathOf(draft, ancestor, via);
     for (const column of path[0]!.columns) {
       draft.settle(column);
@@ -98,9 +96,13 @@ export class Ancestors {
   private stored(key: ForeignKey, table: Table, values: Key): Row {
     const columns =
       table === key.target ? key.targetColumns : key.targetColumns.map((column) => sameColumnIn(table, column));
-    const reads = entry(this.reads, key, () => new Map());
-    const read = entry(reads, table, () => (keys: readonly Key[]) => readRows(this.database, columns, keys));
-    const row = this.lookups.ask<Row | undefined>(read, columns, values);
+    const questions = entry(this.questions, key, () => new Map());
+    const question = entry(questions, table, () => ({
+      name: `row by ${propertiesOf(columns)}, as ${propertiesOf(table.columns)}`,
+      columns,
+      read: (keys) => readRows(this.store.database, columns, keys),
+    }));
+    const row = this.store.ask(question, values);
     if (row) return row;
     throw new FurrowError(
       'NO_PARENT',

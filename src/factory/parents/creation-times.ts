@@ -1,14 +1,12 @@
-import type { Database } from '../../../database/database.js';
-import { timeOf } from '../../../inference/timeline.js';
-import { creationColumnOf } from '../../../meaning/columns/times.js';
-import { isRequired, isSelfReference } from '../../../schema/keys.js';
-import type { Column, ForeignKey, Table } from '../../../schema/model.js';
-import { memoized } from '../../../support/collections.js';
-import { COMPUTING, OMITTED, UNLINKED } from '../../row/cell.js';
-import type { Draft } from '../../row/draft.js';
-import type { Pool } from '../pool.js';
-import { readRows } from './lookups.js';
-import type { Fact, ParentFacts } from './parent-facts.js';
+import { timeOf } from '../../inference/timeline.js';
+import { creationColumnOf } from '../../meaning/columns/times.js';
+import { isRequired, isSelfReference, serialOf } from '../../schema/keys.js';
+import type { Column, ForeignKey, Table } from '../../schema/model.js';
+import { memoized } from '../../support/collections.js';
+import { COMPUTING, OMITTED, UNLINKED } from '../row/cell.js';
+import type { Draft } from '../row/draft.js';
+import type { Fact, Facts } from './facts.js';
+import { readRows, type Store } from './store.js';
 
 /** For a parent whose time is not known. Unlike `undefined`, it keeps an array of numbers compact. */
 const UNKNOWN = -Infinity;
@@ -20,13 +18,37 @@ function storedTime(column: Column, value: unknown): number {
   return isRounded && column.default?.kind === 'sql' ? time + 1 : time;
 }
 
-const LASTING = { name: 'creation time', byPool: new WeakMap<Pool, number[]>() };
+const AS_WRITTEN = 'times as written';
+const MOST_KEPT = 500_000;
 
-export function creationTime(database: Database, ofPool: Required<Fact<number>>['ofPool']): Fact<number> {
+/**
+ * Has the store forget what the wave may have changed: all after a trigger, and else its table. Rows that the database numbers
+ * from 1 get their ids in order, so the times of such a table are kept in that order, and its children need not read them back.
+ */
+export function noteWritten(store: Store, wave: readonly Draft[]): void {
+  const { table } = wave[0]!;
+  if (table.behaviour.triggerCode !== undefined) return store.forget();
+  const times = store.find<number[]>(table, AS_WRITTEN) ?? [];
+  store.forget(table);
+  const [id, created] = [serialOf(table), store.isShared && creationColumnOf(table)];
+  if (!id || !created || table.behaviour.altersRows || times.length >= MOST_KEPT) return;
+  for (const draft of wave) {
+    const time = timeOf(created, draft.peek(created));
+    if (time === undefined || draft.peek(id) !== undefined || draft.isSkipped || !followsParents(draft)) return;
+    times.push(time);
+  }
+  store.keep(table, AS_WRITTEN, times);
+}
+
+export function creationTime(store: Store): Fact<number> {
   return {
-    isSmall: true,
-    lasting: LASTING,
-    ofPool,
+    name: 'creation time',
+    ofPool({ target }, pool) {
+      const times = store.find<number[]>(target, AS_WRITTEN);
+      return pool.columns[0] === serialOf(target) && pool.countsFromOne && times?.length === pool.size
+        ? times
+        : undefined;
+    },
     ofDraft(draft) {
       const column = creationColumnOf(draft.table)!;
       if (draft.stored) return storedTime(column, draft.stored[column.property]);
@@ -37,7 +59,7 @@ export function creationTime(database: Database, ofPool: Required<Fact<number>>[
     },
     async read({ target, targetColumns }, keys) {
       const column = creationColumnOf(target)!;
-      const rows = await readRows(database, targetColumns, keys, [column]);
+      const rows = await readRows(store.database, targetColumns, keys, [column]);
       return rows.map((row) => storedTime(column, row?.[column.property]));
     },
   };
@@ -49,7 +71,7 @@ const datedKeysOf = memoized(({ foreignKeys }: Table): readonly ForeignKey[] =>
 );
 
 /** When the youngest of the row's parents was created. `reader` is worked out again if one of them changes. */
-export function latestParentTime(times: ParentFacts<number>, draft: Draft, reader: Column): number | undefined {
+export function latestParentTime(times: Facts<number>, draft: Draft, reader: Column): number | undefined {
   let latest = UNKNOWN;
   for (const key of datedKeysOf(draft.table)) {
     if (draft.isWritten || key.columns.includes(reader)) continue;

@@ -1,0 +1,232 @@
+// The filters on a key's parents, and at the end, which of them each kind of call uses. `choice.ts` explains the terms.
+import { isGuessed } from '../../meaning/guessed-links.js';
+import { tableMeaningOf } from '../../meaning/meaning.js';
+import type { Level } from '../../meaning/tenants/hierarchy.js';
+import { isInForeignKey, isRequired, isSelfReference, isUniqueOver, plainUniqueKeys } from '../../schema/keys.js';
+import type { Column, ForeignKey, Table } from '../../schema/model.js';
+import { memoized } from '../../support/collections.js';
+import type { Ancestor } from './ancestor-facts.js';
+import type { Call } from './call.js';
+import type { Choice, Filter, LinkRequest, Narrowing, Policy } from './choice.js';
+import { isOpen, isUsedBySibling, keyOf, knownParts, knownValues, siblingsOf } from './key-values.js';
+import { Pool } from './pool.js';
+
+/** Parents that a CHECK refuses, before it is taken to forbid those that agree with the row's others. */
+const DRAWS_IN_AGREEMENT = 16;
+/** Draws that a unique key refuses, before a row stops preferring some parents. */
+const DRAWS_OF_PREFERRED = 3;
+/** How many values of a shared column the rows are spread over. */
+const MOST_SHARED_VALUES = 8;
+
+const attemptAt = ({ draft, key }: LinkRequest): number => draft.attempt(key.columns.at(-1)!);
+
+/** Whether a CHECK has refused so many of the key's parents that it need no longer agree with the row's others. */
+export const isOverruled = ({ draft, key }: LinkRequest): boolean =>
+  draft.attempts !== undefined &&
+  key.columns.some(
+    (column) =>
+      draft.attempt(column) > DRAWS_IN_AGREEMENT &&
+      draft.plan.constraints.checks.some(({ columns }) => columns.includes(column)),
+  );
+
+/** Whether the key is one side of a join table's pair. */
+const joinsRows = memoized(({ table, columns }: ForeignKey): boolean => {
+  const isPair = (parts: readonly Column[]): boolean =>
+    parts.length > columns.length && parts.every(isInForeignKey) && columns.every((column) => parts.includes(column));
+  return !isUniqueOver(table, columns) && (tableMeaningOf(table).isLink || plainUniqueKeys(table).some(isPair));
+});
+
+/** The parent agrees with the columns of the key that the row already has, as from another key. */
+export const sharedColumn: Filter<Call | undefined> = ({ draft, key, pool }, call) => {
+  const known = knownParts(draft, key);
+  if (!known) return undefined;
+  const readPool = call && (() => call.pools.having(key, knownValues(key, known)));
+  return [{ name: 'shared column', strength: 'must', list: pool.matching(known), ...(readPool && { readPool }) }];
+};
+
+/** The entries under an ancestor. */
+function under(
+  { draft, key, pool, source }: Choice,
+  { ancestry, pools }: Call,
+  top: Table,
+  ancestor: Ancestor,
+): Pick<Narrowing, 'list' | 'readPool'> {
+  const readPool = (): Pool => {
+    const values = source === 'stored' ? ancestry.valuesUnder(key.target, top, ancestor) : undefined;
+    if (!values) pools.readWhole(key.target);
+    return values ? pools.having(key, values) : pools.stored(draft, key);
+  };
+  return { list: ancestry.entriesUnder(key, pool, top, ancestor), readPool };
+}
+
+/** Where the ancestor has no parent for the key: whether one is made there, or the key looks elsewhere. */
+function firmness(
+  { draft, key, source }: Choice,
+  { run, fill, addsParents }: Call,
+  { top, isTenant }: Level,
+): Pick<Narrowing, 'strength' | 'yields' | 'onIgnored'> {
+  if (source === 'given') return { strength: 'prefer', yields: addsParents };
+  // A guess that costs rows is not worth them.
+  if (fill)
+    return { strength: 'must', yields: isGuessed(key) && isRequired(key), onIgnored: () => fill.onLeftTenant(key) };
+  // A seeder adds no rows for a nearer ancestor's sake, nor a join table to a table that has its own seeder.
+  if (source === 'made' || (isTenant && !(joinsRows(key) && run?.hasSeeder(key.target)))) return { strength: 'must' };
+  const crossed = isTenant ? 'tenants' : `rows of "${top.id}"`;
+  const remark = (): void =>
+    run?.onRemark(`some rows of "${draft.table.id}" cross ${crossed}, which have too few of "${key.target.id}"`);
+  return { strength: 'should', yields: true, onIgnored: remark };
+}
+
+/** The parent is in the same tenant as the row's other parents, and under any nearer ancestor that they have in common. */
+const commonAncestor: Filter<Call> = (choice, call) => {
+  const { draft, key } = choice;
+  const levels = call.ancestry.levelsOf(draft, key);
+  if (levels.length === 0) return undefined;
+  const narrowings: Narrowing[] = [];
+  for (const level of isOverruled(choice) ? [] : levels) {
+    const ancestor = call.ancestry.decidedFor(draft, key, level);
+    if (ancestor)
+      narrowings.push({
+        name: `same ${level.top.id}`,
+        ...firmness(choice, call, level),
+        ...under(choice, call, level.top, ancestor),
+      });
+  }
+  return narrowings;
+};
+
+/** A person is a member of the row's tenant. No membership is added for that, so a tenant without any gets a stranger. */
+const membership: Filter<Call> = (choice, call) => {
+  const { draft, key, pool, source } = choice;
+  if (source === 'made' || !call.personKeysOf(draft).includes(key)) return undefined;
+  const tenant = isOverruled(choice) || knownParts(draft, key) ? undefined : call.ancestry.tenantFor(draft, key);
+  if (!tenant) return [];
+  const readPool = (): Pool => new Pool(key.targetColumns, { keys: call.memberships!.peopleOf(tenant) });
+  const list = call.memberships!.entriesOf(tenant, pool);
+  return [
+    { name: 'member', strength: source === 'given' ? 'prefer' : 'should', yields: call.addsParents, list, readPool },
+  ];
+};
+
+/** Two keys of a row to one table get different parents. `fill` makes no parent for that, unless the two share an ancestor. */
+const sibling: Filter<Call | undefined> = ({ draft, key, pool, source }, call) => {
+  if (siblingsOf(key).length === 0) return undefined;
+  const mayRepeat = source === 'given' || (call?.fill !== undefined && call.ancestry.levelsOf(draft, key).length === 0);
+  const passes = (at: number): boolean =>
+    !isUsedBySibling(draft, key, (value, i) => pool.same(i, value, pool.value(at, i)));
+  return [{ name: "not a sibling key's", strength: mayRepeat ? 'should' : 'must', passes }];
+};
+
+/** The key that decides an ancestor takes one that has the other parents which the row needs. */
+const roomForOthers: Filter<Call> = (choice, call) => {
+  const { draft, key, pool, source } = choice;
+  const { ancestry, pools } = call;
+  const levels = ancestry.levelsOf(draft, key);
+  if (source !== 'stored' || levels.length === 0) return undefined;
+  return levels.flatMap((level): Narrowing[] => {
+    const { top, isTenant, partners } = level;
+    const isWanted = (other: ForeignKey): boolean =>
+      isRequired(other) && !isSelfReference(other) && other.target.id !== top.id && isOpen(draft, other);
+    const [parents, people] = [partners.filter(isWanted), isTenant ? call.personKeysOf(draft).filter(isWanted) : []];
+    if (parents.length + people.length === 0 || ancestry.decidedFor(draft, key, level)) return [];
+    const ancestors = ancestry.ancestorsIn(key, pool, top);
+    const hasEnough = (other: ForeignKey, ancestor: Ancestor): boolean => {
+      const supply = pools.stored(draft, other);
+      const needed = [key, ...parents].filter(({ target }) => target === other.target).length;
+      return (
+        supply.isSample ||
+        supply.beganEmpty ||
+        ancestry.entriesUnder(other, supply, top, ancestor).entries.length >= needed
+      );
+    };
+    const hasRoom = (ancestor: Ancestor): boolean =>
+      parents.every((other) => hasEnough(other, ancestor)) &&
+      (people.length === 0 || call.memberships!.peopleOf(ancestor, ancestors).length >= people.length);
+    return [
+      {
+        name: `${top.id} with the other parents`,
+        strength: 'prefer',
+        passes: (at) => !ancestors[at] || hasRoom(ancestors[at]),
+      },
+    ];
+  });
+};
+
+/** A filter for the key that decides the row's tenant, which prefers the one that `choose` gives. */
+function preferringTenant(name: string, choose: (choice: Choice, call: Call) => Ancestor | undefined): Filter<Call> {
+  return (choice, call) => {
+    const { draft, key, source } = choice;
+    const { ancestry, fill } = call;
+    const [level] = fill ? ancestry.hierarchy.levelsOf(key) : ancestry.levelsOf(draft, key);
+    if (source !== 'stored' || !level?.isTenant || isSelfReference(key)) return undefined;
+    const tenant = knownParts(draft, key) || ancestry.decidedFor(draft, key, level) ? undefined : choose(choice, call);
+    return tenant ? [{ name, strength: 'prefer', ...under(choice, call, level.top, tenant) }] : [];
+  };
+}
+
+/** Where the user names a person, the row goes to one of that person's tenants. */
+const namedPerson = preferringTenant("a named person's tenant", (choice, call) => {
+  const { draft } = choice;
+  const isNamed = ({ columns }: ForeignKey): boolean =>
+    columns.every((column) => (draft.isPreset(column) || draft.cell(column).kind === 'constant') && draft.own(column));
+  const named = call.personKeysOf(draft).find(isNamed);
+  const person = named && keyOf(draft, named);
+  const tenants = person ? call.memberships!.tenantsOf(person) : [];
+  return tenants.length > 0 ? draft.random('tenant', attemptAt(choice)).pick(tenants) : undefined;
+});
+
+/** A few tenants get most of the rows. */
+const largeTenant = preferringTenant('a large tenant', (choice, { fill }) =>
+  attemptAt(choice) < DRAWS_OF_PREFERRED ? fill!.favouredTenant(choice.draft, attemptAt(choice)) : undefined,
+);
+
+/** The login gets its share of the rows, and none that would change who it is or what it may do. */
+const login: Filter<Call> = (choice, { fill }) => {
+  const { draft, key, pool, source } = choice;
+  const share = source === 'stored' ? fill!.loginFor(draft, key) : undefined;
+  if (!share) return undefined;
+  const list = pool.matching(share.key);
+  if (share.wish === 'either') return [];
+  if (share.wish === 'yes') return attemptAt(choice) === 0 ? [{ name: 'the login', strength: 'prefer', list }] : [];
+  return [
+    {
+      name: 'not the login',
+      strength: share.wish === 'never' ? 'must' : 'prefer',
+      passes: (at) => !list.entries.includes(at),
+    },
+  ];
+};
+
+/** Rows keep to a few parents, where tables further down need them to have one in common. */
+const fewParents: Filter<Call> = (choice, { fill }) => {
+  const { key, source } = choice;
+  const isShared = key.columns.some((column) => fill!.sharedColumns.has(column));
+  if (source !== 'stored' || (!isShared && !fill!.gathered.has(key))) return undefined;
+  const spread = (size: number): number =>
+    isShared ? Math.min(MOST_SHARED_VALUES, Math.ceil(Math.sqrt(size))) : Math.ceil(size / 4);
+  return attemptAt(choice) < DRAWS_OF_PREFERRED ? [{ name: 'one of a few', strength: 'prefer', spread }] : [];
+};
+
+/** `build` and `stub` choose only among the rows that were given to `recycle`. */
+export const BUILD: Policy<undefined> = { source: undefined, filters: [sharedColumn, sibling], addsParents: false };
+
+/** `create` and `load` make one parent, which the call's whole graph shares. */
+export const CREATE: Policy<Call> = {
+  source: 'made',
+  filters: [sharedColumn, commonAncestor, membership, sibling],
+  addsParents: true,
+};
+
+/** A seeder draws from the rows that are there, and makes a parent only if there is none. */
+export const SEEDER: Policy<Call> = {
+  source: 'stored',
+  filters: [...CREATE.filters, roomForOthers, namedPerson],
+  addsParents: true,
+};
+
+/** In `fill`, no table grows past its count for the sake of another. */
+export const FILL: Policy<Call> = {
+  source: 'stored',
+  filters: [...SEEDER.filters, largeTenant, login, fewParents],
+  addsParents: false,
+};

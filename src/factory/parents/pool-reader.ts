@@ -1,0 +1,81 @@
+// Reads the keys of stored parents: all of them, or a sample where a call needs only a few.
+import type { Database } from '../../database/database.js';
+import type { Selection } from '../../database/queries/reading.js';
+import { tablesNamedIn } from '../../schema/internals.js';
+import { propertiesOf, sameColumnIn, valuesIn } from '../../schema/keys.js';
+import type { ForeignKey, Row, Table } from '../../schema/model.js';
+import { invalid } from '../../support/arguments.js';
+import { entry } from '../../support/collections.js';
+import { hasCode } from '../../support/errors.js';
+import type { Scope } from '../../values/core/scope.js';
+import { Pool } from './pool.js';
+
+/** The database takes a column of another table for one that is missing. */
+function explain(error: unknown, { table, columns, target }: ForeignKey, { where }: Selection): unknown {
+  const other = where && hasCode(error, 'NOT_MIGRATED') && tablesNamedIn(where).find((id) => id !== target.id);
+  if (!other) return error;
+  return invalid(
+    `existing() on ${table.id}.${propertiesOf(columns)} draws from "${target.id}", but its where names a column of "${other}". ` +
+      'Use a column of that table, or a subquery.',
+  );
+}
+
+async function readAll(database: Database, { target, targetColumns }: ForeignKey, selection: Selection): Promise<Pool> {
+  const run = selection.where || selection.values ? undefined : await database.idRun(targetColumns);
+  const pool = new Pool(targetColumns, { run });
+  for await (const page of run ? [] : database.scan(target, targetColumns, selection))
+    pool.addInitial(page.map((row) => valuesIn(row, targetColumns)));
+  return pool;
+}
+
+/** Each sample starts somewhere else, so that a loop of calls spreads over the whole table. */
+async function readSample(
+  database: Database,
+  scope: Scope,
+  { target, targetColumns }: ForeignKey,
+  selection: Selection,
+  size: number,
+): Promise<Pool | undefined> {
+  const cursor = scope.memory(targetColumns, () => ({ turn: 0, last: undefined as Row | undefined }));
+  scope.random.seek(scope.streamId(target.id, '\0sample'), ++cursor.turn);
+  const start = { shares: Array.from({ length: size }, () => scope.random.next()), after: cursor.last };
+  const sample = await database.sample(target, targetColumns, selection, size, start);
+  if (!sample) return undefined;
+  cursor.last = sample.rows.at(-1);
+  return new Pool(targetColumns, {
+    keys: sample.rows.map((row) => valuesIn(row, targetColumns)),
+    isSample: !sample.isAll,
+  });
+}
+
+/** Without a `sampleSize`, all of them. */
+export async function readPool(
+  database: Database,
+  scope: Scope,
+  key: ForeignKey,
+  selection: Selection,
+  sampleSize: number | undefined,
+): Promise<Pool> {
+  try {
+    const sample = sampleSize ? await readSample(database, scope, key, selection, sampleSize) : undefined;
+    return sample ?? (await readAll(database, key, selection));
+  } catch (error) {
+    throw explain(error, key, selection);
+  }
+}
+
+/** One call's pools of the rows that were given to `recycle`. */
+export type RecycledPools = Map<readonly Row[], Map<ForeignKey, Pool>>;
+
+export function recycledPool(pools: RecycledPools, key: ForeignKey, table: Table, rows: readonly Row[]): Pool {
+  return entry(
+    entry(pools, rows, () => new Map()),
+    key,
+    () => {
+      const columns = key.targetColumns.map((column) => sameColumnIn(table, column));
+      const pool = new Pool(key.targetColumns, { keys: rows.map((row) => valuesIn(row, columns)) });
+      if (pool.size > 0 || rows.length === 0) return pool;
+      throw invalid(`The rows given to recycle(${table.id}) lack ${propertiesOf(columns)}.`);
+    },
+  );
+}
