@@ -18,6 +18,7 @@ buildSync({
   splitting: true,
   packages: 'external',
   format: 'esm',
+  sourcemap: true,
   platform: 'node',
   target: 'node20.19',
 });

@@ -1,6 +1,7 @@
 import type { CatalogTable } from '../schema/catalog.js';
 import type { DrizzleTable } from '../schema/model.js';
 import { assertOptions, invalid, show } from '../support/arguments.js';
+import { withCallerStack } from '../support/stacks.js';
 import { didYouMean } from '../support/suggestion.js';
 import type { DrizzleDatabase } from './connection/connection.js';
 import { Database } from './database.js';
@@ -81,5 +82,5 @@ export async function introspect(
   const { schemas } = options;
   if (schemas !== undefined && (!Array.isArray(schemas) || schemas.some((schema) => typeof schema !== 'string')))
     throw invalid(`schemas must be an array of names, but is ${show(schemas)}.`);
-  return introspectDatabase(Database.of(db), schemas);
+  return withCallerStack(introspect, () => introspectDatabase(Database.of(db), schemas));
 }

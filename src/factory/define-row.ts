@@ -1,10 +1,11 @@
 import { inspect } from 'node:util';
 import type { DrizzleDatabase } from '../database/connection/connection.js';
 import { isSql } from '../schema/internals.js';
-import type { DrizzleTable } from '../schema/model.js';
+import type { DrizzleTable, Row } from '../schema/model.js';
 import { plainRegistry } from '../schema/registry.js';
 import { invalid, isPlainObject, show } from '../support/arguments.js';
 import { isPromise } from '../support/promises.js';
+import { withCallerStack } from '../support/stacks.js';
 import { createOne } from './calls/create.js';
 import { getKnown } from './calls/known.js';
 import { KNOWN, type Known, knownOf } from './define/known-row.js';
@@ -41,6 +42,7 @@ export function defineRow<T extends DrizzleTable>(factory: FactoryOf<T>, key: No
   }
   const parts = Object.entries(key).map(([property, value]) => `${property} ${textOf(value)}`);
   const known: Known = { recipe, key: { ...key }, text: JSON.stringify([table.id, parts]) };
-  const row = { [KNOWN]: known, get: async (db: DrizzleDatabase) => getKnown(db, known, createOne) };
+  const get = (db: DrizzleDatabase): Promise<Row> => withCallerStack(get, () => getKnown(db, known, createOne));
+  const row = { [KNOWN]: known, get };
   return Object.freeze(Object.assign(Object.create({}), row));
 }

@@ -4,6 +4,7 @@ import type { DrizzleTable, Row } from '../schema/model.js';
 import { plainRegistry } from '../schema/registry.js';
 import { assertCount, assertOptions, invalid, isPlainObject, show } from '../support/arguments.js';
 import { entry } from '../support/collections.js';
+import { withCallerStack, withCallerStackSync } from '../support/stacks.js';
 import { assertDistribution } from '../values/core/grid.js';
 import { build, stub } from './calls/build.js';
 import { create, load } from './calls/create.js';
@@ -116,26 +117,26 @@ class Methods {
   }
 
   build(layer?: AnyLayer): Row {
-    return build(this[RECIPE], 1, layer)[0]!;
+    return withCallerStackSync(this.build, () => build(this[RECIPE], 1, layer)[0]!);
   }
 
   buildMany(count: number, layer?: AnyLayer): Row[] {
     assertCount(count, 'The count of buildMany()');
-    return build(this[RECIPE], count, layer);
+    return withCallerStackSync(this.buildMany, () => build(this[RECIPE], count, layer));
   }
 
   stub(layer?: AnyLayer): Row {
-    return stub(this[RECIPE], layer);
+    return withCallerStackSync(this.stub, () => stub(this[RECIPE], layer));
   }
 
   async create(db: DrizzleDatabase, layer?: AnyLayer): Promise<Row> {
-    return (await create(db, this[RECIPE], { count: 1, layer }))[0]!;
+    return (await withCallerStack(this.create, () => create(db, this[RECIPE], { count: 1, layer })))[0]!;
   }
 
   async createMany(db: DrizzleDatabase, count: number | readonly AnyLayer[], layer?: AnyLayer): Promise<Row[]> {
-    if (Array.isArray(count)) return create(db, this[RECIPE], count);
+    if (Array.isArray(count)) return withCallerStack(this.createMany, () => create(db, this[RECIPE], count));
     assertCount(count, 'The count of createMany()');
-    return create(db, this[RECIPE], { count, layer });
+    return withCallerStack(this.createMany, () => create(db, this[RECIPE], { count, layer }));
   }
 
   async load(
@@ -147,7 +148,7 @@ class Methods {
     assertCount(count, 'The count of load()');
     assertOptions(options, ['batchSize', 'rebuildIndexes'], 'load()');
     assertWriteOptions(options);
-    return load(db, this[RECIPE], count, layer, options);
+    return withCallerStack(this.load, () => load(db, this[RECIPE], count, layer, options));
   }
 }
 

@@ -14,6 +14,7 @@ import type { ForeignKey, Table } from '../schema/model.js';
 import { readSchema, remodel, type Schema } from '../schema/registry.js';
 import { invalid, show } from '../support/arguments.js';
 import { FurrowError } from '../support/errors.js';
+import { withCallerStack } from '../support/stacks.js';
 import { Scope, type TenantOptions } from '../values/core/scope.js';
 import { backfill } from './filling/backfill.js';
 import { Filler } from './filling/filler.js';
@@ -162,5 +163,5 @@ export function performFill(database: Database, exported: Schema, options: FillS
 export async function fill(db: DrizzleDatabase, schema: object, options: FillOptions = {}): Promise<FillReport> {
   assertRunOptions(options, 'fill', FILL_OPTIONS);
   const database = Database.of(db);
-  return performFill(database, readSchema(schema, database.registry), options);
+  return withCallerStack(fill, () => performFill(database, readSchema(schema, database.registry), options));
 }

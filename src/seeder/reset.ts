@@ -9,6 +9,7 @@ import type { DrizzleTable, Table } from '../schema/model.js';
 import { readSchema, type Schema } from '../schema/registry.js';
 import { assertCount, invalid, show } from '../support/arguments.js';
 import { FurrowError } from '../support/errors.js';
+import { withCallerStack } from '../support/stacks.js';
 import { currentScope } from '../values/core/scope.js';
 import { tablesIn } from './filling/options.js';
 import {
@@ -171,5 +172,7 @@ export async function reset(db: DrizzleDatabase, schema: object, options: ResetO
   const migrationFolders = [migrations instanceof URL ? fileURLToPath(migrations) : (migrations ?? [])].flat();
   const database = Database.of(db);
   const tables = readSchema(schema, database.registry);
-  return performReset(database, tables, planReset(tables, { keep, migrationFolders }), options);
+  return withCallerStack(reset, () =>
+    performReset(database, tables, planReset(tables, { keep, migrationFolders }), options),
+  );
 }

@@ -3,6 +3,7 @@ import { Database } from '../database/database.js';
 import { assertTenantNames, tenancyOf } from '../meaning/tenants/detection.js';
 import { type DeclaredRegistry, type Schema, viewsOf } from '../schema/registry.js';
 import { lazy } from '../support/collections.js';
+import { withCallerStack } from '../support/stacks.js';
 import { Scope } from '../values/core/scope.js';
 import { orderSeeders, readSeeders } from './order.js';
 import { assertRunOptions, type RunOptions, type RunReport } from './run-options.js';
@@ -58,5 +59,7 @@ export async function runSeeders(
 ): Promise<RunReport> {
   assertRunOptions(options, 'runSeeders');
   const database = Database.of(db);
-  return performSeeders(database, seeders, { registry: database.registry, views: viewsOf(db) }, options);
+  return withCallerStack(runSeeders, () =>
+    performSeeders(database, seeders, { registry: database.registry, views: viewsOf(db) }, options),
+  );
 }

@@ -1,6 +1,7 @@
 // What the code inside a transaction has sent to Postgres, on any connection. The server knows who waits for a lock,
 // but not on whose behalf. The client may be any library's, so this is read where nearly all write: at the socket.
 import { Socket } from 'node:net';
+import { setTimeout } from 'node:timers';
 import type { Internal } from '../../schema/internals.js';
 import { entry, processWide } from '../../support/collections.js';
 import { clientOf } from '../connection/connection.js';
@@ -24,7 +25,13 @@ interface Channel {
 }
 
 const watched = processWide('sent-statements', () => new WeakMap<Transaction, Map<object, Channel>>());
-const tapped = processWide('tapped-prototypes', () => new WeakSet<object>());
+const taps = processWide('taps', () => ({
+  removers: new Map<object, () => void>(),
+  transactions: 0,
+  timer: undefined as NodeJS.Timeout | undefined,
+}));
+/** Calls follow each other closely, and each change of a prototype slows the code that uses it. */
+const LINGER = 1000;
 
 /** The Query, Parse and Bind messages in a write of Postgres's protocol. Any other write has none. */
 function* statementsIn(bytes: unknown): Generator<{ name: string; text?: string }> {
@@ -74,15 +81,23 @@ function notePrepared(session: Internal, query: Internal): void {
   for (const channel of channelsOf(clientOf({ session }))) addText(channel, query.sql);
 }
 
-/** For good, since transactions overlap. Outside one, the method does only what it did. */
+/** Outside a transaction of furrow's, the method does only what it did. */
 function tap(prototype: Internal, method: string, note: (target: Internal, first: unknown) => void): void {
-  if (tapped.has(prototype)) return;
-  tapped.add(prototype);
+  if (taps.removers.has(prototype)) return;
   const original = prototype[method];
-  override(prototype, method, function (this: unknown, ...args: unknown[]) {
+  function tapped(this: unknown, ...args: unknown[]): unknown {
     if (ambient.getStore()) note(this, args[0]);
     return original.apply(this, args);
+  }
+  const restore = override(prototype, method, tapped);
+  taps.removers.set(prototype, () => {
+    // Another library may have wrapped it since, and then both stay.
+    if (prototype[method] === tapped && taps.removers.delete(prototype)) restore();
   });
+}
+
+function removeTapsIfIdle(): void {
+  if (taps.transactions === 0) for (const remove of taps.removers.values()) remove();
 }
 
 export interface SentStatements {
@@ -98,7 +113,11 @@ export function watchStatements({ root, setting }: Transaction, lastOwn: string)
   // Bun SQL and Neon's driver write to no socket of Node's, and a statement that waits for a pool has reached none.
   tap((setting.db as Internal).session.constructor.prototype, 'prepareQuery', notePrepared);
   const channels = entry(watched, root, () => {
-    root.onEnd(() => watched.delete(root));
+    taps.transactions++;
+    root.onEnd(() => {
+      watched.delete(root);
+      if (--taps.transactions === 0) (taps.timer ??= setTimeout(removeTapsIfIdle, LINGER).unref()).refresh();
+    });
     return new Map<object, Channel>();
   });
   const mayHaveSent = ({ texts, lacksText, isWaiting }: Channel, text: string | null): boolean =>

@@ -43,6 +43,7 @@ class History {
   offers = 0;
   newParents = 0;
   escapes = 0;
+  relaxations = 0;
   /** How often the row has moved on to another `seq`. */
   steps = 0;
   /** Whether it is left for the database to report. */
@@ -103,7 +104,8 @@ function exhausted({ draft, key, takenCount, drawn, foreignKeys }: Clash): Furro
 
 export class Clashes {
   private readonly histories = new RowNotes(() => new Map<KeyRule, History>());
-  private readonly combinations = new Map<KeyRule, Combinations>();
+  /** By how many filters a row has given up, since each leaves it other parents. */
+  private readonly combinations = new Map<KeyRule, Combinations[]>();
   /** Keys whose whole space one row has searched in vain, so that later rows give up sooner. */
   private readonly tight = new Set<KeyRule>();
 
@@ -152,8 +154,10 @@ export class Clashes {
   private relaxFilter({ draft, foreignKeys, history }: Clash): boolean {
     const key = foreignKeys.find((one) => this.chooser.picks.relax(draft, one));
     for (const column of key?.columns ?? []) redraw(draft, column);
-    if (key) history.count = history.offers = 0;
-    return key !== undefined;
+    if (!key) return false;
+    history.count = history.offers = 0;
+    history.relaxations++;
+    return true;
   }
 
   /** The last foreign key of the clash that can have a new parent. */
@@ -230,7 +234,7 @@ export class Clashes {
     );
     const sizes = drawable.map((foreignKey) => picks.choiceCount(draft, foreignKey)!);
     const total = sizes.reduce((product, size) => product * size, 1);
-    const combinations = entry(this.combinations, key, () => new Combinations());
+    const combinations = (entry(this.combinations, key, () => [])[history.relaxations] ??= new Combinations());
     // Among more offers than there are keys taken, one is free, unless other constraints rule most of them out.
     const mostOffers = Math.min(total, isAllMade ? OFFERS_OF_MADE : 1000 + 4 * takenCount);
     if (combinations.exhaustedAt !== total && ++history.offers <= mostOffers) {

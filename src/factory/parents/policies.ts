@@ -120,7 +120,7 @@ const sibling: Filter<Call | undefined> = ({ draft, key, pool, source }, call) =
 /** The key that decides an ancestor takes one that has the other parents which the row needs. */
 const roomForOthers: Filter<Call> = (choice, call) => {
   const { draft, key, pool, source } = choice;
-  const { ancestry, pools } = call;
+  const { ancestry, pools, fill } = call;
   const levels = ancestry.levelsOf(draft, key);
   if (source !== 'stored' || levels.length === 0) return undefined;
   return levels.flatMap((level): Narrowing[] => {
@@ -146,6 +146,7 @@ const roomForOthers: Filter<Call> = (choice, call) => {
       {
         name: `${top.id} with the other parents`,
         strength: 'prefer',
+        yields: fill !== undefined,
         passes: (at) => !ancestors[at] || hasRoom(ancestors[at]),
       },
     ];

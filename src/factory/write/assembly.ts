@@ -4,6 +4,7 @@ import type { DrizzleDatabase } from '../../database/connection/connection.js';
 import type { Database } from '../../database/database.js';
 import type { KeyRule } from '../../inference/constraints.js';
 import { assertTenantNames, hierarchyOf } from '../../meaning/tenants/detection.js';
+import { Hierarchy } from '../../meaning/tenants/hierarchy.js';
 import type { LiveRegistry } from '../../schema/live-registry.js';
 import type { Column, Row } from '../../schema/model.js';
 import { lazy } from '../../support/collections.js';
@@ -121,7 +122,9 @@ export function assemble(database: Database, options: PipelineOptions, host: Hos
   const store = new Store(database, host.expected, notes);
   const pools = new Pools(store, scope, host.keepsParents);
   const cycles = new Cycles(writer);
-  const hierarchy = lazy(() => hierarchyOf(registry, scope.tenantNames));
+  // Outside `fill`, `tenant: false` leaves a row's parents unrelated.
+  const isFlat = scope.tenantNames.tenant === false && !fill;
+  const hierarchy = lazy(() => (isFlat ? new Hierarchy(undefined, false) : hierarchyOf(registry, scope.tenantNames)));
   const call = new Call(store, pools, hierarchy, policy.addsParents, run, fill);
   const chooser = new ParentChooser(policy, call, cycles, (draft) => rowMaker.complete(draft));
   const parentReader = new ParentReader(store, () => hierarchy().tenancy);

@@ -47,7 +47,11 @@ export class Hierarchy {
   private readonly paths = new Map<Table, Map<string, Path>>();
   private readonly levels = new WeakMap<ForeignKey, readonly Level[]>();
 
-  constructor(readonly tenancy: Tenancy | undefined) {}
+  /** Without `hasNearer`, the tenant is the only level. */
+  constructor(
+    readonly tenancy: Tenancy | undefined,
+    private readonly hasNearer = true,
+  ) {}
 
   /** The tenant first. */
   levelsOf(key: ForeignKey): readonly Level[] {
@@ -63,7 +67,7 @@ export class Hierarchy {
   /** The nearest that each two of the table's keys have, unless that is the tenant. */
   commonAncestorsOf(table: Table): readonly CommonAncestor[] {
     return entry(this.byTable, table, () => {
-      const keys = table.foreignKeys.filter((key) => this.mayAgree(key));
+      const keys = table.foreignKeys.filter((key) => this.hasNearer && this.mayAgree(key));
       return keys.flatMap((key, i) => keys.slice(i + 1).flatMap((other) => this.between(key, other)));
     });
   }
