@@ -84,13 +84,18 @@ export class Filler implements FillPlan {
       polymorphicsOf(table, tables, schema.registry.declared, mentionedValues),
     );
     const members = tables.find(({ id }) => id === tenancy?.members?.table.id);
-    const wishes = [
+    const tenant = tables.find(({ id }) => id === tenancy?.tenant.id);
+    const afterOthers = [
       ...tables.flatMap((table) =>
         members && tenancy!.personKeysOf(table).length > 0 ? [{ table, target: members }] : [],
       ),
+      // The login joins the groups that its tenant is in, so that comes first.
+      ...tables.flatMap((table) =>
+        tenant && tableMeaningOf(table).purpose === 'memberships' ? [{ table, target: tenant }] : [],
+      ),
       ...this.polymorphics.flatMap(({ keys }) => [...keys.values()]),
     ];
-    ({ order: this.order, closing: this.closing } = orderTables(tables, wishes));
+    ({ order: this.order, closing: this.closing } = orderTables(tables, afterOthers));
     this.postponed = new Set(this.closing.filter((key) => !isRequired(key) && this.isUnset(key)));
     this.sharedColumns = findSharedColumns(tables);
     this.gathered = keysToGather(tables, hierarchy);
