@@ -1,5 +1,4 @@
 // `--login`, which `fill` and `export` share.
-import { randomBytes } from 'node:crypto';
 import { Option } from 'commander';
 import type { Project } from '../project/project.js';
 import { assertLogin, type LoginOptions, type LoginReport } from '../seeder/login/options.js';
@@ -9,7 +8,7 @@ export const loginFlag = (): Option =>
 
 export function loginOf(email: string | undefined, { config }: Project): LoginOptions | undefined {
   if (email === undefined) return undefined;
-  const password = process.env.FURROW_PASSWORD || randomBytes(12).toString('base64url');
+  const password = process.env.FURROW_PASSWORD || undefined;
   const login = { email, password, hash: config.hash };
   assertLogin(login);
   return login;
@@ -21,10 +20,14 @@ export function shownLogin(
   report: LoginReport | undefined,
 ): { fields: object; line: string } | undefined {
   if (!login || !report) return undefined;
-  const { email, created } = report;
-  if (!created) return { fields: {}, line: `${email} already had an account, and keeps its password.` };
-  const { password } = login;
-  return password === process.env.FURROW_PASSWORD
-    ? { fields: {}, line: `Sign in as ${email} with the password in FURROW_PASSWORD` }
-    : { fields: { login: { ...report, password } }, line: `Sign in as ${email} with the password ${password}` };
+  return { fields: {}, line: lineFor(report) };
+}
+
+function lineFor({ email, created, method, username, password }: LoginReport): string {
+  if (!created)
+    return `${email} already had an account, and ${method === 'none' ? 'is left as it is' : 'keeps its password'}.`;
+  if (method === 'none')
+    return `${email} has an account, with no password. Get in as the application's people do: by a link, or at its identity provider.`;
+  const name = username === null ? email : `${email} (username ${username})`;
+  return `Sign in as ${name} with the password ${password ?? 'in FURROW_PASSWORD'}`;
 }

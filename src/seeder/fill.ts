@@ -28,7 +28,7 @@ import {
   tablesIn,
 } from './filling/options.js';
 import { Login } from './login/login.js';
-import { assertLogin, withoutPassword } from './login/options.js';
+import { assertLogin } from './login/options.js';
 import { assertRunOptions, scaled } from './run-options.js';
 import { inRun, Run, type RunSettings, type Step } from './run.js';
 
@@ -135,7 +135,7 @@ async function fillInRun(database: Database, exported: Schema, options: FillSett
     );
   const steps = filler.order.map(stepFor);
   const report = await run.perform(database, login?.addSteps(steps, filler) ?? steps).catch((error: unknown) => {
-    throw options.login ? withoutPassword(error, options.login.password) : error;
+    throw login ? login.concealIn(error) : error;
   });
   const done = [...filled].filter(({ id }) => !report.seeders.some(({ name, error }) => name === id && error));
   for (const key of filler.postponed) if (done.includes(key.table)) await backfill(database, key, hierarchy, run.scope);

@@ -38,7 +38,14 @@ describe.each(DIALECTS)('fill --login on %s', (dialect) => {
     const { run, stored } = await project(REVERSING);
     const { stdout, stderr } = await run(`${FILL} --json`);
     const password = reversed(await stored());
-    expect(JSON.parse(stdout).login).toEqual({ email: 'me@example.com', created: true, password });
+    expect(JSON.parse(stdout).login).toEqual({
+      email: 'me@example.com',
+      created: true,
+      method: 'password',
+      username: null,
+      hashedWith: 'hash',
+      password,
+    });
     expect((stdout + stderr).split(password)).toHaveLength(2);
   });
 

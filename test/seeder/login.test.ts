@@ -187,6 +187,30 @@ onEachDatabase(({ kit, open, dialect }) => {
       expect(JSON.stringify([report, events, statements])).not.toContain(password);
     });
 
+    test('gets a random password, which only the report has, if none is given', async () => {
+      const { db, rows } = await open(schema);
+      const { login: made } = await fill(db, schema, { count: 2, login: { email, hash: (text) => `#${text}` } });
+      expect(made.password).toHaveLength(16);
+      expect(meIn(await rows(users)).passwordHash).toBe(`#${made.password}`);
+    });
+
+    test('owns rows where people have no password', async () => {
+      const users = usersWith({});
+      const notes = table('notes', { id: id(), userId: ref(kit, () => users) });
+      const { db, rows } = await open({ users, notes });
+      const { login: made } = await fill(db, { users, notes }, { login: { email } });
+      expect(made).toEqual({ email, created: true, method: 'none', username: null, hashedWith: null });
+      expect(having(await rows(notes), { userId: meIn(await rows(users)).id }).length).toBeGreaterThan(4);
+    });
+
+    test('has a username where people have no email, and is found by it again', async () => {
+      const users = table('users', { id: id(), username: text().notNull().unique(), password: text() });
+      const { db, rows } = await open({ users });
+      const run = async () => (await fill(db, { users }, { count: 3, login: quick })).login;
+      expect([await run(), await run()]).toMatchObject([{ username: 'me_example', created: true }, { created: false }]);
+      expect(having(await rows(users), { password: 'hashed' })).toMatchObject([{ username: 'me_example' }]);
+    });
+
     test('gets the one row of its own in a table of passwords', async () => {
       const users = usersWith({});
       const passwords = table('passwords', { hash: text().notNull(), userId: ref(kit, () => users).unique() });
@@ -396,7 +420,10 @@ onEachDatabase(({ kit, open, dialect }) => {
       const { db, rows } = await open(schema);
       await fill(db, schema, { count: 5, login: quick });
       const again = await fill(db, schema, { count: 5, login: { ...login, hash: () => 'another' } });
-      expect([again.login, rowsOf(again)]).toEqual([{ email, created: false }, {}]);
+      expect([again.login, rowsOf(again)]).toEqual([
+        { email, created: false, method: 'password', username: null, hashedWith: null },
+        {},
+      ]);
       expect(meIn(await rows(users)).passwordHash).toBe('hashed');
     });
 
@@ -477,11 +504,8 @@ onEachDatabase(({ kit, open, dialect }) => {
       return error.message;
     }
 
-    test('says that there are no users, no password, or that they are skipped', async () => {
+    test('says that there are no users, or that they are skipped', async () => {
       expect(await refusal({ teams }, {}, 'INVALID_ARGUMENT')).toContain('no table of users');
-      expect(
-        await refusal({ users: usersWith({}) }, { login: { email, password: 'password' } }, 'INVALID_ARGUMENT'),
-      ).toContain('no password to go with users.email');
       expect(await refusal(schema, { skip: [users] }, 'INVALID_ARGUMENT')).toContain('listed in skip');
     });
 
@@ -522,7 +546,7 @@ onEachDatabase(({ kit, open, dialect }) => {
       expect(await refusal(schema, options, 'FACTORY_FAILED')).toContain('"passwordHash":"***"');
     });
 
-    test.each([{ email: password, password }, { email }, { ...login, hash: password }, password])(
+    test.each([{ email: password, password }, { email, password: '' }, { ...login, hash: password }, password])(
       'is refused as %j',
       async (login) => {
         await refusal({ users }, { login }, 'INVALID_ARGUMENT');

@@ -1,14 +1,15 @@
 // The ways in which applications store an account.
-import { isUniqueOver, label } from '../../schema/keys.js';
+import { isUniqueOver } from '../../schema/keys.js';
 import type { LiveRegistry } from '../../schema/live-registry.js';
 import type { Column, ForeignKey, Row, Table } from '../../schema/model.js';
 import { invalid } from '../../support/arguments.js';
-import { columnCalled, isNamed, wordsOf } from '../names.js';
+import { columnCalled, columnsCalled, isNamed, wordsOf } from '../names.js';
 import { accountTablesIn } from '../tables/people.js';
-import { EMAIL, PASSWORD } from '../words.js';
+import { EMAIL, PASSWORD, USERNAME } from '../words.js';
 
 export interface Account {
   readonly email: string;
+  /** Empty where there is no password. */
   readonly hash: string;
   readonly now: Date;
 }
@@ -17,8 +18,10 @@ export type Algorithm = 'Better Auth' | 'bcrypt' | 'argon2';
 
 export interface Scheme {
   readonly users: Table;
-  readonly email: Column;
-  readonly password: Column;
+  readonly email: Column | undefined;
+  readonly username: Column | undefined;
+  /** None where people get in without one. */
+  readonly password: Column | undefined;
   readonly algorithms: readonly Algorithm[];
   /** What the user's row needs besides its email. */
   user(account: Account): Row;
@@ -36,6 +39,11 @@ function whereTheyExist(table: Table, values: Row): Row {
 
 function pointingAt({ columns, targetColumns }: ForeignKey, row: Row): Row {
   return Object.fromEntries(columns.map(({ property }, i) => [property, row[targetColumns[i]!.property]]));
+}
+
+function namesIn(users: Table): Pick<Scheme, 'email' | 'username'> {
+  const username = columnsCalled(users, USERNAME).find(({ type, generated }) => type.kind === 'text' && !generated);
+  return { email: columnCalled(users, EMAIL), username };
 }
 
 function betterAuth(tables: readonly Table[]): Scheme | undefined {
@@ -56,7 +64,7 @@ function betterAuth(tables: readonly Table[]): Scheme | undefined {
     });
     return {
       users: toUser.target,
-      email,
+      ...namesIn(toUser.target),
       password,
       algorithms: ['Better Auth'],
       user: () => ({}),
@@ -104,7 +112,15 @@ function supabase(registry: LiveRegistry): Scheme | undefined {
         updated_at: now,
       });
   const credential = identities && { table: identities, row: identity(identities) };
-  return { users, email, password, algorithms: ['bcrypt'], user, ...(credential && { credential }) };
+  return {
+    users,
+    email,
+    username: undefined,
+    password,
+    algorithms: ['bcrypt'],
+    user,
+    ...(credential && { credential }),
+  };
 }
 
 /**
@@ -118,43 +134,56 @@ function withHash(password: Column, hash: string): Row {
 }
 
 function passwordColumn(tables: readonly Table[], users: Table): Scheme | undefined {
-  const email = columnCalled(users, EMAIL);
-  if (!email) return undefined;
-  const algorithms = ['bcrypt', 'argon2'] as const;
+  const { email, username = email ? undefined : columnCalled(users, /^(name|nick_?name|login_name)$/) } =
+    namesIn(users);
+  if (!email && !username) return undefined;
+  const common = { users, email, username, algorithms: ['bcrypt', 'argon2'] as const };
   const own = columnCalled(users, PASSWORD);
-  if (own) return { users, email, password: own, algorithms, user: ({ hash }) => withHash(own, hash) };
+  if (own) return { ...common, password: own, user: ({ hash }) => withHash(own, hash) };
   for (const table of tables) {
     const toUser = table.foreignKeys.find((key) => key.target === users && isUniqueOver(table, key.columns));
     const password = columnCalled(table, isNamed(table, 'password') ? /hash|^password$/ : PASSWORD);
     if (!toUser || !password) continue;
     const row = (user: Row, { hash }: Account): Row => ({ ...pointingAt(toUser, user), ...withHash(password, hash) });
-    return { users, email, password, algorithms, user: () => ({}), credential: { table, row } };
+    return { ...common, password, user: () => ({}), credential: { table, row } };
   }
   return undefined;
 }
 
-export function findScheme(registry: LiveRegistry, tables: readonly Table[]): Scheme {
+/** For people who sign in by a link, or at another service. */
+export const withoutPasswords = (users: Table): Scheme => ({
+  users,
+  ...namesIn(users),
+  password: undefined,
+  algorithms: [],
+  user: () => ({}),
+});
+
+function schemeIn(registry: LiveRegistry, tables: readonly Table[]): Scheme | undefined {
+  const hasEmail = (table: Table): boolean => Boolean(columnCalled(table, EMAIL));
   const signsIn = (table: Table): boolean =>
-    Boolean(columnCalled(table, EMAIL) && columnCalled(table, PASSWORD) && !columnCalled(table, /host|port|url/));
+    hasEmail(table) && Boolean(columnCalled(table, PASSWORD) && !columnCalled(table, /host|port|url/));
   const people = accountTablesIn(tables);
   // Where people have only handles, the email may be with the password in a table of its own.
-  const candidates = people.some((table) => columnCalled(table, EMAIL))
-    ? people
+  const candidates = people.some(hasEmail)
+    ? [...people.filter(hasEmail), ...people.filter((table) => !hasEmail(table))]
     : [...tables.filter(signsIn), ...people];
   // Every Supabase database has its tables of accounts, also under an application that keeps its own.
   const own = candidates.filter(({ schema }) => schema !== SUPABASE_USERS.schema);
   const firstOf = (some: readonly Table[]): Scheme | undefined =>
     some.map((users) => passwordColumn(tables, users)).find(Boolean);
   const scheme = betterAuth(tables) ?? firstOf(own) ?? supabase(registry) ?? firstOf(candidates);
+  return scheme ?? (candidates[0] && withoutPasswords(candidates[0]));
+}
+
+/** False where the schema has no people. */
+export const canHaveLogin = (registry: LiveRegistry, tables: readonly Table[]): boolean =>
+  schemeIn(registry, tables) !== undefined;
+
+export function findScheme(registry: LiveRegistry, tables: readonly Table[]): Scheme {
+  const scheme = schemeIn(registry, tables);
   if (scheme) return scheme;
-  const [users] = candidates;
-  if (!users)
-    throw invalid('There is no table of users for the login. Leave it out, and make the account with defineRow.');
-  const email = columnCalled(users, EMAIL);
-  throw invalid(
-    `furrow finds no ${email ? `password to go with ${label(email)}` : `email column in "${users.id}"`}, so it cannot make a login. ` +
-      "It knows Better Auth's tables, Supabase's, and a password column. Leave the login out, and make the account with defineRow.",
-  );
+  throw invalid('There is no table of users for the login. Leave it out, and make the account with defineRow.');
 }
 
 /** How a second table of people, such as `profiles`, names the account. Under Supabase, its id alone may do so. */

@@ -67,13 +67,18 @@ function locate(root: string, { name, entry = name }: Library): string | undefin
 
 const ADVICE = "Set hash, in furrow.config.ts or in login, to the application's own function.";
 
+export interface Hasher {
+  readonly name: string;
+  readonly hash: Hash;
+}
+
 /** `column` names where the hash will be stored. */
 export async function findHasher(
   database: Database,
   root: string,
   algorithms: readonly Algorithm[],
   column: string,
-): Promise<Hash> {
+): Promise<Hasher> {
   const installed = LIBRARIES.filter((library) => algorithms.includes(library.algorithm) && locate(root, library));
   const declared = declaredBy(root, installed);
   // Where the tables leave no choice, any copy will do.
@@ -94,12 +99,12 @@ export async function findHasher(
         { cause: error },
       );
     });
-    return (password) => library.hash({ ...module.default, ...module }, password);
+    return { name: library.name, hash: (password) => library.hash({ ...module.default, ...module }, password) };
   }
   const inDatabase = algorithms.includes('bcrypt')
     ? await database.adapter.bcrypt?.(database.connection, BCRYPT_COST)
     : undefined;
-  if (inDatabase) return inDatabase;
+  if (inDatabase) return { name: 'pgcrypto', hash: inDatabase };
   const wanted = algorithms.includes('Better Auth')
     ? 'better-auth'
     : algorithms.includes('argon2')

@@ -9,7 +9,7 @@ import { isOwnership, ownerKeysOf } from '../../meaning/keys.js';
 import { tableMeaningOf } from '../../meaning/meaning.js';
 import type { Purpose } from '../../meaning/tables/purposes.js';
 import type { Members, Tenancy } from '../../meaning/tenants/tenancy.js';
-import { identityOf, isRequired, isUniqueOver, label, valuesIn } from '../../schema/keys.js';
+import { identityOf, isRequired, isUniqueOver, valuesIn } from '../../schema/keys.js';
 import type { LiveRegistry } from '../../schema/live-registry.js';
 import type { ForeignKey, Row, Table } from '../../schema/model.js';
 import type { Schema } from '../../schema/registry.js';
@@ -17,16 +17,19 @@ import { invalid } from '../../support/arguments.js';
 import { DAY } from '../../support/time.js';
 import { currentScope } from '../../values/core/scope.js';
 import type { Step } from '../run.js';
-import { findHasher, hashWith } from './hashers.js';
-import type { LoginOptions, LoginReport } from './options.js';
+import { Account, type AccountSettings } from './account.js';
+import type { LoginReport } from './options.js';
 import { OwnRows, plainKeysOf, rowOf } from './own-rows.js';
 import { activeStatus, goodStanding, highestRole, ownerNames, ownerRole, timeIn } from './standing.js';
 import { withLoginSteps } from './steps.js';
 import { highestStoredRoles } from './stored-roles.js';
-import { storedAccount, tenantOfMember, tenantWithMostMembers } from './stored-rows.js';
+import { tenantOfMember, tenantWithMostMembers } from './stored-rows.js';
 
-interface LoginSettings extends LoginOptions {
-  readonly root: string | undefined;
+export { canHaveLogin } from '../../meaning/accounts/schemes.js';
+
+interface LoginSettings extends AccountSettings {
+  /** A new account gets a new tenant even where some are stored, unless a sign-up trigger gives it one. */
+  readonly ownsNewTenant?: boolean | undefined;
   readonly untouchable: ReadonlyMap<string, string>;
 }
 
@@ -57,10 +60,9 @@ export class Login {
   private readonly aged = new Set<string>();
 
   private constructor(
-    private readonly scheme: Scheme,
+    private readonly account: Account,
     private readonly tenancy: Tenancy | undefined,
-    private readonly email: string,
-    private readonly hash: string,
+    private readonly ownsNewTenant: boolean,
   ) {}
 
   /** Fails, before anything is written, if it cannot tell how the application stores an account. */
@@ -68,15 +70,21 @@ export class Login {
     database: Database,
     { registry, tables }: Schema<LiveRegistry>,
     tenancy: Tenancy | undefined,
-    { email, password, hash, root = process.cwd(), untouchable }: LoginSettings,
+    { untouchable, ownsNewTenant = false, ...settings }: LoginSettings,
   ): Promise<Login> {
     const scheme = findScheme(registry, tables);
-    for (const { id } of [scheme.users, scheme.password.table])
+    for (const { id } of [scheme.users, scheme.password?.table ?? scheme.users])
       if (untouchable.has(id)) throw invalid(`The login needs a row in "${id}", but ${untouchable.get(id)}.`);
-    const hasher = hash ?? (await findHasher(database, root, scheme.algorithms, label(scheme.password)));
-    const hashed = await hashWith(hasher, password);
-    // Applications look an address up in lower case.
-    return new Login(scheme, tenancy, email.toLowerCase(), hashed);
+    return new Login(await Account.prepare(database, scheme, settings), tenancy, ownsNewTenant);
+  }
+
+  private get scheme(): Scheme {
+    return this.account.scheme;
+  }
+
+  /** The error itself, unless it quotes the password. */
+  concealIn(error: unknown): unknown {
+    return this.account.concealIn(error);
   }
 
   addSteps(steps: readonly Step[], source: RowSource): Step[] {
@@ -178,24 +186,26 @@ export class Login {
   }
 
   private async addAccount(database: Database, source: RowSource): Promise<void> {
-    const { scheme, email, hash } = this;
+    const { scheme, account } = this;
+    const { email, hash } = account;
     const { users, credential } = scheme;
     const secrets = { email, hash, now: new Date(currentScope().now) };
-    const stored = await storedAccount(database, scheme.email, email);
+    const stored = await account.stored(database);
     const row =
       stored ??
       (await this.create(database, source, users, {
         ...rowOf(this.parents.pointing(plainKeysOf(users))),
+        ...rowOf(this.places.pointing(users.foreignKeys)),
         ...this.emailIn(users),
         ...highestRole(users),
         ...(await this.storedRoles(database, users)),
         ...scheme.user(secrets),
-        [scheme.email.property]: email,
+        ...(await account.names(database)),
       }));
     if (!stored && credential) await this.create(database, source, credential.table, credential.row(row, secrets));
     this.notePerson(users, row);
     this.parents.addParentsOf(users, row);
-    this.report = { email, created: !stored };
+    this.report = account.reportOn(row, !stored);
   }
 
   private async addProfile(database: Database, table: Table, source: RowSource): Promise<void> {
@@ -209,7 +219,7 @@ export class Login {
   }
 
   private emailIn(table: Table): Row {
-    return Object.fromEntries(ownEmailsOf(table).map(({ property }) => [property, this.email]));
+    return Object.fromEntries(ownEmailsOf(table).map(({ property }) => [property, this.account.email]));
   }
 
   private async addTenant(database: Database, table: Table, source: RowSource): Promise<void> {
@@ -217,13 +227,17 @@ export class Login {
     const { members } = this.tenancy!;
     const own = members && (await tenantOfMember(database, members, this.people.pointing([members.toPerson])));
     if (!own && !this.isNew) return;
-    const joined = own ?? (members && (await tenantWithMostMembers(database, members)));
+    // Where a user names their tenant, that comes before the account.
+    const isFounder = this.ownsNewTenant && (this.report?.created ?? !(await this.account.stored(database)));
+    const joined = own ?? (members && !isFounder ? await tenantWithMostMembers(database, members) : undefined);
     const values = joined && new Map(members!.toTenant.targetColumns.map((column, i) => [column, joined.key[i]]));
     const owners = table.foreignKeys
       .filter(({ target }) => this.people.has(target))
       .flatMap(({ target }) => ownerKeysOf(table, target));
     const given = new Map([...this.parents.pointing(plainKeysOf(table)), ...this.people.pointing(owners)]);
-    const [stored] = await database.firstRows(table, values ? { values } : {}, 1);
+    // A founder has one already only if a trigger made it.
+    const wanted = values ?? (isFounder ? this.people.pointing(owners) : undefined);
+    const [stored] = wanted?.size === 0 ? [] : await database.firstRows(table, wanted ? { values: wanted } : {}, 1);
     const row = stored ?? (await this.create(database, source, table, rowOf(given)));
     this.tenant = joined ?? ancestorWith(table, valuesIn(row, identity));
     this.places.add(table, row);

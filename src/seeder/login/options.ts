@@ -13,7 +13,8 @@ export type Hash = (password: string) => string | Promise<string>;
  */
 export interface LoginOptions {
   email: string;
-  password: string;
+  /** Default: a random one, which the report gives. It is not used where people have no password. */
+  password?: string | undefined;
   /** Default: the project's own library, or pgcrypto. */
   hash?: Hash | undefined;
 }
@@ -22,6 +23,14 @@ export interface LoginReport {
   email: string;
   /** False if the account was there already. It then keeps the password that it had. */
   created: boolean;
+  /** With `'none'`, people get in without a password, as by a link or at another service. */
+  method: 'password' | 'none';
+  /** The account's, where people have one. */
+  username: string | null;
+  /** The library that hashed the password, or `'hash'` for your own function. Null if none was stored. */
+  hashedWith: string | null;
+  /** Only if furrow made it up, and the account has it. */
+  password?: string;
 }
 
 /** No message shows what was given, which may be the password. */
@@ -33,7 +42,7 @@ export function assertLogin(login: LoginOptions): void {
     throw invalid(
       `The login needs an email address, such as me@example.com, but got ${email === password ? 'the password' : show(email)}.`,
     );
-  if (typeof password !== 'string' || password === '')
+  if (password !== undefined && (typeof password !== 'string' || password === ''))
     throw invalid('login.password must be a text that is not empty.');
   if (hash !== undefined && typeof hash !== 'function')
     throw invalid('login.hash must be a function from a password to its hash.');

@@ -8,12 +8,12 @@ import { distinct, entry } from '../../support/collections.js';
 
 const comparable = (address: unknown): string => String(address).trim().normalize('NFKC').toLowerCase();
 
-/** The account with this address, in any case. It is compared here, since SQLite's `lower` knows only ASCII. */
-export async function storedAccount(database: Database, column: Column, email: string): Promise<Row | undefined> {
-  const wanted = comparable(email);
+/** The account with this address or name, in any case. It is compared here, since SQLite's `lower` knows only ASCII. */
+export async function storedAccount(database: Database, column: Column, name: string): Promise<Row | undefined> {
+  const wanted = comparable(name);
   const first = (spelling: unknown): Promise<Row[]> =>
     database.firstRows(column.table, { values: new Map([[column, spelling]]) }, 1);
-  const [exact] = await first(email);
+  const [exact] = await first(name);
   if (exact) return exact;
   const identity = identityOf(column.table);
   for await (const page of database.scan(column.table, distinct([column, ...identity]))) {
