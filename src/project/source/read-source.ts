@@ -1,9 +1,18 @@
 // Reads, and never runs, the application's source for what it says about columns.
-import { readFileSync } from 'node:fs';
 import type { AnySchema } from '../../schema/registry.js';
 import type { ColumnFacts, SourceFacts } from '../../schema/source-facts.js';
-import { entry } from '../../support/collections.js';
-import { sourceFilesOf } from './files.js';
+import { distinct, groupBy } from '../../support/collections.js';
+import { messageOf } from '../../support/errors.js';
+import { cacheFile, readEntry, writeEntry } from '../types/cache.js';
+import { loadCompiler } from '../types/compiler.js';
+import { hashOf, orNothing, stampOf } from '../types/inputs.js';
+import { factsOf, takesEvidence } from './conclusions.js';
+import { Evaluator } from './evaluator.js';
+import { MOST_FILES, sourceFilesOf } from './files.js';
+import { MOST_CHARACTERS, Names } from './names.js';
+import { Tables, validatedTables } from './tables.js';
+import { Texts } from './texts.js';
+import { UseFinder } from './uses.js';
 
 export interface SourceOptions {
   readonly schema: AnySchema;
@@ -15,14 +24,118 @@ export interface SourceOptions {
   onNotice?(line: string): void;
 }
 
-export function readSource({ schema, root, folders }: SourceOptions): SourceFacts {
-  const facts = new Map<string, Map<string, ColumnFacts>>();
-  for (const file of sourceFilesOf(root, folders)) {
-    for (const [, name, property] of readFileSync(file, 'utf8').matchAll(/\b(?:eq|inArray)\((\w+)\.(\w+)/g)) {
-      const table = schema.exports.get(name!);
-      if (table?.columnsByProperty.has(property!))
-        entry(facts, table.id, () => new Map()).set(property!, { isFiltered: true });
-    }
+interface Reading {
+  readonly facts: readonly (readonly [table: string, property: string, facts: ColumnFacts])[];
+  readonly isCutShort: boolean;
+  /** The imported names that it followed. */
+  readonly names: readonly string[];
+}
+
+interface Entry extends Reading {
+  /** Of the schema and every file's size and time, which spares reading the files. */
+  readonly stamp: string;
+  /** Of the schema and the content of the files that matter. */
+  readonly hash: string;
+}
+
+/** Of the limit. The rest is kept for the files that they import. */
+const CANDIDATES_SHARE = 0.85;
+
+const DECLARES = /[tT]able(?:\.withRLS)?\(\s*['"`]([^'"`]+)/g;
+const WRITES = /(?:\.insert|\.update|create\w+Schema)\(\s*(?:\w+\.)?(\w+)/g;
+const QUERIES =
+  /\b(?:(?:eq|ne|inArray|[gl]te?|is(?:Not)?Null|from)\(\s*(?:\w+\.)??(\w+)(?:\.\w+)?\s*[,)]|query\s*\.(\w+)\s*\.find)/g;
+const PARSES = /JSON\.parse\(\s*[\w.?[\]]+\.(\w+)/g;
+const VALIDATES = /\bconst (\w+)\s*=\s*[zv]\s*\.\w*[oO]bject\(/g;
+
+/** The files worth parsing, with those that say most first, in case the limit is met. */
+function candidatesIn({ byFile }: Texts, schema: AnySchema, properties: ReadonlySet<string>): string[] {
+  const tablesValidatedBy = validatedTables(schema);
+  const isTable = (name: string, text: string): boolean => schema.exports.has(name) || text.includes(` as ${name}`);
+  const signs: readonly (readonly [RegExp, (name: string, text: string) => boolean])[] = [
+    [DECLARES, (name) => schema.tables.some((table) => table.name.includes(name))],
+    [WRITES, isTable],
+    [VALIDATES, (name) => tablesValidatedBy(name).length > 0],
+    [PARSES, (name) => properties.has(name)],
+    [QUERIES, isTable],
+  ];
+  const ranks = groupBy(byFile, ([, text]) =>
+    signs.findIndex(([pattern, fits]) =>
+      [...text.matchAll(pattern)].some(([, one, other]) => fits((one ?? other)!, text)),
+    ),
+  );
+  return signs.flatMap((_, rank) => ranks.get(rank)?.map(([file]) => file) ?? []);
+}
+
+function read(
+  { schema, root, schemaFiles = [] }: SourceOptions,
+  texts: Texts,
+  candidates: readonly string[],
+  properties: ReadonlySet<string>,
+): Reading {
+  const compiler = loadCompiler();
+  const names = new Names(compiler, texts);
+  const folderOf = (file: string): string => texts.packageOf(file).folder;
+  const own = new Set(schemaFiles.map(folderOf));
+  const tables = new Tables(compiler, schema, (name, file) => {
+    const folders = texts.exportersOf(name).map(folderOf);
+    return !own.has(folderOf(file)) && folders.includes(folderOf(file)) && folders.some((one) => own.has(one));
+  });
+  const finder = new UseFinder(new Evaluator(compiler, names, tables), properties, validatedTables(schema));
+  // Code that is nested too deeply for the stack costs only its own file, or column.
+  for (const file of candidates) orNothing(() => names.treeOf(file, CANDIDATES_SHARE)?.forEachChild(finder.visit));
+  const facts = [...groupBy(finder.uses, ({ column }) => column)].flatMap(([column, uses]) => {
+    const found = orNothing(() => factsOf(column, uses, root));
+    return found ? [[column.table.id, column.property, found] as const] : [];
+  });
+  return { facts, isCutShort: names.isCutShort, names: [...texts.asked] };
+}
+
+function cachedReading(options: SourceOptions, files: readonly string[]): Reading {
+  const { schema, root, folders, schemaFiles, onNotice } = options;
+  const columns = schema.tables.flatMap((table) => table.columns);
+  const model = JSON.stringify([
+    [...schema.exports].map(([name, { id }]) => [name, id]),
+    columns.map((column) => [column.table.id, column.property, column.name, column.type.sql, takesEvidence(column)]),
+  ]);
+  const file = cacheFile('source', root, JSON.stringify([root, folders, schemaFiles]));
+  const cached = readEntry<Entry>(file);
+  const stamp = hashOf(model + files.map((one) => one + stampOf(one)).join());
+  if (cached?.stamp === stamp) return cached;
+
+  const texts = new Texts(files);
+  const properties = new Set(columns.filter(takesEvidence).map(({ property }) => property));
+  const candidates = candidatesIn(texts, schema, properties);
+  const hashWith = ({ names }: Reading): string => {
+    const used = distinct([...candidates, ...names.flatMap((name) => texts.exportersOf(name))]);
+    return hashOf(model + used.map((one) => one + hashOf(texts.byFile.get(one)!)).join());
+  };
+  let reading: Reading = { facts: [], isCutShort: false, names: [] };
+  if (cached && cached.hash === hashWith(cached)) reading = cached;
+  else if (candidates.length > 0) {
+    texts.asked.clear();
+    onNotice?.(`Reading the application's source for its columns' values. The result is cached.`);
+    reading = read(options, texts, candidates, properties);
   }
-  return facts;
+  writeEntry<Entry>(file, { ...reading, stamp, hash: hashWith(reading) });
+  return reading;
+}
+
+/** Only a folder that does not exist is an error. Nothing in the source fails a run. */
+export function readSource(options: SourceOptions): SourceFacts {
+  const files = sourceFilesOf(options.root, options.folders);
+  try {
+    const { facts, isCutShort } = cachedReading(options, files.slice(0, MOST_FILES));
+    const limit =
+      files.length > MOST_FILES
+        ? `${MOST_FILES.toLocaleString('en')} files`
+        : isCutShort && `${MOST_CHARACTERS / 1e6} MB`;
+    if (limit)
+      options.onNotice?.(`Only ${limit} of the source were read. Name the folders that matter in the option "source".`);
+    const byTable = [...groupBy(facts, ([table]) => table)];
+    return new Map(byTable.map(([table, own]) => [table, new Map(own.map(([, property, one]) => [property, one]))]));
+  } catch (error) {
+    process.emitWarning(`furrow could not read the application's source, and goes without: ${messageOf(error)}`);
+    return new Map();
+  }
 }

@@ -1,42 +1,33 @@
+// What was read from a project's files, kept in `node_modules/.cache/furrow`.
 import { randomUUID } from 'node:crypto';
 import { mkdirSync, readFileSync, renameSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import type { DeclaredTable } from '../../schema/declared-types.js';
 import { findUp } from '../modules.js';
-import { areUnchanged, hashOf, type Inputs } from './inputs.js';
+import { hashOf, orNothing } from './inputs.js';
 
-interface Entry {
-  /** Tells one installation of furrow from another, which may read types differently. */
-  readonly reader: number;
-  readonly inputs: Inputs;
-  readonly tables: DeclaredTable[];
-}
-
+/** Tells one installation of furrow from another, which may read differently. */
 const thisReader = (): number => statSync(fileURLToPath(import.meta.url)).ctimeMs;
 
-function cacheFile(files: readonly string[]): string | undefined {
-  const packages = findUp(dirname(files[0]!), ['node_modules']);
-  return packages && join(packages, '.cache', 'furrow', `types-${hashOf(files.join('\0'))}.json`);
+export function cacheFile(topic: string, folder: string, key: string): string | undefined {
+  const packages = findUp(folder, ['node_modules']);
+  return packages && join(packages, '.cache', 'furrow', `${topic}-${hashOf(key)}.json`);
 }
 
-export function readCache(files: readonly string[]): DeclaredTable[] | undefined {
-  try {
-    const { reader, inputs, tables }: Entry = JSON.parse(readFileSync(cacheFile(files)!, 'utf8'));
-    return reader === thisReader() && areUnchanged(inputs) ? tables : undefined;
-  } catch {
-    return undefined;
-  }
+export function readEntry<Entry>(file: string | undefined): Entry | undefined {
+  return orNothing(() => {
+    const { reader, entry } = JSON.parse(readFileSync(file!, 'utf8'));
+    return reader === thisReader() ? entry : undefined;
+  });
 }
 
-export function writeCache(files: readonly string[], inputs: Inputs, tables: DeclaredTable[]): void {
-  const file = cacheFile(files);
+export function writeEntry<Entry>(file: string | undefined, entry: Entry): void {
   if (!file) return;
   // Several test workers may write at once, and none may read half a file.
   const draft = `${file}.${randomUUID()}`;
   try {
     mkdirSync(dirname(file), { recursive: true });
-    writeFileSync(draft, JSON.stringify({ reader: thisReader(), inputs, tables } satisfies Entry));
+    writeFileSync(draft, JSON.stringify({ reader: thisReader(), entry }));
     renameSync(draft, file);
   } catch {
     // A read-only installation only costs time.

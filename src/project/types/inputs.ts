@@ -9,7 +9,7 @@ export const hashOf = (text: string): string => createHash('sha256').update(text
 
 export const DECLARATION_FILE = /\.d\.[cm]?ts$/;
 
-function orNothing<T>(read: () => T): T | undefined {
+export function orNothing<T>(read: () => T): T | undefined {
   try {
     return read();
   } catch {
@@ -56,7 +56,7 @@ export interface Inputs {
 
 const contentHash = (text: string | undefined): string => (text === undefined ? '' : hashOf(text));
 
-function stampOf(path: string): string {
+export function stampOf(path: string): string {
   const stat = statOf(path);
   return `${stat?.ino} ${stat?.size} ${stat?.ctimeMs}`;
 }

@@ -7,9 +7,9 @@ import { messageOf } from '../../support/errors.js';
 import { findConfig, locateConfigs } from '../config-files.js';
 import { loadProject } from '../project.js';
 import { findSchemaFiles } from '../schema-files.js';
-import { readCache, writeCache } from './cache.js';
+import { cacheFile, readEntry, writeEntry } from './cache.js';
 import { loadCompiler } from './compiler.js';
-import { InputRecorder } from './inputs.js';
+import { areUnchanged, InputRecorder, type Inputs } from './inputs.js';
 import { mentionsTypes } from './mentions.js';
 import { Programs } from './program.js';
 import { TableFinder } from './table-finder.js';
@@ -24,12 +24,13 @@ function compile(files: readonly string[], recorder: InputRecorder): DeclaredTab
 }
 
 function readTables(files: readonly string[]): DeclaredTable[] {
-  const cached = readCache(files);
-  if (cached) return cached;
+  const file = cacheFile('types', dirname(files[0]!), files.join('\0'));
+  const cached = readEntry<{ inputs: Inputs; tables: DeclaredTable[] }>(file);
+  if (cached && areUnchanged(cached.inputs)) return cached.tables;
   const recorder = new InputRecorder();
   if (!mentionsTypes(files, recorder)) return [];
   const tables = compile(files, recorder);
-  writeCache(files, recorder.inputs, tables);
+  writeEntry(file, { inputs: recorder.inputs, tables });
   return tables;
 }
 

@@ -1,0 +1,75 @@
+// Reads the bounds that a Zod validator sets, which its type does not show. It goes by syntax, and runs nothing.
+import type ts from 'typescript';
+import type { Compiler } from './compiler.js';
+
+type Keywords = Readonly<Record<string, unknown>>;
+
+/** One call in `z.number().min(1)`. */
+export interface Link {
+  readonly name: string;
+  readonly given: readonly ts.Expression[];
+  readonly receiver: ts.Expression;
+}
+
+const FORMATS = { email: 'email', url: 'uri', uuid: 'uuid', datetime: 'date-time', date: 'date', ipv4: 'ipv4' };
+const FORMATTED = Object.entries(FORMATS).map(([name, format]) => [name, { format }] as const);
+
+/** What the first call of a chain allows. `z.date()` is no text. */
+export const VALIDATOR_TYPES = new Map<string, Keywords>([
+  ...['string', 'number', 'boolean'].map((type) => [type, { type }] as const),
+  ...FORMATTED.filter(([name]) => name !== 'date').map(
+    ([name, format]) => [name, { type: 'string', ...format }] as const,
+  ),
+  ['int', { type: 'integer' }],
+  ['record', { type: 'object' }],
+]);
+
+/** The methods, with the keywords that they set. `undefined` stands for the argument. */
+const sizes = (least: string, most: string): Record<string, Keywords> => ({
+  min: { [least]: undefined },
+  max: { [most]: undefined },
+  length: { [least]: undefined, [most]: undefined },
+  nonempty: { [least]: 1 },
+});
+const NUMBER_BOUNDS: Record<string, Keywords> = {
+  ...sizes('minimum', 'maximum'),
+  gte: { minimum: undefined },
+  lte: { maximum: undefined },
+  gt: { exclusiveMinimum: undefined },
+  lt: { exclusiveMaximum: undefined },
+  multipleOf: { multipleOf: undefined },
+  positive: { exclusiveMinimum: 0 },
+  negative: { exclusiveMaximum: 0 },
+  nonnegative: { minimum: 0 },
+  nonpositive: { maximum: 0 },
+  int: { type: 'integer' },
+};
+const BOUNDS: Record<string, Record<string, Keywords>> = {
+  number: NUMBER_BOUNDS,
+  integer: NUMBER_BOUNDS,
+  string: { ...sizes('minLength', 'maxLength'), ...Object.fromEntries(FORMATTED) },
+  array: sizes('minItems', 'maxItems'),
+};
+
+/** The keywords that a method adds to a JSON Schema of this `type`. Nothing if it is no bound. */
+export function boundsOf(type: unknown, method: string, argument: unknown): Keywords | undefined {
+  const methods = BOUNDS[String(type)] ?? {};
+  if (!Object.hasOwn(methods, method)) return undefined;
+  const keywords = Object.entries(methods[method]!).map(([keyword, fixed]) => [keyword, fixed ?? argument]);
+  return Object.fromEntries(
+    keywords.filter(([keyword, value]) => typeof value === 'number' || /^(type|format)$/.test(`${keyword}`)),
+  );
+}
+
+/** The method calls that lead to an expression, the last one first. */
+export function chainOf(is: Compiler, node: ts.Node): Link[] {
+  if (!is.isCallExpression(node) || !is.isPropertyAccessExpression(node.expression)) return [];
+  const { expression: receiver, name } = node.expression;
+  return [{ name: name.text, given: node.arguments, receiver }, ...chainOf(is, receiver)];
+}
+
+/** `z`, `z.coerce`, `z.iso`, or Valibot's `v`. */
+export function isValidatorLibrary(is: Compiler, node: ts.Node): boolean {
+  const root = is.isPropertyAccessExpression(node) && /^(coerce|iso)$/.test(node.name.text) ? node.expression : node;
+  return is.isIdentifier(root) && /^(z|zod|v)$/.test(root.text);
+}
