@@ -5,6 +5,7 @@ import type { Column, Table } from '../schema/model.js';
 import { memoized } from '../support/collections.js';
 import { tokenize } from '../support/sql-tokens.js';
 import { DAY, SECOND, sqlTimestamp } from '../support/time.js';
+import { observationsOf } from './observations.js';
 
 /** Cuts at a word's end where there is one. */
 export function shorten(text: string, length: number | undefined): string {
@@ -65,8 +66,8 @@ const countOf = (column: Column, unit: number): TimeFormat => ({
 
 /** The format of this example of the column's values, if it is a time in one that furrow can write. */
 function formatLike(column: Column, example: unknown): TimeFormat | undefined {
-  if (typeof example === 'number' || typeof example === 'bigint')
-    return example >= 1e8 && example < 1e14 ? countOf(column, example < 1e11 ? SECOND : 1) : undefined;
+  const count = ['number', 'bigint', 'string'].includes(typeof example) ? Number(example) : NaN;
+  if (count >= 1e8 && count < 1e14) return countOf(column, count < 1e11 ? SECOND : 1);
   if (typeof example !== 'string' || !/^\d{4}-\d\d-\d\d($|[T ]\d\d:\d\d:\d\d)/.test(example)) return undefined;
   return example.length === 10 ? DAY_TEXT : example[10] === 'T' ? ISO_TEXT : SQL_TEXT;
 }
@@ -98,7 +99,7 @@ function textTimeFormat(column: Column): TimeFormat {
 
 function findTimeFormat(column: Column): TimeFormat {
   const { kind, form, resolution = 1, custom, sql } = column.type;
-  const own = formatOfFunction(column);
+  const own = formatOfFunction(column) ?? formatLike(column, observationsOf(column).example);
   if (own) return own;
   // SQLite keeps the text of CURRENT_TIMESTAMP in a numeric column too.
   const isText =

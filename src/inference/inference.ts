@@ -1,33 +1,27 @@
 import type { Frequency } from '../meaning/columns/flags.js';
 import { meaningOf } from '../meaning/meaning.js';
 import { untilTypesChange } from '../schema/declared-types.js';
-import { isUniqueOver } from '../schema/keys.js';
+import { isInForeignKey, isUniqueOver } from '../schema/keys.js';
 import type { Column } from '../schema/model.js';
 import { entry } from '../support/collections.js';
 import type { Random } from '../values/core/random.js';
 import { agreeing } from './agreement/agreement.js';
 import { happenedFor, isEventFlag } from './agreement/happenings.js';
 import { chosenByType } from './agreement/typed-keys.js';
-import { constraintsOf } from './constraints.js';
 import { asCustomValue } from './custom-types.js';
 import { type Draw, unshared } from './draw.js';
+import { type Evidence, evidenceFor } from './evidence.js';
+import { followingEvidence } from './evident-values.js';
 import { fitNumber, fitTime, flagValue, shorten } from './fitting.js';
 import { NUMBER_VALUES, SECRET_VALUES, TEXT_VALUES } from './kind-values.js';
 import { timeFor } from './timeline.js';
 import { PLAIN_TRIES, TYPE_VALUES } from './type-values.js';
-import type { Narrowing } from './types/narrowing.js';
-import { withDeclaredType } from './types/typed-inference.js';
+import { type Values, withDeclaredType } from './types/typed-inference.js';
 
 /** How furrow fills one column by itself. */
-export interface Inference {
-  /** Nothing if no value is known, as for a custom type that accepts none. */
-  value(draw: Draw): unknown;
-  /** One element, before a custom type's conversion. */
-  element(draw: Draw): unknown;
-  /** What its `$type<…>()` allows, if that is known. */
-  readonly narrowing?: Narrowing;
-  /** Whether a rich row should keep the column's default, because any other value would be a blind guess. */
-  readonly keepsDefault: boolean;
+export interface Inference extends Values {
+  /** What decides its value in a rich row. */
+  readonly evidence: Evidence;
   /** The share of rich rows in which it is set, if it is optional. */
   readonly presence: number;
   /** Columns of one topic, such as `deleted_at` and `deleted_by`, are set in the same rows. */
@@ -73,13 +67,6 @@ function byName(column: Column): ((draw: Draw) => unknown) | undefined {
   return isUnique ? (draw) => (draw.attempt > 0 ? undefined : fitNumber(column, draw.seq)) : undefined;
 }
 
-function keepsDefault(column: Column): boolean {
-  const { kind, dimensions } = column.type;
-  const { value } = meaningOf(column);
-  if (value && 'latitude' in value && kind !== 'enum') return value.latitude !== 'free';
-  return !value && dimensions.length === 0 && ['text', 'json', 'other'].includes(kind);
-}
-
 /** Builds an array column's value. Postgres wants all the rows of one dimension equally long. */
 export function arrayOf(sizes: readonly number[], element: () => unknown): unknown {
   if (sizes.length === 0) return element();
@@ -91,17 +78,9 @@ export function inColumnType(column: Column, element: unknown): unknown {
   return column.type.custom && element !== undefined ? asCustomValue(column, element) : element;
 }
 
-/** Text of which nothing is known. A rich row leaves it null, where it may. */
-function isUnknownText(column: Column): boolean {
-  const { table, type } = column;
-  const constraints = [...table.foreignKeys, ...constraintsOf(table).checks];
-  return type.kind === 'text' && !type.custom && !constraints.some(({ columns }) => columns.includes(column));
-}
-
-function infer(column: Column): Inference {
+function infer(column: Column): Values {
   const { kind, dimensions } = column.type;
   const named = byName(column);
-  const { frequency, topic } = meaningOf(column);
   const byType = TYPE_VALUES[kind];
   const element = agreeing(column, named ? (draw) => named(draw) ?? byType(draw) : byType);
   const value = (draw: Draw): unknown => {
@@ -111,12 +90,19 @@ function infer(column: Column): Inference {
     const items = arrayOf(sizes, () => inColumnType(column, element(apart)));
     return dimensions.length === 1 && dimensions[0] === undefined && items ? [...new Set(items as unknown[])] : items;
   };
+  return { value: dimensions.length === 0 && !column.type.custom ? element : value, element };
+}
+
+function weigh(column: Column, values: Values): Inference {
+  const evidence = evidenceFor(column, values.narrowing);
+  const { frequency, topic } = meaningOf(column);
+  const staysNull = evidence.from === 'nothing' && !isInForeignKey(column);
   return {
-    value: dimensions.length === 0 && !column.type.custom ? element : value,
-    element,
-    keepsDefault: keepsDefault(column),
-    presence: frequency === 'rarely' ? 0.06 : !named && isUnknownText(column) ? 0 : 0.85,
-    isSet: isEventFlag(column) ? undefined : (chosenByType(column) ?? happenedFor(column)),
+    ...values,
+    value: followingEvidence(column, evidence, values.value, memberValue),
+    evidence,
+    presence: staysNull ? 0 : frequency === 'rarely' ? 0.06 : 0.85,
+    isSet: staysNull || isEventFlag(column) ? undefined : (chosenByType(column) ?? happenedFor(column)),
     presenceTopic: `presence of ${topic}`,
   };
 }
@@ -138,7 +124,7 @@ export function inferenceFor(column: Column): Inference {
   const known = inferences();
   return (
     known.get(column) ??
-    entry(known, column, () => keptSecret(column, withDeclaredType(column, infer(column), memberValue)))
+    entry(known, column, () => keptSecret(column, weigh(column, withDeclaredType(column, infer(column), memberValue))))
   );
 }
 

@@ -4,6 +4,7 @@ import { usualStatusesOf } from '../meaning/columns/statuses.js';
 import type { NumberKind, TextKind } from '../meaning/columns/value-kinds.js';
 import { meaningOf, tableMeaningOf } from '../meaning/meaning.js';
 import { characters, DIGITS, type Draw, HEX, LOWER, uuid } from './draw.js';
+import { observationsOf } from './observations.js';
 import * as subject from './subjects.js';
 import { body, description, prose, role } from './words/prose.js';
 import * as words from './words/vocabulary.js';
@@ -32,6 +33,18 @@ const phrase =
     words.phrase(draw, phrases);
 const identifier: Make<string> = (draw) => (hasRoom(draw, 36) ? uuid(draw.random) : code(LOWER + DIGITS, 21)(draw));
 const token = code(LOWER + LOWER.toUpperCase() + DIGITS, 32);
+/** An id of the length and the letters of a stored one, with its prefix. Nothing for a UUID, which is the usual form. */
+function idLike({ column, random }: Draw): string | undefined {
+  const [, prefix = '', rest] = /^([a-z]{1,10}_)?([\w-]{8,})$/.exec(String(observationsOf(column).example ?? '')) ?? [];
+  if (!rest || /^[\da-f]{8}-/i.test(rest) || prefix.length + rest.length > (column.type.length ?? Infinity))
+    return undefined;
+  const alphabet =
+    /^[\da-f]+$/.test(rest) && /[a-f]/.test(rest)
+      ? HEX
+      : [DIGITS, LOWER, LOWER.toUpperCase()].filter((some) => [...rest].some((one) => some.includes(one))).join('');
+  return prefix + characters(random, alphabet, rest.length);
+}
+
 const STRIPE_PREFIXES: Record<string, string> = {
   customer: 'cus',
   subscription: 'sub',
@@ -65,9 +78,26 @@ export const SECRET_VALUES: Record<SecretForm, Make<string>> = {
 };
 
 export const TEXT_VALUES: Record<TextKind, Make<string>> = {
+  vehicleMake: (draw) => subject.vehicle(draw)[0],
+  vehicleModel: (draw) => subject.vehicle(draw)[1],
+  vin: ({ faker }) => faker.vehicle.vin(),
+  licensePlate: ({ faker }) => faker.vehicle.vrm(),
+  bookAuthor: ({ faker }) => faker.book.author(),
+  bookGenre: ({ faker }) => faker.book.genre(),
+  musicGenre: ({ faker }) => faker.music.genre(),
+  artist: ({ faker }) => faker.music.artist(),
+  album: ({ faker }) => faker.music.album(),
+  cuisine: ({ faker }) => faker.food.ethnicCategory(),
+  airline: ({ faker }) => faker.airline.airline().name,
+  airportCode: ({ faker }) => faker.airline.airport().iataCode,
+  flightNumber: ({ faker }) => faker.airline.airline().iataCode + faker.airline.flightNumber(),
+  repositoryPath: subject.repositoryPath,
+  repositoryOwner: subject.repositoryOwner,
+  defaultBranch: () => 'main',
   stripeId,
   planId: identifier,
-  id: identifier,
+  id: (draw) => idLike(draw) ?? identifier(draw),
+  otherId: identifier,
   email: subject.email,
   otherEmail: subject.email,
   checksum: code(HEX, 64),
@@ -115,7 +145,7 @@ export const TEXT_VALUES: Record<TextKind, Make<string>> = {
   html: (draw) => `<p>${prose(draw, 1, 3)}</p>`,
   idList: () => '[]',
   font: oneOf('Inter', 'Georgia', 'system-ui'),
-  json: () => '{}',
+  json: ({ column }) => (meaningOf(column).soundsLikeList ? '[]' : '{}'),
   error: phrase(words.ERRORS),
   errorCode: oneOf('timeout', 'rate_limited', 'unavailable'),
   reason: phrase(words.REASONS),
@@ -177,6 +207,7 @@ export const NUMBER_VALUES: Record<NumberKind, Make<number>> = {
   quantity: whole(1, 10),
   count: ({ random }) => Math.floor(random.next() ** 3 * 500),
   money,
+  mileage: whole(2_000, 180_000),
   age: whole(18, 80),
   year: ({ now, random }) => new Date(now).getUTCFullYear() - random.int(0, 20),
   month: whole(1, 12),

@@ -4,7 +4,7 @@ import type { Subject } from '../meaning/tables/subjects.js';
 import type { Column } from '../schema/model.js';
 import { characters, type Draw, LOWER, slugify } from './draw.js';
 import { SUBJECT_WORDS } from './words/subject-words.js';
-import { COMPANIES, noun, phrase, PLAIN_NAMES, presentable } from './words/vocabulary.js';
+import { COMPANIES, list, noun, phrase, PLAIN_NAMES, presentable } from './words/vocabulary.js';
 
 const text = (value: unknown): string | undefined => (typeof value === 'string' && value !== '' ? value : undefined);
 
@@ -82,12 +82,34 @@ export function file(draw: Draw): { name: string; type: string; extension: strin
   return draw.attempt > 0 ? make() : draw.shared('file', make);
 }
 
+/** Faker draws a make and a model apart, and so would give a Ford Corolla. */
+const VEHICLES = list(`
+  Toyota Corolla | Toyota RAV4 | Honda Civic | Honda CR-V | Ford Focus | Ford Transit | Volkswagen Golf | Volvo XC60 |
+  Tesla Model 3 | Kia Sportage | Hyundai Tucson | Subaru Outback | Mazda CX-5 | Nissan Leaf | Audi A4 | Renault Clio`);
+
+function anyVehicle({ random }: Draw): [make: string, model: string] {
+  const [make, ...model] = random.pick(VEHICLES).split(' ');
+  return [make!, model.join(' ')];
+}
+
+export const vehicle = (draw: Draw): [make: string, model: string] =>
+  draw.attempt > 0 ? anyVehicle(draw) : draw.shared('vehicle', anyVehicle);
+
+export const repositoryOwner = (draw: Draw): string => draw.shared('repository owner', () => slugify(company(draw)));
+
+export function repositoryPath(draw: Draw): string {
+  const name = tableMeaningOf(draw.column.table).names.whole.find((other) => other !== draw.column);
+  const own = text(name && draw.attempt === 0 && draw.sibling(name)) ?? nameOf(draw, 'repository');
+  return `${repositoryOwner(draw)}/${slugify(own)}`;
+}
+
 function nameOf(draw: Draw, subject: Subject | undefined): string {
   const names = subject ? SUBJECT_WORDS[subject].names : PLAIN_NAMES;
   if (names === 'person') return otherPerson(draw);
   if (names === 'file') return file(draw).name;
   if (names === 'city') return city(draw);
-  if (names === 'country') return draw.faker.location.country();
+  if (names === 'vehicle') return vehicle(draw).join(' ');
+  if (typeof names === 'function') return names(draw.faker);
   return names === COMPANIES ? company(draw) : phrase(draw, names);
 }
 

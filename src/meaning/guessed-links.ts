@@ -1,10 +1,14 @@
 // Links that no constraint declares, and that a column's name gives away.
+import { isRequired } from '../schema/keys.js';
 import { LiveRegistry } from '../schema/live-registry.js';
 import type { Column, ForeignKey, Table } from '../schema/model.js';
 import { distinct, groupBy, lazy } from '../support/collections.js';
+import { stageWordOf } from './columns/derivations.js';
+import { statusPrefix } from './columns/statuses.js';
 import { inSamePlace, isOwnKey, typeColumnOf } from './keys.js';
 import { columnCalled, isNamed, roleOf, words, wordsOf } from './names.js';
 import { accountTablesIn } from './tables/people.js';
+import { subjectOf } from './tables/subjects.js';
 import { TENANTS } from './words.js';
 
 /** What may stand before a table's name in a link to it. Anything else, as in `stripe_customer_id`, is another system's. */
@@ -57,7 +61,7 @@ class Targets {
     ),
   );
 
-  constructor(private readonly tables: readonly Table[]) {}
+  constructor(readonly tables: readonly Table[]) {}
 
   /** The tables that a link of this name may mean, the likeliest first. */
   *meantBy(stem: string, { schema }: Table): Generator<Table> {
@@ -98,6 +102,31 @@ function guessKey(column: Column, targets: Targets, remodelled: (table: Table) =
   return [];
 }
 
+/** A task's `status` may be the slug of one of its project's columns, where nothing else links the two. */
+function guessStage(
+  column: Column,
+  keys: readonly ForeignKey[],
+  { tables }: Targets,
+  remodelled: (table: Table) => Table,
+): ForeignKey[] {
+  if (column.type.kind !== 'text' || statusPrefix(column) !== '' || subjectOf(column.table) !== 'task') return [];
+  return tables
+    .flatMap((stages): ForeignKey[] => {
+      const word = stageWordOf(stages);
+      if (!word || keys.some(({ target }) => target.id === stages.id)) return [];
+      const isPlace = (key: ForeignKey): boolean => key.columns.length === 1 && isRequired(key);
+      const theirs = stages.foreignKeys.find(
+        (key) => isPlace(key) && keys.some((own) => isPlace(own) && own.target.id === key.target.id),
+      );
+      const own = keys.find((key) => isPlace(key) && key.target.id === theirs?.target.id);
+      if (!own) return [];
+      const target = remodelled(stages);
+      const targetColumns = [theirs!.columns[0]!, word].map(({ index }) => target.columns[index]!);
+      return [{ table: column.table, columns: [own.columns[0]!, column], target, targetColumns, enforced: false }];
+    })
+    .slice(0, 1);
+}
+
 const isOfSignIn = (table: Table): boolean =>
   (isNamed(table, 'account') || isNamed(table, 'session')) &&
   columnCalled(table, /^(provider(_id)?|(session_)?token|expires(_at)?)$/) !== undefined;
@@ -119,7 +148,11 @@ export function withGuessedLinks(
       typeColumnOf(column!) !== undefined &&
       !isNamed(target, wordsOf(column!).slice(0, -3));
     const loose = table.columns.filter((column) => linksOn(column).length === 0);
-    const guessed = loose.flatMap((column) => guessKey(column, targets(), ({ drizzle }) => registry.table(drizzle)));
+    const remodelled = ({ drizzle }: Table): Table => registry.table(drizzle);
+    const guessed = loose.flatMap((column) => [
+      ...guessKey(column, targets(), remodelled),
+      ...guessStage(column, keys, targets(), remodelled),
+    ]);
     const all = [...keys.filter((key) => !isPolymorphic(key)), ...guessed];
     return all.map((key) => {
       // A factory may name the parent and leave the rest, which only the declared key allows.

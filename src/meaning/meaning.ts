@@ -2,6 +2,7 @@
 // it is first asked for.
 import type { Column, Table } from '../schema/model.js';
 import { memoized } from '../support/collections.js';
+import { copiesIn, type Copy, type Derivation, derivationOf } from './columns/derivations.js';
 import { soundsLikeList } from './columns/documents.js';
 import { type EventRole, eventRoleOf, type Mention, mentionIn } from './columns/events.js';
 import { type Frequency, frequencyOf, isFlag, marksGone, topicOf } from './columns/flags.js';
@@ -49,6 +50,7 @@ export interface TableMeaning {
   /** The times and flags that, when set, say that the row is gone. */
   readonly departures: readonly Column[];
   readonly ranges: readonly Range[];
+  readonly copies: readonly Copy[];
   /** Its counting columns, each with the columns of the parent that it counts within. */
   readonly ordinals: ReadonlyMap<Column, readonly Column[]>;
 }
@@ -62,7 +64,7 @@ export type NamedValue =
 
 export interface ColumnMeaning {
   readonly value: NamedValue | undefined;
-  /** Why it is taken for that. */
+  /** Why it is taken for that. It goes on from the column's name. */
   readonly because: string;
   /** The word before its last, such as `customer` in `stripe_customer_id`. */
   readonly qualifier: string;
@@ -79,6 +81,7 @@ export interface ColumnMeaning {
   /** For a name or a title: what it names, and whether that is the row itself. */
   readonly naming: { readonly subject: Subject | undefined; readonly isOwn: boolean };
   readonly soundsLikeList: boolean;
+  readonly derivation: Derivation | undefined;
 }
 
 const PACES: readonly (readonly [Pace, readonly string[]])[] = [
@@ -117,6 +120,7 @@ export const tableMeaningOf = memoized((table: Table): TableMeaning => ({
     (column) => marksGone(column) && !column.generated && (isTimed(column) ? !column.notNull : isFlag(column)),
   ),
   ranges: rangesOf(table),
+  copies: copiesIn(table),
   ordinals: ordinalsOf(table),
 }));
 
@@ -126,15 +130,15 @@ function valueOf(column: Column): NamedValue | undefined {
   const form = secretFormOf(column);
   if (form) return { is: 'secret', form };
   if (isFlag(column)) return { is: 'flag' };
-  const text = kind === 'text' || kind === 'enum' ? textKindOf(column) : undefined;
+  const text = kind === 'text' || kind === 'enum' || kind === 'uuid' ? textKindOf(column) : undefined;
   if (text) return { is: 'text', ...text };
   const number = ['integer', 'decimal', 'float'].includes(kind) ? numberKindOf(column) : undefined;
   return number && { is: 'number', ...number };
 }
 
 function reasonFor(value: NamedValue | undefined): string {
-  if (!value) return 'its name says nothing that furrow knows';
-  return `its name says: ${snakeCase('kind' in value ? value.kind : value.is).replaceAll('_', ' ')}`;
+  if (!value) return 'has a name that says nothing.';
+  return `is, by its name, of the kind "${snakeCase('kind' in value ? value.kind : value.is).replaceAll('_', ' ')}".`;
 }
 
 /** `project_name` names a project, wherever it is. Any other name is that of what the table holds. */
@@ -166,5 +170,12 @@ export const meaningOf = memoized((column: Column): ColumnMeaning => {
     statusOf: statusPrefix(column),
     naming: isName ? namingOf(column) : { subject: undefined, isOwn: false },
     soundsLikeList: soundsLikeList(column),
+    derivation: derivationOf(column),
   };
 });
+
+/** Whether it holds a word that decides what somebody may do, such as a permission or a plan. */
+export function grantsAccess(column: Column): boolean {
+  const { value } = meaningOf(column);
+  return value?.is === 'text' && ['permission', 'plan', 'planId', 'visibility'].includes(value.kind);
+}

@@ -2,7 +2,6 @@
 import { inspect } from 'node:util';
 import { constraintsOf } from '../inference/constraints.js';
 import { inferenceFor } from '../inference/inference.js';
-import { guessAbout } from '../inference/types/guesses.js';
 import { trialDraw } from '../inference/types/narrowing.js';
 import { declaredTypeOf } from '../schema/declared-types.js';
 import type { Column } from '../schema/model.js';
@@ -39,12 +38,10 @@ function choicesOf(column: Column): readonly unknown[] | undefined {
 
 /** Whether the user knows something about the column that furrow does not. */
 function isWorthAnExample(column: Column): boolean {
-  const { narrowing, keepsDefault } = inferenceFor(column);
+  const { narrowing, evidence } = inferenceFor(column);
   const { kind, custom } = column.type;
-  if (custom) return false;
-  if (kind === 'json' || narrowing?.hasContent || guessAbout(column)) return true;
-  // Inference would rather keep a default than give such a text, so it only guesses at it.
-  return kind === 'text' && keepsDefault;
+  const isUnknown = evidence.from === 'guess' || (kind === 'text' && evidence.from === 'nothing');
+  return !custom && (kind === 'json' || narrowing?.hasContent === true || isUnknown);
 }
 
 /** A required choice is spelled out, ready to be weighted. Other columns of note get an example in a comment. */
@@ -56,4 +53,10 @@ export function factoryLines(column: Column): string[] {
   if (!isWorthAnExample(column)) return [];
   const example = asCode(inferenceFor(column).value(trialDraw(column)));
   return `${property}: ${example},`.split('\n').map((line) => `// ${line}`);
+}
+
+/** For a column that furrow had to guess: why, and an example to replace. It stays a guess until the user does that. */
+export function guessLines({ name, because, samples }: ColumnExplanation): string[] {
+  const example = `${asProperty(name)}: ${samples.length > 0 ? asCode(samples[0]) : '…'},`;
+  return [because, example].flatMap((text) => text.split(/[\n\r\u2028\u2029]/)).map((line) => `// ${line}`);
 }

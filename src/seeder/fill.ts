@@ -18,7 +18,6 @@ import { withCallerStack } from '../support/stacks.js';
 import { Scope, type TenantOptions } from '../values/core/scope.js';
 import { backfill } from './filling/backfill.js';
 import { Filler } from './filling/filler.js';
-import { guessedValues } from './filling/guessed-values.js';
 import {
   countsByTable,
   FILL_OPTIONS,

@@ -4,10 +4,10 @@ import { defaultValue } from '../../inference/constraints.js';
 import { inColumnType } from '../../inference/inference.js';
 import { label } from '../../schema/keys.js';
 import type { Row } from '../../schema/model.js';
-import { plainRegistry } from '../../schema/registry.js';
+import { plainRegistry, type TableRegistry } from '../../schema/registry.js';
 import { invalid } from '../../support/arguments.js';
 import { entry } from '../../support/collections.js';
-import { hasCode } from '../../support/errors.js';
+import { FurrowError, hasCode } from '../../support/errors.js';
 import { currentScope, type Scope } from '../../values/core/scope.js';
 import { Checks } from '../constraints/checks.js';
 import { TakenKeys } from '../constraints/taken-keys.js';
@@ -49,14 +49,14 @@ const WITHOUT_DATABASE: DatabaseValues = {
   },
 };
 
-function rowMaker(scope: Scope, taken: TakenKeys): RowMaker {
+function rowMaker(scope: Scope, taken: TakenKeys, registry: TableRegistry = plainRegistry): RowMaker {
   const chooser = standInChooser();
   const ancestors = stubParents((recipe) => buildDrafts(recipe, 1, undefined)[0]!);
   const checks = new Checks(chooser);
   const enforcers = [checks, new UniqueKeys(taken, checks, chooser)];
   return new RowMaker({
     scope,
-    registry: plainRegistry,
+    registry,
     databaseValues: WITHOUT_DATABASE,
     ancestors,
     chooser,
@@ -93,7 +93,25 @@ export function build(recipe: Recipe, count: number, layer: AnyLayer | undefined
   return buildDrafts(recipe, count, layer).map((draft) => rowOfDraft(draft));
 }
 
+/** A few rows of the plan as they would be stored, with stand-ins for their keys. It gives fewer if some cannot be built. */
+export function sampleRows(registry: TableRegistry, plan: Plan, count: number): Row[] {
+  const maker = rowMaker(currentScope(), new TakenKeys(), registry);
+  const rows: Row[] = [];
+  try {
+    while (rows.length < count) {
+      const draft = new DraftState(maker, plan, rows.length);
+      maker.complete(draft);
+      rows.push(selectedRow(draft));
+    }
+  } catch (error) {
+    if (!(error instanceof FurrowError)) throw error;
+  }
+  return rows;
+}
+
+const selectedRow = (draft: Draft): Row =>
+  Object.fromEntries(draft.table.columns.map((column) => [column.property, selectedValue(draft, column)]));
+
 export function stub(recipe: Recipe, layer: AnyLayer | undefined): Row {
-  const [draft] = buildDrafts(recipe, 1, layer) as [Draft];
-  return Object.fromEntries(draft.table.columns.map((column) => [column.property, selectedValue(draft, column)]));
+  return selectedRow(buildDrafts(recipe, 1, layer)[0]!);
 }

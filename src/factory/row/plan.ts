@@ -28,7 +28,11 @@ function schemaCell(column: Column, rich: boolean): Cell {
   // `$defaultFn(() => new Date())` would put a whole history into one second.
   const isClock = isOnlyOnUpdate || column.type.kind === 'timestamp' || hasClockFunction(column);
   const decidesItself = fallback.kind === 'sequence' || (fallback.kind === 'function' && !isClock);
-  return cell(rich && !decidesItself && !inferenceFor(column).keepsDefault ? 'inferred' : 'default');
+  return cell(
+    rich && !decidesItself && !['default', 'nothing'].includes(inferenceFor(column).evidence.from)
+      ? 'inferred'
+      : 'default',
+  );
 }
 
 const ownKeys = new WeakMap<Column, KeyRule>();

@@ -1,9 +1,11 @@
 // Makes one column's inferred value agree with the rest of its row.
+import { meaningOf } from '../../meaning/meaning.js';
 import type { Column } from '../../schema/model.js';
 import type { Draw } from '../draw.js';
 import { flagValue } from '../fitting.js';
 import { listedValues } from '../listed-values.js';
 import { PLAIN_TRIES } from '../type-values.js';
+import { derived } from './derived.js';
 import { happenedFor, isEventFlag, statusTestFor } from './happenings.js';
 import { withinRange } from './ranges.js';
 
@@ -33,6 +35,8 @@ export function agreeingStatus(column: Column, make: Make): Make | undefined {
 }
 
 export function agreeing(column: Column, make: Make): Make {
+  const { derivation } = meaningOf(column);
+  if (derivation) return derived(derivation, make);
   if (isEventFlag(column)) return agreeingFlag(column, make);
   return agreeingStatus(column, make) ?? withinRange(column, make);
 }

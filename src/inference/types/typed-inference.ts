@@ -3,11 +3,18 @@ import type { Column } from '../../schema/model.js';
 import { agreeingStatus } from '../agreement/agreement.js';
 import { asCustomValue } from '../custom-types.js';
 import { type Draw, unshared } from '../draw.js';
-import type { Inference } from '../inference.js';
 import type { ElementMaker } from './members.js';
-import { narrow } from './narrowing.js';
+import { narrow, type Narrowing } from './narrowing.js';
 
-const USUAL_PRESENCE = 0.85;
+/** The makers of a column's values, before any evidence is weighed. */
+export interface Values {
+  /** Nothing if no value is known, as for a custom type that accepts none. */
+  readonly value: ElementMaker;
+  /** One element, before a custom type's conversion. */
+  readonly element: ElementMaker;
+  /** What its `$type<…>()` allows, if that is known. */
+  readonly narrowing?: Narrowing;
+}
 
 function arrayFrom(draw: Draw, element: ElementMaker): unknown {
   const { dimensions } = draw.column.type;
@@ -19,13 +26,13 @@ function arrayFrom(draw: Draw, element: ElementMaker): unknown {
   return dimensions.length === 1 && dimensions[0] === undefined ? [...new Set(items)] : items;
 }
 
-function withoutGuesses(column: Column, plain: Inference): Inference {
+function withoutGuesses(column: Column, plain: Values): Values {
   const mayBeEmpty = column.type.dimensions.length > 0 && column.type.dimensions.every((size) => size === undefined);
   const value = (draw: Draw): unknown => (mayBeEmpty && draw.attempt === 0 ? [] : plain.value(draw));
-  return { ...plain, value, keepsDefault: true, presence: 0, isSet: undefined };
+  return { ...plain, value };
 }
 
-export function withDeclaredType(column: Column, plain: Inference, memberValue: ElementMaker): Inference {
+export function withDeclaredType(column: Column, plain: Values, memberValue: ElementMaker): Values {
   const { kind, custom, dimensions } = column.type;
   const own: ElementMaker = custom ? (draw) => asCustomValue(column, plain.element(draw)) : plain.element;
   const narrowing = narrow(column, own, memberValue);
@@ -33,12 +40,10 @@ export function withDeclaredType(column: Column, plain: Inference, memberValue: 
 
   const isChoice = !custom && !narrowing.shape.isOpen;
   const element = (isChoice && agreeingStatus(column, narrowing.element)) || narrowing.element;
-  const typed: Inference = {
-    ...plain,
+  const typed: Values = {
     narrowing,
     value: dimensions.length === 0 ? element : (draw) => arrayFrom(draw, element),
     element: custom ? plain.element : element,
   };
-  if (narrowing.hasContent) return { ...typed, keepsDefault: false, presence: plain.presence || USUAL_PRESENCE };
-  return kind === 'json' ? withoutGuesses(column, typed) : typed;
+  return kind === 'json' && !narrowing.hasContent ? withoutGuesses(column, typed) : typed;
 }

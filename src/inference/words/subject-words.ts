@@ -1,10 +1,11 @@
 // What the rows of each subject are called, and what is written about them.
 import type { Subject } from '../../meaning/tables/subjects.js';
+import type { Faker } from '@faker-js/faker';
 import { CATEGORIES, COMMENTS, COMPANIES, DEPARTMENTS, list } from './vocabulary.js';
 
 export interface SubjectWords {
   /** Phrases for a row's name or title, or the subject that faker or a file supplies. */
-  readonly names: readonly string[] | 'person' | 'file' | 'city' | 'country';
+  readonly names: readonly string[] | 'person' | 'file' | 'city' | 'vehicle' | ((faker: Faker) => string);
   /** Phrases for its description. */
   readonly about?: readonly string[];
   /** Phrases for its text, where that is not ordinary prose. */
@@ -19,6 +20,27 @@ const kind = (names: string, about?: string): SubjectWords => ({
 const MESSAGE = kind('Question about {topic} | Feedback on the {feature} | Notes from {day} | {quarter} update');
 
 export const SUBJECT_WORDS: Record<Subject, SubjectWords> = {
+  vehicle: {
+    names: 'vehicle',
+    about: list('Used for the daily commute. | Kept for long trips. | Serviced every {season}.'),
+  },
+  book: {
+    names: (faker) => faker.book.title(),
+    about: list('A classic, in a new edition. | Recommended for the {season}.'),
+  },
+  dish: {
+    names: (faker) => faker.food.dish(),
+    about: list('Quick to make, and good for sharing. | A favorite in the {season}.'),
+  },
+  ingredient: { names: (faker) => faker.food.ingredient() },
+  song: { names: (faker) => faker.music.songName() },
+  artist: { names: (faker) => faker.music.artist() },
+  airline: { names: (faker) => faker.airline.airline().name },
+  airport: { names: (faker) => faker.airline.airport().name },
+  repository: kind(
+    '{noun}-api | {noun}-web | {noun}-service | {team}-tools',
+    'The code behind the {feature}. | Maintained by the {team} team.',
+  ),
   step: kind(`
     Write a first draft | Ask the {team} team | Check on mobile | Update the docs | Add tests | Get approval |
     Collect feedback | Take screenshots | Announce the change`),
@@ -124,5 +146,5 @@ export const SUBJECT_WORDS: Record<Subject, SubjectWords> = {
     'Made to last, and easy to clean. | A favorite for home and office. | Comes with a two-year warranty.',
   ),
   place: { names: 'city' },
-  country: { names: 'country' },
+  country: { names: (faker) => faker.location.country() },
 };

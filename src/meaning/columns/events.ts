@@ -51,6 +51,7 @@ export const FAILURE = event(8, 'failure', 'failed|failure|error|errored', FAILE
 
 const EVENTS: readonly EventKind[] = [
   event(1, 'mark', 'queued|requested|invited|placed|ordered|issued|detected|triggered|reported|received'),
+  event(1, 'mark', 'order|rental|rented|borrow|borrowed|loan|invoice|purchase|purchased'),
   event(1, 'step', 'submitted', 'submitted', `in_review|approved|accepted|rejected|${SUCCEEDED}`),
   STARTED,
   event(3, 'step', 'sent', 'sent', `delivered|opened|read|bounced|accepted|paid|overdue|${SUCCEEDED}`),
@@ -71,6 +72,7 @@ const EVENTS: readonly EventKind[] = [
   event(5, 'step', 'shipped', 'shipped', `delivered|returned|${SUCCEEDED}`),
   event(6, 'success', 'delivered', 'delivered', `opened|read|returned|${SUCCEEDED}`),
   READ,
+  event(7, 'mark', 'return|returned'),
   COMPLETED,
   event(8, 'success', 'resolved', 'resolved|fixed', `closed|${SUCCEEDED}`),
   FAILURE,

@@ -1,6 +1,6 @@
 // Columns that say yes or no, and columns that few rows have set.
 import type { Column } from '../../schema/model.js';
-import { having, words, wordsOf } from '../names.js';
+import { having, snakeCase, words, wordsOf } from '../names.js';
 import { ADMITTED, BARRED, ENDED, GONE } from '../words.js';
 
 const GONE_NAME = having(GONE);
@@ -35,3 +35,6 @@ export function topicOf(column: Column): string {
   const name = wordsOf(column);
   return RARE.exec(name)?.[2] ?? name.replace(/(^|_)(?:starts?|ends?|from|to|min|max)(?=_|$)/, '$1');
 }
+
+/** Whether a value such as `deleted` or `FAILED` is one that few rows have. */
+export const isUnusualWord = (value: unknown): boolean => typeof value === 'string' && RARE.test(snakeCase(value));

@@ -2,6 +2,7 @@
 import { isInForeignKey } from '../../schema/keys.js';
 import type { Column, Table } from '../../schema/model.js';
 import { wordsOf } from '../names.js';
+import { derivationOf } from './derivations.js';
 import { isTimed } from './times.js';
 
 export interface Range {
@@ -26,8 +27,7 @@ const ENDS: [low: string, high: string, isStrict?: true][] = [
 /** Whole names, of which the first is at most the second. */
 const AMOUNTS: [low: RegExp, high: RegExp][] = [
   [/^(sale_)?price$/, /^(msrp|rrp)$/],
-  [/^(subtotal|tax)(_cents|_amount)?$/, /^total(_cents|_amount)?$/],
-  [/^discount(_cents|_amount)$/, /^subtotal(_cents|_amount)?$/],
+  [/^tax(_cents|_amount)?$/, /^total(_cents|_amount)?$/],
 ];
 
 /** The name without one of these words. Nothing if it has none of them. */
@@ -54,6 +54,7 @@ export function rangesOf(table: Table): Range[] {
       column.type.dimensions.length === 0 &&
       !column.generated &&
       !isTimed(column) &&
+      !derivationOf(column) &&
       !/(^|_)id$/.test(wordsOf(column)) &&
       !isInForeignKey(column),
   );

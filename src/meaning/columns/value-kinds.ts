@@ -7,9 +7,10 @@ import { having, nounOf, singular, snakeCase, words, wordsOf } from '../names.js
 /**
  * - `free`: any such value would do, so it may replace a default.
  * - `code`: the application may parse it or act on it, so a default is better.
+ * - `reference`: it names something elsewhere, which a made-up value does not.
  * - `vocabulary`: the application knows only some words, and the name does not say which.
  */
-export type Latitude = 'free' | 'code' | 'vocabulary';
+export type Latitude = 'free' | 'code' | 'reference' | 'vocabulary';
 
 interface Rule {
   readonly name: RegExp;
@@ -21,15 +22,40 @@ interface Rule {
 const rule =
   (latitude: Latitude) =>
   (name: RegExp, table?: RegExp): Rule => ({ name, table, latitude });
-const [free, code, vocabulary] = [rule('free'), rule('code'), rule('vocabulary')];
+const [free, code, reference, vocabulary] = [rule('free'), rule('code'), rule('reference'), rule('vocabulary')];
 
 export const FIRST_NAME = /(^|_)(first|given|fore)_?name$/;
 export const LAST_NAME = /(^|_)(last|family|sur)_?name$/;
 
+const VEHICLES = /(^|_)(vehicle|car|truck|van|motorcycle)$/;
+const BOOKS = /(^|_)book$/;
+const MUSIC = /(^|_)(song|track|album|playlist|artist)$/;
+const REPOSITORIES = /(^|_)(repo|repository)$/;
+
 const TEXT = {
-  stripeId: code(/^stripe_\w+_id$/),
+  vehicleMake: free(/^(make|manufacturer|brand)$/, VEHICLES),
+  vehicleModel: free(/^model$/, VEHICLES),
+  vin: free(/^vin$/),
+  licensePlate: free(/^((licen[cs]e|number)_?plate|plate(_number)?|registration_number)$/),
+  bookAuthor: free(/^author(_name)?$/, BOOKS),
+  bookGenre: free(/^genre$/, BOOKS),
+  musicGenre: free(/^genre$/, MUSIC),
+  artist: free(/^artist(_name)?$/),
+  album: free(/^album(_name|_title)?$/),
+  cuisine: free(/^cuisine$/),
+  airline: free(/^airline(_name)?$/),
+  airportCode: code(
+    /^(iata(_code)?|(origin|destination|departure|arrival)(_airport)?(_code)?)$/,
+    /(^|_)(flight|airport)$/,
+  ),
+  flightNumber: free(/^flight_(number|no)$/),
+  repositoryPath: code(/^full_name$/, REPOSITORIES),
+  repositoryOwner: code(/^(owner|organi[sz]ation)(_name|_login)?$/, REPOSITORIES),
+  defaultBranch: code(/^(default|base|main)_branch$/),
+  stripeId: reference(/^stripe_\w+_id$/),
   planId: vocabulary(/^(plan|tier|role|model|provider)_id$/),
-  id: code(/(^|_)(id|uuid|guid|uid)$/),
+  id: code(/^(public_|short_)?(id|uuid|guid|uid)$/),
+  otherId: reference(/_(id|uuid|guid|uid)$/),
   email: free(/^((user|primary|normali[sz]ed)_)?e_?mail(_address)?$/),
   otherEmail: free(/_e_?mail(_address)?$|^(inbox|sender|reply_to)_address$/),
   checksum: code(/(^|_)(hash|checksum|digest|sha(_\d+)?|fingerprint|etag)$/),
@@ -73,7 +99,7 @@ const TEXT = {
   title: free(/(^|_)(title|subject|headline|heading)$/),
   bio: free(/(^|_)(bio|about)$/),
   html: free(/(^|_)html(_content|_body)?$/),
-  idList: code(/_ids$/),
+  idList: reference(/_ids$/),
   font: code(/font(_family)?$/),
   json: vocabulary(/json$|(^|_)payload$|^(metadata|settings|config|options|data)$/),
   error: free(/(^|_)(error(_message|_details?)?|failure_(reason|message))$/),
@@ -117,13 +143,13 @@ const TEXT = {
   frequency: vocabulary(/(^|_)(interval|frequency|cadence)$/),
   query: code(/(^|_)(query|search_term)$/),
   tag: free(/(^|_)(tag|keyword|topic)$/),
-  actor: code(/_by$/),
+  actor: reference(/_by$/),
   name: free(/(^|_)(name|label)$/),
 };
 
 const NUMBER = {
   position: free(/^id$|^(position|index|order|sort_order|display_order|sequence|seq|number)$/),
-  externalId: code(/_id$/),
+  externalId: reference(/_id$/),
   latitude: free(/(^|_)(lat|latitude)$/),
   longitude: free(/(^|_)(lng|lon|longitude)$/),
   rating: free(/(^|_)(rating|stars)$/),
@@ -133,12 +159,13 @@ const NUMBER = {
   failureCount: code(/(^|_)(attempts?|retries|retry|failures?|failed|errors?)(_|$)/),
   duration: code(/(^|_)(ms|duration|latency|timeout)$/),
   quota: code(/(storage|disk)_(quota|limit)$/),
-  limit: code(/^max_(tokens|count|seats)$|_(limit|quota)$/),
+  limit: code(/^max_(?!.*(price|amount|age|rating))|_(limit|quota)$/),
   quantity: free(/(^|_)(quantity|qty|seats)$/),
   count: free(/(^|_)(count|views|likes|votes|tokens|stock)$|^num_|^total_\w+(?<!cent|credit|sale|fee|cost)s$/),
   money: free(
     having(words('price amount cost total subtotal balance fee tax salary budget revenue cents credits usd')),
   ),
+  mileage: free(/(^|_)(odometer|mileage)$/),
   age: free(/(^|_)age$/),
   year: free(/(^|_)year$/),
   month: free(/(^|_)month$/),

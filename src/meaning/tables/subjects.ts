@@ -5,6 +5,15 @@ import { columnCalled, endsIn, nounOf, singular } from '../names.js';
 
 /** By the singular of a name's last words. The first that matches wins. */
 const SUBJECTS = {
+  vehicle: 'vehicle|car|truck|van|motorcycle',
+  book: '(?<!(address|guest|note|log|play|price)_)book',
+  dish: 'recipe|dish|meal|menu_item|food',
+  ingredient: 'ingredient',
+  song: 'song|(?<!_)track',
+  artist: 'artist|band',
+  airline: 'airline',
+  airport: 'airport',
+  repository: 'repo|repository',
   step: '(check_?list|todo)_(item|entry)|sub_?task|step',
   checklist: 'check_?list',
   ledger: '(bank|ledger|financial)_account|wallet|ledger',

@@ -11,7 +11,7 @@ import { SMALL_CHUNK } from '../../factory/write/chunking.js';
 import type { Pipeline } from '../../factory/write/pipeline.js';
 import { flagOff } from '../../inference/fitting.js';
 import { mentionedValues } from '../../inference/listed-values.js';
-import { isGuessed } from '../../meaning/guessed-links.js';
+import { talliesIn, type Tally } from '../../meaning/columns/derivations.js';
 import { tableMeaningOf } from '../../meaning/meaning.js';
 import { type Polymorphic, polymorphicsOf } from '../../meaning/polymorphic-links.js';
 import { type Hierarchy, keysToGather } from '../../meaning/tenants/hierarchy.js';
@@ -19,17 +19,20 @@ import { isFromCatalog } from '../../schema/catalog.js';
 import { orderTables } from '../../schema/graph.js';
 import { isRequired, isUniqueOver } from '../../schema/keys.js';
 import type { LiveRegistry } from '../../schema/live-registry.js';
-import type { ForeignKey, Row, Table } from '../../schema/model.js';
+import type { Column, ForeignKey, Row, Table } from '../../schema/model.js';
 import type { Schema } from '../../schema/registry.js';
 import { findSharedColumns, type SharedColumns } from '../../schema/shared-columns.js';
-import { entry } from '../../support/collections.js';
+import { entry, groupBy } from '../../support/collections.js';
 import { FurrowError } from '../../support/errors.js';
 import type { Login } from '../login/login.js';
 import { inPipeline } from '../steps.js';
+import { copiesLayer } from './copies.js';
 import { MemberRows } from './member-rows.js';
 import { recipeOrBlank } from './options.js';
-import { describePolymorphic, polymorphicLayer } from './polymorphic.js';
-import { describeGuess, whyShort } from './remarks.js';
+import { type ColumnOrigin, isSetBy, originsIn } from './origins.js';
+import { polymorphicLayer } from './polymorphic.js';
+import { whyShort } from './remarks.js';
+import { settleTally } from './tallies.js';
 import { TenantSizes } from './tenant-sizes.js';
 
 export interface FillerParts {
@@ -74,6 +77,10 @@ export class Filler implements FillPlan {
   private readonly occupied = new Set<Table>();
   /** The guessed links that had to leave their tenant for some rows. */
   private readonly loosened = new Set<ForeignKey>();
+  /** The counters and totals that some row refused. */
+  private readonly unsettled = new Set<Column>();
+  private readonly keysTo: ReadonlyMap<Table, ForeignKey[]>;
+  private readonly factoryPlans = new Map<Table, Plan>();
   private readonly notes: Notes = new Map();
   private readonly written = new Map<string, number>();
 
@@ -97,6 +104,10 @@ export class Filler implements FillPlan {
     ];
     ({ order: this.order, closing: this.closing } = orderTables(tables, afterOthers));
     this.postponed = new Set(this.closing.filter((key) => !isRequired(key) && this.isUnset(key)));
+    this.keysTo = groupBy(
+      tables.flatMap(({ foreignKeys }) => foreignKeys),
+      ({ target }) => target,
+    );
     this.sharedColumns = findSharedColumns(tables);
     this.gathered = keysToGather(tables, hierarchy);
     this.sizes = tenancy && new TenantSizes(tenancy);
@@ -111,7 +122,11 @@ export class Filler implements FillPlan {
         .map((link) => polymorphicLayer(link, (target) => this.occupied.has(target)));
       // A parent that only the database knows, such as a platform's table of accounts, gets no more than it needs.
       const isOwn = !isFromCatalog(table.drizzle) || schema.tables.includes(table);
-      return { ...recipe, layers: [...links, ...recipe.layers], rich: isOwn };
+      return {
+        ...recipe,
+        layers: [copiesLayer(schema.registry.table(recipe.table)), ...links, ...recipe.layers],
+        rich: isOwn,
+      };
     });
   }
 
@@ -217,18 +232,35 @@ export class Filler implements FillPlan {
     });
   }
 
-  /** A sentence for each link of the table that no constraint declares, and that the user has left to furrow. */
-  guessedLinks(table: Table): string[] {
-    const isLeft = ({ id }: Polymorphic): boolean =>
-      id.table === table &&
-      Plan.of(this.parts.schema.registry, recipeOrBlank(this.parts.factories, table)).cells[id.index]!.value ===
-        undefined;
-    return [
-      ...table.foreignKeys
-        .filter((key) => isGuessed(key) && this.isUnset(key))
-        .map((key) => describeGuess(key, this.loosened.has(key))),
-      ...this.polymorphics.filter(isLeft).map(describePolymorphic),
-    ];
+  /** Where each of the table's columns gets its values. */
+  originsOf(table: Table): ColumnOrigin[] {
+    const { polymorphics, loosened, unsettled } = this;
+    return originsIn({
+      plan: this.factoryPlanOf(table),
+      polymorphics,
+      tallies: this.talliesOf(table),
+      loosened,
+      unsettled,
+    });
+  }
+
+  /** Sets the counters and totals of the rows that `isOwn` accepts. */
+  async settleTallies(database: Database, table: Table, isOwn: (row: Row) => boolean): Promise<void> {
+    const isFree = (column: Column): boolean => !isSetBy(this.factoryPlanOf(table), column);
+    for (const tally of this.talliesOf(table))
+      if (isFree(tally.column) && !(await settleTally(database, tally, isOwn, isFree)))
+        this.unsettled.add(tally.column);
+  }
+
+  private talliesOf(table: Table): Tally[] {
+    return talliesIn(table, this.keysTo.get(table) ?? []);
+  }
+
+  private factoryPlanOf(table: Table): Plan {
+    const { schema, factories } = this.parts;
+    return entry(this.factoryPlans, table, () =>
+      Plan.of(schema.registry, { ...recipeOrBlank(factories, table), rich: this.recipeFor(table).rich }),
+    );
   }
 
   private isUnset({ table, columns }: ForeignKey): boolean {

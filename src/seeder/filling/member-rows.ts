@@ -2,11 +2,10 @@
 import type { Database } from '../../database/database.js';
 import { type Ancestor, ancestorWith } from '../../factory/parents/ancestor-facts.js';
 import { ownerKeysOf } from '../../meaning/keys.js';
-import { tableMeaningOf } from '../../meaning/meaning.js';
 import type { Members } from '../../meaning/tenants/tenancy.js';
 import { identityOf, isUniqueOver, valuesIn } from '../../schema/keys.js';
 import type { Column, ForeignKey, Row } from '../../schema/model.js';
-import type { ColumnContext, Context } from '../../values/core/context.js';
+import type { Context } from '../../values/core/context.js';
 import { activeStatus, ownerRole } from '../login/standing.js';
 
 /** Members of each of the large tenants. */
@@ -23,18 +22,6 @@ interface Seat {
 export interface Owner {
   readonly tenant: Ancestor | undefined;
   keyIn(key: ForeignKey): readonly unknown[] | undefined;
-}
-
-/** A member's address, where the table repeats it, is the person's. */
-function emailLayer({ table, toPerson }: Members): Row {
-  const [own, theirs] = [table, toPerson.target].map((one) => tableMeaningOf(one).email);
-  if (!own || !theirs || own.generated || isUniqueOver(table, [own])) return {};
-  const via = toPerson.columns.at(-1)!.property;
-  const email = ({ row, parent }: ColumnContext): unknown => {
-    const value = row[via] === null ? null : (parent(toPerson.target.drizzle, { via }) as Row)[theirs.property];
-    return typeof value === 'string' && value.length <= (own.type.length ?? Infinity) ? value : undefined;
-  };
-  return { [own.property]: email };
 }
 
 export class MemberRows {
@@ -97,7 +84,6 @@ export class MemberRows {
     const { seats, members } = this;
     const person = members.toPerson.columns.at(-1)!;
     const layer: Row = {
-      ...emailLayer(members),
       [person.property]: ({ index }: Context) => seats[index]?.person ?? undefined,
     };
     for (const [property, value] of Object.entries({ ...ownerRole(members.table), ...activeStatus(members.table) }))

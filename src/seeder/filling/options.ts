@@ -25,9 +25,11 @@ export interface FillOptions extends RunOptions {
   keepGoing?: boolean;
   /** An account that can sign in, owns the largest tenant, and has rows of its own. */
   login?: LoginOptions;
+  /** Folders of the application's source, which is read, and never run, for the values that it expects. Default: none. */
+  source?: string | readonly string[] | false;
 }
 
-export const FILL_OPTIONS = ['count', 'counts', 'factories', 'skip', 'keepGoing', 'login'];
+export const FILL_OPTIONS = ['count', 'counts', 'factories', 'skip', 'keepGoing', 'login', 'source'];
 
 /**
  * What `fill` did.
@@ -36,7 +38,7 @@ export const FILL_OPTIONS = ['count', 'counts', 'factories', 'skip', 'keepGoing'
  * const { guessed, tenant }: FillReport = await fill(db, schema);
  */
 export interface FillReport extends RunReport {
-  /** A sentence for each guess that the application may not agree with. A factory settles it. */
+  /** A sentence for each guess, with those most likely to matter first. A factory settles it. */
   guessed: string[];
   /** The table that it took for the tenant, and the one that it took for its members. */
   tenant: string | null;

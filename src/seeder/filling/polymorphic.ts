@@ -2,9 +2,7 @@
 import { existing } from '../../factory/define/existing.js';
 import { passesOwnChecks } from '../../inference/listed-values.js';
 import type { Polymorphic } from '../../meaning/polymorphic-links.js';
-import { label } from '../../schema/keys.js';
 import type { Row, Table } from '../../schema/model.js';
-import { distinct } from '../../support/collections.js';
 import { type ColumnContext, scopeOf } from '../../values/core/context.js';
 
 /** `hasRows` is asked as the rows are made. */
@@ -20,9 +18,4 @@ export function polymorphicLayer({ type, id, keys }: Polymorphic, hasRows: (tabl
       usable().length > 0 ? scopeOf(context).random.pick(usable()).value : undefined,
     [id.property]: ({ row }: ColumnContext) => usable().find(({ value }) => value === row[type.property])?.parent,
   };
-}
-
-export function describePolymorphic({ type, id, keys }: Polymorphic): string {
-  const tables = distinct([...keys.values()].map(({ target }) => `"${target.id}"`)).join(' or ');
-  return `${label(id)} has no foreign key, and was pointed at ${tables}, as ${type.property} says.`;
 }

@@ -1,7 +1,7 @@
 // What the report says about a table.
 import type { Hierarchy } from '../../meaning/tenants/hierarchy.js';
-import { isRequired, label } from '../../schema/keys.js';
-import type { ForeignKey, Table } from '../../schema/model.js';
+import { isRequired } from '../../schema/keys.js';
+import type { Table } from '../../schema/model.js';
 import { distinct } from '../../support/collections.js';
 
 export function whyShort(table: Table, hierarchy: Hierarchy, metDeadEnd: boolean): string {
@@ -16,9 +16,4 @@ export function whyShort(table: Table, hierarchy: Hierarchy, metDeadEnd: boolean
       ? ' whose parents are in one tenant'
       : '';
   return `its ${limits} allow no more rows${condition}`;
-}
-
-export function describeGuess({ columns, target }: ForeignKey, leftTenant: boolean): string {
-  const exception = leftTenant ? ', in another tenant where its own has no row there' : '';
-  return `${label(columns.at(-1)!)} has no foreign key, and was pointed at "${target.id}"${exception}.`;
 }

@@ -1,0 +1,129 @@
+// What decides the values of a column that the user leaves to furrow. The first kind of evidence that speaks wins.
+import { meaningOf, type NamedValue } from '../meaning/meaning.js';
+import { declaredTypeOf } from '../schema/declared-types.js';
+import { isUniqueOver, propertiesOf } from '../schema/keys.js';
+import type { Column, Kind } from '../schema/model.js';
+import { show } from '../support/arguments.js';
+import { constraintsOf } from './constraints.js';
+import { closedValues, fixedDefault, sourceValues } from './listed-values.js';
+import { observationsOf } from './observations.js';
+import { canBeNarrowed, shapeOf } from './types/column-shapes.js';
+import type { Narrowing } from './types/narrowing.js';
+
+/** Where a column's values come from. */
+export type From = 'factory' | 'parent' | 'type' | 'library' | 'code' | 'name' | 'default' | 'nothing' | 'guess';
+
+export interface Evidence {
+  readonly from: From;
+  /** It goes on from the column's name: "… is optional, and stays null." */
+  readonly because: string;
+  /** The values to choose among, where the evidence lists them. */
+  readonly words?: readonly unknown[];
+  /** The JSON Schema of the document that the source expects. */
+  readonly json?: object;
+}
+
+const MOST_SHOWN = 6;
+/** Types of which any value is as good as another. */
+const SELF_EVIDENT: readonly Kind[] = [
+  'boolean',
+  'time',
+  'interval',
+  'inet',
+  'cidr',
+  'macaddr',
+  'macaddr8',
+  'bit',
+  'vector',
+  'sparsevec',
+  'point',
+  'line',
+  'tsvector',
+];
+
+function listOf(words: readonly unknown[]): string {
+  const more = words.length - MOST_SHOWN;
+  return words.slice(0, MOST_SHOWN).map(show).join(', ') + (more > 0 ? ` and ${more} more` : '');
+}
+
+function byType(column: Column, narrowing: Narrowing | undefined): Evidence | undefined {
+  const words = closedValues(column);
+  if (words)
+    return {
+      from: 'type',
+      because: `may be ${listOf(words)}.`,
+      ...(!narrowing && column.type.kind === 'text' && { words }),
+    };
+  return narrowing?.hasContent ? { from: 'type', because: `has the type ${declaredTypeOf(column)!.text}.` } : undefined;
+}
+
+function byCode(column: Column): Evidence | undefined {
+  const { json, because } = observationsOf(column).source ?? {};
+  const words = sourceValues(column);
+  if (words) return { from: 'code', because: `may be ${listOf(words)}: ${because}.`, words };
+  const isNeeded = column.notNull && !column.default;
+  return json && isNeeded && Object.keys(json).length > 0
+    ? { from: 'code', because: `holds JSON: ${because}.`, json }
+    : undefined;
+}
+
+/** A default gives way only where any value of the name would do. */
+function replacesDefault(column: Column, value: NamedValue): boolean {
+  if (!('latitude' in value)) return true;
+  return value.latitude === 'free' && !/^[[{]/.test(String(fixedDefault(column)));
+}
+
+function byName(column: Column): Evidence | undefined {
+  const { value, because, derivation } = meaningOf(column);
+  if (derivation) return { from: 'name', because: `follows from ${propertiesOf(derivation.inputs)}.` };
+  if (!value || observationsOf(column).source?.json || column.type.kind === 'json') return undefined;
+  if (
+    'latitude' in value &&
+    (value.latitude === 'vocabulary' || (value.latitude === 'reference' && !isUniqueOver(column.table, [column])))
+  )
+    return undefined;
+  return !column.default || replacesDefault(column, value) ? { from: 'name', because } : undefined;
+}
+
+/** For a required column of which nothing else is known. */
+function guessFor(column: Column, narrowing: Narrowing | undefined): string {
+  const { value, soundsLikeList } = meaningOf(column);
+  const { source } = observationsOf(column);
+  const declared = canBeNarrowed(column) ? declaredTypeOf(column) : undefined;
+  if (declared && !narrowing && shapeOf(column))
+    return `has the type ${declared.text}, and no value of that was found which ${column.type.sql} can hold.`;
+  const empty = column.type.dimensions.length > 0 || soundsLikeList ? '[]' : '{}';
+  if (column.type.kind === 'json' || source?.json || (value?.is === 'text' && value.kind === 'json'))
+    return `is JSON of unknown shape, so it is as empty as it may be, such as ${empty}.`;
+  if (!value || !('latitude' in value)) return 'is required, and nothing says what it holds.';
+  return value.latitude === 'reference'
+    ? 'looks like an id, and points at nothing.'
+    : 'takes words that only the application knows.';
+}
+
+export function evidenceFor(column: Column, narrowing: Narrowing | undefined): Evidence {
+  const { type, notNull } = column;
+  const hasDefault =
+    column.default !== undefined && (column.default.kind !== 'constant' || column.default.value !== null);
+  const byDefault: Evidence = { from: 'default', because: 'keeps its default.' };
+  if (hasDefault && type.dimensions.length > 0) return byDefault;
+  const declared = canBeNarrowed(column) ? declaredTypeOf(column) : undefined;
+  const isUnread = declared !== undefined && !declared.isResolved;
+  const found =
+    (isUnread ? undefined : byType(column, narrowing)) ?? byCode(column) ?? (isUnread ? undefined : byName(column));
+  if (found) return found;
+  if (hasDefault) return byDefault;
+  const isChecked = constraintsOf(column.table).checks.some(({ columns }) => columns.includes(column));
+  if (SELF_EVIDENT.includes(type.kind)) return { from: 'type', because: `may be any ${type.sql}.` };
+  if (isChecked && type.kind !== 'json' && !meaningOf(column).value)
+    return { from: 'type', because: 'gets a value that passes its CHECK.' };
+  if (!notNull) return { from: 'nothing', because: 'is optional, and stays null.' };
+  if (isUnread)
+    return {
+      from: 'guess',
+      because: `has the type ${declared.text}, which could not be read${narrowing ? ' in full' : ''}.`,
+    };
+  if (column.table.primaryKey.length === 1 && column.table.primaryKey[0] === column && type.kind !== 'text')
+    return { from: 'type', because: "is the row's own key." };
+  return { from: 'guess', because: guessFor(column, narrowing) };
+}

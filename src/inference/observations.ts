@@ -1,0 +1,21 @@
+// What `fill` has found out about a column, beyond its model. Each `fill` has models of its own, so no factory call sees this.
+import type { Column } from '../schema/model.js';
+import type { ColumnFacts } from '../schema/source-facts.js';
+
+export interface Observations {
+  readonly source?: ColumnFacts;
+  /** A stored value of this column, or of one like it, which shows how dates or ids are written. */
+  readonly example?: unknown;
+  /** Whether its rows are a demo's everyday work, of which some is recent, some overdue and some to come. */
+  readonly isCurrentWork?: boolean;
+}
+
+const NONE: Observations = {};
+const observations = new WeakMap<Column, Observations>();
+
+/** It must come before the column's first value. */
+export function observe(column: Column, more: Observations): void {
+  observations.set(column, { ...observations.get(column), ...more });
+}
+
+export const observationsOf = (column: Column): Observations => observations.get(column) ?? NONE;
