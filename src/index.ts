@@ -8,10 +8,11 @@ export type { AnyFactory, Factory, HookContext, KnownRow, Layer, Register } from
 export { defineConfig, type FurrowConfig } from './project/furrow-config.js';
 export { loadSeeders } from './project/folders.js';
 export { loadTypes } from './project/types/load-types.js';
-export { fill } from './seeder/fill.js';
+export { explain, fill, reset } from './project/runs.js';
+export type { Explanation } from './seeder/explain.js';
 export type { FillOptions, FillReport } from './seeder/filling/options.js';
 export type { LoginOptions } from './seeder/login/options.js';
-export { reset, type ResetOptions, type ResetReport } from './seeder/reset.js';
+export type { ResetOptions, ResetReport } from './seeder/reset.js';
 export type { RunEvent, RunOptions, RunReport, SeederResult } from './seeder/run-options.js';
 export { runSeeders } from './seeder/run-seeders.js';
 export { defineSeeder, type Seeder, type SeederContext } from './seeder/seeder.js';

@@ -13,7 +13,7 @@ const words = (text) => text.split(/\s+/).sort();
 const read = (path) => readFileSync(join(ROOT, path), 'utf8');
 
 const EXPORTS = {
-  '.': `defineFactory defineRow existing related reseed defineSeeder runSeeders loadSeeders loadTypes fill reset introspect checkFactories defineConfig FurrowError
+  '.': `defineFactory defineRow existing related reseed defineSeeder runSeeders loadSeeders loadTypes fill explain Explanation reset introspect checkFactories defineConfig FurrowError
     AnyFactory ColumnContext Context ErrorCode Factory FactoryFailure FillOptions FillReport FurrowConfig HookContext KnownRow Layer LoginOptions Register TenantOptions
     IntrospectedTable IntrospectOptions
     ResetOptions ResetReport RunEvent RunOptions RunReport Seeder SeederContext SeederResult`,
@@ -28,14 +28,15 @@ const EXPORTS = {
 const RUN = '--migrate --env --seed --now --scale';
 const FLAGS = {
   seed: `${RUN} --dry-run --force --interactive`,
-  fill: `${RUN} --dry-run --force --count --skip --login --keep-going`,
-  reset: `${RUN} --dry-run --confirm --keep --lock-timeout --no-seed`,
+  fill: `${RUN} --dry-run --force --count --counts --demo --skip --login --keep-going`,
+  explain: '--env --seed --now --scale --count --counts --demo --skip',
+  reset: `${RUN} --dry-run --confirm --keep --lock-timeout --no-seed --fill --demo --login`,
   protect: '',
   unprotect: '',
   status: '--env --graph',
   check: '',
   init: '',
-  make: '',
+  make: '--guessed',
   serve: `${RUN} --port --memory --write --cors`,
   export: `${RUN} --dry-run --force --login --out`,
 };

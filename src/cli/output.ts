@@ -3,6 +3,8 @@ import { withoutPasswords } from '../support/errors.js';
 
 type Style = 'bold' | 'dim' | 'green' | 'yellow' | 'red';
 
+const asJson = (_name: string, value: unknown): unknown => (typeof value === 'bigint' ? String(value) : value);
+
 /** Results go to stdout, and everything else to stderr. */
 export class Output {
   private readonly secrets: string[] = [];
@@ -30,7 +32,7 @@ export class Output {
 
   /** Prints `document` under `--json`, and otherwise the lines. */
   result(document: object, lines: readonly string[]): void {
-    this.writeResult(`${this.isJson ? JSON.stringify(document, null, 2) : lines.join('\n')}\n`);
+    this.writeResult(`${this.isJson ? JSON.stringify(document, asJson, 2) : lines.join('\n')}\n`);
   }
 
   note(line: string): void {

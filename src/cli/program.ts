@@ -4,6 +4,7 @@ import { shortPath } from '../project/modules.js';
 import { type ErrorCode, FurrowError, messageOf } from '../support/errors.js';
 import { check } from './check.js';
 import type { CommandSpec } from './command.js';
+import { explain } from './explain.js';
 import { exportCommand } from './export.js';
 import { fill } from './fill.js';
 import { FLAGS } from './flags.js';
@@ -21,6 +22,7 @@ import { status } from './status.js';
 const COMMANDS: readonly CommandSpec[] = [
   seed,
   fill,
+  explain,
   reset,
   protect,
   unprotect,

@@ -3,6 +3,8 @@ import { formatCount, formatTime, type Output, plural, sum } from './output.js';
 
 const BAR_WIDTH = 24;
 const REDRAW_INTERVAL = 50;
+/** In milliseconds. */
+const SLOW = 5000;
 
 const isLive = (): boolean => process.stderr.isTTY && process.env.TERM !== 'dumb';
 
@@ -16,11 +18,12 @@ function bar({ done, total }: { done: number; total: number | undefined }): stri
   return `${'█'.repeat(filled)}${'░'.repeat(BAR_WIDTH - filled)} ${formatCount(done)}/${formatCount(total)}`;
 }
 
-/** A bar on a terminal, and plain lines elsewhere. */
-export function progressReporter(output: Output): (event: RunEvent) => void {
+/** A bar on a terminal, and plain lines elsewhere. If it `isQuiet`, those are only for what takes long. */
+export function progressReporter(output: Output, { isQuiet = false } = {}): (event: RunEvent) => void {
   let drawnAt = 0;
   return (event) => {
     if (!isLive()) {
+      if (isQuiet && (event.type !== 'end' || event.result.ms < SLOW)) return;
       if (event.type === 'start') output.note(`Seeding ${event.name}`);
       else if (event.type === 'end' && event.result.status === 'ran' && event.result.reason !== 'dry run') {
         output.note(`Seeded ${event.name}: ${plural(sum(event.result.rows), 'row')} in ${formatTime(event.result.ms)}`);

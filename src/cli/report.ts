@@ -6,7 +6,7 @@ function detailOf({ name, status, reason, error, rows }: SeederResult): string {
   if (error) return 'it could not be filled; see below';
   const tables = Object.entries(rows).filter(([, count]) => count > 0);
   if (status === 'skipped' || (reason && reason !== 'dry run')) return reason!;
-  return tables.every(([table]) => table === name.replace(/ \(login\)$/, ''))
+  return tables.every(([table]) => table === name)
     ? ''
     : tables.map(([table, count]) => `${table} ${formatCount(count)}`).join(', ');
 }
@@ -62,7 +62,7 @@ export function tenantLines({ tenant, members }: Pick<FillReport, 'tenant' | 'me
   return tenant ? ['', `The tenant is ${tenant}${members ? `, with its members in ${members}` : ''}.`] : [];
 }
 
-const MOST_GUESSES = 20;
+const MOST_GUESSES = 5;
 
 export function guessLines(guessed: readonly string[]): string[] {
   if (guessed.length === 0) return [];
@@ -71,6 +71,7 @@ export function guessLines(guessed: readonly string[]): string[] {
     '',
     'furrow had to guess here. Where the application minds, set the column in a factory:',
     ...guessed.slice(0, MOST_GUESSES).map((sentence) => `  ${sentence}`),
-    ...(more > 0 ? [`  And ${formatCount(more)} more, which --json lists.`] : []),
+    ...(more > 0 ? [`  And ${formatCount(more)} more.`] : []),
+    '"furrow explain" lists them all, and "furrow make factory --guessed" starts those factories.',
   ];
 }

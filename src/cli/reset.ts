@@ -23,13 +23,18 @@ import {
   targetText,
   withDatabase,
 } from './command.js';
+import { demoFlag, fillLines, fillSettingsOf } from './filling.js';
 import { nameList, RUN_FLAGS, type RunFlags, runOptionsOf, wholeNumber } from './flags.js';
+import { loginFlag } from './login.js';
 import { formatCount, type Output, paragraph, plural, sum } from './output.js';
 import { askText, canPrompt } from './prompts.js';
 import { reportLines } from './report.js';
 
 interface ResetFlags extends Omit<RunFlags, 'seed'> {
   confirm?: string;
+  fill?: boolean;
+  demo?: boolean;
+  login?: string;
   keep?: string[];
   lockTimeout?: number;
   /** `--seed <number>` and `--no-seed` share a name. */
@@ -96,6 +101,9 @@ export const reset: CommandSpec<ResetFlags> = {
     () => new Option('--confirm <target>', 'the database to empty, as --dry-run names it'),
     () => new Option('--keep <tables>', 'tables to leave as they are, separated by commas').argParser(nameList),
     () => new Option('--lock-timeout <ms>', 'how long to wait for each lock (default: 5000)').argParser(wholeNumber),
+    () => new Option('--fill', 'fill the tables that the seeders leave empty'),
+    demoFlag,
+    loginFlag,
     ...RUN_FLAGS,
     () => new Option('--no-seed', 'leave the tables empty'),
   ],
@@ -108,6 +116,8 @@ export const reset: CommandSpec<ResetFlags> = {
       const { database, schema, target } = open;
       const { lockTimeout } = flags;
       const options = runOptionsOf(runFlags, project, output);
+      const fills = flags.fill || flags.demo || flags.login !== undefined;
+      const fill = fills ? await fillSettingsOf(runFlags, project, schema, output) : undefined;
       // Every refusal that can come before a migration does.
       const plan = planReset(schema, {
         keep: [...configuredTables(project, 'keep', schema, output), ...(flags.keep ?? [])],
@@ -128,6 +138,7 @@ export const reset: CommandSpec<ResetFlags> = {
       const report = await performReset(database, schema, plan, {
         ...options,
         seeders,
+        fill,
         confirm: await database.name(),
         lockTimeout,
       });
@@ -138,9 +149,12 @@ export const reset: CommandSpec<ResetFlags> = {
         ...deletedLines(output, report, targetText(target), isPlan),
         ...paragraph(leftLines(left)),
         ...paragraph(migrationLines(report.migrationRows, !isPlan)),
-        ...reportLines(output, report, isPlan, {
-          ifNoRows: `Deleted ${plural(sum(report.deleted), 'row')}, and seeded none.`,
-        }),
+        ...(report.fill && report.seeders.length === 0
+          ? []
+          : reportLines(output, report, isPlan, {
+              ifNoRows: `Deleted ${plural(sum(report.deleted), 'row')}, and seeded none.`,
+            })),
+        ...(report.fill ? [...(report.seeders.length > 0 ? [''] : []), ...fillLines(output, report.fill, fill!)] : []),
       ];
       output.result({ ...targetFields(target), ...report, left }, lines);
     });

@@ -1,10 +1,10 @@
-import { schemaToFill, tenantFields } from '../seeder/fill.js';
 import { Option } from 'commander';
 import type { Database } from '../database/database.js';
 import type { Project } from '../project/project.js';
 import { loadSchemaFiles } from '../project/schema-files.js';
-import { readSchema, type Schema } from '../schema/registry.js';
 import { orderTables } from '../schema/graph.js';
+import { readSchema, type Schema } from '../schema/registry.js';
+import { schemaToFill, tenantFields } from '../seeder/filling/fill-job.js';
 import { orderSeeders } from '../seeder/order.js';
 import { environmentOf } from '../seeder/run-options.js';
 import { performSeeders } from '../seeder/run-seeders.js';

@@ -12,6 +12,7 @@ import { stepsOf } from '../seeder/run-seeders.js';
 import { inRun, Run, type Step } from '../seeder/run.js';
 import { invalid } from '../support/arguments.js';
 import { configuredTables, seedersIfAny, withDatabase } from './command.js';
+import { sourceFactsOf } from './filling.js';
 import type { Output } from './output.js';
 
 /** Without a driver for it, it fails in the name of `asker`, and never falls back on the configured database. */
@@ -49,6 +50,8 @@ export async function seedOrFill(
       factories,
       login,
       root: project.root,
+      counts: project.config.counts,
+      facts: sourceFactsOf(project, schema, output),
       skip: configuredTables(project, 'skip', schema, output),
     });
   if (login) throw invalid('--login is for a project without seeders. In a seeder, call fill(db, schema, { login }).');

@@ -1,4 +1,5 @@
 // What decides the values of a column that the user leaves to furrow. The first kind of evidence that speaks wins.
+import { libraryValueOf } from '../meaning/accounts/libraries.js';
 import { meaningOf, type NamedValue } from '../meaning/meaning.js';
 import { declaredTypeOf } from '../schema/declared-types.js';
 import { isUniqueOver, propertiesOf } from '../schema/keys.js';
@@ -17,7 +18,7 @@ export interface Evidence {
   readonly from: From;
   /** It goes on from the column's name: "… is optional, and stays null." */
   readonly because: string;
-  /** The values to choose among, where the evidence lists them. */
+  /** The values to choose among, where the evidence lists them. With none, an optional column stays null. */
   readonly words?: readonly unknown[];
   /** The JSON Schema of the document that the source expects. */
   readonly json?: object;
@@ -55,6 +56,17 @@ function byType(column: Column, narrowing: Narrowing | undefined): Evidence | un
       ...(!narrowing && column.type.kind === 'text' && { words }),
     };
   return narrowing?.hasContent ? { from: 'type', because: `has the type ${declaredTypeOf(column)!.text}.` } : undefined;
+}
+
+function byLibrary(column: Column): Evidence | undefined {
+  const { values, because } = libraryValueOf(column) ?? {};
+  if (!values) return undefined;
+  const words = values.filter((value) => value !== null);
+  return {
+    from: 'library',
+    because: `${words.length > 0 ? `may be ${listOf(words)}` : 'stays null'}: ${because}.`,
+    words,
+  };
 }
 
 function byCode(column: Column): Evidence | undefined {
@@ -110,7 +122,10 @@ export function evidenceFor(column: Column, narrowing: Narrowing | undefined): E
   const declared = canBeNarrowed(column) ? declaredTypeOf(column) : undefined;
   const isUnread = declared !== undefined && !declared.isResolved;
   const found =
-    (isUnread ? undefined : byType(column, narrowing)) ?? byCode(column) ?? (isUnread ? undefined : byName(column));
+    (isUnread ? undefined : byType(column, narrowing)) ??
+    byLibrary(column) ??
+    byCode(column) ??
+    (isUnread ? undefined : byName(column));
   if (found) return found;
   if (hasDefault) return byDefault;
   const isChecked = constraintsOf(column.table).checks.some(({ columns }) => columns.includes(column));

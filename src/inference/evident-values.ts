@@ -5,7 +5,7 @@ import { Shape } from '../json-schema/shape.js';
 import { Failure } from '../json-schema/source.js';
 import { isUnusualWord } from '../meaning/columns/flags.js';
 import { meaningOf } from '../meaning/meaning.js';
-import { Members } from '../meaning/tenants/tenancy.js';
+import { Members } from './types/members.js';
 import type { Column } from '../schema/model.js';
 import { lazy } from '../support/collections.js';
 import { copyOf } from '../support/copy.js';
@@ -68,7 +68,11 @@ export function followingEvidence(
   if (column.type.dimensions.length > 0 || column.type.custom) return plain;
   const isJsonText = column.type.kind === 'text' && observationsOf(column).source?.json !== undefined;
   const empty: Make = isJsonText ? (draw) => JSON.stringify(emptyJson(draw)) : plain;
-  const make = words ? oneOfWords(column, words, plain) : json ? document(column, json, memberValue, empty) : empty;
+  const make = words?.length
+    ? oneOfWords(column, words, plain)
+    : json
+      ? document(column, json, memberValue, empty)
+      : empty;
   const isChoice = from === 'type' || from === 'code' || from === 'library' || meaningOf(column).value?.is === 'flag';
   return isChoice ? mostlyDefault(column, make) : make;
 }

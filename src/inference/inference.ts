@@ -96,7 +96,7 @@ function infer(column: Column): Values {
 function weigh(column: Column, values: Values): Inference {
   const evidence = evidenceFor(column, values.narrowing);
   const { frequency, topic } = meaningOf(column);
-  const staysNull = evidence.from === 'nothing' && !isInForeignKey(column);
+  const staysNull = (evidence.from === 'nothing' || evidence.words?.length === 0) && !isInForeignKey(column);
   return {
     ...values,
     value: followingEvidence(column, evidence, values.value, memberValue),

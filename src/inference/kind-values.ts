@@ -193,6 +193,7 @@ export const TEXT_VALUES: Record<TextKind, Make<string>> = {
 
 export const NUMBER_VALUES: Record<NumberKind, Make<number>> = {
   position: ({ seq }) => seq,
+  serial: ({ seq }) => seq,
   externalId: whole(1, 99_999),
   latitude: ({ faker }) => faker.location.latitude(),
   longitude: ({ faker }) => faker.location.longitude(),

@@ -6,6 +6,7 @@ import { DAY, HOUR, MINUTE, parseTime, SECOND } from '../support/time.js';
 import { eventTime } from './agreement/event-times.js';
 import type { Draw } from './draw.js';
 import { timeResolution } from './fitting.js';
+import { observationsOf } from './observations.js';
 
 /** From this try on, a key matters more than the parents' age. */
 export const TRIES_AFTER_PARENTS = 12;
@@ -42,16 +43,22 @@ function roundUp(column: Column, time: number, now: number): number {
   return resolution === DAY && rounded > now ? time : rounded;
 }
 
+const isCurrentWork = ({ column, attempt }: Draw): boolean =>
+  attempt === 0 && observationsOf(column).isCurrentWork === true;
+
 function creationTime(draw: Draw, age: number, latest: number | undefined): number {
   const { now, attempt, column, random } = draw;
   const end = latest ?? now;
   const earliest = attempt < TRIES_AFTER_PARENTS ? random.aside(() => draw.earliest()) : undefined;
   if (earliest === undefined || earliest > (latest ?? Infinity)) {
+    if (isCurrentWork(draw)) return between(1 - age ** 3, end - 180 * DAY, end);
     return between(age, end - 365 * DAY * (1 + Math.min(attempt, 200) / 4), end - 2 * DAY);
   }
+  const first = roundUp(creationColumnOf(column.table) ?? column, earliest, now);
+  if (isCurrentWork(draw)) return between(1 - age ** 3, first, end);
   // Most rows come soon after their parents, which leaves time for their own descendants.
   const share = attempt > 0 ? age : 0.9 * age * age;
-  return between(share, roundUp(creationColumnOf(column.table) ?? column, earliest, now), end);
+  return between(share, first, end);
 }
 
 function fractions({ random }: Draw): { age: number; life: number; lead: number } {
@@ -66,7 +73,7 @@ function briefLength({ column, random, attempt }: Draw): number | undefined {
 
 export function timeFor(draw: Draw): number {
   const { random, now, attempt, column } = draw;
-  const { role, related, update, start: planned, isCurrent: isPeriod } = timePartOf(column);
+  const { role, related, update, start: planned, isCurrent: isPeriod, isDeadline } = timePartOf(column);
   if (role === 'birth') {
     const [youngest, oldest] = tableMeaningOf(column.table).subject === 'pet' ? [1, 14] : [19, 75];
     return now - random.int(youngest * 365, oldest * 365) * DAY;
@@ -91,7 +98,9 @@ export function timeFor(draw: Draw): number {
   }
 
   const isCurrent = isPeriod && attempt === 0;
-  const start = isCurrent ? between(lead, Math.max(first, now - 29 * DAY), now) : between(0.4 * lead, first, updated);
+  let start = isCurrent ? between(lead, Math.max(first, now - 29 * DAY), now) : between(0.4 * lead, first, updated);
+  const isPlanned = isCurrentWork(draw) && tableMeaningOf(column.table).subject === 'event';
+  if (isPlanned) start = Math.max(first, now + Math.round((lead - 0.6) * 50 * 24) * HOUR);
   if (role === 'start') {
     const end = givenTime(draw, related[0]) ?? Infinity;
     const length = end < Infinity ? briefLength(draw) : undefined;
@@ -99,6 +108,8 @@ export function timeFor(draw: Draw): number {
     return start < end - DAY ? start : end - random.int(1, 14) * DAY;
   }
   const started = givenTime(draw, related[0]) ?? start;
+  if (isDeadline && isCurrentWork(draw) && first < now - DAY && random.chance(0.3))
+    return between(random.next(), Math.max(first, now - 20 * DAY), now - DAY);
   if (role === 'future') return Math.max(now, started, created) + random.int(3 * 24, 90 * 24 * (1 + attempt)) * HOUR;
   // A start that is an event has a time of its own, which is no later than the last update.
   const isEvent = related[0] !== undefined && timePartOf(related[0]).role === 'event';

@@ -5,6 +5,7 @@ import { inferenceFor } from '../inference/inference.js';
 import { trialDraw } from '../inference/types/narrowing.js';
 import { declaredTypeOf } from '../schema/declared-types.js';
 import type { Column } from '../schema/model.js';
+import type { ColumnExplanation } from '../seeder/explain.js';
 
 const MOST_CHOICES = 12;
 
@@ -56,7 +57,7 @@ export function factoryLines(column: Column): string[] {
 }
 
 /** For a column that furrow had to guess: why, and an example to replace. It stays a guess until the user does that. */
-export function guessLines({ name, because, samples }: ColumnExplanation): string[] {
+export function guessedColumnLines({ name, because, samples }: ColumnExplanation): string[] {
   const example = `${asProperty(name)}: ${samples.length > 0 ? asCode(samples[0]) : '…'},`;
   return [because, example].flatMap((text) => text.split(/[\n\r\u2028\u2029]/)).map((line) => `// ${line}`);
 }

@@ -22,6 +22,10 @@ export interface FurrowConfig extends RandomOptions, TenantOptions, WriteOptions
   keep?: readonly string[];
   /** Tables that `furrow fill` always leaves as they are. */
   skip?: readonly string[];
+  /** Rows for single tables under `furrow fill`. */
+  counts?: Readonly<Record<string, number>>;
+  /** The folders of the application's source that `fill`, `explain` and `make` read, or `false`. Default: the workspace. */
+  source?: string | readonly string[] | false;
   /** How `furrow fill --login` hashes the password. Default: with the project's own library. */
   hash?: Hash;
 }
@@ -44,6 +48,8 @@ const expecting =
     accepts(value) ? undefined : `${name} must be ${expected}, but is ${show(value)}.`;
 
 const path = expecting('a path', (value) => typeof value === 'string' && value !== '');
+export const isFolders = (value: unknown): boolean =>
+  [value].flat().every((folder) => typeof folder === 'string' && folder !== '');
 const names = expecting(
   'an array of table names',
   (value) => Array.isArray(value) && value.every((name) => typeof name === 'string'),
@@ -63,6 +69,13 @@ const RULES: Record<keyof FurrowConfig, Rule> = {
   drizzle: path,
   keep: names,
   skip: names,
+  counts: expecting(
+    'an object such as { users: 10 }',
+    (value) =>
+      isPlainObject(value) &&
+      Object.values(value).every((count) => Number.isSafeInteger(count) && (count as number) >= 0),
+  ),
+  source: expecting('a folder, an array of them or false', (value) => value === false || isFolders(value)),
   seed: random,
   now: random,
   locale: random,

@@ -12,8 +12,9 @@ import { orderTables } from '../schema/graph.js';
 import type { Table } from '../schema/model.js';
 import { findTable, readSchema, type Schema } from '../schema/registry.js';
 import { isRelationsConfig } from '../schema/relations.js';
+import type { ColumnExplanation } from '../seeder/explain.js';
 import { invalid } from '../support/arguments.js';
-import { factoryLines } from './factory-lines.js';
+import { factoryLines, guessedColumnLines } from './factory-lines.js';
 import { sourceFiles } from './folders.js';
 import { findUp, loadModule, shortPath } from './modules.js';
 import type { Project } from './project.js';
@@ -63,11 +64,19 @@ export class Scaffold {
     );
   }
 
+  /** Returns the file. Nothing if the table has a factory already, or no schema file exports it. */
+  async factoryForGuesses(id: string, guesses: readonly ColumnExplanation[]): Promise<string | undefined> {
+    const table = this.schema.tables.find((one) => one.id === id);
+    if (!table || !this.module.origins.has(table.drizzle) || existsSync(this.factoryExport(table).file))
+      return undefined;
+    return (await this.findFactory(table)) ? undefined : this.factory(table, guesses.flatMap(guessedColumnLines));
+  }
+
   /** Returns the file. */
-  factory(table: Table): string {
+  factory(table: Table, columnLines = table.columns.flatMap(factoryLines)): string {
     const { file, name } = this.factoryExport(table);
     const origin = this.originOf(table);
-    const lines = table.columns.flatMap(factoryLines).map((line) => `  ${line}`);
+    const lines = columnLines.map((line) => `  ${line}`);
     const hasChoice = lines.some((line) => /^ +[^/ ]/.test(line));
     const local = origin.name === 'default' ? 'table' : origin.name;
     return this.write(file, [

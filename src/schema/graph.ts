@@ -80,3 +80,15 @@ export function requiredPath(from: Table, to: Table, seen = new Set<Table>()): F
   }
   return undefined;
 }
+
+const depths = new WeakMap<Table, number>();
+
+/** How many required keys the longest chain above the table has. */
+export function depthOf(table: Table): number {
+  if (depths.has(table)) return depths.get(table)!;
+  // A cycle ends here.
+  depths.set(table, 0);
+  const above = table.foreignKeys.filter((key) => isRequired(key) && !isSelfReference(key));
+  depths.set(table, Math.max(0, ...above.map(({ target }) => 1 + depthOf(target))));
+  return depths.get(table)!;
+}

@@ -1,17 +1,16 @@
-import { fileURLToPath } from 'node:url';
 import { DEFAULT_LOCK_TIMEOUT } from '../database/adapter.js';
-import type { DrizzleDatabase } from '../database/connection/connection.js';
-import { Database } from '../database/database.js';
+import type { Database } from '../database/database.js';
 import { isToolsLedger } from '../database/ledgers.js';
 import { forgetTriggerRows } from '../factory/write/trigger-rows.js';
 import { orderTables } from '../schema/graph.js';
 import type { DrizzleTable, Table } from '../schema/model.js';
-import { readSchema, type Schema } from '../schema/registry.js';
-import { assertCount, invalid, show } from '../support/arguments.js';
+import type { Schema } from '../schema/registry.js';
+import { assertCount } from '../support/arguments.js';
 import { FurrowError } from '../support/errors.js';
-import { withCallerStack } from '../support/stacks.js';
 import { currentScope } from '../values/core/scope.js';
-import { tablesIn } from './filling/options.js';
+import { performFill } from './fill.js';
+import type { FillSettings } from './filling/fill-job.js';
+import { assertFillOptions, type FillOptions, type FillReport, tablesIn } from './filling/options.js';
 import {
   findMigrationRows,
   type MigrationInserts,
@@ -19,7 +18,7 @@ import {
   readMigrationInserts,
 } from './migration-rows.js';
 import { orderSeeders } from './order.js';
-import { assertRunOptions, environmentOf, type RunOptions, type RunReport } from './run-options.js';
+import { environmentOf, type RunOptions, type RunReport } from './run-options.js';
 import { stepsOf } from './run-seeders.js';
 import { inRun, Run, type RunSettings } from './run.js';
 import type { Seeder } from './seeder.js';
@@ -41,6 +40,8 @@ export interface ResetOptions extends RunOptions {
   lockTimeout?: number;
   /** The folder of the migrations. It is only read, for the report's `migrationRows`. */
   migrations?: string | URL;
+  /** Fills the tables that the seeders leave empty, in the same transaction: `true`, or the options of `fill`. */
+  fill?: boolean | FillOptions;
 }
 
 /**
@@ -56,6 +57,8 @@ export interface ResetReport extends RunReport {
   left: Record<string, string>;
   /** The emptied tables into which migrations had inserted rows, and the `keep` that saves those. */
   migrationRows?: MigrationRows;
+  /** With the option `fill`: what that did. */
+  fill?: FillReport;
 }
 
 export async function assertMayReset(
@@ -75,7 +78,10 @@ export async function assertMayReset(
     );
 }
 
-async function assertConfirmed(database: Database, { confirm, lockTimeout }: ResetOptions): Promise<void> {
+async function assertConfirmed(
+  database: Database,
+  { confirm, lockTimeout }: Pick<ResetOptions, 'confirm' | 'lockTimeout'>,
+): Promise<void> {
   const name = await database.statement((inner) => inner.name(), { lockTimeout });
   if (name === undefined || confirm === name) return;
   const problem = confirm === undefined ? 'A reset deletes rows' : `"${confirm}" was confirmed`;
@@ -113,7 +119,7 @@ export function migrationRowsOf(
   database: Database,
   schema: Schema,
   { emptied, inserts }: ResetPlan,
-  { willMigrate, lockTimeout = DEFAULT_LOCK_TIMEOUT }: ResetOptions & RunSettings,
+  { willMigrate, lockTimeout = DEFAULT_LOCK_TIMEOUT }: Pick<ResetOptions, 'lockTimeout'> & RunSettings,
 ): Promise<MigrationRows> {
   return findMigrationRows(database, { schema, inserts, emptied, willMigrate, lockTimeout });
 }
@@ -122,13 +128,14 @@ export async function performReset(
   database: Database,
   schema: Schema,
   plan: ResetPlan,
-  options: ResetOptions & RunSettings,
+  options: Omit<ResetOptions, 'fill'> & RunSettings & { readonly fill?: FillSettings | undefined },
 ): Promise<ResetReport & { migrationRows: MigrationRows }> {
   const { emptied, kept } = plan;
   const { dryRun = false, seeders = {}, lockTimeout = DEFAULT_LOCK_TIMEOUT } = options;
   assertCount(lockTimeout, 'lockTimeout', 1);
   for (const table of emptied) database.assertHolds(table);
   orderSeeders(seeders, schema.registry, options.only);
+  if (options.fill) assertFillOptions(options.fill);
   await assertMayReset(database, options);
   if (!dryRun) await assertConfirmed(database, options);
   const migrationRows = await migrationRowsOf(database, schema, plan, options);
@@ -152,27 +159,24 @@ export async function performReset(
       emptied: new Set(Object.keys(deleted)),
     });
     const inOrder = emptied.filter(({ id }) => id in deleted).map(({ id }) => [id, deleted[id]!]);
-    return { ...(await run.perform(inner, steps)), deleted: Object.fromEntries(inOrder), left };
+    const report = { ...(await run.perform(inner, steps)), deleted: Object.fromEntries(inOrder), left };
+    if (!options.fill) return report;
+    // In a dry run, the rows that would be gone are still there, and those of the seeders are not.
+    const seeded = steps
+      .filter((_, i) => report.seeders[i]!.status === 'ran')
+      .flatMap((step) => step.tables.map(({ id }) => id));
+    const stillEmpty = new Set(dryRun ? Object.keys(deleted).filter((id) => !seeded.includes(id)) : []);
+    const { untouchable } = run.settings;
+    const settings = {
+      ...options,
+      only: undefined,
+      force: false,
+      ...options.fill,
+      dryRun,
+      untouchable,
+      emptied: stillEmpty,
+    };
+    return { ...report, fill: await performFill(inner, schema, settings) };
   };
   return { ...(await inRun(database, options, work, lockTimeout)), migrationRows };
-}
-
-/**
- * Empties the schema's tables, restarts their ids and runs the seeders, all in one transaction. It refuses in
- * production, on a protected database, and without the database's name.
- *
- * @example
- * await reset(db, schema, { confirm: 'shop_staging', keep: [schema.featureFlags], seeders });
- */
-export async function reset(db: DrizzleDatabase, schema: object, options: ResetOptions = {}): Promise<ResetReport> {
-  assertRunOptions(options, 'reset', ['confirm', 'keep', 'seeders', 'lockTimeout', 'migrations']);
-  const { keep, migrations } = options;
-  if (migrations !== undefined && typeof migrations !== 'string' && !(migrations instanceof URL))
-    throw invalid(`migrations must be the path of a folder, but is ${show(migrations)}.`);
-  const migrationFolders = [migrations instanceof URL ? fileURLToPath(migrations) : (migrations ?? [])].flat();
-  const database = Database.of(db);
-  const tables = readSchema(schema, database.registry);
-  return withCallerStack(reset, () =>
-    performReset(database, tables, planReset(tables, { keep, migrationFolders }), options),
-  );
 }

@@ -21,6 +21,8 @@ export interface Step {
   readonly total: number | undefined;
   /** Why it does not run, though other steps may still write to its tables. */
   readonly skipReason?: string;
+  /** Whether it runs though its tables have rows. It is asked when its turn comes. */
+  readonly addsToRows?: () => boolean;
   /** Whether its failure ends a run that keeps going. */
   readonly isEssential?: boolean;
   /** Adds to `rows` what it writes by other means than a factory. May return a remark. */
@@ -124,8 +126,8 @@ export class Run {
     return force && (only?.includes(name) ?? true);
   }
 
-  private async decline({ name, when, tables }: Step, database: Database): Promise<string | undefined> {
-    if (this.isForced(name) || when === 'always') return undefined;
+  private async decline({ name, when, tables, addsToRows }: Step, database: Database): Promise<string | undefined> {
+    if (this.isForced(name) || when === 'always' || addsToRows?.()) return undefined;
     if (when !== 'empty')
       return (await database.transaction(async ({ db }) => when({ db }))) ? undefined : 'its "when" returned false';
     for (const table of tables) {

@@ -20,6 +20,8 @@ export interface FillPlan {
   readonly gathered: ReadonlySet<ForeignKey>;
   /** The tenant that a row had best be in, so that a few are large. */
   favouredTenant(draft: Draft, attempt: number): Ancestor | undefined;
+  /** Only for a demo, whose rows never leave their tenant. */
+  readonly demo: DemoPlan | undefined;
   /** The login's row in the key's table, and whether this row is to point at it. */
   loginFor(draft: Draft, key: ForeignKey): LoginShare | undefined;
   /** How to make a parent where one has to be made. */
@@ -28,6 +30,13 @@ export interface FillPlan {
   onLeftTenant(key: ForeignKey): void;
   /** With it, the rows end where no stored parents fit together, and it is told. Without it, a parent is made to fit. */
   readonly onDeadEnd: (() => void) | undefined;
+}
+
+export interface DemoPlan {
+  /** The keys of the demo's own rows in a table that has others' too. */
+  ownRowsIn(table: Table): readonly Key[] | undefined;
+  /** Which of its parents the row takes, if they get children in turn. */
+  turnOf(draft: Draft, key: ForeignKey): number | undefined;
 }
 
 export interface LoginShare {

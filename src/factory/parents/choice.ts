@@ -25,7 +25,7 @@ export interface Choice extends LinkRequest {
   readonly isFinal?: boolean;
 }
 
-/** What a filter leaves of a pool. It has a list of entries, a test of them, or a spread. */
+/** What a filter leaves of a pool. It has a list of entries, a test of them, or a say in which is taken. */
 export interface Narrowing {
   /** As `NODE_DEBUG=furrow` shows it. */
   readonly name: string;
@@ -41,6 +41,8 @@ export interface Narrowing {
   passes?(at: number): boolean;
   /** Given how many parents there are, how many of the first ones the rows are spread over. */
   spread?(size: number): number;
+  /** Which of those that pass the row takes, counting round and round, in place of a draw. */
+  readonly turn?: number;
   /** Whether it is given up, whatever its strength, before the row is. */
   readonly yields?: boolean;
   /** Called when a row has gone without it. */

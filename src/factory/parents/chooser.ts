@@ -22,7 +22,7 @@ import { knownParts, knownValues, linkTo, pointAtItself, unlinkedColumns } from 
 import { findRowAbove } from './lineage.js';
 import { ParentMaker } from './parent-maker.js';
 import { Picker } from './picker.js';
-import { isOverruled, sharedColumn } from './policies.js';
+import { isOverruled, mayCrossTenants, sharedColumn } from './policies.js';
 import { recycledPool, type RecycledPools } from './pool-reader.js';
 import type { Pool } from './pool.js';
 
@@ -171,6 +171,14 @@ export class ParentChooser implements Chooser, Alternatives {
     const { ancestry } = this.call;
     const level = ancestry.levelsOf(draft, key).find(({ top }) => top.id === key.target.id);
     if (!level || isOverruled(request) || (!level.isTenant && (given || knownParts(draft, key)))) return false;
+    // Once a unique key has refused the pair, the filters decide, since they can be given up.
+    if (
+      draft.attempts &&
+      !given &&
+      this.policy.source === 'stored' &&
+      (!level.isTenant || mayCrossTenants(key, this.call))
+    )
+      return false;
     const ancestor = ancestry.decidedFor(draft, key, level);
     return (
       ancestor !== undefined &&

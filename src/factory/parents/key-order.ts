@@ -1,6 +1,7 @@
 // In which order a row's keys are linked. The first that leads to an ancestor decides it, and the others follow.
 import type { Hierarchy } from '../../meaning/tenants/hierarchy.js';
 import type { Tenancy } from '../../meaning/tenants/tenancy.js';
+import { depthOf } from '../../schema/graph.js';
 import { isRequired, isSelfReference, isUniqueOver } from '../../schema/keys.js';
 import type { ForeignKey } from '../../schema/model.js';
 import type { TableRegistry } from '../../schema/registry.js';
@@ -58,7 +59,7 @@ function rankOf(hierarchy: Hierarchy, draft: Draft, key: ForeignKey): (typeof RA
   return isUniqueOver(key.table, key.columns) ? 'one to one' : isDirect ? 'the ancestor' : 'required';
 }
 
-/** The row's keys whose parents have to agree with another's, in the order in which they are linked. */
+/** The row's keys whose parents have to agree with another's, in the order in which they are linked. Of two alike, the deeper leads. */
 export function orderKeys(hierarchy: Hierarchy, draft: Draft): ForeignKey[] {
   const people = hierarchy.tenancy?.personKeysOf(draft.table) ?? [];
   const keys = [...draft.table.foreignKeys, ...draft.plan.looseLinks.flatMap((column) => keysAround(draft, column))];
@@ -67,6 +68,6 @@ export function orderKeys(hierarchy: Hierarchy, draft: Draft): ForeignKey[] {
   return keys
     .filter((key) => hierarchy.levelsOf(key).length > 0 || people.includes(key) || hasSibling(key))
     .map((key) => ({ key, rank: RANKS.indexOf(rankOf(hierarchy, draft, key)) }))
-    .sort((a, b) => a.rank - b.rank)
+    .sort((a, b) => a.rank - b.rank || depthOf(b.key.target) - depthOf(a.key.target))
     .map(({ key }) => key);
 }

@@ -198,6 +198,8 @@ export class Picker<Tools> implements Picks {
     const column = key.columns.at(-1)!;
     if (draft.attempt(column) === 0 && pool.shared === pool.size)
       return size === pool.size ? (this.newest.get(key) ?? 0) : 0;
+    const turn = narrowings.find((narrowing) => narrowing.turn !== undefined)?.turn;
+    if (turn !== undefined) return turn;
     const spread = narrowings.find((narrowing) => narrowing.spread)?.spread;
     return drawAmong(draft, column, spread?.(size) ?? size, givenFor(draft, key));
   }

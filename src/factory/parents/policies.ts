@@ -2,7 +2,14 @@
 import { isGuessed } from '../../meaning/guessed-links.js';
 import { tableMeaningOf } from '../../meaning/meaning.js';
 import type { Level } from '../../meaning/tenants/hierarchy.js';
-import { isInForeignKey, isRequired, isSelfReference, isUniqueOver, plainUniqueKeys } from '../../schema/keys.js';
+import {
+  holdsIdentity,
+  isInForeignKey,
+  isRequired,
+  isSelfReference,
+  isUniqueOver,
+  plainUniqueKeys,
+} from '../../schema/keys.js';
 import type { Column, ForeignKey, Table } from '../../schema/model.js';
 import { memoized } from '../../support/collections.js';
 import type { Ancestor } from './ancestor-facts.js';
@@ -36,6 +43,16 @@ const joinsRows = memoized(({ table, columns }: ForeignKey): boolean => {
   return !isUniqueOver(table, columns) && (tableMeaningOf(table).isLink || plainUniqueKeys(table).some(isPair));
 });
 
+/** Whether a seeder's join table may take this key's parent from another tenant, since it cannot add one in its own. */
+export function mayCrossTenants(key: ForeignKey, { run, fill, ancestry }: Call): boolean {
+  return (
+    run !== undefined &&
+    !fill &&
+    joinsRows(key) &&
+    (run.hasSeeder(key.target) || ancestry.hierarchy.tenancy!.isTenant(key.target))
+  );
+}
+
 /** The parent agrees with the columns of the key that the row already has, as from another key. */
 export const sharedColumn: Filter<Call | undefined> = ({ draft, key, pool }, call) => {
   const known = knownParts(draft, key);
@@ -62,15 +79,16 @@ function under(
 /** Where the ancestor has no parent for the key: whether one is made there, or the key looks elsewhere. */
 function firmness(
   { draft, key, source }: Choice,
-  { run, fill, addsParents }: Call,
+  call: Call,
   { top, isTenant }: Level,
 ): Pick<Narrowing, 'strength' | 'yields' | 'onIgnored'> {
+  const { run, fill, addsParents } = call;
   if (source === 'given') return { strength: 'prefer', yields: addsParents };
   // A guess that costs rows is not worth them.
   if (fill)
     return { strength: 'must', yields: isGuessed(key) && isRequired(key), onIgnored: () => fill.onLeftTenant(key) };
   // A seeder adds no rows for a nearer ancestor's sake, nor a join table to a table that has its own seeder.
-  if (source === 'made' || (isTenant && !(joinsRows(key) && run?.hasSeeder(key.target)))) return { strength: 'must' };
+  if (source === 'made' || (isTenant && !mayCrossTenants(key, call))) return { strength: 'must' };
   const crossed = isTenant ? 'tenants' : `rows of "${top.id}"`;
   const remark = (): void =>
     run?.onRemark(`some rows of "${draft.table.id}" cross ${crossed}, which have too few of "${key.target.id}"`);
@@ -146,7 +164,7 @@ const roomForOthers: Filter<Call> = (choice, call) => {
       {
         name: `${top.id} with the other parents`,
         strength: 'prefer',
-        yields: fill !== undefined,
+        yields: fill !== undefined || joinsRows(key),
         passes: (at) => !ancestors[at] || hasRoom(ancestors[at]),
       },
     ];
@@ -154,14 +172,18 @@ const roomForOthers: Filter<Call> = (choice, call) => {
 };
 
 /** A filter for the key that decides the row's tenant, which prefers the one that `choose` gives. */
-function preferringTenant(name: string, choose: (choice: Choice, call: Call) => Ancestor | undefined): Filter<Call> {
+function preferringTenant(
+  name: string,
+  choose: (choice: Choice, call: Call) => Ancestor | undefined,
+  strength: Narrowing['strength'] = 'prefer',
+): Filter<Call> {
   return (choice, call) => {
     const { draft, key, source } = choice;
     const { ancestry, fill } = call;
     const [level] = fill ? ancestry.hierarchy.levelsOf(key) : ancestry.levelsOf(draft, key);
     if (source !== 'stored' || !level?.isTenant || isSelfReference(key)) return undefined;
     const tenant = knownParts(draft, key) || ancestry.decidedFor(draft, key, level) ? undefined : choose(choice, call);
-    return tenant ? [{ name, strength: 'prefer', ...under(choice, call, level.top, tenant) }] : [];
+    return tenant ? [{ name, strength, ...under(choice, call, level.top, tenant) }] : [];
   };
 }
 
@@ -180,6 +202,29 @@ const namedPerson = preferringTenant("a named person's tenant", (choice, call) =
 const largeTenant = preferringTenant('a large tenant', (choice, { fill }) =>
   attemptAt(choice) < DRAWS_OF_PREFERRED ? fill!.favouredTenant(choice.draft, attemptAt(choice)) : undefined,
 );
+
+/** A demo's row is in the tenant that it is meant for, and so never in a stranger's. */
+const demoTenant = preferringTenant(
+  "the demo's tenant",
+  ({ draft }, { fill }) => fill!.favouredTenant(draft, 0),
+  'must',
+);
+
+/** A demo's rows name its own people and tenants, and none that were there before. */
+const demoRows: Filter<Call> = ({ key, pool, source }, { fill }) => {
+  const keys = source === 'stored' && holdsIdentity(key) ? fill!.demo!.ownRowsIn(key.target) : undefined;
+  if (!keys) return undefined;
+  const entries = keys.flatMap((own) => pool.matching(own).entries).sort((a, b) => a - b);
+  // A sample that has only a few of them would give those all the rows.
+  const list = { entries: pool.isSample ? [] : entries, widest: keys.length };
+  return [{ name: "the demo's own", strength: 'must', list, readPool: () => new Pool(key.targetColumns, { keys }) }];
+};
+
+/** Each of a demo's parents gets children. */
+const inTurn: Filter<Call> = (choice, { fill }) => {
+  const turn = attemptAt(choice) === 0 ? fill!.demo!.turnOf(choice.draft, choice.key) : undefined;
+  return turn === undefined ? [] : [{ name: 'in turn', strength: 'prefer', turn }];
+};
 
 /** The login gets its share of the rows, and none that would change who it is or what it may do. */
 const login: Filter<Call> = (choice, { fill }) => {
@@ -231,3 +276,5 @@ export const FILL: Policy<Call> = {
   filters: [...SEEDER.filters, largeTenant, login, fewParents],
   addsParents: false,
 };
+
+export const DEMO: Policy<Call> = { ...FILL, filters: [...SEEDER.filters, demoTenant, demoRows, login, inTurn] };

@@ -5,7 +5,7 @@ import { inferenceFor } from '../../inference/inference.js';
 import { farKeyOf, typeColumnOf } from '../../meaning/keys.js';
 import { tableMeaningOf } from '../../meaning/meaning.js';
 import { untilTypesChange } from '../../schema/declared-types.js';
-import { isInForeignKey, isUniqueOver, propertiesOf } from '../../schema/keys.js';
+import { isInForeignKey, isUniqueOver, propertiesOf, sameColumnIn } from '../../schema/keys.js';
 import type { Column, ForeignKey, Row, Table } from '../../schema/model.js';
 import type { TableRegistry } from '../../schema/registry.js';
 import { distinct, entry } from '../../support/collections.js';
@@ -28,11 +28,9 @@ function schemaCell(column: Column, rich: boolean): Cell {
   // `$defaultFn(() => new Date())` would put a whole history into one second.
   const isClock = isOnlyOnUpdate || column.type.kind === 'timestamp' || hasClockFunction(column);
   const decidesItself = fallback.kind === 'sequence' || (fallback.kind === 'function' && !isClock);
-  return cell(
-    rich && !decidesItself && !['default', 'nothing'].includes(inferenceFor(column).evidence.from)
-      ? 'inferred'
-      : 'default',
-  );
+  if (!rich || decidesItself) return cell('default');
+  const { from, words } = inferenceFor(column).evidence;
+  return cell(from === 'default' || from === 'nothing' || words?.length === 0 ? 'default' : 'inferred');
 }
 
 const ownKeys = new WeakMap<Column, KeyRule>();
@@ -97,17 +95,17 @@ export class Plan {
     return new Plan(table, recipe, cells, [...later, layer]);
   }
 
-  /** For rows that had best differ in these keys together. It takes no more layers. */
-  distinctIn(keys: readonly ForeignKey[]): Plan {
+  /** For rows that had best differ in these columns together. It takes no more layers. */
+  distinctIn(parts: readonly Column[]): Plan {
     const { table, recipe, cells, later } = this;
-    const columns = distinct(keys.flatMap((key) => key.columns));
+    const columns = distinct(parts.map((column) => sameColumnIn(table, column)));
     return isUniqueOver(table, columns) ? this : new Plan(table, recipe, cells, later, [preferredKey(table, columns)]);
   }
 
   /** For the children of `has`. Five members are five people, even where no unique key says so. */
   asChildThrough(near: ForeignKey): Plan {
     const far = tableMeaningOf(this.table).isLink ? farKeyOf(this.table, near) : undefined;
-    return far ? this.distinctIn([near, far]) : this;
+    return far ? this.distinctIn([...near.columns, ...far.columns]) : this;
   }
 
   /** The plan of one row, given a way to run a layer function for it. */

@@ -2,7 +2,7 @@ import { setImmediate } from 'node:timers/promises';
 import type { Writer } from '../../database/adapter.js';
 import type { Database } from '../../database/database.js';
 import { identityOf, isSelfReference } from '../../schema/keys.js';
-import type { ForeignKey } from '../../schema/model.js';
+import type { Column } from '../../schema/model.js';
 import { chunks, distinct, tally } from '../../support/collections.js';
 import { hasCode } from '../../support/errors.js';
 import type { AnyLayer, Recipe } from '../define/recipe.js';
@@ -26,11 +26,12 @@ export type Order =
   | {
       readonly count: number;
       readonly layer?: AnyLayer | undefined;
-      readonly distinctIn?: readonly ForeignKey[] | undefined;
+      readonly distinctIn?: readonly Column[] | undefined;
     }
   | readonly AnyLayer[];
 
-const distinctIn = (plan: Plan, keys: readonly ForeignKey[] | undefined): Plan => (keys ? plan.distinctIn(keys) : plan);
+const distinctIn = (plan: Plan, columns: readonly Column[] | undefined): Plan =>
+  columns ? plan.distinctIn(columns) : plan;
 
 // Not nested in its caller: V8 gives each new generator function a prototype, which costs as much as making a row.
 function* draftsUnder(environment: RowEnvironment, plan: Plan, count: number): Generator<Draft> {

@@ -21,7 +21,7 @@ const ANYWHERE: readonly (readonly [RegExp, SecretForm])[] = [
   [/(^|_)(pass(word|wd|phrase)|pwd)(_?(hash|digest|encrypted|enc))?$|^(hashed|encrypted)_pass$/, 'password'],
   [new RegExp(`(^|_)(${PURPOSES}|token|key|code)_(hash|digest)$|^hashed_|(^|_)(signature|hmac)$`), 'digest'],
   [
-    /(^|_)(tokens?|secrets?|credentials|salt|nonce|challenge|verifier|jwt|jti|totp)(_(value|enc|encrypted|\d+))?$/,
+    /(^|_)(tokens?|secrets?|credentials|salt|nonce|challenge|verifier|jwt|jti|totp|cookie|security_stamp|(t?otp|mfa|2_fa)_seed|seed_phrase|mnemonic)(_(value|enc|encrypted|\d+))?$/,
     'token',
   ],
   [new RegExp(`^encrypted|(^|_)(${KEY_PURPOSES})_?keys?(_(enc|encrypted))?$`), 'token'],
@@ -33,7 +33,7 @@ const ANYWHERE: readonly (readonly [RegExp, SecretForm])[] = [
 /** In a table whose rows are themselves a way in, these plain names hold it. */
 const IN_CREDENTIALS: readonly (readonly [RegExp, SecretForm])[] = [
   [/^((public|session|link|external|short)_)?(id|uuid|uid)$/, 'id'],
-  [/^(key|value|identifier|slug|state|selector|validator)$/, 'token'],
+  [/^(key|value|identifier|slug|state|selector|validator|handle)$/, 'token'],
   [/^(hash|digest)$/, 'digest'],
   [/^((user|short)_)?codes?$/, 'code'],
   [/^(link|url)$/, 'link'],

@@ -1,7 +1,7 @@
 // Which columns hold times, and of what.
 import type { Column, Table } from '../../schema/model.js';
 import { memoized } from '../../support/collections.js';
-import { wordsOf } from '../names.js';
+import { having, wordsOf } from '../names.js';
 import { mentionIn, READ, STARTED } from './events.js';
 
 const CREATED = /^(date_|time_)?(created?|inserted|creation)(_at|_on|_date|_time|_timestamp|_ts)?(_ms|_utc)?$/;
@@ -17,7 +17,7 @@ const BIRTH = /birth|^dob$|^born/;
 
 /** Names by which a text or a number is taken to hold a time. */
 const TIME_NAME =
-  /_at(_ms)?$|(^|_)(date|timestamp|expires|dob|birthday)$|^(time_)?(created|updated|modified)(_on|_ms)?$|^(created?|creation|updated?)_(time|ts)$|^date_(of_|[a-z]+ed$)/;
+  /_at(_ms)?$|(^|_)(starts|ends|due|expires|[a-z]+ed|paid|sent)_on$|(^|_)(date|timestamp|expires|dob|birthday)$|^(time_)?(created|updated|modified)(_on|_ms)?$|^(created?|creation|updated?)_(time|ts)$|^date_(of_|[a-z]+ed$)/;
 
 /** Whether its values, or an array's elements, are times. */
 export function isTimed(column: Column): boolean {
@@ -45,6 +45,8 @@ export interface TimeMeaning {
   readonly start: Column | undefined;
   /** Whether it bounds the period that a subscription is in. */
   readonly isCurrent: boolean;
+  /** Whether it says by when something is to be done, and so may be missed. */
+  readonly isDeadline: boolean;
 }
 
 const timeRoleOf = memoized((column: Column): TimeMeaning['role'] => {
@@ -78,6 +80,7 @@ export function timeMeaningOf(column: Column): TimeMeaning {
     related,
     update: withRole('updated')[0],
     start,
+    isDeadline: having(['due', 'deadline']).test(wordsOf(column)),
     isCurrent: CURRENT_PERIOD.test(wordsOf(column)),
   });
 

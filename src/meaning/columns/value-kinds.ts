@@ -148,7 +148,8 @@ const TEXT = {
 };
 
 const NUMBER = {
-  position: free(/^id$|^(position|index|order|sort_order|display_order|sequence|seq|number)$/),
+  position: free(/^(position|index|order|sort_order|display_order)$/),
+  serial: free(/^(id|sequence|seq|number)$/),
   externalId: reference(/_id$/),
   latitude: free(/(^|_)(lat|latitude)$/),
   longitude: free(/(^|_)(lng|lon|longitude)$/),

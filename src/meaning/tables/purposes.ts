@@ -5,6 +5,7 @@ import { distinct } from '../../support/collections.js';
 import { holdsCredentials, holdsSigningKeys } from '../columns/secrets.js';
 import { columnCalled, endsIn, having, nounOf, roleOf, singular, words, wordsOf } from '../names.js';
 import { CLASSES, MEMBERS, TRAITS } from '../words.js';
+import { switchesOf } from './outbound.js';
 import { holdsPeople } from './people.js';
 
 export type Purpose =
@@ -24,8 +25,6 @@ const LINK_NAME = having(
   words('members? memberships? taggings? assignments? assignees? collaborators? participants? to'),
 );
 const LINK_COLUMN = /^(id|roles?|status|position|rank|(sort_)?order|(is|can)_\w+|\w+_(at|on|by))$/;
-const OUTBOUND = words('webhook webhook_endpoint outbox queue job schedule cron delivery_attempt webhook_delivery');
-
 /** Whether it only links two or three other rows, as a membership or a tagging does, and has no content of its own. */
 export function isLinkTable(table: Table): boolean {
   const keys = table.foreignKeys.filter((key) => !isSelfReference(key));
@@ -67,7 +66,7 @@ const PURPOSES: readonly (readonly [Purpose, string, (table: Table) => boolean])
   ['roles', 'it is named for roles', (table) => endsIn(table, ['role'])],
   ['memberships', 'it puts people in a group', (table) => endsIn(table, MEMBERS) && pointsAt(table, holdsPeople)],
   ['subscriptions', 'it is named for subscriptions, and has a plan or a status', holdsSubscriptions],
-  ['outbound work', 'the application acts on its rows by itself', (table) => endsIn(table, OUTBOUND)],
+  ['outbound work', 'the application acts on its rows by itself', (table) => switchesOf(table) !== undefined],
   ['link', 'it only links other rows', isLinkTable],
   ['lookup', 'it is named for a list of choices', (table) => endsIn(table, [...CLASSES, ...TRAITS])],
 ];

@@ -3,7 +3,7 @@ import type { Database } from '../../database/database.js';
 import { type Recipe, withLayer } from '../../factory/define/recipe.js';
 import type { Ancestor } from '../../factory/parents/ancestor-facts.js';
 import type { FillPlan, LoginShare } from '../../factory/parents/call.js';
-import { FILL } from '../../factory/parents/policies.js';
+import { DEMO, FILL } from '../../factory/parents/policies.js';
 import type { Notes } from '../../factory/parents/store.js';
 import type { Draft } from '../../factory/row/draft.js';
 import { Plan } from '../../factory/row/plan.js';
@@ -24,6 +24,9 @@ import type { Schema } from '../../schema/registry.js';
 import { findSharedColumns, type SharedColumns } from '../../schema/shared-columns.js';
 import { entry, groupBy } from '../../support/collections.js';
 import { FurrowError } from '../../support/errors.js';
+import type { Demo } from '../demo/demo.js';
+import { demoLayer } from '../demo/layers.js';
+import { MEMBERS_OF_TENANTS } from '../demo/sizes.js';
 import type { Login } from '../login/login.js';
 import { inPipeline } from '../steps.js';
 import { copiesLayer } from './copies.js';
@@ -42,6 +45,7 @@ export interface FillerParts {
   readonly factories: ReadonlyMap<string, Recipe>;
   readonly hierarchy: Hierarchy;
   readonly login: Login | undefined;
+  readonly demo: Demo | undefined;
 }
 
 /** How many rows a table gets. One that was named for it is never exceeded. */
@@ -68,7 +72,10 @@ export class Filler implements FillPlan {
   readonly postponed: ReadonlySet<ForeignKey>;
   readonly sharedColumns: SharedColumns;
   readonly gathered: ReadonlySet<ForeignKey>;
+  readonly demo: Demo | undefined;
   onDeadEnd: (() => void) | undefined;
+  /** How many rows this run had given the table at hand, before its turn. */
+  private earlier = 0;
   private readonly polymorphics: readonly Polymorphic[];
   private readonly recipes = new Map<Table, Recipe>();
   private readonly sizes: TenantSizes | undefined;
@@ -87,6 +94,7 @@ export class Filler implements FillPlan {
   constructor(private readonly parts: FillerParts) {
     const { schema, tables, hierarchy } = parts;
     const { tenancy } = hierarchy;
+    this.demo = parts.demo;
     this.polymorphics = tables.flatMap((table) =>
       polymorphicsOf(table, tables, schema.registry.declared, mentionedValues),
     );
@@ -122,11 +130,9 @@ export class Filler implements FillPlan {
         .map((link) => polymorphicLayer(link, (target) => this.occupied.has(target)));
       // A parent that only the database knows, such as a platform's table of accounts, gets no more than it needs.
       const isOwn = !isFromCatalog(table.drizzle) || schema.tables.includes(table);
-      return {
-        ...recipe,
-        layers: [copiesLayer(schema.registry.table(recipe.table)), ...links, ...recipe.layers],
-        rich: isOwn,
-      };
+      const model = schema.registry.table(recipe.table);
+      const ofDemo = this.demo ? [demoLayer(model, this.demo.sizes.mainKeyOf(model))] : [];
+      return { ...recipe, layers: [...ofDemo, copiesLayer(model), ...links, ...recipe.layers], rich: isOwn };
     });
   }
 
@@ -135,11 +141,13 @@ export class Filler implements FillPlan {
   }
 
   favouredTenant(draft: Draft, attempt: number): Ancestor | undefined {
+    const seated = draft.origin ? undefined : this.memberRows?.tenantAt(draft.index);
+    if (this.demo) return seated ?? this.demo.tenantOf(draft, this.sizes!.large, this.earlier);
     if (draft.origin || tableMeaningOf(draft.table).decidesSignIn) return undefined;
     // A large tenant has no more subscriptions than a small one.
     const isSingle = tableMeaningOf(draft.table).isOnePerTenant || this.parts.login?.hasOneRowIn(draft.table);
     if (isSingle && (attempt > 0 || draft.index >= (this.sizes?.large.length ?? 0))) return undefined;
-    return this.memberRows?.tenantAt(draft.index) ?? this.sizes?.favourite(draft, attempt);
+    return seated ?? this.sizes?.favourite(draft, attempt);
   }
 
   loginFor(draft: Draft, key: ForeignKey): LoginShare | undefined {
@@ -157,16 +165,18 @@ export class Filler implements FillPlan {
     quota: Quota,
     rows: Record<string, number>,
   ): Promise<string | undefined> {
-    const { hierarchy, login } = this.parts;
+    const { hierarchy, login, demo } = this.parts;
     const { tenancy } = hierarchy;
     await this.prepare(database, table);
     const members = tenancy?.members?.table.id === table.id && quota.count > 0 ? tenancy.members : undefined;
-    const memberRows = members && (await MemberRows.plan(database, members, this.sizes!.large, login));
+    const memberRows =
+      members && (await MemberRows.plan(database, members, this.sizes!.large, login, demo && MEMBERS_OF_TENANTS));
     const earlier = !quota.isFresh
       ? 0
       : mayBeAdopted(table)
         ? (this.written.get(table.id) ?? 0)
-        : await database.count(table);
+        : (await database.count(table)) - (demo?.storedCount(table) ?? 0);
+    this.earlier = earlier;
     const asked = Math.max(0, quota.count - earlier);
     const count = memberRows && quota.isFresh && !quota.isNamed ? Math.max(asked, memberRows.count) : asked;
     const recipe = this.recipeFor(table);
@@ -176,7 +186,11 @@ export class Filler implements FillPlan {
     const own = memberRows ? { ...recipe, layers: [present, memberRows.layer, ...recipe.layers] } : recipe;
     const isPair = (key: ForeignKey): boolean =>
       [members?.toTenant, members?.toPerson].some((one) => one?.columns[0]!.name === key.columns[0]!.name);
-    const distinctIn = members && this.planOf(table).table.foreignKeys.filter(isPair);
+    const distinctIn = members
+      ? this.planOf(table)
+          .table.foreignKeys.filter(isPair)
+          .flatMap(({ columns }) => columns)
+      : demo?.siblingColumnsOf(table);
 
     const hasFactory = this.parts.factories.has(table.id);
     let first = quota.isFresh && earlier === 0 ? await login?.firstRowIn(database, table, hasFactory) : undefined;
@@ -213,6 +227,9 @@ export class Filler implements FillPlan {
     } finally {
       this.memberRows = this.onDeadEnd = undefined;
     }
+    await demo?.noteAdded(database, table);
+    // A demo promises no number of rows.
+    if (demo && !quota.isNamed && made() > 0) return undefined;
     if (made() < count) return whyShort(this.planOf(table).table, hierarchy, deadEnds > 0);
     return count > asked ? 'more than asked for, so that every tenant has a member' : undefined;
   }
@@ -225,11 +242,13 @@ export class Filler implements FillPlan {
       recipe.table === table.drizzle || !isFromCatalog(table.drizzle) ? recipe : recipeOrBlank(new Map(), table),
       values,
     );
-    return this.inPipeline(database, true, async (pipeline) => {
+    const row = await this.inPipeline(database, true, async (pipeline) => {
       const drafts = [...pipeline.draftsOf(own, { count: 1 })];
       await pipeline.run(drafts, 1);
       return drafts[0]!.stored!;
     });
+    await this.demo?.noteAdded(database, table);
+    return row;
   }
 
   /** Where each of the table's columns gets its values. */
@@ -252,11 +271,12 @@ export class Filler implements FillPlan {
         this.unsettled.add(tally.column);
   }
 
-  private talliesOf(table: Table): Tally[] {
+  talliesOf(table: Table): Tally[] {
     return talliesIn(table, this.keysTo.get(table) ?? []);
   }
 
-  private factoryPlanOf(table: Table): Plan {
+  /** The user's factory alone, without the layers that need stored rows. */
+  factoryPlanOf(table: Table): Plan {
     const { schema, factories } = this.parts;
     return entry(this.factoryPlans, table, () =>
       Plan.of(schema.registry, { ...recipeOrBlank(factories, table), rich: this.recipeFor(table).rich }),
@@ -273,7 +293,8 @@ export class Filler implements FillPlan {
       hierarchy: { tenancy },
       login,
     } = this.parts;
-    if (tenancy && tenancy.keysOf(table).length > 0) await this.sizes!.choose(database, login?.tenant);
+    if (tenancy && tenancy.keysOf(table).length > 0)
+      await this.sizes!.choose(database, login?.tenant, this.demo?.ownRowsIn(tenancy.tenant));
     const keys = this.polymorphics.filter(({ id }) => id.table === table).flatMap(({ keys }) => [...keys.values()]);
     for (const { target } of keys)
       if (!this.occupied.has(target) && (await database.hasRows(target))) this.occupied.add(target);
@@ -282,7 +303,7 @@ export class Filler implements FillPlan {
   private inPipeline<T>(database: Database, keepsRows: boolean, work: (pipeline: Pipeline) => Promise<T>): Promise<T> {
     const { registry } = this.parts.schema;
     const options = { registry, notes: this.notes, keepsRows, mayEndShort: !keepsRows, checksDeferred: !keepsRows };
-    return inPipeline(database, { ...options, policy: FILL, fill: this }, async (pipeline) => {
+    return inPipeline(database, { ...options, policy: this.demo ? DEMO : FILL, fill: this }, async (pipeline) => {
       const result = await work(pipeline);
       for (const [id, count] of Object.entries(pipeline.counts))
         this.written.set(id, (this.written.get(id) ?? 0) + count);

@@ -36,6 +36,8 @@ export class MemberRows {
     members: Members,
     large: readonly Ancestor[],
     login: Owner | undefined,
+    /** For a demo, which has no other tenants than the large ones. */
+    sizes?: readonly number[],
   ): Promise<MemberRows | undefined> {
     const { table, toTenant, toPerson } = members;
     const people = await database.count(toPerson.target, SIZES[0]! + 1);
@@ -64,12 +66,15 @@ export class MemberRows {
     const seats = large.flatMap((tenant, i): Seat[] => {
       const isOwned = tenant.text === login?.tenant?.text;
       const first = isOwned ? undefined : owners.get(tenant.text);
-      const size = Math.min(isOwned || own === undefined ? people : Math.max(1, people - 1), SIZES[i]!);
+      const size = Math.min(
+        isOwned || own === undefined ? people : Math.max(1, people - 1),
+        sizes ? (sizes[i] ?? 1) : SIZES[i]!,
+      );
       owners.delete(tenant.text);
       const others = Array.from({ length: size - 1 }, () => ({ tenant, isOwner: false }));
       return first ? [first, ...others] : others;
     });
-    return new MemberRows(members, [...seats, ...owners.values()]);
+    return new MemberRows(members, sizes ? seats : [...seats, ...owners.values()]);
   }
 
   get count(): number {

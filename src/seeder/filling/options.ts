@@ -4,7 +4,7 @@ import type { DrizzleTable, Table } from '../../schema/model.js';
 import { type AnySchema, findTable } from '../../schema/registry.js';
 import { assertCount, invalid, isPlainObject, show } from '../../support/arguments.js';
 import { entry } from '../../support/collections.js';
-import type { LoginOptions, LoginReport } from '../login/options.js';
+import { assertLogin, type LoginOptions, type LoginReport } from '../login/options.js';
 import type { RunOptions, RunReport } from '../run-options.js';
 
 /**
@@ -25,11 +25,19 @@ export interface FillOptions extends RunOptions {
   keepGoing?: boolean;
   /** An account that can sign in, owns the largest tenant, and has rows of its own. */
   login?: LoginOptions;
+  /** Makes what one customer would have after some months, with a login, in place of `count` rows in every table. */
+  demo?: boolean;
   /** Folders of the application's source, which is read, and never run, for the values that it expects. Default: none. */
   source?: string | readonly string[] | false;
 }
 
-export const FILL_OPTIONS = ['count', 'counts', 'factories', 'skip', 'keepGoing', 'login', 'source'];
+export const FILL_OPTIONS = ['count', 'counts', 'factories', 'skip', 'keepGoing', 'login', 'demo', 'source'];
+
+export function assertFillOptions({ login, keepGoing = false, demo = false }: FillOptions): void {
+  for (const [name, value] of Object.entries({ keepGoing, demo }))
+    if (typeof value !== 'boolean') throw invalid(`${name} must be true or false, but is ${show(value)}.`);
+  if (login !== undefined) assertLogin(login);
+}
 
 /**
  * What `fill` did.

@@ -18,6 +18,8 @@ function kindOf(column: Column): string | undefined {
   return isOwnId ? 'id' : undefined;
 }
 
+export const showsForms = ({ columns }: Table): boolean => columns.some(kindOf);
+
 /** Gives each such column an example: its own, or else another table's. `filled` are the tables that have rows. */
 export async function observeStoredForms(
   database: Database,

@@ -1,6 +1,7 @@
 // Makes a few tenants large and the rest small, so that an application's lists have something to show.
 import type { Database } from '../../database/database.js';
 import { type Ancestor, ancestorWith } from '../../factory/parents/ancestor-facts.js';
+import type { Key } from '../../factory/parents/store.js';
 import type { Draft } from '../../factory/row/draft.js';
 import type { Tenancy } from '../../meaning/tenants/tenancy.js';
 import { identityOf, valuesIn } from '../../schema/keys.js';
@@ -18,17 +19,18 @@ export class TenantSizes {
     return this.own;
   }
 
-  /** Chooses the large ones, once there are tenants. `largest` is the login's. */
-  async choose(database: Database, largest: Ancestor | undefined): Promise<void> {
+  /** Chooses the large ones, once there are tenants. `largest` is the login's. With `among`, they are those rows. */
+  async choose(database: Database, largest: Ancestor | undefined, among?: readonly Key[]): Promise<void> {
     const { tenant: table } = this.tenancy;
     if (this.own.length === SHARES.length && (!largest || this.own[0]!.text === largest.text)) return;
     const identity = identityOf(table);
-    for await (const page of identity.length > 0 ? database.scan(table, identity) : []) {
-      const first = page.slice(0, SHARES.length).map((row) => ancestorWith(table, valuesIn(row, identity)));
-      const others = first.filter(({ text }) => text !== largest?.text);
+    const take = (keys: readonly Key[]): void => {
+      const others = keys.map((key) => ancestorWith(table, key)).filter(({ text }) => text !== largest?.text);
       this.own = [...(largest ? [largest] : []), ...others].slice(0, SHARES.length);
-      return;
-    }
+    };
+    if (among) return take(among);
+    for await (const page of identity.length > 0 ? database.scan(table, identity) : [])
+      return take(page.slice(0, SHARES.length).map((row) => valuesIn(row, identity)));
   }
 
   favourite(draft: Draft, attempt: number): Ancestor | undefined {

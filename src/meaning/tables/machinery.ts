@@ -1,0 +1,49 @@
+// Tables that run the application, and are no part of what its customer sees.
+import type { Table } from '../../schema/model.js';
+import { endsIn, nounOf, words } from '../names.js';
+import { purposeOf } from './purposes.js';
+import { type Subject, subjectOf } from './subjects.js';
+
+const MACHINERY: readonly (readonly [string, RegExp])[] = [
+  [
+    'it is a queue, which the application would work off',
+    /(^|_)(queue|outbox|dead_letter)(_(item|entry|job|message|event|task))?$/,
+  ],
+  [
+    'it is a cache or a rate limit',
+    /(^|_)(cache(_(entry|item))?|rate_?limit(_\w+)?|throttle|(?<!smart_|door_)lock|idempotency(_key)?|kv(_store|_entry)?)$/,
+  ],
+  ['it holds OAuth clients or their grants', /^(oauth|o_auth|oidc|sso|saml|scim)_/],
+];
+
+/** Why a demo leaves the table empty, if it is such a table. An invitation or a share is something that a customer sees. */
+export function machineryOf(table: Table): string | undefined {
+  const { purpose, because } = purposeOf(table);
+  const isShown = /invit|share/.test(nounOf(table)) && !/token|verification/.test(nounOf(table));
+  if (purpose === 'signing keys' || (purpose === 'credentials' && !isShown)) return because;
+  if (/verification/.test(nounOf(table))) return 'its rows let somebody in';
+  return MACHINERY.find(([, noun]) => noun.test(nounOf(table)))?.[0];
+}
+
+const SETTINGS = words('setting config configuration preference');
+const SWITCHES = [
+  ...SETTINGS,
+  ...words(
+    'permission policy rule flag feature plan subscription integration connection provider role entitlement license quota',
+  ),
+];
+
+/** Whether a row of it changes what the application does, or allows. */
+export const switchesBehaviour = (table: Table): boolean => endsIn(table, SWITCHES);
+
+/** Whether its parent has one row of it, whatever its keys allow. */
+export const isSingleton = (table: Table): boolean => endsIn(table, [...SETTINGS, 'subscription']);
+
+const NUMEROUS: readonly (Subject | undefined)[] = [
+  ...(['task', 'document', 'article', 'file', 'message', 'comment', 'chat', 'review', 'notification'] as const),
+  ...(['incident', 'event', 'product', 'person', 'book', 'song', 'dish'] as const),
+];
+
+/** Whether people make many of its rows in their everyday work, as they do tasks and not projects. */
+export const isEverydayWork = (table: Table): boolean =>
+  NUMEROUS.includes(subjectOf(table)) || endsIn(table, words('order invoice transaction expense payment entry'));

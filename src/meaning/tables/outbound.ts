@@ -1,0 +1,48 @@
+// Tables whose rows the application acts on by itself: webhooks, schedules and jobs.
+import type { Column, Table } from '../../schema/model.js';
+import { isFlag } from '../columns/flags.js';
+import { statusPrefix } from '../columns/statuses.js';
+import { isTimed } from '../columns/times.js';
+import { columnCalled, columnsCalled, endsIn, nounOf, words, wordsOf } from '../names.js';
+
+const COMPLETED_STATUS = /^(completed?|done|finished|succeeded|success|successful|delivered|sent)$/i;
+const SENDERS = words('webhook endpoint schedule cron trigger automation monitor feed');
+const JOBS = words('job run execution delivery import export backup sync');
+const ON = /(^|_)(enabled|active|activated)$/;
+const OFF = /(^|_)(disabled|paused|inactive)$/;
+
+/** How to keep the application from acting on a table's rows. */
+export interface Switches {
+  /** The flags, each with the value that means off. */
+  readonly flags: readonly (readonly [Column, boolean])[];
+  /** The times at which it would act next. */
+  readonly alarms: readonly Column[];
+  readonly status: Column | undefined;
+  /** The statuses that mean off or finished, and the usual one of those. */
+  readonly idleStatus: RegExp;
+  readonly usualStatus: string;
+  /** Whether each row has it call out or start work, so that one which cannot be switched off is best left out. */
+  readonly isSender: boolean;
+}
+
+/** Nothing for a table that the application does not act on by itself. */
+export function switchesOf(table: Table): Switches | undefined {
+  const isSender =
+    (endsIn(table, SENDERS) || /webhook_(subscription|config)$/.test(nounOf(table))) &&
+    columnCalled(table, /url|cron|interval|^next_|endpoint/) !== undefined;
+  const isJob =
+    endsIn(table, JOBS) &&
+    columnCalled(table, /attempt|payload|error|^(run|started|completed|finished)_at$/) !== undefined;
+  if (!isSender && !isJob) return undefined;
+  const flags = table.columns.filter((column) => isFlag(column) && !column.generated);
+  return {
+    flags: flags.flatMap((flag): [Column, boolean][] =>
+      ON.test(wordsOf(flag)) ? [[flag, false]] : OFF.test(wordsOf(flag)) ? [[flag, true]] : [],
+    ),
+    alarms: columnsCalled(table, /^next_/).filter((column) => isTimed(column) && !column.notNull),
+    status: table.columns.find((column) => statusPrefix(column) === ''),
+    idleStatus: isJob ? COMPLETED_STATUS : /^(disabled|inactive|paused|off)$/i,
+    usualStatus: isJob ? 'completed' : 'disabled',
+    isSender,
+  };
+}

@@ -1,0 +1,124 @@
+// What one customer would have after some months. In a database that has rows, it keeps apart from those of others.
+import type { Database } from '../../database/database.js';
+import type { Ancestor } from '../../factory/parents/ancestor-facts.js';
+import type { Key } from '../../factory/parents/store.js';
+import type { Draft } from '../../factory/row/draft.js';
+import { inferenceFor } from '../../inference/inference.js';
+import { observe } from '../../inference/observations.js';
+import { textOfRow } from '../../inference/sql-value.js';
+import { tableMeaningOf } from '../../meaning/meaning.js';
+import { isEverydayWork } from '../../meaning/tables/machinery.js';
+import { holdsPeople } from '../../meaning/tables/people.js';
+import type { Tenancy } from '../../meaning/tenants/tenancy.js';
+import { requiredPath } from '../../schema/graph.js';
+import { identityOf, isRequired, valuesIn } from '../../schema/keys.js';
+import type { Column, ForeignKey, Row, Table } from '../../schema/model.js';
+import { scaled } from '../run-options.js';
+import { DemoSizes, MEMBERS_OF_TENANTS } from './sizes.js';
+
+export const DEMO_EMAIL = 'demo@example.com';
+
+export interface DemoParts {
+  readonly tables: readonly Table[];
+  readonly tenancy: Tenancy | undefined;
+  /** In place of each table's own size. */
+  readonly count: number | undefined;
+  readonly scale: number | undefined;
+}
+
+/** How many rows each neighbour has in a table, at most. */
+const NEIGHBOUR_ROWS = 2;
+
+export class Demo {
+  readonly sizes: DemoSizes;
+  /** Of the tables that had rows: how many, and for some their keys. */
+  private readonly stored = new Map<Table, { count: number; keys: Set<string> | undefined }>();
+  private readonly added = new Map<string, Key[]>();
+
+  constructor(private readonly parts: DemoParts) {
+    this.sizes = new DemoSizes(parts.tables, parts.tenancy);
+    for (const table of parts.tables.filter((one) => isEverydayWork(one) && !holdsPeople(one)))
+      for (const column of table.columns) observe(column, { isCurrentWork: true });
+  }
+
+  /** Before anything is written. `filled` are the tables that have rows, and `hasTallies` says which are updated at the end. */
+  async noteStored(database: Database, filled: readonly Table[], hasTallies: (table: Table) => boolean): Promise<void> {
+    for (const table of filled.filter((one) => this.growsWithLogin(one))) {
+      const keys = this.isSetApart(table) || hasTallies(table) ? new Set<string>() : undefined;
+      for await (const page of keys ? database.scan(table, identityOf(table)) : [])
+        for (const row of page) keys!.add(textOfRow(row, identityOf(table)));
+      this.stored.set(table, { count: await database.count(table), keys });
+    }
+  }
+
+  /** Whether a new login gets rows in the table, even where that has others'. */
+  growsWithLogin(table: Table): boolean {
+    const { tenancy } = this.parts;
+    const [route] = tenancy?.routesOf(table) ?? [];
+    const isOwned = route !== undefined && isRequired(route) && requiredPath(table, tenancy!.tenant) !== undefined;
+    return identityOf(table).length > 0 && this.isSetApart(table) ? true : isOwned;
+  }
+
+  storedCount(table: Table): number {
+    return this.stored.get(table)?.count ?? 0;
+  }
+
+  /** Whether this run has written the row. */
+  isNew(table: Table, row: Row): boolean {
+    return this.stored.get(table)?.keys?.has(textOfRow(row, identityOf(table))) !== true;
+  }
+
+  /** For after a table of people or tenants was written. */
+  async noteAdded(database: Database, table: Table): Promise<void> {
+    if (!this.stored.has(table) || !this.isSetApart(table)) return;
+    const keys: Key[] = [];
+    for await (const page of database.scan(table, identityOf(table)))
+      for (const row of page) if (this.isNew(table, row)) keys.push(valuesIn(row, identityOf(table)));
+    if (keys.length > 0) this.added.set(table.id, keys);
+  }
+
+  /** The demo's own people or tenants, where the table has others too. */
+  ownRowsIn({ id }: Table): readonly Key[] | undefined {
+    return this.added.get(id);
+  }
+
+  /** How many of the table's rows are the login's tenant's. They come first. */
+  ownCount(table: Table): number {
+    const { count, scale, tenancy } = this.parts;
+    return tenancy?.isTenant(table) ? 1 : scaled(count ?? this.sizes.of(table), { scale });
+  }
+
+  /** With those of the neighbours, who exist only in a database that had no tenants. */
+  countOf(table: Table): number {
+    const { tenancy } = this.parts;
+    const own = this.ownCount(table);
+    const hasNeighbours =
+      tenancy && !this.stored.has(tenancy.tenant) && (tenancy.isTenant(table) || tenancy.routesOf(table).length > 0);
+    return own + (hasNeighbours ? (MEMBERS_OF_TENANTS.length - 1) * Math.min(own, NEIGHBOUR_ROWS) : 0);
+  }
+
+  /** `tenants` are the demo's, the login's first. `before` of the table's rows were made apart from this call. */
+  tenantOf({ table, index, origin }: Draft, tenants: readonly Ancestor[], before: number): Ancestor | undefined {
+    const past = origin ? -1 : index + before - this.ownCount(table);
+    const isOwn = past < 0 || tenants.length === 1 || past >= this.countOf(table) - this.ownCount(table);
+    return isOwn ? tenants[0] : tenants[1 + (past % (tenants.length - 1))];
+  }
+
+  /** The first rows go to their parents in turn, so that each of those has children. */
+  turnOf({ table, index, origin }: Draft, key: ForeignKey): number | undefined {
+    if (origin || key !== this.sizes.mainKeyOf(table)) return undefined;
+    return index < 2 * this.ownCount(key.target) ? index : undefined;
+  }
+
+  /** The columns in which two rows had best differ: a name, under one parent. */
+  siblingColumnsOf(table: Table): Column[] | undefined {
+    const { title, names, purpose } = tableMeaningOf(table);
+    const name = names.whole[0] ?? title;
+    const isInferred = name && purpose !== 'people' && !name.generated && inferenceFor(name).evidence.from === 'name';
+    return isInferred ? [...(this.sizes.mainKeyOf(table)?.columns ?? []), name] : undefined;
+  }
+
+  private isSetApart(table: Table): boolean {
+    return holdsPeople(table) || this.parts.tenancy?.isTenant(table) === true;
+  }
+}

@@ -1,0 +1,69 @@
+// How many rows each table has for one customer: few parents, and many children.
+import { tableMeaningOf } from '../../meaning/meaning.js';
+import { isEverydayWork, isSingleton } from '../../meaning/tables/machinery.js';
+import type { Tenancy } from '../../meaning/tenants/tenancy.js';
+import { depthOf } from '../../schema/graph.js';
+import { isRequired, isSelfReference, isUniqueOver } from '../../schema/keys.js';
+import type { ForeignKey, Table } from '../../schema/model.js';
+import { memoized } from '../../support/collections.js';
+
+/** Of the login's tenant, and of each neighbour. */
+export const MEMBERS_OF_TENANTS = [6, 2, 2];
+/** No table has more rows of the login's, unless that many parents each need one. */
+const MOST_ROWS = 120;
+const MOST_PARENTS = 200;
+
+export class DemoSizes {
+  private readonly sizes = new Map<Table, number>();
+  private readonly parents: ReadonlySet<Table>;
+
+  constructor(
+    tables: readonly Table[],
+    private readonly tenancy: Tenancy | undefined,
+  ) {
+    const content = tables.filter((table) => !tableMeaningOf(table).isLink);
+    this.parents = new Set(content.flatMap((table) => this.mainKeyOf(table)?.target ?? []));
+  }
+
+  /** The key to the parent that a row is listed under, such as a card's list. */
+  readonly mainKeyOf = memoized((table: Table): ForeignKey | undefined => {
+    const { tenancy } = this;
+    const rank = (key: ForeignKey): number => {
+      const { purpose } = tableMeaningOf(key.target);
+      const isPlace = tenancy?.binds(key) || (purpose !== 'people' && purpose !== 'lookup');
+      return 1000 * Number(tenancy?.binds(key) === true) + 100 * Number(isPlace) + depthOf(key.target);
+    };
+    return table.foreignKeys
+      .filter((key) => isRequired(key) && !isSelfReference(key))
+      .sort((a, b) => rank(b) - rank(a))[0];
+  });
+
+  /** In the login's tenant, for a table that has tenants. */
+  of(table: Table): number {
+    // A cycle of required keys ends here.
+    if (!this.sizes.has(table)) this.sizes.set(table, 1).set(table, this.find(table));
+    return this.sizes.get(table)!;
+  }
+
+  private find(table: Table): number {
+    const { tenancy } = this;
+    const { purpose, isLink } = tableMeaningOf(table);
+    const key = this.mainKeyOf(table);
+    if (tenancy?.isTenant(table)) return 1;
+    const parents = key ? Math.min(MOST_PARENTS, this.of(key.target)) : 1;
+    if (key && (isUniqueOver(table, key.columns) || isSingleton(table))) return parents;
+    const isInTenant = tenancy !== undefined && tenancy.routesOf(table).length > 0;
+    if (purpose === 'people' && !isInTenant) return MEMBERS_OF_TENANTS.reduce((sum, size) => sum + size);
+    if (purpose === 'people' || table.id === tenancy?.members?.table.id) return MEMBERS_OF_TENANTS[0]!;
+    if (isSingleton(table)) return 1;
+    const each = isLink && parents > 1 ? 1.5 : this.childrenOfEach(table, parents);
+    return Math.max(parents, Math.min(MOST_ROWS, Math.round(parents * each)));
+  }
+
+  private childrenOfEach(table: Table, parents: number): number {
+    if (parents > 20) return 2;
+    if (isEverydayWork(table)) return parents === 1 ? 24 : parents <= 6 ? 8 : 4;
+    if (this.parents.has(table) || tableMeaningOf(table).purpose !== 'content') return parents === 1 ? 4 : 3;
+    return parents <= 6 ? 6 : 2;
+  }
+}
