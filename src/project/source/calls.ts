@@ -59,7 +59,7 @@ export function shapeOfCall(reader: Reader, call: ts.CallExpression): Shapes {
   if (isValidatorLibrary(is, receiver)) return shapeOfValidator(reader, name, call.arguments);
   if (whole === 'JSON.stringify') return holding('json', () => of(first));
   if (whole === 'JSON.parse') return UNKNOWN;
-  if (whole === 'Object.freeze') return of(first);
+  if (whole === 'Object.freeze' || whole === 'Promise.all') return of(first);
   if (whole === 'Object.values') return holding('list', () => valuesOf(of(first)));
   if (whole === 'Object.keys') return holding('list', () => keysOf(of(first)));
   if (name === 'from' && whole !== 'Array.from') return holding('list', () => of(earlier(/^select/) ?? first));

@@ -5,16 +5,17 @@ import { isInForeignKey } from '../../schema/keys.js';
 import type { Column } from '../../schema/model.js';
 import type { ColumnFacts } from '../../schema/source-facts.js';
 import { distinct } from '../../support/collections.js';
-import { flattened, literalsIn, present, schemaOf, type Shapes } from './shapes.js';
+import { EMPTY_LIST, flattened, isEmpty, literalsIn, present, schemaOf, type Shapes, unlike } from './shapes.js';
 import type { Use } from './uses.js';
 
 type Finding = Omit<ColumnFacts, 'isFiltered'> | undefined;
 
 /** Kinds of value that point at something, which a literal in the source would do too well. */
 const POINTERS = ['url', 'picture', 'hostname', 'path', 'fileName', 'checksum', 'stripeId'];
-/** A word or a code. A sentence, an address and a mark such as `''`, `*` or `__none__` are not. */
-const WORD = /^(?!.*:\/\/)[\p{L}\d][\p{L}\p{N}_.:/+-]{0,63}( [\p{L}\d]+){0,2}$/u;
-const PLACEHOLDER = /^(unknown|none|null|undefined|n\/a|all|any|other)$/i;
+/** A word or a code. A sentence, an address, a date and a mark such as `''`, `*` or `__none__` are not. */
+const WORD = /^(?!.*:\/\/|\d{4}-\d\d)[\p{L}\d][\p{L}\p{N}_.:/+-]{0,63}( [\p{L}\d]+){0,2}$/u;
+const PLACEHOLDER = /^(unknown|none|null|undefined|n\/a|other)$/i;
+const WILDCARD = /^(all|any)$/i;
 
 const PHRASES = {
   set: 'it is set to',
@@ -43,12 +44,19 @@ function vocabularyOf(column: Column, uses: readonly Use[], root: string): Findi
     column.type.kind === 'integer'
       ? Number.isInteger(value)
       : typeof value === 'string' && WORD.test(value) && value.length <= (column.type.length ?? Infinity);
-  const found = uses.map((use) => {
+  const all = uses.map((use) => {
     const shapes = flattened(use.shapes());
-    const values = distinct(literalsIn(shapes).filter(isValue));
+    const values = distinct(literalsIn(shapes).filter(isValue)).filter(
+      (value) => use.how !== 'compared' || !WILDCARD.test(`${value}`),
+    );
     const isList = values.length > 1 && shapes.some((one) => one.is === 'literal' && one.isListed);
     return { use, values, isList, isOpen: use.how === 'set' && shapes.some(({ is }) => is !== 'literal') };
   });
+  // A comment may be out of date, and a search may offer more than rows hold.
+  const isKnown = all.some(({ use, isList }) => isList && (use.how === 'set' || use.how === 'validated'));
+  const found = all.filter(
+    ({ use, isList }) => !(isKnown && isList && (use.how === 'commented' || use.how === 'compared')),
+  );
   const values = distinct(found.flatMap((one) => one.values));
   const { value: named } = meaningOf(column);
   const isVocabulary = named !== undefined && 'latitude' in named && named.latitude === 'vocabulary';
@@ -64,12 +72,8 @@ function vocabularyOf(column: Column, uses: readonly Use[], root: string): Findi
 
 /** Documents of several shapes usually go with another column's value, so none of them is right for every row. */
 function commonSchemaOf(documents: readonly Shapes[]): object | undefined {
-  const texts = distinct(documents.map((shapes) => JSON.stringify(schemaOf(present(shapes)))));
-  const full =
-    texts.length > 1
-      ? texts.filter((text) => !/^\{"type":"\w+"(,"maxItems":0|,"properties":\{\},.*)?\}$/.test(text))
-      : texts;
-  return full.length === 1 && full[0] ? JSON.parse(full[0]) : undefined;
+  const schemas = unlike(documents.map((shapes) => schemaOf(shapes)));
+  return schemas.length === 1 ? schemas[0] : undefined;
 }
 
 function jsonInTextOf(uses: readonly Use[], root: string): Finding {
@@ -78,9 +82,9 @@ function jsonInTextOf(uses: readonly Use[], root: string): Finding {
   const found = uses.filter((use) => use.how !== 'compared' && documentsIn(use).length > 0);
   const use = found.find(({ how }) => how === 'parsed') ?? found[0];
   if (!use) return undefined;
-  const known = (some: readonly Use[]): Shapes[] => some.flatMap(documentsIn).filter((one) => schemaOf(present(one)));
+  const known = (some: readonly Use[]): Shapes[] => some.flatMap(documentsIn).filter((one) => schemaOf(one));
   const kinds = distinct(present(found.flatMap(documentsIn).flat()).map(({ is }) => is));
-  const empty = kinds.includes('list') && !kinds.includes('object') ? { type: 'array', maxItems: 0 } : {};
+  const empty = kinds.includes('list') && !kinds.includes('object') ? EMPTY_LIST : {};
   const json =
     commonSchemaOf(known(found.filter(({ how }) => how === 'parsed'))) ?? commonSchemaOf(known(found)) ?? empty;
   return { json, because: `it is ${use.how === 'parsed' ? 'parsed' : 'written'} as JSON in ${placeOf(use, root)}` };
@@ -91,7 +95,7 @@ function documentOf(uses: readonly Use[], root: string): Finding {
     ({ how, shapes }) => how !== 'compared' && present(shapes()).some(({ is }) => is !== 'column'),
   );
   const json = commonSchemaOf(written.map(({ shapes }) => shapes()));
-  if (!json || !/"(items|required":\[")/.test(JSON.stringify(json))) return undefined;
+  if (!json || isEmpty(json) || Object.keys(json).join() === 'type') return undefined;
   return { json, because: `it has this shape in ${placeOf(written[0]!, root)}` };
 }
 

@@ -5,11 +5,13 @@ import type { Table } from '../../schema/model.js';
 import type { Compiler } from '../types/compiler.js';
 import { shapeOfArgument, shapeOfCall } from './calls.js';
 import type { Names, Space } from './names.js';
+import { narrowed } from './narrowing.js';
 import {
   ABSENT,
   holding,
   innerOf,
   isUnknown,
+  itemOf,
   keysOf,
   listed,
   literalsIn,
@@ -64,8 +66,10 @@ export class Evaluator {
     if (node.kind === Kind.TrueKeyword || node.kind === Kind.FalseKeyword)
       return literal(node.kind === Kind.TrueKeyword);
     if (node.kind === Kind.NullKeyword) return literal(null);
-    if (is.isIdentifier(node)) return node.text === 'undefined' ? ABSENT : this.ofName(node, 'value');
-    if (is.isPropertyAccessExpression(node)) return this.member(of(node.expression), node.name.text, 'value');
+    if (is.isIdentifier(node))
+      return node.text === 'undefined' ? ABSENT : narrowed(is, node, this.ofName(node, 'value'));
+    if (is.isPropertyAccessExpression(node))
+      return narrowed(is, node, this.member(of(node.expression), node.name.text, 'value'));
     if (is.isElementAccessExpression(node)) return this.indexed(of(node.expression), of(node.argumentExpression));
     if (is.isAsExpression(node)) return this.better(node.expression, node.type);
     if (is.isConditionalExpression(node)) return [...of(node.whenTrue), ...of(node.whenFalse)];
@@ -79,7 +83,11 @@ export class Evaluator {
       return merged(
         node.properties.map((one) => (is.isSpreadAssignment(one) ? of(one.expression) : this.record([one]))),
       );
-    if (is.isArrayLiteralExpression(node)) return holding('list', () => node.elements.flatMap(of));
+    if (is.isArrayLiteralExpression(node)) {
+      const at = (index: number): Shapes =>
+        node.elements.some(is.isSpreadElement) ? UNKNOWN : of(node.elements[index]);
+      return [{ is: 'list', inner: () => node.elements.flatMap(of), at }];
+    }
     if (is.isSpreadElement(node)) return innerOf('list', of(node.expression));
     if (is.isCallExpression(node)) return shapeOfCall(this, node);
     const isWrapper = is.isParenthesizedExpression(node) || is.isAwaitExpression(node) || is.isNonNullExpression(node);
@@ -101,7 +109,9 @@ export class Evaluator {
     if (is.isBindingElement(node)) {
       const [whole, name] = [of(node.parent.parent), (node.propertyName ?? node.name).getText()];
       if (node.dotDotDotToken) return this.rest(whole, node);
-      const own = is.isArrayBindingPattern(node.parent) ? innerOf('list', whole) : this.member(whole, name, 'value');
+      const own = is.isArrayBindingPattern(node.parent)
+        ? itemOf(whole, node.parent.elements.indexOf(node))
+        : this.member(whole, name, 'value');
       return node.initializer ? [...present(own), ...of(node.initializer)] : own;
     }
     if (is.isPropertyAssignment(node)) return of(node.initializer);
@@ -176,8 +186,10 @@ export class Evaluator {
   }
 
   private indexed(shapes: Shapes, keys: Shapes): Shapes {
-    const names = literalsIn(keys).filter((key) => typeof key === 'string');
-    return names.length === keys.length ? names.flatMap((name) => memberOf(shapes, name)) : valuesOf(shapes);
+    if (keys.some(({ is }) => is !== 'literal')) return valuesOf(shapes);
+    return literalsIn(present(keys)).flatMap((key) =>
+      typeof key === 'number' ? itemOf(shapes, key) : memberOf(shapes, String(key)),
+    );
   }
 
   private rest(whole: Shapes, { parent }: ts.BindingElement): Shapes {

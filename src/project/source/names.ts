@@ -6,7 +6,7 @@ import { orNothing } from '../types/inputs.js';
 import type { Texts } from './texts.js';
 
 /** Of source that is parsed. It bounds the time of a read. */
-export const MOST_CHARACTERS = 24_000_000;
+export const MOST_CHARACTERS = 20_000_000;
 
 /** A name can stand for a value and for a type at once. */
 export type Space = 'value' | 'type';

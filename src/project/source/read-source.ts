@@ -96,7 +96,7 @@ function cachedReading(options: SourceOptions, files: readonly string[]): Readin
   const columns = schema.tables.flatMap((table) => table.columns);
   const model = JSON.stringify([
     [...schema.exports].map(([name, { id }]) => [name, id]),
-    columns.map((column) => [column.table.id, column.property, column.name, column.type.sql, takesEvidence(column)]),
+    columns.map((column) => [column.table.id, column.property, column.name, column.type.sql]),
   ]);
   const file = cacheFile('source', root, JSON.stringify([root, folders, schemaFiles]));
   const cached = readEntry<Entry>(file);

@@ -1,7 +1,7 @@
 // What is known of a value without running the code. Parts are worked out only when they are asked for.
 import type ts from 'typescript';
 import type { Column, Table } from '../../schema/model.js';
-import { distinct, lazy, memoized } from '../../support/collections.js';
+import { distinct, groupBy, lazy, memoized } from '../../support/collections.js';
 
 export type Shape =
   /** `isListed` if a type or a validator names it, and so its siblings too. */
@@ -11,7 +11,8 @@ export type Shape =
   /** A table and its rows are one shape, as are a column and its values. `isPartial` if it has unknown members too. */
   | { readonly is: 'object'; readonly members: Members; readonly table?: Table; readonly isPartial?: boolean }
   | { readonly is: 'column'; readonly column: Column }
-  | { readonly is: 'list' | 'json' | 'function'; readonly inner: () => Shapes }
+  /** A list that is spelled out has `at`, since its items may be of unlike kinds. */
+  | { readonly is: 'list' | 'json' | 'function'; readonly inner: () => Shapes; readonly at?: (index: number) => Shapes }
   | { readonly is: 'module'; readonly node: ts.Node };
 
 /** A value has one of these. */
@@ -19,6 +20,9 @@ export type Shapes = readonly Shape[];
 export type Members = ReadonlyMap<string, () => Shapes>;
 
 const MOST_DEPTH = 6;
+export const EMPTY_LIST = { type: 'array', maxItems: 0 };
+const EMPTY_OBJECT = { type: 'object', maxProperties: 0 };
+export const isEmpty = (schema: object | undefined): boolean => schema === EMPTY_LIST || schema === EMPTY_OBJECT;
 
 export const UNKNOWN: Shapes = [{ is: 'open' }];
 export const ABSENT: Shapes = [{ is: 'literal', value: undefined }];
@@ -40,6 +44,9 @@ const each = (shapes: Shapes, map: (shape: Shape) => Shapes | false): Shapes =>
 
 export const innerOf = (is: 'list' | 'function', shapes: Shapes): Shapes =>
   each(shapes, (one) => one.is === is && one.inner());
+
+export const itemOf = (shapes: Shapes, index: number): Shapes =>
+  each(shapes, (one) => one.is === 'list' && (one.at?.(index) ?? one.inner()));
 
 /** The items of a list, or else the value itself. */
 export const flattened = (shapes: Shapes): Shapes => each(shapes, (one) => (one.is === 'list' ? one.inner() : [one]));
@@ -88,12 +95,23 @@ export const shapeOfTable = memoized((table: Table): Shapes => {
 
 /** The JSON Schema, if every part that is required is known. */
 export function schemaOf(shapes: Shapes, depth = 0): object | undefined {
-  const values = distinct(literalsIn(present(shapes)));
+  // Text that no type lists may be a secret or an address.
+  const values = distinct(
+    literalsIn(
+      present(shapes).filter((one) => one.is === 'literal' && (one.isListed || typeof one.value !== 'string')),
+    ),
+  );
   const others = shapes.filter(({ is }) => is !== 'literal').map((one) => schemaOfOne(one, depth + 1));
-  const branches = [...(values.length > 0 ? [{ enum: values }] : []), ...others];
+  const branches = unlike([...(values.length > 0 ? [{ enum: values }] : []), ...others]);
   if (branches.includes(undefined)) return undefined;
-  if (branches.length === 0) return literalsIn(shapes).includes(null) ? { type: 'null' } : undefined;
   return branches.length > 1 ? { anyOf: branches } : branches[0];
+}
+
+/** Each schema once, and that of an empty list or object only if there is no other. */
+export function unlike(schemas: readonly (object | undefined)[]): (object | undefined)[] {
+  const all = [...groupBy(schemas, (one) => JSON.stringify(one)).values()].map(([first]) => first);
+  const full = all.filter((one) => !isEmpty(one));
+  return full.length > 0 ? full : all;
 }
 
 function schemaOfOne(shape: Shape, depth: number): object | undefined {
@@ -101,7 +119,7 @@ function schemaOfOne(shape: Shape, depth: number): object | undefined {
   if (depth > MOST_DEPTH) return undefined;
   if (shape.is === 'list') {
     const items = schemaOf(shape.inner(), depth);
-    return items ? { type: 'array', items } : { type: 'array', maxItems: 0 };
+    return items ? { type: 'array', items } : EMPTY_LIST;
   }
   if (shape.is !== 'object' || shape.isPartial) return undefined;
   const [properties, required]: [[string, object][], string[]] = [[], []];
@@ -112,5 +130,7 @@ function schemaOfOne(shape: Shape, depth: number): object | undefined {
     if (!schema) return undefined;
     required.push(name);
   }
-  return { type: 'object', properties: Object.fromEntries(properties), required };
+  return properties.length > 0
+    ? { type: 'object', properties: Object.fromEntries(properties), required }
+    : EMPTY_OBJECT;
 }

@@ -115,7 +115,7 @@ export class TableFinder {
   private declare(known: ts.Type | undefined, written: ts.TypeNode | undefined): DeclaredType {
     const type = known ?? this.checker.getTypeFromTypeNode(written!);
     const text = (written?.getText() ?? this.checker.typeToString(type)).replace(/\s+/g, ' ');
-    const declared = declaredType(this.compiler, this.checker, type, clip(text, 60));
+    const declared = declaredType(this.compiler, this.checker, type, clip(text, 60), written);
     // What is derived from an unresolved type is often a plain `any` or `unknown`.
     const { Any, Unknown } = this.compiler.TypeFlags;
     const isLost = type.flags & (Any | Unknown) && !/^(any|unknown)\b/.test(text);

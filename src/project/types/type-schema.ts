@@ -3,6 +3,7 @@ import type ts from 'typescript';
 import { DATE_KEYWORD, type JsonSchema } from '../../json-schema/node.js';
 import type { DeclaredType } from '../../schema/declared-types.js';
 import type { Compiler } from './compiler.js';
+import { boundsIn, validatorBehind, withoutType } from './validator-bounds.js';
 
 /** A generic type can expand without end. Beyond these, it counts as not read. */
 const MOST_DEPTH = 24;
@@ -46,6 +47,12 @@ class Conversion {
       if (bare.length > 0) return { allOf: bare.map((part) => this.schemaOf(part, depth)) };
     } else if (!(flags & Is.Object)) return this.unread();
     return this.reference(type, depth);
+  }
+
+  /** Adds the bounds of the validator that the type was inferred from. */
+  bounded(schema: JsonSchema, validator: ts.Node | undefined): JsonSchema {
+    const bounds = withoutType(boundsIn(this.compiler, this.checker, validator));
+    return schema !== false && Object.keys(bounds).length > 0 ? { allOf: [schema, bounds] } : schema;
   }
 
   private unread(): JsonSchema {
@@ -124,7 +131,7 @@ class Conversion {
       if (isRequired && property.flags & compiler.SymbolFlags.Method) return this.unread();
       if (/^__[@#]/.test(property.escapedName as string)) continue;
       const own = checker.getTypeOfSymbol(property);
-      const schema = this.schemaOf(own, depth);
+      const schema = this.bounded(this.schemaOf(own, depth), property.declarations?.[0]);
       properties.push([property.name, schema]);
       if (isRequired && schema !== false) required.push(property.name);
       else if (isRequired && !(own.flags & compiler.TypeFlags.Undefined)) this.unread();
@@ -155,8 +162,18 @@ class Conversion {
   }
 }
 
-export function declaredType(compiler: Compiler, checker: ts.TypeChecker, type: ts.Type, text: string): DeclaredType {
+export function declaredType(
+  compiler: Compiler,
+  checker: ts.TypeChecker,
+  type: ts.Type,
+  text: string,
+  written?: ts.TypeNode,
+): DeclaredType {
   const conversion = new Conversion(compiler, checker);
-  const schema = { allOf: [conversion.schemaOf(type, 0)], $defs: { ...conversion.definitions } };
+  const validator = validatorBehind(compiler, checker, written);
+  const schema = {
+    allOf: [conversion.bounded(conversion.schemaOf(type, 0), validator)],
+    $defs: { ...conversion.definitions },
+  };
   return { text, schema, isResolved: conversion.isResolved, isNominal: conversion.isNominal };
 }

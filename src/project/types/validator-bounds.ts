@@ -11,6 +11,8 @@ export interface Link {
   readonly receiver: ts.Expression;
 }
 
+const MOST_DEPTH = 40;
+
 const FORMATS = { email: 'email', url: 'uri', uuid: 'uuid', datetime: 'date-time', date: 'date', ipv4: 'ipv4' };
 const FORMATTED = Object.entries(FORMATS).map(([name, format]) => [name, { format }] as const);
 
@@ -59,6 +61,75 @@ export function boundsOf(type: unknown, method: string, argument: unknown): Keyw
   return Object.fromEntries(
     keywords.filter(([keyword, value]) => typeof value === 'number' || /^(type|format)$/.test(`${keyword}`)),
   );
+}
+
+const resolved = (is: Compiler, checker: ts.TypeChecker, symbol: ts.Symbol | undefined): ts.Symbol | undefined =>
+  symbol && symbol.flags & is.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol;
+
+/** The `x` of `z.infer<typeof x>`, through any aliases of that type. */
+export function validatorBehind(
+  is: Compiler,
+  checker: ts.TypeChecker,
+  node: ts.Node | undefined,
+  depth = 0,
+): ts.Node | undefined {
+  if (!node || !is.isTypeReferenceNode(node) || depth > MOST_DEPTH) return undefined;
+  const [argument] = node.typeArguments ?? [];
+  if (argument)
+    return is.isTypeQueryNode(argument) && /\b(infer|input|output|TypeOf)$/.test(node.typeName.getText())
+      ? argument.exprName
+      : undefined;
+  const alias = resolved(is, checker, checker.getSymbolAtLocation(node.typeName))?.declarations?.find(
+    is.isTypeAliasDeclaration,
+  );
+  return validatorBehind(is, checker, alias?.type, depth + 1);
+}
+
+/** The validator that a name stands for. */
+function definitionOf(is: Compiler, checker: ts.TypeChecker, node: ts.Node): ts.Node | undefined {
+  if (is.isPropertyAssignment(node) || is.isVariableDeclaration(node)) return node.initializer;
+  const symbol = is.isShorthandPropertyAssignment(node)
+    ? checker.getShorthandAssignmentValueSymbol(node)
+    : is.isIdentifier(node) || is.isPropertyAccessExpression(node)
+      ? checker.getSymbolAtLocation(node)
+      : undefined;
+  return resolved(is, checker, symbol)?.valueDeclaration;
+}
+
+/**
+ * The JSON Schema of the bounds in a validator, or in the declaration of one. A property of `z.infer<…>` is declared by its
+ * line in `z.object({ … })`, which is how an object's members come here.
+ */
+export function boundsIn(
+  is: Compiler,
+  checker: ts.TypeChecker,
+  node: ts.Node | undefined,
+  depth = 0,
+): Keywords | undefined {
+  if (!node || depth > MOST_DEPTH) return undefined;
+  const inner = (next: ts.Node | undefined): Keywords | undefined => boundsIn(is, checker, next, depth + 1);
+  const [link] = chainOf(is, node);
+  if (!link) return inner(definitionOf(is, checker, node));
+  const {
+    name,
+    given: [first],
+    receiver,
+  } = link;
+  const listOf = (item: ts.Node | undefined): Keywords => ({ type: 'array', items: withoutType(inner(item)) });
+  if (isValidatorLibrary(is, receiver)) {
+    if (/^(optional|nullable|nullish)$/.test(name)) return inner(first);
+    return name === 'array' ? listOf(first) : VALIDATOR_TYPES.get(name);
+  }
+  if (name === 'array') return listOf(receiver);
+  // After these, the bounds are those of another value.
+  const before = /^(transform|pipe|or)$/.test(name) ? undefined : inner(receiver);
+  const argument = first && checker.getTypeAtLocation(first);
+  return before && { ...before, ...boundsOf(before.type, name, argument?.isNumberLiteral() && argument.value) };
+}
+
+/** The TypeScript type says what a value is, and whether it may be null. Only a whole number is news. */
+export function withoutType({ type, ...keywords }: Keywords = {}): Keywords {
+  return type === 'integer' ? { type: ['integer', 'null'], ...keywords } : keywords;
 }
 
 /** The method calls that lead to an expression, the last one first. */

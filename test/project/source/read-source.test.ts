@@ -88,6 +88,25 @@ describe.each(Object.keys(HEADS))('on %s', (dialect) => {
     });
   });
 
+  test('what a condition rules out is left out, and so is the other half of a pair', async () => {
+    const code = `export function search(status: 'open' | 'mine' | 'late' | 'shut' | 'all') {
+        if (status === 'late') return overdue();
+        return status !== 'mine' && isReady ? eq(vans.status, status) : own();
+      }
+      for (const [lane, status] of [['air', 'new'], ['sea', 'old']]) db.insert(parcels).values({ lane, status });`;
+    expect(await found('values', code)).toEqual({
+      'vans.status': ['open', 'shut'],
+      'parcels.lane': ['air', 'sea'],
+      'parcels.status': ['new', 'old'],
+    });
+  });
+
+  test('a document gets no text from the source, and no shape that only some of its writers give it', async () => {
+    const code = `db.insert(parcels).values({ route: JSON.stringify({ token: 'live_123' }), extra: { floor: 1 } });
+      db.update(parcels).set({ extra: { door: 2 } });`;
+    expect(await found('json', code)).toEqual({ 'parcels.route': {} });
+  });
+
   test("a row's comparisons go to its own table, and a lookalike's go nowhere", async () => {
     const code = `const load = () => db.select({ lane: vans.status }).from(vans).limit(1);
       const [van] = await load();
@@ -126,6 +145,7 @@ describe.each(Object.keys(HEADS))('on %s', (dialect) => {
       deed: text(),
       pace: text(), // slow, brisk, fast
       stage: integer(), // 0 = off, 1 = on
+      later: text(), // 'text' for now, and one day 'date' or 'time'
       prose: text(), // optional, unique
       shape: text(), // { side: 'left' | 'right' }
     });`;

@@ -210,8 +210,32 @@ onEachDatabase(({ dialect, open }) => {
     await loadTypes(file);
     const { db } = await open(schema);
     const report = await fill(db, schema, options(schema));
-    return { report, rowsOf: (name) => db.select().from(schema[name]) };
+    return { report, schema, rowsOf: (name) => db.select().from(schema[name]) };
   }
+
+  test('a validator behind z.infer accepts the values, bounds and all', async () => {
+    const { rowsOf, schema } = await filled(
+      `import { z } from 'zod';
+const MOST = 9;
+const side = z.number().int().gte(32).lt(40);
+const base = z.object({ copies: z.int().min(1).max(MOST).default(1), side });
+export const printing = base.extend({
+  margin: side.nullable(),
+  ink: z.object({ share: z.number().positive().max(0.5).optional(), tag: z.string().length(3) }),
+  replyTo: z.email(),
+  sides: z.array(side).min(4).max(5),
+  });
+export const level = z.int().min(700).max(703);
+type Level = z.infer<typeof level>;
+export const labels = table('labels', {
+  printing: json().$type<z.infer<typeof printing>>().notNull(),
+  level: c.integer().$type<Level>().notNull(),
+});`,
+    );
+    const rows = await rowsOf('labels');
+    expect(rows.flatMap((row) => schema.printing.safeParse(row.printing).error?.issues ?? [])).toEqual([]);
+    expect(valuesOf(rows, 'level')).toEqual([700, 701, 702, 703]);
+  });
 
   test('keys, CHECKs and layers hold, from within the type where they can', async () => {
     const { rowsOf } = await filled(
