@@ -91,7 +91,8 @@ function guessKey(column: Column, targets: Targets, remodelled: (table: Table) =
   if (!stem || column.generated || (column.default && column.default.kind !== 'constant') || isOwnKey(column))
     return [];
   const isPolymorphic = typeColumnOf(column) !== undefined;
-  const toItself = stem === 'parent' && !isPolymorphic && !column.notNull && keyThrough(column, table);
+  const isTree = stem === 'parent' && !targets.tables.some((other) => other !== table && isNamed(other, stem));
+  const toItself = isTree && !isPolymorphic && !column.notNull && keyThrough(column, table);
   if (toItself) return [toItself];
   for (const target of targets.meantBy(stem, table)) {
     // An `account_id` or a `session_id` rarely means the tables of sign-in. `file_id` beside `file_type` does mean a file.

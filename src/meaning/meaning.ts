@@ -162,7 +162,7 @@ export const meaningOf = memoized((column: Column): ColumnMeaning => {
     qualifier: name.split('_').at(-2) ?? '',
     time: value?.is === 'time' ? timeMeaningOf(column) : undefined,
     timeUnit: timeUnitOf(column),
-    isClosing: /end|clos|until|to$/.test(name),
+    isClosing: /(^|_)(end(s|ed|ing)?(time)?|clos[a-z]+|until)(_|$)|(^|_)to$/.test(name),
     marksGone: marksGone(column),
     frequency: frequencyOf(column),
     topic: topicOf(column),

@@ -318,6 +318,75 @@ onEachDatabase(({ open, dialect, kit }) => {
     });
   });
 
+  const team = (tenants, members, ...more) => ({
+    users: [id, 'email text not null unique'],
+    [tenants]: [id, 'name text'],
+    [members]: [id, to('place', tenants), to('user', 'users'), 'role text', ...more, 'unique (place_id, user_id)'],
+    tasks: [id, to('place', tenants), to('assignee', 'users')],
+  });
+  const upTo = (last, table, values) =>
+    `insert into ${table} with recursive n(i) as (select 1 union all select i + 1 from n where i < ${last}) select ${values} from n`;
+
+  test('rows spread evenly over the few tenants that have members', async () => {
+    const { seed, query } = await openWith(
+      team('organizations', 'members'),
+      upTo(1000, 'organizations (name)', "'o'"),
+      upTo(1000, 'users (email)', 'i'),
+      upTo(100, 'members (place_id, user_id)', '900 + i, i'),
+    );
+    await seed({ tasks: 500 });
+    const rows = await query('select place_id, count(*) as n from tasks group by 1');
+    expect(rows.filter((row) => row.place_id <= 900 || row.n > 25)).toEqual([]);
+  });
+
+  test.each(['blog', 'catalog', 'event'])('%s_members are members, and no log', async (noun) => {
+    const { db, schema } = await openWith(team(`${noun}s`, `${noun}_members`));
+    expect(await fill(db, schema, { count: 10 })).toMatchObject({ tenant: `${noun}s`, members: `${noun}_members` });
+  });
+
+  test('a right to see archived rows does not end a membership', async () => {
+    const { seed, tally } = await openWith(
+      team('organizations', 'members', 'can_view_archived boolean not null default true'),
+      upTo(1, 'organizations (name)', "'o'"),
+      upTo(20, 'users (email)', 'i'),
+      upTo(1, 'members (place_id, user_id)', '1, 1'),
+    );
+    await seed({ tasks: 20 });
+    expect(await tally('tasks where assignee_id = 1')).toBe(20);
+  });
+
+  test('a name is read by whole words', async () => {
+    const at = dialect === 'sqlite' ? 'integer' : 'timestamptz';
+    const { db, schema, tally } = await openWith({
+      parents: [id, 'name text'],
+      students: [id, 'parent_id integer'],
+      shops: [id, 'weekend_open_time time not null', 'weekend_close_time time not null'],
+      stays: [id, `created_at ${at} not null`, `accepted_at ${at}`, `left_at ${at}`],
+    });
+    await fill(db, schema, { counts: { parents: 2, stays: 2000 } });
+    expect(await tally('students where parent_id not in (select id from parents)')).toBe(0);
+    expect(await tally('shops where weekend_open_time >= weekend_close_time')).toBe(0);
+    expect(await tally('stays where left_at < accepted_at')).toBe(0);
+  });
+
+  test.runIf(dialect === 'sqlite')(
+    'parent() finds several keys that a collation makes equal to stored ones',
+    async () => {
+      const { db, schema } = await openWith(
+        {
+          authors: ['handle text collate nocase primary key', 'name text'],
+          notes: ['handle text references authors', 'byline text'],
+        },
+        "insert into authors values ('ada', 'A'), ('bob', 'B')",
+      );
+      const notes = defineFactory(schema.notes, {
+        handle: ({ index }) => ['ADA', 'BOB'][index],
+        byline: ({ parent }) => parent(schema.authors).name,
+      });
+      expect((await notes.createMany(db, 2)).map(({ byline }) => byline)).toEqual(['A', 'B']);
+    },
+  );
+
   test('seq passes a long run of taken values', async () => {
     const { db, schema } = await openWith({ users: [id, 'email text not null unique'] });
     const users = defineFactory(schema.users, { email: ({ seq }) => `u${seq + 60_000}` });

@@ -74,9 +74,9 @@ export class Checks {
     if (progress.repairs <= mostRepairs && this.repair(draft, failing)) return false;
 
     // The database reports a failure that the user's own values cause.
-    const isUsers = (column: Column): boolean => ['fixed', 'function'].includes(ownerOf(draft, column));
+    const isSetByUser = (column: Column): boolean => ['fixed', 'function'].includes(ownerOf(draft, column));
     const related = checks.filter((check) => check.columns.some((column) => failing.columns.includes(column)));
-    const isWaived = related.some((check) => check.columns.some(isUsers));
+    const isWaived = related.some((check) => check.columns.some(isSetByUser));
     if (!isWaived && !(this.canAsk && freeColumns(draft, failing).length > 0)) throw this.unsatisfied(draft, failing);
     if (progress.repairs > mostRepairs) this.unrepairable.add(failing);
     (isWaived ? progress.waived : progress.referred).add(failing);

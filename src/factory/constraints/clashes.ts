@@ -256,8 +256,8 @@ export class Clashes {
     const optional = key.nullsCollide ? [] : key.columns.filter((column) => !column.notNull);
     const ways = optional.map((column) => presenceGoal(column, false));
     // If the user's own function has run out, they must hear of it.
-    const isUsers = drawn.some((column) => key.columns.includes(column) && ownerOf(draft, column) === 'function');
-    if (key.where && !isUsers) ways.push({ condition: key.where.condition, truth: false, orNull: true });
+    const isSetByUser = drawn.some((column) => key.columns.includes(column) && ownerOf(draft, column) === 'function');
+    if (key.where && !isSetByUser) ways.push({ condition: key.where.condition, truth: false, orNull: true });
     const isSpared = (column: Column): boolean => meaningOf(column).marksGone && !optional.includes(column);
     // A CHECK may undo one way, so they take turns.
     return ways.some((_, i) => this.checks.repair(draft, ways[(i + history.escapes - 1) % ways.length]!, isSpared));

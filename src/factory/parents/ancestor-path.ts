@@ -2,13 +2,13 @@ import { columnByProperty, describePath, isRequired, propertiesOf } from '../../
 import type { ForeignKey, Table } from '../../schema/model.js';
 import { invalid } from '../../support/arguments.js';
 
-const MOST_HOPS = 8;
+const LONGEST_PATH = 8;
 
 /** The shortest chains of keys that begin with one of `first`, and end at the table. */
 function shortestPaths(first: readonly ForeignKey[], { id }: Table): ForeignKey[][] {
   const seen = new Set<string>();
   let paths = first.map((key) => [key]);
-  for (let hops = 0; hops < MOST_HOPS && paths.length > 0; hops++) {
+  for (let hops = 0; hops < LONGEST_PATH && paths.length > 0; hops++) {
     const found = paths.filter((path) => path.at(-1)!.target.id === id);
     if (found.length > 0) return found;
     const fresh = paths.filter((path) => !seen.has(path.at(-1)!.target.id));

@@ -44,7 +44,7 @@ export interface Narrowing {
   /** Which of those that pass the row takes, counting round and round, in place of a draw. */
   readonly turn?: number;
   /** Whether it is given up, whatever its strength, before the row is. */
-  readonly yields?: boolean;
+  readonly isWaivable?: boolean;
   /** Called when a row has gone without it. */
   onIgnored?(): void;
   /** For a pool that is only a sample: one that has all the rows which would pass. */
@@ -92,7 +92,7 @@ export interface Picks {
   choiceCount(draft: Draft, key: ForeignKey): number | undefined;
   /** Has the key take this one of its choices, until the row is drawn again at random. */
   offer(draft: Draft, key: ForeignKey, position: number): void;
-  /** For this row, gives up the key's last filter that yields. False if there is none. */
+  /** For this row, gives up the key's last waivable filter. False if there is none. */
   relax(draft: Draft, key: ForeignKey): boolean;
   /** A short cut for a key that is settled as it was for the row before. False if it does not apply. */
   pickAsUsual(draft: Draft, column: Column): boolean;

@@ -17,12 +17,12 @@ import { RowNotes } from '../row/row-notes.js';
 import type { Call } from './call.js';
 import type { Alternatives, Chooser, KeyShape, LinkRequest, Policy, Source, Use } from './choice.js';
 import type { Cycles } from './cycles.js';
-import { linkWithout, recycledUnless } from './given-parents.js';
+import { linkWithNoneLeft, recycleFor } from './given-parents.js';
 import { knownParts, knownValues, linkTo, pointAtItself, unlinkedColumns } from './key-values.js';
 import { findRowAbove } from './lineage.js';
 import { ParentMaker } from './parent-maker.js';
 import { Picker } from './picker.js';
-import { isOverruled, mayCrossTenants, sharedColumn } from './policies.js';
+import { checkForbidsAgreement, mayCrossTenants, sharedColumn } from './policies.js';
 import { recycledPool, type RecycledPools } from './pool-reader.js';
 import type { Pool } from './pool.js';
 
@@ -35,10 +35,10 @@ const blankRecipeOf = memoized((table: Table): Recipe => blankRecipe(table.drizz
 /** Whether the row's own values have left the key one possible parent, which may be stored already. */
 function namesOneParent(draft: Draft, key: ForeignKey): boolean {
   const parts = knownParts(draft, key) ?? [];
-  const isUsers = (column: Column): boolean => ['constant', 'function'].includes(draft.cell(column).kind);
+  const isSetByUser = (column: Column): boolean => ['constant', 'function'].includes(draft.cell(column).kind);
   const isNamed = (column: Column, i: number): boolean =>
     parts[i] !== undefined &&
-    isUsers(column) &&
+    isSetByUser(column) &&
     (i === key.columns.length - 1 || isUniqueOver(key.target, [key.targetColumns[i]!]));
   const isNarrowedByCheck =
     draft.attempts && parts.length > 0 && isUniqueOver(key.target, [...knownValues(key, parts).keys()]);
@@ -113,7 +113,7 @@ export class ParentChooser implements Chooser, Alternatives {
     if (!isLeftToFurrow(draft, key)) return 'none';
     if (this.candidates(draft, key).beganEmpty) return 'only';
     const narrowings = this.picks.narrowingsOf(draft, key);
-    if (!this.policy.addsParents || narrowings.some(({ yields }) => yields)) return 'none';
+    if (!this.policy.addsParents || narrowings.some(({ isWaivable }) => isWaivable)) return 'none';
     // A one-to-one row is owed a parent. A join table links the rows that there are, unless its tenant rules most pairs out.
     const { ancestry } = this.call;
     const isHeld = ({ top, isTenant }: Level): boolean =>
@@ -150,7 +150,7 @@ export class ParentChooser implements Chooser, Alternatives {
   private confinedPool(request: LinkRequest, given: GivenParent | undefined): Pool | undefined {
     const { draft, key } = request;
     const { pools } = this.call;
-    const recycled = recycledUnless(request, given);
+    const recycled = recycleFor(request, given);
     if (recycled?.rows) return recycledPool(this.recycled, key, recycled.table, recycled.rows);
     if (!recycled && !isExisting(given)) return undefined;
     const { where, distribution } = optionsOf(given);
@@ -162,15 +162,18 @@ export class ParentChooser implements Chooser, Alternatives {
   }
 
   private linkAmong(request: LinkRequest, pool: Pool, given: GivenParent | undefined): boolean {
-    return this.picks.pick({ ...request, source: 'given', pool, isFinal: true }) || linkWithout(request, pool, given);
+    return (
+      this.picks.pick({ ...request, source: 'given', pool, isFinal: true }) || linkWithNoneLeft(request, pool, given)
+    );
   }
 
-  /** For a key to the very ancestor that another has decided. A factory of tenants is not used then, or naming a project would not be enough. */
+  /** A task's `orgId` follows its project's, even if the key has a factory: a new organization would not be the project's. */
   private linkToAncestor(request: LinkRequest, given: GivenParent | undefined): boolean {
     const { draft, key } = request;
     const { ancestry } = this.call;
     const level = ancestry.levelsOf(draft, key).find(({ top }) => top.id === key.target.id);
-    if (!level || isOverruled(request) || (!level.isTenant && (given || knownParts(draft, key)))) return false;
+    if (!level || checkForbidsAgreement(request) || (!level.isTenant && (given || knownParts(draft, key))))
+      return false;
     // Once a unique key has refused the pair, the filters decide, since they can be given up.
     if (
       draft.attempts &&

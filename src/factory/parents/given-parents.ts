@@ -8,13 +8,13 @@ import { pointAtItself } from './key-values.js';
 import type { Pool } from './pool.js';
 
 /** The `recycle` that applies to the key. A condition of its own wins over it. */
-export const recycledUnless = (
+export const recycleFor = (
   { draft, key }: LinkRequest,
   given: GivenParent | undefined,
 ): ReturnType<typeof recycledFor> => (optionsOf(given).where ? undefined : recycledFor(draft, key.target));
 
 /** For a key to which none of the pool's rows could be given. */
-export function linkWithout(
+export function linkWithNoneLeft(
   { draft, key, isNeeded, mayRetry }: LinkRequest,
   pool: Pool,
   given: GivenParent | undefined,

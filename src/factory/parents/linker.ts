@@ -17,7 +17,7 @@ import { agrees } from './lineage.js';
 const MOST_DEAD_ENDS = 40;
 /** Parents that a CHECK refuses, before the value is chosen first and the parent to match. */
 const BLIND_DRAWS = 4;
-/** For an id that is the last resort, since a parent that is made to match takes its sequence along. */
+/** More for an id: a parent that is made with a chosen id moves its table's sequence past that. */
 const BLIND_DRAWS_OF_IDS = 100;
 const SHARE_WITH_OWN_PARENT = 0.6;
 
@@ -149,9 +149,9 @@ export class Linker {
   }
 
   private verify(draft: Draft, key: ForeignKey, group: readonly ForeignKey[], mayRetry: boolean): boolean {
-    const isUsers = key.columns.every((column) => draft.cell(column).kind !== 'parent');
+    const isSetByUser = key.columns.every((column) => draft.cell(column).kind !== 'parent');
     const parent = draft.parents.get(key);
-    if (isUsers || draft.origin?.key === key || (parent?.isComplete && agrees(draft, key, parent))) return true;
+    if (isSetByUser || draft.origin?.key === key || (parent?.isComplete && agrees(draft, key, parent))) return true;
     if (group.some((other) => isSet(draft, other) && implies(other, key))) return true;
     return this.chooser.verify({ draft, key, isNeeded: true, mayRetry });
   }

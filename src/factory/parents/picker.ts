@@ -3,6 +3,7 @@ import { isSelfReference } from '../../schema/keys.js';
 import type { Column, ForeignKey } from '../../schema/model.js';
 import { entry } from '../../support/collections.js';
 import { drawPosition } from '../../values/core/grid.js';
+import type { Random } from '../../values/core/random.js';
 import { type Cell, type GivenParent, optionsOf } from '../row/cell.js';
 import { debugLink, isDebugging } from '../row/debug.js';
 import type { Draft } from '../row/draft.js';
@@ -62,6 +63,10 @@ function includesSorted(entries: readonly number[], at: number): boolean {
 
 const isBinding = ({ strength }: Narrowing, { isNeeded }: Choice): boolean =>
   strength === 'must' || (strength === 'should' && !isNeeded);
+
+/** A call's rows keep to the first of its shared parents that will do. */
+const takesInOrder = ({ draft, key, pool }: Choice): boolean =>
+  draft.attempt(key.columns.at(-1)!) === 0 && pool.shared === pool.size;
 
 const namesOf = (narrowings: readonly Narrowing[]): string => narrowings.map(({ name }) => name).join(', ') || 'none';
 
@@ -140,7 +145,7 @@ export class Picker<Tools> implements Picks {
 
   relax(draft: Draft, key: ForeignKey): boolean {
     const history = this.historyOf(draft, key);
-    const last = history.narrowings.findLast(({ yields, name }) => yields && !history.givenUp.has(name));
+    const last = history.narrowings.findLast(({ isWaivable, name }) => isWaivable && !history.givenUp.has(name));
     if (last) history.givenUp.add(last.name);
     return last !== undefined;
   }
@@ -172,7 +177,7 @@ export class Picker<Tools> implements Picks {
     return [kept, at];
   }
 
-  /** Draws a place in the shortest list, and goes on from there to the first entry that passes all. */
+  /** Draws places in the shortest list until an entry passes all. If none does soon, it walks through them. */
   private find(choice: Choice, narrowings: readonly Narrowing[], history: KeyHistory | undefined): number | undefined {
     const { draft, key, pool } = choice;
     let shortest: Entries | undefined;
@@ -183,8 +188,15 @@ export class Picker<Tools> implements Picks {
     const isOffered = history?.offer !== undefined && history.offer.attempt === attemptsAt(draft, key);
     const first = isOffered ? history.offer!.position : this.draw(choice, size, narrowings);
     const isThorough = narrowings.every(({ strength, passes }) => strength !== 'prefer' || !passes);
-    for (let step = 0; step < size && (isThorough || step < MOST_PROBES); step++) {
-      const at = shortest ? shortest.entries[(first + step) % size]! : (first + step) % size;
+    // A walk alone would give the entry behind a run of refused ones all their rows.
+    const draws = isOffered || takesInOrder(choice) ? 0 : Math.min(size, MOST_PROBES);
+    const steps = isThorough || size <= MOST_PROBES ? draws + size : MOST_PROBES;
+    let random: Random | undefined;
+    for (let step = 0; step < steps; step++) {
+      const isDrawn = step > 0 && step < draws;
+      if (isDrawn) random ??= draft.random('probe', attemptsAt(draft, key));
+      const place = isDrawn ? random!.int(0, size - 1) : (first + step) % size;
+      const at = shortest ? shortest.entries[place]! : place;
       const fails = ({ list, passes }: Narrowing): boolean =>
         (list !== undefined && list !== shortest && !includesSorted(list.entries, at)) || passes?.(at) === false;
       if (narrowings.some(fails)) continue;
@@ -194,14 +206,13 @@ export class Picker<Tools> implements Picks {
     return undefined;
   }
 
-  private draw({ draft, key, pool }: Choice, size: number, narrowings: readonly Narrowing[]): number {
-    const column = key.columns.at(-1)!;
-    if (draft.attempt(column) === 0 && pool.shared === pool.size)
-      return size === pool.size ? (this.newest.get(key) ?? 0) : 0;
+  private draw(choice: Choice, size: number, narrowings: readonly Narrowing[]): number {
+    const { draft, key, pool } = choice;
+    if (takesInOrder(choice)) return size === pool.size ? (this.newest.get(key) ?? 0) : 0;
     const turn = narrowings.find((narrowing) => narrowing.turn !== undefined)?.turn;
     if (turn !== undefined) return turn;
     const spread = narrowings.find((narrowing) => narrowing.spread)?.spread;
-    return drawAmong(draft, column, spread?.(size) ?? size, givenFor(draft, key));
+    return drawAmong(draft, key.columns.at(-1)!, spread?.(size) ?? size, givenFor(draft, key));
   }
 
   private noteUsual({ draft, key, pool }: Choice): void {

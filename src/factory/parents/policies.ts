@@ -28,7 +28,7 @@ const MOST_SHARED_VALUES = 8;
 const attemptAt = ({ draft, key }: LinkRequest): number => draft.attempt(key.columns.at(-1)!);
 
 /** Whether a CHECK has refused so many of the key's parents that it need no longer agree with the row's others. */
-export const isOverruled = ({ draft, key }: LinkRequest): boolean =>
+export const checkForbidsAgreement = ({ draft, key }: LinkRequest): boolean =>
   draft.attempts !== undefined &&
   key.columns.some(
     (column) =>
@@ -77,22 +77,22 @@ function under(
 }
 
 /** Where the ancestor has no parent for the key: whether one is made there, or the key looks elsewhere. */
-function firmness(
+function strengthUnder(
   { draft, key, source }: Choice,
   call: Call,
   { top, isTenant }: Level,
-): Pick<Narrowing, 'strength' | 'yields' | 'onIgnored'> {
+): Pick<Narrowing, 'strength' | 'isWaivable' | 'onIgnored'> {
   const { run, fill, addsParents } = call;
-  if (source === 'given') return { strength: 'prefer', yields: addsParents };
-  // A guess that costs rows is not worth them.
+  if (source === 'given') return { strength: 'prefer', isWaivable: addsParents };
+  // A link that furrow only guessed may cross tenants, rather than leave the table short of rows.
   if (fill)
-    return { strength: 'must', yields: isGuessed(key) && isRequired(key), onIgnored: () => fill.onLeftTenant(key) };
-  // A seeder adds no rows for a nearer ancestor's sake, nor a join table to a table that has its own seeder.
+    return { strength: 'must', isWaivable: isGuessed(key) && isRequired(key), onIgnored: () => fill.onLeftTenant(key) };
+  // A seeder makes a parent to keep a row in its tenant. For a nearer ancestor it makes none, and crosses over with a remark.
   if (source === 'made' || (isTenant && !mayCrossTenants(key, call))) return { strength: 'must' };
   const crossed = isTenant ? 'tenants' : `rows of "${top.id}"`;
   const remark = (): void =>
     run?.onRemark(`some rows of "${draft.table.id}" cross ${crossed}, which have too few of "${key.target.id}"`);
-  return { strength: 'should', yields: true, onIgnored: remark };
+  return { strength: 'should', isWaivable: true, onIgnored: remark };
 }
 
 /** The parent is in the same tenant as the row's other parents, and under any nearer ancestor that they have in common. */
@@ -101,12 +101,12 @@ const commonAncestor: Filter<Call> = (choice, call) => {
   const levels = call.ancestry.levelsOf(draft, key);
   if (levels.length === 0) return undefined;
   const narrowings: Narrowing[] = [];
-  for (const level of isOverruled(choice) ? [] : levels) {
+  for (const level of checkForbidsAgreement(choice) ? [] : levels) {
     const ancestor = call.ancestry.decidedFor(draft, key, level);
     if (ancestor)
       narrowings.push({
         name: `same ${level.top.id}`,
-        ...firmness(choice, call, level),
+        ...strengthUnder(choice, call, level),
         ...under(choice, call, level.top, ancestor),
       });
   }
@@ -117,12 +117,19 @@ const commonAncestor: Filter<Call> = (choice, call) => {
 const membership: Filter<Call> = (choice, call) => {
   const { draft, key, pool, source } = choice;
   if (source === 'made' || !call.personKeysOf(draft).includes(key)) return undefined;
-  const tenant = isOverruled(choice) || knownParts(draft, key) ? undefined : call.ancestry.tenantFor(draft, key);
+  const tenant =
+    checkForbidsAgreement(choice) || knownParts(draft, key) ? undefined : call.ancestry.tenantFor(draft, key);
   if (!tenant) return [];
   const readPool = (): Pool => new Pool(key.targetColumns, { keys: call.memberships!.peopleOf(tenant) });
   const list = call.memberships!.entriesOf(tenant, pool);
   return [
-    { name: 'member', strength: source === 'given' ? 'prefer' : 'should', yields: call.addsParents, list, readPool },
+    {
+      name: 'member',
+      strength: source === 'given' ? 'prefer' : 'should',
+      isWaivable: call.addsParents,
+      list,
+      readPool,
+    },
   ];
 };
 
@@ -164,7 +171,7 @@ const roomForOthers: Filter<Call> = (choice, call) => {
       {
         name: `${top.id} with the other parents`,
         strength: 'prefer',
-        yields: fill !== undefined || joinsRows(key),
+        isWaivable: fill !== undefined || joinsRows(key),
         passes: (at) => !ancestors[at] || hasRoom(ancestors[at]),
       },
     ];

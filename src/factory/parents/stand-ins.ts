@@ -2,7 +2,7 @@ import type { ForeignKey } from '../../schema/model.js';
 import { standIn } from '../row/cells.js';
 import type { Draft } from '../row/draft.js';
 import type { Chooser } from './choice.js';
-import { linkWithout, recycledUnless } from './given-parents.js';
+import { linkWithNoneLeft, recycleFor } from './given-parents.js';
 import { unlinkedColumns } from './key-values.js';
 import { Picker } from './picker.js';
 import { BUILD } from './policies.js';
@@ -26,10 +26,10 @@ export function standInChooser(): Chooser {
     picks,
     alternatives: undefined,
     link(request, given) {
-      const recycled = recycledUnless(request, given);
+      const recycled = recycleFor(request, given);
       if (!recycled?.rows) return giveStandIns(request.draft, request.key);
       const pool = recycledPool(pools, request.key, recycled.table, recycled.rows);
-      return picks.pick({ ...request, source: 'given', pool }) || linkWithout(request, pool, given);
+      return picks.pick({ ...request, source: 'given', pool }) || linkWithNoneLeft(request, pool, given);
     },
     keysInOrder: () => [],
     followDefault() {},

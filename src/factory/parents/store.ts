@@ -65,8 +65,13 @@ export async function readRows(
   const rows = await database.findRows(columns, [...distinctKeys.values()], wanted);
   const byText = new Map<unknown, Row>();
   for (const row of rows) byText.set(mapKey(columns, valuesIn(row, columns)), row);
-  // A collation may find a row whose key is spelled otherwise.
-  return texts.map((text) => byText.get(text) ?? (distinctKeys.size === 1 ? rows[0] : undefined));
+  // A collation may find a row whose key is spelled otherwise. Asking for one key at a time tells which.
+  const isRespelt = [...byText.keys()].some((text) => !distinctKeys.has(text));
+  for (const [text, key] of isRespelt ? distinctKeys : []) {
+    const [row] = byText.has(text) ? [] : await database.findRows(columns, [key], wanted);
+    if (row) byText.set(text, row);
+  }
+  return texts.map((text) => byText.get(text));
 }
 
 export class Store {

@@ -4,7 +4,7 @@ import type { Column, ForeignKey } from '../../schema/model.js';
 import type { Pool } from '../parents/pool.js';
 import type { Draft, PoolEntry } from './draft.js';
 
-class Pick implements PoolEntry {
+class PickedEntry implements PoolEntry {
   readonly row: Draft | undefined;
 
   /** A row's picks are a list, which for so few is much smaller than a map. */
@@ -12,7 +12,7 @@ class Pick implements PoolEntry {
     readonly key: ForeignKey,
     readonly pool: Pool,
     readonly at: number,
-    public next: Pick | undefined,
+    public next: PickedEntry | undefined,
   ) {
     this.row = pool.rowAt(at);
   }
@@ -28,7 +28,7 @@ export class Dependencies {
   /** Pairs of a column and one that its function read, one after the other. */
   private reads: Column[] | undefined;
   private madeParents: Map<ForeignKey, Draft> | undefined;
-  private picks: Pick | undefined;
+  private picks: PickedEntry | undefined;
 
   noteRead(reader: Column, read: Column): void {
     const reads = (this.reads ??= NO_READS.slice());
@@ -67,7 +67,7 @@ export class Dependencies {
 
   setEntry(key: ForeignKey, pool: Pool, at: number): void {
     this.dropPick(key);
-    this.picks = new Pick(key, pool, at, this.picks);
+    this.picks = new PickedEntry(key, pool, at, this.picks);
   }
 
   protected forgetReads(): void {

@@ -19,7 +19,7 @@ const isTriggered = (key: KeyRule): boolean =>
 const keyOfDraft = (draft: Draft, { columns }: KeyRule): Row =>
   Object.fromEntries(columns.map((column) => [column.property, draft.knownValue(column)]));
 
-function isUsers(draft: Draft, column: Column): boolean {
+function isSetByUser(draft: Draft, column: Column): boolean {
   const { kind, given } = draft.cell(column);
   return ['constant', 'function', 'hook'].includes(kind) || given !== undefined || draft.isPreset(column);
 }
@@ -39,7 +39,7 @@ function changedColumns(draft: Draft, key: KeyRule, stored: Row): Column[] {
   return draft.table.columns.filter((column) => {
     if (draft.peek(column) === OMITTED || key.columns.includes(column) || column.default?.kind === 'sequence')
       return false;
-    return !column.generated && (isUsers(draft, column) || stored[column.property] === null);
+    return !column.generated && (isSetByUser(draft, column) || stored[column.property] === null);
   });
 }
 
@@ -51,9 +51,9 @@ function isMeant(draft: Draft, key: KeyRule, stored: Row): boolean {
   if (key.columns.every((column) => isNamed(draft, column))) return true;
   const toParent = draft.table.foreignKeys.find(({ columns }) => key.columns.every((one) => columns.includes(one)));
   if (toParent && draft.parents.has(toParent)) return true;
-  const isComputed = (column: Column): boolean => isUsers(draft, column) && !isExisting(draft.cell(column).given);
+  const isComputed = (column: Column): boolean => isSetByUser(draft, column) && !isExisting(draft.cell(column).given);
   if (!toParent && !key.columns.every(isComputed)) return false;
-  return !draft.table.columns.some((column) => isUsers(draft, column) && givesPower(column, stored[column.name]));
+  return !draft.table.columns.some((column) => isSetByUser(draft, column) && givesPower(column, stored[column.name]));
 }
 
 export class Adoption {
@@ -85,7 +85,7 @@ export class Adoption {
         left.filter((_, i) => verdicts[i]),
       );
       const changesOf = (draft: Draft): Column[] => changedColumns(draft, key, found.get(draft)!);
-      const givenOf = (draft: Draft): Column[] => changesOf(draft).filter((column) => isUsers(draft, column));
+      const givenOf = (draft: Draft): Column[] => changesOf(draft).filter((column) => isSetByUser(draft, column));
       const shapeOf = (draft: Draft): string => [changesOf(draft), givenOf(draft)].map(propertiesOf).join(';');
       for (const alike of groupBy(found.keys(), shapeOf).values())
         await this.update(key, alike, changesOf(alike[0]!), givenOf(alike[0]!));

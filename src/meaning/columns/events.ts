@@ -85,7 +85,7 @@ const EVENTS: readonly EventKind[] = [
   event(10, 'mark', 'banned|ban', 'banned'),
   event(10, 'mark', 'suspended|suspension', 'suspended'),
   event(11, 'mark', 'archived'),
-  ...GONE.map((word) => event(12, 'mark', word)),
+  ...GONE.map((word) => event(12, 'mark', word.replace(/_(at|on)$/, ''))),
 ];
 
 /** What a column's name says that it records. */

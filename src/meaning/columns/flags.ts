@@ -13,7 +13,9 @@ const FLAG = new RegExp(
     '^(completed|published|resolved|done)$',
 );
 
-export const marksGone = (column: Column): boolean => GONE_NAME.test(wordsOf(column));
+/** `can_view_archived` is a right, and says nothing about its own row. */
+export const marksGone = (column: Column): boolean =>
+  GONE_NAME.test(wordsOf(column)) && !/^(can|may|allow|show|hide|include|auto|notify)_/.test(wordsOf(column));
 
 /** A boolean, or an integer that stands for one, as is usual on SQLite. */
 export function isFlag(column: Column): boolean {

@@ -5,13 +5,15 @@ import { memoized } from '../../support/collections.js';
 import { columnCalled, endsIn, isNamed } from '../names.js';
 import { EMAIL, PASSWORD, USERNAME } from '../words.js';
 
-const isUsers = (table: Table): boolean => endsIn(table, ['user', 'person']);
+const isUserTable = (table: Table): boolean => endsIn(table, ['user', 'person']);
 
 /** Whether each row is a person. `team_users`, which points at them, is not such a table. */
 export const holdsPeople = memoized((table: Table): boolean => {
-  const toUsers = table.foreignKeys.filter((key) => !isSelfReference(key) && isRequired(key) && isUsers(key.target));
+  const toUsers = table.foreignKeys.filter(
+    (key) => !isSelfReference(key) && isRequired(key) && isUserTable(key.target),
+  );
   if (toUsers.some((key) => !isUniqueOver(table, key.columns))) return false;
-  if (isUsers(table) || isNamed(table, 'profile') || isNamed(table, 'user_profile')) return true;
+  if (isUserTable(table) || isNamed(table, 'profile') || isNamed(table, 'user_profile')) return true;
   const hasName = columnCalled(table, EMAIL) ?? columnCalled(table, USERNAME);
   return hasName !== undefined && toUsers.length === 0 && (isNamed(table, 'account') || isNamed(table, 'member'));
 });

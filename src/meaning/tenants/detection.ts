@@ -41,7 +41,10 @@ function membersIn(table: Table, tenant: Table, isPeople: (table: Table) => bool
 
 function looksLikeMembers({ table, toTenant, toPerson }: Members): boolean {
   const name = wordsOf(table);
-  if (!isRequired(toTenant) || /invit|request|session|log|event|usage|limit/.test(name)) return false;
+  // `event_members` are the members of an event, and `member_events` a log.
+  const isRecord =
+    /(^|_)(invit[a-z]*|request|session|log|event|usage|limit)s?(_|$)/.test(name) && !endsIn(table, MEMBERS);
+  if (!isRequired(toTenant) || isRecord) return false;
   if (endsIn(table, MEMBERS)) return true;
   const parts = [toTenant, toPerson].flatMap((key) => [nounOf(key.target), roleOf(key)]);
   const isBothNames = name

@@ -10,11 +10,16 @@ import { entry } from '../../support/collections.js';
 function kindOf(column: Column): string | undefined {
   const { type, table, storedType = type.sql } = column;
   const { value, timeUnit } = meaningOf(column);
-  if (type.custom || type.dimensions.length > 0 || type.form === 'date') return undefined;
+  if (type.dimensions.length > 0 || type.form === 'date') return undefined;
   const isLoose = !table.dialect.hasTimeTypes || (type.kind !== 'timestamp' && type.kind !== 'date');
-  if (value?.is === 'time') return isLoose ? `${storedType.toLowerCase()} ${timeUnit}` : undefined;
+  if (value?.is === 'time') return isLoose ? `${storedType.toLowerCase()} ${timeUnit} ${type.custom}` : undefined;
   const isOwnId =
-    value?.is === 'text' && value.kind === 'id' && type.kind === 'text' && !column.default && !isInForeignKey(column);
+    value?.is === 'text' &&
+    value.kind === 'id' &&
+    type.kind === 'text' &&
+    !type.custom &&
+    !column.default &&
+    !isInForeignKey(column);
   return isOwnId ? 'id' : undefined;
 }
 
