@@ -11,7 +11,7 @@ import type { SeederResult } from '../seeder/run-options.js';
 import { groupBy, tally } from '../support/collections.js';
 import { configuredTables, factoriesIfAny } from './command.js';
 import { nameList, type RunFlags, runOptionsOf, wholeNumber } from './flags.js';
-import { loginOf, shownLogin } from './login.js';
+import { authReaderOf, loginOf, shownLogin } from './login.js';
 import type { Output } from './output.js';
 import { progressReporter } from './progress.js';
 import { failureLines, guessLines, reportLines, tenantLines } from './report.js';
@@ -70,6 +70,7 @@ export async function fillSettingsOf(
     login: loginOf(flags.login ?? (flags.demo ? DEMO_EMAIL : undefined), project),
     demo: flags.demo,
     root: project.root,
+    readAuth: authReaderOf(project),
     facts: sourceFactsOf(project, schema, output),
   };
 }

@@ -1,6 +1,8 @@
 // `--login`, which `fill` and `export` share.
 import { Option } from 'commander';
+import { readAuthSource } from '../project/auth-config.js';
 import type { Project } from '../project/project.js';
+import type { AuthSource } from '../seeder/login/auth-source.js';
 import { assertLogin, type LoginOptions, type LoginReport } from '../seeder/login/options.js';
 
 export const loginFlag = (): Option =>
@@ -14,20 +16,24 @@ export function loginOf(email: string | undefined, { config }: Project): LoginOp
   return login;
 }
 
+export function authReaderOf({ root, config: { source } }: Project): (() => AuthSource) | undefined {
+  return source === false ? undefined : () => readAuthSource(root, source === undefined ? undefined : [source].flat());
+}
+
 /** A password is shown only if furrow made it up, and the account has it. */
 export function shownLogin(
   login: LoginOptions | undefined,
   report: LoginReport | undefined,
 ): { fields: object; line: string } | undefined {
   if (!login || !report) return undefined;
-  return { fields: {}, line: lineFor(report) };
+  return { fields: {}, line: [...sentencesOn(report), ...(report.note ? [report.note] : [])].join('\n') };
 }
 
-function lineFor({ email, created, method, username, password }: LoginReport): string {
+function sentencesOn({ email, created, method, username, signInAs, password }: LoginReport): string[] {
   if (!created)
-    return `${email} already had an account, and ${method === 'none' ? 'is left as it is' : 'keeps its password'}.`;
-  if (method === 'none')
-    return `${email} has an account, with no password. Get in as the application's people do: by a link, or at its identity provider.`;
-  const name = username === null ? email : `${email} (username ${username})`;
-  return `Sign in as ${name} with the password ${password ?? 'in FURROW_PASSWORD'}`;
+    return [`${email} already had an account, and ${method === 'none' ? 'is left as it is' : 'keeps its password'}.`];
+  if (method === 'none') return [`${email} has an account, with no password.`];
+  const secret = `the password ${password ?? 'in FURROW_PASSWORD'}`;
+  const first = signInAs === null ? `${email} has an account, with ${secret}` : `Sign in as ${signInAs} with ${secret}`;
+  return username === null || username === signInAs ? [first] : [first, `Its username is ${username}.`];
 }

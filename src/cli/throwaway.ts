@@ -13,6 +13,7 @@ import { inRun, Run, type Step } from '../seeder/run.js';
 import { invalid } from '../support/arguments.js';
 import { configuredTables, seedersIfAny, withDatabase } from './command.js';
 import { sourceFactsOf } from './filling.js';
+import { authReaderOf } from './login.js';
 import type { Output } from './output.js';
 
 /** Without a driver for it, it fails in the name of `asker`, and never falls back on the configured database. */
@@ -50,6 +51,7 @@ export async function seedOrFill(
       factories,
       login,
       root: project.root,
+      readAuth: authReaderOf(project),
       counts: project.config.counts,
       facts: sourceFactsOf(project, schema, output),
       skip: configuredTables(project, 'skip', schema, output),

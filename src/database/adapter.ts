@@ -119,8 +119,8 @@ export interface Adapter {
   /** Where there are materialised views: Drizzle's object for one, and refreshing them, which says why any is stale. */
   declareView?(view: CatalogTable): Promise<object>;
   refreshViews?(connection: Connection, views: readonly ViewName[]): Promise<Record<string, string>>;
-  /** A function that hashes a password in the database, if that has one. */
-  bcrypt?(connection: Connection, cost: number): Promise<((password: string) => Promise<string>) | undefined>;
+  /** Whether the database itself can check a password against a bcrypt hash. */
+  checksBcrypt?(connection: Connection): Promise<boolean>;
   /** Where constraints can wait for COMMIT: runs the checks of these, or of all, and leaves them waiting. */
   checkDeferred?(connection: Connection, constraints?: readonly string[]): Promise<void>;
   /** Runs these triggers, which wait for the commit, for the rows so far. */

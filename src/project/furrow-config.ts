@@ -26,7 +26,7 @@ export interface FurrowConfig extends RandomOptions, TenantOptions, WriteOptions
   counts?: Readonly<Record<string, number>>;
   /** The folders of the application's source that `fill`, `explain` and `make` read, or `false`. Default: the workspace. */
   source?: string | readonly string[] | false;
-  /** How `furrow fill --login` hashes the password. Default: with the project's own library. */
+  /** How `furrow fill --login` hashes the password. Default: as the application does, where furrow can tell. */
   hash?: Hash;
 }
 

@@ -11,6 +11,7 @@ import { performReset, planReset, type ResetOptions, type ResetReport } from '..
 import { assertRunOptions } from '../seeder/run-options.js';
 import { invalid, show } from '../support/arguments.js';
 import { withCallerStack } from '../support/stacks.js';
+import { readAuthSource } from './auth-config.js';
 import { isFolders } from './furrow-config.js';
 import { readSource } from './source/read-source.js';
 
@@ -19,7 +20,8 @@ function withSource(schema: Schema, options: FillOptions): FillSettings {
   const { source = false } = options;
   if (source === false) return options;
   if (!isFolders(source)) throw invalid(`source must be a folder, an array of them or false, but is ${show(source)}.`);
-  return { ...options, facts: readSource({ schema, root: process.cwd(), folders: [source].flat() }) };
+  const [root, folders] = [process.cwd(), [source].flat()];
+  return { ...options, facts: readSource({ schema, root, folders }), readAuth: () => readAuthSource(root, folders) };
 }
 
 /**

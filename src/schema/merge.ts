@@ -68,8 +68,8 @@ class Merge {
     private readonly context: MergeContext,
   ) {
     const liveColumns = new Map(live.columns.map((column) => [this.fold(column.name), column]));
-    const undeclaredRequired: string[] = [];
-    const behaviour = { ...live.behaviour, undeclaredRequired };
+    const [undeclaredRequired, undeclaredNull]: [string[], string[]] = [[], []];
+    const behaviour = { ...live.behaviour, undeclaredRequired, undeclaredNull };
     const table = new TableModel(declared, behaviour, {
       primaryKey: () => this.primaryKey(),
       uniqueKeys: () => this.uniqueKeys(),
@@ -87,8 +87,8 @@ class Merge {
     }
     this.undeclared = new Map([...liveColumns].filter(([folded]) => !this.byName.has(folded)));
     for (const column of this.undeclared.values())
-      if (column.notNull && !column.isSerial && !column.generated && column.default === undefined)
-        undeclaredRequired.push(column.name);
+      if (!column.isSerial && !column.generated && column.default === undefined)
+        (column.notNull ? undeclaredRequired : undeclaredNull).push(column.name);
   }
 
   private fold(name: string): string {

@@ -158,6 +158,8 @@ export interface Behaviour {
   readonly notFillable: string | undefined;
   /** Columns that the database requires, and the schema lacks. */
   readonly undeclaredRequired: readonly string[];
+  /** Columns that the schema lacks, and that an insert leaves null. */
+  readonly undeclaredNull?: readonly string[];
 }
 
 export interface Table {

@@ -44,6 +44,7 @@ describe.each(DIALECTS)('fill --login on %s', (dialect) => {
       method: 'password',
       username: null,
       hashedWith: 'hash',
+      signInAs: 'me@example.com',
       password,
     });
     expect((stdout + stderr).split(password)).toHaveLength(2);
@@ -54,6 +55,22 @@ describe.each(DIALECTS)('fill --login on %s', (dialect) => {
     const { stdout, stderr } = await run(command, { FURROW_PASSWORD: 'open-sesame' });
     expect(await stored()).toBe(reversed('open-sesame'));
     expect(stdout + stderr).not.toContain('open-sesame');
+  });
+
+  test('writes nothing where the source adds a pepper, and names the line', async () => {
+    const { run, count } = await project({
+      'auth.ts':
+        "import bcrypt from 'bcrypt';\nexport const hashed = (password) => bcrypt.hash(password + PEPPER, 10);",
+    });
+    const { code, stdout, stderr } = await run(FILL);
+    expect([code > 0, await count('users'), stdout]).toEqual([true, 0, '']);
+    expect(stderr).toMatch(/auth\.ts:2 hashes in a way of its own\. Set hash/);
+  });
+
+  test('says how people get in where they have no password', async () => {
+    const { stdout } = await (await sampleProject(dialect, migrationFiles(tablesSql(dialect)))).run(FILL);
+    expect(stdout).toMatch(/me@example.com has an account, with no password.\nPeople get in/);
+    expect(stdout).not.toContain('Sign in as');
   });
 
   test('offers no password in a dry run', async () => {

@@ -1,16 +1,13 @@
-import { join } from 'node:path';
 import { inspect } from 'node:util';
 import { compareSync } from 'bcryptjs';
-import { betterAuth } from 'better-auth';
-import { drizzleAdapter } from 'better-auth/adapters/drizzle';
 import { admin, organization } from 'better-auth/plugins';
 import { sql } from 'drizzle-orm';
 import * as pg from 'drizzle-orm/pg-core';
 import { defineFactory, fill, introspect } from 'furrow';
-import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { distinctCount, failure, isDrizzle1, onEachDatabase, temporaryFolder } from '../support/databases.js';
+import { describe, expect, test } from 'vitest';
+import { distinctCount, failure, isDrizzle1, onEachDatabase } from '../support/databases.js';
 import { optionalRef, ref } from '../support/kit.js';
-import { writeFiles } from '../support/projects.js';
+import { betterAuthOn, betterAuthTables, inProjectWith, sessionOf } from '../support/logins.js';
 import { SUPABASE_AUTH } from '../support/supabase.js';
 
 const email = 'me@example.com';
@@ -23,96 +20,6 @@ const rowsOf = (report) => Object.assign({}, ...report.seeders.map(({ rows }) =>
 const meIn = (people) => people.find((person) => person.email === email);
 const having = (rows, values) =>
   rows.filter((row) => Object.entries(values).every(([name, value]) => row[name] === value));
-
-/** Makes the working folder a project that has only these packages, by their source. */
-function inProjectWith(packages) {
-  const root = temporaryFolder();
-  const files = Object.entries(packages).map(([name, source]) => [join('node_modules', name, 'index.js'), source]);
-  const dependencies = Object.fromEntries(Object.keys(packages).map((name) => [name, '*']));
-  writeFiles(root, { 'package.json': JSON.stringify({ dependencies }), ...Object.fromEntries(files) });
-  const cwd = vi.spyOn(process, 'cwd').mockReturnValue(root);
-  onTestFinished(() => cwd.mockRestore());
-}
-
-function betterAuthTables({ table, text, boolean, timestamp, createdAt }) {
-  const id = () => text().primaryKey();
-  const to = (target) =>
-    text()
-      .notNull()
-      .references(() => target.id);
-  const times = () => ({ createdAt: createdAt(), updatedAt: createdAt() });
-  const user = table('user', {
-    id: id(),
-    name: text().notNull(),
-    email: text().notNull().unique(),
-    emailVerified: boolean().notNull(),
-    image: text(),
-    role: text(),
-    banned: boolean(),
-    banReason: text(),
-    banExpires: timestamp(),
-    ...times(),
-  });
-  const session = table('session', {
-    id: id(),
-    userId: to(user),
-    token: text().notNull().unique(),
-    expiresAt: timestamp().notNull(),
-    ipAddress: text(),
-    userAgent: text(),
-    activeOrganizationId: text(),
-    impersonatedBy: text(),
-    ...times(),
-  });
-  const account = table('account', {
-    id: id(),
-    userId: to(user),
-    accountId: text().notNull(),
-    providerId: text().notNull(),
-    accessToken: text(),
-    refreshToken: text(),
-    idToken: text(),
-    accessTokenExpiresAt: timestamp(),
-    refreshTokenExpiresAt: timestamp(),
-    scope: text(),
-    password: text(),
-    ...times(),
-  });
-  const verification = table('verification', {
-    id: id(),
-    identifier: text().notNull(),
-    value: text().notNull(),
-    expiresAt: timestamp().notNull(),
-    ...times(),
-  });
-  const organization = table('organization', {
-    id: id(),
-    name: text().notNull(),
-    slug: text().notNull().unique(),
-    logo: text(),
-    metadata: text(),
-    createdAt: createdAt(),
-  });
-  const role = () => text().notNull().default('member');
-  const member = table('member', {
-    id: id(),
-    organizationId: to(organization),
-    userId: to(user),
-    role: role(),
-    createdAt: createdAt(),
-  });
-  const invitation = table('invitation', {
-    id: id(),
-    organizationId: to(organization),
-    inviterId: to(user),
-    email: text().notNull(),
-    role: role(),
-    status: text().notNull().default('pending'),
-    expiresAt: timestamp().notNull(),
-    createdAt: createdAt(),
-  });
-  return { user, session, account, verification, organization, member, invitation };
-}
 
 onEachDatabase(({ kit, open, dialect }) => {
   const { table, id, text, integer, boolean, timestamp, createdAt } = kit;
@@ -146,22 +53,11 @@ onEachDatabase(({ kit, open, dialect }) => {
       const report = await fill(db, tables, { count: 20, login: { email: 'Me@Example.com', password } });
       expect(report).toMatchObject({ tenant: 'organization', login: { email, created: true } });
 
-      const { api } = betterAuth({
-        baseURL: 'http://localhost',
-        secret: 'a-secret-that-only-this-test-uses-0123456789',
-        database: drizzleAdapter(db, { provider: dialect === 'postgres' ? 'pg' : 'sqlite', schema: tables }),
+      const api = betterAuthOn(db, dialect, tables, {
         emailAndPassword: { enabled: true, requireEmailVerification: true },
         plugins: [organization(), admin()],
-        telemetry: { enabled: false },
-        logger: { disabled: true },
       });
-      const signedIn = await api.signInEmail({ body: login, returnHeaders: true });
-      const headers = new Headers({
-        cookie: signedIn.headers
-          .getSetCookie()
-          .map((one) => one.split(';')[0])
-          .join('; '),
-      });
+      const headers = sessionOf(await api.signInEmail({ body: login, returnHeaders: true }));
       const organizations = await api.listOrganizations({ headers });
       expect(organizations).toHaveLength(1);
       const full = await api.getFullOrganization({ headers, query: { organizationId: organizations[0].id } });
@@ -199,7 +95,8 @@ onEachDatabase(({ kit, open, dialect }) => {
       const notes = table('notes', { id: id(), userId: ref(kit, () => users) });
       const { db, rows } = await open({ users, notes });
       const { login: made } = await fill(db, { users, notes }, { login: { email } });
-      expect(made).toEqual({ email, created: true, method: 'none', username: null, hashedWith: null });
+      expect(made).toMatchObject({ email, created: true, method: 'none', hashedWith: null, signInAs: null });
+      expect(made).not.toHaveProperty('password');
       expect(having(await rows(notes), { userId: meIn(await rows(users)).id }).length).toBeGreaterThan(4);
     });
 
@@ -207,7 +104,10 @@ onEachDatabase(({ kit, open, dialect }) => {
       const users = table('users', { id: id(), username: text().notNull().unique(), password: text() });
       const { db, rows } = await open({ users });
       const run = async () => (await fill(db, { users }, { count: 3, login: quick })).login;
-      expect([await run(), await run()]).toMatchObject([{ username: 'me_example', created: true }, { created: false }]);
+      expect([await run(), await run()]).toMatchObject([
+        { username: 'me_example', signInAs: 'me_example', created: true },
+        { created: false },
+      ]);
       expect(having(await rows(users), { password: 'hashed' })).toMatchObject([{ username: 'me_example' }]);
     });
 
@@ -416,12 +316,57 @@ onEachDatabase(({ kit, open, dialect }) => {
       ]);
     });
 
+    test('keeps the defaults of flags, numbers and words, and invents no word over one', async () => {
+      const users = usersWith({
+        password: text(),
+        state: integer().notNull().default(0),
+        passwordLogin: boolean().notNull().default(true),
+        ldapEnabled: boolean().notNull().default(false),
+        kind: kit.oneOf('user_kind', ['api', 'service', 'user']).notNull().default('user'),
+        role: text().notNull().default('customer'),
+        status: text().notNull().default('ok'),
+      });
+      const { db, rows } = await open({ users });
+      for (const seed of [1, 2, 3])
+        await fill(db, { users }, { seed, count: 0, login: { ...quick, email: `${seed}${email}` } });
+      const defaults = {
+        state: 0,
+        passwordLogin: true,
+        ldapEnabled: false,
+        kind: 'user',
+        role: 'customer',
+        status: 'ok',
+      };
+      expect(await rows(users)).toMatchObject([defaults, defaults, defaults]);
+    });
+
+    test("takes its factory's words over invented ones, and its flags over defaults", async () => {
+      const users = usersWith({ password: text(), role: text(), status: text(), beta: boolean().default(false) });
+      const { db, rows } = await open({ users });
+      const own = { role: 'teacher', status: 'enrolled', beta: true };
+      await fill(db, { users }, { count: 1, factories: [defineFactory(users, () => own)], login: quick });
+      expect(await rows(users)).toMatchObject([own]);
+    });
+
+    test("has no stored role where its membership's factory makes that null", async () => {
+      const roles = table('roles', { id: id(), name: text().notNull() });
+      const memberships = table('memberships', {
+        teamId: ref(kit, () => teams),
+        userId: ref(kit, () => users),
+        roleId: optionalRef(kit, () => roles),
+      });
+      const tables = { users, teams, roles, memberships };
+      const { db, rows } = await open(tables);
+      await fill(db, tables, { count: 3, factories: [defineFactory(memberships, { roleId: null })], login: quick });
+      expect(having(await rows(memberships), { userId: meIn(await rows(users)).id })).toMatchObject([{ roleId: null }]);
+    });
+
     test('is made once, and keeps its password on a second run', async () => {
       const { db, rows } = await open(schema);
       await fill(db, schema, { count: 5, login: quick });
       const again = await fill(db, schema, { count: 5, login: { ...login, hash: () => 'another' } });
       expect([again.login, rowsOf(again)]).toEqual([
-        { email, created: false, method: 'password', username: null, hashedWith: null },
+        { email, created: false, method: 'password', username: null, hashedWith: null, signInAs: null },
         {},
       ]);
       expect(meIn(await rows(users)).passwordHash).toBe('hashed');
@@ -568,15 +513,18 @@ const SUPABASE = [
 
 onEachDatabase(({ open, driver }) => {
   // PGlite has pgcrypto only where it is loaded.
-  describe.skipIf(driver === 'pglite')('a login hashed by pgcrypto', () => {
-    test('is accepted by bcrypt, and its password is not logged', async () => {
+  describe.skipIf(driver === 'pglite')('a login in a database with pgcrypto', () => {
+    test('is accepted by crypt(), and reported as a guess', async () => {
       const users = pg.pgTable('users', { id: pg.serial().primaryKey(), email: pg.text(), password: pg.text() });
       const logged = [];
-      const { db, exec, rows } = await open({ users }, { logger: { logQuery: (...query) => logged.push(query) } });
+      const { db, exec, query } = await open({ users }, { logger: { logQuery: (...query) => logged.push(query) } });
       await exec('create extension pgcrypto');
       inProjectWith({});
-      await fill(db, { users }, { count: 2, login });
-      expect(compareSync(password, meIn(await rows(users)).password)).toBe(true);
+      const report = await fill(db, { users }, { count: 1, login });
+      expect(await query(`select email from users where password = crypt('${password}', password)`)).toEqual([
+        { email },
+      ]);
+      expect(report.login).toMatchObject({ signInAs: null, note: expect.stringContaining('Set hash') });
       expect(logged.filter(([, params]) => params.includes(password))).toEqual([]);
     });
 

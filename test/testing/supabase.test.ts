@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { compareSync } from 'bcryptjs';
 import { sql } from 'drizzle-orm';
-import { pgTable, text, uuid } from 'drizzle-orm/pg-core';
+import { pgSchema, pgTable, text, uuid } from 'drizzle-orm/pg-core';
 import { authUsers } from 'drizzle-orm/supabase';
 import { defineFactory, fill } from 'furrow';
 import { createTestDatabase } from 'furrow/testing';
@@ -128,6 +128,22 @@ describe('on a server', () => {
   ])('a mistake is still one: %s', async (statement, message) => {
     const opening = open({ url: server.url, migrations: folderOf([statement]) });
     expect((await failure(opening, 'MIGRATION_FAILED')).message).toMatch(message);
+  });
+
+  test.each([
+    ["Drizzle's authUsers", authUsers],
+    ['a table with only an id', pgSchema('auth').table('users', { id: uuid().primaryKey() })],
+  ])('an account that is made through %s is one that Supabase can read', async (_, users) => {
+    const { db, query } = await open({ url: server.url, migrations: folderOf(SUPABASE_MIGRATION) });
+    await defineFactory(users).create(db);
+    await defineFactory(users).load(db, 150);
+    const readable = `select distinct email from auth.users where instance_id = '00000000-0000-0000-0000-000000000000'
+      and aud = 'authenticated' and num_nulls(email, role, confirmation_token, recovery_token, email_change,
+        email_change_token_new, raw_app_meta_data, created_at, updated_at) = 0`;
+    expect(await query(readable)).toHaveLength(151);
+    expect(await query('insert into auth.users (id) values (gen_random_uuid()) returning aud, created_at')).toEqual([
+      { aud: null, created_at: null },
+    ]);
   });
 
   test("Storage's functions take a path apart", async () => {

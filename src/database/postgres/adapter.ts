@@ -1,4 +1,4 @@
-import { bcrypt } from './pgcrypto.js';
+import { hasPgcrypto } from './pgcrypto.js';
 import { POSTGRES } from '../../schema/postgres/dialect.js';
 import type { Adapter } from '../adapter.js';
 import { declareView } from './catalog/builders.js';
@@ -45,7 +45,7 @@ export const postgres: Adapter = {
   listSchemas,
   declareView,
   refreshViews,
-  bcrypt,
+  checksBcrypt: hasPgcrypto,
   checkDeferred: (connection, constraints = ['all']) =>
     inUndoneSavepoint(
       connection,

@@ -9,6 +9,7 @@ import { copyData } from './copy-format.js';
 import { copyIn } from './copy.js';
 import { setAsideIndexes } from './index-rebuild.js';
 import { advance, nextValues } from './sequences.js';
+import { signUpFallbacks } from './supabase/sign-up.js';
 import { catchUp } from './written-ids.js';
 
 const COPY_FROM_ROWS = 100;
@@ -127,6 +128,7 @@ export class PostgresWriter implements Writer {
       batchSize: this.options.batchSize,
       clause: setsId ? 'overriding system value ' : '',
       unset: () => 'default',
+      fallbacks: signUpFallbacks(table),
     });
   }
 
@@ -139,7 +141,8 @@ export class PostgresWriter implements Writer {
       !connection.gate ||
       !client.connection?.stream ||
       client.pipeline ||
-      columns.length === 0
+      columns.length === 0 ||
+      signUpFallbacks(table).size > 0
     )
       return false;
     const needsDefault = ({ storedDefault, index }: Column): boolean =>

@@ -1,8 +1,12 @@
+import { quote } from '../../schema/internals.js';
 import type { Column, Row, Table } from '../../schema/model.js';
 import { FurrowError } from '../../support/errors.js';
 import type { Cells } from '../adapter.js';
 import type { Connection } from '../connection/connection.js';
 import { type Parameters, tuples } from '../connection/parameters.js';
+
+/** SQL for a row's cell. */
+export type Fallback = (row: Cells) => string;
 
 export interface Insert {
   readonly table: Table;
@@ -14,6 +18,8 @@ export interface Insert {
   readonly clause?: string;
   /** SQL for a cell that a row leaves to the database. */
   unset(column: Column): string;
+  /** What comes before that, by SQL name. The schema need not declare these columns. */
+  readonly fallbacks?: ReadonlyMap<string, Fallback>;
 }
 
 function overflows({ type }: Column, value: unknown): boolean {
@@ -38,14 +44,21 @@ function withColumn(error: unknown, { columns, rows }: Insert, parameters: Param
 
 /** The portable write path: multi-row inserts, on any driver. */
 export async function insertRows(connection: Connection, insert: Insert): Promise<{ count: number; rows: Row[] }> {
-  const { table, clause = '' } = insert;
+  const { table, clause = '', fallbacks } = insert;
   // `default values` would take one statement for each row.
   const columns = insert.columns.length > 0 ? insert.columns : [table.columns.find((column) => !column.generated)!];
-  const head = `insert into ${connection.tableName(table)} (${connection.columnList(columns)}) ${clause}values `;
-  const cellsOf = (row: Cells, parameters: Parameters): string[] =>
-    columns.map((column) =>
-      row[column.index] === undefined ? insert.unset(column) : parameters.cell(column, row[column.index]),
+  const others = [...(fallbacks ?? [])].filter(([name]) => !columns.some((column) => column.name === name));
+  const names = [connection.columnList(columns), ...others.map(([name]) => quote(name))].join(', ');
+  const head = `insert into ${connection.tableName(table)} (${names}) ${clause}values `;
+  const cellsOf = (row: Cells, parameters: Parameters): string[] => {
+    const cells = columns.map((column) =>
+      row[column.index] === undefined
+        ? (fallbacks?.get(column.name)?.(row) ?? insert.unset(column))
+        : parameters.cell(column, row[column.index]),
     );
+    for (const [, fallback] of others) cells.push(fallback(row));
+    return cells;
+  };
 
   const result = { count: 0, rows: [] as Row[] };
   const limits = { limit: connection.syntax.parameterLimit, batchSize: insert.batchSize };

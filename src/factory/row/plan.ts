@@ -2,6 +2,7 @@
 import { type Constraints, constraintsOf, keyRule, type KeyRule } from '../../inference/constraints.js';
 import { hasClockFunction } from '../../inference/fitting.js';
 import { inferenceFor } from '../../inference/inference.js';
+import { isReadByLibrary } from '../../meaning/accounts/libraries.js';
 import { farKeyOf, typeColumnOf } from '../../meaning/keys.js';
 import { tableMeaningOf } from '../../meaning/meaning.js';
 import { untilTypesChange } from '../../schema/declared-types.js';
@@ -23,7 +24,7 @@ function schemaCell(column: Column, rich: boolean): Cell {
   if (column.generated) return cell('default');
   if (isInForeignKey(column)) return cell('parent');
   if (fallback?.kind === 'sql' && fallback.gives === 'uuid' && (rich || isInKey(column))) return cell('inferred');
-  if (!fallback) return cell(notNull ? 'inferred' : rich ? 'optional' : 'default');
+  if (!fallback) return cell(notNull || isReadByLibrary(column) ? 'inferred' : rich ? 'optional' : 'default');
   const isOnlyOnUpdate = fallback.kind === 'function' && fallback.call === column.onUpdate;
   // `$defaultFn(() => new Date())` would put a whole history into one second.
   const isClock = isOnlyOnUpdate || column.type.kind === 'timestamp' || hasClockFunction(column);

@@ -1,6 +1,7 @@
 // What Better Auth, Auth.js and Supabase Auth expect to find in their own tables.
 import { isInForeignKey } from '../../schema/keys.js';
 import type { Column, Table } from '../../schema/model.js';
+import { isSupabaseUsers, SIGNED_UP } from '../../schema/supabase-accounts.js';
 import { memoized } from '../../support/collections.js';
 import { endsIn, words, wordsOf } from '../names.js';
 
@@ -12,6 +13,8 @@ interface LibraryTable {
   readonly name: string;
   matches(table: Table): boolean;
   readonly columns: Conventions;
+  /** The value of its `role` that may do most. */
+  readonly highestRole?: string;
 }
 
 const each = (names: string, ...values: unknown[]): Conventions =>
@@ -37,7 +40,7 @@ const isOrganization = shaped('name slug logo metadata', 'organization');
 
 export const isBetterAuthAccount = shaped('user_id account_id provider_id password');
 
-export const isSupabaseUsers = ({ schema, name }: Table): boolean => schema === 'auth' && name === 'users';
+export const isAuthJsAccount = shaped('user_id provider provider_account_id');
 
 const OAUTH_TOKENS = 'access_token refresh_token id_token access_token_expires_at refresh_token_expires_at';
 const PASSKEY_DEVICES = ['singleDevice', 'multiDevice'];
@@ -65,7 +68,12 @@ const BETTER_AUTH: readonly LibraryTable[] = [
     },
   },
   // Only the admin plugin's role, which comes with its bans.
-  { name: 'user', matches: (table) => isBetterAuthUser(table) && has(table, 'banned'), columns: { role: ['user'] } },
+  {
+    name: 'user',
+    matches: (table) => isBetterAuthUser(table) && has(table, 'banned'),
+    columns: { role: ['user'] },
+    highestRole: 'admin',
+  },
   {
     name: 'session',
     matches: (table) => shaped('token user_id', 'session')(table) && pointsAt(table, isBetterAuthUser),
@@ -76,6 +84,7 @@ const BETTER_AUTH: readonly LibraryTable[] = [
     name: 'member',
     matches: (table) => shaped('organization_id user_id role', 'member')(table) && pointsAt(table, isOrganization),
     columns: { role: ['member', 'admin'] },
+    highestRole: 'owner',
   },
   {
     name: 'invitation',
@@ -128,7 +137,7 @@ const AUTH_JS: readonly LibraryTable[] = [
   // Google's `type` would be `oidc`.
   {
     name: 'account',
-    matches: shaped('user_id provider provider_account_id type'),
+    matches: (table) => isAuthJsAccount(table) && has(table, 'type'),
     columns: {
       type: ['oauth'],
       provider: ['github', 'discord'],
@@ -148,25 +157,21 @@ const SUPABASE: readonly LibraryTable[] = [
     name: 'auth.users',
     matches: isSupabaseUsers,
     columns: {
-      instance_id: ['00000000-0000-0000-0000-000000000000'],
-      ...each('aud role', 'authenticated'),
-      ...each('confirmation_token recovery_token reauthentication_token phone_change phone_change_token', ''),
-      ...each('email_change email_change_token_new email_change_token_current', ''),
+      ...Object.fromEntries(Object.entries(SIGNED_UP).map(([name, value]) => [name, [value]])),
       ...each('encrypted_password banned_until deleted_at is_super_admin', null),
       ...each('is_sso_user is_anonymous', false),
       email_change_confirm_status: [0],
-      raw_app_meta_data: [{ provider: 'email', providers: ['email'] }],
     },
   },
 ];
 
 const LIBRARIES = { 'Better Auth': BETTER_AUTH, 'Auth.js': AUTH_JS, 'Supabase Auth': SUPABASE };
 
-const knownAs = memoized((table: Table): { because: string; columns: Conventions }[] =>
+const knownAs = memoized((table: Table): (LibraryTable & { because: string })[] =>
   Object.entries(LIBRARIES).flatMap(([library, tables]) =>
     tables
       .filter(({ matches }) => matches(table))
-      .map(({ name, columns }) => ({ because: `${library} reads it, in its table "${name}"`, columns })),
+      .map((known) => ({ ...known, because: `${library} reads it, in its table "${known.name}"` })),
   ),
 );
 
@@ -196,3 +201,13 @@ export function libraryValueOf(column: Column): { values: readonly unknown[]; be
   const values = listed.flatMap((value) => (value === null ? [] : (fitted(column, value) ?? [])));
   return values.length > 0 ? { values, because } : undefined;
 }
+
+/** Those of its texts, with the role that only an owner or an admin gets. */
+export function libraryWordsOf(column: Column): string[] {
+  const highest = wordsOf(column) === 'role' ? knownAs(column.table).map(({ highestRole }) => highestRole) : [];
+  return [...highest, ...(libraryValueOf(column)?.values ?? [])].filter((value) => typeof value === 'string');
+}
+
+/** Whether every row needs a value there, although the database takes a null. */
+export const isReadByLibrary = (column: Column): boolean =>
+  isSupabaseUsers(column.table) && /^(email|created_at|updated_at)$/.test(wordsOf(column));

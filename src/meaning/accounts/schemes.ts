@@ -3,6 +3,8 @@ import { isUniqueOver } from '../../schema/keys.js';
 import type { LiveRegistry } from '../../schema/live-registry.js';
 import type { Column, ForeignKey, Row, Table } from '../../schema/model.js';
 import { invalid } from '../../support/arguments.js';
+import { SIGNED_UP } from '../../schema/supabase-accounts.js';
+import { isAuthJsAccount, isBetterAuthAccount } from './libraries.js';
 import { columnCalled, columnsCalled, isNamed, wordsOf } from '../names.js';
 import { accountTablesIn } from '../tables/people.js';
 import { EMAIL, PASSWORD, USERNAME } from '../words.js';
@@ -14,19 +16,22 @@ export interface Account {
   readonly now: Date;
 }
 
-export type Algorithm = 'Better Auth' | 'bcrypt' | 'argon2';
-
 export interface Scheme {
   readonly users: Table;
   readonly email: Column | undefined;
   readonly username: Column | undefined;
   /** None where people get in without one. */
   readonly password: Column | undefined;
-  readonly algorithms: readonly Algorithm[];
+  readonly library?: 'Better Auth' | 'Supabase' | 'Auth.js' | undefined;
+  /** What the framework hashes with whose columns these are. */
+  readonly usualAlgorithm?: 'bcrypt' | 'PBKDF2' | undefined;
+  /** Whether the application appends a salt from another column to the password. */
+  readonly hasSecondSalt?: boolean;
+  readonly isByUsername?: boolean;
   /** What the user's row needs besides its email. */
   user(account: Account): Row;
   /** A second row, without which the first cannot sign in. */
-  readonly credential?: { readonly table: Table; row(user: Row, account: Account): Row };
+  readonly credential?: { readonly table: Table; row(user: Row, account: Account): Row } | undefined;
 }
 
 export const SUPABASE_USERS = { schema: 'auth', name: 'users' };
@@ -51,7 +56,7 @@ function betterAuth(tables: readonly Table[]): Scheme | undefined {
     const password = columnCalled(table, /^password$/);
     const toUser = table.foreignKeys.find(({ columns }) => wordsOf(columns[0]!) === 'user_id');
     const email = toUser && columnCalled(toUser.target, EMAIL);
-    if (!password || !email || !columnCalled(table, /^provider_id$/) || !columnCalled(table, /^account_id$/)) continue;
+    if (!password || !email || !isBetterAuthAccount(table)) continue;
     const tokens = table.columns.filter((column) => !column.notNull && /token|scope/.test(wordsOf(column)));
     const row = (user: Row, { hash }: Account): Row => ({
       ...Object.fromEntries(tokens.map(({ property }) => [property, null])),
@@ -60,25 +65,20 @@ function betterAuth(tables: readonly Table[]): Scheme | undefined {
         provider_id: 'credential',
         account_id: String(user[toUser.targetColumns[0]!.property]),
         password: hash,
+        issuer: 'local:credential',
       }),
     });
     return {
       users: toUser.target,
       ...namesIn(toUser.target),
       password,
-      algorithms: ['Better Auth'],
+      library: 'Better Auth',
       user: () => ({}),
       credential: { table, row },
     };
   }
   return undefined;
 }
-
-/** Supabase's server cannot read a null in these. */
-const SUPABASE_TOKENS = [
-  ...['confirmation_token', 'recovery_token', 'reauthentication_token', 'phone_change', 'phone_change_token'],
-  ...['email_change', 'email_change_token_new', 'email_change_token_current'],
-];
 
 function supabase(registry: LiveRegistry): Scheme | undefined {
   // A schema that declares these tables at all has only some of their columns.
@@ -90,12 +90,8 @@ function supabase(registry: LiveRegistry): Scheme | undefined {
   if (!users || !email || !password) return undefined;
   const user = ({ hash, now }: Account): Row =>
     whereTheyExist(users, {
-      ...Object.fromEntries(SUPABASE_TOKENS.map((name) => [name, ''])),
-      instance_id: '00000000-0000-0000-0000-000000000000',
-      aud: 'authenticated',
-      role: 'authenticated',
+      ...SIGNED_UP,
       encrypted_password: hash,
-      raw_app_meta_data: { provider: 'email', providers: ['email'] },
       raw_user_meta_data: { email_verified: true },
       updated_at: now,
     });
@@ -117,45 +113,65 @@ function supabase(registry: LiveRegistry): Scheme | undefined {
     email,
     username: undefined,
     password,
-    algorithms: ['bcrypt'],
+    library: 'Supabase',
     user,
     ...(credential && { credential }),
   };
 }
+
+const saltBeside = ({ table }: Column): Column | undefined => columnCalled(table, /^(password_)?salt$/);
 
 /**
  * A bcrypt hash begins with its salt, which some applications also keep in a column. Where that has a default, it is
  * a second salt, which they append to the password, so it stays empty.
  */
 function withHash(password: Column, hash: string): Row {
-  const column = columnCalled(password.table, /^(password_)?salt$/);
+  const column = saltBeside(password);
   const salt = column && !column.default && /^\$2\w\$/.test(hash) ? hash.slice(0, 29) : '';
   return { ...(column?.type.kind === 'text' && { [column.property]: salt }), [password.property]: hash };
+}
+
+/** Devise and `has_secure_password` name their columns so, and Django has `last_login` beside its own. */
+function hashingIn(password: Column): Pick<Scheme, 'password' | 'usualAlgorithm' | 'hasSecondSalt'> {
+  const { table } = password;
+  const isRails = /^(encrypted_password|password_digest)$/.test(password.name);
+  const isDjango =
+    password.name === 'password' &&
+    columnCalled(table, /^last_login$/) &&
+    columnCalled(table, /^(is_superuser|is_staff|date_joined)$/);
+  const usualAlgorithm = isRails ? 'bcrypt' : isDjango ? 'PBKDF2' : undefined;
+  return { password, usualAlgorithm, hasSecondSalt: saltBeside(password)?.default !== undefined };
 }
 
 function passwordColumn(tables: readonly Table[], users: Table): Scheme | undefined {
   const { email, username = email ? undefined : columnCalled(users, /^(name|nick_?name|login_name)$/) } =
     namesIn(users);
   if (!email && !username) return undefined;
-  const common = { users, email, username, algorithms: ['bcrypt', 'argon2'] as const };
+  // An address that two people may share names no account.
+  const isUnique = (column: Column): boolean =>
+    users.uniqueKeys.some(({ parts }) =>
+      parts.some((part) => (typeof part === 'string' ? part.includes(column.name) : part === column)),
+    );
+  const isByUsername = username !== undefined && (!email || (isUnique(username) && !isUnique(email)));
+  const common = { users, email, username, isByUsername };
   const own = columnCalled(users, PASSWORD);
-  if (own) return { ...common, password: own, user: ({ hash }) => withHash(own, hash) };
+  if (own) return { ...common, ...hashingIn(own), user: ({ hash }) => withHash(own, hash) };
   for (const table of tables) {
     const toUser = table.foreignKeys.find((key) => key.target === users && isUniqueOver(table, key.columns));
     const password = columnCalled(table, isNamed(table, 'password') ? /hash|^password$/ : PASSWORD);
     if (!toUser || !password) continue;
     const row = (user: Row, { hash }: Account): Row => ({ ...pointingAt(toUser, user), ...withHash(password, hash) });
-    return { ...common, password, user: () => ({}), credential: { table, row } };
+    return { ...common, ...hashingIn(password), user: () => ({}), credential: { table, row } };
   }
   return undefined;
 }
 
 /** For people who sign in by a link, or at another service. */
-export const withoutPasswords = (users: Table): Scheme => ({
+const withoutPasswords = (tables: readonly Table[], users: Table): Scheme => ({
   users,
   ...namesIn(users),
   password: undefined,
-  algorithms: [],
+  library: tables.some(isAuthJsAccount) ? 'Auth.js' : undefined,
   user: () => ({}),
 });
 
@@ -173,7 +189,7 @@ function schemeIn(registry: LiveRegistry, tables: readonly Table[]): Scheme | un
   const firstOf = (some: readonly Table[]): Scheme | undefined =>
     some.map((users) => passwordColumn(tables, users)).find(Boolean);
   const scheme = betterAuth(tables) ?? firstOf(own) ?? supabase(registry) ?? firstOf(candidates);
-  return scheme ?? (candidates[0] && withoutPasswords(candidates[0]));
+  return scheme ?? (candidates[0] && withoutPasswords(tables, candidates[0]));
 }
 
 /** False where the schema has no people. */
@@ -185,6 +201,13 @@ export function findScheme(registry: LiveRegistry, tables: readonly Table[]): Sc
   if (scheme) return scheme;
   throw invalid('There is no table of users for the login. Leave it out, and make the account with defineRow.');
 }
+
+/** The column that holds a person's id at the service where they sign in. */
+export const outsideIdOf = (users: Table): Column | undefined =>
+  columnCalled(
+    users,
+    /^(clerk|auth_0|firebase|work_?os|kinde|cognito|privy|logto|oidc|auth|external)_(user_)?(id|uid|sub)$/,
+  );
 
 /** How a second table of people, such as `profiles`, names the account. Under Supabase, its id alone may do so. */
 export function profileKeyOf(

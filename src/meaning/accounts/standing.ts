@@ -15,6 +15,7 @@ const BARS = having(
   words('expired? expires anonymous bot sso two_factor 2_fa mfa totp otp must needs requires? force failed pending'),
 );
 const ADMITS = having(ADMITTED);
+const OWN_SWITCH = /^(is_)?((account|user|login|member)_)?(is_)?(enabled|active)(_(at|on|since))?$/;
 /** A made-up limit is soon reached, and a made-up customer breaks the billing page. */
 const LIMITS = having(words('quota limit max stripe'));
 const ENDS_SUBSCRIPTION = having(GONE, BARRED, ENDED, ['ended', 'pause', 'trial']);
@@ -24,6 +25,14 @@ const PERIOD_START = /^((current_)?period_start|starts?|started)(_(at|on|date))?
 
 /** The statuses of an account in good standing. */
 export const GOOD_STATUS = /^(active|accepted|approved|verified|enabled)$/i;
+
+/** Defaults that an account is meant to outgrow. Nearly all applications call the next step `active`, or `owner`. */
+export const isFirstStep = (word: string): boolean =>
+  /^(pending|invited|inactive|unverified|incomplete|member)$/i.test(word);
+
+/** Whether it is a flag that makes a person an admin. */
+export const isAdminFlag = (column: Column): boolean =>
+  isFlag(column) && /^(is_)?(admin|super_?(user|admin)|staff)$/.test(wordsOf(column));
 
 export interface Standing {
   /** `bars`: it must be off or null. `admits`: it must be on or set. `limits`: it is best left null. */
@@ -48,7 +57,9 @@ export function standingOf(column: Column): Standing | undefined {
   if (['', 'account', 'membership', 'subscription'].includes(statusPrefix(column) ?? '?'))
     return { effect: 'status', form };
   if (BARS.test(name)) return { effect: 'bars', form };
-  if (ADMITS.test(name) && !/^last_|phone/.test(name)) return { effect: 'admits', form };
+  // `ldap_enabled` is a setting, which its default decides.
+  const isSetting = column.default && /(^|_)(enabled|active)(_|$)/.test(name) && !OWN_SWITCH.test(name);
+  if (ADMITS.test(name) && !isSetting && !/^last_|phone/.test(name)) return { effect: 'admits', form };
   return LIMITS.test(name) ? { effect: 'limits', form } : undefined;
 }
 

@@ -18,6 +18,7 @@ import { FurrowError } from '../../support/errors.js';
 import { Scope, type TenantOptions } from '../../values/core/scope.js';
 import { Demo, DEMO_EMAIL } from '../demo/demo.js';
 import { findEmptyTables } from '../demo/empty-tables.js';
+import type { AuthSource } from '../login/auth-source.js';
 import { Login } from '../login/login.js';
 import { scaled } from '../run-options.js';
 import { Run, type RunSettings, type Step } from '../run.js';
@@ -31,6 +32,8 @@ export type FillSettings = FillOptions &
     readonly root?: string;
     /** What the application's source says, if that was read. */
     readonly facts?: SourceFacts | undefined;
+    /** Reads what it says about signing in. */
+    readonly readAuth?: (() => AuthSource) | undefined;
   };
 
 export interface FillJob {
@@ -122,6 +125,7 @@ export async function planFill(database: Database, exported: Schema, options: Fi
     (await Login.prepare(database, whole, tenancy, {
       ...wanted,
       root: options.root,
+      readAuth: options.readAuth,
       untouchable,
       ownsNewTenant: options.demo,
     }));

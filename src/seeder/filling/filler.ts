@@ -1,6 +1,6 @@
 // Fills one table after another, and knows what they must agree on.
 import type { Database } from '../../database/database.js';
-import { type Recipe, withLayer } from '../../factory/define/recipe.js';
+import type { Recipe } from '../../factory/define/recipe.js';
 import type { Ancestor } from '../../factory/parents/ancestor-facts.js';
 import type { FillPlan, LoginShare } from '../../factory/parents/call.js';
 import { DEMO, FILL } from '../../factory/parents/policies.js';
@@ -234,14 +234,13 @@ export class Filler implements FillPlan {
     return count > asked ? 'more than asked for, so that every tenant has a member' : undefined;
   }
 
-  /** One row with these values, as it is stored. */
-  async create(database: Database, table: Table, values: Row): Promise<Row> {
+  /** One row with these values, as it is stored. Those in `below` give way to its factory. */
+  async create(database: Database, table: Table, values: Row, below: Row = {}): Promise<Row> {
     await this.prepare(database, table);
     const recipe = this.recipeFor(table);
-    const own = withLayer(
-      recipe.table === table.drizzle || !isFromCatalog(table.drizzle) ? recipe : recipeOrBlank(new Map(), table),
-      values,
-    );
+    const base =
+      recipe.table === table.drizzle || !isFromCatalog(table.drizzle) ? recipe : recipeOrBlank(new Map(), table);
+    const own = { ...base, layers: [below, ...base.layers, values] };
     const row = await this.inPipeline(database, true, async (pipeline) => {
       const drafts = [...pipeline.draftsOf(own, { count: 1 })];
       await pipeline.run(drafts, 1);

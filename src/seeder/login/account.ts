@@ -3,22 +3,18 @@ import { randomBytes } from 'node:crypto';
 import type { Database } from '../../database/database.js';
 import { constraintsOf } from '../../inference/constraints.js';
 import type { Scheme } from '../../meaning/accounts/schemes.js';
-import { label } from '../../schema/keys.js';
 import type { Column, Row } from '../../schema/model.js';
-import { findHasher, hashWith } from './hashers.js';
+import { hashWith } from './hashers.js';
 import { type LoginOptions, type LoginReport, withoutPassword } from './options.js';
+import { findSignIn, type SignIn, type SignInSettings } from './sign-in.js';
 import { storedAccount } from './stored-rows.js';
 
-export interface AccountSettings extends LoginOptions {
-  /** The project's folder. */
-  readonly root?: string | undefined;
-}
+export type AccountSettings = LoginOptions & SignInSettings;
 
 interface Secret {
   readonly password: string;
   readonly isMadeUp: boolean;
   readonly hash: string;
-  readonly hashedWith: string;
 }
 
 /** Better Auth refuses a shorter username, a longer one, and one with a hyphen. */
@@ -35,22 +31,22 @@ export class Account {
   private constructor(
     readonly scheme: Scheme,
     readonly email: string,
+    private readonly signIn: SignIn,
     private readonly secret: Secret | undefined,
   ) {}
 
   static async prepare(database: Database, scheme: Scheme, settings: AccountSettings): Promise<Account> {
-    const { password = randomBytes(12).toString('base64url'), hash, root = process.cwd() } = settings;
+    const { password = randomBytes(12).toString('base64url') } = settings;
     // Applications look an address up in lower case.
     const email = settings.email.toLowerCase();
-    if (!scheme.password) return new Account(scheme, email, undefined);
-    const hasher = hash
-      ? { name: 'hash', hash }
-      : await findHasher(database, root, scheme.algorithms, label(scheme.password));
-    return new Account(scheme, email, {
+    const signIn = await findSignIn(database, scheme, settings);
+    const { hasher } = signIn;
+    if (!hasher)
+      return new Account({ ...scheme, password: undefined, credential: undefined }, email, signIn, undefined);
+    return new Account(scheme, email, signIn, {
       password,
       isMadeUp: settings.password === undefined,
       hash: await hashWith(hasher.hash, password),
-      hashedWith: hasher.name,
     });
   }
 
@@ -80,13 +76,17 @@ export class Account {
   reportOn(row: Row, created: boolean): LoginReport {
     const { email, scheme } = this;
     const secret = created ? this.secret : undefined;
-    const username = scheme.username && row[scheme.username.property];
+    const { hasher, isByUsername, isGuess, note } = this.signIn;
+    const stored = scheme.username && row[scheme.username.property];
+    const username = typeof stored === 'string' ? stored : null;
     return {
       email,
       created,
       method: scheme.password ? 'password' : 'none',
-      username: typeof username === 'string' ? username : null,
-      hashedWith: secret?.hashedWith ?? null,
+      username,
+      hashedWith: secret ? hasher!.name : null,
+      signInAs: !secret || isGuess ? null : isByUsername ? username : email,
+      ...(note !== undefined && (created || !hasher) && { note }),
       ...(secret?.isMadeUp && { password: secret.password }),
     };
   }

@@ -1,16 +1,21 @@
-// Hashes the login's password as the application would, with the library that the project has.
+// Hashes a password with a given algorithm: by the project's library, or else by furrow's own means.
+import { pbkdf2Sync, randomBytes, scryptSync } from 'node:crypto';
 import { existsSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import type { Database } from '../../database/database.js';
-import type { Algorithm } from '../../meaning/accounts/schemes.js';
 import type { Internal } from '../../schema/internals.js';
 import { invalid } from '../../support/arguments.js';
-import { distinct } from '../../support/collections.js';
 import { FurrowError, messageOf } from '../../support/errors.js';
 import { importByName } from '../../support/imports.js';
+import type { Algorithm } from './auth-source.js';
 import { concealed, type Hash } from './options.js';
+
+export interface Hasher {
+  /** As the report names it. */
+  readonly name: string;
+  readonly hash: Hash;
+}
 
 interface Library {
   readonly algorithm: Algorithm;
@@ -20,100 +25,106 @@ interface Library {
 }
 
 const BCRYPT_COST = 10;
+/** Django takes the number from the hash, and raises it at the first sign-in. */
+const PBKDF2_ROUNDS = 100_000;
 
-const LIBRARIES: readonly Library[] = [
+const byDefault: Library['hash'] = (module, password) => module.hash(password);
+
+export const HASH_LIBRARIES: readonly Library[] = [
   {
     algorithm: 'Better Auth',
     name: 'better-auth',
     entry: 'better-auth/crypto',
     hash: (module, password) => module.hashPassword(password),
   },
-  ...['bcrypt', 'bcryptjs', 'bcrypt-ts', '@node-rs/bcrypt'].map((name): Library => ({
+  ...['bcrypt', 'bcryptjs', 'bcrypt-ts'].map((name): Library => ({
     algorithm: 'bcrypt',
     name,
     hash: (module, password) => module.hash(password, BCRYPT_COST),
   })),
-  ...['argon2', '@node-rs/argon2'].map((name): Library => ({
-    algorithm: 'argon2',
-    name,
-    hash: (module, password) => module.hash(password),
-  })),
+  // Version 1 takes the cost as a number, and version 2 in an object.
+  { algorithm: 'bcrypt', name: '@node-rs/bcrypt', hash: byDefault },
+  ...['argon2', '@node-rs/argon2'].map((name): Library => ({ algorithm: 'argon2', name, hash: byDefault })),
 ];
+
+const BUILT_IN: Partial<Record<Algorithm, Hasher>> = {
+  bcrypt: {
+    name: 'bcrypt',
+    async hash(password) {
+      const { genSalt, hash } = await importByName<typeof import('bcryptjs')>('bcryptjs');
+      // Every implementation reads `2a`, while pgcrypto does not read `2b`.
+      return hash(
+        password,
+        (await genSalt(BCRYPT_COST)).replace('$2b$', () => '$2a$'),
+      );
+    },
+  },
+  PBKDF2: {
+    name: 'pbkdf2_sha256',
+    hash(password) {
+      const salt = randomBytes(11).toString('hex');
+      const key = pbkdf2Sync(password, salt, PBKDF2_ROUNDS, 32, 'sha256');
+      return ['pbkdf2_sha256', PBKDF2_ROUNDS, salt, key.toString('base64')].join('$');
+    },
+  },
+  'Better Auth': {
+    name: 'scrypt',
+    hash(password) {
+      const salt = randomBytes(16).toString('hex');
+      const key = scryptSync(password.normalize('NFKC'), salt, 64, { N: 16384, r: 16, p: 1, maxmem: 2 ** 26 });
+      return `${salt}:${key.toString('hex')}`;
+    },
+  },
+};
+
+export const HASH_ADVICE = "Set hash, in furrow.config.ts or in login, to the application's own function.";
 
 function upFrom(folder: string): string[] {
   return dirname(folder) === folder ? [folder] : [folder, ...upFrom(dirname(folder))];
 }
 
-/** The libraries that the nearest package to name any of them depends on. One that is only hoisted is another's. */
-function declaredBy(root: string, libraries: readonly Library[]): Library[] {
-  for (const file of upFrom(root)
-    .map((folder) => join(folder, 'package.json'))
-    .filter(existsSync)) {
-    const { dependencies, devDependencies } = JSON.parse(readFileSync(file, 'utf8').replace(/^\uFEFF/, ''));
-    const found = libraries.filter(({ name }) => name in { ...dependencies, ...devDependencies });
-    if (found.length > 0) return found;
-  }
-  return [];
-}
-
-function locate(root: string, { name, entry = name }: Library): string | undefined {
+function locate(folder: string, { name, entry = name }: Library): string | undefined {
   try {
-    return pathToFileURL(createRequire(join(root, 'package.json')).resolve(entry)).href;
+    return pathToFileURL(createRequire(join(folder, 'package.json')).resolve(entry)).href;
   } catch (error) {
     // A package for `import` alone.
     return (error as { code?: string }).code === 'ERR_PACKAGE_PATH_NOT_EXPORTED' ? entry : undefined;
   }
 }
 
-const ADVICE = "Set hash, in furrow.config.ts or in login, to the application's own function.";
+export const installedLibraries = (folder: string, algorithms: readonly Algorithm[]): Library[] =>
+  HASH_LIBRARIES.filter((library) => algorithms.includes(library.algorithm) && locate(folder, library));
 
-export interface Hasher {
-  readonly name: string;
-  readonly hash: Hash;
+/** Those that the nearest package to name any of them depends on. One that is only hoisted is another's. */
+export function declaredLibraries(root: string, algorithms: readonly Algorithm[]): Library[] {
+  const installed = installedLibraries(root, algorithms);
+  const files = upFrom(root).map((folder) => join(folder, 'package.json'));
+  for (const file of files.filter(existsSync)) {
+    const { dependencies, devDependencies } = JSON.parse(readFileSync(file, 'utf8').replace(/^\uFEFF/, ''));
+    const found = installed.filter(({ name }) => name in { ...dependencies, ...devDependencies });
+    if (found.length > 0) return found;
+  }
+  return [];
 }
 
-/** `column` names where the hash will be stored. */
-export async function findHasher(
-  database: Database,
-  root: string,
-  algorithms: readonly Algorithm[],
-  column: string,
-): Promise<Hasher> {
-  const installed = LIBRARIES.filter((library) => algorithms.includes(library.algorithm) && locate(root, library));
-  const declared = declaredBy(root, installed);
-  // Where the tables leave no choice, any copy will do.
-  const candidates = declared.length > 0 || algorithms.length > 1 ? declared : installed;
-  if (distinct(candidates.map(({ algorithm }) => algorithm)).length > 1) {
-    const names = candidates.map(({ name }) => name).join(' and ');
-    throw new FurrowError(
-      'INVALID_CONFIG',
-      `The project has ${names}, so furrow cannot tell which hashes ${column}. ${ADVICE}`,
-    );
+/** With a library that `folder` can load, and best the one that is named. `column` is where the hash will be stored. */
+export async function hasherFor(algorithm: Algorithm, column: string, folder: string, name?: string): Promise<Hasher> {
+  const libraries = [...declaredLibraries(folder, [algorithm]), ...installedLibraries(folder, [algorithm])];
+  const library = libraries.find((one) => one.name === name) ?? libraries[0];
+  const builtIn = BUILT_IN[algorithm];
+  if (!library) {
+    if (builtIn) return builtIn;
+    const message = `furrow cannot hash a password for ${column}: the project has no ${algorithm} library. ${HASH_ADVICE}`;
+    throw new FurrowError('MISSING_DEPENDENCY', message);
   }
-  const [library] = candidates;
-  if (library) {
-    const module = await importByName<Internal>(locate(root, library)!).catch((error: unknown) => {
-      throw new FurrowError(
-        'MISSING_DEPENDENCY',
-        `furrow cannot load ${library.name}: ${messageOf(error)}. ${ADVICE}`,
-        { cause: error },
-      );
-    });
+  try {
+    const module = await importByName<Internal>(locate(folder, library)!);
     return { name: library.name, hash: (password) => library.hash({ ...module.default, ...module }, password) };
+  } catch (error) {
+    if (builtIn) return builtIn;
+    const message = `furrow cannot load ${library.name}: ${messageOf(error)}. ${HASH_ADVICE}`;
+    throw new FurrowError('MISSING_DEPENDENCY', message, { cause: error });
   }
-  const inDatabase = algorithms.includes('bcrypt')
-    ? await database.adapter.bcrypt?.(database.connection, BCRYPT_COST)
-    : undefined;
-  if (inDatabase) return { name: 'pgcrypto', hash: inDatabase };
-  const wanted = algorithms.includes('Better Auth')
-    ? 'better-auth'
-    : algorithms.includes('argon2')
-      ? 'bcrypt or argon2 library'
-      : 'bcrypt library';
-  throw new FurrowError(
-    'MISSING_DEPENDENCY',
-    `furrow cannot hash a password for ${column}: the project has no ${wanted}. ${ADVICE}`,
-  );
 }
 
 export async function hashWith(hash: Hash, password: string): Promise<string> {

@@ -3,6 +3,7 @@ import type { Database } from '../../database/database.js';
 import { type Ancestor, ancestorWith } from '../../factory/parents/ancestor-facts.js';
 import type { LoginShare } from '../../factory/parents/call.js';
 import type { Draft } from '../../factory/row/draft.js';
+import type { Plan } from '../../factory/row/plan.js';
 import { findScheme, profileKeyOf, type Scheme } from '../../meaning/accounts/schemes.js';
 import { ownEmailsOf, subscriberKeyOf } from '../../meaning/accounts/standing.js';
 import { isOwnership, ownerKeysOf } from '../../meaning/keys.js';
@@ -18,9 +19,10 @@ import { DAY } from '../../support/time.js';
 import { currentScope } from '../../values/core/scope.js';
 import type { Step } from '../run.js';
 import { Account, type AccountSettings } from './account.js';
+import { aroundFactory, overFactory } from './layers.js';
 import type { LoginReport } from './options.js';
 import { OwnRows, plainKeysOf, rowOf } from './own-rows.js';
-import { activeStatus, goodStanding, highestRole, ownerNames, ownerRole, timeIn } from './standing.js';
+import { activeStatus, goodStanding, highestRole, keptDefaults, ownerNames, ownerRole, timeIn } from './standing.js';
 import { withLoginSteps } from './steps.js';
 import { highestStoredRoles } from './stored-roles.js';
 import { tenantOfMember, tenantWithMostMembers } from './stored-rows.js';
@@ -34,7 +36,8 @@ interface LoginSettings extends AccountSettings {
 }
 
 export interface RowSource {
-  create(database: Database, table: Table, values: Row): Promise<Row>;
+  create(database: Database, table: Table, values: Row, below?: Row): Promise<Row>;
+  planOf(table: Table): Plan;
 }
 
 /** Of a table's rows, the first few are the login's where they can be, and this share of the rest. */
@@ -59,6 +62,8 @@ export class Login {
   /** The tables in which its row is as old as `AGE`. */
   private readonly aged = new Set<string>();
 
+  private source: RowSource | undefined;
+
   private constructor(
     private readonly account: Account,
     private readonly tenancy: Tenancy | undefined,
@@ -72,10 +77,11 @@ export class Login {
     tenancy: Tenancy | undefined,
     { untouchable, ownsNewTenant = false, ...settings }: LoginSettings,
   ): Promise<Login> {
-    const scheme = findScheme(registry, tables);
+    const account = await Account.prepare(database, findScheme(registry, tables), settings);
+    const { scheme } = account;
     for (const { id } of [scheme.users, scheme.password?.table ?? scheme.users])
       if (untouchable.has(id)) throw invalid(`The login needs a row in "${id}", but ${untouchable.get(id)}.`);
-    return new Login(await Account.prepare(database, scheme, settings), tenancy, ownsNewTenant);
+    return new Login(account, tenancy, ownsNewTenant);
   }
 
   private get scheme(): Scheme {
@@ -88,6 +94,7 @@ export class Login {
   }
 
   addSteps(steps: readonly Step[], source: RowSource): Step[] {
+    this.source = source;
     return withLoginSteps(steps, this.scheme, this.tenancy, {
       account: (database) => this.addAccount(database, source),
       profile: (database, table) => this.addProfile(database, table, source),
@@ -112,6 +119,11 @@ export class Login {
 
   /** What the first row of a table must have, where that row decides what the login may do. */
   async firstRowIn(database: Database, table: Table, hasFactory: boolean): Promise<Row | undefined> {
+    const values = await this.rightsIn(database, table, hasFactory);
+    return values && overFactory(table, values, this.source!.planOf(table));
+  }
+
+  private async rightsIn(database: Database, table: Table, hasFactory: boolean): Promise<Row | undefined> {
     const { purpose } = tableMeaningOf(table);
     // A factory knows the names that the application looks for.
     if (purpose === 'roles') return hasFactory ? undefined : ownerNames(table);
@@ -178,11 +190,13 @@ export class Login {
     const { now } = currentScope();
     const isAged = this.isAged(table);
     if (isAged) this.aged.add(table.id);
-    return source.create(database, table, {
+    const all = {
       ...goodStanding(table, now, isAged ? now - AGE : undefined),
       ...values,
       ...Object.fromEntries(timed),
-    });
+    };
+    const { below, above } = aroundFactory(table, all, source.planOf(table));
+    return source.create(database, table, above, { ...keptDefaults(table), ...below });
   }
 
   private async addAccount(database: Database, source: RowSource): Promise<void> {

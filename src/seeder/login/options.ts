@@ -15,7 +15,7 @@ export interface LoginOptions {
   email: string;
   /** Default: a random one, which the report gives. It is not used where people have no password. */
   password?: string | undefined;
-  /** Default: the project's own library, or pgcrypto. */
+  /** Default: as the application hashes, where furrow can tell. */
   hash?: Hash | undefined;
 }
 
@@ -29,6 +29,10 @@ export interface LoginReport {
   username: string | null;
   /** The library that hashed the password, or `'hash'` for your own function. Null if none was stored. */
   hashedWith: string | null;
+  /** The email or the username that goes with the password. Null unless furrow set one that it expects to work. */
+  signInAs: string | null;
+  /** How people get in without a password, or what the password depends on. */
+  note?: string;
   /** Only if furrow made it up, and the account has it. */
   password?: string;
 }

@@ -2,15 +2,18 @@
 import { constraintsOf } from '../../inference/constraints.js';
 import { fitTime, flagValue } from '../../inference/fitting.js';
 import { inColumnType } from '../../inference/inference.js';
-import { mentionedValues } from '../../inference/listed-values.js';
+import { mentionedValues, passesOwnChecks } from '../../inference/listed-values.js';
+import { libraryWordsOf } from '../../meaning/accounts/libraries.js';
 import {
   GOOD_STATUS,
+  isAdminFlag,
+  isFirstStep,
   roleNamesOf,
   type Standing,
   standingOf,
   subscriptionStandingOf,
 } from '../../meaning/accounts/standing.js';
-import { tableMeaningOf } from '../../meaning/meaning.js';
+import { meaningOf, tableMeaningOf } from '../../meaning/meaning.js';
 import { POWERS } from '../../meaning/words.js';
 import { isInForeignKey } from '../../schema/keys.js';
 import type { Column, Row, Table } from '../../schema/model.js';
@@ -19,15 +22,22 @@ import { DAY } from '../../support/time.js';
 export const timeIn = (column: Column, time: number): unknown => inColumnType(column, fitTime(column, time));
 
 const defaultWord = ({ default: fallback }: Column): string =>
-  fallback?.kind === 'constant' ? String(fallback.value) : '';
+  fallback?.kind === 'constant' ? String(fallback.value ?? '') : '';
 
-/** The first of the wanted words that the column allows or, if it takes any, `word` in the case of its default. */
+const knownWords = (column: Column): string[] => [
+  defaultWord(column),
+  ...mentionedValues(column),
+  ...libraryWordsOf(column),
+];
+
+/** The first of the wanted words that the column is known to take. Else `word`, unless that would replace a default that works. */
 function wordIn(column: Column | undefined, wanted: readonly RegExp[], word: string): Row {
   if (!column || column.generated || !/^(text|enum)$/.test(column.type.kind) || isInForeignKey(column)) return {};
-  const allowed = mentionedValues(column);
   const fallback = defaultWord(column);
-  const known = wanted.flatMap((pattern) => [fallback, ...allowed].filter((value) => pattern.test(value)))[0];
-  const value = known ?? (allowed.length > 0 ? undefined : /^[A-Z]+$/.test(fallback) ? word.toUpperCase() : word);
+  const known = wanted.flatMap((pattern) => knownWords(column).filter((value) => pattern.test(value)))[0];
+  const hasDefault = column.default !== undefined && (column.default.kind !== 'constant' || fallback !== '');
+  const isSettled = mentionedValues(column).length > 0 || (hasDefault && !isFirstStep(fallback));
+  const value = known ?? (isSettled ? undefined : /^[A-Z]+$/.test(fallback) ? word.toUpperCase() : word);
   if (value === undefined || value.length > (column.type.length ?? Infinity)) return {};
   return { [column.property]: column.type.dimensions.length > 0 ? [value] : value };
 }
@@ -38,7 +48,11 @@ export const ownerRole = (members: Table): Row => wordIn(tableMeaningOf(members)
 /** The same for a table of people. Where they start as members they end as owners, and elsewhere as admins. */
 export function highestRole(people: Table): Row {
   const column = tableMeaningOf(people).role;
-  return wordIn(column, [/^owner$/i, /admin/i], column && /^member$/i.test(defaultWord(column)) ? 'owner' : 'admin');
+  const flags = people.columns.filter((one) => isAdminFlag(one) && !one.default && !one.generated);
+  return {
+    ...Object.fromEntries(flags.map((flag) => [flag.property, flagValue(flag, true)])),
+    ...wordIn(column, [/^owner$/i, /admin/i], column && /^member$/i.test(defaultWord(column)) ? 'owner' : 'admin'),
+  };
 }
 
 /** What names a row of a table of roles as the owners'. */
@@ -85,5 +99,33 @@ export function goodStanding(table: Table, now: number, created: number | undefi
   };
   return Object.fromEntries(
     table.columns.filter(({ generated }) => !generated).map((column) => [column.property, valueOf(column)]),
+  );
+}
+
+/** Whether the value is a role or a status of furrow's own making, which a factory knows better. */
+export function isInvented(column: Column, value: unknown): boolean {
+  const [word] = [value].flat();
+  const isWord = column === tableMeaningOf(column.table).role || meaningOf(column).statusOf !== undefined;
+  return isWord && typeof word === 'string' && !knownWords(column).includes(word);
+}
+
+/** The defaults of flags, numbers and listed words. Any of them may decide what the application lets an account do. */
+export function keptDefaults(table: Table): Row {
+  const { checks, keys } = constraintsOf(table);
+  const tied = [...checks.filter(({ columns }) => columns.length > 1), ...keys, ...table.foreignKeys];
+  const isChoice = (column: Column): boolean =>
+    ['boolean', 'integer'].includes(column.type.kind) ||
+    meaningOf(column).value?.is === 'flag' ||
+    mentionedValues(column).length > 0;
+  return Object.fromEntries(
+    table.columns.flatMap((column) => {
+      const isKept =
+        isChoice(column) &&
+        meaningOf(column).value?.is !== 'time' &&
+        !tied.some(({ columns }) => columns.includes(column));
+      return isKept && column.default?.kind === 'constant' && passesOwnChecks(column, column.default.value)
+        ? [[column.property, column.default.value]]
+        : [];
+    }),
   );
 }

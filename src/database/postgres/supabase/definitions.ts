@@ -1,10 +1,13 @@
 // The parts of Supabase's schemas that applications' migrations refer to. Each column is one that Supabase has, since an
 // export names them all.
 
-/** Supabase's server cannot read a user with a null in one of these. */
 const TOKENS = [
-  ...['confirmation_token', 'recovery_token', 'reauthentication_token', 'phone_change', 'phone_change_token'],
-  ...['email_change', 'email_change_token_new', 'email_change_token_current'],
+  ...['confirmation_token', 'recovery_token', 'email_change', 'email_change_token_new'].map(
+    (name) => `${name} varchar(255)`,
+  ),
+  ...['reauthentication_token', 'phone_change', 'phone_change_token', 'email_change_token_current'].map(
+    (name) => `${name} varchar(255) default ''`,
+  ),
 ];
 const TIMES = [
   ...['email_confirmed_at', 'phone_confirmed_at', 'invited_at', 'last_sign_in_at', 'banned_until', 'deleted_at'],
@@ -27,26 +30,26 @@ export const EXTENSIONS = [
   'set search_path = "$user", public, extensions',
 ];
 
-/** The defaults are what signing up writes, so that a user whom a factory makes is one that Supabase accepts. */
+/** It has only the defaults that Supabase has, so that a test meets the nulls that the real tables would hold. */
 export const AUTH = [
   `create table auth.users (
     id uuid primary key,
-    instance_id uuid default '00000000-0000-0000-0000-000000000000',
-    aud varchar(255) default 'authenticated',
-    role varchar(255) default 'authenticated',
+    instance_id uuid,
+    aud varchar(255),
+    role varchar(255),
     email varchar(255),
     phone text unique,
     encrypted_password varchar(255),
-    raw_app_meta_data jsonb default '{"provider": "email", "providers": ["email"]}',
-    raw_user_meta_data jsonb default '{}',
-    ${TOKENS.map((name) => `${name} varchar(255) default ''`).join(', ')},
+    raw_app_meta_data jsonb,
+    raw_user_meta_data jsonb,
+    ${TOKENS.join(', ')},
     ${TIMES.map((name) => `${name} timestamptz`).join(', ')},
     confirmed_at timestamptz generated always as (least(email_confirmed_at, phone_confirmed_at)) stored,
     email_change_confirm_status smallint default 0 check (email_change_confirm_status between 0 and 2),
     is_super_admin boolean,
     is_sso_user boolean not null default false,
     is_anonymous boolean not null default false,
-    ${STAMPS})`,
+    created_at timestamptz, updated_at timestamptz)`,
   'create unique index on auth.users (email) where not is_sso_user',
   `create table auth.identities (
     id uuid primary key default gen_random_uuid(),
@@ -56,21 +59,21 @@ export const AUTH = [
     identity_data jsonb not null,
     email text generated always as (lower(identity_data ->> 'email')) stored,
     last_sign_in_at timestamptz,
-    ${STAMPS},
+    created_at timestamptz, updated_at timestamptz,
     unique (provider_id, provider))`,
   "create type auth.aal_level as enum ('aal1', 'aal2', 'aal3')",
   `create table auth.sessions (
     id uuid primary key,
     user_id uuid not null references auth.users on delete cascade,
     factor_id uuid, aal auth.aal_level, not_after timestamptz, refreshed_at timestamp, user_agent text, ip inet, tag text,
-    ${STAMPS})`,
+    created_at timestamptz, updated_at timestamptz)`,
   "create type auth.factor_type as enum ('totp', 'webauthn', 'phone')",
   "create type auth.factor_status as enum ('unverified', 'verified')",
   `create table auth.mfa_factors (
     id uuid primary key,
     user_id uuid not null references auth.users on delete cascade,
     factor_type auth.factor_type not null, status auth.factor_status not null, friendly_name text, secret text, phone text,
-    ${STAMPS})`,
+    created_at timestamptz not null, updated_at timestamptz not null)`,
   reader('auth.jwt()', 'jsonb', `coalesce(${setting('request.jwt.claim')}, ${setting('request.jwt.claims')})`),
   reader('auth.uid()', 'uuid', claim('sub')),
   reader('auth.role()', 'text', claim('role')),

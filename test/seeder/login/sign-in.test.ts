@@ -1,0 +1,116 @@
+import { pbkdf2Sync } from 'node:crypto';
+import { compare, compareSync, hashSync } from 'bcryptjs';
+import { organization, username } from 'better-auth/plugins';
+import { fill } from 'furrow';
+import { describe, expect, test } from 'vitest';
+import { failure, isDrizzle1, onEachDatabase } from '../../support/databases.js';
+import { betterAuthOn, betterAuthTables, inProjectWith, sessionOf } from '../../support/logins.js';
+import { writeFiles } from '../../support/projects.js';
+
+const [email, password] = ['me@example.com', 'open-sesame-42'];
+const login = { email, password };
+
+function isDjangoHash(hash) {
+  const [name, rounds, salt, key] = hash.split('$');
+  return (
+    name === 'pbkdf2_sha256' && key === pbkdf2Sync(password, salt, Number(rounds), 32, 'sha256').toString('base64')
+  );
+}
+
+onEachDatabase(({ kit, open, dialect }) => {
+  const { table, id, text, boolean, timestamp } = kit;
+
+  describe("a login's hash, without a project,", () => {
+    async function filled(columns, stored = []) {
+      const users = table('users', { id: id(), email: text().notNull(), ...columns });
+      const { db, rows } = await open({ users });
+      for (const password of stored) await db.insert(users).values({ email: 'other@example.com', password });
+      inProjectWith({});
+      const report = await fill(db, { users }, { count: 1, login });
+      return { made: report.login, me: (await rows(users)).at(-1) };
+    }
+
+    test.each(['encrypted_password', 'password_digest'])("is bcrypt in Rails' %s", async (name) => {
+      const { me } = await filled({ password: text(name) });
+      expect(compareSync(password, me.password)).toBe(true);
+    });
+
+    test("is PBKDF2 in Django's table, where it signs in by username as staff", async () => {
+      const { made, me } = await filled({
+        password: text(),
+        username: text().notNull().unique(),
+        lastLogin: timestamp('last_login'),
+        isStaff: boolean('is_staff').notNull(),
+      });
+      expect([isDjangoHash(me.password), me.isStaff, made.signInAs]).toEqual([true, true, me.username]);
+    });
+
+    test.each([
+      ['bcrypt', hashSync('other', 4), (hash) => compareSync(password, hash)],
+      ['PBKDF2', 'pbkdf2_sha256$870000$salt$digest', isDjangoHash],
+    ])('is %s where the stored ones are', async (_, stored, accepts) => {
+      expect(accepts((await filled({ password: text() }, ['!unusable', stored])).me.password)).toBe(true);
+    });
+
+    test.each([
+      ['of another form', 'c0ffee'.repeat(11), 'a form that it does not know', 'INVALID_CONFIG'],
+      ["furrow's own", `$2b$10$${'a1'.repeat(26)}z`, 'no hash is stored', 'MISSING_DEPENDENCY'],
+      ['argon2', '$argon2id$v=19$m=65536,t=3,p=4$c2FsdA$aGFzaA', 'no argon2 library', 'MISSING_DEPENDENCY'],
+    ])('is refused where the stored ones are %s', async (_, stored, words, code) => {
+      expect((await failure(filled({ password: text() }, [stored]), code)).message).toContain(words);
+    });
+  });
+
+  // The adapter imports the release of Drizzle that is installed under its own name.
+  describe.skipIf(isDrizzle1)("a login under Better Auth's configuration", () => {
+    const tables = betterAuthTables(kit);
+
+    /** In a project whose packages are not installed. */
+    async function filled(options) {
+      const { db, rows } = await open(tables);
+      const root = inProjectWith({});
+      writeFiles(root, {
+        'auth.ts': `import { betterAuth } from 'better-auth'; import { magicLink, username } from 'better-auth/plugins';
+          import bcrypt from 'bcrypt'; export const auth = betterAuth(${options});`,
+      });
+      const report = await fill(db, tables, { count: 3, login, source: '.' });
+      return { made: report.login, rows, apiWith: (own) => betterAuthOn(db, dialect, tables, own) };
+    }
+
+    test('signs in with the bcrypt that is set there', async () => {
+      const { apiWith } = await filled(
+        '{ emailAndPassword: { enabled: true, password: { hash: (p) => bcrypt.hash(p, 10) } } }',
+      );
+      const verify = ({ password, hash }) => compare(password, hash);
+      const api = apiWith({ emailAndPassword: { enabled: true, password: { verify } }, plugins: [organization()] });
+      const headers = sessionOf(await api.signInEmail({ body: login, returnHeaders: true }));
+      expect(await api.listOrganizations({ headers })).toHaveLength(1);
+    });
+
+    test('signs in by username where only that plugin takes a password', async () => {
+      const { made, apiWith } = await filled('{ plugins: [username()] }');
+      const signedIn = await apiWith({ plugins: [username()] }).signInUsername({
+        body: { username: made.signInAs, password },
+      });
+      expect(signedIn.user.email).toBe(email);
+    });
+
+    test('has no password where those are off, and says how people get in', async () => {
+      const { made, rows } = await filled('{ plugins: [magicLink({})] }');
+      expect(made).toMatchObject({ method: 'none', signInAs: null, note: expect.stringContaining('a magic link') });
+      const me = (await rows(tables.user)).find((user) => user.email === email);
+      expect((await rows(tables.member)).filter(({ userId }) => userId === me.id)).toMatchObject([{ role: 'owner' }]);
+      expect((await rows(tables.account)).filter(({ providerId }) => providerId === 'credential')).toEqual([]);
+    });
+
+    test('names the line that switches passwords on at run time', async () => {
+      const { made } = await filled('{ emailAndPassword: { enabled: Boolean(process.env.ON) } }');
+      expect(made).toMatchObject({ signInAs: email, note: expect.stringContaining('auth.ts:2') });
+    });
+
+    test('is refused where the hasher is unknown', async () => {
+      const filling = filled('{ emailAndPassword: { enabled: true, password: { hash: (p) => own(p) } } }');
+      expect((await failure(filling, 'INVALID_CONFIG')).message).toMatch(/auth\.ts:2 hashes in a way of its own/);
+    });
+  });
+});
