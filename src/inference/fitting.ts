@@ -61,7 +61,8 @@ const ISO_TEXT: TimeFormat = { resolution: 1, write: iso };
 
 const countOf = (column: Column, unit: number): TimeFormat => ({
   resolution: unit,
-  write: (time) => fitNumber(column, time / unit),
+  // SQLite keeps a number in a `datetime` column as it is.
+  write: (time) => (['timestamp', 'date'].includes(column.type.kind) ? time / unit : fitNumber(column, time / unit)),
 });
 
 /** The format of this example of the column's values, if it is a time in one that furrow can write. */
