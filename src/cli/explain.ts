@@ -64,7 +64,7 @@ function planLines(output: Output, { tables, guessed }: Explanation): string[] {
   return [
     ...(rows.length > 0 ? [...output.table(['Table', 'Rows', 'Guesses'], rows, [1, 2]), ''] : []),
     ...[...skipped].flatMap(([reason, some]) => [
-      ...wrap('', `No rows where ${reason}:`),
+      ...wrap('', `Skipped (${reason}):`),
       ...wrap('  ', some.map(({ name }) => name).join(', ')),
       '',
     ]),

@@ -1,31 +1,50 @@
-// An optional key that closes a cycle cannot be set before its parents exist, so `fill` sets it last.
+// An optional key that closes a cycle cannot be set before its parents exist, so `fill` sets it last. So is a person's current tenant.
 import type { Database } from '../../database/database.js';
 import { ancestorFact } from '../../factory/parents/ancestor-facts.js';
 import { inferenceFor } from '../../inference/inference.js';
 import { textOfRow } from '../../inference/sql-value.js';
 import type { Hierarchy } from '../../meaning/tenants/hierarchy.js';
-import { identityOf, isRequired, isUniqueOver, valuesIn } from '../../schema/keys.js';
+import type { Members } from '../../meaning/tenants/tenancy.js';
+import { identityOf, isRequired, isUniqueOver, propertiesOf, valuesIn } from '../../schema/keys.js';
 import type { Column, ForeignKey, Row } from '../../schema/model.js';
 import { distinct, groupBy } from '../../support/collections.js';
 import type { Scope } from '../../values/core/scope.js';
 import { updateWhatPasses } from '../listed/partial-update.js';
 
+/** Whether the key is one such as `users.current_team_id`, which has to name a tenant that the person is a member of. */
+export function namesOwnTenant(key: ForeignKey, members: Members | undefined): members is Members {
+  return (
+    members?.toPerson.target.id === key.table.id &&
+    members.toTenant.target.id === key.target.id &&
+    key.columns.length === 1 &&
+    propertiesOf(key.targetColumns) === propertiesOf(members.toTenant.targetColumns)
+  );
+}
+
 export async function backfill(database: Database, key: ForeignKey, hierarchy: Hierarchy, scope: Scope): Promise<void> {
-  const { table, target } = key;
+  const { table } = key;
   const { tenancy } = hierarchy;
+  const members = tenancy?.members;
+  // A membership stands for its tenant.
+  const [target, targetColumns] = namesOwnTenant(key, members)
+    ? [members.table, members.toTenant.columns]
+    : [key.target, key.targetColumns];
   const identity = identityOf(table);
   const optional = key.columns.filter((column) => !column.notNull);
   if (identity.length === 0) return;
 
   // An album's cover is one of its own photos: a parent that points back is the only believable one.
-  const backs = target.foreignKeys.filter((other) => other.target === table);
+  const backs =
+    target === members?.table && target !== key.target
+      ? [members.toPerson]
+      : target.foreignKeys.filter((other) => other.target === table);
   const back = backs.find(isRequired) ?? backs[0];
   const bound = key.columns.flatMap((column, i) => (column.notNull ? [i] : []));
   const ownSide = [...bound.map((i) => key.columns[i]!), ...(back?.targetColumns ?? [])];
-  const parentSide = [...bound.map((i) => key.targetColumns[i]!), ...(back?.columns ?? [])];
+  const parentSide = [...bound.map((i) => targetColumns[i]!), ...(back?.columns ?? [])];
 
   const parents: Row[] = [];
-  for await (const page of database.scan(target, distinct([...key.targetColumns, ...parentSide])))
+  for await (const page of database.scan(target, distinct([...targetColumns, ...parentSide])))
     for (const row of page) parents.push(row);
   const tenantsOf = async (columns: readonly Column[], rows: readonly Row[]): Promise<(string | undefined)[]> => {
     if (back || !tenancy?.binds(key)) return [];
@@ -36,7 +55,7 @@ export async function backfill(database: Database, key: ForeignKey, hierarchy: H
     );
     return tenants.map((tenant) => tenant?.text);
   };
-  const parentTenants = await tenantsOf(key.targetColumns, parents);
+  const parentTenants = await tenantsOf(targetColumns, parents);
   const candidates = groupBy(parents.keys(), (i) => `${textOfRow(parents[i]!, parentSide)} ${parentTenants[i]}`);
   const isOneToOne = isUniqueOver(table, key.columns);
   const { random } = scope;
@@ -56,7 +75,7 @@ export async function backfill(database: Database, key: ForeignKey, hierarchy: H
             {
               ...row,
               ...Object.fromEntries(
-                key.columns.map((column, i) => [column.property, parent[key.targetColumns[i]!.property]]),
+                key.columns.map((column, i) => [column.property, parent[targetColumns[i]!.property]]),
               ),
             },
           ]

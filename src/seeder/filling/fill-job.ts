@@ -131,7 +131,10 @@ export async function planFill(database: Database, exported: Schema, options: Fi
     }));
   const factories = recipesByTable(schema, options.factories);
   const filler = new Filler({ schema, tables, factories, hierarchy, login, demo });
-  if (login) await demo?.noteStored(database, filledBefore, (table) => filler.talliesOf(table).length > 0);
+  if (login && demo) {
+    await login.lookForAccount(database, filledBefore);
+    await demo.noteStored(database, filledBefore, (table) => filler.talliesOf(table).length > 0);
+  }
   const run = new Run({ ...options, only: named?.map(({ id }) => id), untouchable });
 
   const isAskedFor = (table: Table): boolean =>

@@ -29,6 +29,7 @@ import { demoLayer } from '../demo/layers.js';
 import { MEMBERS_OF_TENANTS } from '../demo/sizes.js';
 import type { Login } from '../login/login.js';
 import { inPipeline } from '../steps.js';
+import { namesOwnTenant } from './backfill.js';
 import { copiesLayer } from './copies.js';
 import { MemberRows } from './member-rows.js';
 import { recipeOrBlank } from './options.js';
@@ -111,7 +112,10 @@ export class Filler implements FillPlan {
       ...this.polymorphics.flatMap(({ keys }) => [...keys.values()]),
     ];
     ({ order: this.order, closing: this.closing } = orderTables(tables, afterOthers));
-    this.postponed = new Set(this.closing.filter((key) => !isRequired(key) && this.isUnset(key)));
+    const toOwnTenant = tables
+      .flatMap(({ foreignKeys }) => foreignKeys)
+      .filter((key) => members && namesOwnTenant(key, tenancy!.members));
+    this.postponed = new Set([...this.closing, ...toOwnTenant].filter((key) => !isRequired(key) && this.isUnset(key)));
     this.keysTo = groupBy(
       tables.flatMap(({ foreignKeys }) => foreignKeys),
       ({ target }) => target,

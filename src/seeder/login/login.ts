@@ -63,6 +63,7 @@ export class Login {
   private readonly aged = new Set<string>();
 
   private source: RowSource | undefined;
+  private wasStored = false;
 
   private constructor(
     private readonly account: Account,
@@ -105,7 +106,13 @@ export class Login {
 
   /** False for an account that was there already. Whoever knows its password may be a stranger, so it gains no rights. */
   get isNew(): boolean {
-    return this.report?.created !== false;
+    return this.report?.created ?? !this.wasStored;
+  }
+
+  /** Settles `isNew` ahead of the account's step, for the tables that come before that. `filled` are those that have rows. */
+  async lookForAccount(database: Database, filled: readonly Table[]): Promise<void> {
+    const hasUsers = filled.some(({ id }) => id === this.scheme.users.id);
+    this.wasStored = Boolean(hasUsers && (await this.account.stored(database)));
   }
 
   /** Whether the table's first row is to be its only one there. */
@@ -241,8 +248,7 @@ export class Login {
     const { members } = this.tenancy!;
     const own = members && (await tenantOfMember(database, members, this.people.pointing([members.toPerson])));
     if (!own && !this.isNew) return;
-    // Where a user names their tenant, that comes before the account.
-    const isFounder = this.ownsNewTenant && (this.report?.created ?? !(await this.account.stored(database)));
+    const isFounder = this.ownsNewTenant && this.isNew;
     const joined = own ?? (members && !isFounder ? await tenantWithMostMembers(database, members) : undefined);
     const values = joined && new Map(members!.toTenant.targetColumns.map((column, i) => [column, joined.key[i]]));
     const owners = table.foreignKeys
