@@ -63,6 +63,8 @@ function vocabularyOf(column: Column, uses: readonly Use[], root: string): Findi
   // Literals beside other values are special cases, as is the 0 that a number starts from.
   const isClosed = column.type.kind === 'text' && values.length > 1 && !found.some(({ isOpen }) => isOpen);
   if (!isVocabulary && !isClosed && !found.some(({ isList }) => isList)) return undefined;
+  // In an optional column, a lone value such as 'admin' marks the few rows that are not null.
+  if (values.length === 1 && !column.notNull && !column.default) return undefined;
   if (values.every((value) => PLACEHOLDER.test(String(value)))) return undefined;
   const best = found.reduce((a, b) => (b.values.length > a.values.length ? b : a));
   const shown = best.values.slice(0, 3).map((value) => (typeof value === 'string' ? `'${value}'` : value));

@@ -17,30 +17,22 @@ const NO_EVIDENCE_FILE =
 
 /** A line of a `.gitignore`. */
 interface IgnoreRule {
-  readonly folder: string;
-  readonly pattern: Minimatch;
   readonly isException: boolean;
-  readonly isForFolders: boolean;
+  matches(path: string, child: Dirent): boolean;
 }
 
 function rulesIn(folder: string): IgnoreRule[] {
   return readFileSync(join(folder, '.gitignore'), 'utf8')
     .split('\n')
     .flatMap((line) => {
-      const [, not, glob = '', slash] = /^(!?)([^#].*?)(\/?)$/.exec(line.trim()) ?? [];
-      const options = { dot: true, nobrace: true, noext: true, nonegate: true };
-      const pattern = glob && new Minimatch(glob.includes('/') ? glob.replace(/^\//, '') : `**/${glob}`, options);
-      return pattern ? [{ folder, pattern, isException: not === '!', isForFolders: slash === '/' }] : [];
+      const [, not, glob, slash] = /^(!?)([^#].*?)(\/?)$/.exec(line.trim()) ?? [];
+      if (!glob) return [];
+      const pattern = new Minimatch(glob.replace(/^\//, ''), { dot: true, nobrace: true, noext: true, nonegate: true });
+      const matches = (path: string, child: Dirent): boolean =>
+        (!slash || child.isDirectory()) &&
+        pattern.match(glob.includes('/') ? path.slice(folder.length + 1).replaceAll(sep, '/') : child.name);
+      return { isException: not === '!', matches };
     });
-}
-
-function isIgnored(path: string, isFolder: boolean, rules: readonly IgnoreRule[]): boolean {
-  const slashed = path.replaceAll(sep, '/');
-  const rule = rules.findLast(
-    ({ folder, pattern, isForFolders }) =>
-      (isFolder || !isForFolders) && pattern.match(slashed.slice(folder.length + 1)),
-  );
-  return rule?.isException === false;
 }
 
 /** It follows no link, so it meets no loop. */
@@ -59,7 +51,7 @@ function walk(folder: string, inherited: readonly IgnoreRule[], found: Set<strin
       ? !NOT_OWN.test(name) && !NO_EVIDENCE.test(name)
       : child.isFile() && SOURCE_FILE.test(name) && !NO_EVIDENCE_FILE.test(name);
     const path = folder + sep + name;
-    if (!isWanted || isIgnored(path, isFolder, rules)) continue;
+    if (!isWanted || rules.findLast((rule) => rule.matches(path, child))?.isException === false) continue;
     if (isFolder) walk(path, rules, found);
     else found.add(path);
   }

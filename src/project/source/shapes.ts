@@ -20,6 +20,7 @@ export type Shapes = readonly Shape[];
 export type Members = ReadonlyMap<string, () => Shapes>;
 
 const MOST_DEPTH = 6;
+const MOST_ENTRIES = 40;
 export const EMPTY_LIST = { type: 'array', maxItems: 0 };
 const EMPTY_OBJECT = { type: 'object', maxProperties: 0 };
 export const isEmpty = (schema: object | undefined): boolean => schema === EMPTY_LIST || schema === EMPTY_OBJECT;
@@ -52,9 +53,13 @@ export const itemOf = (shapes: Shapes, index: number): Shapes =>
 export const flattened = (shapes: Shapes): Shapes => each(shapes, (one) => (one.is === 'list' ? one.inner() : [one]));
 
 export const valuesOf = (shapes: Shapes): Shapes =>
-  each(shapes, (one) =>
-    one.is === 'object' ? [...one.members.values()].flatMap((get) => get()) : innerOf('list', [one]),
-  );
+  each(shapes, (one) => {
+    if (one.is !== 'object') return innerOf('list', [one]);
+    const members = [...one.members.values()];
+    // A large record of anything but literals is a registry, which would lead to a file for each entry.
+    const isRegistry = members.length > MOST_ENTRIES && members[0]!().some(({ is }) => is !== 'literal');
+    return !isRegistry && members.flatMap((get) => get());
+  });
 
 export const keysOf = (shapes: Shapes): Shapes =>
   each(shapes, (one) => one.is === 'object' && [...one.members.keys()].map((value) => ({ is: 'literal', value })));

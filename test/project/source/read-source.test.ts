@@ -10,9 +10,10 @@ const HEADS = {
     const json = () => text({ mode: 'json' });`,
 };
 const TABLES = `
-  export const parcels = table('parcels', { id: integer().primaryKey(), lane: text(), status: text(), priority: integer(),
+  export const parcels = table('parcels', { id: integer().primaryKey(), lane: text(), status: text().notNull(), priority: integer().notNull(),
+    role: text(),
     tries: integer(), route: text(), extra: json(), title: text(), email: text(), apiKey: text(), trackingUrl: text() });
-  export const vans = table('vans', { id: integer().primaryKey(), lane: text(), status: text(), route: text() });`;
+  export const vans = table('vans', { id: integer().primaryKey(), lane: text(), status: text().notNull(), route: text() });`;
 const IMPORT = "import { parcels, vans } from './schema.js';";
 
 describe.each(Object.keys(HEADS))('on %s', (dialect) => {
@@ -52,7 +53,7 @@ describe.each(Object.keys(HEADS))('on %s', (dialect) => {
   test('a negation, a sentinel, a count and a special case of open text are no vocabulary, but a filter is noted', async () => {
     const code = `db.select().from(vans).where(and(ne(vans.status, 'gone'), not(eq(vans.status, 'sold')), eq(vans.lane, '')));
       db.insert(parcels).values({ status: 'unknown', tries: 0, lane: ask() ?? 'first' });
-      db.update(parcels).set({ tries: 1, lane: 'second' });`;
+      db.update(parcels).set({ tries: 1, lane: 'second', role: 'admin' });`;
     expect(await found('values', code)).toEqual({});
     expect(await found('isFiltered', code)).toEqual({ 'vans.status': true, 'vans.lane': true });
   });
