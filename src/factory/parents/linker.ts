@@ -29,6 +29,12 @@ function needsValue(column: Column): boolean {
   );
 }
 
+function valueWithoutParent(draft: Draft, column: Column): unknown {
+  if (needsValue(column)) return inferValue(draft, column);
+  // Left out, it would get its default where a CHECK wants null.
+  return column.default && !column.notNull && draft.attempts?.goals.presence(column) === false ? null : OMITTED;
+}
+
 const isSet = (draft: Draft, { columns }: ForeignKey): boolean =>
   columns.every((column) => typeof draft.peek(column) !== 'symbol' && draft.peek(column) !== null);
 
@@ -73,8 +79,7 @@ export class Linker {
       throw error;
     }
     for (const member of unlinked) {
-      if (draft.peek(member) === UNLINKED)
-        draft.edit.link(member, needsValue(member) ? inferValue(draft, member) : OMITTED);
+      if (draft.peek(member) === UNLINKED) draft.edit.link(member, valueWithoutParent(draft, member));
     }
   }
 
