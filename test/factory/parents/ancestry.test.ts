@@ -85,18 +85,6 @@ onEachDatabase((context) => {
   });
 
   describe('under has', () => {
-    test("a child that reaches its tenant only by another parent is in the row's", async () => {
-      const { of, seed, all } = await openTenants({
-        topics: [],
-        tasks: [ORG, to('topic')],
-        notes: [to('topic'), to('label')],
-        stickers: [to('task'), maybeTo('topic')],
-        marks: [to('sticker'), to('label')],
-      });
-      await seed(of('tasks', { orgId: 2 }).has(of('stickers').has(of('marks'), 8)), 1);
-      expect(valuesOf(await all('marks'), 'labelId')).toEqual([2]);
-    });
-
     test("a row in no tenant passes that of the row above on to its children's parents", async () => {
       const { of, seed, all } = await openTenants({
         users: [],

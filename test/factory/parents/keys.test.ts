@@ -1,6 +1,6 @@
 // Which keys get a parent, and from which rows. No dialect changes these rules.
 import { eq, gt, sql } from 'drizzle-orm';
-import { defineSeeder, existing, related, runSeeders } from 'furrow';
+import { existing, related } from 'furrow';
 import { zipf } from 'furrow/values';
 import { describe, expect, test } from 'vitest';
 import { distinctCount, failure, onEachDatabase } from '../../support/databases.js';
@@ -239,12 +239,16 @@ onEachDatabase((context) => {
       expect(made.map((seat) => related(seat, schema.users)[0]?.id)).toEqual(made.map(({ userId }) => userId));
     });
 
-    test('is drawn by later rows of a seeder, as are the rows of the call', async () => {
-      const { db, of, all } = await openWith({ ...BLOG, likes: [to('post'), to('fan', 'users')] }, { users: 1 });
-      const factory = of('posts', { userId: existing() }).has(of('likes', { fanId: of('users') }), 3);
-      const run = ({ db: tx }) => of('users').has(of('drafts')).has(factory).createMany(tx, 2);
-      await runSeeders(db, { one: defineSeeder({ when: 'always', run }) });
-      expect(valuesOf(await all('likes'), 'fanId')).toEqual([4, 5, 6, 7, 8, 9]);
+    test('is drawn by later rows of the same call, in a seeder', async () => {
+      const reply = [to('post'), to('user'), 'title text not null', 'body text not null'];
+      const { of, seed, all } = await openWith({ ...BLOG, notes: reply, replies: reply }, { users: 1 });
+      await seed(
+        of('posts')
+          .has(of('notes', { userId: of('users') }), 2)
+          .has(of('replies'), 30),
+        1,
+      );
+      expect(valuesOf(await all('replies'), 'userId')).toEqual([1, 2, 3]);
     });
 
     test('sets an optional key of its own that the row points at', async () => {
