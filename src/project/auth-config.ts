@@ -68,22 +68,19 @@ class AuthReader {
         ? social.properties.flatMap(({ name }) => name?.getText() ?? [])
         : [];
     const section = option('emailAndPassword');
-    const isUnread =
-      hash === undefined &&
-      !(
-        isNode(section) &&
-        compiler.isObjectLiteralExpression(section) &&
-        section.properties.some(({ name }) => name?.getText() === 'password')
-      );
+    const near = isNode(section) ? section : call;
+    const namesPassword =
+      compiler.isObjectLiteralExpression(near) && near.properties.some(({ name }) => name?.getText() === 'password');
+    const isUnread = hash === undefined && !namesPassword;
     return {
       place,
       hasPasswords: isOff ? false : kind === compiler.SyntaxKind.TrueKeyword ? true : undefined,
-      switchPlace: isNode(enabled) ? this.placeOf(enabled) : place,
+      switchPlace: this.placeOf(isNode(enabled) ? enabled : near),
       hashing: isUnread
         ? undefined
         : hash === 'absent'
           ? this.hashingBy({ module: 'better-auth/crypto', path: ['hashPassword'] }, call)
-          : this.hashingBy(hash, isNode(section) ? section : call),
+          : this.hashingBy(hash, near),
       hasUsernames: plugins.includes('username'),
       otherWays: [...plugins.flatMap((name) => PLUGINS[name] ?? []), ...providers],
     };

@@ -78,7 +78,7 @@ describe.each(DIALECTS)('fill --login on %s', (dialect) => {
     await run('fill --migrate --count 0');
     const { code, stdout } = await run(`${FILL} --dry-run`);
     expect([code, await count('users')]).toEqual([0, 0]);
-    expect(stdout).toMatch(/^users \(login\) +would run/m);
+    expect(stdout).toMatch(/^users +would run/m);
     expect(stdout).not.toContain('password');
   });
 

@@ -278,6 +278,20 @@ onEachDatabase(({ kit, open, dialect }) => {
       expect(having(await rows(tasks), { teamId: me.teamId }).length).toBeGreaterThan(10);
     });
 
+    test.each([
+      ['must', ref],
+      ['may', optionalRef],
+    ])('founds one tenant in a demo, where a user %s name their own', async (_, key) => {
+      const users = usersWith({ password: text(), teamId: key(kit, () => teams) });
+      const tasks = table('tasks', { id: id(), teamId: ref(kit, () => teams), authorId: ref(kit, () => users) });
+      const { db, rows } = await open({ users, teams, tasks });
+      await db.insert(teams).values({ name: 'Internal' });
+      const run = () => fill(db, { users, teams, tasks }, { demo: true, login: quick });
+      await run();
+      expect(meIn(await rows(users)).teamId).toBe(2);
+      expect(rowsOf(await run())).toEqual({});
+    });
+
     test('is verified, active, unlimited and an admin, whatever its factory would draw', async () => {
       const users = usersWith({
         password: text(),

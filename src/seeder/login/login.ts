@@ -25,7 +25,7 @@ import { OwnRows, plainKeysOf, rowOf } from './own-rows.js';
 import { activeStatus, goodStanding, highestRole, keptDefaults, ownerNames, ownerRole, timeIn } from './standing.js';
 import { withLoginSteps } from './steps.js';
 import { highestStoredRoles } from './stored-roles.js';
-import { tenantOfMember, tenantWithMostMembers } from './stored-rows.js';
+import { tenantNamedBy, tenantOfMember, tenantWithMostMembers } from './stored-rows.js';
 
 export { canHaveLogin } from '../../meaning/accounts/schemes.js';
 
@@ -63,7 +63,8 @@ export class Login {
   private readonly aged = new Set<string>();
 
   private source: RowSource | undefined;
-  private wasStored = false;
+  /** The account as it was before the run. */
+  private earlier: Row | undefined;
 
   private constructor(
     private readonly account: Account,
@@ -106,13 +107,13 @@ export class Login {
 
   /** False for an account that was there already. Whoever knows its password may be a stranger, so it gains no rights. */
   get isNew(): boolean {
-    return this.report?.created ?? !this.wasStored;
+    return this.report?.created ?? !this.earlier;
   }
 
   /** Settles `isNew` ahead of the account's step, for the tables that come before that. `filled` are those that have rows. */
   async lookForAccount(database: Database, filled: readonly Table[]): Promise<void> {
     const hasUsers = filled.some(({ id }) => id === this.scheme.users.id);
-    this.wasStored = Boolean(hasUsers && (await this.account.stored(database)));
+    this.earlier = hasUsers ? await this.account.stored(database) : undefined;
   }
 
   /** Whether the table's first row is to be its only one there. */
@@ -246,11 +247,15 @@ export class Login {
   private async addTenant(database: Database, table: Table, source: RowSource): Promise<void> {
     const identity = identityOf(table);
     const { members } = this.tenancy!;
-    const own = members && (await tenantOfMember(database, members, this.people.pointing([members.toPerson])));
+    const named = this.scheme.users.foreignKeys.find(({ target }) => target.id === table.id);
+    const toTenant = members?.toTenant ?? named;
+    const own = members
+      ? await tenantOfMember(database, members, this.people.pointing([members.toPerson]))
+      : named && this.earlier && tenantNamedBy(named, this.earlier);
     if (!own && !this.isNew) return;
     const isFounder = this.ownsNewTenant && this.isNew;
     const joined = own ?? (members && !isFounder ? await tenantWithMostMembers(database, members) : undefined);
-    const values = joined && new Map(members!.toTenant.targetColumns.map((column, i) => [column, joined.key[i]]));
+    const values = joined && new Map(toTenant!.targetColumns.map((column, i) => [column, joined.key[i]]));
     const owners = table.foreignKeys
       .filter(({ target }) => this.people.has(target))
       .flatMap(({ target }) => ownerKeysOf(table, target));

@@ -3,7 +3,7 @@ import { constraintsOf } from '../../inference/constraints.js';
 import { fitTime, flagValue } from '../../inference/fitting.js';
 import { inColumnType } from '../../inference/inference.js';
 import { mentionedValues, passesOwnChecks } from '../../inference/listed-values.js';
-import { libraryWordsOf } from '../../meaning/accounts/libraries.js';
+import { libraryValueOf, libraryWordsOf } from '../../meaning/accounts/libraries.js';
 import {
   GOOD_STATUS,
   isAdminFlag,
@@ -55,11 +55,13 @@ export function highestRole(people: Table): Row {
   };
 }
 
-/** What names a row of a table of roles as the owners'. */
+/** What names a row of a table of roles as the owners'. A library has its owners' role in its code. */
 export function ownerNames(roles: Table): Row {
   return Object.assign(
     {},
-    ...roleNamesOf(roles).map(({ column, isLabel }) => wordIn(column, POWERS, isLabel ? 'Owner' : 'owner')),
+    ...roleNamesOf(roles)
+      .filter(({ column }) => !libraryValueOf(column))
+      .map(({ column, isLabel }) => wordIn(column, POWERS, isLabel ? 'Owner' : 'owner')),
   );
 }
 

@@ -3,7 +3,7 @@ import type { Database } from '../../database/database.js';
 import { type Ancestor, ancestorWith } from '../../factory/parents/ancestor-facts.js';
 import type { Members } from '../../meaning/tenants/tenancy.js';
 import { identityOf, valuesIn } from '../../schema/keys.js';
-import type { Column, Row } from '../../schema/model.js';
+import type { Column, ForeignKey, Row } from '../../schema/model.js';
 import { distinct, entry } from '../../support/collections.js';
 
 const comparable = (address: unknown): string => String(address).trim().normalize('NFKC').toLowerCase();
@@ -25,6 +25,11 @@ export async function storedAccount(database: Database, column: Column, name: st
 
 const tenantIn = ({ toTenant }: Members, row: Row): Ancestor =>
   ancestorWith(toTenant.target, valuesIn(row, toTenant.columns));
+
+export function tenantNamedBy({ columns, target }: ForeignKey, person: Row): Ancestor | undefined {
+  const key = valuesIn(person, columns);
+  return key.includes(null) ? undefined : ancestorWith(target, key);
+}
 
 /** The tenant that the person is in already, as by a trigger. */
 export async function tenantOfMember(

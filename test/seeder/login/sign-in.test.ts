@@ -1,6 +1,7 @@
 import { pbkdf2Sync } from 'node:crypto';
 import { compare, compareSync, hashSync } from 'bcryptjs';
-import { organization, username } from 'better-auth/plugins';
+import { admin, organization, username } from 'better-auth/plugins';
+import { defaultAc } from 'better-auth/plugins/organization/access';
 import { fill } from 'furrow';
 import { describe, expect, test } from 'vitest';
 import { failure, isDrizzle1, onEachDatabase } from '../../support/databases.js';
@@ -85,6 +86,37 @@ onEachDatabase(({ kit, open, dialect }) => {
       const api = apiWith({ emailAndPassword: { enabled: true, password: { verify } }, plugins: [organization()] });
       const headers = sessionOf(await api.signInEmail({ body: login, returnHeaders: true }));
       expect(await api.listOrganizations({ headers })).toHaveLength(1);
+    });
+
+    test.each([false, true])("finds its organization's other rows readable (demo: %s)", async (demo) => {
+      const organizationRole = table('organization_role', {
+        id: text().primaryKey(),
+        organizationId: text()
+          .notNull()
+          .references(() => tables.organization.id),
+        role: text().notNull(),
+        permission: text().notNull(),
+        createdAt: kit.createdAt(),
+        updatedAt: timestamp(),
+      });
+      const all = { ...tables, organizationRole };
+      const { db } = await open(all);
+      await fill(db, all, { login, demo, counts: { organizationRole: 4, invitation: 10 } });
+      const plugins = [organization({ ac: defaultAc, dynamicAccessControl: { enabled: true } }), admin()];
+      const api = betterAuthOn(db, dialect, all, { emailAndPassword: { enabled: true }, plugins });
+      const headers = sessionOf(await api.signInEmail({ body: login, returnHeaders: true }));
+      const [{ id: organizationId }] = await api.listOrganizations({ headers });
+      const query = { organizationId };
+
+      const roles = await api.listOrgRoles({ headers, query });
+      expect(roles.length).toBeGreaterThan(0);
+      expect(roles.map(({ role }) => role)).not.toContain('owner');
+      const { members, invitations } = await api.getFullOrganization({ headers, query });
+      for (const { role } of [...members, ...invitations]) expect(role).toBeOneOf(['owner', 'admin', 'member']);
+      const body = { organizationId, email: 'new@example.com', role: 'member' };
+      expect((await api.createInvitation({ headers, body })).status).toBe('pending');
+      expect((await api.listUsers({ headers, query: {} })).users.length).toBeGreaterThan(1);
+      expect(await api.listUserAccounts({ headers })).toMatchObject([{ providerId: 'credential' }]);
     });
 
     test('signs in by username where only that plugin takes a password', async () => {
