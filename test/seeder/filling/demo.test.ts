@@ -82,7 +82,7 @@ onEachDatabase((each) => {
 
   test('counts and factories get a table its rows all the same', async () => {
     const { db, schema, tally } = await open();
-    const factories = [defineFactory(schema.feature_flags, { kind: 'beta' })];
+    const factories = [defineFactory(schema.featureFlags, { kind: 'beta' })];
     await fill(db, schema, { demo: true, login, counts: { tasks: 11, email_queue: 2 }, factories });
     expect([await tally('tasks'), await tally('email_queue')]).toEqual([11, 2]);
     expect(await tally("feature_flags where kind = 'beta'")).toBeGreaterThan(0);
