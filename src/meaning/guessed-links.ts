@@ -91,7 +91,7 @@ function guessKey(column: Column, targets: Targets, remodelled: (table: Table) =
   if (!stem || column.generated || (column.default && column.default.kind !== 'constant') || isOwnKey(column))
     return [];
   const isPolymorphic = typeColumnOf(column) !== undefined;
-  const isTree = stem === 'parent' && !targets.tables.some((other) => other !== table && isNamed(other, stem));
+  const isTree = stem === 'parent' && !targets.tables.some((other) => isNamed(other, stem));
   const toItself = isTree && !isPolymorphic && !column.notNull && keyThrough(column, table);
   if (toItself) return [toItself];
   for (const target of targets.meantBy(stem, table)) {

@@ -17,7 +17,15 @@ export function wordsOf(named: { readonly name: string }): string {
 
 /** Words of software that the library gets wrong. Its own rules are global, and the application may use them too. */
 const SINGULARS = new Map(
-  Object.entries({ caches: 'cache', cookies: 'cookie', calories: 'calorie', skus: 'sku', sms: 'sms', data: 'data' }),
+  Object.entries({
+    caches: 'cache',
+    cookies: 'cookie',
+    calories: 'calorie',
+    skus: 'sku',
+    sms: 'sms',
+    fts: 'fts',
+    data: 'data',
+  }),
 );
 
 /** With its last word in the singular: `order_item` for `order_items`. */

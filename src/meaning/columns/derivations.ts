@@ -136,7 +136,7 @@ function tallyOf(column: Column, keys: readonly ForeignKey[]): Tally | undefined
 
 /** `keys` are those that point at the table. */
 export const talliesIn = (table: Table, keys: readonly ForeignKey[]): Tally[] =>
-  keys.length === 0 ? [] : table.columns.filter(isNumber).flatMap((column) => tallyOf(column, keys) ?? []);
+  table.columns.filter(isNumber).flatMap((column) => tallyOf(column, keys) ?? []);
 
 /** Whether its name says that it counts something, such as the last number that was given out. */
 export const soundsLikeCounter = (column: Column): boolean =>

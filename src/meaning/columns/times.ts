@@ -17,7 +17,7 @@ const BIRTH = /birth|^dob$|^born/;
 
 /** Names by which a text or a number is taken to hold a time. */
 const TIME_NAME =
-  /_at(_ms)?$|(^|_)(starts|ends|due|expires|[a-z]+ed|paid|sent)_on$|(^|_)(date|timestamp|expires|dob|birthday)$|^(time_)?(created|updated|modified)(_on|_ms)?$|^(created?|creation|updated?)_(time|ts)$|^date_(of_|[a-z]+ed$)/;
+  /_at(_ms)?$|(^|_)(starts|ends|due|expires|[a-z]+ed|paid|sent|left)_on$|(^|_)(date|timestamp|expires|dob|birthday)$|^(time_)?(created|updated|modified)(_on|_ms)?$|^(created?|creation|updated?)_(time|ts)$|^date_(of_|[a-z]+ed$)/;
 
 /** Whether its values, or an array's elements, are times. */
 export function isTimed(column: Column): boolean {
@@ -99,5 +99,5 @@ export function timeMeaningOf(column: Column): TimeMeaning {
 /** The unit that its name gives away, for a time in a text or a number. */
 export function timeUnitOf(column: Column): 'day' | 'millisecond' | undefined {
   const name = wordsOf(column);
-  return /(_ms|millis)$/.test(name) ? 'millisecond' : /(date|day|_on)$/.test(name) ? 'day' : undefined;
+  return /(_ms|millis)$/.test(name) ? 'millisecond' : /((?<!up)date|day|_on)$/.test(name) ? 'day' : undefined;
 }

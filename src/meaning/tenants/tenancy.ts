@@ -113,7 +113,7 @@ export class Tenancy {
     if (this.isPersonal && isOtherSide(key)) return false;
     if (!this.isTenant(key.target)) return this.distanceOf(key.target).any < Infinity;
     const direct = this.directKeyOf(key.table);
-    return direct ? key === direct : !key.table.foreignKeys.includes(key) && !this.isPersonal;
+    return direct ? key === direct : !this.isPersonal;
   }
 
   /** A person with memberships belongs to no one tenant, whichever they last used. */
