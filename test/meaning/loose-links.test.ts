@@ -28,6 +28,12 @@ describe('a factory on a column without a constraint', () => {
     expect(mayLink('owner', 'users')).toBe(true);
   });
 
+  test('is a link where nothing is known about its type', () => {
+    const [own, files] = sketch('things: cover; files').tables;
+    const column = { ...own.columns[0], type: { ...own.columns[0].type, kind: 'other' } };
+    expect(mayLinkTo(column, files, files.columns)).toBe(true);
+  });
+
   test.each([
     [true, 'int/int uuid/uuid text/int customInt/uuid decimal/int int/float float/decimal uuid/text enum/text'],
     [false, 'int[]/int int/uuid int/text uuid/int enum/int bool/int bool/text'],

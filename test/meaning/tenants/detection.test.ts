@@ -62,6 +62,7 @@ describe('the tenant', () => {
     ['comments: >users >topics', 'users'],
     ['orders: >carts >addresses; carts: >users; addresses: >users', 'users'],
     ['follows: >users followed_id>users', undefined],
+    ['posts: >accounts; comments: >posts >accounts; accounts: email', undefined],
     ['projects: >users; tasks: >projects', 'users'],
     ['projects: >users; tasks: >projects; project_collaborators: >projects >users', 'projects'],
     ['teams: owner_id>users; tasks: >teams', 'teams'],
@@ -139,6 +140,11 @@ describe('the tenant and members options', () => {
   test('name a table by its export or its SQL name, in any casing', () => {
     const names = 'circles book_clubs public.book_clubs BookClubs';
     expectEach(names, (tenant) => tenantIn(SCHEMA, { tenant }), 'book_clubs');
+  });
+
+  test('take an export before an SQL name, and that before one in another casing', () => {
+    expect(tenantIn('clubs/old; book_clubs/clubs', { tenant: 'clubs' })).toBe('book_clubs');
+    expect(tenantIn('Clubs/old; clubs/current', { tenant: 'clubs' })).toBe('clubs');
   });
 
   test('turn off what would be found', () => {
