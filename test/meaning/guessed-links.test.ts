@@ -150,6 +150,8 @@ describe("a task's status", () => {
     ['tasks: >projects status; stages: >projects slug', [STAGE]],
     ['tasks: >users >projects status; stages: >colors >projects slug', [STAGE]],
     ['tasks: >projects status; stages: >projects slug; swimlanes: >projects slug', [STAGE]],
+    ['tasks: old_id?>projects >projects status; stages: >projects slug', [STAGE]],
+    ['tasks: >projects status; stages: ?>projects >colors slug', []],
     ['tasks: >projects status:enum; stages: >projects slug', []],
     ['tasks: >projects review_status; stages: >projects slug', []],
     ['invoices: >projects status; stages: >projects slug', []],

@@ -52,9 +52,7 @@ export const usualStatusesOf = memoized((column: Column): readonly string[] => {
   const failures = mentions.flatMap(({ kind, word }) => {
     if (kind?.part !== 'failure') return [];
     return [
-      kind.statuses.test(word) && word.endsWith('ed')
-        ? word
-        : ['failed', 'cancelled', 'rejected'].find((status) => kind.statuses.test(status))!,
+      word.endsWith('ed') ? word : ['failed', 'cancelled', 'rejected'].find((status) => kind.statuses.test(status))!,
     ];
   });
   return [...usual, ...usual, ...new Set(failures)];

@@ -40,6 +40,8 @@ describe('the usual statuses', () => {
     ['rejected_at rejection_reason', 'active pending rejected'],
     ['declined_at', 'active pending declined'],
     ['failure_reason', 'active pending failed'],
+    ['errored_at', 'active pending errored'],
+    ['revoked_at', 'active pending revoked'],
     ['refunded_at', 'active pending refunded'],
   ])('beside any of %s are: %s', (columns, expected) => {
     expectEach(columns, (column) => wordsOf(`status ${column}`), expected);

@@ -64,6 +64,7 @@ describe('a link table', () => {
 
   test.each([
     ['posts_tags: >posts >tags note', true],
+    ['categories_stories: >categories >stories note', true],
     ['blog_posts_tags: >blog_posts >tags note', true],
     ['post_notes: >posts >users note', false],
     ['post_notes: >posts other_id>posts note', false],

@@ -54,6 +54,14 @@ describe('two parents of a row', () => {
     expect(ancestorsIn(`pins: board_id b:int card_id label_id ${keys}; ${BOARDS}`)).toBe(ancestors);
   });
 
+  test("need help where their keys share only a part of the ancestor's", () => {
+    const toBoard = 'zone board_id (zone,board_id)>boards(zone,id)';
+    const keys = 'zone card_id label_id (zone,card_id)>cards(zone,id) (zone,label_id)>labels(zone,id)';
+    expect(ancestorsIn(`pins: ${keys}; cards: ${toBoard}; labels: ${toBoard}; boards: zone pk(zone,id)`)).toBe(
+      'boards',
+    );
+  });
+
   test.each([
     ['pins: >cards ?>boards', 'boards'],
     ['pins: >cards home_id>boards', 'boards'],
