@@ -72,6 +72,6 @@ export function guessLines(guessed: readonly string[]): string[] {
     'furrow had to guess here. Where the application minds, set the column in a factory:',
     ...guessed.slice(0, MOST_GUESSES).map((sentence) => `  ${sentence}`),
     ...(more > 0 ? [`  And ${formatCount(more)} more.`] : []),
-    '"furrow explain" lists them all, and "furrow make factory --guessed" starts those factories.',
+    '"furrow explain" shows more, and "furrow make factory --guessed" starts those factories.',
   ];
 }

@@ -85,10 +85,13 @@ function replacesDefault(column: Column, value: NamedValue): boolean {
   return value.latitude === 'free' && !/^[[{]/.test(String(fixedDefault(column)));
 }
 
+const namesFile = (value: NamedValue | undefined): boolean => value?.is === 'text' && value.kind === 'path';
+
 function byName(column: Column): Evidence | undefined {
   const { value, because, derivation } = meaningOf(column);
   if (derivation) return { from: 'name', because: `follows from ${propertiesOf(derivation.inputs)}.` };
-  if (!value || observationsOf(column).source?.json || column.type.kind === 'json') return undefined;
+  if (namesFile(value) || !value || observationsOf(column).source?.json || column.type.kind === 'json')
+    return undefined;
   if (
     'latitude' in value &&
     (value.latitude === 'vocabulary' || (value.latitude === 'reference' && !isUniqueOver(column.table, [column])))
@@ -107,6 +110,7 @@ function guessFor(column: Column, narrowing: Narrowing | undefined): string {
   const empty = column.type.dimensions.length > 0 || soundsLikeList ? '[]' : '{}';
   if (column.type.kind === 'json' || source?.json || (value?.is === 'text' && value.kind === 'json'))
     return `is JSON of unknown shape, so it is as empty as it may be, such as ${empty}.`;
+  if (namesFile(value)) return 'names a file or a place that does not exist.';
   if (!value || !('latitude' in value)) return 'is required, and nothing says what it holds.';
   return value.latitude === 'reference'
     ? 'looks like an id, and points at nothing.'

@@ -1,6 +1,8 @@
 // Turns a plain idea of a value (a text, a number, a Date) into one that a column accepts.
 import { callDefault } from '../database/connection/parameters.js';
 import { meaningOf } from '../meaning/meaning.js';
+import { defaultFromSql } from '../schema/column-default.js';
+import { isSql, sqlText } from '../schema/internals.js';
 import type { Column, Table } from '../schema/model.js';
 import { memoized } from '../support/collections.js';
 import { tokenize } from '../support/sql-tokens.js';
@@ -29,13 +31,12 @@ export function fitNumber({ type }: Column, number: number): unknown {
   return form === 'string' ? (rounded === 0 ? text.replace('-', '') : text) : rounded;
 }
 
+const MILLISECOND_FACTORS = ['1000', '1000.0', '86400000', '86400000.0'];
+
 function countsMilliseconds(column: Column): boolean {
   const { table, type, default: fallback } = column;
   if (type.kind === 'integer' && (table.dialect.hasSizedTypes || /big/i.test(type.sql))) return type.max! > 2 ** 31;
-  return (
-    meaningOf(column).timeUnit === 'millisecond' ||
-    defaultHas(fallback, table, ['1000', '1000.0', '86400000', '86400000.0'])
-  );
+  return meaningOf(column).timeUnit === 'millisecond' || defaultHas(fallback, table, MILLISECOND_FACTORS);
 }
 
 /** Whether a default's SQL has one of these words or numbers. */
@@ -75,9 +76,15 @@ function formatLike(column: Column, example: unknown): TimeFormat | undefined {
 
 /** For a time in a text or a number: how its `$defaultFn` writes it, which only a call can tell. */
 const formatOfFunction = memoized((column: Column): TimeFormat | undefined => {
-  const { default: fallback, type } = column;
+  const { default: fallback, type, table } = column;
   if (fallback?.kind !== 'function' || type.custom || type.form === 'date' || !meaningOf(column).time) return undefined;
-  return formatLike(column, callDefault(column, fallback.call));
+  const value = callDefault(column, fallback.call);
+  if (!isSql(value)) return formatLike(column, value);
+  const inSql = defaultFromSql(sqlText(value).trim(), table.dialect);
+  if (inSql?.kind !== 'sql' || inSql.gives !== 'now') return undefined;
+  if (type.kind === 'timestamp' || type.kind === 'date') return undefined;
+  if (type.kind === 'text') return defaultHas(inSql, table, ['current_timestamp', 'datetime']) ? SQL_TEXT : undefined;
+  return countOf(column, defaultHas(inSql, table, MILLISECOND_FACTORS) ? 1 : SECOND);
 });
 
 /** Whether its `$defaultFn` gives a time, in a format that furrow can write too. */

@@ -14,6 +14,7 @@ import { type Evidence, evidenceFor } from './evidence.js';
 import { followingEvidence } from './evident-values.js';
 import { fitNumber, fitTime, flagValue, shorten } from './fitting.js';
 import { NUMBER_VALUES, SECRET_VALUES, TEXT_VALUES } from './kind-values.js';
+import { observationsOf } from './observations.js';
 import { timeFor } from './timeline.js';
 import { PLAIN_TRIES, TYPE_VALUES } from './type-values.js';
 import { type Values, withDeclaredType } from './types/typed-inference.js';
@@ -101,7 +102,7 @@ function weigh(column: Column, values: Values): Inference {
     ...values,
     value: followingEvidence(column, evidence, values.value, memberValue),
     evidence,
-    presence: staysNull ? 0 : frequency === 'rarely' ? 0.06 : 0.85,
+    presence: staysNull ? 0 : frequency === 'rarely' ? 0.06 : observationsOf(column).isExpected ? 1 : 0.85,
     isSet: staysNull || isEventFlag(column) ? undefined : (chosenByType(column) ?? happenedFor(column)),
     presenceTopic: `presence of ${topic}`,
   };

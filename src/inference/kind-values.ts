@@ -218,6 +218,7 @@ export const NUMBER_VALUES: Record<NumberKind, Make<number>> = {
   day: whole(1, 28),
   hour: whole(0, 23),
   pixels: oneOf(320, 480, 640, 800, 1080, 1280, 1920),
+  fileSize: whole(2_000, 5_000_000),
   byteSize: whole(2_000, 5_000_000),
   port: whole(1024, 9999),
   httpStatus: oneOf(200, 200, 200, 201, 400, 404, 500),

@@ -2,9 +2,9 @@
 import { isUnusualWord } from '../meaning/columns/flags.js';
 import type { Column } from '../schema/model.js';
 import { distinct } from '../support/collections.js';
+import { fromSqlValue } from './checks/column-value.js';
 import { isMet, type Reader } from './checks/evaluation.js';
 import { partsOf } from './checks/expression.js';
-import { fromSqlValue } from './checks/proposals.js';
 import { type CheckRule, constraintsOf, defaultValue } from './constraints.js';
 import { observationsOf } from './observations.js';
 import { toSqlValue } from './sql-value.js';

@@ -8,6 +8,8 @@ export interface Observations {
   readonly example?: unknown;
   /** Whether its rows are a demo's everyday work, of which some is recent, some overdue and some to come. */
   readonly isCurrentWork?: boolean;
+  /** Whether every row of a demo has it, though it is optional. */
+  readonly isExpected?: boolean;
 }
 
 const NONE: Observations = {};

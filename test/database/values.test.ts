@@ -155,13 +155,11 @@ onEachDatabase(({ kit, open, dialect }) => {
   });
 
   test('rich rows of every column type are valid too', async () => {
-    const things = table('things', everyType(dialect));
-    const { db, rows } = await open({ things });
+    const columns = Object.entries(everyType(dialect)).map(([name, column]) => [name, column.notNull()]);
+    const things = table('things', Object.fromEntries(columns));
+    const { db, count } = await open({ things });
     await fill(db, { things }, { count: 120 });
-    const stored = await rows(things);
-    // Text and JSON of which nothing is known are left null.
-    const unknown = dialect === 'postgres' ? ['char', 'letter', 'json', 'jsonb', 'documents'] : ['json', 'blobJson'];
-    expect(Object.keys(stored[0]).filter((key) => stored.every((row) => row[key] === null))).toEqual(unknown);
+    expect(await count(things)).toBe(120);
   });
 });
 

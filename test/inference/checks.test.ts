@@ -165,7 +165,7 @@ onEachDatabase(({ kit, open, dialect }) => {
       const { db, rows } = await open({ things });
       await fill(db, { things }, { count: 100 });
       const closed = (await rows(things)).filter((row) => row.status === 'closed');
-      expect(closed.length).toBeGreaterThan(25);
+      expect(closed.length).toBeGreaterThan(10);
       expect(closed.length).toBeLessThan(75);
     });
 

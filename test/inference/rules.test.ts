@@ -95,9 +95,9 @@ onEachDatabase(({ kit, open }) => {
       expect(Math.max(share('deletedAt'), share('banned_at'))).toBeLessThan(0.15);
     });
 
-    test('says who deleted it only if it was deleted, and keeps integer flags to 0 and 1', () => {
-      const rows = rich('users', { deletedAt: timestamp(), deletedBy: text(), is_admin: integer().notNull() });
-      expect(new Set(rows.map((row) => `${'deletedAt' in row} ${'deletedBy' in row}`))).toEqual(
+    test('says why it was deleted only if it was deleted, and keeps integer flags to 0 and 1', () => {
+      const rows = rich('users', { deletedAt: timestamp(), deletedReason: text(), is_admin: integer().notNull() });
+      expect(new Set(rows.map((row) => `${'deletedAt' in row} ${'deletedReason' in row}`))).toEqual(
         new Set(['true true', 'false false']),
       );
       expect(new Set(rows.map((row) => row.is_admin))).toEqual(new Set([0, 1]));

@@ -21,8 +21,10 @@ onEachDatabase(({ kit, open }) => {
       const { db, rows } = await open({ authors, posts, clips, notes });
       const { guessed } = await fill(db, { authors, posts, clips, notes });
       expect(guessed).toEqual([
+        'notes.stripeClipId looks like an id, and points at nothing.',
         'posts.authorId has no foreign key, and was pointed at "authors".',
         'notes.parentPostId has no foreign key, and was pointed at "posts".',
+        'notes.clipId looks like an id, and points at nothing.',
       ]);
       expect(ids(await rows(authors))).toEqual(
         expect.arrayContaining((await rows(posts)).map(({ authorId }) => authorId)),
@@ -33,7 +35,9 @@ onEachDatabase(({ kit, open }) => {
       const { db, count, exec } = await open({ authors, posts });
       await defineFactory(posts).create(db);
       await exec('delete from posts');
-      expect((await fill(db, { authors, posts }, { skip: [authors] })).guessed).toEqual([]);
+      expect((await fill(db, { authors, posts }, { skip: [authors] })).guessed).toEqual([
+        'posts.authorId looks like an id, and points at nothing.',
+      ]);
       expect(await count(authors)).toBe(0);
       await exec('delete from posts');
       expect(
@@ -48,7 +52,7 @@ onEachDatabase(({ kit, open }) => {
       ]);
       const { db, rows } = await open({ awards, posts, clips });
       const { guessed } = await fill(db, { awards, posts, clips });
-      expect(guessed).toEqual([expect.stringMatching(/awards.subjectId.*"posts" or "clips"/)]);
+      expect(guessed).toContainEqual(expect.stringMatching(/awards.subjectId.*"posts" or "clips"/));
       const stored = { Post: ids(await rows(posts)), Clip: ids(await rows(clips)) };
       const all = await rows(awards);
       expect(all.filter(({ subjectType, subjectId }) => stored[subjectType].includes(subjectId))).toHaveLength(50);

@@ -1,5 +1,5 @@
 // Rows without a database.
-import { fromSqlValue } from '../../inference/checks/proposals.js';
+import { fromSqlValue } from '../../inference/checks/column-value.js';
 import { defaultValue } from '../../inference/constraints.js';
 import { inColumnType } from '../../inference/inference.js';
 import { label } from '../../schema/keys.js';

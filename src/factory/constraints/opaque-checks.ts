@@ -36,6 +36,8 @@ export class OpaqueChecks {
   private readonly passed = new WeakMap<Draft, Map<CheckRule, string>>();
   /** The last values that passed, in any row. */
   private readonly accepted = new Map<CheckRule, Row>();
+  /** The CHECKs that no candidate made true, and that a row passed as null. Later rows skip that search. */
+  private readonly oftenNull = new Set<CheckRule>();
 
   constructor(
     private readonly database: Database,
@@ -69,22 +71,20 @@ export class OpaqueChecks {
     const isOneOfFew = ({ type }: Column): boolean => type.kind === 'enum' || type.kind === 'boolean';
     const isUnspoiled = (row: Row): boolean =>
       free.every((column) => isOneOfFew(column) || [null, current[column.property]].includes(row[column.property]));
-    // Values that a repair chose, or failed to mend, are under the same doubt, unless a column's own null explains it.
-    const isDoubted =
-      (this.checks.isReferred(draft, check) || free.some((column) => draft.cell(column).kind === 'chosen')) &&
-      !Object.values(current).includes(null);
+    // So can the row's own values, unless a column's null explains it. They pass as a last resort.
+    const isDoubted = !this.oftenNull.has(check) && !Object.values(current).includes(null);
     for (const [round, count] of ROUNDS.entries()) {
       const isLast = round === ROUNDS.length - 1;
       // Only in the last round may a value break its declared type.
       const rows = this.candidates(draft, check, current, free, count).filter(
         (row) => isLast || free.every((column) => typeAccepts(column, row[column.property])),
       );
-      const found =
-        (await this.firstPassing(
-          check,
-          round > 0 ? rows : [current, ...rows, ...proven],
-          (row) => !isDoubted && isUnspoiled(row),
-        )) ?? (isLast && isDoubted ? await this.firstPassing(check, [current], isUnspoiled) : undefined);
+      const tried = round > 0 ? rows : [current, ...rows, ...proven];
+      let found = await this.firstPassing(check, tried, (row) => !isDoubted && isUnspoiled(row));
+      if (!found && isLast && isDoubted) {
+        found = await this.firstPassing(check, [current], isUnspoiled);
+        if (found) this.oftenNull.add(check);
+      }
       if (!found) continue;
       for (const column of free)
         if (found[column.property] !== current[column.property]) choose(draft, column, found[column.property]);

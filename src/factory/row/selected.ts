@@ -1,6 +1,6 @@
+import { fromSqlValue } from '../../inference/checks/column-value.js';
 import { compile } from '../../inference/checks/compiler.js';
 import { evaluate } from '../../inference/checks/evaluation.js';
-import { fromSqlValue } from '../../inference/checks/proposals.js';
 import { isSql } from '../../schema/internals.js';
 import type { Column } from '../../schema/model.js';
 import { OMITTED } from './cell.js';

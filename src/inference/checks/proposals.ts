@@ -9,7 +9,7 @@ import { arrayOf, inColumnType, inferenceFor } from '../inference.js';
 import { type SqlValue, timeUnit } from '../sql-value.js';
 import { noun } from '../words/vocabulary.js';
 import { type Bounds, JSON_SAMPLES, Range } from './bounds.js';
-import { parseJson } from './json-functions.js';
+import { fromSqlValue, holdsTimeText } from './column-value.js';
 import { formatTime, TRUNCATIONS } from './times.js';
 
 /** The least difference between two of the column's values, in the unit of its SQL value. */
@@ -18,26 +18,6 @@ export function stepOf(column: Column): number {
   if (kind === 'date') return DAY;
   if (kind === 'timestamp' || kind === 'interval') return SECOND / timeUnit(column);
   return kind === 'integer' ? 1 : 10 ** -Math.min(scale, 6);
-}
-
-/** Such as SQLite's `datetime`, which is only a name for a text. */
-const holdsTimeText = ({ table, type }: Column): boolean =>
-  !table.dialect.hasTimeTypes && type.custom && ['timestamp', 'date', 'time'].includes(type.kind);
-
-/** One element from its SQL value. Nothing if the column cannot hold it. */
-export function fromSqlValue(column: Column, value: SqlValue): unknown {
-  const { kind, values, length = Infinity } = column.type;
-  if (value === null || typeof value === 'symbol' || Array.isArray(value)) return undefined;
-  const [text, number] = [String(value), Number(value)];
-  if (kind === 'integer' || kind === 'decimal' || kind === 'float') return fitNumber(column, number);
-  if (holdsTimeText(column)) return typeof value === 'string' ? value : undefined;
-  if (kind === 'timestamp' || kind === 'date') return fitTime(column, number * timeUnit(column));
-  if (kind === 'boolean') return Boolean(number);
-  if (kind === 'interval') return Number.isNaN(number) ? undefined : `${Math.round(number / SECOND)} seconds`;
-  if (kind === 'enum') return values!.includes(text) ? text : undefined;
-  if (kind === 'json') return /^[[{]/.test(text) ? parseJson(text) : undefined;
-  if (kind === 'uuid') return /^[\da-f-]{36}$/i.test(text) ? text : undefined;
-  return kind === 'text' || kind === 'time' ? ([...text].length <= length ? text : undefined) : undefined;
 }
 
 /** A value in the range. An open end lies `reach` from the other, or from `centre`. */

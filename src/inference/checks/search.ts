@@ -2,8 +2,9 @@ import type { Draw } from '../draw.js';
 import { inColumnType, inferenceFor } from '../inference.js';
 import { toSqlValue } from '../sql-value.js';
 import { Bounds, boundsOf } from './bounds.js';
+import { fromSqlValue } from './column-value.js';
 import { type Goal, isMet, type Reader, withValues } from './evaluation.js';
-import { fromSqlValue, propose, stepOf } from './proposals.js';
+import { propose, stepOf } from './proposals.js';
 import { TIME_FORMATS } from './times.js';
 
 const TRIES = 48;

@@ -2,7 +2,7 @@
 import { isInForeignKey, isSelfReference, isUniqueOver } from '../../schema/keys.js';
 import type { Column, ForeignKey, Table } from '../../schema/model.js';
 import { isOwnership, isPlain, namesActor } from '../keys.js';
-import { columnsCalled, endsIn, roleOf, singular, wordsOf } from '../names.js';
+import { columnsCalled, endsIn, nounOf, roleOf, singular, wordsOf } from '../names.js';
 import { holdsPeople } from '../tables/people.js';
 import { subjectOf } from '../tables/subjects.js';
 import { EMAIL, MEMBERS } from '../words.js';
@@ -70,12 +70,16 @@ export interface Copy {
 export const stageWordOf = (table: Table): Column | undefined =>
   subjectOf(table) === 'stage' ? columnsCalled(table, /^(slug|key|code)$/).find(isText) : undefined;
 
+export const isSearchIndex = (table: Table): boolean => /_(fts|search_index)$/.test(wordsOf(table));
+
 function originalOf(column: Column, key: ForeignKey): Column | undefined {
   const { table, target } = key;
   const name = wordsOf(column);
   if (statusPrefix(column) === '' && stageWordOf(target)) return stageWordOf(target);
   // A search table that the application keeps by hand repeats its row's text, and a member its person's address.
-  const repeatsAll = endsIn(table, ['search', 'fts', 'search_index']) && isUniqueOver(table, key.columns);
+  const repeatsAll = isSearchIndex(table)
+    ? wordsOf(table).includes(nounOf(target)) || isUniqueOver(table, key.columns)
+    : endsIn(table, ['search']) && isUniqueOver(table, key.columns);
   const isMembersEmail = EMAIL.test(name) && endsIn(table, MEMBERS) && holdsPeople(target) && !namesActor(key);
   const wanted =
     repeatsAll || isMembersEmail ? name : name.startsWith(`${roleOf(key)}_`) && name.slice(roleOf(key).length + 1);

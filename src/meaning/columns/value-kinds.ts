@@ -176,6 +176,7 @@ const NUMBER = {
   day: code(/(^|_)day$/),
   hour: code(/(^|_)hour$/),
   pixels: code(/(^|_)(width|height)$/),
+  fileSize: free(/(^|_)(file|original|content|attachment)_size(_(in_)?bytes)?$/),
   byteSize: code(/(^|_)(size|bytes)$/),
   port: code(/(^|_)port$/),
   httpStatus: code(/(^|_)(status_code|http_status|response_(status|code))$/),

@@ -1,6 +1,9 @@
 // Tables that run the application, and are no part of what its customer sees.
-import type { Table } from '../../schema/model.js';
-import { endsIn, nounOf, words } from '../names.js';
+import type { Column, Table } from '../../schema/model.js';
+import { isSearchIndex } from '../columns/derivations.js';
+import { isFlag } from '../columns/flags.js';
+import { secretFormOf } from '../columns/secrets.js';
+import { endsIn, nounOf, words, wordsOf } from '../names.js';
 import { purposeOf } from './purposes.js';
 import { type Subject, subjectOf } from './subjects.js';
 
@@ -13,6 +16,7 @@ const MACHINERY: readonly (readonly [string, RegExp])[] = [
     'it is a cache or a rate limit',
     /(^|_)(cache(_(entry|item))?|rate_?limit(_\w+)?|throttle|(?<!smart_|door_)lock|idempotency(_key)?|kv(_store|_entry)?)$/,
   ],
+  ['its rows would change what people are entitled to', /(^|_)entitlement$/],
   ['it holds OAuth clients or their grants', /^(oauth|o_auth|oidc|sso|saml|scim)_/],
 ];
 
@@ -22,22 +26,29 @@ export function machineryOf(table: Table): string | undefined {
   const isShown = /invit|share/.test(nounOf(table)) && !/token|verification/.test(nounOf(table));
   if (purpose === 'signing keys' || (purpose === 'credentials' && !isShown)) return because;
   if (/verification/.test(nounOf(table))) return 'its rows let somebody in';
+  if (switchesBehaviour(table) && table.columns.some((column) => secretFormOf(column) && column.notNull))
+    return 'the application would use its secrets at another service';
   return MACHINERY.find(([, noun]) => noun.test(nounOf(table)))?.[0];
 }
 
 const SETTINGS = words('setting config configuration preference');
 const SWITCHES = [
   ...SETTINGS,
-  ...words(
-    'permission policy rule flag feature plan subscription integration connection provider role entitlement license quota',
-  ),
+  ...words('permission policy rule flag feature plan subscription integration connection provider role license quota'),
 ];
 
 /** Whether a row of it changes what the application does, or allows. */
 export const switchesBehaviour = (table: Table): boolean => endsIn(table, SWITCHES);
 
 /** Whether its parent has one row of it, whatever its keys allow. */
-export const isSingleton = (table: Table): boolean => endsIn(table, [...SETTINGS, 'subscription']);
+export const isSingleton = (table: Table): boolean =>
+  endsIn(table, [...SETTINGS, 'subscription']) || isSearchIndex(table);
+
+/** For a flag by which a row of permissions grants or denies: the value that grants. */
+export function grantingValueOf(column: Column): boolean | undefined {
+  const [, word] = /^(?:is_)?(granted|allowed|allow|denied|deny)$/.exec(wordsOf(column)) ?? [];
+  return word && isFlag(column) ? !word.startsWith('den') : undefined;
+}
 
 const NUMEROUS: readonly (Subject | undefined)[] = [
   ...(['task', 'document', 'article', 'file', 'message', 'comment', 'chat', 'review', 'notification'] as const),

@@ -6,6 +6,7 @@ import type { Draft } from '../../factory/row/draft.js';
 import { inferenceFor } from '../../inference/inference.js';
 import { observe } from '../../inference/observations.js';
 import { textOfRow } from '../../inference/sql-value.js';
+import { isOwnership } from '../../meaning/keys.js';
 import { tableMeaningOf } from '../../meaning/meaning.js';
 import { isEverydayWork } from '../../meaning/tables/machinery.js';
 import { holdsPeople } from '../../meaning/tables/people.js';
@@ -39,6 +40,12 @@ export class Demo {
     this.sizes = new DemoSizes(parts.tables, parts.tenancy);
     for (const table of parts.tables.filter((one) => isEverydayWork(one) && !holdsPeople(one)))
       for (const column of table.columns) observe(column, { isCurrentWork: true });
+    for (const table of parts.tables) {
+      const { names, title } = tableMeaningOf(table);
+      const owners = table.foreignKeys.filter(isOwnership).flatMap(({ columns }) => columns);
+      for (const column of [...Object.values(names).flat(), ...(title ? [title] : []), ...owners])
+        observe(column, { isExpected: true });
+    }
   }
 
   /** Before anything is written. `filled` are the tables that have rows, and `hasTallies` says which are updated at the end. */

@@ -5,6 +5,7 @@ import { inferenceFor } from '../../inference/inference.js';
 import { closedValues, listedValues } from '../../inference/listed-values.js';
 import { textOfRow } from '../../inference/sql-value.js';
 import { meaningOf, tableMeaningOf } from '../../meaning/meaning.js';
+import { grantingValueOf } from '../../meaning/tables/machinery.js';
 import { type Switches, switchesOf } from '../../meaning/tables/outbound.js';
 import { isInForeignKey } from '../../schema/keys.js';
 import type { Column, ForeignKey, Row, Table } from '../../schema/model.js';
@@ -50,6 +51,7 @@ function valueFor(column: Column, mainKey: ForeignKey | undefined): unknown {
   const { type, table } = column;
   if (column.generated || type.custom || type.dimensions.length > 0 || isInForeignKey(column)) return undefined;
   if (constraintsOf(table).keys.some(({ columns }) => columns.includes(column))) return undefined;
+  if (grantingValueOf(column) !== undefined) return flagValue(column, grantingValueOf(column)!);
   if (value?.is === 'number' && value.kind === 'position' && type.form === 'number')
     return mainKey && positionUnder(mainKey);
   if (
@@ -65,7 +67,7 @@ function valueFor(column: Column, mainKey: ForeignKey | undefined): unknown {
     : undefined;
 }
 
-/** Nothing is gone, nothing is switched on, and no picture is fetched. A column that a CHECK reads is left to that. */
+/** Nothing is gone or denied, nothing is switched on, and no picture is fetched. A column that a CHECK reads is left to that. */
 export function demoLayer(table: Table, mainKey: ForeignKey | undefined): Row {
   const isChecked = (column: Column): boolean =>
     constraintsOf(table).checks.some(

@@ -12,6 +12,8 @@ export const MEMBERS_OF_TENANTS = [6, 2, 2];
 /** No table has more rows of the login's, unless that many parents each need one. */
 const MOST_ROWS = 120;
 const MOST_PARENTS = 200;
+/** Of invitations, share links and the like. */
+const SHARED_LINKS = 3;
 
 export class DemoSizes {
   private readonly sizes = new Map<Table, number>();
@@ -50,6 +52,9 @@ export class DemoSizes {
     const { purpose, isLink } = tableMeaningOf(table);
     const key = this.mainKeyOf(table);
     if (tenancy?.isTenant(table)) return 1;
+    // A role that is only a word, such as `admin`, is an exception, and the login's alone.
+    if (purpose === 'role grants' && table.foreignKeys.filter(isRequired).length === 1) return 1;
+    if (purpose === 'credentials' && !(key && isUniqueOver(table, key.columns))) return SHARED_LINKS;
     const parents = key ? Math.min(MOST_PARENTS, this.of(key.target)) : 1;
     if (key && (isUniqueOver(table, key.columns) || isSingleton(table))) return parents;
     const isInTenant = tenancy !== undefined && tenancy.routesOf(table).length > 0;

@@ -87,6 +87,18 @@ async function tablesWithRows(database: Database, tables: readonly Table[], opti
   return filled;
 }
 
+/** A schema may still declare a table that a migration has dropped. If many are missing, the database is behind, which is an error. */
+async function tablesDropped(
+  database: Database,
+  { registry }: Schema<LiveRegistry>,
+  tables: readonly Table[],
+): Promise<Table[]> {
+  const missing: Table[] = [];
+  for (const table of tables)
+    if (!registry.catalog.get(table.id) && !(await database.exists(table))) missing.push(table);
+  return missing.length <= tables.length / 4 ? missing : [];
+}
+
 /** It needs the run's transaction. */
 export async function planFill(database: Database, exported: Schema, options: FillSettings): Promise<FillJob> {
   // No key need lead there.
@@ -98,7 +110,9 @@ export async function planFill(database: Database, exported: Schema, options: Fi
   const counts = countsByTable(whole, options);
   const named = options.only && tablesIn(whole, options.only, 'only');
   const tables = named ? withParents(named) : whole.tables;
+  const dropped = options.demo && !options.willMigrate ? await tablesDropped(database, schema, tables) : [];
   const untouchable = new Map<string, string>([
+    ...dropped.map(({ id }) => [id, `the database has no table "${id}"; if it should, migrate it`] as const),
     ...tables.flatMap(({ id, behaviour: { notFillable } }) => (notFillable ? [[id, notFillable] as const] : [])),
     ...tablesIn(whole, options.skip, 'skip').map(({ id }) => [id, `"${id}" is listed in skip`] as const),
     ...(options.untouchable ?? []),
@@ -107,7 +121,10 @@ export async function planFill(database: Database, exported: Schema, options: Fi
   for (const table of whole.tables)
     for (const [property, source] of options.facts?.get(table.id) ?? [])
       if (table.columnsByProperty.has(property)) observe(columnByProperty(table, property), { source });
-  const readable = tables.filter(({ id, behaviour }) => !behaviour.notFillable && schema.registry.isReadable(id));
+  const readable = tables.filter(
+    ({ id, behaviour }) =>
+      !behaviour.notFillable && schema.registry.isReadable(id) && !dropped.some((one) => one.id === id),
+  );
   const filledBefore = await tablesWithRows(
     database,
     readable.filter((table) => options.demo || showsForms(table)),

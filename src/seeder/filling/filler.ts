@@ -28,6 +28,7 @@ import type { Demo } from '../demo/demo.js';
 import { demoLayer } from '../demo/layers.js';
 import { MEMBERS_OF_TENANTS } from '../demo/sizes.js';
 import type { Login } from '../login/login.js';
+import { activeStatus } from '../login/standing.js';
 import { inPipeline } from '../steps.js';
 import { namesOwnTenant } from './backfill.js';
 import { copiesLayer } from './copies.js';
@@ -187,7 +188,9 @@ export class Filler implements FillPlan {
     const present = Object.fromEntries(
       tableMeaningOf(table).departures.map((column) => [column.property, flagOff(column)]),
     );
-    const own = memberRows ? { ...recipe, layers: [present, memberRows.layer, ...recipe.layers] } : recipe;
+    const own = memberRows
+      ? { ...recipe, layers: [{ ...present, ...(demo && activeStatus(table)) }, memberRows.layer, ...recipe.layers] }
+      : recipe;
     const isPair = (key: ForeignKey): boolean =>
       [members?.toTenant, members?.toPerson].some((one) => one?.columns[0]!.name === key.columns[0]!.name);
     const distinctIn = members

@@ -24,13 +24,13 @@ export interface LoginReport {
   /** False if the account was there already. It then keeps the password that it had. */
   created: boolean;
   /** With `'none'`, people get in without a password, as by a link or at another service. */
-  method: 'password' | 'none';
+  method?: 'password' | 'none';
   /** The account's, where people have one. */
-  username: string | null;
+  username?: string | null;
   /** The library that hashed the password, or `'hash'` for your own function. Null if none was stored. */
-  hashedWith: string | null;
+  hashedWith?: string | null;
   /** The email or the username that goes with the password. Null unless furrow set one that it expects to work. */
-  signInAs: string | null;
+  signInAs?: string | null;
   /** How people get in without a password, or what the password depends on. */
   note?: string;
   /** Only if furrow made it up, and the account has it. */

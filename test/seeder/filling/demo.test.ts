@@ -114,6 +114,45 @@ onEachDatabase((each) => {
     expect(await tally('tasks where id > 5')).toBeGreaterThan(20);
   });
 
+  test('colleagues are active and named, nothing is denied, and only the login has a rare role', async () => {
+    const { db, schema, tally, valuesOf } = await withTables(each, {
+      teams: tracker.teams,
+      users: ['email text not null unique', 'password_hash text not null', 'name text'],
+      members: [to('team', 'teams'), to('user', 'users'), "status text not null default 'invited'"],
+      member_permissions: [
+        to('member', 'members'),
+        "name text not null check (name in ('edit'))",
+        'granted boolean not null',
+      ],
+      user_roles: [to('user', 'users'), "role text not null check (role in ('admin'))", 'unique (user_id, role)'],
+      integrations: [to('team', 'teams'), 'access_token text not null'],
+    });
+    await fill(db, schema, { demo: true, login });
+    expect(await valuesOf('status', 'members')).toEqual(['active']);
+    expect([await tally('users where name is null'), await tally('integrations')]).toEqual([0, 0]);
+    expect(await valuesOf('cast(granted as integer)', 'member_permissions')).toEqual([1]);
+    expect(await valuesOf('email', 'user_roles join users on users.id = user_id')).toEqual([login.email]);
+  });
+
+  test('a search index has one row for each document, with its text', async () => {
+    const { db, schema, tally } = await withTables(each, {
+      documents: ['name text not null'],
+      documents_fts: ['document_id integer not null', 'name text not null'],
+    });
+    await fill(db, schema, { demo: true });
+    const indexed = 'documents d where name = (select name from documents_fts where document_id = d.id)';
+    expect([await tally('documents_fts'), await tally(indexed)]).toEqual([24, 24]);
+  });
+
+  test('a declared table that a migration dropped is skipped, but an unmigrated database is an error', async () => {
+    const { db, schema, exec } = await open();
+    await exec('drop table webhooks');
+    const { seeders } = await fill(db, schema, { demo: true, login });
+    expect(seeders.find(({ name }) => name === 'webhooks').reason).toMatch(/no table "webhooks"/);
+    await exec('drop table tasks', 'drop table projects', 'drop table sessions');
+    await failure(() => fill(db, schema, { demo: true, login }), 'NOT_MIGRATED');
+  });
+
   test('a schema without people is filled, with no login', async () => {
     const { db, schema, tally } = await withTables(each, {
       vehicles: ['make text not null'],

@@ -1,3 +1,4 @@
+import { sql } from 'drizzle-orm';
 import { defineFactory, explain, fill } from 'furrow';
 import { describe, expect, test } from 'vitest';
 import { onEachDatabase } from '../../support/databases.js';
@@ -49,6 +50,29 @@ onEachDatabase((each) => {
     await exec('insert into shelves values (1, 1790000000)');
     await fill(db, schema);
     expect(await tally('jars where created_at between 1e9 and 2e9')).toBe(50);
+  });
+
+  test.runIf(dialect === 'sqlite')('a function that gives CURRENT_TIMESTAMP leaves room for a history', async () => {
+    const { table, id, text } = each.kit;
+    const jars = table('jars', {
+      id: id(),
+      createdAt: text()
+        .notNull()
+        .$defaultFn(() => sql`CURRENT_TIMESTAMP`),
+    });
+    const { db, rows } = await each.open({ jars });
+    await fill(db, { jars });
+    const times = (await rows(jars)).map(({ createdAt }) => createdAt);
+    expect(times.filter((time) => !/^[\d-]{10} [\d:]{8}$/.test(time))).toEqual([]);
+    expect(new Set(times).size).toBe(50);
+  });
+
+  test('a file has a size, and where it is stored is a guess', async () => {
+    const { tally, report } = await filled({
+      uploads: ['file_size integer not null default 0', 'storage_key text not null'],
+    });
+    expect(await tally('uploads where file_size = 0')).toBe(0);
+    expect(report.guessed).toEqual(['uploads.storageKey names a file or a place that does not exist.']);
   });
 
   describe('a derived value agrees', () => {
