@@ -30,7 +30,7 @@ const FLAGS = {
   seed: `${RUN} --dry-run --force --interactive`,
   fill: `${RUN} --dry-run --force --count --counts --demo --skip --login --keep-going`,
   explain: '--env --seed --now --scale --count --counts --demo --skip',
-  reset: `${RUN} --dry-run --confirm --keep --lock-timeout --no-seed --fill --demo --login`,
+  reset: `${RUN} --dry-run --confirm --keep --lock-timeout --no-seed --fill --demo --count --counts --login`,
   protect: '',
   unprotect: '',
   status: '--env --graph',

@@ -37,13 +37,17 @@ function columnLines({ name, from, because, samples }: ColumnExplanation, width:
     : lines;
 }
 
+/** `--force` is a flag of `fill` alone. */
+const withoutHint = (reason: string): string => reason.replace(/; --force.*/, '');
+
 const MOST_NAME_WIDTH = 24;
 
-function tableLines(output: Output, { name, rows, reason, columns }: TableExplanation): string[] {
+function tableLines(output: Output, { name, rows, reason, error, columns }: TableExplanation): string[] {
   const width = Math.min(MOST_NAME_WIDTH, Math.max(...columns.map((column) => column.name.length)));
   return [
     `${output.paint('bold', name)}: ${plural(rows, 'row')}`,
-    ...(reason ? wrap('  ', `None, since ${reason}.`) : []),
+    ...(reason ? wrap('  ', `None, since ${withoutHint(reason)}.`) : []),
+    ...(error ? wrap('  ', `Its factory failed: ${error}`) : []),
     ...columns.flatMap((column) => columnLines(column, width)),
     '',
   ];
@@ -59,7 +63,7 @@ function planLines(output: Output, { tables, guessed }: Explanation): string[] {
   ]);
   const skipped = groupBy(
     tables.filter(({ reason }) => reason),
-    ({ name, reason }) => reason!.replace(`"${name}"`, 'it').replace(/; --force.*/, ''),
+    ({ name, reason }) => withoutHint(reason!).replace(`"${name}"`, 'it'),
   );
   return [
     ...(rows.length > 0 ? [...output.table(['Table', 'Rows', 'Guesses'], rows, [1, 2]), ''] : []),
@@ -68,6 +72,7 @@ function planLines(output: Output, { tables, guessed }: Explanation): string[] {
       ...wrap('  ', some.map(({ name }) => name).join(', ')),
       '',
     ]),
+    ...tables.flatMap(({ name, error }) => (error ? [...wrap('', `The factory of ${name} failed: ${error}`), ''] : [])),
     guessed.length > 0 ? 'Guesses, with those most likely to matter first:' : 'furrow has to guess nothing.',
     ...guessed.flatMap((sentence) => wrap('  ', sentence, 4)),
     '',

@@ -32,12 +32,15 @@ function countList(text: string, earlier: Record<string, number> = {}): Record<s
   return { ...earlier, ...Object.fromEntries(pairs.map((pair) => [pair![1]!, Number(pair![2])])) };
 }
 
-export const demoFlag = (): Option => new Option('--demo', 'make what one customer would have, with a login');
-
-export const FILL_FLAGS = [
-  demoFlag,
+/** What to fill the tables with. */
+export const SIZE_FLAGS = [
+  () => new Option('--demo', 'make what one customer would have, with a login'),
   () => new Option('--count <rows>', 'rows for each table (default: 50)').argParser(wholeNumber),
   () => new Option('--counts <table=rows>', 'rows for single tables, separated by commas').argParser(countList),
+];
+
+export const FILL_FLAGS = [
+  ...SIZE_FLAGS,
   () => new Option('--skip <tables>', 'tables to leave as they are, separated by commas').argParser(nameList),
 ];
 

@@ -37,7 +37,7 @@ async function makeGuessed(flags: MakeFlags, output: Output, name: string | unde
   ];
   output.result(
     { created, toAdd },
-    lines.length > 0 ? lines : ['furrow has to guess nothing, so no file was written.'],
+    lines.length > 0 ? lines : [`furrow has to guess nothing${only ? ` in ${only}` : ''}, so no file was written.`],
   );
 }
 

@@ -23,7 +23,7 @@ import {
   targetText,
   withDatabase,
 } from './command.js';
-import { demoFlag, fillLines, fillSettingsOf } from './filling.js';
+import { SIZE_FLAGS, fillLines, fillSettingsOf } from './filling.js';
 import { nameList, RUN_FLAGS, type RunFlags, runOptionsOf, wholeNumber } from './flags.js';
 import { loginFlag } from './login.js';
 import { formatCount, type Output, paragraph, plural, sum } from './output.js';
@@ -34,6 +34,8 @@ interface ResetFlags extends Omit<RunFlags, 'seed'> {
   confirm?: string;
   fill?: boolean;
   demo?: boolean;
+  count?: number;
+  counts?: Record<string, number>;
   login?: string;
   keep?: string[];
   lockTimeout?: number;
@@ -102,7 +104,7 @@ export const reset: CommandSpec<ResetFlags> = {
     () => new Option('--keep <tables>', 'tables to leave as they are, separated by commas').argParser(nameList),
     () => new Option('--lock-timeout <ms>', 'how long to wait for each lock (default: 5000)').argParser(wholeNumber),
     () => new Option('--fill', 'fill the tables that the seeders leave empty'),
-    demoFlag,
+    ...SIZE_FLAGS,
     loginFlag,
     ...RUN_FLAGS,
     () => new Option('--no-seed', 'leave the tables empty'),
@@ -116,7 +118,7 @@ export const reset: CommandSpec<ResetFlags> = {
       const { database, schema, target } = open;
       const { lockTimeout } = flags;
       const options = runOptionsOf(runFlags, project, output);
-      const fills = flags.fill || flags.demo || flags.login !== undefined;
+      const fills = [flags.fill, flags.demo, flags.login, flags.count, flags.counts].some((flag) => flag !== undefined);
       const fill = fills ? await fillSettingsOf(runFlags, project, schema, output) : undefined;
       // Every refusal that can come before a migration does.
       const plan = planReset(schema, {

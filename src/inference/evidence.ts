@@ -72,6 +72,13 @@ function byLibrary(column: Column): Evidence | undefined {
 function byCode(column: Column): Evidence | undefined {
   const { json, because } = observationsOf(column).source ?? {};
   const words = sourceValues(column);
+  // Each row needs another word, and the source names only a few.
+  if (words && column.notNull && isUniqueOver(column.table, [column]))
+    return {
+      from: 'guess',
+      because: `may be ${listOf(words)}, and gets made-up words once those are taken: ${because}.`,
+      words,
+    };
   if (words) return { from: 'code', because: `may be ${listOf(words)}: ${because}.`, words };
   const isNeeded = column.notNull && !column.default;
   return json && isNeeded && Object.keys(json).length > 0

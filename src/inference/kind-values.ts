@@ -59,6 +59,7 @@ const stripeId: Make<string> = (draw) => {
   return prefix && hasRoom(draw, 20) ? `${prefix}_${token(draw).slice(0, 14)}` : identifier(draw);
 };
 const image: Make<string> = ({ random }) => `https://images.example.com/${characters(random, HEX, 12)}.jpg`;
+const street: Make<string> = ({ faker }) => words.presentable(() => faker.location.streetAddress());
 const eventName = oneOf('item.created', 'item.updated', 'item.deleted');
 const countryCode: Make<string> = ({ faker, column }) =>
   faker.location.countryCode(column.type.length === 3 ? 'alpha-3' : 'alpha-2');
@@ -124,7 +125,8 @@ export const TEXT_VALUES: Record<TextKind, Make<string>> = {
   province: ({ faker }) => faker.location.state(),
   postalCode: ({ faker }) => faker.location.zipCode(),
   secondAddressLine: ({ faker }) => faker.location.secondaryAddress(),
-  street: ({ faker }) => words.presentable(() => faker.location.streetAddress()),
+  street,
+  otherAddress: street,
   location: (draw) => `${subject.city(draw)}, ${draw.faker.location.country()}`,
   currency: oneOf('USD', 'USD', 'EUR', 'EUR', 'GBP', 'CAD', 'AUD', 'JPY', 'CHF'),
   locale: (draw) =>
@@ -188,6 +190,7 @@ export const TEXT_VALUES: Record<TextKind, Make<string>> = {
   query: phrase(['{topic}']),
   tag: word,
   actor: identifier,
+  identifier: subject.ownName,
   name: subject.ownName,
 };
 
@@ -217,6 +220,7 @@ export const NUMBER_VALUES: Record<NumberKind, Make<number>> = {
   lineHeight: whole(1, 2),
   day: whole(1, 28),
   hour: whole(0, 23),
+  extent: whole(1, 4),
   pixels: oneOf(320, 480, 640, 800, 1080, 1280, 1920),
   fileSize: whole(2_000, 5_000_000),
   byteSize: whole(2_000, 5_000_000),

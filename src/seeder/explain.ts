@@ -2,6 +2,8 @@
 import type { Database } from '../database/database.js';
 import { sampleRows } from '../factory/calls/build.js';
 import type { From } from '../inference/evidence.js';
+import { inferenceFor } from '../inference/inference.js';
+import { closedValues } from '../inference/listed-values.js';
 import { meaningOf } from '../meaning/meaning.js';
 import { isInForeignKey } from '../schema/keys.js';
 import type { Row, Table } from '../schema/model.js';
@@ -20,6 +22,8 @@ export interface ColumnExplanation {
   because: string;
   /** A few values that it could get. None for a key, whose parents do not exist yet, or for a secret. */
   samples: unknown[];
+  /** All its words, where a type, a library or the source lists them. */
+  values?: readonly unknown[];
 }
 
 export interface TableExplanation {
@@ -29,6 +33,8 @@ export interface TableExplanation {
   rows: number;
   /** Why it would get none. */
   reason?: string;
+  /** What a factory threw while the samples were made. */
+  error?: string;
   columns: ColumnExplanation[];
 }
 
@@ -53,7 +59,9 @@ function explainColumn({ column, from, because }: ColumnOrigin, rows: readonly R
   const hasSamples = from !== 'parent' && !isInForeignKey(column) && meaningOf(column).value?.is !== 'secret';
   const values = hasSamples ? rows.map((row) => row[column.property]).filter((value) => value !== null) : [];
   const samples = [...new Map(values.map((value) => [show(value), value])).values()].slice(0, MOST_SAMPLES);
-  return { name: column.property, from, because: `It ${because}`, samples };
+  const { words = closedValues(column) } = inferenceFor(column).evidence;
+  const isListed = words !== undefined && from !== 'factory' && from !== 'parent';
+  return { name: column.property, from, because: `It ${because}`, samples, ...(isListed && { values: words }) };
 }
 
 export function performExplain(database: Database, exported: Schema, options: FillSettings): Promise<Explanation> {
@@ -70,11 +78,17 @@ export function performExplain(database: Database, exported: Schema, options: Fi
     const origins = new Map(filler.order.map((table) => [table, filler.originsOf(table)]));
     const tables = filler.order.map((table): TableExplanation => {
       const { status, reason, rows } = seeders.find(({ name }) => name === table.id)!;
-      const samples = inScope(new Scope(run.scope.options), () =>
+      const { rows: samples, error } = inScope(new Scope(run.scope.options), () =>
         sampleRows(schema.registry, filler.factoryPlanOf(table), SAMPLED_ROWS),
       );
       const columns = origins.get(table)!.map((origin) => explainColumn(origin, samples));
-      return { name: table.id, rows: rows[table.id] ?? 0, ...(status === 'skipped' && { reason: reason! }), columns };
+      return {
+        name: table.id,
+        rows: rows[table.id] ?? 0,
+        ...(status === 'skipped' && { reason: reason! }),
+        ...(error?.code === 'FACTORY_FAILED' && { error: error.message }),
+        columns,
+      };
     });
     const isLeftOut = ({ id }: Table): boolean =>
       run.settings.untouchable!.has(id) || steps.some(({ name, skipReason }) => name === id && skipReason);

@@ -66,4 +66,6 @@ test('--counts adds to those of the configuration, also in reset --fill', async 
   expect(await counts()).toEqual([2, 7]);
   expect(await run(`reset --fill --confirm ${name}`)).toMatchObject({ code: 0 });
   expect(await counts()).toEqual([2, 3]);
+  await run(`reset --counts shops=5 --confirm ${name}`);
+  expect(await counts()).toEqual([5, 3]);
 });

@@ -93,8 +93,8 @@ export function build(recipe: Recipe, count: number, layer: AnyLayer | undefined
   return buildDrafts(recipe, count, layer).map((draft) => rowOfDraft(draft));
 }
 
-/** A few rows of the plan as they would be stored, with stand-ins for their keys. It gives fewer if some cannot be built. */
-export function sampleRows(registry: TableRegistry, plan: Plan, count: number): Row[] {
+/** A few rows of the plan as they would be stored, with stand-ins for their keys. It stops at one that cannot be built. */
+export function sampleRows(registry: TableRegistry, plan: Plan, count: number): { rows: Row[]; error?: FurrowError } {
   const maker = rowMaker(currentScope(), new TakenKeys(), registry);
   const rows: Row[] = [];
   try {
@@ -105,8 +105,9 @@ export function sampleRows(registry: TableRegistry, plan: Plan, count: number): 
     }
   } catch (error) {
     if (!(error instanceof FurrowError)) throw error;
+    return { rows, error };
   }
-  return rows;
+  return { rows };
 }
 
 const selectedRow = (draft: Draft): Row =>

@@ -27,6 +27,12 @@ const [free, code, reference, vocabulary] = [rule('free'), rule('code'), rule('r
 export const FIRST_NAME = /(^|_)(first|given|fore)_?name$/;
 export const LAST_NAME = /(^|_)(last|family|sur)_?name$/;
 
+const PLACES =
+  'street|billing|shipping|home|work|postal|mailing|delivery|pickup|business|company|office|customer|contact|physical|full|formatted';
+/** Things that a program looks up by their name. */
+const IDENTIFIED =
+  'metric|event|field|column|table|attribute|queue|action|method|function|type|package|process|feature|flag|permission|variable|param(eter)?|setting|header|bucket';
+const NO_PICTURES = /^(?!.*(image|photo|picture|medium|media|file|attachment|asset|upload|video|thumbnail|avatar))/;
 const VEHICLES = /(^|_)(vehicle|car|truck|van|motorcycle)$/;
 const BOOKS = /(^|_)book$/;
 const MUSIC = /(^|_)(song|track|album|playlist|artist)$/;
@@ -57,7 +63,7 @@ const TEXT = {
   id: code(/^(public_|short_)?(id|uuid|guid|uid)$/),
   otherId: reference(/_(id|uuid|guid|uid)$/),
   email: free(/^((user|primary|normali[sz]ed)_)?e_?mail(_address)?$/),
-  otherEmail: free(/_e_?mail(_address)?$|^(inbox|sender|reply_to)_address$/),
+  otherEmail: free(/_e_?mail(_address)?$|(^|_)(inbox|mailbox|sender|recipient|from|to|forwarding)_address$/),
   checksum: code(/(^|_)(hash|checksum|digest|sha(_\d+)?|fingerprint|etag)$/),
   picture: code(/(avatar|image|photo|picture|logo|thumbnail|cover|banner|favicon)(_url|_uri|_src)?$|icon_url$/),
   url: code(/(^|_)(url|uri|iri|link|href|website|homepage|endpoint|webhook|origin|referr?er)$/),
@@ -84,7 +90,9 @@ const TEXT = {
   province: free(/(^|_)(province|county)$|(address|billing|shipping)_state$/),
   postalCode: free(/(^|_)(zip|post(al)?)_?code$|^zip$/),
   secondAddressLine: free(/(address|line)_2$/),
-  street: free(/(^|_)(street|address|(address|line)_1)$/),
+  street: free(new RegExp(`(^|_)(street|(address|line)_1)$|^address$|(^|_)(${PLACES})_address$`)),
+  // A wallet's or a server's is no street.
+  otherAddress: vocabulary(/_address$/),
   location: free(/^location$/),
   currency: code(/currency(_code)?$/),
   locale: code(/(^|_)locale$/),
@@ -144,6 +152,7 @@ const TEXT = {
   query: code(/(^|_)(query|search_term)$/),
   tag: free(/(^|_)(tag|keyword|topic)$/),
   actor: reference(/_by$/),
+  identifier: vocabulary(new RegExp(`(^|_)(${IDENTIFIED})_name$`)),
   name: free(/(^|_)(name|label)$/),
 };
 
@@ -175,6 +184,7 @@ const NUMBER = {
   lineHeight: code(/line_height$/),
   day: code(/(^|_)day$/),
   hour: code(/(^|_)hour$/),
+  extent: vocabulary(/^(width|height)$/, NO_PICTURES),
   pixels: code(/(^|_)(width|height)$/),
   fileSize: free(/(^|_)(file|original|content|attachment)_size(_(in_)?bytes)?$/),
   byteSize: code(/(^|_)(size|bytes)$/),

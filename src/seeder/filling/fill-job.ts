@@ -80,7 +80,7 @@ export const tenantFields = (tenancy: Tenancy | undefined): Pick<FillReport, 'te
 async function tablesWithRows(database: Database, tables: readonly Table[], options: FillSettings): Promise<Table[]> {
   const filled: Table[] = [];
   for (const table of tables) {
-    const mayBeMissing = options.willMigrate || options.keepGoing;
+    const mayBeMissing = options.willMigrate || options.keepGoing || options.untouchable?.has(table.id);
     if (options.emptied?.has(table.id) || (mayBeMissing && !(await database.exists(table)))) continue;
     if (await database.hasRows(table)) filled.push(table);
   }
@@ -121,14 +121,11 @@ export async function planFill(database: Database, exported: Schema, options: Fi
   for (const table of whole.tables)
     for (const [property, source] of options.facts?.get(table.id) ?? [])
       if (table.columnsByProperty.has(property)) observe(columnByProperty(table, property), { source });
-  const readable = tables.filter(
-    ({ id, behaviour }) =>
-      !behaviour.notFillable && schema.registry.isReadable(id) && !dropped.some((one) => one.id === id),
-  );
+  const readable = tables.filter(({ id, behaviour }) => !behaviour.notFillable && schema.registry.isReadable(id));
   const filledBefore = await tablesWithRows(
     database,
     readable.filter((table) => options.demo || showsForms(table)),
-    options,
+    { ...options, untouchable },
   );
   await observeStoredForms(database, tables, filledBefore);
 

@@ -122,7 +122,7 @@ test.each(
     query code query search_term
     tag free tag keyword topic
     actor reference created_by
-    name free name label event_name
+    name free name label project_name
   `),
 )('a text is of the kind %s (%s) if it is one of %s', (kind, latitude, names) => {
   expectEach(names, (name) => textKindOf(named(name)), { kind, latitude });

@@ -159,6 +159,32 @@ onEachDatabase((each) => {
     ]);
   });
 
+  test('a name that fits many things is a guess', async () => {
+    const { report, tally } = await filled({
+      tiles: ['metric_name text not null', 'wallet_address text not null', 'width integer not null'],
+      images: ['mailbox_address text not null', 'billing_address text not null', 'width integer not null'],
+    });
+    expect(report.guessed.map((sentence) => sentence.split(' ')[0])).toEqual([
+      'tiles.metricName',
+      'tiles.walletAddress',
+      'tiles.width',
+    ]);
+    expect(await tally("images where mailbox_address like '%@%' and width >= 320")).toBe(50);
+  });
+
+  test('a skipped table need not exist', async () => {
+    const { db, schema, exec, tally } = await open({ shops: ['code_id text', 'opened_at text'], jars: [] });
+    await exec('drop table shops');
+    await fill(db, schema, { skip: ['shops'] });
+    expect(await tally('jars')).toBe(50);
+  });
+
+  test('explain says that a factory throws', async () => {
+    const { db, schema } = await open({ jars: ['title text'] });
+    const factories = [defineFactory(schema.jars, { title: () => JSON.parse('{') })];
+    expect((await explain(db, schema, { factories })).tables[0].error).toMatch(/jars.title.*JSON/);
+  });
+
   test('explain tells where each column comes from, shows no secret, and writes nothing', async () => {
     const { db, schema, tally } = await open({
       shops: [],
@@ -182,7 +208,7 @@ onEachDatabase((each) => {
     expect(tables[1].columns.slice(1)).toMatchObject([
       { name: 'shopId', from: 'parent', because: 'It points at "shops".' },
       { name: 'email', from: 'name' },
-      { name: 'size', from: 'type', samples: ['s'] },
+      { name: 'size', from: 'type', samples: ['s'], values: ['s'] },
       { name: 'lane', from: 'default' },
       { name: 'title', from: 'factory', samples: ['Box'] },
       { name: 'zork', from: 'nothing', samples: [] },
