@@ -156,7 +156,8 @@ test.each(
     lineHeight code line_height
     day code day
     hour code hour
-    pixels code width height
+    pixels code image_width thumbnail_height
+    extent vocabulary width height
     byteSize code size bytes
     port code port
     httpStatus code status_code http_status response_status response_code
