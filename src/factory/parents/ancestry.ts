@@ -3,6 +3,7 @@ import type { Hierarchy, Level } from '../../meaning/tenants/hierarchy.js';
 import { holdsIdentity, identityOf, isRequired, propertiesOf, valuesIn } from '../../schema/keys.js';
 import type { Column, ForeignKey, Table } from '../../schema/model.js';
 import { entry } from '../../support/collections.js';
+import { UNLINKED } from '../row/cell.js';
 import type { Draft } from '../row/draft.js';
 import type { Plan } from '../row/plan.js';
 import { type Ancestor, ancestorFact } from './ancestor-facts.js';
@@ -23,8 +24,14 @@ const NO_LEVELS: readonly Level[] = [];
 const NO_KEYS: readonly ForeignKey[] = [];
 
 /** Whether the row, or one that it is made for, has two parents that could disagree. */
-const hasSeveralParents = ({ table, plan, origin }: Draft): boolean =>
-  table.foreignKeys.length + plan.looseLinks.length > 1 || (origin !== undefined && hasSeveralParents(origin.row));
+function hasSeveralParents(draft: Draft): boolean {
+  const { length } = draft.table.foreignKeys;
+  return (
+    length > 1 ||
+    length + draft.plan.looseLinks.length > 1 ||
+    (draft.origin !== undefined && hasSeveralParents(draft.origin.row))
+  );
+}
 
 /** Whether the row's keys are given as those of every row with its plan are. */
 const hasPlannedKeys = (draft: Draft): boolean =>
@@ -34,6 +41,8 @@ const hasPlannedKeys = (draft: Draft): boolean =>
 export class Ancestry {
   private readonly facts = new Map<string, Facts<Ancestor | null>>();
   private readonly orders = new WeakMap<Plan, readonly ForeignKey[]>();
+  /** A load asks a dozen times for each row, and all its rows have one plan. */
+  private lastOrder: { readonly plan: Plan; readonly keys: readonly ForeignKey[] } | undefined;
   private readonly identityQuestions = new Map<ForeignKey, Question<Key | undefined>>();
 
   /** `getHierarchy` looks at every table, so it is not called for a row that has one parent. */
@@ -48,9 +57,12 @@ export class Ancestry {
 
   /** The keys whose parents have to agree with another's, in the order in which they are linked. */
   keysInOrder(draft: Draft): readonly ForeignKey[] {
-    if (!hasSeveralParents(draft) && draft.plan.looseLinks.length === 0) return NO_KEYS;
+    const { plan } = draft;
+    if (this.lastOrder?.plan === plan && plan === draft.basePlan && !draft.origin) return this.lastOrder.keys;
+    if (!hasSeveralParents(draft) && plan.looseLinks.length === 0) return NO_KEYS;
     if (!hasPlannedKeys(draft)) return orderKeys(this.hierarchy, draft);
-    return this.orders.get(draft.plan) ?? entry(this.orders, draft.plan, () => orderKeys(this.hierarchy, draft));
+    this.lastOrder = { plan, keys: entry(this.orders, plan, () => orderKeys(this.hierarchy, draft)) };
+    return this.lastOrder.keys;
   }
 
   /** The tables on which the key's parent must agree with others. A made parent has those of the key that it is for, too. */
@@ -68,16 +80,13 @@ export class Ancestry {
 
   /** The ancestor that the key has to follow, if another key or a row further up has decided one. */
   decidedFor(draft: Draft, key: ForeignKey, { top, isTenant, partners }: Level): Ancestor | undefined {
-    const isPartner = (other: ForeignKey): boolean =>
-      other !== key && (isTenant ? this.hierarchy.tenancy!.binds(other) : partners.includes(other));
-    const others = this.keysInOrder(draft);
-    // A key that shares a column with another that leads to the tenant agrees with it already.
-    const overlaps = (other: ForeignKey): boolean =>
-      isPartner(other) && other.columns.some((column) => key.columns.includes(column));
-    if (isTenant && key.columns.length > 1 && knownParts(draft, key)?.includes(undefined) && others.some(overlaps))
-      return undefined;
-    for (const other of others) {
-      const ancestor = isPartner(other) ? this.factsIn(top).ofParent(draft, other) : undefined;
+    if (isTenant && key.columns.length > 1 && this.sharesTenantColumn(draft, key)) return undefined;
+    const { tenancy } = this.hierarchy;
+    for (const other of this.keysInOrder(draft)) {
+      // Most keys are not linked yet, which is the cheapest thing to ask.
+      if (other === key || draft.peek(other.columns[0]!) === UNLINKED) continue;
+      const isPartner = isTenant ? tenancy!.binds(other) : partners.includes(other);
+      const ancestor = isPartner ? this.factsIn(top).ofParent(draft, other) : undefined;
       if (!ancestor) continue;
       for (const column of key.columns) draft.noteRead(column, other.columns.at(-1)!);
       return ancestor;
@@ -87,7 +96,7 @@ export class Ancestry {
       origin?.as === 'parent' && this.levelsOf(origin.row, origin.key).find((level) => level.top.id === top.id);
     const inherited = above
       ? this.decidedFor(origin.row, origin.key, above)
-      : isTenant
+      : isTenant && origin
         ? this.tenantAbove(draft)
         : undefined;
     return inherited ?? (isTenant ? this.tenantOfRecycled(draft) : undefined);
@@ -141,6 +150,15 @@ export class Ancestry {
     return { entries: index.entries.get(ancestor.text) ?? index.entries.get(undefined) ?? [], widest: index.widest };
   }
 
+  /** A key that shares a column with another that leads to the tenant agrees with it already. */
+  private sharesTenantColumn(draft: Draft, key: ForeignKey): boolean {
+    const overlaps = (other: ForeignKey): boolean =>
+      other !== key &&
+      this.hierarchy.tenancy!.binds(other) &&
+      other.columns.some((column) => key.columns.includes(column));
+    return knownParts(draft, key)?.includes(undefined) === true && this.keysInOrder(draft).some(overlaps);
+  }
+
   private factsIn(top: Table): Facts<Ancestor | null> {
     const known = this.facts.get(top.id);
     if (known) return known;
@@ -165,8 +183,9 @@ export class Ancestry {
   /** Rows that the row's children must draw from decide its tenant too. */
   private tenantOfRecycled(draft: Draft): Ancestor | undefined {
     const { recycled, children } = draft.basePlan.recipe;
+    if (!recycled || children.length === 0) return undefined;
     const tenancy = this.hierarchy.tenancy!;
-    for (const [source, rows] of children.length > 0 ? (recycled ?? []) : []) {
+    for (const [source, rows] of recycled) {
       const table = draft.environment.registry.table(source);
       const route = tenancy.routesOf(table)[0];
       if (!route || !rows?.length || draft.table.foreignKeys.some(({ target }) => target.id === table.id)) continue;

@@ -46,7 +46,7 @@ export interface Narrowing {
   /** Whether it is given up, whatever its strength, before the row is. */
   readonly isWaivable?: boolean;
   /** Called when a row has gone without it. */
-  onIgnored?(): void;
+  readonly onIgnored?: (() => void) | undefined;
   /** For a pool that is only a sample: one that has all the rows which would pass. */
   readPool?(): Pool;
 }

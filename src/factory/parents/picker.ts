@@ -16,6 +16,7 @@ import type { Entries, Pool } from './pool.js';
 
 /** How many entries are looked at for one that passes a filter which could be ignored. */
 const MOST_PROBES = 200;
+const NONE: readonly Narrowing[] = [];
 const STRENGTHS = ['must', 'should', 'prefer'];
 
 /** How a key was settled for one row, where no filter had a say. It holds for every row with that cell. */
@@ -61,6 +62,13 @@ function includesSorted(entries: readonly number[], at: number): boolean {
   return entries[low] === at;
 }
 
+/** The entry is known to be in `drawnFrom`. */
+function passesAll(narrowings: readonly Narrowing[], at: number, drawnFrom: Entries | undefined): boolean {
+  for (const { list, passes } of narrowings)
+    if ((list && list !== drawnFrom && !includesSorted(list.entries, at)) || passes?.(at) === false) return false;
+  return true;
+}
+
 const isBinding = ({ strength }: Narrowing, { isNeeded }: Choice): boolean =>
   strength === 'must' || (strength === 'should' && !isNeeded);
 
@@ -89,11 +97,13 @@ export class Picker<Tools> implements Picks {
     let isUsual = filters === this.filters;
     for (const filter of filters) {
       const narrowings = filter(choice, this.tools);
-      if (narrowings) isUsual = false;
-      for (const narrowing of narrowings ?? []) all.push(narrowing);
+      if (!narrowings) continue;
+      isUsual = false;
+      for (const narrowing of narrowings) all.push(narrowing);
     }
     const wanted = history ? (history.narrowings = all.filter(({ name }) => !history.givenUp.has(name))) : all;
-    let [kept, at] = [wanted, this.find(choice, wanted, history)];
+    let kept = wanted;
+    let at = this.find(choice, wanted, history);
     if (at === undefined) {
       // A sample may just have missed the rows that pass. The last filter that can read its own is the narrowest.
       for (const { readPool } of pool.isSample && !choice.isFinal ? wanted.toReversed() : [])
@@ -107,7 +117,7 @@ export class Picker<Tools> implements Picks {
     for (let i = 0; i < key.columns.length; i++) draft.edit.link(key.columns[i]!, pool.value(at, i));
     draft.edit.setParent(key, pool.draft(at));
     draft.edit.setEntry(key, pool, at);
-    const ignored = kept === all ? [] : all.filter((narrowing) => !kept.includes(narrowing));
+    const ignored = kept === all ? NONE : all.filter((narrowing) => !kept.includes(narrowing));
     for (const { onIgnored } of ignored) onIgnored?.();
     if (isDebugging())
       debugLink(
@@ -197,9 +207,7 @@ export class Picker<Tools> implements Picks {
       if (isDrawn) random ??= draft.random('probe', attemptsAt(draft, key));
       const place = isDrawn ? random!.int(0, size - 1) : (first + step) % size;
       const at = shortest ? shortest.entries[place]! : place;
-      const fails = ({ list, passes }: Narrowing): boolean =>
-        (list !== undefined && list !== shortest && !includesSorted(list.entries, at)) || passes?.(at) === false;
-      if (narrowings.some(fails)) continue;
+      if (!passesAll(narrowings, at, shortest)) continue;
       if (history) history.size = shortest?.widest ?? size;
       return at;
     }

@@ -61,27 +61,27 @@ export const sharedColumn: Filter<Call | undefined> = ({ draft, key, pool }, cal
   return [{ name: 'shared column', strength: 'must', list: pool.matching(known), ...(readPool && { readPool }) }];
 };
 
+type Hold = Pick<Narrowing, 'strength' | 'isWaivable' | 'onIgnored'>;
+
 /** The entries under an ancestor. */
 function under(
   { draft, key, pool, source }: Choice,
   { ancestry, pools }: Call,
   top: Table,
   ancestor: Ancestor,
-): Pick<Narrowing, 'list' | 'readPool'> {
+  name: string,
+  { strength, isWaivable = false, onIgnored }: Hold,
+): Narrowing {
   const readPool = (): Pool => {
     const values = source === 'stored' ? ancestry.valuesUnder(key.target, top, ancestor) : undefined;
     if (!values) pools.readWhole(key.target);
     return values ? pools.having(key, values) : pools.stored(draft, key);
   };
-  return { list: ancestry.entriesUnder(key, pool, top, ancestor), readPool };
+  return { name, strength, isWaivable, onIgnored, list: ancestry.entriesUnder(key, pool, top, ancestor), readPool };
 }
 
 /** Where the ancestor has no parent for the key: whether one is made there, or the key looks elsewhere. */
-function strengthUnder(
-  { draft, key, source }: Choice,
-  call: Call,
-  { top, isTenant }: Level,
-): Pick<Narrowing, 'strength' | 'isWaivable' | 'onIgnored'> {
+function strengthUnder({ draft, key, source }: Choice, call: Call, { top, isTenant }: Level): Hold {
   const { run, fill, addsParents } = call;
   if (source === 'given') return { strength: 'prefer', isWaivable: addsParents };
   // A link that furrow only guessed may cross tenants, rather than leave the table short of rows.
@@ -95,6 +95,8 @@ function strengthUnder(
   return { strength: 'should', isWaivable: true, onIgnored: remark };
 }
 
+const sameAs = memoized(({ id }: Table): string => `same ${id}`);
+
 /** The parent is in the same tenant as the row's other parents, and under any nearer ancestor that they have in common. */
 const commonAncestor: Filter<Call> = (choice, call) => {
   const { draft, key } = choice;
@@ -102,13 +104,9 @@ const commonAncestor: Filter<Call> = (choice, call) => {
   if (levels.length === 0) return undefined;
   const narrowings: Narrowing[] = [];
   for (const level of checkForbidsAgreement(choice) ? [] : levels) {
+    const { top } = level;
     const ancestor = call.ancestry.decidedFor(draft, key, level);
-    if (ancestor)
-      narrowings.push({
-        name: `same ${level.top.id}`,
-        ...strengthUnder(choice, call, level),
-        ...under(choice, call, level.top, ancestor),
-      });
+    if (ancestor) narrowings.push(under(choice, call, top, ancestor, sameAs(top), strengthUnder(choice, call, level)));
   }
   return narrowings;
 };
@@ -142,40 +140,57 @@ const sibling: Filter<Call | undefined> = ({ draft, key, pool, source }, call) =
   return [{ name: "not a sibling key's", strength: mayRepeat ? 'should' : 'must', passes }];
 };
 
+function roomUnder(
+  { draft, key, pool }: Choice,
+  call: Call,
+  { top, isTenant, partners }: Level,
+): Narrowing | undefined {
+  const { ancestry, pools, fill } = call;
+  const isWanted = (other: ForeignKey): boolean =>
+    isRequired(other) && !isSelfReference(other) && other.target.id !== top.id && isOpen(draft, other);
+  const parents = partners.filter(isWanted);
+  const people = isTenant ? call.personKeysOf(draft).filter(isWanted).length : 0;
+  if (parents.length + people === 0) return undefined;
+  const ancestors = ancestry.ancestorsIn(key, pool, top);
+  const hasEnough = (other: ForeignKey, ancestor: Ancestor): boolean => {
+    const supply = pools.stored(draft, other);
+    if (supply.isSample || supply.beganEmpty) return true;
+    const needed = parents.reduce(
+      (sum, { target }) => sum + Number(target === other.target),
+      Number(key.target === other.target),
+    );
+    return ancestry.entriesUnder(other, supply, top, ancestor).entries.length >= needed;
+  };
+  // The entries that are tried are often all in one tenant.
+  let refused: string | undefined;
+  const passes = (at: number): boolean => {
+    const ancestor = ancestors[at];
+    if (!ancestor || ancestor.text === refused) return !ancestor;
+    const hasRoom =
+      parents.every((other) => hasEnough(other, ancestor)) &&
+      (people === 0 || call.memberships!.peopleOf(ancestor, ancestors).length >= people);
+    if (!hasRoom) refused = ancestor.text;
+    return hasRoom;
+  };
+  return {
+    name: `${top.id} with the other parents`,
+    strength: 'prefer',
+    isWaivable: fill !== undefined || joinsRows(key),
+    passes,
+  };
+}
+
 /** The key that decides an ancestor takes one that has the other parents which the row needs. */
 const roomForOthers: Filter<Call> = (choice, call) => {
-  const { draft, key, pool, source } = choice;
-  const { ancestry, pools, fill } = call;
-  const levels = ancestry.levelsOf(draft, key);
+  const { draft, key, source } = choice;
+  const levels = call.ancestry.levelsOf(draft, key);
   if (source !== 'stored' || levels.length === 0) return undefined;
-  return levels.flatMap((level): Narrowing[] => {
-    const { top, isTenant, partners } = level;
-    const isWanted = (other: ForeignKey): boolean =>
-      isRequired(other) && !isSelfReference(other) && other.target.id !== top.id && isOpen(draft, other);
-    const [parents, people] = [partners.filter(isWanted), isTenant ? call.personKeysOf(draft).filter(isWanted) : []];
-    if (parents.length + people.length === 0 || ancestry.decidedFor(draft, key, level)) return [];
-    const ancestors = ancestry.ancestorsIn(key, pool, top);
-    const hasEnough = (other: ForeignKey, ancestor: Ancestor): boolean => {
-      const supply = pools.stored(draft, other);
-      const needed = [key, ...parents].filter(({ target }) => target === other.target).length;
-      return (
-        supply.isSample ||
-        supply.beganEmpty ||
-        ancestry.entriesUnder(other, supply, top, ancestor).entries.length >= needed
-      );
-    };
-    const hasRoom = (ancestor: Ancestor): boolean =>
-      parents.every((other) => hasEnough(other, ancestor)) &&
-      (people.length === 0 || call.memberships!.peopleOf(ancestor, ancestors).length >= people.length);
-    return [
-      {
-        name: `${top.id} with the other parents`,
-        strength: 'prefer',
-        isWaivable: fill !== undefined || joinsRows(key),
-        passes: (at) => !ancestors[at] || hasRoom(ancestors[at]),
-      },
-    ];
-  });
+  const narrowings: Narrowing[] = [];
+  for (const level of levels) {
+    const room = call.ancestry.decidedFor(draft, key, level) ? undefined : roomUnder(choice, call, level);
+    if (room) narrowings.push(room);
+  }
+  return narrowings;
 };
 
 /** A filter for the key that decides the row's tenant, which prefers the one that `choose` gives. */
@@ -190,7 +205,7 @@ function preferringTenant(
     const [level] = fill ? ancestry.hierarchy.levelsOf(key) : ancestry.levelsOf(draft, key);
     if (source !== 'stored' || !level?.isTenant || isSelfReference(key)) return undefined;
     const tenant = knownParts(draft, key) || ancestry.decidedFor(draft, key, level) ? undefined : choose(choice, call);
-    return tenant ? [{ name, strength, ...under(choice, call, level.top, tenant) }] : [];
+    return tenant ? [under(choice, call, level.top, tenant, name, { strength })] : [];
   };
 }
 
