@@ -63,4 +63,13 @@ onEachDatabase(({ kit, open, dialect }) => {
     const { email } = await inviteFactory.create(db);
     expect(await rows(users)).toMatchObject([{ email }]);
   });
+
+  test.skipIf(isDrizzle1)('the default of a key that only relations() declares gets no parent', async () => {
+    const edits = table('edits', { id: id(), userId: text().notNull().default('system') });
+    const editRelations = drizzle.relations(edits, ({ one }) => ({
+      user: one(users, { fields: [edits.userId], references: [users.id] }),
+    }));
+    const { db, count } = await open({ users, edits }, { schema: { users, edits, editRelations } });
+    expect([(await defineFactory(edits).create(db)).userId, await count(users)]).toEqual(['system', 0]);
+  });
 });

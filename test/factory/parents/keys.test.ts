@@ -218,6 +218,21 @@ onEachDatabase((context) => {
     expect(valuesOf(await all('letters'), 'fromId')).toEqual([2]);
   });
 
+  test('a row that a trigger kept out is no parent for later rows of the call', async () => {
+    const { of, seed, all, exec } = await openWith(
+      {
+        users: [maybeTo('post')],
+        posts: [to('user')],
+        replies: [to('post'), to('user'), 'title text not null', 'body text not null'],
+      },
+      { users: 1 },
+    );
+    await exec('create trigger keep_out before insert on users when new.id = 7 begin select raise(ignore); end');
+    const users = of('users', { id: ({ index }) => 7 + index });
+    await seed(of('posts').has(users, 2).has(of('replies'), 30), 1);
+    expect(valuesOf(await all('replies'), 'userId')).toEqual([1, 8]);
+  });
+
   describe('a made parent', () => {
     test('has the index of its row', async () => {
       const { db, of, all } = await openWith({ ...BLOG, users: ['place integer'] });
@@ -411,6 +426,24 @@ onEachDatabase((context) => {
       const { userId, tagId } = await of('alerts', { userId: of('users'), tagId: of('tags') }).create(db);
       await of('alerts', { userId: existing(), tagId: existing() }).create(db);
       expect([userId, tagId, await tally('follows'), await tally('alerts')]).toEqual([1, 1, 1, 2]);
+    });
+
+    test('that is optional and finds no parent is not completed by another key', async () => {
+      const { of, seed, all, tally } = await openWith(
+        {
+          docks: zoned,
+          berths: ['zone integer not null', 'dock_id integer not null', 'primary key (zone, dock_id)'],
+          calls: [
+            'zone integer not null',
+            'dock_id integer',
+            'foreign key (zone, dock_id) references berths',
+            part('dock')[1],
+          ],
+        },
+        { docks: { zone: [1, 1] } },
+      );
+      await seed(of('calls', { zone: 1 }).rich(), 10);
+      expect([valuesOf(await all('calls'), 'dockId'), await tally('berths')]).toEqual([[null], 0]);
     });
 
     test('gets a parent of the kind that a CHECK asks for', async () => {
