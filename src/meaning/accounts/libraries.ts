@@ -1,9 +1,10 @@
-// What Better Auth, Auth.js and Supabase Auth expect to find in their own tables.
+// What Better Auth, Auth.js, Supabase Auth and the AI SDK expect to find in their own tables.
 import { isInForeignKey } from '../../schema/keys.js';
 import type { Column, Table } from '../../schema/model.js';
 import { isSupabaseUsers, SIGNED_UP } from '../../schema/supabase-accounts.js';
 import { memoized } from '../../support/collections.js';
 import { endsIn, words, wordsOf } from '../names.js';
+import { subjectOf } from '../tables/subjects.js';
 
 /** By SQL name in snake case. A leading null stands alone where the column takes one, and the rest is for where not. */
 type Conventions = Readonly<Record<string, readonly unknown[]>>;
@@ -165,7 +166,23 @@ const SUPABASE: readonly LibraryTable[] = [
   },
 ];
 
-const LIBRARIES = { 'Better Auth': BETTER_AUTH, 'Auth.js': AUTH_JS, 'Supabase Auth': SUPABASE };
+/** Either side of a chat could say these. */
+const REMARKS = [
+  'Let us start with an outline.',
+  'Here is a shorter version.',
+  'What should come next?',
+  'That looks right.',
+];
+
+const AI_SDK: readonly LibraryTable[] = [
+  {
+    name: 'message',
+    matches: (table) => has(table, 'role parts') && subjectOf(table) === 'message',
+    columns: { role: ['user', 'assistant'], parts: REMARKS.map((text) => [{ type: 'text', text }]) },
+  },
+];
+
+const LIBRARIES = { 'Better Auth': BETTER_AUTH, 'Auth.js': AUTH_JS, 'Supabase Auth': SUPABASE, 'the AI SDK': AI_SDK };
 
 const knownAs = memoized((table: Table): (LibraryTable & { because: string })[] =>
   Object.entries(LIBRARIES).flatMap(([library, tables]) =>
@@ -187,7 +204,7 @@ function fitted({ type }: Column, value: unknown): unknown {
 }
 
 /**
- * The values that a library for signing in expects in a column of its own tables. `[null]` says that it stays null.
+ * The values that a library expects in a column of its own tables. `[null]` says that it stays null.
  *
  * @example
  * libraryValueOf(member.role)?.values; // ['member', 'admin']
