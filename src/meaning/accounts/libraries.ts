@@ -215,7 +215,9 @@ export function libraryValueOf(column: Column): { values: readonly unknown[]; be
   const { because, columns } = known;
   const listed = columns[wordsOf(column)]!;
   if (listed[0] === null && !column.notNull) return { values: [null], because };
-  const values = listed.flatMap((value) => (value === null ? [] : (fitted(column, value) ?? [])));
+  const values = listed
+    .map((value) => (value === null ? undefined : fitted(column, value)))
+    .filter((value) => value !== undefined);
   return values.length > 0 ? { values, because } : undefined;
 }
 

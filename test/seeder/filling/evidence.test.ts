@@ -172,12 +172,17 @@ onEachDatabase((each) => {
     expect(await tally("images where mailbox_address like '%@%' and width >= 320")).toBe(50);
   });
 
-  test("the AI SDK's messages have a text part, from either side", async () => {
-    const { valuesOf, report } = await filled({ messages: ['role text not null', 'parts text not null'] });
-    expect(await valuesOf('role', 'messages')).toEqual(['assistant', 'user']);
-    expect(JSON.parse((await valuesOf('parts', 'messages'))[0])).toEqual([{ type: 'text', text: expect.any(String) }]);
-    expect(report.guessed).toEqual([]);
-  });
+  test.each(dialect === 'postgres' ? ['text', 'json'] : ['text'])(
+    "the AI SDK's messages have a text part in %s, from either side",
+    async (type) => {
+      const { valuesOf, report } = await filled({ messages: ['role text not null', `parts ${type} not null`] });
+      expect(await valuesOf('role', 'messages')).toEqual(['assistant', 'user']);
+      expect(JSON.parse((await valuesOf('cast(parts as text)', 'messages'))[0])).toEqual([
+        { type: 'text', text: expect.any(String) },
+      ]);
+      expect(report.guessed).toEqual([]);
+    },
+  );
 
   test('a skipped table need not exist', async () => {
     const { db, schema, exec, tally } = await open({ shops: ['code_id text', 'opened_at text'], jars: [] });
