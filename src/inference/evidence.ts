@@ -95,7 +95,8 @@ function replacesDefault(column: Column, value: NamedValue): boolean {
 const namesFile = (value: NamedValue | undefined): boolean => value?.is === 'text' && value.kind === 'path';
 
 function byName(column: Column): Evidence | undefined {
-  const { value, because, derivation } = meaningOf(column);
+  const { value, because, derivation, isEncrypted, isUsage } = meaningOf(column);
+  if (isEncrypted || (isUsage && column.default)) return undefined;
   if (derivation) return { from: 'name', because: `follows from ${propertiesOf(derivation.inputs)}.` };
   if (namesFile(value) || !value || observationsOf(column).source?.json || column.type.kind === 'json')
     return undefined;
@@ -109,7 +110,7 @@ function byName(column: Column): Evidence | undefined {
 
 /** For a required column of which nothing else is known. */
 function guessFor(column: Column, narrowing: Narrowing | undefined): string {
-  const { value, soundsLikeList } = meaningOf(column);
+  const { value, soundsLikeList, isEncrypted } = meaningOf(column);
   const { source } = observationsOf(column);
   const declared = canBeNarrowed(column) ? declaredTypeOf(column) : undefined;
   if (declared && !narrowing && shapeOf(column))
@@ -117,6 +118,7 @@ function guessFor(column: Column, narrowing: Narrowing | undefined): string {
   const empty = column.type.dimensions.length > 0 || soundsLikeList ? '[]' : '{}';
   if (column.type.kind === 'json' || source?.json || (value?.is === 'text' && value.kind === 'json'))
     return `is JSON of unknown shape, so it is as empty as it may be, such as ${empty}.`;
+  if (isEncrypted) return 'is encrypted or encoded by the application, which cannot read a made-up value.';
   if (namesFile(value)) return 'names a file or a place that does not exist.';
   if (!value || !('latitude' in value)) return 'is required, and nothing says what it holds.';
   return value.latitude === 'reference'

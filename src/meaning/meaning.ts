@@ -8,7 +8,7 @@ import { type EventRole, eventRoleOf, type Mention, mentionIn } from './columns/
 import { type Frequency, frequencyOf, isFlag, marksGone, topicOf } from './columns/flags.js';
 import { ordinalsOf } from './columns/ordinals.js';
 import { type Range, rangesOf } from './columns/ranges.js';
-import { type SecretForm, secretFormOf } from './columns/secrets.js';
+import { isEncrypted, type SecretForm, secretFormOf } from './columns/secrets.js';
 import { statusPrefix } from './columns/statuses.js';
 import { creationColumnOf, isTimed, type TimeMeaning, timeMeaningOf, timeUnitOf } from './columns/times.js';
 import {
@@ -73,6 +73,9 @@ export interface ColumnMeaning {
   /** Whether a time of day in it ends something. */
   readonly isClosing: boolean;
   readonly marksGone: boolean;
+  readonly isEncrypted: boolean;
+  /** Whether it is a number that the application may hold against a limit. */
+  readonly isUsage: boolean;
   readonly frequency: Frequency | undefined;
   readonly topic: string;
   readonly event: (Mention & { readonly role: EventRole }) | undefined;
@@ -152,6 +155,8 @@ function namingOf(column: Column): ColumnMeaning['naming'] {
   return { subject, isOwn: (subject === own || !own) && !/^(from|old|previous|parent)$/.test(prefix ?? '') };
 }
 
+const USAGE = /(^|_)(usage|used|stat|quota|meter)(_|$)/;
+
 export const meaningOf = memoized((column: Column): ColumnMeaning => {
   const [name, value, mention] = [wordsOf(column), valueOf(column), mentionIn(column)];
   const role = mention && eventRoleOf(column, mention, value?.is === 'time');
@@ -164,6 +169,8 @@ export const meaningOf = memoized((column: Column): ColumnMeaning => {
     timeUnit: timeUnitOf(column),
     isClosing: /(^|_)(end(s|ed|ing)?(time)?|clos[a-z]+|until)(_|$)|(^|_)to$/.test(name),
     marksGone: marksGone(column),
+    isEncrypted: isEncrypted(column),
+    isUsage: value?.is === 'number' && (USAGE.test(name) || USAGE.test(nounOf(column.table))),
     frequency: frequencyOf(column),
     topic: topicOf(column),
     event: role && { ...mention, role },

@@ -3,6 +3,7 @@ import { isInForeignKey } from '../../schema/keys.js';
 import type { Column, Table } from '../../schema/model.js';
 import { memoized } from '../../support/collections.js';
 import { nounOf, snakeCase, wordsOf } from '../names.js';
+import { isFlag } from './flags.js';
 
 /** What a secret looks like. */
 export type SecretForm = 'password' | 'digest' | 'token' | 'code' | 'id' | 'link';
@@ -66,6 +67,17 @@ export function secretFormOf(column: Column): SecretForm | undefined {
   const mayHoldIt =
     ['text', 'uuid', 'bytes', 'json'].includes(type.kind) || (type.kind === 'integer' && form === 'code');
   return mayHoldIt ? form : undefined;
+}
+
+/** Whether the application decrypts or parses what it holds. A password's hash is only compared. */
+export function isEncrypted(column: Column): boolean {
+  const name = wordsOf(column);
+  const isVaulted = name === 'value' && /(^|_)(secret|credential)$/.test(nounOf(column.table));
+  return (
+    (isVaulted || /(^|_)(enc|encrypted|ciphertext|private_key)(_|$)/.test(name)) &&
+    secretFormOf(column) !== 'password' &&
+    !isFlag(column)
+  );
 }
 
 /** A library signs with the newest key in such a table, and makes its own if there is none. */

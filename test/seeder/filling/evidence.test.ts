@@ -19,6 +19,7 @@ onEachDatabase((each) => {
       ["path text not null default '/'", '/'],
       ["currency text not null default 'CHF'", 'CHF'],
       ["description text not null default '[]'", '[]'],
+      ['credits_used integer not null default 0', 0],
     ])('stays in %s', async (column, value) => {
       const { valuesOf } = await filled({ parcels: [column] });
       expect(await valuesOf(column.split(' ')[0], 'parcels')).toEqual([value]);
@@ -183,6 +184,17 @@ onEachDatabase((each) => {
       expect(report.guessed).toEqual([]);
     },
   );
+
+  test('an encrypted value is a guess, and a hashed password is not', async () => {
+    const { report } = await filled({
+      vault_secrets: ['value text not null'],
+      shops: ['token_enc text not null', 'encrypted_password text not null', 'is_encrypted boolean not null'],
+    });
+    expect(report.guessed.map((sentence) => sentence.split(' ')[0]).sort()).toEqual([
+      'shops.tokenEnc',
+      'vault_secrets.value',
+    ]);
+  });
 
   test('a skipped table need not exist', async () => {
     const { db, schema, exec, tally } = await open({ shops: ['code_id text', 'opened_at text'], jars: [] });
