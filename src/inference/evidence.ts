@@ -117,7 +117,7 @@ function guessFor(column: Column, narrowing: Narrowing | undefined): string {
     return `has the type ${declared.text}, and no value of that was found which ${column.type.sql} can hold.`;
   const empty = column.type.dimensions.length > 0 || soundsLikeList ? '[]' : '{}';
   if (column.type.kind === 'json' || source?.json || (value?.is === 'text' && value.kind === 'json'))
-    return `is JSON of unknown shape, so it is as empty as it may be, such as ${empty}.`;
+    return `is JSON of unknown shape, so it is as empty as it may be${declared ? '' : `, such as ${empty}`}.`;
   if (isEncrypted) return 'is encrypted or encoded by the application, which cannot read a made-up value.';
   if (namesFile(value)) return 'names a file or a place that does not exist.';
   if (!value || !('latitude' in value)) return 'is required, and nothing says what it holds.';

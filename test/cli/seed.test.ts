@@ -36,7 +36,9 @@ describe.each(DIALECTS)('furrow seed on %s', (dialect) => {
 
   test.each(['seed', 'fill'])('%s names its target before it migrates', async (command) => {
     const { run, name } = await sampleProject(dialect, migrationFiles(['nonsense']));
-    expect((await run(`${command} --migrate`)).stderr).toMatch(new RegExp(`^Target: .+/${name}\nError: A migration`));
+    expect((await run(`${command} --migrate`)).stderr).toMatch(
+      new RegExp(`^Target: .+/${name}\n(Reading .*\n)?Error: A migration`),
+    );
   });
 
   test('says to migrate a database that is not', async () => {

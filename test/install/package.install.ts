@@ -18,7 +18,7 @@ describe('the packed package', () => {
   });
 
   test('holds only the build, the README and the licence', () => {
-    const others = files.filter((file) => !/^dist\/.+\.(js|d\.ts)$/.test(file));
+    const others = files.filter((file) => !/^dist\/.+\.(js|js\.map|d\.ts)$/.test(file));
     expect(others.sort()).toEqual(['LICENSE', 'README.md', 'package.json']);
   });
 

@@ -34,6 +34,8 @@ export async function serve(options) {
 }
 
 export function expectError(response, status, code, message: string | RegExp = '') {
-  expect(response).toMatchObject({ status, headers: { 'content-type': 'application/json' }, error: { code } });
+  expect(response).toMatchObject({ status, error: { code } });
+  // Bun adds a charset.
+  expect(response.headers['content-type']).toMatch(/^application\/json(;|$)/);
   expect(response.error.message).toMatch(message);
 }

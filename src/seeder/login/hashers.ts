@@ -28,6 +28,9 @@ const BCRYPT_COST = 10;
 /** Django takes the number from the hash, and raises it at the first sign-in. */
 const PBKDF2_ROUNDS = 100_000;
 
+/** The two differ only for passwords of over 255 bytes. Every implementation reads `2a`, while pgcrypto does not read `2b`. */
+const asVersion2a = (hash: string): string => hash.replace(/^\$2b\$/, () => '$2a$');
+
 const byDefault: Library['hash'] = (module, password) => module.hash(password);
 
 export const HASH_LIBRARIES: readonly Library[] = [
@@ -40,7 +43,7 @@ export const HASH_LIBRARIES: readonly Library[] = [
   ...['bcrypt', 'bcryptjs', 'bcrypt-ts'].map((name): Library => ({
     algorithm: 'bcrypt',
     name,
-    hash: (module, password) => module.hash(password, BCRYPT_COST),
+    hash: async (module, password) => asVersion2a(await module.hash(password, BCRYPT_COST)),
   })),
   // Version 1 takes the cost as a number, and version 2 in an object.
   { algorithm: 'bcrypt', name: '@node-rs/bcrypt', hash: byDefault },
@@ -51,12 +54,8 @@ const BUILT_IN: Partial<Record<Algorithm, Hasher>> = {
   bcrypt: {
     name: 'bcrypt',
     async hash(password) {
-      const { genSalt, hash } = await importByName<typeof import('bcryptjs')>('bcryptjs');
-      // Every implementation reads `2a`, while pgcrypto does not read `2b`.
-      return hash(
-        password,
-        (await genSalt(BCRYPT_COST)).replace('$2b$', () => '$2a$'),
-      );
+      const { hash } = await importByName<typeof import('bcryptjs')>('bcryptjs');
+      return asVersion2a(await hash(password, BCRYPT_COST));
     },
   },
   PBKDF2: {

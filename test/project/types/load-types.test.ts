@@ -310,6 +310,8 @@ export const labels = table('labels', {
     expect(report.guessed.toSorted()).toEqual([
       'keyed.doc is JSON of unknown shape, so it is as empty as it may be, such as {}.',
       'vague.email has the type Lost, which could not be read.',
+      'vague.listed is JSON of unknown shape, so it is as empty as it may be.',
+      'vague.loose is JSON of unknown shape, so it is as empty as it may be.',
       "vague.partly has the type { kind: 'k'; lost?: Lost }, which could not be read in full.",
       'vague.payload is JSON of unknown shape, so it is as empty as it may be, such as {}.',
       'vague.tags is JSON of unknown shape, so it is as empty as it may be, such as [].',
