@@ -75,11 +75,11 @@ export function performExplain(database: Database, exported: Schema, options: Fi
       dryRun: true,
     });
     const { seeders } = await run.perform(inner, steps);
-    const origins = new Map(filler.order.map((table) => [table, filler.originsOf(table)]));
+    const origins = new Map(filler.order.map((table) => [table, filler.origins.of(table)]));
     const tables = filler.order.map((table): TableExplanation => {
       const { status, reason, rows } = seeders.find(({ name }) => name === table.id)!;
       const { rows: samples, error } = inScope(new Scope(run.scope.options), () =>
-        sampleRows(schema.registry, filler.factoryPlanOf(table), SAMPLED_ROWS),
+        sampleRows(schema.registry, filler.origins.factoryPlanOf(table), SAMPLED_ROWS),
       );
       const columns = origins.get(table)!.map((origin) => explainColumn(origin, samples));
       return {

@@ -49,12 +49,12 @@ async function fillInRun(database: Database, exported: Schema, options: FillSett
       await backfill(database, key, hierarchy, run.scope);
   // Children first, since a total may add up totals.
   for (const table of done.toReversed())
-    await filler.settleTallies(database, table, (row) => filler.demo?.isNew(table, row) ?? true);
+    await filler.origins.settleTallies(database, table, (row) => filler.demo?.isNew(table, row) ?? true);
   if (report.seeders.some(({ rows }) => Object.values(rows).some(Boolean)) && !options.dryRun)
     Object.assign(report, await database.refreshViews(schema.views));
   const written = done.filter(({ id }) => report.seeders.some(({ rows }) => rows[id]));
   const guessed = guessesIn(
-    written.flatMap((table) => filler.originsOf(table)),
+    written.flatMap((table) => filler.origins.of(table)),
     tenancy,
   );
   return { ...report, guessed, ...tenantFields(tenancy), ...(login?.report && { login: login.report }) };

@@ -1,15 +1,8 @@
-// The filters on a key's parents, and at the end, which of them each kind of call uses. `choice.ts` explains the terms.
+// The filters on a key's parents, and at the end, which of them `build`, `create` and a seeder use. `choice.ts` explains the terms.
 import { isGuessed } from '../../meaning/guessed-links.js';
 import { tableMeaningOf } from '../../meaning/meaning.js';
 import type { Level } from '../../meaning/tenants/hierarchy.js';
-import {
-  holdsIdentity,
-  isInForeignKey,
-  isRequired,
-  isSelfReference,
-  isUniqueOver,
-  plainUniqueKeys,
-} from '../../schema/keys.js';
+import { isInForeignKey, isRequired, isSelfReference, isUniqueOver, plainUniqueKeys } from '../../schema/keys.js';
 import type { Column, ForeignKey, Table } from '../../schema/model.js';
 import { memoized } from '../../support/collections.js';
 import type { Ancestor } from './ancestor-facts.js';
@@ -20,12 +13,8 @@ import { Pool } from './pool.js';
 
 /** Parents that a CHECK refuses, before it is taken to forbid those that agree with the row's others. */
 const DRAWS_IN_AGREEMENT = 16;
-/** Draws that a unique key refuses, before a row stops preferring some parents. */
-const DRAWS_OF_PREFERRED = 3;
-/** How many values of a shared column the rows are spread over. */
-const MOST_SHARED_VALUES = 8;
 
-const attemptAt = ({ draft, key }: LinkRequest): number => draft.attempt(key.columns.at(-1)!);
+export const attemptAt = ({ draft, key }: LinkRequest): number => draft.attempt(key.columns.at(-1)!);
 
 /** Whether a CHECK has refused so many of the key's parents that it need no longer agree with the row's others. */
 export const checkForbidsAgreement = ({ draft, key }: LinkRequest): boolean =>
@@ -194,7 +183,7 @@ const roomForOthers: Filter<Call> = (choice, call) => {
 };
 
 /** A filter for the key that decides the row's tenant, which prefers the one that `choose` gives. */
-function preferringTenant(
+export function preferringTenant(
   name: string,
   choose: (choice: Choice, call: Call) => Ancestor | undefined,
   strength: Narrowing['strength'] = 'prefer',
@@ -220,61 +209,6 @@ const namedPerson = preferringTenant("a named person's tenant", (choice, call) =
   return tenants.length > 0 ? draft.random('tenant', attemptAt(choice)).pick(tenants) : undefined;
 });
 
-/** A few tenants get most of the rows. */
-const largeTenant = preferringTenant('a large tenant', (choice, { fill }) =>
-  attemptAt(choice) < DRAWS_OF_PREFERRED ? fill!.favouredTenant(choice.draft, attemptAt(choice)) : undefined,
-);
-
-/** A demo's row is in the tenant that it is meant for, and so never in a stranger's. */
-const demoTenant = preferringTenant(
-  "the demo's tenant",
-  ({ draft }, { fill }) => fill!.favouredTenant(draft, 0),
-  'must',
-);
-
-/** A demo's rows name its own people and tenants, and none that were there before. */
-const demoRows: Filter<Call> = ({ key, pool, source }, { fill }) => {
-  const keys = source === 'stored' && holdsIdentity(key) ? fill!.demo!.ownRowsIn(key.target) : undefined;
-  if (!keys) return undefined;
-  const entries = keys.flatMap((own) => pool.matching(own).entries).sort((a, b) => a - b);
-  // A sample that has only a few of them would give those all the rows.
-  const list = { entries: pool.isSample ? [] : entries, widest: keys.length };
-  return [{ name: "the demo's own", strength: 'must', list, readPool: () => new Pool(key.targetColumns, { keys }) }];
-};
-
-/** Each of a demo's parents gets children. */
-const inTurn: Filter<Call> = (choice, { fill }) => {
-  const turn = attemptAt(choice) === 0 ? fill!.demo!.turnOf(choice.draft, choice.key) : undefined;
-  return turn === undefined ? [] : [{ name: 'in turn', strength: 'prefer', turn }];
-};
-
-/** The login gets its share of the rows, and none that would change who it is or what it may do. */
-const login: Filter<Call> = (choice, { fill }) => {
-  const { draft, key, pool, source } = choice;
-  const share = source === 'stored' ? fill!.loginFor(draft, key) : undefined;
-  if (!share) return undefined;
-  const list = pool.matching(share.key);
-  if (share.wish === 'either') return [];
-  if (share.wish === 'yes') return attemptAt(choice) === 0 ? [{ name: 'the login', strength: 'prefer', list }] : [];
-  return [
-    {
-      name: 'not the login',
-      strength: share.wish === 'never' ? 'must' : 'prefer',
-      passes: (at) => !list.entries.includes(at),
-    },
-  ];
-};
-
-/** Rows keep to a few parents, where tables further down need them to have one in common. */
-const fewParents: Filter<Call> = (choice, { fill }) => {
-  const { key, source } = choice;
-  const isShared = key.columns.some((column) => fill!.sharedColumns.has(column));
-  if (source !== 'stored' || (!isShared && !fill!.gathered.has(key))) return undefined;
-  const spread = (size: number): number =>
-    isShared ? Math.min(MOST_SHARED_VALUES, Math.ceil(Math.sqrt(size))) : Math.ceil(size / 4);
-  return attemptAt(choice) < DRAWS_OF_PREFERRED ? [{ name: 'one of a few', strength: 'prefer', spread }] : [];
-};
-
 /** `build` and `stub` choose only among the rows that were given to `recycle`. */
 export const BUILD: Policy<undefined> = { source: undefined, filters: [sharedColumn, sibling], addsParents: false };
 
@@ -291,12 +225,3 @@ export const SEEDER: Policy<Call> = {
   filters: [...CREATE.filters, roomForOthers, namedPerson],
   addsParents: true,
 };
-
-/** In `fill`, no table grows past its count for the sake of another. */
-export const FILL: Policy<Call> = {
-  source: 'stored',
-  filters: [...SEEDER.filters, largeTenant, login, fewParents],
-  addsParents: false,
-};
-
-export const DEMO: Policy<Call> = { ...FILL, filters: [...SEEDER.filters, demoTenant, demoRows, login, inTurn] };

@@ -147,7 +147,7 @@ export async function planFill(database: Database, exported: Schema, options: Fi
   const filler = new Filler({ schema, tables, factories, hierarchy, login, demo });
   if (login && demo) {
     await login.lookForAccount(database, filledBefore);
-    await demo.noteStored(database, filledBefore, (table) => filler.talliesOf(table).length > 0);
+    await demo.noteStored(database, filledBefore, (table) => filler.origins.talliesOf(table).length > 0);
   }
   const run = new Run({ ...options, only: named?.map(({ id }) => id), untouchable });
 
@@ -161,7 +161,8 @@ export async function planFill(database: Database, exported: Schema, options: Fi
           holdsPeople(table) ||
           tenancy?.isTenant(table) ||
           table.id === tenancy?.members?.table.id,
-        guessesIn: (table) => filler.originsOf(table).flatMap(({ column, from }) => (from === 'guess' ? [column] : [])),
+        guessesIn: (table) =>
+          filler.origins.of(table).flatMap(({ column, from }) => (from === 'guess' ? [column] : [])),
       })
     : new Map(
         tables

@@ -3,7 +3,7 @@ import type { Database } from '../../database/database.js';
 import type { Recipe } from '../../factory/define/recipe.js';
 import type { Ancestor } from '../../factory/parents/ancestor-facts.js';
 import type { FillPlan, LoginShare } from '../../factory/parents/call.js';
-import { DEMO, FILL } from '../../factory/parents/policies.js';
+import { DEMO, FILL } from '../../factory/parents/fill-policies.js';
 import type { Notes } from '../../factory/parents/store.js';
 import type { Draft } from '../../factory/row/draft.js';
 import { Plan } from '../../factory/row/plan.js';
@@ -11,7 +11,6 @@ import { SMALL_CHUNK } from '../../factory/write/chunking.js';
 import type { Pipeline } from '../../factory/write/pipeline.js';
 import { flagOff } from '../../inference/fitting.js';
 import { mentionedValues } from '../../inference/listed-values.js';
-import { talliesIn, type Tally } from '../../meaning/columns/derivations.js';
 import { tableMeaningOf } from '../../meaning/meaning.js';
 import { type Polymorphic, polymorphicsOf } from '../../meaning/polymorphic-links.js';
 import { type Hierarchy, keysToGather } from '../../meaning/tenants/hierarchy.js';
@@ -19,10 +18,10 @@ import { isFromCatalog } from '../../schema/catalog.js';
 import { orderTables } from '../../schema/graph.js';
 import { isRequired, isUniqueOver } from '../../schema/keys.js';
 import type { LiveRegistry } from '../../schema/live-registry.js';
-import type { Column, ForeignKey, Row, Table } from '../../schema/model.js';
+import type { ForeignKey, Row, Table } from '../../schema/model.js';
 import type { Schema } from '../../schema/registry.js';
 import { findSharedColumns, type SharedColumns } from '../../schema/shared-columns.js';
-import { entry, groupBy } from '../../support/collections.js';
+import { entry } from '../../support/collections.js';
 import { FurrowError } from '../../support/errors.js';
 import type { Demo } from '../demo/demo.js';
 import { demoLayer } from '../demo/layers.js';
@@ -31,13 +30,12 @@ import type { Login } from '../login/login.js';
 import { activeStatus } from '../login/standing.js';
 import { inPipeline } from '../steps.js';
 import { namesOwnTenant } from './backfill.js';
+import { ColumnOrigins } from './column-origins.js';
 import { copiesLayer } from './copies.js';
 import { MemberRows } from './member-rows.js';
 import { recipeOrBlank } from './options.js';
-import { type ColumnOrigin, isSetBy, originsIn } from './origins.js';
 import { polymorphicLayer } from './polymorphic.js';
 import { whyShort } from './remarks.js';
-import { settleTally } from './tallies.js';
 import { TenantSizes } from './tenant-sizes.js';
 
 export interface FillerParts {
@@ -75,6 +73,7 @@ export class Filler implements FillPlan {
   readonly sharedColumns: SharedColumns;
   readonly gathered: ReadonlySet<ForeignKey>;
   readonly demo: Demo | undefined;
+  readonly origins: ColumnOrigins;
   onDeadEnd: (() => void) | undefined;
   /** How many rows this run had given the table at hand, before its turn. */
   private earlier = 0;
@@ -86,10 +85,6 @@ export class Filler implements FillPlan {
   private readonly occupied = new Set<Table>();
   /** The guessed links that had to leave their tenant for some rows. */
   private readonly loosened = new Set<ForeignKey>();
-  /** The counters and totals that some row refused. */
-  private readonly unsettled = new Set<Column>();
-  private readonly keysTo: ReadonlyMap<Table, ForeignKey[]>;
-  private readonly factoryPlans = new Map<Table, Plan>();
   private readonly notes: Notes = new Map();
   private readonly written = new Map<string, number>();
 
@@ -117,10 +112,12 @@ export class Filler implements FillPlan {
       .flatMap(({ foreignKeys }) => foreignKeys)
       .filter((key) => members && namesOwnTenant(key, tenancy!.members));
     this.postponed = new Set([...this.closing, ...toOwnTenant].filter((key) => !isRequired(key) && this.isUnset(key)));
-    this.keysTo = groupBy(
-      tables.flatMap(({ foreignKeys }) => foreignKeys),
-      ({ target }) => target,
-    );
+    this.origins = new ColumnOrigins({
+      ...parts,
+      polymorphics: this.polymorphics,
+      loosened: this.loosened,
+      isRich: (table) => this.recipeFor(table).rich,
+    });
     this.sharedColumns = findSharedColumns(tables);
     this.gathered = keysToGather(tables, hierarchy);
     this.sizes = tenancy && new TenantSizes(tenancy);
@@ -255,38 +252,6 @@ export class Filler implements FillPlan {
     });
     await this.demo?.noteAdded(database, table);
     return row;
-  }
-
-  /** Where each of the table's columns gets its values. */
-  originsOf(table: Table): ColumnOrigin[] {
-    const { polymorphics, loosened, unsettled } = this;
-    return originsIn({
-      plan: this.factoryPlanOf(table),
-      polymorphics,
-      tallies: this.talliesOf(table),
-      loosened,
-      unsettled,
-    });
-  }
-
-  /** Sets the counters and totals of the rows that `isOwn` accepts. */
-  async settleTallies(database: Database, table: Table, isOwn: (row: Row) => boolean): Promise<void> {
-    const isFree = (column: Column): boolean => !isSetBy(this.factoryPlanOf(table), column);
-    for (const tally of this.talliesOf(table))
-      if (isFree(tally.column) && !(await settleTally(database, tally, isOwn, isFree)))
-        this.unsettled.add(tally.column);
-  }
-
-  talliesOf(table: Table): Tally[] {
-    return talliesIn(table, this.keysTo.get(table) ?? []);
-  }
-
-  /** The user's factory alone, without the layers that need stored rows. */
-  factoryPlanOf(table: Table): Plan {
-    const { schema, factories } = this.parts;
-    return entry(this.factoryPlans, table, () =>
-      Plan.of(schema.registry, { ...recipeOrBlank(factories, table), rich: this.recipeFor(table).rich }),
-    );
   }
 
   private isUnset({ table, columns }: ForeignKey): boolean {

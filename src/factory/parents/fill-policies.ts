@@ -1,0 +1,75 @@
+// The filters that `fill` and a demo add to a seeder's, and at the end, their two policies.
+import { holdsIdentity } from '../../schema/keys.js';
+import type { Call } from './call.js';
+import type { Filter, Policy } from './choice.js';
+import { attemptAt, preferringTenant, SEEDER } from './policies.js';
+import { Pool } from './pool.js';
+
+/** Draws that a unique key refuses, before a row stops preferring some parents. */
+const DRAWS_OF_PREFERRED = 3;
+/** How many values of a shared column the rows are spread over. */
+const MOST_SHARED_VALUES = 8;
+
+/** A few tenants get most of the rows. */
+const largeTenant = preferringTenant('a large tenant', (choice, { fill }) =>
+  attemptAt(choice) < DRAWS_OF_PREFERRED ? fill!.favouredTenant(choice.draft, attemptAt(choice)) : undefined,
+);
+
+/** A demo's row is in the tenant that it is meant for, and so never in a stranger's. */
+const demoTenant = preferringTenant(
+  "the demo's tenant",
+  ({ draft }, { fill }) => fill!.favouredTenant(draft, 0),
+  'must',
+);
+
+/** A demo's rows name its own people and tenants, and none that were there before. */
+const demoRows: Filter<Call> = ({ key, pool, source }, { fill }) => {
+  const keys = source === 'stored' && holdsIdentity(key) ? fill!.demo!.ownRowsIn(key.target) : undefined;
+  if (!keys) return undefined;
+  const entries = keys.flatMap((own) => pool.matching(own).entries).sort((a, b) => a - b);
+  // A sample that has only a few of them would give those all the rows.
+  const list = { entries: pool.isSample ? [] : entries, widest: keys.length };
+  return [{ name: "the demo's own", strength: 'must', list, readPool: () => new Pool(key.targetColumns, { keys }) }];
+};
+
+/** Each of a demo's parents gets children. */
+const inTurn: Filter<Call> = (choice, { fill }) => {
+  const turn = attemptAt(choice) === 0 ? fill!.demo!.turnOf(choice.draft, choice.key) : undefined;
+  return turn === undefined ? [] : [{ name: 'in turn', strength: 'prefer', turn }];
+};
+
+/** The login gets its share of the rows, and none that would change who it is or what it may do. */
+const login: Filter<Call> = (choice, { fill }) => {
+  const { draft, key, pool, source } = choice;
+  const share = source === 'stored' ? fill!.loginFor(draft, key) : undefined;
+  if (!share) return undefined;
+  const list = pool.matching(share.key);
+  if (share.wish === 'either') return [];
+  if (share.wish === 'yes') return attemptAt(choice) === 0 ? [{ name: 'the login', strength: 'prefer', list }] : [];
+  return [
+    {
+      name: 'not the login',
+      strength: share.wish === 'never' ? 'must' : 'prefer',
+      passes: (at) => !list.entries.includes(at),
+    },
+  ];
+};
+
+/** Rows keep to a few parents, where tables further down need them to have one in common. */
+const fewParents: Filter<Call> = (choice, { fill }) => {
+  const { key, source } = choice;
+  const isShared = key.columns.some((column) => fill!.sharedColumns.has(column));
+  if (source !== 'stored' || (!isShared && !fill!.gathered.has(key))) return undefined;
+  const spread = (size: number): number =>
+    isShared ? Math.min(MOST_SHARED_VALUES, Math.ceil(Math.sqrt(size))) : Math.ceil(size / 4);
+  return attemptAt(choice) < DRAWS_OF_PREFERRED ? [{ name: 'one of a few', strength: 'prefer', spread }] : [];
+};
+
+/** In `fill`, no table grows past its count for the sake of another. */
+export const FILL: Policy<Call> = {
+  source: 'stored',
+  filters: [...SEEDER.filters, largeTenant, login, fewParents],
+  addsParents: false,
+};
+
+export const DEMO: Policy<Call> = { ...FILL, filters: [...SEEDER.filters, demoTenant, demoRows, login, inTurn] };
