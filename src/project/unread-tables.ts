@@ -7,7 +7,7 @@ import { loadSchemaFiles } from './schema-files.js';
 
 /** `export const users = pgTable('users'`, also through a Postgres schema or a table creator. */
 const DECLARATION =
-  /^[ \t]*(?:export\s+)?(?:const|let|var)\s+([\w$]+)[^=;]*=\s*[\w$.()'"]*[tT]able(?:\.withRLS|WithRLS)?\s*\(\s*(?:['"`]([^'"`]+)['"`]|[\w$.]+\s*,)/gm;
+  /(?:^|(?<=;)(?<!\/\/.*))[ \t]*(?:export\s+)?(?:const|let|var)\s+([\w$]+)[^=;]*=\s*[\w$.()'"]*[tT]able(?:\.withRLS|WithRLS)?\s*\(\s*(?:['"`]([^'"`]+)['"`]|[\w$.]+\s*,)/gm;
 
 export interface UnreadTable {
   readonly name: string;

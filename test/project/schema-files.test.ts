@@ -39,11 +39,17 @@ test('tables in sub-folders are named in a notice, unless a schema file exports 
       export const items = createTable('items', { id: integer() });`,
     'db/people/users.ts': `${core}export const a = pgTable('users', { id: integer() });
       export const teams = pgTable(\n'teams', { id: integer() });`,
+    'db/people/visits.ts': `${core.trim()} export const visits = pgTable('visits', {}); export const calls = pgTable('calls', {});
+      // first(); const old = pgTable('old', {});`,
     'db/billing/old/plans.ts': `${core}export const users = pgSchema('billing').table('users', { id: integer() });
       // export const gone = pgTable('gone', {});
       throw new Error('It is never run.');`,
   });
   const { code, stderr } = await furrow(['status', '--graph'], { cwd });
   expect(code).toBe(0);
-  expect(stderr.match(/^ {2}.*/gm)).toEqual(['  users (db/billing/old/plans.ts)', '  teams (db/people/users.ts)']);
+  expect(stderr.match(/^ {2}.*/gm)).toEqual([
+    '  users (db/billing/old/plans.ts)',
+    '  teams (db/people/users.ts)',
+    '  visits, calls (db/people/visits.ts)',
+  ]);
 });
