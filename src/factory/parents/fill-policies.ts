@@ -1,9 +1,11 @@
 // The filters that `fill` and a demo add to a seeder's, and at the end, their two policies.
 import { holdsIdentity } from '../../schema/keys.js';
+import { lazy } from '../../support/collections.js';
 import type { Call } from './call.js';
-import type { Filter, Policy } from './choice.js';
+import type { Filter, Narrowing, Policy } from './choice.js';
 import { attemptAt, preferringTenant, SEEDER } from './policies.js';
 import { Pool } from './pool.js';
+import type { Key } from './store.js';
 
 /** Draws that a unique key refuses, before a row stops preferring some parents. */
 const DRAWS_OF_PREFERRED = 3;
@@ -22,14 +24,25 @@ const demoTenant = preferringTenant(
   'must',
 );
 
+/** The last answer for each pool. It holds until the pool or the demo's rows grow. */
+const ownRows = new WeakMap<Pool, { keys: readonly Key[]; size: number; narrowings: readonly Narrowing[] }>();
+
+function ownRowsAmong(pool: Pool, keys: readonly Key[]): readonly Narrowing[] {
+  const known = ownRows.get(pool);
+  if (known?.keys === keys && known.size === pool.size) return known.narrowings;
+  // A sample that has only a few of them would give those all the rows.
+  const entries = pool.isSample ? [] : keys.flatMap((own) => pool.matching(own).entries).sort((a, b) => a - b);
+  const list = { entries, widest: keys.length };
+  const readPool = lazy(() => new Pool(pool.columns, { keys }));
+  const narrowings: Narrowing[] = [{ name: "the demo's own", strength: 'must', list, readPool }];
+  ownRows.set(pool, { keys, size: pool.size, narrowings });
+  return narrowings;
+}
+
 /** A demo's rows name its own people and tenants, and none that were there before. */
 const demoRows: Filter<Call> = ({ key, pool, source }, { fill }) => {
   const keys = source === 'stored' && holdsIdentity(key) ? fill!.demo!.ownRowsIn(key.target) : undefined;
-  if (!keys) return undefined;
-  const entries = keys.flatMap((own) => pool.matching(own).entries).sort((a, b) => a - b);
-  // A sample that has only a few of them would give those all the rows.
-  const list = { entries: pool.isSample ? [] : entries, widest: keys.length };
-  return [{ name: "the demo's own", strength: 'must', list, readPool: () => new Pool(key.targetColumns, { keys }) }];
+  return keys && ownRowsAmong(pool, keys);
 };
 
 /** Each of a demo's parents gets children. */

@@ -75,9 +75,15 @@ export class Demo {
     return this.stored.get(table)?.keys?.has(textOfRow(row, identityOf(table))) !== true;
   }
 
-  /** For after a table of people or tenants was written. */
-  async noteAdded(database: Database, table: Table): Promise<void> {
-    if (!this.stored.has(table) || !this.isSetApart(table)) return;
+  /** For one of the login's rows, as it is stored. */
+  noteCreated(table: Table, row: Row): void {
+    if (this.isBesideOthers(table))
+      this.added.set(table.id, [...(this.added.get(table.id) ?? []), valuesIn(row, identityOf(table))]);
+  }
+
+  /** For after a table had its turn. The database may have chosen the keys, and a trigger may have added rows. */
+  async noteFilled(database: Database, table: Table): Promise<void> {
+    if (!this.isBesideOthers(table)) return;
     const keys: Key[] = [];
     for await (const page of database.scan(table, identityOf(table)))
       for (const row of page) if (this.isNew(table, row)) keys.push(valuesIn(row, identityOf(table)));
@@ -123,6 +129,10 @@ export class Demo {
     const name = names.whole[0] ?? title;
     const isInferred = name && purpose !== 'people' && !name.generated && inferenceFor(name).evidence.from === 'name';
     return isInferred ? [...(this.sizes.mainKeyOf(table)?.columns ?? []), name] : undefined;
+  }
+
+  private isBesideOthers(table: Table): boolean {
+    return this.stored.has(table) && this.isSetApart(table);
   }
 
   private isSetApart(table: Table): boolean {

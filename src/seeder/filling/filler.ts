@@ -231,7 +231,7 @@ export class Filler implements FillPlan {
     } finally {
       this.memberRows = this.onDeadEnd = undefined;
     }
-    await demo?.noteAdded(database, table);
+    await demo?.noteFilled(database, table);
     // A demo promises no number of rows.
     if (demo && !quota.isNamed && made() > 0) return undefined;
     if (made() < count) return whyShort(this.planOf(table).table, hierarchy, deadEnds > 0);
@@ -250,7 +250,7 @@ export class Filler implements FillPlan {
       await pipeline.run(drafts, 1);
       return drafts[0]!.stored!;
     });
-    await this.demo?.noteAdded(database, table);
+    this.demo?.noteCreated(table, row);
     return row;
   }
 
