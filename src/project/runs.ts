@@ -62,7 +62,11 @@ export async function explain(db: DrizzleDatabase, schema: object, options: Fill
 export async function reset(db: DrizzleDatabase, schema: object, options: ResetOptions = {}): Promise<ResetReport> {
   assertRunOptions(options, 'reset', ['confirm', 'keep', 'seeders', 'lockTimeout', 'migrations', 'fill']);
   const { keep, migrations, fill: filling = false } = options;
-  if (typeof filling !== 'boolean') assertRunOptions(filling, 'fill', FILL_OPTIONS);
+  if (typeof filling !== 'boolean') {
+    assertRunOptions(filling, 'fill', FILL_OPTIONS);
+    if (filling.dryRun !== undefined)
+      throw invalid('fill.dryRun would not keep reset from deleting rows. Put dryRun beside fill, and not in it.');
+  }
   if (migrations !== undefined && typeof migrations !== 'string' && !(migrations instanceof URL))
     throw invalid(`migrations must be the path of a folder, but is ${show(migrations)}.`);
   const migrationFolders = [migrations instanceof URL ? fileURLToPath(migrations) : (migrations ?? [])].flat();

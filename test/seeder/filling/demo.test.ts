@@ -162,6 +162,12 @@ onEachDatabase((each) => {
     expect([await tally('vehicles'), await tally('repairs')]).toEqual([4, 24]);
   });
 
+  test('reset refuses a dry run of its fill alone, before it deletes anything', async () => {
+    const { db, schema, valuesOf, name } = await open("insert into teams (name) values ('Old')");
+    await failure(() => reset(db, schema, { confirm: name, fill: { dryRun: true } }), 'INVALID_ARGUMENT');
+    expect(await valuesOf('name', 'teams')).toEqual(['Old']);
+  });
+
   test('reset fills what its seeders leave empty, or else keeps the old rows', async () => {
     const { db, schema, tally, valuesOf, name } = await open("insert into teams (name) values ('Old')");
     const seeders = { teams: defineSeeder({ factory: defineFactory(schema.teams, { name: 'Seeded' }), count: 1 }) };
