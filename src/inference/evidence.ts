@@ -1,5 +1,5 @@
 // What decides the values of a column that the user leaves to furrow. The first kind of evidence that speaks wins.
-import { libraryValueOf } from '../meaning/accounts/libraries.js';
+import { libraryValueOf } from '../meaning/libraries/conventions.js';
 import { meaningOf, type NamedValue } from '../meaning/meaning.js';
 import { declaredTypeOf } from '../schema/declared-types.js';
 import { isUniqueOver, propertiesOf } from '../schema/keys.js';

@@ -2,7 +2,7 @@
 import { type Constraints, constraintsOf, keyRule, type KeyRule } from '../../inference/constraints.js';
 import { hasClockFunction } from '../../inference/fitting.js';
 import { inferenceFor } from '../../inference/inference.js';
-import { isReadByLibrary } from '../../meaning/accounts/libraries.js';
+import { isReadByLibrary } from '../../meaning/libraries/supabase.js';
 import { farKeyOf, typeColumnOf } from '../../meaning/keys.js';
 import { tableMeaningOf } from '../../meaning/meaning.js';
 import { untilTypesChange } from '../../schema/declared-types.js';

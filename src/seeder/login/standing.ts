@@ -3,7 +3,7 @@ import { constraintsOf } from '../../inference/constraints.js';
 import { fitTime, flagValue } from '../../inference/fitting.js';
 import { inColumnType } from '../../inference/inference.js';
 import { mentionedValues, passesOwnChecks } from '../../inference/listed-values.js';
-import { libraryValueOf, libraryWordsOf } from '../../meaning/accounts/libraries.js';
+import { libraryValueOf, libraryWordsOf } from '../../meaning/libraries/conventions.js';
 import {
   GOOD_STATUS,
   isAdminFlag,

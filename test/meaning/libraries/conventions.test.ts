@@ -1,6 +1,6 @@
 import * as pg from 'drizzle-orm/pg-core';
 import { describe, expect, test } from 'vitest';
-import { libraryValueOf } from '../../../src/meaning/accounts/libraries.js';
+import { libraryValueOf } from '../../../src/meaning/libraries/conventions.js';
 import { readSchema } from '../../../src/schema/registry.js';
 
 const texts = (names) => Object.fromEntries(names.split(' ').map((name) => [name, pg.text()]));
