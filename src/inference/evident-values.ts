@@ -65,7 +65,8 @@ export function followingEvidence(
   plain: Make,
   memberValue: Make,
 ): Make {
-  if (column.type.dimensions.length > 0 || column.type.custom) return plain;
+  // Only a library's words are whole arrays.
+  if ((column.type.dimensions.length > 0 && from !== 'library') || column.type.custom) return plain;
   const isJsonText = column.type.kind === 'text' && observationsOf(column).source?.json !== undefined;
   const empty: Make = isJsonText ? (draw) => JSON.stringify(emptyJson(draw)) : plain;
   const make = words?.length
@@ -73,6 +74,8 @@ export function followingEvidence(
     : json
       ? document(column, json, memberValue, empty)
       : empty;
-  const isChoice = from === 'type' || from === 'code' || from === 'library' || meaningOf(column).value?.is === 'flag';
+  // An application may add a word to a library's, but a flag has no more values.
+  const isFlag = meaningOf(column).value?.is === 'flag';
+  const isChoice = from === 'library' ? !isFlag : from === 'type' || from === 'code' || isFlag;
   return isChoice ? mostlyDefault(column, make) : make;
 }

@@ -203,6 +203,10 @@ export function findScheme(registry: LiveRegistry, tables: readonly Table[]): Sc
   throw invalid('There is no table of users for the login. Leave it out, and make the account with defineRow.');
 }
 
+/** Better Auth keeps a username twice: in lower case, and as it was typed. */
+export const shownUsernameOf = (users: Table): Column | undefined =>
+  columnsCalled(users, /^display_username$/).find(({ generated }) => !generated);
+
 /** The column that holds a person's id at the service where they sign in. */
 export const outsideIdOf = (users: Table): Column | undefined =>
   columnCalled(

@@ -18,6 +18,6 @@ export const AUTH_JS: readonly LibraryTable[] = [
   {
     name: 'authenticator',
     matches: shaped('credential_id credential_public_key credential_device_type'),
-    columns: { credential_device_type: PASSKEY_DEVICES, transports: TRANSPORTS },
+    columns: { credential_device_type: PASSKEY_DEVICES, transports: TRANSPORTS, counter: [0] },
   },
 ];

@@ -22,7 +22,9 @@ const knownAs = memoized((table: Table): (LibraryTable & { because: string })[] 
 /** The value as the column takes it. Nothing if the application has given the column another type. */
 function fitted({ type }: Column, value: unknown): unknown {
   const { kind, length = Infinity, values, custom, dimensions } = type;
-  if (custom || dimensions.length > 0) return undefined;
+  if (custom) return undefined;
+  if (dimensions.length > 0)
+    return Array.isArray(value) && dimensions.length === 1 && kind === 'text' && !values ? value : undefined;
   if (typeof value === 'boolean') return kind === 'boolean' ? value : kind === 'integer' ? Number(value) : undefined;
   if (typeof value === 'number') return kind === 'integer' ? value : undefined;
   if (typeof value !== 'string') return kind === 'json' ? value : kind === 'text' ? JSON.stringify(value) : undefined;

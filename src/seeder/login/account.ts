@@ -2,7 +2,7 @@
 import { randomBytes } from 'node:crypto';
 import type { Database } from '../../database/database.js';
 import { constraintsOf } from '../../inference/constraints.js';
-import type { Scheme } from '../../meaning/accounts/schemes.js';
+import { type Scheme, shownUsernameOf } from '../../meaning/accounts/schemes.js';
 import type { Column, Row } from '../../schema/model.js';
 import { hashWith } from './hashers.js';
 import { type LoginOptions, type LoginReport, withoutPassword } from './options.js';
@@ -70,7 +70,8 @@ export class Account {
     const name = usernameFor(this.email, username);
     const isChecked = constraintsOf(users).checks.some(({ columns }) => columns.includes(username));
     if (email && (isChecked || (await storedAccount(database, username, name)))) return names;
-    return { ...names, [username.property]: name };
+    const shown = shownUsernameOf(users);
+    return { ...names, [username.property]: name, ...(shown && { [shown.property]: name }) };
   }
 
   reportOn(row: Row, created: boolean): LoginReport {

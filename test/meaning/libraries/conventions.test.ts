@@ -27,6 +27,20 @@ describe("a library's conventions", () => {
     expect(valuesIn(pg.pgTable('organization', { ...texts('name slug logo'), metadata })).metadata).toEqual(values);
   });
 
+  test.each([
+    ['an array', pg.text().array(), ['openid', 'profile', 'email']],
+    ['a document', pg.jsonb(), ['openid', 'profile', 'email']],
+    ['a text', pg.text(), '["openid","profile","email"]'],
+  ])("fit the OAuth provider's scopes to %s", (_, scopes, value) => {
+    const consents = pg.pgTable('oauth_consent', { ...texts('clientId userId referenceId'), scopes });
+    expect(valuesIn(consents).scopes).toEqual([value]);
+  });
+
+  test("write the OIDC provider's scopes with spaces", () => {
+    const consents = pg.pgTable('oauth_consent', texts('clientId userId scopes consentGiven'));
+    expect(valuesIn(consents).scopes).toEqual(['openid profile email']);
+  });
+
   test("give Auth.js's account a type that its enum allows, or none", () => {
     const typeIn = (type) =>
       valuesIn(pg.pgTable('account', { ...texts('userId provider providerAccountId'), type })).type;

@@ -88,6 +88,29 @@ onEachDatabase(({ kit, open, dialect }) => {
       expect(await api.listOrganizations({ headers })).toHaveLength(1);
     });
 
+    test("has one username, and its colleagues' second factors and OAuth clients are as the plugins read them", async () => {
+      const twoFactor = table('two_factor', {
+        id: text().primaryKey(),
+        userId: text()
+          .notNull()
+          .references(() => tables.user.id),
+        secret: text().notNull(),
+        backupCodes: text().notNull(),
+        verified: kit.boolean().default(true),
+      });
+      const oauthClient = table('oauth_client', {
+        clientId: text().primaryKey(),
+        redirectUris: (dialect === 'postgres' ? text().array() : text({ mode: 'json' })).notNull(),
+        skipConsent: kit.boolean(),
+      });
+      const all = { ...tables, twoFactor, oauthClient };
+      const { db, rows } = await open(all);
+      const { login: made } = await fill(db, all, { count: 6, login: { ...login, hash: () => 'hashed' } });
+      expect((await rows(tables.user)).find(({ email }) => email === made.email).displayUsername).toBe(made.username);
+      expect((await rows(twoFactor)).map(({ verified }) => verified)).toEqual(Array(6).fill(false));
+      expect((await rows(oauthClient))[0].redirectUris).toEqual(['https://example.com/callback']);
+    });
+
     test.each([false, true])("finds its organization's other rows readable (demo: %s)", async (demo) => {
       const organizationRole = table('organization_role', {
         id: text().primaryKey(),
