@@ -3,6 +3,7 @@ import { writeFile } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
 import { Option } from 'commander';
 import { dumpOf, type Export, exportBetween } from '../database/export/export.js';
+import { projectTables } from '../project/project-tables.js';
 import type { Project } from '../project/project.js';
 import type { RunReport } from '../seeder/run-options.js';
 import { invalid } from '../support/arguments.js';
@@ -13,7 +14,7 @@ import { FLAGS, type RunFlags, runOptionsOf } from './flags.js';
 import { loginFlag, loginOf, shownLogin } from './login.js';
 import { type Output, plural, sum } from './output.js';
 import { reportLines } from './report.js';
-import { migrateMemoryDatabase, seedOrFill, withMemoryDatabase } from './throwaway.js';
+import { makeTables, seedOrFill, withMemoryDatabase } from './throwaway.js';
 
 interface ExportFlags extends RunFlags {
   out?: string;
@@ -49,15 +50,16 @@ async function seedAndExport(flags: ExportFlags, output: Output): Promise<Outcom
   if (flags.out !== undefined) assertMayWrite(flags.out, project);
   const login = loginOf(flags.login, project);
   const options = { ...runOptionsOf(flags, project, output), login, factories: await factoriesIfAny(project) };
+  const tables = await projectTables(project);
   const { report, migrated, seeded } = await withMemoryDatabase(project, 'export', async (open) => {
-    await migrateMemoryDatabase(open, project);
+    await makeTables(open, tables);
     const before = await dumpOf(open.database);
     const ran = await seedOrFill(open, project, options, output);
     return { report: ran, migrated: before, seeded: await dumpOf(open.database) };
   });
   if (flags.dryRun) return { report };
   const exported = await withMemoryDatabase(project, 'export', async (trial) => {
-    await migrateMemoryDatabase(trial, project);
+    await makeTables(trial, tables);
     return exportBetween(migrated, seeded, trial.database);
   });
   return { report, exported, login: shownLogin(login, report.login) };

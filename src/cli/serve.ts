@@ -1,5 +1,6 @@
 import { InvalidArgumentError, Option } from 'commander';
 import { migrateProject, type ProjectDatabase } from '../project/project-database.js';
+import { projectTables } from '../project/project-tables.js';
 import { secretsOf } from '../seeder/run-options.js';
 import type { Step } from '../seeder/run.js';
 import { enterScope, Scope } from '../values/core/scope.js';
@@ -7,7 +8,7 @@ import { type CommandSpec, factoriesIfAny, ifMissingFor, readProject, targetFiel
 import { FLAGS, nameList, type RunFlags, runOptionsOf } from './flags.js';
 import { plural } from './output.js';
 import { staleViewLines } from './report.js';
-import { migrateMemoryDatabase, seedOrFill, withMemoryDatabase } from './throwaway.js';
+import { makeTables, seedOrFill, withMemoryDatabase } from './throwaway.js';
 
 interface ServeFlags extends RunFlags {
   port: number;
@@ -40,7 +41,7 @@ export const serve: CommandSpec<ServeFlags> = {
   flags: [
     () =>
       new Option('--port <number>', 'the port on 127.0.0.1; 0 picks a free one').default(4000).argParser(portNumber),
-    () => new Option('--memory', 'use a throw-away database, built from the migrations').conflicts('url'),
+    () => new Option('--memory', 'use a throw-away database, from the migrations or schema').conflicts('url'),
     () => new Option('--write', 'allow POST, PATCH and DELETE'),
     () => new Option('--cors <origin>', 'let pages from this origin call it; may be repeated').argParser(nameList),
     FLAGS.migrate,
@@ -61,11 +62,12 @@ export const serve: CommandSpec<ServeFlags> = {
     assertNotProduction(env);
     const factories = await factoriesIfAny(project);
     const options = runOptionsOf(flags, project, output);
+    const tables = memory && (await projectTables(project));
 
     const serveUntilStopped = async (open: ProjectDatabase): Promise<void> => {
       const server = createServer({ db: open.database.db, schema: open.schemaModule, factories, write, cors, env });
       await assertNotProtected(open.database);
-      if (memory) await migrateMemoryDatabase(open, project);
+      if (tables) await makeTables(open, tables);
       else if (flags.migrate) await migrateProject(open, project);
       const report = await seedOrFill(
         open,

@@ -1,9 +1,9 @@
 // What `serve` and `export` share: a database in memory, and seeding it with whatever the project has.
 import { withDriverAdvice } from '../database/connection/drivers.js';
 import { IN_MEMORY } from '../database/connector.js';
-import { withStandIns } from '../database/stand-ins.js';
+import { type TableSource, withTables } from '../database/table-source.js';
 import { declaredFirst } from '../project/declared-drivers.js';
-import { assertMigrationsExist, migrateProject, type ProjectDatabase } from '../project/project-database.js';
+import type { ProjectDatabase } from '../project/project-database.js';
 import type { Project } from '../project/project.js';
 import { performFill } from '../seeder/fill.js';
 import type { LoginOptions, LoginReport } from '../seeder/login/options.js';
@@ -27,13 +27,8 @@ export function withMemoryDatabase<T>(
   return withDriverAdvice(withDatabase(inMemory, 'create', work), `${asker} ${advice}`);
 }
 
-/** With stand-ins for what the migrations expect of their host. One that fails leaves nothing, so it can be repeated. */
-export function migrateMemoryDatabase(open: ProjectDatabase, project: Project): Promise<void> {
-  assertMigrationsExist(project.migrations);
-  return withStandIns(project.connector.standIns, project.migrations, async (provide) => {
-    await provide(open.client);
-    await migrateProject(open, project);
-  });
+export function makeTables({ client }: ProjectDatabase, tables: TableSource): Promise<void> {
+  return withTables(tables, (make) => make(client));
 }
 
 /** By the project's seeders, or as `fill` does where there are none. */

@@ -1,5 +1,7 @@
 import type { Dialect } from '../schema/dialect.js';
+import type { Internal } from '../schema/internals.js';
 import type { Clone, Template } from './clones/clone.js';
+import type { Connection } from './connection/connection.js';
 import type { Client, Credentials, KnownDriver } from './connection/drivers.js';
 import type { Database } from './database.js';
 import type { StandIn } from './stand-ins.js';
@@ -43,6 +45,23 @@ export interface Target {
   readonly aliases: readonly string[];
 }
 
+/** The functions by which one line of drizzle-kit's versions turns a schema into SQL. */
+export interface KitApi {
+  /** Only those versions have it. */
+  readonly module: string;
+  snapshot(kit: Internal, exports: object, casing: string | undefined): unknown;
+  difference(kit: Internal, from: unknown, to: unknown): Promise<string[]>;
+}
+
+/** How a throw-away database gets the tables of a project that only runs `drizzle-kit push`. */
+export interface PushSupport {
+  readonly kits: readonly KitApi[];
+  /** What such a project adds to its database by hand. */
+  readonly standIns: readonly StandIn[];
+  /** The statements as this database needs them, in one transaction. */
+  adapt?(statements: readonly string[], connection: Connection): Promise<string[]>;
+}
+
 /** How a dialect's databases are configured, reached, named and copied. What needs an open one is in `adapter.ts`. */
 export interface Connector {
   readonly dialect: Dialect;
@@ -74,6 +93,7 @@ export interface Connector {
 
   /** What a throw-away database gets if its migrations expect it. */
   readonly standIns: readonly StandIn[];
+  readonly push: PushSupport;
   /** Whether test databases are made on a server, where one is known. */
   readonly clonesOnServer: boolean;
   clone(drivers: readonly KnownDriver[], server: Credentials | undefined, template: Template): Promise<Clone>;

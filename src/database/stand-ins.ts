@@ -1,12 +1,9 @@
 // What a host gives every database, and migrations take for granted, for the throw-away databases that furrow makes.
-import { readdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { distinct } from '../support/collections.js';
 import { FurrowError, messageOf } from '../support/errors.js';
-import { type Lexicon, type Token, tokenizeNested } from '../support/sql-tokens.js';
+import { type Token, tokenizeNested } from '../support/sql-tokens.js';
 import { Connection } from './connection/connection.js';
 import type { Client } from './connection/drivers.js';
-import type { MigrationConfig } from './migration.js';
 
 export interface StandIn {
   /** Those that must be made first. */
@@ -21,12 +18,6 @@ export interface StandIn {
   make(connection: Connection): Promise<void>;
 }
 
-function tokensOf({ migrationsFolder }: MigrationConfig, lexicon: Lexicon): Token[] {
-  return readdirSync(migrationsFolder, { recursive: true, encoding: 'utf8' })
-    .filter((name) => name.endsWith('.sql'))
-    .flatMap((name) => tokenizeNested(readFileSync(join(migrationsFolder, name), 'utf8'), lexicon));
-}
-
 const withEarlier = (standIn: StandIn): StandIn[] => [...standIn.after.flatMap(withEarlier), standIn];
 
 /**
@@ -35,14 +26,14 @@ const withEarlier = (standIn: StandIn): StandIn[] => [...standIn.after.flatMap(w
  */
 export async function withStandIns<T>(
   known: readonly StandIn[],
-  migrations: MigrationConfig | undefined,
+  scripts: readonly string[],
   attempt: (provide: (client: Client) => Promise<void>) => Promise<T>,
 ): Promise<T> {
   const missed: StandIn[] = [];
   const provide = async (client: Client): Promise<void> => {
     if (known.length === 0) return;
     const connection = new Connection(client.drizzle());
-    const tokens = migrations ? tokensOf(migrations, connection.dialect.lexicon) : [];
+    const tokens = scripts.flatMap((script) => tokenizeNested(script, connection.dialect.lexicon));
     const needed = [...known.filter((standIn) => standIn.isUsedBy(tokens)), ...missed];
     for (const standIn of distinct(needed.flatMap(withEarlier))) await standIn.make(connection);
   };

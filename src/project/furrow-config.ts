@@ -18,6 +18,8 @@ export interface FurrowConfig extends RandomOptions, TenantOptions, WriteOptions
   factories?: string;
   /** The Drizzle configuration, if it is not the `drizzle.config.*` beside this file. */
   drizzle?: string;
+  /** Whether throw-away databases get their tables from the schema. Default: if there are no migrations. */
+  push?: boolean;
   /** Tables that `furrow reset` always keeps. */
   keep?: readonly string[];
   /** Tables that `furrow fill` always leaves as they are. */
@@ -48,6 +50,7 @@ const expecting =
     accepts(value) ? undefined : `${name} must be ${expected}, but is ${show(value)}.`;
 
 const path = expecting('a path', (value) => typeof value === 'string' && value !== '');
+const flag = expecting('true or false', (value) => typeof value === 'boolean');
 export const isFolders = (value: unknown): boolean =>
   [value].flat().every((folder) => typeof folder === 'string' && folder !== '');
 const names = expecting(
@@ -67,6 +70,7 @@ const RULES: Record<keyof FurrowConfig, Rule> = {
   seeders: path,
   factories: path,
   drizzle: path,
+  push: flag,
   keep: names,
   skip: names,
   counts: expecting(
@@ -83,7 +87,7 @@ const RULES: Record<keyof FurrowConfig, Rule> = {
   members: random,
   hash: expecting('a function', (value) => typeof value === 'function'),
   batchSize: expecting('a whole number of 1 or more', (value) => Number.isSafeInteger(value) && (value as number) > 0),
-  rebuildIndexes: expecting('true or false', (value) => typeof value === 'boolean'),
+  rebuildIndexes: flag,
 };
 
 /** The options that are right, and what is wrong with the others. */

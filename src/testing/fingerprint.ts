@@ -3,6 +3,7 @@ import { createHash, randomUUID } from 'node:crypto';
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import type { TableSource } from '../database/table-source.js';
 import { recipeOf } from '../factory/define/recipe.js';
 import { importsOf, isFile } from '../project/imports.js';
 import { plainRegistry } from '../schema/registry.js';
@@ -61,7 +62,7 @@ class Fingerprint {
 export interface Ingredients {
   readonly settings: unknown;
   readonly seeders: Readonly<Record<string, unknown>>;
-  readonly migrationsFolder: string | undefined;
+  readonly tables: TableSource;
   /** A function's text does not show what it reads, so its template is this process's alone unless `cacheKey` vouches for it. */
   readonly migrate: unknown;
   readonly cacheKey: string | undefined;
@@ -69,11 +70,11 @@ export interface Ingredients {
 
 const thisProcess = processWide('templates', () => ({ id: randomUUID(), variants: new Map<string, unknown[][]>() }));
 
-export function templateKey({ settings, seeders, migrationsFolder, migrate, cacheKey }: Ingredients): string {
+export function templateKey({ settings, seeders, tables, migrate, cacheKey }: Ingredients): string {
   const fingerprint = new Fingerprint();
-  fingerprint.add([settings, seeders, migrate, cacheKey ?? (migrate && thisProcess.id)]);
+  fingerprint.add([settings, seeders, tables.scripts, migrate, cacheKey ?? (migrate && thisProcess.id)]);
   fingerprint.add(statSync(fileURLToPath(import.meta.url)).mtimeMs);
-  if (migrationsFolder) fingerprint.addFolder(migrationsFolder);
+  if (tables.folder) fingerprint.addFolder(tables.folder);
   const digest = fingerprint.digest();
 
   // Two functions with one text may still have closed over different values.

@@ -4,14 +4,16 @@ import type { DrizzleDatabase } from '../database/connection/connection.js';
 import type { Credentials, KnownDriver } from '../database/connection/drivers.js';
 import type { Connector } from '../database/connector.js';
 import { connectorNamed, CONNECTORS, unsupportedDialect } from '../database/connectors.js';
-import type { MigrationConfig } from '../database/migration.js';
+import { fromMigrations, fromStatements, type TableSource } from '../database/table-source.js';
 import type { Db } from '../factory/define/types.js';
 import { findConfig } from '../project/config-files.js';
 import { declaredFirst } from '../project/declared-drivers.js';
 import { loadSeeders } from '../project/folders.js';
 import { assertMigrationsExist } from '../project/project-database.js';
+import { projectTables } from '../project/project-tables.js';
 import { loadProject, type Project } from '../project/project.js';
 import { loadSchemaFiles } from '../project/schema-files.js';
+import { schemaSql } from '../project/schema-sql.js';
 import { loadTypesOf, spelledSchemaFiles } from '../project/types/load-types.js';
 import { readSchema } from '../schema/registry.js';
 import type { Internal } from '../schema/internals.js';
@@ -32,7 +34,7 @@ export interface TestDatabaseOptions<TDb extends DrizzleDatabase = Db> extends R
   dialect?: 'postgresql' | 'postgres' | 'sqlite' | 'turso';
   /** The schema module. */
   schema?: object;
-  /** The folder that drizzle-kit writes to. */
+  /** The folder that drizzle-kit writes to. A project without one gets its tables from the schema. */
   migrations?: string | URL;
   /** A Postgres server to make databases on. Without one, PGlite is used. */
   url?: string;
@@ -75,7 +77,8 @@ export interface TestSettings {
   readonly server: Credentials | undefined;
   readonly schema: object;
   readonly casing: string | undefined;
-  readonly migrations: MigrationConfig | undefined;
+  /** Nothing where `migrate` makes them. */
+  readonly tables: TableSource | undefined;
   readonly seeders: Readonly<Record<string, Seeder>>;
   readonly random: Required<RandomOptions>;
   /** The schema's `$type<…>()` calls, on which the seeded rows depend. */
@@ -124,13 +127,21 @@ function driversOf({ driver }: Options, { drivers, memory }: Connector, project:
   return driver ? [driver] : distinct([...preferred, ...declaredFirst(drivers, process.cwd())]);
 }
 
-function migrationsOf({ migrations, migrate }: Options, project: Project | undefined): MigrationConfig | undefined {
+async function tablesOf(
+  { migrations, migrate, schema: given }: Options,
+  { connector, schema, casing }: Pick<TestSettings, 'connector' | 'schema' | 'casing'>,
+  project: Project | undefined,
+): Promise<TableSource | undefined> {
   if (migrate) return undefined;
-  const folder = migrations instanceof URL ? fileURLToPath(migrations) : migrations && resolve(migrations);
-  const config = folder ? { ...project?.migrations, migrationsFolder: folder } : project?.migrations;
-  if (!config) throw invalid('A test database needs its tables: pass migrations (a folder) or migrate (a function).');
-  assertMigrationsExist(config);
-  return config;
+  if (migrations) {
+    const migrationsFolder = migrations instanceof URL ? fileURLToPath(migrations) : resolve(migrations);
+    const config = { ...project?.migrations, migrationsFolder };
+    assertMigrationsExist(config);
+    return fromMigrations(connector, config);
+  }
+  if (project) return projectTables(project, { schema, casing });
+  if (given) return fromStatements(connector, await schemaSql(connector, { schema, casing, folders: [process.cwd()] }));
+  throw invalid('A test database needs its tables: pass schema, migrations (a folder) or migrate (a function).');
 }
 
 export async function resolveOptions(options: Options): Promise<TestSettings> {
@@ -145,6 +156,7 @@ export async function resolveOptions(options: Options): Promise<TestSettings> {
     typeof seeders === 'string' || seeders instanceof URL ? await loadSeeders(seeders, { schema }) : seeders;
   readSeeders(loaded);
 
+  const casing = options.casing ?? project?.casing;
   const { FURROW_SEED, FURROW_NOW } = process.env;
   const { seed, now, locale, tenant, members } = { ...project?.config, ...options };
   return {
@@ -152,8 +164,8 @@ export async function resolveOptions(options: Options): Promise<TestSettings> {
     drivers,
     server: mayUseServer(options, connector) ? serverOf(options, project) : undefined,
     schema,
-    casing: options.casing ?? project?.casing,
-    migrations: migrationsOf(options, project),
+    casing,
+    tables: await tablesOf(options, { connector, schema, casing }, project),
     seeders: loaded,
     types,
     random: new Scope({

@@ -2,8 +2,8 @@ import type { Clone } from '../database/clones/clone.js';
 import type { DrizzleDatabase } from '../database/connection/connection.js';
 import type { Client } from '../database/connection/drivers.js';
 import { Database } from '../database/database.js';
-import { applyMigrations, migrationError } from '../database/migration.js';
-import { withStandIns } from '../database/stand-ins.js';
+import { migrationError } from '../database/migration.js';
+import { type TableSource, withTables } from '../database/table-source.js';
 import type { Db } from '../factory/define/types.js';
 import { forgetCounts } from '../factory/write/row-counts.js';
 import { forgetTriggerRows } from '../factory/write/trigger-rows.js';
@@ -115,7 +115,7 @@ export async function createTestDatabase<TDb extends DrizzleDatabase = Db>(
 ): Promise<TestDatabase<TDb>> {
   assertOptions(options, TEST_DATABASE_OPTIONS, 'createTestDatabase');
   const settings = await resolveOptions(options);
-  const { connector, drivers, server, schema, casing, migrations, seeders, random } = settings;
+  const { connector, drivers, server, schema, casing, seeders, random } = settings;
   const { migrate, cacheKey } = options;
   const connect = (client: Client): TDb => {
     const db = options.connect
@@ -126,26 +126,32 @@ export async function createTestDatabase<TDb extends DrizzleDatabase = Db>(
     throw invalid('connect must use the client that it is given: (client) => drizzle({ client }).');
   };
 
-  const build = async (client: Client): Promise<void> => {
-    const db = connect(client);
-    try {
-      await (migrations ? applyMigrations(client, migrations) : migrate!(db));
-    } catch (error) {
-      throw migrationError(error);
-    }
-    const database = Database.of(db);
+  const tables: TableSource = settings.tables ?? {
+    scripts: [],
+    standIns: connector.standIns,
+    async apply(client) {
+      const db = connect(client);
+      try {
+        await migrate!(db);
+      } catch (error) {
+        throw migrationError(error);
+      }
+    },
+  };
+  const seed = async (client: Client): Promise<void> => {
+    const database = Database.of(connect(client));
     const views = viewsIn(Object.values(schema));
     await performSeeders(database, seeders, { registry: database.registry, views }, { ...random, env: 'test' });
   };
-  const ingredients = {
+  const key = templateKey({
     settings: [connector.dialect.title, drivers, !server, casing, random, options.connect, settings.types],
     seeders,
+    tables,
     migrate,
     cacheKey,
-  };
-  const key = templateKey({ ...ingredients, migrationsFolder: migrations?.migrationsFolder });
-  const copy = await withStandIns(connector.standIns, migrations, (provide) =>
-    connector.clone(drivers, server, { key, build: (client) => provide(client).then(() => build(client)) }),
+  });
+  const copy = await withTables(tables, (makeTables) =>
+    connector.clone(drivers, server, { key, build: (client) => makeTables(client).then(() => seed(client)) }),
   );
   return orUndo(async () => testDatabase(copy, connect(copy.client), settings), copy.drop);
 }

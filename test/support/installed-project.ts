@@ -13,11 +13,11 @@ const REPORTER = `import { defineSeeder } from 'furrow';
     run: ({ db }) => console.log('Through ' + db.session.constructor[Symbol.for('drizzle:entityKind')]),
   });`;
 
-function install(folder, packages) {
+export function install(folder, packages, onDrizzle1 = isDrizzle1) {
   const target = (name) => join(folder, 'node_modules', name);
   for (const name of ['dist', 'package.json']) cpSync(join(ROOT, name), target(`furrow/${name}`), { recursive: true });
   // Through a link, Drizzle would find this checkout's drivers.
-  cpSync(join(ROOT, 'node_modules', isDrizzle1 ? 'drizzle-orm-v1' : 'drizzle-orm'), target('drizzle-orm'), {
+  cpSync(join(ROOT, 'node_modules', onDrizzle1 ? 'drizzle-orm-v1' : 'drizzle-orm'), target('drizzle-orm'), {
     recursive: true,
     filter: (path) => !/\.(map|d\.c?ts)$/.test(path),
   });

@@ -5,6 +5,7 @@ import { type ConnectionConfig, type Connector, IN_MEMORY, NO_URL } from '../con
 import { cloneOnServer } from './clones.js';
 import { readServerUrl, serverCredentials } from './credentials.js';
 import { cloneInProcess } from './pglite-clones.js';
+import { POSTGRES_PUSH } from './push.js';
 import { SUPABASE_STAND_INS } from './supabase/stand-ins.js';
 import { serverTarget } from './target.js';
 
@@ -58,6 +59,7 @@ export const postgresConnector: Connector = {
   },
 
   standIns: SUPABASE_STAND_INS,
+  push: POSTGRES_PUSH,
   clonesOnServer: true,
   clone: (drivers, server, template) =>
     server

@@ -4,6 +4,7 @@ import { SQLITE } from '../../schema/sqlite/dialect.js';
 import { filePath, isInstalled, isRemote, type KnownDriver } from '../connection/drivers.js';
 import { type Connector, IN_MEMORY, NO_URL } from '../connector.js';
 import { cloneFile } from './clones.js';
+import { SQLITE_PUSH } from './push.js';
 import { locateLocalD1 } from './wrangler.js';
 
 const D1 = 'd1-http';
@@ -62,6 +63,7 @@ export const sqliteConnector: Connector = {
   },
 
   standIns: [],
+  push: SQLITE_PUSH,
   clonesOnServer: false,
   clone: (drivers, _server, template) => cloneFile(drivers, template),
 };
