@@ -38,7 +38,7 @@ const PORTABLE = {
   include: [
     'test/database/{transaction,reset,catalog,export}/**/*.test.ts',
     'test/database/{values,wide-integers,sequences,introspection,views,migration}.test.ts',
-    'test/seeder/{fill,login,run,rows,reset,upserts}.test.ts',
+    'test/seeder/{fill,login,run,once,rows,reset,upserts}.test.ts',
     'test/factory/{parents,triggers}.test.ts',
     EXTENSIONS,
     'test/testing/rollback.test.ts',
@@ -79,7 +79,7 @@ const NEON = {
 const OWN_MATRIX = /(a test database on (postgres\.js|pglite|libsql)|a shuffled vitest project) /;
 /** These mostly wait: for a new process or role, a compiler, a PGlite, or a time limit. */
 const SLOW_FILES = [
-  'test/cli/{serve,example,commands,explain,export,seed,reset,login}.test.ts',
+  'test/cli/{serve,example,commands,explain,export,seed,reset,once,login}.test.ts',
   'test/testing/{test-database,runners,pgbouncer,supabase,pushed-schema}.test.ts',
   'test/project/{environment,declared-drivers,package-managers,types/load-types}.test.ts',
   'test/database/transaction/{promises,waiting}.test.ts',

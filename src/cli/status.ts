@@ -1,5 +1,6 @@
 import { Option } from 'commander';
 import type { Database } from '../database/database.js';
+import { readRecords, type SeederRecords } from '../database/seeder-records.js';
 import type { Project } from '../project/project.js';
 import { loadSchemaFiles } from '../project/schema-files.js';
 import { orderTables } from '../schema/graph.js';
@@ -8,6 +9,7 @@ import { schemaToFill, tenantFields } from '../seeder/filling/fill-job.js';
 import { orderSeeders } from '../seeder/order.js';
 import { environmentOf } from '../seeder/run-options.js';
 import { performSeeders } from '../seeder/run-seeders.js';
+import { definitionOf } from '../seeder/seeder.js';
 import { type CommandSpec, readProject, seedersIfAny, targetFields, withDatabase } from './command.js';
 import { FLAGS, type RunFlags } from './flags.js';
 import { formatCount, type Output } from './output.js';
@@ -61,15 +63,21 @@ async function showStatus(project: Project, flags: RunFlags, output: Output): Pr
     const {
       hierarchy: { tenancy },
     } = await database.undone((inner) => schemaToFill(inner, schema, { tenant, members }));
+    const isOnce = (name: string): boolean => definitionOf(seeders[name])?.when === 'once';
+    const records: SeederRecords = Object.keys(seeders).some(isOnce)
+      ? await readRecords(database.connection)
+      : new Map();
+    const unknownRecords = [...records.keys()].filter((name) => !Object.hasOwn(seeders, name));
     const results = plan.seeders.map((seeder) => ({
       ...seeder,
       reason: seeder.status === 'skipped' ? seeder.reason : undefined,
+      ...(isOnce(seeder.name) && { once: { ranAt: records.get(seeder.name)?.ranAt ?? null } }),
     }));
     const seederRows = results.map((seeder, i) => [
       String(i + 1),
       seeder.name,
       statusOf(seeder, true),
-      seeder.reason ?? '',
+      seeder.reason ?? (seeder.once ? 'it runs once, and has not yet' : ''),
     ]);
     const tableRows = Object.entries(tables).map(([table, count]) => [
       table,
@@ -81,7 +89,8 @@ async function showStatus(project: Project, flags: RunFlags, output: Output): Pr
         env,
         protected: isProtected,
         ...tenantFields(tenancy),
-        seeders: results.map(({ name, status, reason }) => ({ name, willRun: status === 'ran', reason })),
+        seeders: results.map(({ name, status, reason, once }) => ({ name, willRun: status === 'ran', reason, once })),
+        ...(unknownRecords.length > 0 && { unknownRecords }),
         tables,
       },
       [
@@ -90,6 +99,9 @@ async function showStatus(project: Project, flags: RunFlags, output: Output): Pr
         ...(seederRows.length > 0
           ? output.table(['#', 'Seeder', 'Status', ''], seederRows, [0], statusStyle)
           : ['There are no seeders.']),
+        ...unknownRecords.map(
+          (name) => `"${name}" ran once here, but no seeder has that name. A renamed one runs again.`,
+        ),
         '',
         ...output.table(['Table', 'Rows'], tableRows, [1]),
         ...tenantLines(tenantFields(tenancy)),

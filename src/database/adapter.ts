@@ -67,6 +67,8 @@ export interface WipeResult {
   readonly deleted: Record<string, number>;
   /** The tables that were not emptied after all, each with the reason. */
   readonly left: Record<string, string>;
+  /** Whether seeders may be recorded as run once. A wipe sees that in passing, which spares other projects a query. */
+  readonly mayHaveRecords: boolean;
 }
 
 /** Whether a table has rows. `hidden`: it shows none, but may have some that the role cannot see. */

@@ -53,7 +53,9 @@ export async function introspectDatabase(
   const catalog = await database.undone((inner) => inner.freshCatalog(schemas));
 
   const exports: Record<string, DrizzleTable | object> = {};
-  for (const table of catalog.tables.filter(({ schema }) => schemas.includes(schema))) {
+  const isWanted = ({ schema }: CatalogTable): boolean =>
+    schemas.includes(schema) && schema !== catalog.dialect.recordTable.schema;
+  for (const table of catalog.tables.filter(isWanted)) {
     const isOwn = table.kind === 'table' && !table.behaviour.notFillable && !isLedger(table, catalog.tables);
     const declared = isOwn
       ? catalog.drizzleTable(table)

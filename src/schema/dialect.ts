@@ -27,6 +27,8 @@ export interface Dialect {
   readonly namesIgnoreCase: boolean;
   /** The schema of a table that names none. */
   readonly defaultSchema: string;
+  /** Where the seeders that run once are recorded. This is a stored format. */
+  readonly recordTable: { readonly schema?: string; readonly name: string };
 
   /** Drizzle's class for its tables, and the symbol under which a table keeps its columns' own foreign keys. */
   readonly tableKind: string;

@@ -78,6 +78,10 @@ export interface Schema<Registry extends TableRegistry = DeclaredRegistry> {
   readonly exports: ReadonlyMap<string, Table>;
 }
 
+/** `drizzle-kit pull` may have written furrow's own table into the schema. */
+const isRecordTable = ({ schema, name, dialect: { recordTable } }: Table): boolean =>
+  name === recordTable.name && schema === recordTable.schema;
+
 export function readSchema(module: unknown, base: DeclaredRegistry = plainRegistry): Schema {
   if (isTable(module)) {
     const { name } = base.table(module);
@@ -100,7 +104,7 @@ export function readSchema(module: unknown, base: DeclaredRegistry = plainRegist
   const byId = new Map<string, Table>();
   const exports = new Map<string, Table>();
   for (const [name, value] of all) {
-    if (!isTable(value)) continue;
+    if (!isTable(value) || isRecordTable(registry.table(value))) continue;
     const table = entry(byId, registry.table(value).id, () => registry.table(value));
     if (!exports.has(name)) exports.set(name, table);
   }

@@ -25,6 +25,8 @@ export function readSeeders(seeders: unknown): Map<string, Definition> {
     entries.map(([name, seeder]) => {
       const definition = definitionOf(seeder);
       if (!definition) throw invalid(`The seeder "${name}" must come from defineSeeder, but is ${show(seeder)}.`);
+      if (definition.when === 'once' && Array.isArray(seeders))
+        throw invalid(`A seeder with when: 'once' is recorded by its name. Pass { users, posts }, and not an array.`);
       return [name, definition];
     }),
   );

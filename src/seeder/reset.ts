@@ -18,6 +18,7 @@ import {
   readMigrationInserts,
 } from './migration-rows.js';
 import { orderSeeders } from './order.js';
+import { clearRecords } from './reset-records.js';
 import { environmentOf, type RunOptions, type RunReport } from './run-options.js';
 import { stepsOf } from './run-seeders.js';
 import { inRun, Run, type RunSettings } from './run.js';
@@ -94,6 +95,8 @@ async function assertConfirmed(
 export interface ResetPlan {
   readonly emptied: readonly Table[];
   readonly kept: readonly Table[];
+  /** Those of `kept` that belong to a migration tool. */
+  readonly ledgers: readonly Table[];
   readonly inserts: MigrationInserts;
 }
 
@@ -107,12 +110,10 @@ export interface ResetLimits {
 
 export function planReset(schema: Schema, limits: ResetLimits): ResetPlan {
   const { keep, migrationsTable, migrationFolders = [], manages = () => true } = limits;
-  const kept = [
-    ...tablesIn(schema, keep, 'keep'),
-    ...schema.tables.filter(({ name }) => name === migrationsTable || isToolsLedger(name)),
-  ];
+  const ledgers = schema.tables.filter(({ name }) => name === migrationsTable || isToolsLedger(name));
+  const kept = [...tablesIn(schema, keep, 'keep'), ...ledgers];
   const emptied = schema.tables.filter((table) => !kept.includes(table) && manages(table));
-  return { kept, emptied, inserts: readMigrationInserts(migrationFolders, emptied, schema) };
+  return { kept, ledgers, emptied, inserts: readMigrationInserts(migrationFolders, emptied, schema) };
 }
 
 export function migrationRowsOf(
@@ -146,14 +147,16 @@ export async function performReset(
     for (const table of orderTables(emptied).order.reverse())
       if (!options.willMigrate || (await inner.exists(table))) tables.push(table);
     const spared = schema.tables.filter((table) => !emptied.includes(table));
-    const { deleted, left } = await inner.wipe({ tables, spared, dryRun, lockTimeout });
+    const { deleted, left, mayHaveRecords } = await inner.wipe({ tables, spared, dryRun, lockTimeout });
     if (!dryRun) forgetTriggerRows(currentScope());
     const reasons = [
       ...spared.map((table) => [table.id, kept.includes(table) ? 'is kept' : 'is left out by the filters'] as const),
       ...Object.entries(left).map(([id, reason]) => [id, `is left as it is, since ${reason}`] as const),
     ];
+    const wiped = { emptied: Object.keys(deleted), isPartial: spared.some((table) => !plan.ledgers.includes(table)) };
     const run = new Run({
       ...options,
+      records: mayHaveRecords ? await clearRecords(inner, steps, wiped, dryRun) : new Map(),
       untouchable: new Map(reasons.map(([id, reason]) => [id, `"${id}" ${reason}`])),
       views: schema.views,
       emptied: new Set(Object.keys(deleted)),

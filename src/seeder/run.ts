@@ -1,6 +1,7 @@
 import type { Occupancy } from '../database/adapter.js';
 import { fromUserCode } from '../database/connection/failures.js';
 import type { Database } from '../database/database.js';
+import { readRecords, saveRecord, type SeederRecords } from '../database/seeder-records.js';
 import { setRunRules } from '../factory/calls/run-rules.js';
 import { forgetCounts } from '../factory/write/row-counts.js';
 import type { Table, ViewName } from '../schema/model.js';
@@ -40,6 +41,8 @@ export interface RunSettings extends RunOptions {
   readonly willMigrate?: boolean;
   /** The schema's materialised views, which are refreshed if any row has changed. */
   readonly views?: readonly ViewName[];
+  /** The records that a reset has left, or in a dry run would have. Default: the database's. */
+  readonly records?: SeederRecords;
 }
 
 const FINDINGS = { filled: 'already has rows', hidden: 'may have rows that row-level security hides' };
@@ -51,6 +54,7 @@ export class Run {
   /** The ids of the tables that its steps fill. */
   private seeded = new Set<string>();
   private readonly occupancy = new Map<string, Occupancy>();
+  private records: SeederRecords = new Map();
 
   constructor(readonly settings: RunSettings) {
     this.scope = new Scope({ ...settings, secrets: secretsOf(settings) });
@@ -84,6 +88,8 @@ export class Run {
       }
     }
 
+    if (steps.some(({ when }, i) => when === 'once' && !barred[i]))
+      this.records = settings.records ?? (await readRecords(database.connection));
     if (!settings.dryRun) await database.noteStoredIds(steps.flatMap((step, i) => (barred[i] ? [] : step.tables)));
 
     const seeders: SeederResult[] = [];
@@ -128,6 +134,10 @@ export class Run {
 
   private async decline({ name, when, tables, addsToRows }: Step, database: Database): Promise<string | undefined> {
     if (this.isForced(name) || when === 'always' || addsToRows?.()) return undefined;
+    if (when === 'once') {
+      const record = this.records.get(name);
+      return record && `it runs once, and ran at ${record.ranAt}; --force (force: true) runs it again`;
+    }
     if (when !== 'empty')
       return (await database.transaction(async ({ db }) => when({ db }))) ? undefined : 'its "when" returned false';
     for (const table of tables) {
@@ -187,7 +197,8 @@ export class Run {
     });
     onEvent?.({ type: 'start', name });
     const start = performance.now();
-    const remark = await inStep(step, () => inScope(this.scope, () => step.perform(database, rows)));
+    const perform = (): Promise<string | void> => inScope(this.scope, () => step.perform(database, rows));
+    const remark = await inStep(step, step.when === 'once' ? () => recording(step, database, rows, perform) : perform);
     const reason = [...(remark ? [remark] : []), ...remarks].join('; ');
     return {
       name,
@@ -197,6 +208,21 @@ export class Run {
       ms: Math.round(performance.now() - start),
     };
   }
+}
+
+/** The record is also saved first, so that a role that may not write it fails before the seeder has done anything. */
+async function recording<T>(
+  { name, tables }: Step,
+  { connection }: Database,
+  rows: Record<string, number>,
+  work: () => Promise<T>,
+): Promise<T> {
+  const listed = tables.map(({ id }) => id);
+  await saveRecord(connection, name, listed);
+  const result = await work();
+  // Of a function that lists no tables, only what its factories wrote is known.
+  await saveRecord(connection, name, listed.length > 0 ? listed : Object.keys(rows));
+  return result;
 }
 
 async function inStep<T>({ name }: Step, work: () => Promise<T>): Promise<T> {

@@ -23,14 +23,17 @@ export interface Seeder {
   readonly [DEFINITION]: unknown;
 }
 
-export type When = 'empty' | 'always' | ((context: { db: Db }) => boolean | Promise<boolean>);
+export type When = 'empty' | 'once' | 'always' | ((context: { db: Db }) => boolean | Promise<boolean>);
 
 interface Conditions {
   /** Seeders, or their names, that must run first for a reason that no foreign key shows. */
   after?: readonly (Seeder | string)[];
   /** Where it runs. Default: everywhere but in `production`. */
   environments?: readonly string[];
-  /** Default: `'empty'`, that its tables had no rows when the run began; with a `key` or known rows, `'always'`. */
+  /**
+   * Default: `'empty'`, that its tables had no rows when the run began; with a `key` or known rows, `'always'`.
+   * `'once'` runs it once in a database, whatever its tables hold, and records its name there.
+   */
   when?: When;
 }
 
@@ -176,8 +179,8 @@ export function defineSeeder<T extends DrizzleTable>(options: SeederOptions<T>):
     );
 
   const { when = given.key || isOfKnownRows(given) ? 'always' : 'empty' } = options;
-  if (when !== 'empty' && when !== 'always' && typeof when !== 'function') {
-    throw invalid(`defineSeeder: when must be 'empty', 'always' or a function, but is ${show(when)}.`);
+  if (typeof when !== 'function' && !['empty', 'once', 'always'].includes(when)) {
+    throw invalid(`defineSeeder: when must be 'empty', 'once', 'always' or a function, but is ${show(when)}.`);
   }
   const site = {};
   Error.captureStackTrace(site, defineSeeder);

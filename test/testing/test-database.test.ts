@@ -7,7 +7,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { eq, sql } from 'drizzle-orm';
 import { drizzle } from 'drizzle-orm/node-postgres';
 import { integer, pgMaterializedView } from 'drizzle-orm/pg-core';
-import { defineFactory, defineSeeder } from 'furrow';
+import { defineFactory, defineSeeder, runSeeders } from 'furrow';
 import { createTestDatabase } from 'furrow/testing';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { cloneOnServer } from '../../src/database/postgres/clones.js';
@@ -101,6 +101,21 @@ describe.each([
     }
     expect((await defineFactory(users).create(a.db)).id).toBe(2);
     expect(await a.db.select().from(tags)).toHaveLength(2);
+  });
+
+  test.each([
+    ['has', ['first']],
+    ['lacks', []],
+  ])('restores the record of seeders that ran once, where the template %s one', async (_, inTemplate) => {
+    const seeder = defineSeeder({ factory: defineFactory(tags), count: 1, when: 'once' });
+    const { options } = await optionsFor();
+    const database = await open({ ...options, seeders: Object.fromEntries(inTemplate.map((name) => [name, seeder])) });
+    for (const isolation of ['rollback', 'restore', 'restore']) {
+      const { db, end } = await database.begin('once', isolation);
+      const { seeders } = await runSeeders(db, { first: seeder, second: seeder });
+      await end();
+      expect(seeders.filter(({ status }) => status === 'skipped').map(({ name }) => name)).toEqual(inTemplate);
+    }
   });
 
   test.runIf(dialect === 'sqlite')('is restored once a call that the test did not await has ended', async () => {

@@ -33,4 +33,13 @@ export interface Syntax {
   differs(column: Column, stored: string, wanted: string): string;
   /** Selects an integer as text, at least where no number holds it. An array comes as JSON. */
   withDigits(value: SQLWrapper, isArray: boolean): SQL;
+  /** SQL for `seeder-records.ts`. */
+  readonly records: {
+    /** Counts the record's `schemas` and `tables`, without needing a right to them. */
+    readonly presence: string;
+    /** The present time in UTC, as ISO 8601. */
+    readonly now: string;
+    /** Lists each `id` that means a table, with that table's `whole` name. */
+    readonly tableIds: string;
+  };
 }

@@ -1,6 +1,7 @@
 import { FurrowError } from '../../support/errors.js';
 import type { Database } from '../database.js';
 import { postgresDumper } from '../postgres/dumper.js';
+import { readRecords, recordStatements, recordTableName, type SeederRecords } from '../seeder-records.js';
 import { sqliteDumper } from '../sqlite/dumper.js';
 import { changesBetween, sizeOf } from './changes.js';
 import { Comparison } from './comparison.js';
@@ -23,8 +24,18 @@ export interface Export {
 
 const dumperOf = ({ connection }: Database): Dumper => DUMPERS.find(({ dialect }) => dialect === connection.dialect)!;
 
-export function dumpOf(database: Database): Promise<Dump> {
-  return database.transaction(({ connection }) => dumperOf(database).read(connection));
+/** The record of the seeders that ran once is held apart from the application's tables. */
+export interface DatabaseDump extends Dump {
+  readonly records: SeederRecords;
+}
+
+export function dumpOf(database: Database): Promise<DatabaseDump> {
+  return database.transaction(async ({ connection }) => {
+    const dump = await dumperOf(database).read(connection);
+    const bare = (name: string): string => name.replaceAll('"', '');
+    const tables = new Map([...dump.tables].filter(([name]) => bare(name) !== bare(recordTableName(connection))));
+    return { ...dump, tables, records: tables.size < dump.tables.size ? await readRecords(connection) : new Map() };
+  });
 }
 
 function assertSameTables(migrated: Dump, seeded: Dump): void {
@@ -51,7 +62,7 @@ function wrongIndexes(migrated: Dump, seeded: Dump, unseeded: Dump, loaded: Dump
  * The SQL that brings a database from `migrated` to `seeded`. It is run on `trial`, a newly migrated database, and is
  * refused unless that then has the same rows.
  */
-export async function exportBetween(migrated: Dump, seeded: Dump, trial: Database): Promise<Export> {
+export async function exportBetween(migrated: Dump, seeded: DatabaseDump, trial: Database): Promise<Export> {
   assertSameTables(migrated, seeded);
   const dumper = dumperOf(trial);
   const unseeded = await dumpOf(trial);
@@ -73,6 +84,8 @@ export async function exportBetween(migrated: Dump, seeded: Dump, trial: Databas
   for (const [, index] of toRebuild) await restore(index);
   if (toRebuild.length > 0) loaded = await dumpOf(trial);
   await rehearsal.run(frame.after);
+  // Last, so that a load that fails outside a transaction records nothing.
+  await rehearsal.run(await recordStatements(trial.connection, seeded.records, dumper.textLiteral));
 
   const differing = new Comparison(dumper, [
     { migrated, random },

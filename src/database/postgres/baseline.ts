@@ -4,6 +4,7 @@ import { quoteText } from '../../schema/internals.js';
 import { FurrowError } from '../../support/errors.js';
 import { type Baseline, RESTORE_LOCK_TIMEOUT } from '../clones/clone.js';
 import type { Connection } from '../connection/connection.js';
+import { recordTableName } from '../seeder-records.js';
 import { renewing, saveRows, type SessionWork } from './session-renewal.js';
 import { transaction } from './transaction.js';
 
@@ -54,6 +55,13 @@ async function sequenceReset(connection: Connection): Promise<string | undefined
     where pg_sequence_last_value(id) is distinct from case when called then value end`;
 }
 
+/** PL/pgSQL that empties the record of seeders that ran once, if a test has created it. The template's is like any table. */
+function recordReset(connection: Connection, tables: readonly Relation[]): string[] {
+  const record = recordTableName(connection).replaceAll('"', '');
+  if (tables.some(({ name }) => name === record)) return [];
+  return [`if to_regclass(${quoteText(record)}) is not null then delete from ${record}; end if`];
+}
+
 /** SQL for a text for each table with rows, which changes whenever they do. One aggregate starts far faster than one for each. */
 function marksOf(tables: readonly Relation[]): string {
   const rows = tables.map(({ id, name }) => `select '${id}'::oid as id, xmin as version from only ${name}`);
@@ -96,7 +104,7 @@ function restoreStatements(changed: Set<Relation>, filled: readonly Relation[], 
  * connection. With `row_security` off, a policy that would still hide a row is an error.
  * Compiling the scan of many small tables, or starting workers for it, would take longer than the scan.
  */
-function sessionFunctions(tables: readonly Relation[], rewind: string | undefined): string[] {
+function sessionFunctions(tables: readonly Relation[], rewind: string | undefined, forget: string[]): string[] {
   const define = (signature: string, steps: string[]): string =>
     `create or replace function pg_temp.furrow_${signature} language plpgsql security definer
       set row_security = off set jit = off set max_parallel_workers_per_gather = 0 set lock_timeout = ${RESTORE_LOCK_TIMEOUT}
@@ -111,6 +119,7 @@ function sessionFunctions(tables: readonly Relation[], rewind: string | undefine
     define(`marks() ${returnsMarks}`, seeingAll(unlogged, `return query ${marksOf(tables)}`)),
     define(`run(text, text) ${returnsMarks}`, seeingAll(unlogged, 'execute $1', 'return query execute $2')),
     define('rewind() returns void', rewind ? [unlogged, rewind] : []),
+    define('forget() returns void', forget),
   ];
 }
 
@@ -135,7 +144,7 @@ export async function captureBaseline(connection: Connection, verify?: SessionWo
   const all = (await connection.query<Relation>(TABLES)).filter((table) => table.columns);
   const hidden = all.find(({ secured, owned }) => secured && !owned);
   const tables = hidden ? [] : all;
-  const functions = sessionFunctions(tables, await sequenceReset(connection));
+  const functions = sessionFunctions(tables, await sequenceReset(connection), recordReset(connection, all));
   const [role] = await connection.query<{ is_superuser: string }>('show is_superuser');
   const defineFunctions = async (session: Connection): Promise<void> => {
     await verify?.(session);
@@ -178,7 +187,7 @@ export async function captureBaseline(connection: Connection, verify?: SessionWo
       for (const [id, mark] of await run(session, statements, [...changed])) clean.set(id, mark);
       for (const { name } of views) await session.run(refreshIfPossible(name));
     }
-    await rewind(session);
+    await session.run('select pg_temp.furrow_rewind(), pg_temp.furrow_forget()');
   }
   return { rewind: () => inSession(rewind), restore: () => inSession(restore) };
 }

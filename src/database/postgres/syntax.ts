@@ -1,5 +1,6 @@
 import { sql } from 'drizzle-orm';
 import { sqlTypeOf } from '../../schema/column-type.js';
+import { quoteText } from '../../schema/internals.js';
 import type { Column } from '../../schema/model.js';
 import { POSTGRES } from '../../schema/postgres/dialect.js';
 import type { Syntax } from '../connection/syntax.js';
@@ -56,4 +57,14 @@ export const postgresSyntax: Syntax = {
     WITHOUT_EQUALITY.includes(column.type.kind) || sqlTypeOf(column).base === 'citext'
       ? `${stored}::text is distinct from ${wanted}::text`
       : `${stored} is distinct from ${asStored(column, wanted)}`,
+
+  records: {
+    presence: `select count(*) as schemas, count(c.oid) as tables from pg_namespace n
+      left join pg_class c on relnamespace = n.oid and relname = ${quoteText(POSTGRES.recordTable.name)}
+      where nspname = ${quoteText(POSTGRES.recordTable.schema!)}`,
+    now: `to_char(now() AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS"Z"')`,
+    tableIds: `select id, whole from pg_class c join pg_namespace n on n.oid = relnamespace, concat(nspname, '.', relname) as whole,
+        lateral (select whole union all select relname::text where pg_table_is_visible(c.oid)) as ids (id)
+      where relkind in ('r', 'p', 'f')`,
+  },
 };

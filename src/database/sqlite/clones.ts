@@ -68,9 +68,16 @@ async function restoreByCopy(shared: Client, baseline: string, file: string): Pr
         `insert into main.${quote(name)} (${list}) select ${list} from baseline.${quote(name)}`,
       ];
     });
+    // A test may have run the first seeder that is recorded.
+    const emptyRecord = tables
+      .filter(({ name }) => name === connection.dialect.recordTable.name)
+      .map(
+        ({ name }) => `create table if not exists baseline.${quote(name)} as select * from main.${quote(name)} limit 0`,
+      );
     const statements = [
       `pragma foreign_keys = off; pragma busy_timeout = ${RESTORE_LOCK_TIMEOUT}; attach ${quoteText(baseline)} as baseline; begin immediate`,
       ...triggers.map(({ name }) => `drop trigger main.${quote(name)}`),
+      ...emptyRecord,
       ...copies,
       ...triggers.map(({ sql }) => sql),
       'commit',

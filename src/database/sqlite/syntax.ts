@@ -1,4 +1,5 @@
 import { sql } from 'drizzle-orm';
+import { quoteText } from '../../schema/internals.js';
 import type { Column } from '../../schema/model.js';
 import { SQLITE } from '../../schema/sqlite/dialect.js';
 import type { Syntax } from '../connection/syntax.js';
@@ -34,4 +35,9 @@ export const sqliteSyntax: Syntax = {
   jsonList: ({ type, storedType = '' }) =>
     type.kind === 'integer' && /char|clob|text/i.test(storedType) ? undefined : ['select value from json_each(', ')'],
   differs: (_column, stored, wanted) => `${stored} collate binary is not ${wanted}`,
+  records: {
+    presence: `select 1 as schemas, count(*) as tables from sqlite_master where name = ${quoteText(SQLITE.recordTable.name)}`,
+    now: `strftime('%Y-%m-%dT%H:%M:%SZ', 'now')`,
+    tableIds: `select name as id, name as whole from sqlite_master where type = 'table'`,
+  },
 };

@@ -50,7 +50,7 @@ export async function wipe(connection: Connection, { tables, spared, dryRun }: W
   const stored = await readStoredTables(connection);
   const sparedNames = new Set(spared.map(keyOf));
   const targets = new Map<string, Target>();
-  const result: WipeResult = { deleted: {}, left: {} };
+  const result: WipeResult = { deleted: {}, left: {}, mayHaveRecords: stored.has(connection.dialect.recordTable.name) };
   for (const table of tables) {
     const own = stored.get(keyOf(table)) ?? { name: table.name, kind: 'table', module: undefined, content: undefined };
     const reason = sparedNames.has(keyOf(table)) ? 'it stays under another name' : reasonToLeave(own);

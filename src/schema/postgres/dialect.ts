@@ -4,6 +4,8 @@ export const POSTGRES: Dialect = {
   title: 'Postgres',
   namesIgnoreCase: false,
   defaultSchema: 'public',
+  // drizzle-kit 0.31 looks only at `public`. A schema called `furrow` would be the default one of a role of that name.
+  recordTable: { schema: '_furrow', name: 'seeders' },
   tableKind: 'PgTable',
   inlineKeys: 'PgInlineForeignKeys',
   isSerial: (column) => Boolean(column.generatedIdentity) || column.columnType.includes('Serial'),

@@ -4,6 +4,8 @@ export const SQLITE: Dialect = {
   title: 'SQLite',
   namesIgnoreCase: true,
   defaultSchema: 'main',
+  // `drizzle-kit push` drops every table that it does not know, but for a few prefixes. The others belong to databases.
+  recordTable: { name: '_litestream_furrow_seeders' },
   tableKind: 'SQLiteTable',
   inlineKeys: 'SQLiteInlineForeignKeys',
   isSerial: (column) => column.primary && column.columnType === 'SQLiteInteger',

@@ -2,9 +2,9 @@ import { drizzle } from 'drizzle-orm/d1';
 import fc from 'fast-check';
 import { Miniflare } from 'miniflare';
 import { afterAll, describe, expect, test } from 'vitest';
-import { defineFactory } from '../../../src/index.js';
+import { defineFactory, defineSeeder, runSeeders } from '../../../src/index.js';
 import { COLUMN_TYPES, everyType } from '../../support/column-types.js';
-import { onEachDatabase } from '../../support/databases.js';
+import { failure, onEachDatabase } from '../../support/databases.js';
 import { ddl } from '../../support/ddl.js';
 import { contentsOf, exportOf, SCENARIOS } from './scenarios.js';
 
@@ -47,6 +47,20 @@ onEachDatabase(({ kit, open }) => {
       for (const statement of then) await d1.prepare(statement).run();
       const query = async (text) => (await d1.prepare(text).all()).results;
       expect(await contentsOf(query, tables, 'sqlite')).toEqual(await contentsOf(source.query, tables, 'sqlite'));
+    });
+
+    test('a seeder that ran once is recorded', async () => {
+      const things = kit.table('things', { id: kit.id() });
+      const seeders = { things: defineSeeder({ factory: defineFactory(things), count: 1, when: 'once' }) };
+      const { source, statements } = await exportOf(
+        () => open({ things }),
+        ({ db }) => runSeeders(db, seeders),
+      );
+      const d1 = await migratedD1(ddl(source.db, { things }));
+      await run(d1, statements);
+      const { results } = await d1.prepare('select name, tables from _litestream_furrow_seeders').all();
+      expect(results).toEqual([{ name: 'things', tables: '["things"]' }]);
+      await failure(runSeeders(drizzle(d1), seeders), 'UNSUPPORTED_DATABASE');
     });
 
     test('every type of column survives', async () => {

@@ -19,6 +19,8 @@ interface Relation {
   readonly isSecured: boolean;
   readonly hidesRows: boolean;
   readonly isOwner: boolean;
+  /** Of the database, and so the same in every row. */
+  readonly hasRecords: boolean;
 }
 
 /** A table that is to be emptied. */
@@ -49,6 +51,7 @@ export interface Reach {
   /** The oids of all that is emptied. */
   readonly members: ReadonlySet<string>;
   readonly left: Record<string, string>;
+  readonly mayHaveRecords: boolean;
 }
 
 const KINDS: Record<string, string> = { v: 'a view', m: 'a materialised view', f: 'a foreign table' };
@@ -58,7 +61,8 @@ function readRelations(connection: Connection, tables: readonly Table[]): Promis
     `select position::int, c.oid::text as id, c.oid::regclass::text as name, relkind::text as kind, c.oid = listed.id as "isDeclared",
         (select extname::text from pg_depend join pg_extension e on e.oid = refobjid
           where classid = 'pg_class'::regclass and objid = c.oid and deptype = 'e') as extension,
-        row_security_active(c.oid) as "isSecured", ${hidesRows('c.oid')} as "hidesRows", pg_has_role(relowner, 'usage') as "isOwner"
+        row_security_active(c.oid) as "isSecured", ${hidesRows('c.oid')} as "hidesRows", pg_has_role(relowner, 'usage') as "isOwner",
+        (select tables > 0 from (${connection.syntax.records.presence}) as presence) as "hasRecords"
       from unnest(${oidsOf(connection, tables)}) with ordinality as listed (id, position),
         lateral ${withPartitions('listed.id')} as part (id) join pg_class c on c.oid = part.id`,
   );
@@ -73,7 +77,8 @@ function reasonToSpare({ id, kind, extension }: Relation, spared: ReadonlyMap<st
 export async function findReach(connection: Connection, request: WipeRequest): Promise<Reach> {
   const sparedRelations = await readRelations(connection, request.spared);
   const spared = new Map(sparedRelations.map(({ id, position }) => [id, request.spared[position - 1]!]));
-  const trees = groupBy(await readRelations(connection, request.tables), ({ position }) => position);
+  const relations = await readRelations(connection, request.tables);
+  const trees = groupBy(relations, ({ position }) => position);
   const targets: Target[] = [];
   const left: Record<string, string> = {};
 
@@ -105,7 +110,8 @@ export async function findReach(connection: Connection, request: WipeRequest): P
     const ownRows = kind === 'p' ? name : `only ${name}`;
     targets.push({ table, id, name, ownRows, members, forcesPolicies: isSecured && isOwner });
   }
-  return { targets, members: new Set(targets.flatMap(({ members }) => members)), left };
+  const mayHaveRecords = relations[0]?.hasRecords ?? true;
+  return { targets, members: new Set(targets.flatMap(({ members }) => members)), left, mayHaveRecords };
 }
 
 export function readLinks(connection: Connection, { members }: Reach): Promise<Link[]> {

@@ -81,7 +81,8 @@ async function empty(connection: Connection, reach: Reach, links: readonly Link[
 export async function wipe(connection: Connection, request: WipeRequest): Promise<WipeResult> {
   const { dryRun, lockTimeout } = request;
   const reach = await findReach(connection, request);
-  if (reach.targets.length === 0) return { deleted: {}, left: reach.left };
+  const { left, mayHaveRecords } = reach;
+  if (reach.targets.length === 0) return { deleted: {}, left, mayHaveRecords };
   const forced = reach.targets.filter(({ forcesPolicies }) => forcesPolicies).map(({ name }) => name);
 
   const work = (inner: Connection): Promise<Record<string, number>> =>
@@ -97,5 +98,5 @@ export async function wipe(connection: Connection, request: WipeRequest): Promis
   const deleted = await (dryRun
     ? inUndoneSavepoint(connection, (inner) => withLockTimeout(inner, lockTimeout, () => work(inner)))
     : withTablesLocked(connection, reach, lockTimeout, work));
-  return { deleted, left: reach.left };
+  return { deleted, left, mayHaveRecords };
 }
