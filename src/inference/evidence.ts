@@ -1,4 +1,5 @@
 // What decides the values of a column that the user leaves to furrow. The first kind of evidence that speaks wins.
+import { doubtAbout } from '../meaning/columns/doubts.js';
 import { libraryValueOf } from '../meaning/libraries/conventions.js';
 import { meaningOf, type NamedValue } from '../meaning/meaning.js';
 import { declaredTypeOf } from '../schema/declared-types.js';
@@ -22,6 +23,8 @@ export interface Evidence {
   readonly words?: readonly unknown[];
   /** The JSON Schema of the document that the source expects. */
   readonly json?: object;
+  /** Whether it is a guess although its name says what the value looks like. */
+  readonly isDoubt?: boolean;
 }
 
 const MOST_SHOWN = 6;
@@ -94,18 +97,35 @@ function replacesDefault(column: Column, value: NamedValue): boolean {
 
 const namesFile = (value: NamedValue | undefined): boolean => value?.is === 'text' && value.kind === 'path';
 
+function doubtInSource(column: Column): string | undefined {
+  const { doubt } = observationsOf(column).source ?? {};
+  return doubt && `may not work with a made-up value: ${doubt}.`;
+}
+
+/** An expiry in the wrong unit has long passed. A name, a stored row or a small type settles the unit. */
+function doubtAboutUnit(column: Column): string | undefined {
+  const { time, timeUnit } = meaningOf(column);
+  const { kind, max = Infinity } = column.type;
+  const isOpen = kind === 'integer' && max > 2 ** 32 && !timeUnit && observationsOf(column).example === undefined;
+  return isOpen && time?.role === 'future'
+    ? 'is a time, in seconds or milliseconds, and nothing says which.'
+    : undefined;
+}
+
 function byName(column: Column): Evidence | undefined {
   const { value, because, derivation, isEncrypted, isUsage } = meaningOf(column);
-  if (isEncrypted || (isUsage && column.default)) return undefined;
+  const { json, isDecoded } = observationsOf(column).source ?? {};
+  if (isEncrypted || isDecoded || (isUsage && column.default)) return undefined;
   if (derivation) return { from: 'name', because: `follows from ${propertiesOf(derivation.inputs)}.` };
-  if (namesFile(value) || !value || observationsOf(column).source?.json || column.type.kind === 'json')
-    return undefined;
+  if (namesFile(value) || !value || json || column.type.kind === 'json') return undefined;
   if (
     'latitude' in value &&
     (value.latitude === 'vocabulary' || (value.latitude === 'reference' && !isUniqueOver(column.table, [column])))
   )
     return undefined;
-  return !column.default || replacesDefault(column, value) ? { from: 'name', because } : undefined;
+  if (column.default) return replacesDefault(column, value) ? { from: 'name', because } : undefined;
+  const doubt = column.notNull ? (doubtInSource(column) ?? doubtAbout(column) ?? doubtAboutUnit(column)) : undefined;
+  return doubt ? { from: 'guess', because: doubt, isDoubt: true } : { from: 'name', because };
 }
 
 /** For a required column of which nothing else is known. */
@@ -119,12 +139,16 @@ function guessFor(column: Column, narrowing: Narrowing | undefined): string {
   if (column.type.kind === 'json' || source?.json || (value?.is === 'text' && value.kind === 'json'))
     return `is JSON of unknown shape, so it is as empty as it may be${declared ? '' : `, such as ${empty}`}.`;
   if (isEncrypted) return 'is encrypted or encoded by the application, which cannot read a made-up value.';
+  if (source?.doubt) return doubtInSource(column)!;
   if (namesFile(value)) return 'names a file or a place that does not exist.';
   if (!value || !('latitude' in value)) return 'is required, and nothing says what it holds.';
   return value.latitude === 'reference'
     ? 'looks like an id, and points at nothing.'
     : 'takes words that only the application knows.';
 }
+
+/** Whether the column gets the values that its name suggests, be they a guess or not. */
+export const followsName = ({ from, isDoubt }: Evidence): boolean => from === 'name' || isDoubt === true;
 
 export function evidenceFor(column: Column, narrowing: Narrowing | undefined): Evidence {
   const { type, notNull } = column;
@@ -143,7 +167,7 @@ export function evidenceFor(column: Column, narrowing: Narrowing | undefined): E
   if (hasDefault) return byDefault;
   const isChecked = constraintsOf(column.table).checks.some(({ columns }) => columns.includes(column));
   if (SELF_EVIDENT.includes(type.kind)) return { from: 'type', because: `may be any ${type.sql}.` };
-  if (isChecked && type.kind !== 'json' && !meaningOf(column).value)
+  if (isChecked && type.kind !== 'json' && !meaningOf(column).value && !doubtInSource(column))
     return { from: 'type', because: 'gets a value that passes its CHECK.' };
   if (!notNull) return { from: 'nothing', because: 'is optional, and stays null.' };
   if (isUnread)

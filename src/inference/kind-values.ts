@@ -63,6 +63,7 @@ const street: Make<string> = ({ faker }) => words.presentable(() => faker.locati
 const eventName = oneOf('item.created', 'item.updated', 'item.deleted');
 const countryCode: Make<string> = ({ faker, column }) =>
   faker.location.countryCode(column.type.length === 3 ? 'alpha-3' : 'alpha-2');
+const count: Make<number> = ({ random }) => Math.floor(random.next() ** 3 * 500);
 const money: Make<number> = (draw) => {
   const units = Math.min(draw.random.int(4, 499), Math.floor(draw.random.next() * (draw.column.type.max ?? Infinity)));
   const cents = units * 100 + draw.random.pick([0, 50, 95, 99, 99]);
@@ -209,7 +210,8 @@ export const NUMBER_VALUES: Record<NumberKind, Make<number>> = {
   quota: oneOf(500_000_000, 1_000_000_000, 2_000_000_000),
   limit: oneOf(100, 250, 500, 1000),
   quantity: whole(1, 10),
-  count: ({ random }) => Math.floor(random.next() ** 3 * 500),
+  popularity: count,
+  count,
   money,
   mileage: whole(2_000, 180_000),
   age: whole(18, 80),

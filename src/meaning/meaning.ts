@@ -155,7 +155,7 @@ function namingOf(column: Column): ColumnMeaning['naming'] {
   return { subject, isOwn: (subject === own || !own) && !/^(from|old|previous|parent)$/.test(prefix ?? '') };
 }
 
-const USAGE = /(^|_)(usage|used|stat|quota|meter)(_|$)/;
+const USAGE = /(^|_)(usage|used|consumed|stat|quota|meter)(_|$)/;
 
 export const meaningOf = memoized((column: Column): ColumnMeaning => {
   const [name, value, mention] = [wordsOf(column), valueOf(column), mentionIn(column)];

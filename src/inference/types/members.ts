@@ -1,6 +1,6 @@
 // Gives a document's properties the values that columns of their names would get. An object stands in for a table.
 import type { Place, Source, Suggested } from '../../json-schema/source.js';
-import { columnNameFor, tableNameFor } from '../../meaning/columns/documents.js';
+import { columnNameFor, holdsTimeAsText, tableNameFor } from '../../meaning/columns/documents.js';
 import { DIALECTS } from '../../schema/dialects.js';
 import type { Column, ColumnType, Table } from '../../schema/model.js';
 import { UNKNOWN_BEHAVIOUR } from '../../schema/table-reader.js';
@@ -78,7 +78,8 @@ export class Members {
     return entry(byName, `${kind} ${isItem} ${owner} ${name}`, () => {
       const { name: own, isFractional } = columnNameFor(name, isItem);
       const isWhole = kind === 'float' && !isFractional;
-      return columnIn(tableFor(place), own, isWhole ? 'integer' : kind);
+      const isTime = kind === 'text' && holdsTimeAsText(own, owner);
+      return columnIn(tableFor(place), isTime ? `${own}_at` : own, isWhole ? 'integer' : kind);
     });
   }
 }

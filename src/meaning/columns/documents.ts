@@ -21,6 +21,15 @@ export function columnNameFor(property: string, isItem: boolean): { name: string
   return { name, isFractional: FRACTIONAL.test(name) };
 }
 
+const MOMENT =
+  /^(start|end|since|until|deadline|expiry|expiration|time|datetime|last_([a-z]+ed|seen|run|login|sync|update))$|_(time|since|until|expiry)$|^(valid|effective|date)_(from|to)$|^(period|window|range)_(start|end)$/;
+
+/** In a document, text of such a name is a time, though a column of that name may hold anything. */
+export function holdsTimeAsText(name: string, owner: string): boolean {
+  const isOfSpan = /(^|_)(range|period|window|dates?)$/.test(snakeCase(owner));
+  return MOMENT.test(name) || (isOfSpan && /^(from|to)$/.test(name));
+}
+
 /** A `name` beside an `email` is a person's, unless the object is said to be an organisation. */
 export function tableNameFor(owner: string, siblings: readonly string[]): string {
   const isPersonal = siblings.some((name) => /^(e_?mail|first_name|user_?name)$/.test(snakeCase(name)));

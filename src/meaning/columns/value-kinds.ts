@@ -171,7 +171,10 @@ const NUMBER = {
   quota: code(/(storage|disk)_(quota|limit)$/),
   limit: code(/^max_(?!.*(price|amount|age|rating))|_(limit|quota)$/),
   quantity: free(/(^|_)(quantity|qty|seats)$/),
-  count: free(/(^|_)(count|views|likes|votes|tokens|stock)$|^num_|^total_\w+(?<!cent|credit|sale|fee|cost)s$/),
+  popularity: free(
+    /(^|_)(views|likes|votes|stock)$|(^|_)(view|like|vote|download|install|star|follower|click|visit|play|stock|word)s?_count$/,
+  ),
+  count: code(/(^|_)(count|tokens)$|^num_|^total_\w+(?<!cent|credit|sale|fee|cost)s$/),
   money: free(
     having(words('price amount cost total subtotal balance fee tax salary budget revenue cents credits usd')),
   ),

@@ -2,6 +2,7 @@
 import type ts from 'typescript';
 import { boundsOf, chainOf, isValidatorLibrary, VALIDATOR_TYPES } from '../types/validator-bounds.js';
 import type { Evaluator } from './evaluator.js';
+import { encoderIn } from './encodings.js';
 import {
   ABSENT,
   flattened,
@@ -48,6 +49,10 @@ function shapeOfValidator({ of }: Reader, name: string, given: readonly ts.Expre
 export function shapeOfCall(reader: Reader, call: ts.CallExpression): Shapes {
   const { compiler: is, of } = reader;
   const [{ expression: callee }, [first]] = [call, call.arguments];
+  const encoder = encoderIn(call);
+  if (encoder === 'JSON.stringify') return holding('json', () => of(first));
+  if (encoder)
+    return innerOf('function', of(callee)).map((one) => (one.is === 'open' ? { ...one, form: { encoder } } : one));
   if (!is.isPropertyAccessExpression(callee)) {
     const isOfTable = is.isIdentifier(callee) && /^(alias|aliasedTable|get(Table)?Columns)$/.test(callee.text);
     return isOfTable ? of(first) : innerOf('function', of(callee));
@@ -57,7 +62,6 @@ export function shapeOfCall(reader: Reader, call: ts.CallExpression): Shapes {
   const earlier = (method: RegExp): ts.Expression | undefined =>
     chainOf(is, call).find((link) => method.test(link.name))?.given[0];
   if (isValidatorLibrary(is, receiver)) return shapeOfValidator(reader, name, call.arguments);
-  if (whole === 'JSON.stringify') return holding('json', () => of(first));
   if (whole === 'JSON.parse') return UNKNOWN;
   if (whole === 'Object.freeze' || whole === 'Promise.all') return of(first);
   if (whole === 'Object.values') return holding('list', () => valuesOf(of(first)));
@@ -75,12 +79,13 @@ export function shapeOfCall(reader: Reader, call: ts.CallExpression): Shapes {
   if (name === 'pick' || name === 'omit') return picked(of(receiver), keysOf(of(first)), name === 'pick');
   if (/^safeParse(Async)?$/.test(name)) return objectOf([['data', () => of(receiver)]]);
   if (name === 'valid' && first) return validatedBy(reader, call, first.getText());
+  if (name === 'regex') return of(receiver).map((one) => (one.is === 'open' ? { ...one, form: 'pattern' } : one));
   if (KEEPS_SHAPE.test(name)) return of(receiver);
   const bounds = (type: unknown): object | undefined => boundsOf(type, name, first && literalsIn(of(first))[0]);
   return of(receiver).flatMap((one) => {
     if (one.is === 'list' && bounds('array')) return one;
     if (one.is !== 'open' || !bounds(one.schema?.type)) return innerOf('function', of(callee));
-    return { is: 'open', schema: { ...one.schema, ...bounds(one.schema?.type) } };
+    return { ...one, schema: { ...one.schema, ...bounds(one.schema?.type) } };
   });
 }
 

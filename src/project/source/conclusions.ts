@@ -1,12 +1,12 @@
 // Weighs the uses of a column, and keeps what is safe to act on.
-import { relative } from 'node:path';
 import { meaningOf } from '../../meaning/meaning.js';
 import { isInForeignKey } from '../../schema/keys.js';
 import type { Column } from '../../schema/model.js';
 import type { ColumnFacts } from '../../schema/source-facts.js';
 import { distinct } from '../../support/collections.js';
+import { doubtOf } from './doubts.js';
 import { EMPTY_LIST, flattened, isEmpty, literalsIn, present, schemaOf, type Shapes, unlike } from './shapes.js';
-import type { Use } from './uses.js';
+import { placeOf, type Use } from './uses.js';
 
 type Finding = Omit<ColumnFacts, 'isFiltered'> | undefined;
 
@@ -25,19 +25,17 @@ const PHRASES = {
 };
 
 /** Whether the source may decide its values at all. */
-export function takesEvidence(column: Column): boolean {
+function takesEvidence(column: Column): boolean {
   const { value } = meaningOf(column);
   if (!['text', 'integer', 'json'].includes(column.type.kind) || isInForeignKey(column)) return false;
   if (!value) return true;
   return 'latitude' in value && value.latitude !== 'free' && !POINTERS.includes(value.kind);
 }
 
-function placeOf({ node }: Use, root: string): string {
-  const file = node.getSourceFile();
-  const { name = node } = (node as { expression?: { name?: typeof node } }).expression ?? {};
-  const { line } = file.getLineAndCharacterOfPosition(name.getStart());
-  return `${relative(root, file.fileName).replaceAll('\\', '/')}:${line + 1}`;
-}
+/** Whether the source may decide its values, or cast doubt on them. */
+export const isOfInterest = (column: Column): boolean =>
+  takesEvidence(column) ||
+  (column.type.kind === 'text' && !isInForeignKey(column) && meaningOf(column).value?.is !== 'time');
 
 function vocabularyOf(column: Column, uses: readonly Use[], root: string): Finding {
   const isValue = (value: unknown): value is string | number =>
@@ -54,8 +52,11 @@ function vocabularyOf(column: Column, uses: readonly Use[], root: string): Findi
   });
   // A comment may be out of date, and a search may offer more than rows hold.
   const isKnown = all.some(({ use, isList }) => isList && (use.how === 'set' || use.how === 'validated'));
-  const found = all.filter(
-    ({ use, isList }) => !(isKnown && isList && (use.how === 'commented' || use.how === 'compared')),
+  const writers = all.filter(({ use }) => use.how === 'set');
+  const isSpelledOut =
+    !writers.some(({ isOpen }) => isOpen) && distinct(writers.flatMap((one) => one.values)).length > 1;
+  const found = all.filter(({ use, isList }) =>
+    use.how === 'commented' ? !isKnown && !isSpelledOut : !(isKnown && isList && use.how === 'compared'),
   );
   const values = distinct(found.flatMap((one) => one.values));
   const { value: named } = meaningOf(column);
@@ -102,11 +103,14 @@ function documentOf(uses: readonly Use[], root: string): Finding {
 }
 
 export function factsOf(column: Column, all: readonly Use[], root: string): ColumnFacts | undefined {
-  const uses = takesEvidence(column) ? all.filter(({ how }) => how !== 'filtered') : [];
+  const uses = takesEvidence(column) ? all.filter(({ how }) => !['filtered', 'decoded', 'matched'].includes(how)) : [];
   const { kind, dimensions } = column.type;
   const isScalar = dimensions.length === 0;
   const json = isScalar && kind !== 'integer' ? (kind === 'json' ? documentOf : jsonInTextOf)(uses, root) : undefined;
-  const finding = json ?? (kind === 'json' ? undefined : vocabularyOf(column, uses, root));
+  const finding =
+    json ??
+    (kind === 'json' ? undefined : vocabularyOf(column, uses, root)) ??
+    (kind === 'text' && isOfInterest(column) ? doubtOf(column, all, root) : undefined);
   const isFiltered = all.some(({ how }) => how === 'filtered');
   return finding || isFiltered ? { ...finding, isFiltered } : undefined;
 }

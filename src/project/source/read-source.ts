@@ -1,4 +1,5 @@
 // Reads, and never runs, the application's source for what it says about columns.
+import type { Column } from '../../schema/model.js';
 import type { AnySchema } from '../../schema/registry.js';
 import type { ColumnFacts, SourceFacts } from '../../schema/source-facts.js';
 import { distinct, groupBy } from '../../support/collections.js';
@@ -6,7 +7,7 @@ import { messageOf } from '../../support/errors.js';
 import { cacheFile, readEntry, writeEntry } from '../types/cache.js';
 import { loadCompiler } from '../types/compiler.js';
 import { hashOf, orNothing, stampOf } from '../types/inputs.js';
-import { factsOf, takesEvidence } from './conclusions.js';
+import { factsOf, isOfInterest } from './conclusions.js';
 import { Evaluator } from './evaluator.js';
 import { MOST_FILES, sourceFilesOf } from './files.js';
 import { MOST_CHARACTERS, Names } from './names.js';
@@ -23,6 +24,8 @@ export interface SourceOptions {
   /** Gets a line before a read that is not cached, and one about a limit. */
   onNotice?(line: string): void;
 }
+
+type Properties = ReadonlyMap<string, readonly Column[]>;
 
 interface Reading {
   readonly facts: readonly (readonly [table: string, property: string, facts: ColumnFacts])[];
@@ -45,11 +48,11 @@ const DECLARES = /[tT]able(?:\.withRLS)?\(\s*['"`]([^'"`]+)/g;
 const WRITES = /(?:\.insert|\.update|create\w+Schema)\(\s*(?:\w+\.)?(\w+)/g;
 const QUERIES =
   /\b(?:(?:eq|ne|inArray|[gl]te?|is(?:Not)?Null|from)\(\s*(?:\w+\.)??(\w+)(?:\.\w+)?\s*[,)]|query\s*\.(\w+)\s*\.find)/g;
-const PARSES = /JSON\.parse\(\s*[\w.?[\]]+\.(\w+)/g;
+const PARSES = /(?:JSON\.parse|\bde(?:crypt|code)\w*)\(\s*[\w.?[\]]+\.(\w+)/g;
 const VALIDATES = /\bconst (\w+)\s*=\s*[zv]\s*\.\w*[oO]bject\(/g;
 
 /** The files worth parsing, with those that say most first, in case the limit is met. */
-function candidatesIn({ byFile }: Texts, schema: AnySchema, properties: ReadonlySet<string>): string[] {
+function candidatesIn({ byFile }: Texts, schema: AnySchema, properties: Properties): string[] {
   const tablesValidatedBy = validatedTables(schema);
   const isTable = (name: string, text: string): boolean => schema.exports.has(name) || text.includes(` as ${name}`);
   const signs: readonly (readonly [RegExp, (name: string, text: string) => boolean])[] = [
@@ -71,7 +74,7 @@ function read(
   { schema, root, schemaFiles = [] }: SourceOptions,
   texts: Texts,
   candidates: readonly string[],
-  properties: ReadonlySet<string>,
+  properties: Properties,
 ): Reading {
   const compiler = loadCompiler();
   const names = new Names(compiler, texts);
@@ -104,7 +107,7 @@ function cachedReading(options: SourceOptions, files: readonly string[]): Readin
   if (cached?.stamp === stamp) return cached;
 
   const texts = new Texts(files);
-  const properties = new Set(columns.filter(takesEvidence).map(({ property }) => property));
+  const properties = groupBy(columns.filter(isOfInterest), ({ property }) => property);
   const candidates = candidatesIn(texts, schema, properties);
   const hashWith = ({ names }: Reading): string => {
     const used = distinct([...candidates, ...names.flatMap((name) => texts.exportersOf(name))]);

@@ -6,14 +6,17 @@ import { distinct, groupBy, lazy, memoized } from '../../support/collections.js'
 export type Shape =
   /** `isListed` if a type or a validator names it, and so its siblings too. */
   | { readonly is: 'literal'; readonly value: unknown; readonly isListed?: boolean }
-  /** Any value that a JSON Schema allows. Without one, nothing is known. */
-  | { readonly is: 'open'; readonly schema?: Readonly<Record<string, unknown>> }
+  /** Any value that a JSON Schema allows. Without one, nothing is known. `form` says what else the text must be. */
+  | { readonly is: 'open'; readonly schema?: Readonly<Record<string, unknown>>; readonly form?: Form }
   /** A table and its rows are one shape, as are a column and its values. `isPartial` if it has unknown members too. */
   | { readonly is: 'object'; readonly members: Members; readonly table?: Table; readonly isPartial?: boolean }
   | { readonly is: 'column'; readonly column: Column }
   /** A list that is spelled out has `at`, since its items may be of unlike kinds. */
   | { readonly is: 'list' | 'json' | 'function'; readonly inner: () => Shapes; readonly at?: (index: number) => Shapes }
   | { readonly is: 'module'; readonly node: ts.Node };
+
+/** Text that an encoder has made, or that a validator's pattern has passed. */
+export type Form = { readonly encoder: string } | 'pattern';
 
 /** A value has one of these. */
 export type Shapes = readonly Shape[];

@@ -48,6 +48,10 @@ export class Tables {
     return table && !this.isElsewhere(name, at.getSourceFile().fileName) ? table : undefined;
   }
 
+  isNamedIn(table: Table, { text }: ts.SourceFile): boolean {
+    return [...this.schema.exports].some(([name, one]) => one === table && text.includes(name));
+  }
+
   /** The call that declares a table, under any `.enableRLS()`. */
   callIn({ initializer: node }: ts.VariableDeclaration): ts.CallExpression | undefined {
     const { compiler: is } = this;

@@ -1,4 +1,5 @@
 // Finds the places in a file that say something about a column.
+import { relative } from 'node:path';
 import type ts from 'typescript';
 import type { Column, Table } from '../../schema/model.js';
 import { distinct } from '../../support/collections.js';
@@ -6,15 +7,23 @@ import { chainOf, isValidatorLibrary } from '../types/validator-bounds.js';
 import { queriedBy } from './calls.js';
 import { valuesInComment } from './comments.js';
 import type { Evaluator } from './evaluator.js';
+import { decoderIn, likelyColumn } from './encodings.js';
 import { flattened, holding, listed, memberOf, present, type Shapes, UNKNOWN } from './shapes.js';
 import { columnsIn } from './tables.js';
 
 export interface Use {
   readonly column: Column;
-  readonly how: 'set' | 'compared' | 'parsed' | 'validated' | 'commented' | 'filtered';
+  readonly how: 'set' | 'compared' | 'parsed' | 'validated' | 'commented' | 'filtered' | 'decoded' | 'matched';
   /** Of the value, or of an array's elements. */
   readonly shapes: () => Shapes;
   readonly node: ts.Node;
+}
+
+export function placeOf({ node }: Use, root: string): string {
+  const file = node.getSourceFile();
+  const { name = node } = (node as { expression?: { name?: typeof node } }).expression ?? {};
+  const { line } = file.getLineAndCharacterOfPosition(name.getStart());
+  return `${relative(root, file.fileName).replaceAll('\\', '/')}:${line + 1}`;
 }
 
 /** Only `eq` and `inArray` give values: a row that has the value of an `ne` is one that the application hides. */
@@ -25,8 +34,8 @@ export class UseFinder {
 
   constructor(
     private readonly evaluator: Evaluator,
-    /** The properties that may take values, in any table. */
-    private readonly properties: ReadonlySet<string>,
+    /** The columns that the source may say something about, by property. */
+    private readonly properties: ReadonlyMap<string, readonly Column[]>,
     private readonly tablesValidatedBy: (name: string) => Table[],
   ) {}
 
@@ -34,6 +43,7 @@ export class UseFinder {
     const { compiler: is } = this.evaluator;
     const isWanted = (side: ts.Node): boolean =>
       is.isPropertyAccessExpression(side) && this.properties.has(side.name.text);
+    if (is.isCallExpression(node) || is.isNewExpression(node)) this.visitDecoder(node);
     if (is.isCallExpression(node)) this.visitCall(node);
     else if (is.isVariableDeclaration(node)) this.visitVariable(node);
     else if (is.isCaseClause(node) && isWanted(node.parent.parent.expression))
@@ -55,6 +65,7 @@ export class UseFinder {
         (one) => is.isCallExpression(one) && (one.expression as ts.Identifier).text === 'not',
       );
       if (second && !isNegated && /^(eq|inArray)$/.test(name)) this.add(first, 'compared', second);
+      if (second && !isNegated && name.endsWith('like')) this.add(first, 'matched', second);
     } else if (name === 'parse' && callee.getText() === 'JSON.parse') {
       const text = is.isBinaryExpression(first) ? first.left : first;
       this.add(text, 'parsed', call, () => holding('json', () => this.expectedOf(call)));
@@ -70,6 +81,20 @@ export class UseFinder {
       for (const how of ['filtered', 'compared'] as const)
         if (table) this.addRow(table, how, call, memberOf(of(first), 'where'));
     }
+  }
+
+  private visitDecoder(call: ts.CallExpression | ts.NewExpression): void {
+    const { compiler: is } = this.evaluator;
+    let text = decoderIn(call) ? call.arguments?.[0] : undefined;
+    while (text && (is.isNonNullExpression(text) || is.isAsExpression(text) || is.isBinaryExpression(text)))
+      text = is.isBinaryExpression(text) ? text.left : text.expression;
+    const name = text && is.isPropertyAccessExpression(text) ? text.name : text;
+    const candidates = name && is.isIdentifier(name) && this.properties.get(name.text);
+    if (!text || !candidates) return;
+    const column =
+      this.columnOf(text) ??
+      (is.isPropertyAccessExpression(text) ? likelyColumn(this.evaluator, text, candidates) : undefined);
+    if (column) this.uses.push({ column, how: 'decoded', node: call, shapes: () => [] });
   }
 
   /** What the code takes a parsed value for. */
@@ -114,8 +139,13 @@ export class UseFinder {
 
   /** Nothing is noted unless the subject is sure to be one column. */
   private add(subject: ts.Node, how: Use['how'], node: ts.Node, shapes = () => this.evaluator.of(node)): void {
+    const column = this.columnOf(subject);
+    if (column) this.uses.push({ column, how, node, shapes });
+  }
+
+  private columnOf(subject: ts.Node): Column | undefined {
     const [only, ...others] = distinct(present(this.evaluator.of(subject)));
-    if (only?.is === 'column' && others.length === 0) this.uses.push({ column: only.column, how, node, shapes });
+    return only?.is === 'column' && others.length === 0 ? only.column : undefined;
   }
 
   private addRow(target: Shapes, how: Use['how'], node: ts.Node, rows: Shapes): void {

@@ -3,6 +3,7 @@ import type { Database } from '../../database/database.js';
 import type { Ancestor } from '../../factory/parents/ancestor-facts.js';
 import type { Key } from '../../factory/parents/store.js';
 import type { Draft } from '../../factory/row/draft.js';
+import { followsName } from '../../inference/evidence.js';
 import { inferenceFor } from '../../inference/inference.js';
 import { observe } from '../../inference/observations.js';
 import { textOfRow } from '../../inference/sql-value.js';
@@ -127,7 +128,7 @@ export class Demo {
   siblingColumnsOf(table: Table): Column[] | undefined {
     const { title, names, purpose } = tableMeaningOf(table);
     const name = names.whole[0] ?? title;
-    const isInferred = name && purpose !== 'people' && !name.generated && inferenceFor(name).evidence.from === 'name';
+    const isInferred = name && purpose !== 'people' && !name.generated && followsName(inferenceFor(name).evidence);
     return isInferred ? [...(this.sizes.mainKeyOf(table)?.columns ?? []), name] : undefined;
   }
 

@@ -1,4 +1,5 @@
 // Which tables a demo leaves empty, and why.
+import { inferenceFor } from '../../inference/inference.js';
 import { grantsAccess } from '../../meaning/meaning.js';
 import { isEverydayWork, machineryOf, switchesBehaviour } from '../../meaning/tables/machinery.js';
 import { switchesOf } from '../../meaning/tables/outbound.js';
@@ -20,7 +21,9 @@ function ownReason(table: Table, { order, guessesIn }: EmptyTableParts): string 
   const switches = switchesOf(table);
   if (switches?.isSender && switches.flags.length === 0 && !idleStatusOf(switches))
     return 'the application would act on its rows, and furrow cannot switch them off';
-  const guessed = guessesIn(table).filter((column) => !isInForeignKey(column));
+  const guessed = guessesIn(table).filter(
+    (column) => !isInForeignKey(column) && !inferenceFor(column).evidence.isDoubt,
+  );
   const unsafe = switchesBehaviour(table) ? guessed[0] : guessed.find(grantsAccess);
   const isNeededBy = (other: Table): boolean =>
     other !== table &&

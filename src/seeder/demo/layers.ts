@@ -1,6 +1,7 @@
 // What a demo sets in its rows, below the user's factory.
 import { constraintsOf } from '../../inference/constraints.js';
 import { flagOff, flagValue } from '../../inference/fitting.js';
+import { followsName } from '../../inference/evidence.js';
 import { inferenceFor } from '../../inference/inference.js';
 import { closedValues, listedValues } from '../../inference/listed-values.js';
 import { textOfRow } from '../../inference/sql-value.js';
@@ -54,12 +55,7 @@ function valueFor(column: Column, mainKey: ForeignKey | undefined): unknown {
   if (grantingValueOf(column) !== undefined) return flagValue(column, grantingValueOf(column)!);
   if (value?.is === 'number' && value.kind === 'position' && type.form === 'number')
     return mainKey && positionUnder(mainKey);
-  if (
-    value?.is !== 'text' ||
-    value.kind !== 'picture' ||
-    column.default ||
-    inferenceFor(column).evidence.from !== 'name'
-  )
+  if (value?.is !== 'text' || value.kind !== 'picture' || column.default || !followsName(inferenceFor(column).evidence))
     return undefined;
   if (!column.notNull) return null;
   return picture(COLOURS[0]!).length <= (type.length ?? Infinity)

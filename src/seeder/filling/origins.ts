@@ -102,7 +102,7 @@ export const originsIn = (additions: Additions): ColumnOrigin[] =>
     return { column, from, because };
   });
 
-/** How likely a wrong value is to show: most where the application filters on it, or it decides access. */
+/** How likely a wrong value is to show: most where the application filters on it or decodes it, or it decides access. */
 function weightOf({ column }: ColumnOrigin, tenancy: Tenancy | undefined): number {
   const { table, type } = column;
   const { value } = meaningOf(column);
@@ -111,13 +111,17 @@ function weightOf({ column }: ColumnOrigin, tenancy: Tenancy | undefined): numbe
   const isOfAccounts =
     tenancy?.isTenant(table) ||
     ['people', 'memberships', 'roles', 'role grants', 'subscriptions'].includes(tableMeaningOf(table).purpose);
-  const decidesAccess = isWord && (isOfAccounts || grantsAccess(column));
+  const namesRole = tableMeaningOf(table).purpose === 'roles' && meaningOf(column).naming.isOwn;
+  const decidesAccess = namesRole || (isWord && (isOfAccounts || grantsAccess(column)));
   const isDocument = type.kind === 'json' || source?.json !== undefined;
+  // A digest or an outside id is there to be filtered on, and hides no row from a list.
+  const { isDoubt = false } = inferenceFor(column).evidence;
+  const isFiltered = source?.isFiltered === true && !isInForeignKey(column) && !isDoubt;
   return (
     4 * Number(decidesAccess) +
-    4 * Number(source?.isFiltered === true && !isInForeignKey(column)) +
-    2 * Number(isWord || isDocument) +
-    Number(type.kind === 'text' && !isInForeignKey(column))
+    4 * Number(isFiltered || source?.isDecoded === true) +
+    2 * Number(isWord || isDocument || source?.doubt !== undefined) +
+    Number(type.kind === 'text' && !isInForeignKey(column) && !isDoubt)
   );
 }
 

@@ -144,7 +144,8 @@ test.each(
     quota code storage_quota disk_limit
     limit code max_users seat_limit api_quota
     quantity free quantity qty seats
-    count free count view_count views likes votes tokens stock num_pages total_orders
+    popularity free view_count downloads_count views likes votes stock
+    count code count turn_count tokens num_pages total_orders
     money free price amount cost total subtotal balance fee tax salary budget revenue cents credits usd price_net
     money free max_price max_amount total_cents total_credits total_sales total_fees total_costs
     mileage free odometer mileage

@@ -64,6 +64,48 @@ describe.each(Object.keys(HEADS))('on %s', (dialect) => {
     expect(Object.keys(await found('because', code))).toEqual(['parcels.lane']);
   });
 
+  test('free text that the code decodes or encodes is doubted, with its place', async () => {
+    const code = `export const show = (parcel: typeof parcels.$inferSelect) => [JSON.parse(parcel.title ?? '{}'), trim(parcel.email)];
+      export const open = (found) => [decryptSecret(found.apiKey!), atob(found.lane)];
+      db.update(vans).set({ route: bytes.toString('base64'), lane: encodeURIComponent(ask()) });`;
+    expect(await found('doubt', code)).toEqual({
+      'parcels.title': 'it is read by JSON.parse() in src/app.ts:1',
+      'parcels.apiKey': 'it is read by decryptSecret() in src/app.ts:2',
+      'vans.route': 'it is made by bytes.toString() in src/app.ts:3',
+    });
+  });
+
+  test('a name that the code looks for or restricts is doubted, and one that people search is not', async () => {
+    const tables = ['parcels', 'vans', 'docks', 'crates', 'shops']
+      .map((name) => `export const ${name} = table('${name}', { name: text(), title: text(), version: text() });`)
+      .join('');
+    const code = `import { parcels, vans, docks, crates, shops } from './schema.js';
+      db.select().from(parcels).where(and(eq(parcels.name, 'Inbox'), eq(parcels.title, 'Untitled')));
+      export const add = (name: 'a' | 'b') => db.insert(vans).values({ name });
+      procedure.input(z.object({ name: z.string().regex(/^\\w+$/).max(9) })).mutation(({ input }) => db.insert(docks).values(input));
+      db.select().from(crates).where(like(crates.name, '%Octets%'));
+      db.select().from(shops).where(and(like(shops.name, ask()), eq(shops.version, ask())));`;
+    const { read } = await application({ 'src/app.ts': code }, tables);
+    expect(read('doubt')).toEqual({
+      'parcels.name': 'the code looks for certain values in src/app.ts:2',
+      'vans.name': 'the code allows only certain values in src/app.ts:3',
+      'docks.name': 'it must match a pattern in src/app.ts:4',
+      'crates.name': 'the code looks for certain values in src/app.ts:5',
+      'shops.version': 'rows are looked up by it in src/app.ts:6',
+    });
+    expect(read('values')).toEqual({});
+  });
+
+  test('a comment gives way where every writer spells out its words', async () => {
+    const tables = `export const parcels = table('parcels', {
+      status: text(), // 'new' | 'sent' | 'planned'
+    });`;
+    const code = `import { parcels } from './schema.js';
+      db.insert(parcels).values({ status: 'new' }); db.update(parcels).set({ status: 'sent' });`;
+    const { read } = await application({ 'src/app.ts': code }, tables);
+    expect(read('values')).toEqual({ 'parcels.status': ['new', 'sent'] });
+  });
+
   test('types and validators are followed through aliases, index files and callbacks', async () => {
     const code = `import { Lane, type Job, moving } from '@/kinds';
       export function add({ state, ...rest }: Omit<Job, 'route'>, lane: Lane) {

@@ -3,6 +3,7 @@ import { defineFactory, explain, fill } from 'furrow';
 import { describe, expect, test } from 'vitest';
 import { onEachDatabase } from '../../support/databases.js';
 import { to, withTables } from '../../support/plain-tables.js';
+import { makeProject } from '../../support/projects.js';
 
 onEachDatabase((each) => {
   const { dialect } = each;
@@ -19,6 +20,7 @@ onEachDatabase((each) => {
       ["path text not null default '/'", '/'],
       ["currency text not null default 'CHF'", 'CHF'],
       ["description text not null default '[]'", '[]'],
+      ['turn_count integer not null default 0', 0],
       ['credits_used integer not null default 0', 0],
     ])('stays in %s', async (column, value) => {
       const { valuesOf } = await filled({ parcels: [column] });
@@ -196,6 +198,64 @@ onEachDatabase((each) => {
     ]);
   });
 
+  test.each([
+    ['layouts', 'column_count integer', 'view_count integer'],
+    ['meters', 'credits_consumed integer', 'age integer'],
+    ['shops', 'seat_limit integer', 'quantity integer'],
+    ['runs', 'protocol_version integer', 'version integer'],
+    ['invoices', 'balance integer', 'total integer'],
+    ['offers', 'expires_at bigint', 'created_at bigint'],
+    ['reports', 'content_hash text', 'content text'],
+    ['scripts', 'content text', 'name text'],
+    ['calls', 'tool_name text', 'name text'],
+    ['metrics', 'name text', 'description text'],
+    ['brands', 'normalized_name text', 'city text'],
+    ['shops', 'api_url text', 'website text'],
+    ['shops', 'logo_url text', 'slug text'],
+    ['shops', 'stripe_customer_id text unique', 'shop_id text unique'],
+    ['shops', 'registry_id text unique', 'public_id text unique'],
+    ['totps', 'secret text', 'label text'],
+    ['shops', 'access_token text', 'share_token text'],
+  ])('in %s, a name says too little about %s, and enough about %s', async (table, doubted, plain) => {
+    const { report } = await filled({ [table]: [`${doubted} not null`, `${plain} not null`] }, { count: 3 });
+    const property = doubted.split(' ')[0].replace(/_(.)/g, (_, letter) => letter.toUpperCase());
+    expect(report.guessed.map((sentence) => sentence.split(' ')[0])).toEqual([`${table}.${property}`]);
+  });
+
+  test('a doubtful name comes after the other guesses, and is none where the column is optional', async () => {
+    const { report, tally } = await filled({ parcels: ['checksum text not null', 'lane text not null', 'url text'] });
+    expect(report.guessed.map((sentence) => sentence.split(' ')[0])).toEqual(['parcels.lane', 'parcels.checksum']);
+    expect(await tally('parcels where url is not null')).toBeGreaterThan(0);
+  });
+
+  test('what the source decodes is the first guess, or else stays null or keeps its default', async () => {
+    const source = makeProject({
+      'app.ts': `import { parcels } from './schema.js';
+        db.insert(parcels).values({ body: encrypt(a), note: encrypt(b), title: encrypt(c) });
+        db.update(parcels).set({ extra: JSON.stringify(search) });
+        declare const search: { start: string; lastSeen: string; range: { from: string } };`,
+    });
+    const columns = [
+      'extra text not null',
+      'lane text not null',
+      'body text not null',
+      'note text',
+      "title text default ''",
+    ];
+    const { report, tally, valuesOf } = await filled({ parcels: columns }, { source: [source] });
+    expect(report.guessed).toEqual([
+      expect.stringMatching(/^parcels.body may not work .* made by encrypt\(\) in .*app.ts:2/),
+      expect.stringMatching(/^parcels.lane/),
+    ]);
+    expect(await tally("parcels where note is null and title = ''")).toBe(50);
+    const time = expect.stringMatching(/^\d{4}-\d\d-\d\dT/);
+    expect(JSON.parse((await valuesOf('extra', 'parcels'))[0])).toEqual({
+      start: time,
+      lastSeen: time,
+      range: { from: time },
+    });
+  });
+
   test('a skipped table need not exist', async () => {
     const { db, schema, exec, tally } = await open({ shops: ['code_id text', 'opened_at text'], jars: [] });
     await exec('drop table shops');
@@ -237,7 +297,7 @@ onEachDatabase((each) => {
       { name: 'title', from: 'factory', samples: ['Box'] },
       { name: 'zork', from: 'nothing', samples: [] },
       { name: 'env', from: 'guess' },
-      { name: 'accessToken', from: 'name', samples: [] },
+      { name: 'accessToken', from: 'guess', samples: [] },
     ]);
     expect(await tally('shops')).toBe(0);
     expect((await fill(db, schema, { factories })).guessed).toEqual(guessed);
