@@ -111,6 +111,13 @@ onEachDatabase(({ kit, open, dialect }) => {
       expect(having(await rows(users), { password: 'hashed' })).toMatchObject([{ username: 'me_example' }]);
     });
 
+    test('signs in by its address where that is as unique as its username', async () => {
+      const users = usersWith({ username: text().notNull().unique(), password: text() });
+      const { db } = await open({ users });
+      const { login: made } = await fill(db, { users }, { count: 1, login: quick });
+      expect(made).toMatchObject({ username: 'me_example', signInAs: email });
+    });
+
     test('gets the one row of its own in a table of passwords', async () => {
       const users = usersWith({});
       const passwords = table('passwords', { hash: text().notNull(), userId: ref(kit, () => users).unique() });

@@ -1,7 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { tableMeaningOf } from '../../../src/meaning/meaning.js';
-import { switchesOf } from '../../../src/meaning/tables/outbound.js';
-import { expectEach, namesOf, tableOf } from '../../support/sketches.js';
+import { expectEach, tableOf } from '../../support/sketches.js';
 
 const meaning = (text) => tableMeaningOf(tableOf(text));
 
@@ -45,11 +44,6 @@ describe("a table's purpose", () => {
       'nothing marks it as anything else',
     ]);
   });
-});
-
-test('outbound work is switched off by clearing the times of its next run, but for those that are required', () => {
-  const { alarms } = switchesOf(tableOf('schedules: cron next_run_at next_retry_at? next_step? last_run_at?'));
-  expect(namesOf(alarms)).toBe('next_retry_at');
 });
 
 describe('a link table', () => {

@@ -80,6 +80,22 @@ onEachDatabase((each) => {
     expect(await tally("projects where logo_url not like 'data:image/%'")).toBe(0);
   });
 
+  test('a sender is switched off by its flag or its status, or else stays empty, and a job is finished', async () => {
+    const { db, schema, tally, valuesOf } = await withTables(each, {
+      webhooks: ['url text not null', 'paused boolean not null default false'],
+      monitors: ['url text not null', "status text not null default 'active' check (status in ('active', 'paused'))"],
+      schedules: ['cron text not null'],
+      jobs: ['attempts integer not null', 'status text not null'],
+    });
+    await fill(db, schema, { demo: true });
+    expect(await valuesOf('cast(paused as integer)', 'webhooks')).toEqual([1]);
+    expect([await valuesOf('status', 'monitors'), await valuesOf('status', 'jobs')]).toEqual([
+      ['paused'],
+      ['completed'],
+    ]);
+    expect(await tally('schedules')).toBe(0);
+  });
+
   test('counts and factories get a table its rows all the same', async () => {
     const { db, schema, tally } = await open();
     const factories = [defineFactory(schema.featureFlags, { kind: 'beta' })];
