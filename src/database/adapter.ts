@@ -105,7 +105,7 @@ export interface Adapter {
   /** Moves sequences past the ids that this transaction wrote, to these tables or any other. */
   syncSequences(connection: Connection, tables: readonly Table[]): Promise<void>;
   /** Where sequences need moving: what `syncSequences` must know from the start of a run, and of the user's statements. */
-  noteStoredIds?(connection: Connection, tables: readonly Table[]): Promise<void>;
+  noteStoredIds?(connection: Connection, tables: readonly Table[], withRows: readonly Table[]): Promise<void>;
   beforeUserStatement?(transaction: Transaction, text: string): Promise<void>;
   /** Where the planner may otherwise compare each row of a long list with each row of the table. */
   withLinearJoins?<T>(connection: Connection, table: Table, work: () => Promise<T>): Promise<T>;

@@ -1,5 +1,7 @@
 import type { Internal } from '../schema/internals.js';
+import { isInCatalog } from '../schema/keys.js';
 import type { Check, Column, Row, Table, ViewName } from '../schema/model.js';
+import { entry, processWide } from '../support/collections.js';
 import { FurrowError } from '../support/errors.js';
 import {
   DEFAULT_LOCK_TIMEOUT,
@@ -10,6 +12,7 @@ import {
   type WriterOptions,
 } from './adapter.js';
 import { Connection, type DrizzleDatabase } from './connection/connection.js';
+import { Findings } from './findings.js';
 import { postgres } from './postgres/adapter.js';
 import { CatalogQueries } from './queries/catalog-queries.js';
 import { judge } from './queries/matching.js';
@@ -23,9 +26,12 @@ import { abortIfStuck } from './transaction/watchdog.js';
 
 const ADAPTERS = [postgres, sqlite];
 
+const findingsByOperation = processWide('findings', () => new WeakMap<object, Findings>());
+
 interface Opening extends TransactionOptions {
   readonly isAlwaysUndone?: boolean;
   readonly isSandbox?: boolean;
+  readonly needsNoSavepoint?: boolean;
   /** Whether the application's code opens it inside a sandbox, where it may wait for others as it would in production. */
   readonly isUnwatched?: boolean;
 }
@@ -56,6 +62,7 @@ export class Database extends CatalogQueries {
   get db(): DrizzleDatabase {
     const { current } = this;
     if (!current) return this.connection.db;
+    this.findings!.forgetForGood();
     if (current.userDb) return current.userDb;
     const { patience } = current.setting;
     this.watch(current);
@@ -82,6 +89,7 @@ export class Database extends CatalogQueries {
     const { current } = this;
     if (!current) return promise;
     this.watch(current);
+    this.findings!.forgetForGood();
     current.userWaits.begun++;
     current.userWaits.open++;
     try {
@@ -127,6 +135,18 @@ export class Database extends CatalogQueries {
     return outermost;
   }
 
+  protected override get findings(): Findings | undefined {
+    const { operation } = this;
+    return operation && entry(findingsByOperation, operation, () => new Findings());
+  }
+
+  /** For tables that were just found empty. It needs a transaction. */
+  noteEmpty(tables: readonly Table[]): void {
+    const known = this.findings!;
+    known.noteEmpty(tables);
+    this.onUndo(() => known.forget());
+  }
+
   /** The same for all calls in the transaction that it is in. Nothing for one that was begun with plain SQL. */
   get transactionKey(): object | undefined {
     return this.current ?? (this.connection.isDrizzleTransaction ? this.connection.db : undefined);
@@ -135,6 +155,11 @@ export class Database extends CatalogQueries {
   /** Where a transaction is open already, a savepoint. */
   transaction<T>(work: (inner: Database) => Promise<T>, options: TransactionOptions = {}): Promise<T> {
     return this.open(work, options);
+  }
+
+  /** As `transaction`, for work whose failure the caller will not survive. That spares a savepoint's two round trips. */
+  step<T>(work: (inner: Database) => Promise<T>): Promise<T> {
+    return this.open(work, { needsNoSavepoint: this.current !== undefined });
   }
 
   /** For a single statement, which is atomic without a transaction. Its failure leaves the caller's usable. */
@@ -201,7 +226,9 @@ export class Database extends CatalogQueries {
       const isSavepoint = adapter.isInTransaction(own);
       try {
         const settings = { isInApplications: isSavepoint && !parent, ...bounded };
-        const result = await adapter.transaction(own, (inner) => perform(inner, isSavepoint), settings);
+        const result = await (options.needsNoSavepoint
+          ? perform(own, true)
+          : adapter.transaction(own, (inner) => perform(inner, isSavepoint), settings));
         transaction!.handOver();
         return result;
       } catch (error) {
@@ -213,15 +240,17 @@ export class Database extends CatalogQueries {
   }
 
   writer(options: WriterOptions): Writer {
-    return this.adapter.writer(this.connection, options);
+    const writer = this.adapter.writer(this.connection, options);
+    return this.findings?.follow(writer) ?? writer;
   }
 
   /** Empties the tables and restarts their ids, inside the caller's transaction. */
   wipe(request: WipeRequest): Promise<WipeResult> {
-    return this.transaction(({ connection }) => this.adapter.wipe(connection, request));
+    return this.step(({ connection }) => this.adapter.wipe(connection, request));
   }
 
   async exists(table: Table): Promise<boolean> {
+    if (isInCatalog(table)) return true;
     try {
       await this.statement((inner) => inner.hasRows(table));
       return true;
@@ -246,8 +275,8 @@ export class Database extends CatalogQueries {
   }
 
   /** For the start of a run, so that `syncSequences` can tell the rows that it adds from those that it only changes. */
-  async noteStoredIds(tables: readonly Table[]): Promise<void> {
-    await this.adapter.noteStoredIds?.(this.connection, tables);
+  async noteStoredIds(tables: readonly Table[], withRows: readonly Table[]): Promise<void> {
+    await this.adapter.noteStoredIds?.(this.connection, tables, withRows);
   }
 
   syncSequences(tables: readonly Table[]): Promise<void> {

@@ -99,3 +99,6 @@ export function holdsIdentity({ target, targetColumns }: ForeignKey): boolean {
   const identity = identityOf(target);
   return identity.length === targetColumns.length && identity.every((column, i) => column === targetColumns[i]);
 }
+
+/** False also for a view, and for any table whose model was not merged with the catalog. */
+export const isInCatalog = ({ columns }: Table): boolean => columns.some(({ storedType }) => storedType !== undefined);

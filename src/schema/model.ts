@@ -146,6 +146,8 @@ export interface Check {
 export interface Behaviour {
   /** Whether a trigger or rule may change or skip a row. */
   readonly altersRows: boolean;
+  /** Whether the catalog shows that it shares its rows with no other table, as a view or a partition does. */
+  readonly isPlain?: boolean;
   /** Whether row-level security applies to this role. */
   readonly isSecured: boolean;
   /** Whether a trigger, a policy or an exclusion constraint may refuse a row that passes all that furrow can see. */

@@ -73,8 +73,8 @@ async function askDatabase(
   written: readonly Table[],
   emptied: readonly Table[],
 ): Promise<Findings> {
-  const tables: Table[] = [];
-  for (const table of written) if ((await database.occupancy(table)) !== 'empty') tables.push(table);
+  const occupancy = await database.occupancyOf(written);
+  const tables = written.filter(({ id }) => occupancy.get(id) !== 'empty');
   const registry = await database.liveRegistry(schema.registry, tables);
   const keep = await withParentsInUse(tables, emptied, async ({ drizzle }) => {
     const keys: ForeignKey[] = [];

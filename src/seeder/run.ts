@@ -4,6 +4,7 @@ import type { Database } from '../database/database.js';
 import { readRecords, saveRecord, type SeederRecords } from '../database/seeder-records.js';
 import { setRunRules } from '../factory/calls/run-rules.js';
 import { forgetCounts } from '../factory/write/row-counts.js';
+import { isInCatalog } from '../schema/keys.js';
 import type { Table, ViewName } from '../schema/model.js';
 import { tally } from '../support/collections.js';
 import { errorIn, FurrowError } from '../support/errors.js';
@@ -76,21 +77,19 @@ export class Run {
     const isProtected = await database.isProtected();
     this.seeded = new Set(steps.flatMap(({ tables }) => tables.map(({ id }) => id)));
     const barred = steps.map((step) => this.bar(step, isProtected));
-    for (const step of steps.filter((_, i) => !barred[i])) {
-      for (const table of step.tables.filter(({ id }) => !this.occupancy.has(id))) {
-        database.assertHolds(table);
-        const isEmptied = settings.emptied?.has(table.id) || (settings.willMigrate && !(await database.exists(table)));
-        const isMissing = settings.keepGoing && !(await database.exists(table));
-        this.occupancy.set(
-          table.id,
-          isEmptied || isMissing ? 'empty' : await inStep(step, () => database.occupancy(table)),
-        );
-      }
+    const allowed = steps.filter((_, i) => !barred[i]);
+    await this.lookAtTables(database, allowed);
+    if (!settings.dryRun && allowed.some((step) => !this.findsRows(step))) {
+      const tables = allowed.flatMap((step) => step.tables);
+      database.noteEmpty(tables.filter((table) => this.began(table) === 'empty'));
+      await database.noteStoredIds(
+        tables,
+        tables.filter((table) => this.began(table) !== 'empty'),
+      );
     }
 
-    if (steps.some(({ when }, i) => when === 'once' && !barred[i]))
+    if (allowed.some(({ when }) => when === 'once'))
       this.records = settings.records ?? (await readRecords(database.connection));
-    if (!settings.dryRun) await database.noteStoredIds(steps.flatMap((step, i) => (barred[i] ? [] : step.tables)));
 
     const seeders: SeederResult[] = [];
     for (const [i, step] of steps.entries()) {
@@ -114,6 +113,25 @@ export class Run {
     return { seed: scope.seed, now: new Date(scope.now), seeders, ...stale };
   }
 
+  /** Notes which tables have rows, asking about all at once. */
+  private async lookAtTables(database: Database, steps: readonly Step[]): Promise<void> {
+    const { emptied, willMigrate, keepGoing } = this.settings;
+    const note = async (tables: readonly Table[]): Promise<void> => {
+      for (const [id, state] of await database.occupancyOf(tables)) this.occupancy.set(id, state);
+    };
+    const together = new Set<Table>();
+    for (const step of steps) {
+      for (const table of step.tables) {
+        database.assertHolds(table);
+        if (emptied?.has(table.id) || ((willMigrate || keepGoing) && !(await database.exists(table)))) continue;
+        // The error for a table that is missing names its seeder.
+        if (isInCatalog(table)) together.add(table);
+        else await inStep(step, () => note([table]));
+      }
+    }
+    await note([...together]);
+  }
+
   /** Why the step may not run, whatever `force` says. */
   private bar({ environments, tables, skipReason }: Step, isProtected: boolean): string | undefined {
     const env = isProtected ? 'production' : environmentOf(this.settings);
@@ -132,19 +150,22 @@ export class Run {
     return force && (only?.includes(name) ?? true);
   }
 
-  private async decline({ name, when, tables, addsToRows }: Step, database: Database): Promise<string | undefined> {
-    if (this.isForced(name) || when === 'always' || addsToRows?.()) return undefined;
-    if (when === 'once') {
-      const record = this.records.get(name);
-      return record && `it runs once, and ran at ${record.ranAt}; --force (force: true) runs it again`;
-    }
-    if (when !== 'empty')
-      return (await database.transaction(async ({ db }) => when({ db }))) ? undefined : 'its "when" returned false';
+  /** Why the step is skipped for rows that its tables had. */
+  private findsRows({ name, when, tables, addsToRows }: Step): string | undefined {
+    if (when !== 'empty' || this.isForced(name) || addsToRows?.()) return undefined;
     for (const table of tables) {
       const state = this.began(table);
       if (state !== 'empty') return `"${table.id}" ${FINDINGS[state]}; --force (force: true) runs it anyway`;
     }
     return undefined;
+  }
+
+  private async decline(step: Step, database: Database): Promise<string | undefined> {
+    const { name, when } = step;
+    const record = when === 'once' && !this.isForced(name) ? this.records.get(name) : undefined;
+    if (record) return `it runs once, and ran at ${record.ranAt}; --force (force: true) runs it again`;
+    if (typeof when !== 'function' || this.isForced(name)) return this.findsRows(step);
+    return (await database.transaction(async ({ db }) => when({ db }))) ? undefined : 'its "when" returned false';
   }
 
   private async tryStep(step: Step, database: Database): Promise<SeederResult> {

@@ -15,13 +15,13 @@ import type { Step } from './run.js';
 import { runScript } from './script/script-runner.js';
 import type { SeederContext } from './seeder.js';
 
-/** A pipeline inside the run's own transaction, whose rows count for the current step. */
+/** A pipeline inside the run's own transaction, whose rows count for the current step. A caller that survives its failure needs a savepoint. */
 export async function inPipeline<T>(
   database: Database,
   options: Partial<CallOptions> & Pick<PipelineOptions, 'registry'>,
   work: (pipeline: Pipeline) => Promise<T>,
 ): Promise<T> {
-  const { result, counts } = await database.transaction(async (inner) => {
+  const { result, counts } = await database.step(async (inner) => {
     const pipeline = new Pipeline(inner, { ...callOptions(), ...options });
     return { result: await pipeline.through(work), counts: pipeline.counts };
   });
@@ -61,7 +61,9 @@ export function stepOf({ name, definition }: OrderedSeeder, atStart: LiveRegistr
     if (work.form === 'run') return callRun(database, name, work.run, tables, rows, options.scale ?? 1);
     if (work.form === 'script') {
       const run = (context: SeederContext): Promise<void> =>
-        runScript(work, context, atStart, (inner, write) => inPipeline(inner, { registry: atStart }, write));
+        runScript(work, context, atStart, (outer, write) =>
+          outer.transaction((inner) => inPipeline(inner, { registry: atStart }, write)),
+        );
       return callRun(database, name, run, tables, rows, options.scale ?? 1);
     }
     if (work.form === 'known') {

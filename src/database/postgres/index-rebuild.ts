@@ -2,7 +2,8 @@ import { quoteText } from '../../schema/internals.js';
 import type { Table } from '../../schema/model.js';
 import { FurrowError } from '../../support/errors.js';
 import type { Connection } from '../connection/connection.js';
-import { queryIfPermitted, savepoint, withLockTimeout } from './transaction.js';
+import { queryIfPermitted } from './batch.js';
+import { savepoint, withLockTimeout } from './transaction.js';
 
 /** If the table is in use, loading with its indexes is better than queueing every reader behind this lock. */
 const LOCK_TIMEOUT = 200;
@@ -76,7 +77,6 @@ export async function setAsideIndexes(connection: Connection, table: Table): Pro
   const parts = await queryIfPermitted<Part>(
     connection,
     `select * from (${REMOVABLE(id)}) as parts where not exists (select from ${name}) order by parts.name is not null, parts.id`,
-    table,
   );
   if (!parts?.length) return [];
   try {

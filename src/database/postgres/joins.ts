@@ -1,7 +1,8 @@
 import type { Table } from '../../schema/model.js';
 import type { Connection } from '../connection/connection.js';
+import { queryIfPermitted } from './batch.js';
 import { oidsOf } from './relations.js';
-import { queryIfPermitted, withSetting } from './transaction.js';
+import { withSetting } from './transaction.js';
 
 const SMALL_TABLE = 10_000;
 

@@ -5,6 +5,7 @@ import { FurrowError } from '../../support/errors.js';
 import type { Occupancy } from '../adapter.js';
 import type { Connection } from '../connection/connection.js';
 import { hasRows } from '../queries/reading.js';
+import { runTogether } from './batch.js';
 import { withPartitions } from './relations.js';
 import { inUndoneSavepoint, withLockTimeout } from './transaction.js';
 
@@ -25,9 +26,14 @@ export async function withAllRowsVisible<T>(
   names: readonly string[],
   work: () => Promise<T>,
 ): Promise<T> {
-  for (const name of names) await connection.run(`alter table ${name} no force row level security`);
+  const alter = (action: string): Promise<void> =>
+    runTogether(
+      connection,
+      names.map((name) => `alter table ${name} ${action} row level security`),
+    );
+  await alter('no force');
   const result = await work();
-  for (const name of names) await connection.run(`alter table ${name} force row level security`);
+  await alter('force');
   return result;
 }
 

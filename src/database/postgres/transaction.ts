@@ -1,5 +1,4 @@
-import type { Table } from '../../schema/model.js';
-import { FurrowError, hasCode } from '../../support/errors.js';
+import { FurrowError } from '../../support/errors.js';
 import type { TransactionOptions } from '../adapter.js';
 import { type Connection, isLikePg, isLikePostgresJs } from '../connection/connection.js';
 import { alwaysUndone, inDrizzleTransaction, inSavepoint } from '../transaction/savepoint.js';
@@ -22,11 +21,12 @@ export async function withSetting<T>(
   value: string,
   work: () => Promise<T>,
 ): Promise<T> {
-  const [before] = await connection.query<{ value: string }>('select current_setting($1) as value', [name]);
-  const set = (to: string): Promise<unknown> => connection.query('select set_config($1, $2, true)', [name, to]);
-  await set(value);
+  const [before] = await connection.query<{ value: string }>(
+    'with before as materialized (select current_setting($1) as value) select value, set_config($1, $2, true) from before',
+    [name, value],
+  );
   const result = await work();
-  await set(before!.value);
+  await connection.query('select set_config($1, $2, true)', [name, before!.value]);
   return result;
 }
 
@@ -84,20 +84,6 @@ export function savepoint<T>(connection: Connection, work: (inner: Connection) =
     // postgres.js fails a whole transaction for any error outside a savepoint of its own.
     isLikePostgresJs(own.driver) ? inDrizzleTransaction(own, work) : inSavepoint(own, () => work(own)),
   );
-}
-
-/** For a look at the catalog that furrow can do without. Nothing if the role may not read that part. */
-export async function queryIfPermitted<T>(
-  connection: Connection,
-  text: string,
-  table?: Table,
-): Promise<T[] | undefined> {
-  try {
-    return await savepoint(connection, (inner) => inner.query<T>(text, [], table));
-  } catch (error) {
-    if (!hasCode(error, 'PERMISSION_DENIED')) throw error;
-    return undefined;
-  }
 }
 
 export function transaction<T>(

@@ -2,7 +2,8 @@ import { quote, quoteText } from '../../schema/internals.js';
 import type { ViewName } from '../../schema/model.js';
 import { hasCode, messageOf } from '../../support/errors.js';
 import type { Connection } from '../connection/connection.js';
-import { queryIfPermitted, savepoint } from './transaction.js';
+import { queryIfPermitted } from './batch.js';
+import { savepoint } from './transaction.js';
 
 interface View {
   readonly name: string;

@@ -94,10 +94,14 @@ async function note(connection: Connection, notes: RunNotes, tables: Tables, row
     notes.storedIds.set(placeOf(feed), ids);
 }
 
-export async function noteStoredIds(connection: Connection, tables: readonly Table[]): Promise<void> {
+export async function noteStoredIds(
+  connection: Connection,
+  tables: readonly Table[],
+  withRows: readonly Table[],
+): Promise<void> {
   const notes: RunNotes = { storedIds: new Map(), noted: new Set(tables.map(({ name }) => name)), addedTo: new Set() };
   notesByRoot.set(connection.gate!.root!, notes);
-  if (tables.length > 0) await note(connection, notes, exactly(connection, tables), 'true');
+  if (withRows.length > 0) await note(connection, notes, exactly(connection, withRows), 'true');
 }
 
 /** Notes a table that no seeder declares, when a statement is about to write to it. */

@@ -33,8 +33,13 @@ export class CatalogQueries extends TableQueries {
   }
 
   /** Up to date for these tables and their parents or, with `isWhole`, for all. It needs a transaction. */
-  catalog(tables: readonly Pick<Table, 'schema' | 'name'>[], isWhole = false): Promise<Catalog> {
-    return this.catalogCache.current(this.connection, tables, isWhole);
+  async catalog(tables: readonly Pick<Table, 'schema' | 'name'>[], isWhole = false): Promise<Catalog> {
+    const { catalogCache, findings } = this;
+    const { last } = catalogCache;
+    if (findings?.isCurrent(last) && tables.every((table) => last!.find(table))) return last!;
+    const catalog = await catalogCache.current(this.connection, tables, isWhole);
+    if (isWhole) findings?.noteCurrent(catalog);
+    return catalog;
   }
 
   /** A check that is much cheaper than `catalog`, for the rules that would not fail an insert at once and whole. */

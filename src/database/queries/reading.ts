@@ -17,12 +17,27 @@ export function selectUncached({ builder }: Connection, fields: object | undefin
   return query.$withCache?.(false) ?? query;
 }
 
+/** SQLite joins at most 500 queries. */
+const QUERIES_AT_ONCE = 200;
+
+const limited = (rows: string, most: number | undefined): string =>
+  most === undefined ? rows : `(select 1 as one from ${rows} limit ${most}) as some_rows`;
+
 /** With `most`, it stops counting there. */
 export async function countRows(connection: Connection, table: Table, most?: number): Promise<number> {
-  const name = connection.tableName(table);
-  const rows = most === undefined ? name : `(select 1 as one from ${name} limit ${most}) as some_rows`;
+  const rows = limited(connection.tableName(table), most);
   const [row] = await connection.query(`select count(*) as n from ${rows}`, [], table);
   return Number(row!.n);
+}
+
+/** As `countRows`, for many tables in one round trip. Each source is the SQL that follows `from`. */
+export async function countEach(connection: Connection, sources: readonly string[], most?: number): Promise<number[]> {
+  const counts: number[] = [];
+  const queries = sources.map((rows, i) => `select ${i} as position, count(*) as n from ${limited(rows, most)}`);
+  for (const some of chunks(queries, QUERIES_AT_ONCE))
+    for (const { position, n } of await connection.query(some.join(' union all ')))
+      counts[Number(position)] = Number(n);
+  return counts;
 }
 
 /** The table's primary key, if that is one plain integer. */

@@ -1,8 +1,11 @@
+import { isInCatalog } from '../../schema/keys.js';
 import type { Column, Row, SqlExpression, Table, UniqueKey } from '../../schema/model.js';
 import type { Adapter, Occupancy } from '../adapter.js';
 import type { Connection } from '../connection/connection.js';
+import type { Findings } from '../findings.js';
 import { findStored, findTaken, type Update, updateRows } from './matching.js';
 import {
+  countEach,
   countOrMore,
   countRows,
   evaluateDefault,
@@ -30,28 +33,45 @@ export class TableQueries {
     readonly adapter: Adapter,
   ) {}
 
+  /** Those of the run that it is in, if it is in one. */
+  protected get findings(): Findings | undefined {
+    return undefined;
+  }
+
   /** With `most`, it stops counting there. */
-  count(table: Table, most?: number): Promise<number> {
-    return countRows(this.connection, table, most);
+  async count(table: Table, most?: number): Promise<number> {
+    return this.findings?.isEmpty(table) ? 0 : countRows(this.connection, table, most);
   }
 
-  countOrMore(table: Table): Promise<number> {
-    return countOrMore(this.connection, table);
+  async countOrMore(table: Table): Promise<number> {
+    return this.findings?.isEmpty(table) ? 0 : countOrMore(this.connection, table);
   }
 
-  hasRows(table: Table, set?: readonly Column[]): Promise<boolean> {
-    return hasRows(this.connection, table, set);
+  async hasRows(table: Table, set?: readonly Column[]): Promise<boolean> {
+    return !this.findings?.isEmpty(table) && hasRows(this.connection, table, set);
   }
 
-  /** As `hasRows`, but not fooled by rows that the role cannot see. It needs a transaction. */
-  occupancy(table: Table): Promise<Occupancy> {
-    return this.adapter.occupancy(this.connection, table);
-  }
-
-  async countEach(tables: readonly Table[]): Promise<Record<string, number>> {
+  /** By table id. A table that may be missing is asked about alone, so that the error names it. */
+  async countEach(tables: readonly Table[], most?: number): Promise<Record<string, number>> {
+    const { connection } = this;
+    const together = tables.filter((table) => isInCatalog(table) && !this.findings?.isEmpty(table));
+    const names = together.map((table) => connection.tableName(table));
+    const found = new Map((await countEach(connection, names, most)).map((count, i) => [together[i]!, count]));
     const counts: Record<string, number> = {};
-    for (const table of tables) counts[table.id] = await this.count(table);
+    for (const table of tables) counts[table.id] = found.get(table) ?? (await this.count(table, most));
     return counts;
+  }
+
+  /** Whether each has rows, by table id. It is not fooled by rows that the role cannot see, and needs a transaction. */
+  async occupancyOf(tables: readonly Table[]): Promise<Map<string, Occupancy>> {
+    const visible = await this.countEach(tables.filter(isInCatalog), 1);
+    const found = new Map<string, Occupancy>();
+    for (const table of tables) {
+      const isEmpty = isInCatalog(table) && !table.behaviour.isSecured;
+      const state = visible[table.id] ? 'filled' : isEmpty ? 'empty' : undefined;
+      found.set(table.id, state ?? (await this.adapter.occupancy(this.connection, table)));
+    }
+    return found;
   }
 
   scan(table: Table, columns: readonly Column[], selection?: Selection): AsyncIterable<Row[]> {
@@ -112,6 +132,7 @@ export class TableQueries {
   }
 
   update(update: Update, rows: readonly Row[] | RowList): Promise<number> {
+    this.findings?.forget();
     return this.joining(update.key, rows, (list) => updateRows(this.connection, update, list));
   }
 

@@ -3,6 +3,7 @@ import { quote } from '../../schema/internals.js';
 import type { Table } from '../../schema/model.js';
 import { FurrowError } from '../../support/errors.js';
 import type { Connection } from '../connection/connection.js';
+import { countEach } from './reading.js';
 
 /** A delete trigger may write to a table that was emptied before it, and that one's trigger to a third. */
 const MOST_ROUNDS = 5;
@@ -30,12 +31,13 @@ export async function assertNonePointsIn(
   connection: Connection,
   references: readonly OutsideReference[],
 ): Promise<void> {
-  const found = new Set<string>();
-  for (const { rows, label, columns, target } of references) {
-    const isSet = columns.map((column) => `${quote(column)} is not null`).join(' and ');
-    const pointing = await connection.query(`select 1 as one from ${rows} where ${isSet} limit 1`);
-    if (pointing.length > 0) found.add(`rows of "${label}" point at "${target.id}"`);
-  }
+  const pointing = references.map(
+    ({ rows, columns }) => `${rows} where ${columns.map((column) => `${quote(column)} is not null`).join(' and ')}`,
+  );
+  const counts = await countEach(connection, pointing, 1);
+  const found = new Set(
+    references.filter((_, i) => counts[i]).map(({ label, target }) => `rows of "${label}" point at "${target.id}"`),
+  );
   if (found.size > 0)
     throw blocked(`${[...found].join(', and ')}, which would be emptied. Keep both tables, or empty both`);
 }

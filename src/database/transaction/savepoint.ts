@@ -5,6 +5,8 @@ import { translate, translateCommitFailure } from '../connection/failures.js';
 
 const savepoints = processWide('savepoints', () => ({ count: 0 }));
 
+export const savepointName = (): string => `furrow_${++savepoints.count}`;
+
 /** Commits or releases after `work`, and undoes it on failure. */
 export async function conclude<T>(
   work: () => Promise<T>,
@@ -20,7 +22,7 @@ export async function conclude<T>(
 
 /** Drizzle names savepoints by depth and leaves a failed one behind, which a later rollback can then hit. */
 export async function inSavepoint<T>(connection: Connection, work: () => Promise<T>): Promise<T> {
-  const name = `furrow_${++savepoints.count}`;
+  const name = savepointName();
   await connection.run(`savepoint ${name}`);
   const release = (): Promise<unknown> => connection.run(`release savepoint ${name}`);
   return conclude(work, release, async () => {

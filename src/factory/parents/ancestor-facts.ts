@@ -1,5 +1,4 @@
 // Which row of some table, such as the tenant's, a row is under.
-import type { Database } from '../../database/database.js';
 import type { Hierarchy } from '../../meaning/tenants/hierarchy.js';
 import { MOST_HOPS } from '../../meaning/tenants/tenancy.js';
 import { holdsIdentity, identityOf, valuesIn } from '../../schema/keys.js';
@@ -8,7 +7,7 @@ import { entry, groupBy } from '../../support/collections.js';
 import type { Draft } from '../row/draft.js';
 import type { Fact } from './facts.js';
 import { keyOf } from './key-values.js';
-import { type Key, keyText, readRows } from './store.js';
+import { type Key, keyText, type Store } from './store.js';
 
 export interface Ancestor {
   /** The same for one row, however it was found. */
@@ -34,7 +33,7 @@ const MOST_REUSED = 50_000;
 
 /** `null` stands for a row that is under none. `ofParent` finds it for the parent of a row of this call. */
 export function ancestorFact(
-  database: Database,
+  store: Store,
   hierarchy: Hierarchy,
   top: Table,
   ofParent: (draft: Draft, key: ForeignKey) => Ancestor | null | undefined,
@@ -48,7 +47,7 @@ export function ancestorFact(
       const identity = identityOf(target);
       const found = holdsIdentity(key)
         ? keys
-        : (await readRows(database, targetColumns, keys, identity)).map((row) => row && valuesIn(row, identity));
+        : (await store.rowsWith(targetColumns, keys, identity)).map((row) => row && valuesIn(row, identity));
       if (reused.size > MOST_REUSED) reused.clear();
       return found.map((values) =>
         values ? entry(reused, keyText(identity, values), () => ancestorWith(target, values)) : null,
@@ -57,8 +56,7 @@ export function ancestorFact(
     const routes = hops < MOST_HOPS ? hierarchy.routesOf(target, top) : [];
     const ancestors = keys.map((): Ancestor | null => null);
     if (routes.length === 0) return ancestors;
-    const rows = await readRows(
-      database,
+    const rows = await store.rowsWith(
       targetColumns,
       keys,
       routes.flatMap(({ columns }) => columns),

@@ -11,7 +11,7 @@ import { Facts } from './facts.js';
 import { orderKeys } from './key-order.js';
 import { knownParts, linkTo, takeValues } from './key-values.js';
 import type { Entries, Pool } from './pool.js';
-import { type Key, type Question, readRows, type Store } from './store.js';
+import type { Key, Question, Store } from './store.js';
 
 /** A pool's entries by the text of their ancestor. Those that have none are under `undefined`. */
 interface Index {
@@ -117,7 +117,7 @@ export class Ancestry {
       name: `values of ${propertiesOf(key.targetColumns)}`,
       columns,
       read: async (keys) =>
-        (await readRows(this.store.database, columns, keys, key.targetColumns)).map(
+        (await this.store.rowsWith(columns, keys, key.targetColumns)).map(
           (row) => row && valuesIn(row, key.targetColumns),
         ),
     }));
@@ -162,9 +162,7 @@ export class Ancestry {
   private factsIn(top: Table): Facts<Ancestor | null> {
     const known = this.facts.get(top.id);
     if (known) return known;
-    const fact = ancestorFact(this.store.database, this.hierarchy, top, (draft, key) =>
-      this.factsIn(top).ofParent(draft, key),
-    );
+    const fact = ancestorFact(this.store, this.hierarchy, top, (draft, key) => this.factsIn(top).ofParent(draft, key));
     return entry(this.facts, top.id, () => new Facts(fact, this.store));
   }
 

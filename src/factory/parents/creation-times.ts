@@ -6,7 +6,7 @@ import { memoized } from '../../support/collections.js';
 import { COMPUTING, OMITTED, UNLINKED } from '../row/cell.js';
 import type { Draft } from '../row/draft.js';
 import type { Fact, Facts } from './facts.js';
-import { readRows, type Store } from './store.js';
+import type { Store } from './store.js';
 
 /** For a parent whose time is not known. Unlike `undefined`, it keeps an array of numbers compact. */
 const UNKNOWN = -Infinity;
@@ -59,7 +59,7 @@ export function creationTime(store: Store): Fact<number> {
     },
     async read({ target, targetColumns }, keys) {
       const column = creationColumnOf(target)!;
-      const rows = await readRows(store.database, targetColumns, keys, [column]);
+      const rows = await store.rowsWith(targetColumns, keys, [column]);
       return rows.map((row) => storedTime(column, row?.[column.property]));
     },
   };

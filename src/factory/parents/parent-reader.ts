@@ -11,7 +11,7 @@ import { keyForGiven } from '../row/foreign-keys.js';
 import { selectedValue } from '../row/selected.js';
 import { ancestorPath } from './ancestor-path.js';
 import { keyOf, madeParentOf } from './key-values.js';
-import { type Key, type Question, readRows, type Store } from './store.js';
+import type { Key, Question, Store } from './store.js';
 
 /** A value that a function read from a parent before that was written. */
 interface Reading {
@@ -100,7 +100,7 @@ export class ParentReader {
     const question = entry(questions, table, () => ({
       name: `row by ${propertiesOf(columns)}, as ${propertiesOf(table.columns)}`,
       columns,
-      read: (keys) => readRows(this.store.database, columns, keys),
+      read: (keys) => this.store.rowsWith(columns, keys),
     }));
     const row = this.store.ask(question, values);
     if (row) return row;

@@ -1,14 +1,16 @@
 // Reads the keys of stored parents: all of them, or a sample where a call needs only a few.
 import type { Database } from '../../database/database.js';
 import type { Selection } from '../../database/queries/reading.js';
+import { creationColumnOf } from '../../meaning/columns/times.js';
 import { tablesNamedIn } from '../../schema/internals.js';
 import { propertiesOf, sameColumnIn, valuesIn } from '../../schema/keys.js';
-import type { ForeignKey, Row, Table } from '../../schema/model.js';
+import type { Column, ForeignKey, Row, Table } from '../../schema/model.js';
 import { invalid } from '../../support/arguments.js';
-import { entry } from '../../support/collections.js';
+import { distinct, entry } from '../../support/collections.js';
 import { hasCode } from '../../support/errors.js';
 import type { Scope } from '../../values/core/scope.js';
 import { Pool } from './pool.js';
+import type { Store } from './store.js';
 
 /** The database takes a column of another table for one that is missing. */
 function explain(error: unknown, { table, columns, target }: ForeignKey, { where }: Selection): unknown {
@@ -28,9 +30,14 @@ async function readAll(database: Database, { target, targetColumns }: ForeignKey
   return pool;
 }
 
+const factColumnsOf = (table: Table): Column[] =>
+  [...table.foreignKeys.flatMap(({ columns }) => columns), creationColumnOf(table) ?? []]
+    .flat()
+    .filter(({ storedType }) => storedType !== undefined);
+
 /** Each sample starts somewhere else, so that a loop of calls spreads over the whole table. */
 async function readSample(
-  database: Database,
+  store: Store,
   scope: Scope,
   { target, targetColumns }: ForeignKey,
   selection: Selection,
@@ -39,8 +46,12 @@ async function readSample(
   const cursor = scope.memory(targetColumns, () => ({ turn: 0, last: undefined as Row | undefined }));
   scope.random.seek(scope.streamId(target.id, '\0sample'), ++cursor.turn);
   const start = { shares: Array.from({ length: size }, () => scope.random.next()), after: cursor.last };
-  const sample = await database.sample(target, targetColumns, selection, size, start);
+  // The tables of a fill go on to ask for their parents' tenants and ages, which would be two more round trips.
+  const readsAhead = store.isShared && !selection.where && !selection.values;
+  const columns = readsAhead ? distinct([...targetColumns, ...factColumnsOf(target)]) : targetColumns;
+  const sample = await store.database.sample(target, columns, selection, size, start);
   if (!sample) return undefined;
+  if (readsAhead && sample.isAll) store.keepRows(target, columns, sample.rows);
   cursor.last = sample.rows.at(-1);
   return new Pool(targetColumns, {
     keys: sample.rows.map((row) => valuesIn(row, targetColumns)),
@@ -50,15 +61,15 @@ async function readSample(
 
 /** Without a `sampleSize`, all of them. */
 export async function readPool(
-  database: Database,
+  store: Store,
   scope: Scope,
   key: ForeignKey,
   selection: Selection,
   sampleSize: number | undefined,
 ): Promise<Pool> {
   try {
-    const sample = sampleSize ? await readSample(database, scope, key, selection, sampleSize) : undefined;
-    return sample ?? (await readAll(database, key, selection));
+    const sample = sampleSize ? await readSample(store, scope, key, selection, sampleSize) : undefined;
+    return sample ?? (await readAll(store.database, key, selection));
   } catch (error) {
     throw explain(error, key, selection);
   }

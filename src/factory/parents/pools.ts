@@ -206,7 +206,7 @@ export class Pools {
     if (remembered?.isAsRead && remembered.columns[0]!.table === key.target) return keepWithHeld(remembered);
     const sampleSize = this.sampleSize(supply);
     return pause(async () => {
-      const pool = keepWithHeld(await readPool(store.database, scope, key, {}, sampleSize));
+      const pool = keepWithHeld(await readPool(store, scope, key, {}, sampleSize));
       if (reach === 'stored' && !pool.isSample) store.keep(key.target, name, pool);
     });
   }
@@ -221,7 +221,7 @@ export class Pools {
     if (selection.values) supply.lookups++;
     const sampleSize = this.sampleSize(supply);
     return pause(async () =>
-      supply.filtered.set(name, await readPool(database, this.scope, key, selection, sampleSize)),
+      supply.filtered.set(name, await readPool(this.store, this.scope, key, selection, sampleSize)),
     );
   }
 }

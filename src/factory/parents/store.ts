@@ -52,12 +52,11 @@ function mapKey(columns: readonly Column[], key: Key): unknown {
   return Number.isSafeInteger(Number(key[0])) && key[0] !== null ? Number(key[0]) : keyText(columns, key);
 }
 
-/** For each key, the row that has it, with the `wanted` columns. */
-export async function readRows(
+async function readRows(
   database: Database,
   columns: readonly Column[],
   keys: readonly Key[],
-  wanted?: readonly Column[],
+  wanted: readonly Column[],
 ): Promise<(Row | undefined)[]> {
   const texts = keys.map((key) => mapKey(columns, key));
   const distinctKeys = new Map<unknown, Key>();
@@ -74,7 +73,11 @@ export async function readRows(
   return texts.map((text) => byText.get(text));
 }
 
+const WHOLE_TABLE = 'all rows';
+
 export class Store {
+  /** Each question's place in the notes. */
+  private readonly answers = new Map<Question<unknown>, Map<unknown, unknown>>();
   private readonly waiting = new Map<Question<unknown>, Map<unknown, Key>>();
   private readonly notes: Notes;
   /** Whether later calls will use what it knows. */
@@ -107,6 +110,27 @@ export class Store {
   forget(table?: Table): void {
     if (table) this.notes.delete(table.id);
     else this.notes.clear();
+    this.answers.clear();
+  }
+
+  /** For a small table that was read whole, with these columns. */
+  keepRows(table: Table, columns: readonly Column[], rows: readonly Row[]): void {
+    this.keep(table, WHOLE_TABLE, { columns, rows });
+  }
+
+  /** For each key, the row that has it, with the `wanted` columns. */
+  async rowsWith(
+    columns: readonly Column[],
+    keys: readonly Key[],
+    wanted: readonly Column[] = columns[0]!.table.columns,
+  ): Promise<(Row | undefined)[]> {
+    const kept = this.find<{ columns: Column[]; rows: Row[] }>(columns[0]!.table, WHOLE_TABLE);
+    if (kept && [...columns, ...wanted].every((column) => kept.columns.includes(column))) {
+      const byKey = new Map(kept.rows.map((row) => [mapKey(columns, valuesIn(row, columns)), row]));
+      const rows = keys.map((key) => byKey.get(mapKey(columns, key)));
+      if (rows.every(Boolean)) return rows;
+    }
+    return readRows(this.database, columns, keys, wanted);
   }
 
   /** Pauses if the answer is not known. The `others` are then asked about too. */
@@ -122,15 +146,14 @@ export class Store {
     return pause(this.answerAll, true);
   }
 
-  private answersTo({ columns, name }: Question<unknown>): Map<unknown, unknown> {
-    const { id } = columns[0]!.table;
-    const known = this.notes.get(id)?.get(name);
-    return (known ??
-      entry(
-        entry(this.notes, id, () => new Map()),
-        name,
-        () => new Map(),
-      )) as Map<unknown, unknown>;
+  private answersTo(question: Question<unknown>): Map<unknown, unknown> {
+    let answers = this.answers.get(question);
+    if (answers) return answers;
+    const { table } = question.columns[0]!;
+    answers = this.find(table, question.name) ?? new Map();
+    this.keep(table, question.name, answers);
+    this.answers.set(question, answers);
+    return answers;
   }
 
   private readonly answerAll = async (): Promise<void> => {

@@ -1,6 +1,7 @@
 // An optional key that closes a cycle cannot be set before its parents exist, so `fill` sets it last. So is a person's current tenant.
 import type { Database } from '../../database/database.js';
 import { ancestorFact } from '../../factory/parents/ancestor-facts.js';
+import { Store } from '../../factory/parents/store.js';
 import { inferenceFor } from '../../inference/inference.js';
 import { textOfRow } from '../../inference/sql-value.js';
 import type { Hierarchy } from '../../meaning/tenants/hierarchy.js';
@@ -49,7 +50,7 @@ export async function backfill(database: Database, key: ForeignKey, hierarchy: H
   const tenantsOf = async (columns: readonly Column[], rows: readonly Row[]): Promise<(string | undefined)[]> => {
     if (back || !tenancy?.binds(key)) return [];
     const toRows = { ...key, target: columns[0]!.table, targetColumns: columns };
-    const tenants = await ancestorFact(database, hierarchy, tenancy.tenant, () => undefined).read(
+    const tenants = await ancestorFact(new Store(database, () => 0), hierarchy, tenancy.tenant, () => undefined).read(
       toRows,
       rows.map((row) => valuesIn(row, columns)),
     );

@@ -78,13 +78,14 @@ export const tenantFields = (tenancy: Tenancy | undefined): Pick<FillReport, 'te
 });
 
 async function tablesWithRows(database: Database, tables: readonly Table[], options: FillSettings): Promise<Table[]> {
-  const filled: Table[] = [];
+  const present: Table[] = [];
   for (const table of tables) {
     const mayBeMissing = options.willMigrate || options.keepGoing || options.untouchable?.has(table.id);
     if (options.emptied?.has(table.id) || (mayBeMissing && !(await database.exists(table)))) continue;
-    if (await database.hasRows(table)) filled.push(table);
+    present.push(table);
   }
-  return filled;
+  const counts = await database.countEach(present, 1);
+  return present.filter(({ id }) => counts[id]);
 }
 
 /** A schema may still declare a table that a migration has dropped. If many are missing, the database is behind, which is an error. */
@@ -127,7 +128,7 @@ export async function planFill(database: Database, exported: Schema, options: Fi
     readable.filter((table) => options.demo || showsForms(table)),
     { ...options, untouchable },
   );
-  await observeStoredForms(database, tables, filledBefore);
+  await observeStoredForms(database, tables, filledBefore, Boolean(options.force || options.demo || options.login));
 
   const demo = options.demo ? new Demo({ tables, tenancy, count: options.count, scale: options.scale }) : undefined;
   const wanted =

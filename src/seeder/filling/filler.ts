@@ -207,15 +207,17 @@ export class Filler implements FillPlan {
     };
     // A factory's rows may point at each other, in any order.
     const chunk = hasFactory ? undefined : SMALL_CHUNK;
+    const write = (inner: Database): Promise<void> =>
+      this.inPipeline(inner, false, (pipeline) => pipeline.run(draftsLeft(pipeline), count - made(), chunk));
     const run = (): Promise<void> =>
-      this.inPipeline(database, false, (pipeline) => pipeline.run(draftsLeft(pipeline), count - made(), chunk)).catch(
-        (error: unknown) => {
-          // The login had better have an ordinary row than the table none.
-          if (!first || made() > 0 || !(error instanceof FurrowError)) throw error;
-          first = undefined;
-          return run();
-        },
-      );
+      !first
+        ? write(database)
+        : database.transaction(write).catch((error: unknown) => {
+            // The login had better have an ordinary row than the table none.
+            if (made() > 0 || !(error instanceof FurrowError)) throw error;
+            first = undefined;
+            return run();
+          });
     const mayEndShort = !memberRows && table.foreignKeys.every((key) => this.isUnset(key));
     let deadEnds = 0;
     rows[table.id] = 0;

@@ -25,16 +25,21 @@ function kindOf(column: Column): string | undefined {
 
 export const showsForms = ({ columns }: Table): boolean => columns.some(kindOf);
 
-/** Gives each such column an example: its own, or else another table's. `filled` are the tables that have rows. */
+/**
+ * Gives each such column an example: its own, or else another table's. `filled` are the tables that have rows. Unless
+ * they `getMore`, one example of each kind will do.
+ */
 export async function observeStoredForms(
   database: Database,
   tables: readonly Table[],
   filled: readonly Table[],
+  getMore: boolean,
 ): Promise<void> {
   const [own, byKind] = [new Map<Column, unknown>(), new Map<string, unknown>()];
   for (const table of filled) {
     const columns = table.columns.filter((column) => kindOf(column) && column.storedType !== undefined);
-    const [row] = columns.length > 0 ? await database.firstRows(table, {}, 1) : [];
+    const isWanted = columns.some((column) => getMore || !byKind.has(kindOf(column)!));
+    const [row] = isWanted ? await database.firstRows(table, {}, 1) : [];
     for (const column of row ? columns : []) {
       const value = row![column.property];
       if (value === null) continue;

@@ -2,19 +2,23 @@
 import { POSTGRES } from '../../../schema/postgres/dialect.js';
 import { entry, groupBy } from '../../../support/collections.js';
 import { calledNames, tokenizeNested } from '../../../support/sql-tokens.js';
-import type { Connection } from '../../connection/connection.js';
 
 /** The text of the application's functions that some code calls, however indirectly. */
 export type CalledCode = (code: string) => string;
 
-export async function readFunctions(connection: Connection): Promise<CalledCode> {
-  const rows = await connection.query<{ name: string; code: string }>(
-    `select lower(proname) as name, coalesce(nullif(prosrc, ''), pg_get_functiondef(p.oid)) as code
-      from pg_proc p join pg_language l on l.oid = prolang
-      where lanname not in ('c', 'internal') and pronamespace not in ('pg_catalog'::regnamespace, 'information_schema'::regnamespace)
-        and not exists (select from pg_depend where classid = 'pg_proc'::regclass and objid = p.oid and deptype = 'e')
-      order by p.oid`,
-  );
+export interface FunctionRow {
+  name: string;
+  code: string;
+}
+
+export const FUNCTIONS_QUERY = `
+  select lower(proname) as name, coalesce(nullif(prosrc, ''), pg_get_functiondef(p.oid)) as code
+  from pg_proc p join pg_language l on l.oid = prolang
+  where lanname not in ('c', 'internal') and pronamespace not in ('pg_catalog'::regnamespace, 'information_schema'::regnamespace)
+    and not exists (select from pg_depend where classid = 'pg_proc'::regclass and objid = p.oid and deptype = 'e')
+  order by p.oid`;
+
+export function calledCodeIn(rows: readonly FunctionRow[]): CalledCode {
   const byName = groupBy(rows, ({ name }) => name);
   const calls = new Map<string, string[]>();
   return (code) => {

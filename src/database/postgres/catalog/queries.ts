@@ -26,6 +26,7 @@ export interface RelationRow {
   kind: string;
   isVisible: boolean;
   isPartition: boolean;
+  hasChildren: boolean;
   extension: string | null;
   hasRules: boolean;
   isSecured: boolean;
@@ -44,7 +45,7 @@ export interface RelationRow {
 // The low bits of tgtype are "for each row" (1), "before" (2) and "insert" (4).
 export const relationsQuery = (oids: string): string => `
   select c.oid::text as id, nspname::text as schema, relname::text as name, relkind::text as kind,
-    pg_table_is_visible(c.oid) as "isVisible", relispartition as "isPartition", relhasrules as "hasRules",
+    pg_table_is_visible(c.oid) as "isVisible", relispartition as "isPartition", relhasrules as "hasRules", relhassubclass as "hasChildren",
     row_security_active(c.oid) as "isSecured", triggers.code as "triggerCode", triggers.before as "hasBeforeTrigger",
     triggers.deferred as "deferredTriggers",
     (select extname::text from pg_depend join pg_extension e on e.oid = refobjid

@@ -14,10 +14,10 @@ import { tokenize } from '../../../support/sql-tokens.js';
 import type { CatalogReading } from '../../catalog-cache.js';
 import type { Connection } from '../../connection/connection.js';
 import { declareWith } from '../../declaring.js';
+import { queryApart, queryIfPermitted } from '../batch.js';
 import { oidArray } from '../relations.js';
-import { inUndoneSavepoint, queryIfPermitted } from '../transaction.js';
 import { loadBuilders } from './builders.js';
-import { type CalledCode, readFunctions } from './functions.js';
+import { type CalledCode, calledCodeIn, type FunctionRow, FUNCTIONS_QUERY } from './functions.js';
 import {
   type ColumnRow,
   columnsQuery,
@@ -30,7 +30,7 @@ import {
   relationsQuery,
   schemasQuery,
 } from './queries.js';
-import { readVersions, SHARED, type VersionSum, versionSumQuery } from './versions.js';
+import { SHARED, versionsQuery, type VersionSum, versionSumQuery } from './versions.js';
 
 // Printing an expression waits for its table's lock. Compiling these queries would take longer than running them.
 const SETTINGS = `select set_config('lock_timeout', '5s', true), set_config('jit', 'off', true), set_config('intervalstyle', 'postgres', true),
@@ -113,6 +113,7 @@ function tableOf(
     ].map((check) => ({ ...check, calledCode: calledBy(check.sql) })),
     behaviour: {
       altersRows: !isTable || row.hasRules || row.hasBeforeTrigger === true,
+      isPlain: kind === 'r' && !row.isPartition && !row.hasChildren && !row.hasRules,
       isSecured,
       mayRefuse: isSecured || row.hasExclusion || triggerCode !== null,
       triggerCode: triggerCode === null ? undefined : wholeCode(triggerCode),
@@ -122,20 +123,50 @@ function tableOf(
   };
 }
 
-async function readWithin(connection: Connection, named: readonly string[]): Promise<CatalogReading> {
-  await connection.query(SETTINGS);
-  const schemas = await connection.query<{ id: string; name: string }>(schemasQuery(named));
+interface CatalogRows {
+  schemas: { id: string; name: string }[];
+  versions: ({ id: string } & VersionSum)[];
+  relations: RelationRow[];
+  columns: ColumnRow[];
+  constraints: ConstraintRow[];
+  keys: KeyRow[];
+  functions: FunctionRow[];
+}
+
+/** In one statement, which costs one round trip and sees the catalog at one moment. */
+async function readRows(connection: Connection, named: readonly string[]): Promise<CatalogRows> {
+  const oids = '(select oids from furrow_listed)::oid[]';
+  const queries: Record<keyof CatalogRows, string> = {
+    schemas: 'select * from furrow_schemas',
+    versions: versionsQuery(oids),
+    relations: relationsQuery(oids),
+    columns: columnsQuery(oids),
+    constraints: constraintsQuery(oids),
+    keys: keysQuery(oids),
+    functions: FUNCTIONS_QUERY,
+  };
+  const lists = Object.entries(queries).map(
+    ([name, query]) => `'${name}', (select coalesce(json_agg(found), '[]') from (${query}) as found)`,
+  );
+  const [row] = await queryApart<{ catalog: string }>(
+    connection,
+    `with furrow_schemas as materialized (${schemasQuery(named)}),
+        furrow_listed as materialized (select ${relationsIn('array(select id::oid from furrow_schemas)')} as oids)
+      select json_build_object(${lists.join(', ')})::text as catalog`,
+    [SETTINGS],
+  );
+  return JSON.parse(row!.catalog) as CatalogRows;
+}
+
+const byRelation = <T extends { relation: string }>(rows: T[]): Map<string, T[]> =>
+  groupBy(rows, ({ relation }) => relation);
+
+export async function readCatalog(connection: Connection, named: readonly string[]): Promise<CatalogReading> {
+  const { schemas, relations, ...rows } = await readRows(connection, named);
   const all = relationsIn(oidArray(schemas.map(({ id }) => id)));
-  // First, so that a change in the middle of the reading shows as a change later.
-  const versions = await readVersions(connection, all);
-  const oids = oidArray(versions.keys());
-  const byRelation = async <T extends { relation: string }>(query: string): Promise<Map<string, T[]>> =>
-    groupBy(await connection.query<T>(query), ({ relation }) => relation);
-  const relations = await connection.query<RelationRow>(relationsQuery(oids));
-  const columns = await byRelation<ColumnRow>(columnsQuery(oids));
-  const constraints = await byRelation<ConstraintRow>(constraintsQuery(oids));
-  const keys = await byRelation<KeyRow>(keysQuery(oids));
-  const calledBy = await readFunctions(connection);
+  const versions = new Map(rows.versions.map(({ id, version }) => [id, Number(version)]));
+  const [columns, constraints, keys] = [byRelation(rows.columns), byRelation(rows.constraints), byRelation(rows.keys)];
+  const calledBy = calledCodeIn(rows.functions);
   const tables = relations.map((row) =>
     tableOf(row, calledBy, columns.get(row.id), constraints.get(row.id), keys.get(row.id)),
   );
@@ -156,8 +187,4 @@ async function readWithin(connection: Connection, named: readonly string[]): Pro
       return Number(row?.version) === expected;
     },
   };
-}
-
-export function readCatalog(connection: Connection, schemas: readonly string[]): Promise<CatalogReading> {
-  return inUndoneSavepoint(connection, (inner) => readWithin(inner, schemas));
 }

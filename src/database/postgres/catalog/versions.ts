@@ -34,12 +34,8 @@ function marks(oids: string): string {
   return `(${[...owned, ...shared].join(' union all ')}) as marks`;
 }
 
-export async function readVersions(connection: Connection, oids: string): Promise<Map<string, number>> {
-  const rows = await connection.query<{ id: string; version: string }>(
-    `with listed as (select ${oids} as oids) select id::text, sum(hashtext(mark))::text as version from ${marks('(select oids from listed)::oid[]')} group by marks.id`,
-  );
-  return new Map(rows.map(({ id, version }) => [id, Number(version)]));
-}
+export const versionsQuery = (oids: string): string =>
+  `select id::text, sum(hashtext(mark))::text as version from ${marks(oids)} group by marks.id`;
 
 export interface VersionSum {
   version: string;

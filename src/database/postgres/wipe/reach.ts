@@ -56,7 +56,8 @@ export interface Reach {
 
 const KINDS: Record<string, string> = { v: 'a view', m: 'a materialised view', f: 'a foreign table' };
 
-function readRelations(connection: Connection, tables: readonly Table[]): Promise<Relation[]> {
+async function readRelations(connection: Connection, tables: readonly Table[]): Promise<Relation[]> {
+  if (tables.length === 0) return [];
   return connection.query<Relation>(
     `select position::int, c.oid::text as id, c.oid::regclass::text as name, relkind::text as kind, c.oid = listed.id as "isDeclared",
         (select extname::text from pg_depend join pg_extension e on e.oid = refobjid

@@ -1,6 +1,8 @@
 import type { WipeRequest, WipeResult } from '../../adapter.js';
 import type { Connection } from '../../connection/connection.js';
+import { countEach } from '../../queries/reading.js';
 import { emptyUntilDone } from '../../queries/wipe-guards.js';
+import { runTogether } from '../batch.js';
 import { oidArray } from '../relations.js';
 import { withAllRowsVisible } from '../row-security.js';
 import { inUndoneSavepoint, withLockTimeout } from '../transaction.js';
@@ -10,16 +12,14 @@ import { withTriggersWatched } from './triggers.js';
 
 /** A row of a partition that is declared too counts for that alone. */
 async function countRows(connection: Connection, { targets }: Reach): Promise<Record<string, number>> {
-  const counts: Record<string, number> = {};
-  for (const { table, id, ownRows, members } of targets) {
+  const sources = targets.map(({ id, ownRows, members }) => {
     const below = targets
       .filter((other) => other.id !== id && members.includes(other.id))
       .flatMap((other) => other.members);
-    const filter = below.length > 0 ? ` where tableoid <> all(${oidArray(below)})` : '';
-    const [row] = await connection.query(`select count(*) as n from ${ownRows}${filter}`, [], table);
-    counts[table.id] = Number(row!.n);
-  }
-  return counts;
+    return below.length > 0 ? `${ownRows} where tableoid <> all(${oidArray(below)})` : ownRows;
+  });
+  const counts = await countEach(connection, sources);
+  return Object.fromEntries(targets.map(({ table }, i) => [table.id, counts[i]!]));
 }
 
 /** TRUNCATE refuses a table that another points at, even with no rows, and CASCADE would empty that one too. */
@@ -40,9 +40,12 @@ async function deleteTogether(connection: Connection, targets: readonly Target[]
 }
 
 async function withRows(connection: Connection, targets: readonly Target[]): Promise<Target[]> {
-  const probes = targets.map(({ ownRows }, i) => `select ${i} as position where exists (select from ${ownRows})`);
-  const found = await connection.query<{ position: number }>(probes.join(' union all '));
-  return found.map(({ position }) => targets[position]!);
+  const counts = await countEach(
+    connection,
+    targets.map(({ ownRows }) => ownRows),
+    1,
+  );
+  return targets.filter((_, i) => counts[i]);
 }
 
 /**
@@ -64,7 +67,10 @@ async function restartSequences(connection: Connection, { members }: Reach): Pro
         select from pg_proc p where p.oid >= 16384 and strpos(lower(prosrc), lower(s.relname)) > 0 and prosrc ~* 'nextval'
           and coalesce((select bool_or(tgrelid <> all(${emptied})) from pg_trigger where tgfoid = p.oid), true))`,
   );
-  for (const { name } of sequences) await connection.run(`alter sequence ${name} restart`);
+  await runTogether(
+    connection,
+    sequences.map(({ name }) => `alter sequence ${name} restart`),
+  );
 }
 
 async function empty(connection: Connection, reach: Reach, links: readonly Link[]): Promise<void> {

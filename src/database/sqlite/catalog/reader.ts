@@ -151,6 +151,7 @@ function tableOf(id: string, stored: StoredTable, rows: Rows): CatalogTable {
     ),
     behaviour: {
       altersRows: triggers.length > 0 || ddl.resolvesConflicts || stored.kind !== 'table',
+      isPlain: stored.kind === 'table',
       isSecured: false,
       mayRefuse: triggers.length > 0,
       triggerCode: triggers.length > 0 ? triggers.join(' ') : undefined,
