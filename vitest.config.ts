@@ -28,7 +28,7 @@ const EXTENSIONS = 'test/inference/extensions.test.ts';
 const BEHAVIOUR = {
   include: [
     'test/{factory,seeder,inference,database,server}/**/*.test.ts',
-    'test/testing/rollback.test.ts',
+    'test/testing/{rollback,cleanup,create-login}.test.ts',
     'test/types/factories.test.ts',
   ],
   exclude: [EXTENSIONS, 'test/seeder/fixture/**'],
@@ -41,7 +41,7 @@ const PORTABLE = {
     'test/seeder/{fill,login,run,once,rows,reset,upserts}.test.ts',
     'test/factory/{parents,triggers}.test.ts',
     EXTENSIONS,
-    'test/testing/rollback.test.ts',
+    'test/testing/{rollback,cleanup}.test.ts',
   ],
 };
 /** The part in which versions of Drizzle differ most: reading a schema, encoding values, and transactions. */

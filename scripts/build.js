@@ -5,7 +5,16 @@ import { createRequire } from 'node:module';
 import { buildSync } from 'esbuild';
 
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
-const ENTRIES = ['index', 'values/index', 'testing/index', 'testing/vitest', 'server/index', 'cli/main', 'cli/program'];
+const ENTRIES = [
+  'index',
+  'values/index',
+  'testing/index',
+  'testing/vitest',
+  'testing/playwright',
+  'server/index',
+  'cli/main',
+  'cli/program',
+];
 
 rmSync('dist', { recursive: true, force: true });
 execFileSync(process.execPath, [tsc, '-p', 'tsconfig.build.json', '--emitDeclarationOnly'], { stdio: 'inherit' });

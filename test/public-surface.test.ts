@@ -20,7 +20,9 @@ const EXPORTS = {
   './values': `fake pattern matching chars compose named computed luhnCheckDigit upcCheckDigit abaCheckDigit oneOf weighted cycle maybe
     unique number decimal normal exponential zipf price date after shape many tree defineGenerator fromSchema sample samples secret
     CharacterSet ColumnContext ColumnFunction Count Distribution FakerPath Offset Part Resolved SampleOptions Tree Value`,
-  './testing': 'createTestDatabase withRollback Isolation TestDatabase TestDatabaseOptions',
+  './testing': `createTestDatabase withRollback withCleanup beginCleanup createLogin
+    Cleanup CreateLoginOptions Isolation TestDatabase TestDatabaseOptions TestLogin`,
+  './playwright': 'createDbTest DbFixtures DbTestOptions',
   './vitest': 'createDbTest DbTestOptions',
   './server': 'createServer Server ServerOptions',
 };

@@ -1,5 +1,6 @@
 // What the commands that fill, or say how they would, have in common.
 import { InvalidArgumentError, Option } from 'commander';
+import { authReaderOf } from '../project/auth-config.js';
 import type { Project } from '../project/project.js';
 import { readSource } from '../project/source/read-source.js';
 import type { Schema } from '../schema/registry.js';
@@ -11,7 +12,7 @@ import type { SeederResult } from '../seeder/run-options.js';
 import { groupBy, tally } from '../support/collections.js';
 import { configuredTables, factoriesIfAny } from './command.js';
 import { nameList, type RunFlags, runOptionsOf, wholeNumber } from './flags.js';
-import { authReaderOf, loginOf, shownLogin } from './login.js';
+import { loginOf, shownLogin } from './login.js';
 import type { Output } from './output.js';
 import { progressReporter } from './progress.js';
 import { failureLines, guessLines, reportLines, tenantLines } from './report.js';

@@ -1,8 +1,6 @@
 // `--login`, which `fill` and `export` share.
 import { Option } from 'commander';
-import { readAuthSource } from '../project/auth-config.js';
 import type { Project } from '../project/project.js';
-import type { AuthSource } from '../seeder/login/auth-source.js';
 import { assertLogin, type LoginOptions, type LoginReport } from '../seeder/login/options.js';
 
 export const loginFlag = (): Option =>
@@ -14,10 +12,6 @@ export function loginOf(email: string | undefined, { config }: Project): LoginOp
   const login = { email, password, hash: config.hash };
   assertLogin(login);
   return login;
-}
-
-export function authReaderOf({ root, config: { source } }: Project): (() => AuthSource) | undefined {
-  return source === false ? undefined : () => readAuthSource(root, source === undefined ? undefined : [source].flat());
 }
 
 /** A password is shown only if furrow made it up, and the account has it. */

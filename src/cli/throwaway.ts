@@ -2,6 +2,7 @@
 import { withDriverAdvice } from '../database/connection/drivers.js';
 import { IN_MEMORY } from '../database/connector.js';
 import { type TableSource, withTables } from '../database/table-source.js';
+import { authReaderOf } from '../project/auth-config.js';
 import { declaredFirst } from '../project/declared-drivers.js';
 import type { ProjectDatabase } from '../project/project-database.js';
 import type { Project } from '../project/project.js';
@@ -13,7 +14,6 @@ import { inRun, Run, type Step } from '../seeder/run.js';
 import { invalid } from '../support/arguments.js';
 import { configuredTables, seedersIfAny, withDatabase } from './command.js';
 import { sourceFactsOf } from './filling.js';
-import { authReaderOf } from './login.js';
 import type { Output } from './output.js';
 
 /** Without a driver for it, it fails in the name of `asker`, and never falls back on the configured database. */

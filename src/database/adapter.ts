@@ -1,6 +1,6 @@
 import type { CatalogTable } from '../schema/catalog.js';
 import type { Dialect } from '../schema/dialect.js';
-import type { Column, ForeignKey, Row, Table, ViewName } from '../schema/model.js';
+import type { Column, ForeignKey, Row, SqlExpression, Table, ViewName } from '../schema/model.js';
 import type { CatalogReader } from './catalog-cache.js';
 import type { Connection } from './connection/connection.js';
 import type { Transaction } from './transaction/transaction.js';
@@ -129,6 +129,8 @@ export interface Adapter {
   fireDeferred?(connection: Connection, constraints: readonly string[]): Promise<void>;
 
   occupancy(connection: Connection, table: Table): Promise<Occupancy>;
+  /** Runs `delete` statements so that the keys among their tables are checked only after the last. */
+  deleteTogether(connection: Connection, statements: readonly SqlExpression[]): Promise<void>;
   /** Fails, or leaves a table as it is, if emptying it would reach a row of any other. */
   wipe(connection: Connection, request: WipeRequest): Promise<WipeResult>;
 }

@@ -12,10 +12,13 @@ import {
   type WriterOptions,
 } from './adapter.js';
 import { Connection, type DrizzleDatabase } from './connection/connection.js';
+import { behindView } from './created-rows.js';
 import { Findings } from './findings.js';
 import { postgres } from './postgres/adapter.js';
 import { CatalogQueries } from './queries/catalog-queries.js';
+import { deleteStatements } from './queries/deleting.js';
 import { judge } from './queries/matching.js';
+import type { KeyedRows } from './queries/reading.js';
 import { sqlite } from './sqlite/adapter.js';
 import { gateOf, sandboxGateOf } from './transaction/connection-queue.js';
 import { isSameDatabase, setOwner, transactionFor } from './transaction/joining.js';
@@ -32,6 +35,8 @@ interface Opening extends TransactionOptions {
   readonly isAlwaysUndone?: boolean;
   readonly isSandbox?: boolean;
   readonly needsNoSavepoint?: boolean;
+  /** Whether its rows are for everybody, so that `withCleanup` leaves them. */
+  readonly keepsItsRows?: boolean;
   /** Whether the application's code opens it inside a sandbox, where it may wait for others as it would in production. */
   readonly isUnwatched?: boolean;
 }
@@ -42,6 +47,8 @@ export class Database extends CatalogQueries {
     connection: Connection,
     /** The transaction of furrow's that it is in. */
     private readonly current?: Transaction,
+    /** Where factories note their rows, under `withCleanup`. */
+    readonly createdRows = current?.setting.createdRows,
   ) {
     super(
       connection,
@@ -50,12 +57,14 @@ export class Database extends CatalogQueries {
   }
 
   static of(given: DrizzleDatabase): Database {
+    const { db: plain = given, rows } = behindView(given) ?? {};
     // Behind `withReplicas`, reads would go to a replica that lags.
-    const direct = new Connection((given as Internal)?.$primary ?? given);
+    const direct = new Connection((plain as Internal)?.$primary ?? plain);
     const { db } = direct;
     const joined = transactionFor(db);
-    if (!joined) return new Database(new Connection(db, gateOf(direct)));
-    return new Database(new Connection(isSameDatabase(db, joined.setting.db) ? joined.setting.db : db, joined), joined);
+    if (!joined) return new Database(new Connection(db, gateOf(direct)), undefined, rows);
+    const connection = new Connection(isSameDatabase(db, joined.setting.db) ? joined.setting.db : db, joined);
+    return new Database(connection, joined, rows);
   }
 
   /** What hooks, seeders and tests are given. */
@@ -153,7 +162,7 @@ export class Database extends CatalogQueries {
   }
 
   /** Where a transaction is open already, a savepoint. */
-  transaction<T>(work: (inner: Database) => Promise<T>, options: TransactionOptions = {}): Promise<T> {
+  transaction<T>(work: (inner: Database) => Promise<T>, options: Opening = {}): Promise<T> {
     return this.open(work, options);
   }
 
@@ -166,7 +175,7 @@ export class Database extends CatalogQueries {
   statement<T>(work: (inner: Database) => Promise<T>, options: TransactionOptions = {}): Promise<T> {
     const { adapter, connection } = this;
     if (adapter.isHarmedByFailure(connection)) return this.transaction(work, options);
-    return connection.exclusively((own) => work(new Database(own)));
+    return this.inTurn((own) => work(new Database(own, undefined, this.createdRows)));
   }
 
   /** A transaction that is always undone. */
@@ -196,6 +205,11 @@ export class Database extends CatalogQueries {
     return database.undone(start, { isSandbox: true, isUnwatched: true });
   }
 
+  private inTurn<T>(work: (own: Connection) => Promise<T>): Promise<T> {
+    const { connection, createdRows } = this;
+    return createdRows ? createdRows.during(() => connection.exclusively(work)) : connection.exclusively(work);
+  }
+
   private open<T>(work: (inner: Database) => Promise<T>, options: Opening): Promise<T> {
     const { adapter, connection, current: parent } = this;
     const { isSandbox = false, isUnwatched, lockTimeout = 0 } = options;
@@ -212,6 +226,7 @@ export class Database extends CatalogQueries {
         gate: connection.gate,
         endsInCommit: !isSavepoint && !options.isAlwaysUndone,
         isSandbox,
+        createdRows: options.keepsItsRows ? undefined : this.createdRows,
         patience,
         isActive,
       });
@@ -222,7 +237,7 @@ export class Database extends CatalogQueries {
     const bounded = isInsideAnother
       ? { ...options, lockTimeout: options.lockTimeout ?? DEFAULT_LOCK_TIMEOUT }
       : options;
-    return connection.exclusively(async (own) => {
+    return this.inTurn(async (own) => {
       const isSavepoint = adapter.isInTransaction(own);
       try {
         const settings = { isInApplications: isSavepoint && !parent, ...bounded };
@@ -247,6 +262,15 @@ export class Database extends CatalogQueries {
   /** Empties the tables and restarts their ids, inside the caller's transaction. */
   wipe(request: WipeRequest): Promise<WipeResult> {
     return this.step(({ connection }) => this.adapter.wipe(connection, request));
+  }
+
+  /** Deletes these rows, whatever keys they have among them. It needs a transaction. */
+  deleteTogether(rows: readonly KeyedRows[]): Promise<void> {
+    const { adapter, connection } = this;
+    return adapter.deleteTogether(
+      connection,
+      rows.flatMap((some) => deleteStatements(connection, some)),
+    );
   }
 
   async exists(table: Table): Promise<boolean> {

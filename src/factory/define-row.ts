@@ -10,7 +10,7 @@ import { createOne } from './calls/create.js';
 import { getKnown } from './calls/known.js';
 import { KNOWN, type Known, knownOf } from './define/known-row.js';
 import { writableColumn } from './define/layers.js';
-import { recipeOf } from './define/recipe.js';
+import { type Recipe, recipeOf } from './define/recipe.js';
 import type { FactoryOf, KnownRow, NaturalKey } from './define/types.js';
 import { givenParentIn } from './row/cell.js';
 
@@ -40,6 +40,11 @@ export function defineRow<T extends DrizzleTable>(factory: FactoryOf<T>, key: No
         `defineRow: ${table.id}.${property} must be a value or another known row, to be the same each time, but is ${show(value)}.`,
       );
   }
+  return knownRow(recipe, key) as KnownRow<T>;
+}
+
+export function knownRow(recipe: Recipe, key: Row): unknown {
+  const table = plainRegistry.table(recipe.table);
   const parts = Object.entries(key).map(([property, value]) => `${property} ${textOf(value)}`);
   const known: Known = { recipe, key: { ...key }, text: JSON.stringify([table.id, parts]) };
   const get = (db: DrizzleDatabase): Promise<Row> => withCallerStack(get, () => getKnown(db, known, createOne));

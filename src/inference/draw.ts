@@ -9,6 +9,8 @@ export interface Draw {
   readonly random: Random;
   readonly seq: number;
   readonly now: number;
+  /** Whether other processes draw for the same table, each from a range of `seq` of its own. */
+  readonly isInWorker?: boolean;
   /** How many values a key has already refused. Later tries trade looks for variety. */
   readonly attempt: number;
   /** The value of another column, if the user and not inference decides it. */

@@ -18,6 +18,7 @@ import { observationsOf } from './observations.js';
 import { timeFor } from './timeline.js';
 import { PLAIN_TRIES, TYPE_VALUES } from './type-values.js';
 import { type Values, withDeclaredType } from './types/typed-inference.js';
+import { apartInWorkers } from './worker-values.js';
 
 /** How furrow fills one column by itself. */
 export interface Inference extends Values {
@@ -83,7 +84,7 @@ function infer(column: Column): Values {
   const { kind, dimensions } = column.type;
   const named = byName(column);
   const byType = TYPE_VALUES[kind];
-  const element = agreeing(column, named ? (draw) => named(draw) ?? byType(draw) : byType);
+  const element = apartInWorkers(column, agreeing(column, named ? (draw) => named(draw) ?? byType(draw) : byType));
   const value = (draw: Draw): unknown => {
     if (dimensions.length === 0) return inColumnType(column, element(draw));
     const apart = unshared(draw);

@@ -5,6 +5,7 @@ import type ts from 'typescript';
 import type { Algorithm, AuthSource, BetterAuthConfig, Hashing } from '../seeder/login/auth-source.js';
 import { HASH_LIBRARIES } from '../seeder/login/hashers.js';
 import { type Definition, Definitions, isImported, isNode } from './definitions.js';
+import type { Project } from './project.js';
 import { sourceFilesOf } from './source/files.js';
 import { loadCompiler } from './types/compiler.js';
 
@@ -166,4 +167,9 @@ class AuthReader {
 export function readAuthSource(root: string, folders?: readonly string[]): AuthSource {
   const files = sourceFilesOf(root, folders).filter((file) => MAY_MATTER.test(readFileSync(file, 'utf8')));
   return files.length > 0 ? new AuthReader(resolve(root)).read(files) : { betterAuth: [], hashings: [] };
+}
+
+/** Nothing if the project keeps its source from being read. */
+export function authReaderOf({ root, config: { source } }: Project): (() => AuthSource) | undefined {
+  return source === false ? undefined : () => readAuthSource(root, source === undefined ? undefined : [source].flat());
 }

@@ -1,7 +1,7 @@
 // What a database says about its own tables. All names and SQL here are the database's own.
 import { entry } from '../support/collections.js';
 import type { Dialect } from './dialect.js';
-import type { Behaviour, Check, Deferral, DrizzleTable } from './model.js';
+import type { Behaviour, Check, Deferral, DrizzleTable, OnDelete } from './model.js';
 
 export interface CatalogColumn {
   readonly name: string;
@@ -33,6 +33,7 @@ export interface CatalogForeignKey {
   readonly target: string;
   readonly targetColumns: readonly string[];
   readonly deferral: Deferral | undefined;
+  readonly onDelete?: OnDelete;
 }
 
 export interface CatalogTable {

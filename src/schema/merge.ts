@@ -180,7 +180,8 @@ class Merge {
     const targetColumns = target && this.named(key.targetColumns, target);
     if (!this.context.isReadable(key.target) && !declared.some((other) => other.target === target)) return [];
     if (!columns || !targetColumns || columns.every((column, i) => column === targetColumns[i])) return [];
-    return [{ table: this.table, columns, target, targetColumns, enforced: true, deferral: key.deferral }];
+    const { deferral, onDelete } = key;
+    return [{ table: this.table, columns, target, targetColumns, enforced: true, deferral, onDelete }];
   }
 
   private foreignKeys(): ForeignKey[] {

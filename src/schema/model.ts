@@ -107,6 +107,9 @@ export interface Deferral {
   readonly isInitial: boolean;
 }
 
+/** What the database does to a row whose parent is deleted, where it does not refuse that. */
+export type OnDelete = 'delete' | 'unlink' | undefined;
+
 export interface ForeignKey {
   readonly table: Table;
   readonly columns: readonly Column[];
@@ -115,6 +118,7 @@ export interface ForeignKey {
   /** False for a link that the database does not know, such as one from `relations()`. */
   readonly enforced: boolean;
   readonly deferral?: Deferral | undefined;
+  readonly onDelete?: OnDelete;
 }
 
 export interface UniqueKey {
@@ -148,6 +152,8 @@ export interface Behaviour {
   readonly altersRows: boolean;
   /** Whether the catalog shows that it shares its rows with no other table, as a view or a partition does. */
   readonly isPlain?: boolean;
+  /** Whether a new row may get the id of a deleted one. */
+  readonly reusesIds?: boolean;
   /** Whether row-level security applies to this role. */
   readonly isSecured: boolean;
   /** Whether a trigger, a policy or an exclusion constraint may refuse a row that passes all that furrow can see. */

@@ -1,7 +1,9 @@
 import type { DrizzleDatabase } from '../database/connection/connection.js';
 import { Database } from '../database/database.js';
-import { setLane } from '../factory/write/row-counts.js';
 import { currentScope, inScope, Scope } from '../values/core/scope.js';
+
+/** How far apart the `seq` of tests that run at the same time lie. */
+const LANE_WIDTH = 1000;
 
 /**
  * Runs `work` in a transaction that is always rolled back, with random streams of its own. Inside it,
@@ -19,7 +21,8 @@ export async function withRollback<TDb extends DrizzleDatabase, T>(
 ): Promise<T> {
   const scope = new Scope({ ...currentScope().options, secrets: 'repeatable' });
   return Database.of(db).sandbox(async (tx) => {
-    setLane(scope, await Database.of(tx).takeLane());
+    // Open transactions that drew the same unique values would wait for each other.
+    scope.seqOffset = LANE_WIDTH * (await Database.of(tx).takeLane());
     return inScope(scope, () => work(tx as TDb));
   });
 }

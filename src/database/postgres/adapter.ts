@@ -1,3 +1,4 @@
+import { sql } from 'drizzle-orm';
 import { hasPgcrypto } from './pgcrypto.js';
 import { POSTGRES } from '../../schema/postgres/dialect.js';
 import type { Adapter } from '../adapter.js';
@@ -56,5 +57,10 @@ export const postgres: Adapter = {
       await connection.run(`set constraints ${constraints.join(', ')} ${mode}`);
   },
   occupancy,
+  async deleteTogether(connection, statements) {
+    const parts = statements.map((statement, i) => sql`${sql.raw(`d${i}`)} as (${statement})`);
+    const { sql: text, params } = connection.render(sql`with ${sql.join(parts, sql`, `)} select 1`);
+    await connection.run(text, params);
+  },
   wipe,
 };

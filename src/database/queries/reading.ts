@@ -30,14 +30,22 @@ export async function countRows(connection: Connection, table: Table, most?: num
   return Number(row!.n);
 }
 
-/** As `countRows`, for many tables in one round trip. Each source is the SQL that follows `from`. */
-export async function countEach(connection: Connection, sources: readonly string[], most?: number): Promise<number[]> {
-  const counts: number[] = [];
-  const queries = sources.map((rows, i) => `select ${i} as position, count(*) as n from ${limited(rows, most)}`);
+/** Each of `selects` is the SQL that follows `select`, and gives one number, `n`. */
+async function numberOfEach(connection: Connection, selects: readonly string[]): Promise<number[]> {
+  const numbers: number[] = [];
+  const queries = selects.map((select, i) => `select ${i} as position, ${select}`);
   for (const some of chunks(queries, QUERIES_AT_ONCE))
     for (const { position, n } of await connection.query(some.join(' union all ')))
-      counts[Number(position)] = Number(n);
-  return counts;
+      numbers[Number(position)] = Number(n);
+  return numbers;
+}
+
+/** As `countRows`, for many tables in one round trip. Each source is the SQL that follows `from`. */
+export function countEach(connection: Connection, sources: readonly string[], most?: number): Promise<number[]> {
+  return numberOfEach(
+    connection,
+    sources.map((rows) => `count(*) as n from ${limited(rows, most)}`),
+  );
 }
 
 /** The table's primary key, if that is one plain integer. */
@@ -85,7 +93,7 @@ export async function idRun(
 }
 
 /** Whether a value read from the column finds its row again. A Date, for one, has lost the microseconds. */
-const isExact = ({ type }: Column): boolean =>
+export const isExact = ({ type }: Column): boolean =>
   !type.custom && type.dimensions.length === 0 && ['integer', 'text', 'uuid', 'enum'].includes(type.kind);
 
 const isSortable = ({ type }: Column): boolean => !['json', 'point', 'line', 'other'].includes(type.kind);
@@ -121,6 +129,14 @@ export async function highest(connection: Connection, column: Column, selection:
   const query = selectUncached(connection, { most }, column.table.drizzle);
   const [row] = await connection.attempt<Row[]>(() => query.where(conditionOf(selection)), column.table);
   return Number(row!.most);
+}
+
+/** As `highest`, for whole tables, in one round trip. */
+export async function highestOfEach(connection: Connection, columns: readonly Column[]): Promise<number[]> {
+  const selects = columns.map(
+    (column) => `max(${connection.columnName(column)}) as n from ${connection.tableName(column.table)}`,
+  );
+  return numberOfEach(connection, selects);
 }
 
 /** Rows in a stable order. With `page`, that many after a row, by the primary key. */
@@ -161,6 +177,12 @@ export async function* scan(
   }
 }
 
+/** The rows of a table that have one of these keys in these columns. */
+export interface KeyedRows {
+  readonly columns: readonly Column[];
+  readonly keys: readonly (readonly unknown[])[];
+}
+
 /** Many values go as one parameter: Drizzle and the database both take far longer over thousands. */
 function isAmong({ syntax }: Connection, column: Column, values: readonly unknown[]): Internal {
   const isPlain = (value: unknown): boolean =>
@@ -170,6 +192,22 @@ function isAmong({ syntax }: Connection, column: Column, values: readonly unknow
   return sql`${column.drizzle} in (${sql.raw(list[0])}${JSON.stringify(values)}${sql.raw(list[1])})`;
 }
 
+/** Conditions that together find the rows which have one of the keys in these columns. */
+export function keyConditions(connection: Connection, { columns, keys }: KeyedRows): Internal[] {
+  const isRow = (key: readonly unknown[]): Internal =>
+    and(...columns.map((column, i) => eq(column.drizzle as Internal, key[i])));
+  const isOneOf = (some: readonly (readonly unknown[])[]): Internal =>
+    columns.length === 1
+      ? isAmong(
+          connection,
+          columns[0]!,
+          some.map(([value]) => value),
+        )
+      : or(...some.map(isRow));
+  // SQLite limits how deeply conditions nest.
+  return [...chunks(keys, columns.length === 1 ? PAGE : 200)].map(isOneOf);
+}
+
 export async function findRows(
   connection: Connection,
   columns: readonly Column[],
@@ -177,25 +215,14 @@ export async function findRows(
   wanted: readonly Column[],
   locks: boolean,
 ): Promise<Row[]> {
-  const [first] = columns as [Column];
+  const { table } = columns[0]!;
   const fields = fieldsOf(connection, distinct([...columns, ...wanted]));
-  const isRow = (key: readonly unknown[]): Internal =>
-    and(...columns.map((column, i) => eq(column.drizzle as Internal, key[i])));
   const rows: Row[] = [];
-  // SQLite limits how deeply conditions nest.
-  for (const some of chunks(keys, columns.length === 1 ? PAGE : 200)) {
-    const condition =
-      columns.length === 1
-        ? isAmong(
-            connection,
-            first,
-            some.map(([value]) => value),
-          )
-        : or(...some.map(isRow));
-    const select = selectUncached(connection, fields, first.table.drizzle).where(condition);
+  for (const condition of keyConditions(connection, { columns, keys })) {
+    const select = selectUncached(connection, fields, table.drizzle).where(condition);
     // SQLite has no such clause, and lets only one transaction write.
     const query = locks && select.for ? select.for('no key update') : select;
-    for (const row of await connection.attempt<Row[]>(() => query, first.table)) rows.push(row);
+    for (const row of await connection.attempt<Row[]>(() => query, table)) rows.push(row);
   }
   return rows;
 }

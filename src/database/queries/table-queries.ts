@@ -1,8 +1,10 @@
 import { isInCatalog } from '../../schema/keys.js';
 import type { Column, Row, SqlExpression, Table, UniqueKey } from '../../schema/model.js';
+import { tally } from '../../support/collections.js';
 import type { Adapter, Occupancy } from '../adapter.js';
 import type { Connection } from '../connection/connection.js';
 import type { Findings } from '../findings.js';
+import { setNull } from './deleting.js';
 import { findStored, findTaken, type Update, updateRows } from './matching.js';
 import {
   countEach,
@@ -13,7 +15,9 @@ import {
   firstRows,
   hasRows,
   highest,
+  highestOfEach,
   idRun,
+  type KeyedRows,
   sample,
   type SampleStart,
   scan,
@@ -57,7 +61,7 @@ export class TableQueries {
     const together = tables.filter((table) => isInCatalog(table) && !this.findings?.isEmpty(table));
     const names = together.map((table) => connection.tableName(table));
     const found = new Map((await countEach(connection, names, most)).map((count, i) => [together[i]!, count]));
-    const counts: Record<string, number> = {};
+    const counts = tally();
     for (const table of tables) counts[table.id] = found.get(table) ?? (await this.count(table, most));
     return counts;
   }
@@ -104,6 +108,14 @@ export class TableQueries {
 
   highest(column: Column, selection: Selection): Promise<number> {
     return highest(this.connection, column, selection);
+  }
+
+  highestOfEach(columns: readonly Column[]): Promise<number[]> {
+    return highestOfEach(this.connection, columns);
+  }
+
+  setNull(rows: KeyedRows, columns: readonly Column[]): Promise<void> {
+    return setNull(this.connection, rows, columns);
   }
 
   idRun(columns: readonly Column[]): Promise<{ first: number; size: number } | undefined> {

@@ -3,6 +3,7 @@ import { SQLITE } from '../../schema/sqlite/dialect.js';
 import type { Adapter } from '../adapter.js';
 import { hasRows } from '../queries/reading.js';
 import { newestRule, readCatalog } from './catalog/reader.js';
+import { deferForeignKeys } from './deferral.js';
 import { isLibsqlFile } from './libsql-file.js';
 import { isProtected, setProtected } from './protection.js';
 import { holdsTransaction, inTransaction, transaction } from './transaction.js';
@@ -39,5 +40,14 @@ export const sqlite: Adapter = {
   newestRule,
   listSchemas: async () => [{ name: SQLITE.defaultSchema, isApplications: true }],
   occupancy: async (connection, table) => ((await hasRows(connection, table)) ? 'filled' : 'empty'),
+  async deleteTogether(connection, statements) {
+    const deferral = await deferForeignKeys(connection);
+    try {
+      for (const { sql, params } of statements.map((one) => connection.render(one))) await connection.run(sql, params);
+      await deferral.finish();
+    } finally {
+      await deferral.abandon();
+    }
+  },
   wipe,
 };

@@ -3,6 +3,7 @@ import { processWide } from '../../support/collections.js';
 import { FurrowError, hasCode, messageOf } from '../../support/errors.js';
 import type { DrizzleDatabase, Gate, OpenWrite } from '../connection/connection.js';
 import { ENDED_FROM_INSIDE } from '../connection/failures.js';
+import type { CreatedRows } from '../created-rows.js';
 import { Queue } from './queue.js';
 
 /** The innermost transaction around the running code. */
@@ -19,6 +20,7 @@ export interface TransactionSetting {
   readonly endsInCommit: boolean;
   /** Whether it stands in for the database during a test. */
   readonly isSandbox: boolean;
+  readonly createdRows?: CreatedRows | undefined;
   /** For how many milliseconds its code may wait for a query that waits for it. Nothing if that is not watched. */
   readonly patience: number | undefined;
   /** False once the database is known to have left it, as SQLite does on `RAISE(ROLLBACK)`. */

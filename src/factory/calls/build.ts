@@ -21,6 +21,7 @@ import { type Draft, rowOfDraft } from '../row/draft.js';
 import type { DatabaseValues } from '../row/environment.js';
 import { Plan } from '../row/plan.js';
 import { selectedValue } from '../row/selected.js';
+import { seqOffsetOf } from '../write/row-counts.js';
 import { stubParents } from './stub-parents.js';
 
 const BUILT_KEYS = {};
@@ -28,7 +29,7 @@ const STUBBED = {};
 
 const WITHOUT_DATABASE: DatabaseValues = {
   demand: 0,
-  rowCount: () => 0,
+  rowCount: (table) => seqOffsetOf(currentScope(), table),
   defaultOf(draft, column) {
     const known = defaultValue(column, () => draft.environment.scope.now);
     if (column.type.dimensions.length > 0 && Array.isArray(known) && known.length === 0) return [];

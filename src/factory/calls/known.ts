@@ -68,7 +68,8 @@ const lastTurns = new WeakMap<object, Promise<unknown>>();
 
 export function getKnown(db: DrizzleDatabase, known: Known, create: Create): Promise<Row> {
   const database = Database.of(db);
-  const attempt = (): Promise<Row> => database.transaction((inner) => findOrCreate(inner, known, create));
+  const attempt = (): Promise<Row> =>
+    database.transaction((inner) => findOrCreate(inner, known, create), { keepsItsRows: true });
   // Another process has made it in the meantime.
   const get = (): Promise<Row> =>
     attempt().catch((error) => (isUniqueViolation(error) ? attempt() : Promise.reject(error)));

@@ -85,7 +85,7 @@ function shared<T>(this: CellDraw, topic: string, make: (draw: Draw) => T): T {
 
 /** Moves to the cell's stream. */
 export function drawFor(draft: Draft, column: Column): Draw {
-  const { faker, random, now } = draft.environment.scope;
+  const { faker, random, now, worker } = draft.environment.scope;
   const { seq } = draft;
   const attempt = draft.attempt(column);
   draft.random(column, attempt);
@@ -94,6 +94,7 @@ export function drawFor(draft: Draft, column: Column): Draw {
     faker,
     random,
     now,
+    isInWorker: worker > 0,
     seq,
     attempt,
     draft,

@@ -1,6 +1,9 @@
 import type { Cells } from '../../database/adapter.js';
-import type { Row, Table } from '../../schema/model.js';
+import type { CreatedRow } from '../../database/created-rows.js';
+import type { Database } from '../../database/database.js';
+import type { Column, Row, Table } from '../../schema/model.js';
 import { recordLink, recordRow } from '../define/related.js';
+import type { Cell } from '../row/cell.js';
 import type { Draft } from '../row/draft.js';
 import { isSeenFromAbove } from './observers.js';
 
@@ -39,4 +42,20 @@ export function recordStored(draft: Draft, keepsRows: boolean): void {
 /** In a cycle, a row's parent is stored only after it. */
 export function recordParents({ stored, parents }: Draft): void {
   if (stored) for (const parent of parents.values()) recordLink(stored, 'parents', parent.stored);
+}
+
+/** Under `withCleanup`. `rows` has the stored row of each draft, unless a trigger skipped it. */
+export function noteCreated(database: Database, wave: readonly Draft[], rows: readonly (Row | undefined)[]): void {
+  const { createdRows } = database;
+  if (!createdRows) return;
+  const created = wave.flatMap((draft, i): CreatedRow[] => {
+    const { table } = draft;
+    const ofKinds = (...kinds: Cell['kind'][]): Column[] =>
+      table.columns.filter((column) => kinds.includes(draft.cell(column).kind));
+    return rows[i]
+      ? [{ table, values: { ...rows[i] }, inferred: ofKinds('inferred', 'optional'), defaulted: ofKinds('default') }]
+      : [];
+  });
+  createdRows.add(created);
+  database.onUndo(() => createdRows.drop(created));
 }

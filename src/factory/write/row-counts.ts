@@ -7,11 +7,8 @@ import { pause } from '../row/pause.js';
 
 /** A call of this many rows counts again, since a table that is empty spares it every question about stored keys. */
 const MANY_ROWS = 4000;
-/** How far apart the `seq` of tests that run at the same time lie. */
-const LANE_WIDTH = 1000;
 
 const COUNTED = processWide('counted-tables', () => ({}));
-const LANE = processWide('lane', () => ({}));
 
 /** The ids of the tables in a database that this scope's `seq` has been moved past. */
 function countedTables(scope: Scope, database: Database): Set<string> {
@@ -31,15 +28,13 @@ export function forgetCounts(scope: Scope): void {
   scope.forget(COUNTED);
 }
 
-/** Open transactions that drew the same unique values would wait for each other. Each lane draws its own. */
-export function setLane(scope: Scope, lane: number): void {
-  scope.memory(LANE, () => lane);
-}
-
 const drawsUniqueValues = (table: Table): boolean =>
   table.uniqueKeys.some(({ parts }) =>
     parts.every((part) => typeof part === 'string' || part.default?.kind !== 'sequence'),
   );
+
+export const seqOffsetOf = (scope: Scope, table: Table): number =>
+  scope.seqOffset > 0 && drawsUniqueValues(table) ? scope.seqOffset : 0;
 
 export class RowCounts {
   private readonly starts = new Map<Table, number>();
@@ -66,9 +61,8 @@ export class RowCounts {
     if (counted.has(table.id) && this.expected() < MANY_ROWS) return entry(this.starts, table, () => 0);
     return pause(async () => {
       const count = await database.countOrMore(table);
-      const lane = drawsUniqueValues(table) ? scope.memory(LANE, () => 0) : 0;
       this.counts.set(table, count);
-      this.starts.set(table, count + lane * LANE_WIDTH);
+      this.starts.set(table, count + seqOffsetOf(scope, table));
       counted.add(table.id);
     });
   }

@@ -11,7 +11,7 @@ import { withAdvice } from './advice.js';
 import type { ChildMaker } from './children.js';
 import type { FetchedValues } from './database-values.js';
 import { isObserved } from './observers.js';
-import { alignReturned, recordStored } from './returned-rows.js';
+import { alignReturned, noteCreated, recordStored } from './returned-rows.js';
 import type { TriggerRows } from './trigger-rows.js';
 
 /** Below this, getting the rows back costs less than finding out whether that is needed. */
@@ -107,14 +107,15 @@ export class WaveWriter {
       throw new FurrowError('DATABASE_ERROR', message);
     }
     const rows = alignReturned(table, sent, returned);
+    noteCreated(this.parts.database, wave, rows);
     wave.forEach((draft, i) => this.take(draft, sent[i]!, rows[i]));
     return returned.length;
   }
 
   /** Rows need not come back if their keys are all that others want of them, and those can be known beforehand. */
   private async needsRows(wave: readonly Draft[]): Promise<boolean> {
-    const { keepsRows, cycles, pools, children, triggerRows, each } = this.parts;
-    if (keepsRows || cycles.exist || wave.some(isObserved)) return true;
+    const { database, keepsRows, cycles, pools, children, triggerRows, each } = this.parts;
+    if (keepsRows || database.createdRows || cycles.exist || wave.some(isObserved)) return true;
     const { table } = wave[0]!;
     const wanted = [...pools.wantedOf(table), ...triggerRows.wantedOf(table)];
     const isPointedAt = (draft: Draft): boolean =>

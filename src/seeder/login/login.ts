@@ -105,6 +105,19 @@ export class Login {
     });
   }
 
+  /** Its account, its tenant and its membership, with no rows of others around them. `tables` are parents first. */
+  async addOwnRows(database: Database, tables: readonly Table[], source: RowSource): Promise<void> {
+    const others = tables.map((table): Step => ({
+      name: table.id,
+      tables: [table],
+      when: 'always',
+      environments: undefined,
+      total: 0,
+      async perform() {},
+    }));
+    for (const step of this.addSteps(others, source)) await step.perform(database, {});
+  }
+
   /** False for an account that was there already. Whoever knows its password may be a stranger, so it gains no rights. */
   get isNew(): boolean {
     return this.report?.created ?? !this.earlier;

@@ -8,17 +8,20 @@ import { POWERS } from '../../meaning/words.js';
 import { isSelfReference, valuesIn } from '../../schema/keys.js';
 import type { ForeignKey, Row, Table } from '../../schema/model.js';
 
+export const roleKeysOf = ({ foreignKeys }: Table): ForeignKey[] =>
+  foreignKeys.filter((key) => !isSelfReference(key) && tableMeaningOf(key.target).purpose === 'roles');
+
 export async function highestStoredRoles(
   database: Database,
   table: Table,
   tenancy: Tenancy | undefined,
   tenant: Ancestor | undefined,
+  /** The names to look for, the best first. */
+  powers: readonly RegExp[] = POWERS,
 ): Promise<Row> {
   const values: Row = {};
-  for (const key of table.foreignKeys.filter(
-    (one) => !isSelfReference(one) && tableMeaningOf(one.target).purpose === 'roles',
-  ))
-    Object.assign(values, await highestStoredRole(database, key, tenancy, tenant));
+  for (const key of roleKeysOf(table))
+    Object.assign(values, await highestStoredRole(database, key, tenancy, tenant, powers));
   return values;
 }
 
@@ -28,6 +31,7 @@ async function highestStoredRole(
   { columns, target, targetColumns }: ForeignKey,
   tenancy: Tenancy | undefined,
   tenant: Ancestor | undefined,
+  powers: readonly RegExp[],
 ): Promise<Row> {
   const names = roleNamesOf(target).map(({ column }) => column);
   const toTenant = tenancy?.directKeyOf(target);
@@ -39,7 +43,7 @@ async function highestStoredRole(
   const wanted = [...new Set([...targetColumns, ...names, ...(toTenant?.columns ?? [])])];
   for await (const page of database.scan(target, wanted)) {
     for (const row of page.filter(isUsable)) {
-      const power = POWERS.findIndex((pattern) => valuesIn(row, names).some((name) => pattern.test(String(name))));
+      const power = powers.findIndex((pattern) => valuesIn(row, names).some((name) => pattern.test(String(name))));
       if (power >= 0 && power < (best?.power ?? Infinity)) best = { row, power };
     }
   }

@@ -58,6 +58,17 @@ function timeOf(now: Date | string): number {
   return time;
 }
 
+type ScopeSettings = ScopeOptions & { readonly secrets?: Secrets | undefined; readonly worker?: number };
+
+const ROWS_PER_WORKER = 100_000;
+
+/** Playwright numbers the workers that run at one time from 0. `FURROW_WORKER` repeats the values of one of them. */
+export function workerOfProcess(): number {
+  const { FURROW_WORKER, TEST_PARALLEL_INDEX } = globalThis.process?.env ?? {};
+  const worker = FURROW_WORKER ? Number(FURROW_WORKER) : Number(TEST_PARALLEL_INDEX ?? -1) + 1;
+  return Number.isSafeInteger(worker) && worker > 0 ? worker : 0;
+}
+
 /** The random state and row counters of a seeder run, a test, or the code outside both. */
 export class Scope {
   readonly seed: number;
@@ -67,6 +78,10 @@ export class Scope {
   /** Nothing outside runs and tests, where they are repeatable. */
   readonly secrets: Secrets | undefined;
   readonly random: Random;
+  /** Where `seq` starts in tables that have unique values, so that scopes which run side by side draw different ones. */
+  seqOffset: number;
+  /** The number of its test runner's worker, from 1, where workers share a database. Otherwise 0. */
+  readonly worker: number;
   private readonly makeFaker: (random: Random) => Faker;
   private ownFaker: Faker | undefined;
   private readonly memories = new WeakMap<object, unknown>();
@@ -74,7 +89,7 @@ export class Scope {
 
   /** `name` gives a test its own values under the same seed. */
   constructor(
-    { seed = 1, now, locale = 'en', tenant, members, secrets }: ScopeOptions & { secrets?: Secrets | undefined } = {},
+    { seed = 1, now, locale = 'en', tenant, members, secrets, worker = 0 }: ScopeSettings = {},
     private readonly name = '',
   ) {
     if (!Number.isSafeInteger(seed)) throw invalid(`seed must be a whole number, but is ${show(seed)}.`);
@@ -82,6 +97,8 @@ export class Scope {
     this.now = now === undefined ? startOfDay(Date.now()) : timeOf(now);
     this.locale = locale;
     this.secrets = secrets;
+    this.worker = worker;
+    this.seqOffset = worker * ROWS_PER_WORKER;
     this.random = new Random(secrets === 'random');
     this.tenantNames = { tenant: nameOf(tenant, 'tenant'), members: nameOf(members, 'members') };
     this.makeFaker = fakerMaker(locale);
@@ -128,7 +145,7 @@ const scopes = processWide('scopes', () => ({ entered: new AsyncLocalStorage<Slo
 const slot = (): Slot => scopes.entered.getStore() ?? scopes.outside;
 
 export function currentScope(): Scope {
-  return (slot().scope ??= new Scope());
+  return (slot().scope ??= new Scope({ worker: workerOfProcess() }));
 }
 
 export function inScope<T>(scope: Scope, work: () => T): T {

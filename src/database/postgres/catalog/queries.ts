@@ -115,6 +115,7 @@ export interface ConstraintRow {
   qualifiedName: string;
   isDeferrable: boolean;
   isDeferred: boolean;
+  onDelete: string;
 }
 
 const namesOf = (relation: string, numbers: string): string => `
@@ -125,7 +126,8 @@ const namesOf = (relation: string, numbers: string): string => `
 export const constraintsQuery = (oids: string): string => `
   select conrelid::text as relation, conname::text as name, pg_get_expr(conbin, conrelid) as "check", confrelid::text as target,
     case contype when 'f' then ${namesOf('conrelid', 'conkey')} end as columns, ${namesOf('confrelid', 'confkey')} as "targetColumns",
-    format('%s.%I', connamespace::regnamespace, conname) as "qualifiedName", condeferrable as "isDeferrable", condeferred as "isDeferred"
+    format('%s.%I', connamespace::regnamespace, conname) as "qualifiedName", condeferrable as "isDeferrable", condeferred as "isDeferred",
+    confdeltype::text as "onDelete"
   from pg_constraint own where conrelid = any(${oids}) and conrelid <> 0 and contype in ('c', 'f')
     and not exists (select from pg_constraint above where above.oid = own.conparentid and above.confrelid <> own.confrelid)
   order by conrelid, own.oid`;

@@ -7,7 +7,7 @@ import {
 } from '../../../schema/catalog.js';
 import { defaultFromSql } from '../../../schema/column-default.js';
 import { quote } from '../../../schema/internals.js';
-import type { Check } from '../../../schema/model.js';
+import type { Check, OnDelete } from '../../../schema/model.js';
 import { POSTGRES } from '../../../schema/postgres/dialect.js';
 import { distinct, groupBy } from '../../../support/collections.js';
 import { tokenize } from '../../../support/sql-tokens.js';
@@ -37,6 +37,8 @@ const SETTINGS = `select set_config('lock_timeout', '5s', true), set_config('jit
   set_config('datestyle', 'iso', true)`;
 
 const KINDS: Record<string, string> = { v: 'a view', m: 'a materialised view', f: 'a foreign table' };
+
+const ON_DELETE: Record<string, OnDelete> = { c: 'delete', n: 'unlink', d: 'unlink' };
 
 function columnOf(row: ColumnRow): CatalogColumn {
   const { name, type, dimensions, notNull, isIdentity, isGenerated } = row;
@@ -73,6 +75,7 @@ function foreignKeyOf(row: ConstraintRow): CatalogForeignKey {
     target: row.target,
     targetColumns: JSON.parse(row.targetColumns!) as string[],
     deferral: row.isDeferrable ? { constraint: row.qualifiedName, isInitial: row.isDeferred } : undefined,
+    onDelete: ON_DELETE[row.onDelete],
   };
 }
 

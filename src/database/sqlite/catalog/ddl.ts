@@ -44,6 +44,7 @@ export interface TableDdl {
   readonly resolvesConflicts: boolean;
   /** Whether a conflict makes it replace a row. A `not null on conflict replace` only brings in the default. */
   readonly replacesRows: boolean;
+  readonly hasAutoincrement: boolean;
 }
 
 export function readTableDdl(sql: string): TableDdl {
@@ -65,7 +66,11 @@ export function readTableDdl(sql: string): TableDdl {
   const replacesRows = tokens.some(
     (token, i) => !isToken(token, 'null') && hasSequenceAt(tokens, i + 1, ['on', 'conflict', 'replace']),
   );
-  return { checks, generated, resolvesConflicts: hasSequence(tokens, 'on', 'conflict'), replacesRows };
+  const [resolvesConflicts, hasAutoincrement] = [
+    hasSequence(tokens, 'on', 'conflict'),
+    hasSequence(tokens, 'autoincrement'),
+  ];
+  return { checks, generated, resolvesConflicts, replacesRows, hasAutoincrement };
 }
 
 /** The module in lower case, and the value of its option `content`. */

@@ -5,6 +5,7 @@ import {
   type CatalogKey,
   type CatalogTable,
 } from '../../../schema/catalog.js';
+import type { OnDelete } from '../../../schema/model.js';
 import { SQLITE } from '../../../schema/sqlite/dialect.js';
 import { groupBy } from '../../../support/collections.js';
 import type { CatalogReading } from '../../catalog-cache.js';
@@ -47,6 +48,7 @@ interface LinkRow {
   target: string;
   from: string;
   to: string | null;
+  on_delete: string;
 }
 
 interface Rows {
@@ -67,7 +69,7 @@ async function readRows(connection: Connection): Promise<Rows> {
         (select sql from sqlite_master where type = 'index' and name = i.name) as sql
       from ${OWNERS}, pragma_index_list(owner) i, pragma_index_xinfo(i.name) p where i."unique" and p.key order by i.seq desc, p.seqno`),
     links: await byOwner(
-      `select owner, id, "table" as target, "from", "to" from ${OWNERS}, pragma_foreign_key_list(owner) order by id desc, seq`,
+      `select owner, id, "table" as target, "from", "to", on_delete from ${OWNERS}, pragma_foreign_key_list(owner) order by id desc, seq`,
     ),
     statements: await byOwner(
       "select tbl_name as owner, type, sql from sqlite_master where type in ('table', 'trigger')",
@@ -96,6 +98,8 @@ function keyOf(parts: readonly PartRow[], failsInsert: boolean): CatalogKey {
   };
 }
 
+const ON_DELETE: Record<string, OnDelete> = { CASCADE: 'delete', 'SET NULL': 'unlink', 'SET DEFAULT': 'unlink' };
+
 /** Names are matched without their case, and a key that names no columns points at the primary key. */
 function foreignKeyOf(link: readonly LinkRow[], rows: Rows): CatalogForeignKey[] {
   const target = link[0]!.target.toLowerCase();
@@ -104,7 +108,10 @@ function foreignKeyOf(link: readonly LinkRow[], rows: Rows): CatalogForeignKey[]
   const targetColumns =
     link[0]!.to === null ? primaryKeyOf(rows.columns.get(target)) : link.flatMap(({ to }) => spelled(target, to) ?? []);
   const columns = link.map(({ owner, from }) => spelled(owner.toLowerCase(), from)!);
-  return targetColumns.length === columns.length ? [{ columns, target, targetColumns, deferral: undefined }] : [];
+  const onDelete = ON_DELETE[link[0]!.on_delete];
+  return targetColumns.length === columns.length
+    ? [{ columns, target, targetColumns, deferral: undefined, onDelete }]
+    : [];
 }
 
 function tableOf(id: string, stored: StoredTable, rows: Rows): CatalogTable {
@@ -152,6 +159,7 @@ function tableOf(id: string, stored: StoredTable, rows: Rows): CatalogTable {
     behaviour: {
       altersRows: triggers.length > 0 || ddl.resolvesConflicts || stored.kind !== 'table',
       isPlain: stored.kind === 'table',
+      reusesIds: !ddl.hasAutoincrement,
       isSecured: false,
       mayRefuse: triggers.length > 0,
       triggerCode: triggers.length > 0 ? triggers.join(' ') : undefined,

@@ -1,0 +1,137 @@
+// Deletes some rows with all that depend on them. It goes by the database's own foreign keys, and by no guessed link.
+import type { Database } from '../../database/database.js';
+import { isExact, type KeyedRows } from '../../database/queries/reading.js';
+import { textOfKey, textOfRow } from '../../inference/sql-value.js';
+import { timeOf } from '../../inference/timeline.js';
+import { tableMeaningOf } from '../../meaning/meaning.js';
+import { identityOf, isRequired, serialOf, valuesIn } from '../../schema/keys.js';
+import { LiveRegistry } from '../../schema/live-registry.js';
+import type { Column, ForeignKey, Row, Table } from '../../schema/model.js';
+import { plainRegistry } from '../../schema/registry.js';
+import { entry, groupBy } from '../../support/collections.js';
+
+/** How to tell the rows that came after some moment. */
+export interface Start {
+  readonly time: number;
+  /** By the name of a table. */
+  readonly highestIds: ReadonlyMap<string, number>;
+}
+
+/** An optional key that the database would not act on. It does not say whether the row can do without its parent. */
+const isUndecided = (key: ForeignKey): boolean => !isRequired(key) && key.onDelete === undefined;
+
+/** As the database has them, since a schema may leave out a table or a column that holds a key. */
+async function readRegistry(database: Database): Promise<LiveRegistry> {
+  const schemas = await database.adapter.listSchemas(database.connection);
+  const names = schemas.filter(({ isApplications }) => isApplications).map(({ name }) => name);
+  return new LiveRegistry(plainRegistry, await database.freshCatalog(names), ({ name }) => name);
+}
+
+const readableTables = ({ tables, catalog }: LiveRegistry): Table[] =>
+  tables.filter((table) => catalog.find(table)!.isReadable);
+
+/** It needs a transaction. */
+export async function noteStart(database: Database): Promise<Start> {
+  const tables = readableTables(await readRegistry(database));
+  const ids = tables.flatMap((table) => (table.foreignKeys.some(isUndecided) && serialOf(table)) || []);
+  const highest = await database.highestOfEach(ids);
+  return { time: Date.now(), highestIds: new Map(ids.map(({ table }, i) => [table.id, highest[i]!])) };
+}
+
+function isNewSince({ time, highestIds }: Start, table: Table, row: Row): boolean {
+  const [id, { created }] = [serialOf(table), tableMeaningOf(table)];
+  if (id && highestIds.has(table.id)) return Number(row[id.property]) > highestIds.get(table.id)!;
+  const born = (created && timeOf(created, row[created.property])) ?? 0;
+  return born > time && born <= Date.now();
+}
+
+/** The values that these rows have in some columns, less those that were `seen`. One with a null in it leads nowhere. */
+function newKeysIn(rows: readonly Row[], columns: readonly Column[], seen = new Set<string>()): unknown[][] {
+  return rows
+    .map((row) => valuesIn(row, columns))
+    .filter((key) => !key.includes(null) && seen.size < seen.add(textOfKey(columns, key)).size);
+}
+
+/** The columns that find one row again, if the table has any. */
+const handleOf = (table: Table): readonly Column[] => (identityOf(table).every(isExact) ? identityOf(table) : []);
+
+/** Each row is locked as it is read, so that nobody moves it to another parent meanwhile. */
+class Removal {
+  private readonly doomed: KeyedRows[] = [];
+  /** The handles of the doomed rows, for tables that may have to be unlinked. */
+  private readonly doomedHandles = new Map<Table, Set<string>>();
+  private readonly followed = new Map<ForeignKey, Set<string>>();
+  /** Older rows that point at doomed ones by an optional key. */
+  private readonly linked: { key: ForeignKey; parents: unknown[][]; rows: Row[] }[] = [];
+  private readonly keysTo: Map<Table, ForeignKey[]>;
+
+  constructor(
+    private readonly database: Database,
+    private readonly start: Start,
+    private readonly registry: LiveRegistry,
+  ) {
+    const keys = readableTables(registry).flatMap(({ foreignKeys }) => foreignKeys);
+    this.keysTo = groupBy(
+      keys.filter(({ onDelete }) => onDelete !== 'unlink'),
+      ({ target }) => target,
+    );
+  }
+
+  async perform(own: readonly KeyedRows[]): Promise<void> {
+    this.doomed.push(...own);
+    // The list grows on the way.
+    for (const rows of this.doomed) await this.addDependentsOf(rows);
+    await this.unlinkSurvivors();
+    await this.database.deleteTogether(this.doomed.toReversed());
+  }
+
+  private async addDependentsOf({ columns, keys }: KeyedRows): Promise<void> {
+    const { registry } = this;
+    const table = registry.target(registry.catalog.find(columns[0]!.table)?.id ?? '');
+    if (!table) return;
+    const incoming = this.keysTo.get(table) ?? [];
+    const handle = table.foreignKeys.some(isUndecided) ? handleOf(table) : [];
+    const wanted = [...handle, ...incoming.flatMap(({ targetColumns }) => targetColumns)];
+    const rows = wanted.length > 0 ? await this.database.findRows(columns, keys, wanted, { locks: true }) : [];
+    for (const row of rows) entry(this.doomedHandles, table, () => new Set()).add(textOfRow(row, handle));
+    for (const key of incoming) {
+      const parents = newKeysIn(
+        rows,
+        key.targetColumns,
+        entry(this.followed, key, () => new Set()),
+      );
+      if (parents.length === 0) continue;
+      if (isUndecided(key)) await this.addIfNew(key, parents);
+      else this.doomed.push({ columns: key.columns, keys: parents });
+    }
+  }
+
+  private async addIfNew(key: ForeignKey, parents: unknown[][]): Promise<void> {
+    const { table, columns } = key;
+    const handle = handleOf(table);
+    const wanted = [...handle, serialOf(table) ?? [], tableMeaningOf(table).created ?? []].flat();
+    const rows = await this.database.findRows(columns, parents, wanted, { locks: true });
+    const fresh = handle.length > 0 ? rows.filter((row) => isNewSince(this.start, table, row)) : [];
+    if (fresh.length > 0) this.doomed.push({ columns: handle, keys: newKeysIn(fresh, handle) });
+    if (fresh.length < rows.length) this.linked.push({ key, parents, rows });
+  }
+
+  /** Not the doomed rows, in which a CHECK might refuse the null. */
+  private async unlinkSurvivors(): Promise<void> {
+    for (const { key, parents, rows } of this.linked) {
+      const handle = handleOf(key.table);
+      const survivors = rows.filter((row) => !this.doomedHandles.get(key.table)?.has(textOfRow(row, handle)));
+      await this.database.setNull(
+        handle.length > 0
+          ? { columns: handle, keys: newKeysIn(survivors, handle) }
+          : { columns: key.columns, keys: parents },
+        key.columns.filter(({ notNull }) => !notNull),
+      );
+    }
+  }
+}
+
+/** It needs a transaction. */
+export async function removeWithDependents(database: Database, own: readonly KeyedRows[], start: Start): Promise<void> {
+  await new Removal(database, start, await readRegistry(database)).perform(own);
+}
