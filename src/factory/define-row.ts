@@ -13,6 +13,7 @@ import { writableColumn } from './define/layers.js';
 import { type Recipe, recipeOf } from './define/recipe.js';
 import type { FactoryOf, KnownRow, NaturalKey } from './define/types.js';
 import { givenParentIn } from './row/cell.js';
+import { assertNoWholeRow } from './row/whole-rows.js';
 
 const textOf = (value: unknown): string =>
   knownOf(value)?.text ?? inspect(value, { depth: null, maxStringLength: null, maxArrayLength: null });
@@ -34,7 +35,8 @@ export function defineRow<T extends DrizzleTable>(factory: FactoryOf<T>, key: No
   if (!isPlainObject(key) || Object.keys(key).length === 0)
     throw invalid(`defineRow needs the columns that identify the row, such as { email: … }, but got ${show(key)}.`);
   for (const [property, value] of Object.entries(key)) {
-    writableColumn(table, property);
+    const column = writableColumn(table, property);
+    if (!knownOf(value) && !givenParentIn(value)) assertNoWholeRow(column, value);
     if (value === undefined || typeof value === 'function' || isPromise(value) || isSql(value) || givenParentIn(value))
       throw invalid(
         `defineRow: ${table.id}.${property} must be a value or another known row, to be the same each time, but is ${show(value)}.`,

@@ -8,11 +8,12 @@ import { plainRegistry, type TableRegistry } from '../../schema/registry.js';
 import { invalid } from '../../support/arguments.js';
 import { entry } from '../../support/collections.js';
 import { FurrowError, hasCode } from '../../support/errors.js';
-import { currentScope, type Scope } from '../../values/core/scope.js';
+import { currentScope, inScope, type Scope } from '../../values/core/scope.js';
 import { Checks } from '../constraints/checks.js';
 import { TakenKeys } from '../constraints/taken-keys.js';
 import { UniqueKeys } from '../constraints/unique-keys.js';
 import type { AnyLayer, Recipe } from '../define/recipe.js';
+import { recordStub } from '../define/related.js';
 import { standInChooser } from '../parents/stand-ins.js';
 import { RowMaker } from '../row-maker.js';
 import { standIn } from '../row/cells.js';
@@ -20,8 +21,9 @@ import { DraftState } from '../row/draft-state.js';
 import { type Draft, rowOfDraft } from '../row/draft.js';
 import type { DatabaseValues } from '../row/environment.js';
 import { Plan } from '../row/plan.js';
-import { selectedValue } from '../row/selected.js';
 import { seqOffsetOf } from '../write/row-counts.js';
+import { selectedRow } from '../row/selected.js';
+import { StubFamily } from './stub-family.js';
 import { stubParents } from './stub-parents.js';
 
 const BUILT_KEYS = {};
@@ -50,8 +52,7 @@ const WITHOUT_DATABASE: DatabaseValues = {
   },
 };
 
-function rowMaker(scope: Scope, taken: TakenKeys, registry: TableRegistry = plainRegistry): RowMaker {
-  const chooser = standInChooser();
+function rowMaker(scope: Scope, taken: TakenKeys, registry: TableRegistry, chooser = standInChooser()): RowMaker {
   const ancestors = stubParents((recipe) => buildDrafts(recipe, 1, undefined)[0]!);
   const checks = new Checks(chooser);
   const enforcers = [checks, new UniqueKeys(taken, checks, chooser)];
@@ -71,7 +72,7 @@ function buildDrafts(recipe: Recipe, count: number, layer: AnyLayer | undefined,
   // Rows from separate calls often end up in one insert, so they avoid each other's keys while there is room.
   const taken = scope.memory(BUILT_KEYS, () => new TakenKeys());
   const hadKeys = !taken.isEmpty;
-  const maker = rowMaker(scope, taken);
+  const maker = rowMaker(scope, taken, plainRegistry);
   const plan = Plan.of(plainRegistry, recipe).with(layer);
   try {
     // A column function may build rows of its own, and then goes on with its stream.
@@ -111,9 +112,16 @@ export function sampleRows(registry: TableRegistry, plan: Plan, count: number): 
   return { rows };
 }
 
-const selectedRow = (draft: Draft): Row =>
-  Object.fromEntries(draft.table.columns.map((column) => [column.property, selectedValue(draft, column)]));
-
+/** Its relatives are made when `related` asks for them, so a stub that needs none costs no more than its own row. */
 export function stub(recipe: Recipe, layer: AnyLayer | undefined): Row {
-  return selectedRow(buildDrafts(recipe, 1, layer)[0]!);
+  const draft = buildDrafts(recipe, 1, layer)[0]!;
+  const row = selectedRow(draft);
+  recordStub(row, () => {
+    const { scope } = draft.environment;
+    const taken = new TakenKeys();
+    taken.claim(draft);
+    const family = new StubFamily((chooser) => rowMaker(scope, taken, plainRegistry, chooser));
+    inScope(scope, () => scope.random.aside(() => family.grow(draft, row)));
+  });
+  return row;
 }

@@ -7,12 +7,13 @@ import { isExisting } from '../define/existing.js';
 import { knownOf } from '../define/known-row.js';
 import { blankRecipe, type Recipe, withLayer } from '../define/recipe.js';
 import { ancestorPath } from '../parents/ancestor-path.js';
+import { madeParentOf } from '../parents/key-values.js';
 import { keysOf, nullKeyError } from '../parents/parent-reader.js';
 import type { Draft } from '../row/draft.js';
 import type { AncestorSource } from '../row/environment.js';
 import { givenFor, recycledFor } from '../row/foreign-keys.js';
 import { Plan } from '../row/plan.js';
-import { selectedValue } from '../row/selected.js';
+import { selectedRow, selectedValue } from '../row/selected.js';
 
 /** The factory of the row's parent, as far as the row says. */
 function recipeBehind(draft: Draft, key: ForeignKey, values: readonly unknown[]): Recipe | undefined {
@@ -26,17 +27,25 @@ function recipeBehind(draft: Draft, key: ForeignKey, values: readonly unknown[])
   return withLayer(recipe, Object.fromEntries(writable.map(({ property }) => [property, recycled[property]])));
 }
 
+const stubs = new WeakMap<Draft, Map<string, Draft>>();
+
+const nameOf = (key: ForeignKey, values: readonly unknown[]): string =>
+  JSON.stringify([key.target.id, key.columns.map(({ name }) => name), values.map(String)]);
+
+/** The parent that `parent()` gave for these values of the key, if it was asked. */
+export const parentRead = (draft: Draft, key: ForeignKey, values: readonly unknown[]): Draft | undefined =>
+  stubs.get(draft)?.get(nameOf(key, values));
+
 /** `draftOf` builds one row. */
 export function stubParents(draftOf: (recipe: Recipe) => Draft): AncestorSource {
-  const stubs = new WeakMap<Draft, Map<string, Draft>>();
-
   function parentOf(draft: Draft, key: ForeignKey): Draft {
     const values = key.columns.map((column) => selectedValue(draft, sameColumnIn(draft.table, column)));
     if (values.includes(null)) throw nullKeyError(key);
-    const name = JSON.stringify([key.target.id, key.columns.map(({ name }) => name), values.map(String)]);
+    const made = draft.origin && madeParentOf(draft, key, values);
+    if (made) return made;
     return entry(
       entry(stubs, draft, () => new Map()),
-      name,
+      nameOf(key, values),
       () => {
         const recipe = recipeBehind(draft, key, values)!;
         const { table } = Plan.of(plainRegistry, recipe);
@@ -53,7 +62,7 @@ export function stubParents(draftOf: (recipe: Recipe) => Draft): AncestorSource 
       const path = ancestorPath(draft.table, keysOf(draft), table, via, ([first]) => first!.length > 1);
       for (const column of path[0]!.columns) draft.noteRead(reader, column);
       const found = path.reduce(parentOf, draft);
-      return Object.fromEntries(found.table.columns.map((column) => [column.property, selectedValue(found, column)]));
+      return selectedRow(found);
     },
   };
 }

@@ -12,6 +12,23 @@ interface Family {
 
 const families = processWide('families', () => new WeakMap<object, Family>());
 
+const stubs = processWide('stubs', () => new WeakMap<object, () => void>());
+
+/** `grow` makes the stub's relatives, and records it with them. */
+export function recordStub(row: Row, grow: () => void): void {
+  stubs.set(row, grow);
+}
+
+function growStub(row: object): void {
+  try {
+    stubs.get(row)?.();
+  } catch (error) {
+    // Asked again, it must not answer with half a family.
+    families.delete(row);
+    throw error;
+  }
+}
+
 export function recordRow(row: Row, table: string): void {
   families.set(row, { table, parents: undefined, children: undefined });
 }
@@ -31,6 +48,7 @@ export function createdIn(row: object): string | undefined {
 
 /**
  * The rows of `table` that were made with `row`: its children and parents, or else the nearest beyond them.
+ * A stub's are stubs.
  *
  * @example
  * const post = await postFactory.has(commentFactory, 5).create(db);
@@ -39,8 +57,9 @@ export function createdIn(row: object): string | undefined {
  */
 export function related<T extends DrizzleTable>(row: object, table: T): T['$inferSelect'][] {
   const { id } = plainRegistry.table(table);
+  if (!families.has(row)) growStub(row);
   if (!families.has(row))
-    throw invalid('related() takes a row as create or createMany returned it, not a copy or a built row.');
+    throw invalid('related() takes a row as create, createMany or stub returned it, not a copy or a built row.');
   const next = (rows: object[], relation: 'parents' | 'children'): Row[] =>
     rows.flatMap((one) => families.get(one)?.[relation] ?? []);
   const seen = new Set([row]);

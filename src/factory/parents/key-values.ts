@@ -1,7 +1,7 @@
 // Reading and setting the columns of one foreign key of a row.
 import { isSql } from '../../schema/internals.js';
-import { isSelfReference } from '../../schema/keys.js';
-import type { Column, ForeignKey } from '../../schema/model.js';
+import { isSelfReference, sameColumnIn } from '../../schema/keys.js';
+import type { Column, ForeignKey, Table } from '../../schema/model.js';
 import { memoized } from '../../support/collections.js';
 import { UNLINKED } from '../row/cell.js';
 import type { Draft } from '../row/draft.js';
@@ -17,6 +17,15 @@ export function unlinkedColumns(draft: Draft, { columns }: ForeignKey): readonly
 export function knownParts(draft: Draft, key: ForeignKey): unknown[] | undefined {
   if (unlinkedColumns(draft, key).length === key.columns.length) return undefined;
   return key.columns.map((column) => (draft.peek(column) === UNLINKED ? undefined : draft.peek(column)));
+}
+
+/** Those parts as a new parent's `preset`. `table` is its model. */
+export function presetFor(draft: Draft, key: ForeignKey, table: Table): unknown[] {
+  const preset: unknown[] = [];
+  knownParts(draft, key)?.forEach((value, i) => {
+    if (value !== undefined) preset[sameColumnIn(table, key.targetColumns[i]!).index] = value;
+  });
+  return preset;
 }
 
 export function takeValues(draft: Draft, key: ForeignKey, parentValues: readonly unknown[]): true {

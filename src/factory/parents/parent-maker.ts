@@ -1,4 +1,3 @@
-import { sameColumnIn } from '../../schema/keys.js';
 import type { ForeignKey } from '../../schema/model.js';
 import { debugLink } from '../row/debug.js';
 import { DraftState } from '../row/draft-state.js';
@@ -6,7 +5,7 @@ import type { Draft, Origin } from '../row/draft.js';
 import type { Plan } from '../row/plan.js';
 import { RowNotes } from '../row/row-notes.js';
 import type { Use } from './choice.js';
-import { knownParts, linkTo } from './key-values.js';
+import { linkTo, presetFor } from './key-values.js';
 import { agrees, assertNotEndless } from './lineage.js';
 import type { Pools } from './pools.js';
 
@@ -80,10 +79,7 @@ export class ParentMaker {
   }
 
   private begin(draft: Draft, key: ForeignKey, plan: Plan, use: Use): Draft {
-    const preset: unknown[] = [];
-    knownParts(draft, key)?.forEach((value, i) => {
-      if (value !== undefined) preset[sameColumnIn(plan.table, key.targetColumns[i]!).index] = value;
-    });
+    const preset = presetFor(draft, key, plan.table);
     const presetParents = preset.length > 0 ? parentsBehind(preset, draft, plan) : undefined;
     const origin: Origin = { row: draft, key, as: 'parent', preset, presetParents };
     assertNotEndless(origin);

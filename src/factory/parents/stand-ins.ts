@@ -1,4 +1,7 @@
+import { isSelfReference } from '../../schema/keys.js';
 import type { ForeignKey } from '../../schema/model.js';
+import { isExisting } from '../define/existing.js';
+import type { GivenParent } from '../row/cell.js';
 import { standIn } from '../row/cells.js';
 import type { Draft } from '../row/draft.js';
 import type { Chooser } from './choice.js';
@@ -8,8 +11,11 @@ import { Picker } from './picker.js';
 import { BUILD } from './policies.js';
 import { recycledPool, type RecycledPools } from './pool-reader.js';
 
-function giveStandIns(draft: Draft, key: ForeignKey): true {
-  const position = Math.max(0, key.table.foreignKeys.filter((other) => other.target === key.target).indexOf(key));
+function giveStandIns(draft: Draft, key: ForeignKey, given: GivenParent | undefined): true {
+  // A factory's parent is another row than this one, whose own id is its `seq`.
+  const first = given && !isExisting(given) && isSelfReference(key) ? 1 : 0;
+  const position =
+    first + Math.max(0, key.table.foreignKeys.filter((other) => other.target === key.target).indexOf(key));
   for (const column of unlinkedColumns(draft, key)) {
     const attempt = draft.attempt(column);
     const number = attempt > 0 ? draft.random(column).int(1, draft.seq + 10 * attempt) : draft.seq + position;
@@ -27,7 +33,7 @@ export function standInChooser(): Chooser {
     alternatives: undefined,
     link(request, given) {
       const recycled = recycleFor(request, given);
-      if (!recycled?.rows) return giveStandIns(request.draft, request.key);
+      if (!recycled?.rows) return giveStandIns(request.draft, request.key, given);
       const pool = recycledPool(pools, request.key, recycled.table, recycled.rows);
       return picks.pick({ ...request, source: 'given', pool }) || linkWithNoneLeft(request, pool, given);
     },

@@ -16,6 +16,7 @@ import type { Draft } from './draft.js';
 import { isPointedAt } from './foreign-keys.js';
 import { valueOfKnown } from './known-value.js';
 import { assertNotAsync, callColumnFunction } from './user-code.js';
+import { assertNoWholeRow } from './whole-rows.js';
 
 const COMMON_VALUES = 3;
 
@@ -54,6 +55,11 @@ function pointAt({ environment: { registry, databaseValues } }: Draft, column: C
   return valueOfKnown(registry, column, known, databaseValues.known(known));
 }
 
+function ownCopy(column: Column, value: unknown): unknown {
+  assertNoWholeRow(column, value);
+  return copyOf(value);
+}
+
 function callFunction(draft: Draft, column: Column, fn: unknown, below: Cell): unknown {
   draft.random(column);
   const result = callColumnFunction(draft, column, fn as (context: ColumnContext) => unknown);
@@ -65,7 +71,7 @@ function callFunction(draft: Draft, column: Column, fn: unknown, below: Cell): u
   const known = knownOf(result);
   if (known) return pointAt(draft, column, known);
   const given = givenParentIn(result);
-  if (result !== undefined && !given) return copyOf(result);
+  if (result !== undefined && !given) return ownCopy(column, result);
   return new Redirect(given ? parentCell(given) : below);
 }
 
@@ -73,7 +79,7 @@ function constantValue(draft: Draft, column: Column, { value, below }: Cell): un
   if (typeof value !== 'object') return value;
   const known = knownOf(value);
   if (known) return pointAt(draft, column, known);
-  if (!isPromise(value)) return copyOf(value);
+  if (!isPromise(value)) return ownCopy(column, value);
   const resolved = draft.environment.databaseValues.resolve(value, column);
   return callFunction(draft, column, () => resolved, below!);
 }

@@ -13,6 +13,7 @@ import { type Draft, rowOfDraft } from './draft.js';
 import { keyGroup } from './foreign-keys.js';
 import { withInputs } from './revision.js';
 import { assertNotAsync, callUser, userError } from './user-code.js';
+import { assertNoWholeRow } from './whole-rows.js';
 
 /** A hook changes its row in place, or returns a copy with changes. Whatever else it returns is not a row. */
 function rowAfter(row: Row, result: unknown, { table }: Draft): Row {
@@ -48,6 +49,7 @@ function takeChanges(draft: Draft, row: Row): void {
     if (isDeepStrictEqual(value, draft.peek(column))) continue;
     if (knownOf(value))
       throw invalid(`A hook set ${label(column)} to a known row. Set it to a value of what its get(db) gives.`);
+    assertNoWholeRow(column, value);
     draft.edit.fix(column, value);
     for (const key of [...draft.parents.keys(), ...keyGroup(column)])
       if (key.columns.includes(column)) draft.edit.setParent(key, undefined);

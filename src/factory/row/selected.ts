@@ -2,7 +2,7 @@ import { fromSqlValue } from '../../inference/checks/column-value.js';
 import { compile } from '../../inference/checks/compiler.js';
 import { evaluate } from '../../inference/checks/evaluation.js';
 import { isSql } from '../../schema/internals.js';
-import type { Column } from '../../schema/model.js';
+import type { Column, Row } from '../../schema/model.js';
 import { OMITTED } from './cell.js';
 import { standIn } from './cells.js';
 import type { Draft } from './draft.js';
@@ -16,3 +16,6 @@ export function selectedValue(draft: Draft, column: Column): unknown {
   const value = draft.settle(column);
   return value === OMITTED ? null : isSql(value) ? standIn(draft, column, draft.seq) : value;
 }
+
+export const selectedRow = (draft: Draft): Row =>
+  Object.fromEntries(draft.table.columns.map((column) => [column.property, selectedValue(draft, column)]));

@@ -1,5 +1,4 @@
 import { sameColumnIn } from '../../schema/keys.js';
-import type { LiveRegistry } from '../../schema/live-registry.js';
 import type { ForeignKey, Table } from '../../schema/model.js';
 import { invalid, show } from '../../support/arguments.js';
 import { entry } from '../../support/collections.js';
@@ -16,10 +15,11 @@ import {
 import { assertNotEndless } from '../parents/lineage.js';
 import { DraftState } from '../row/draft-state.js';
 import type { Draft, Origin } from '../row/draft.js';
+import type { RowEnvironment } from '../row/environment.js';
 import { keyForChild } from '../row/foreign-keys.js';
 import { Plan } from '../row/plan.js';
 import { callUser } from '../row/user-code.js';
-import { joinFor } from './join-tables.js';
+import { joinFor, type KnownTables } from './join-tables.js';
 
 /** The rows that one `has` makes directly: the children, or the links to them. */
 interface Way {
@@ -28,7 +28,7 @@ interface Way {
   planOf(child: Recipe, layer: AnyLayer | undefined): Plan;
 }
 
-function findWay(registry: LiveRegistry, children: Children, parent: Table, child: Table): Way {
+function findWay(registry: KnownTables, children: Children, parent: Table, child: Table): Way {
   const join = joinFor(registry, children, parent, child);
   if (!join) {
     const key = keyForChild(child, parent, children.via);
@@ -83,7 +83,7 @@ export class ChildMaker {
   private readonly ways = new WeakMap<Children, Map<Table, Way>>();
   private readonly plans = new WeakMap<Way, WeakMap<Recipe, Plan[]>>();
 
-  constructor(private readonly registry: LiveRegistry) {}
+  constructor(private readonly registry: KnownTables) {}
 
   /** The keys by which the row's children will point at it, as far as their factories are known. */
   keysOf({ plan, table }: Draft): ForeignKey[] {
@@ -106,7 +106,7 @@ export class ChildMaker {
   }
 
   /** The rows that each parent's `has` at this position asks for. */
-  *draftsOf(parents: readonly Draft[], position: number): Generator<Draft> {
+  *draftsOf(parents: readonly Draft[], position: number, environment?: RowEnvironment): Generator<Draft> {
     for (const parent of parents) {
       const children = parent.plan.recipe.children[position];
       const count = children ? countOf(parent, children, position) : 0;
@@ -121,7 +121,7 @@ export class ChildMaker {
       const origin = originOf(parent, way.key);
       assertNotEndless(origin);
       for (let index = 0; index < count; index++)
-        yield new DraftState(parent.environment, plans[index] ?? plans[0]!, index, origin);
+        yield new DraftState(environment ?? parent.environment, plans[index] ?? plans[0]!, index, origin);
     }
   }
 

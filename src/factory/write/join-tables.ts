@@ -2,10 +2,12 @@
 import { namesActor } from '../../meaning/keys.js';
 import { tableMeaningOf } from '../../meaning/meaning.js';
 import { columnByProperty, isRequired, propertiesOf } from '../../schema/keys.js';
-import type { LiveRegistry } from '../../schema/live-registry.js';
 import type { ForeignKey, Table } from '../../schema/model.js';
+import type { TableRegistry } from '../../schema/registry.js';
 import { invalid } from '../../support/arguments.js';
 import type { Children } from '../define/recipe.js';
+
+export type KnownTables = TableRegistry & { readonly tables: readonly Table[] };
 
 export interface Join {
   /** From the join table to the row, and to its child. */
@@ -29,7 +31,7 @@ function joinsIn(table: Table, parent: Table, child: Table, via: string | undefi
 
 /** Nothing if the child points at the row itself, or nothing joins the two. */
 export function joinFor(
-  registry: LiveRegistry,
+  registry: KnownTables,
   { through, via }: Children,
   parent: Table,
   child: Table,
