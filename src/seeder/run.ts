@@ -139,7 +139,11 @@ export class Run {
       const where = isProtected
         ? 'the database is protected, which counts as "production"'
         : `the environment is "${env}"`;
-      return `${where}, and ${environments ? `it runs only in ${environments.join(', ') || 'none'}` : 'it does not list that'}`;
+      const why = environments ? `it runs only in ${environments.join(', ') || 'none'}` : 'it does not list that';
+      // Hosts set NODE_ENV=production for previews and staging too.
+      const other = environments ? environments[0] : 'staging';
+      const advice = env === 'production' && !isProtected && other ? ` (if this is ${other}, pass --env ${other})` : '';
+      return `${where}, and ${why}${advice}`;
     }
     return tables.map(({ id }) => this.untouchable.get(id)).find(Boolean) ?? skipReason;
   }

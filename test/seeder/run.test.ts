@@ -135,6 +135,18 @@ onEachDatabase(({ kit, open }) => {
       expect(await plan({ env: 'production' })).toEqual({ any: 'skipped', live: 'ran' });
     });
 
+    test('a seeder that is skipped as production names --env, and one that is skipped otherwise does not', async () => {
+      const { db } = await open(schema);
+      const mixed = { any: seederOf(users, 1), demo: seederOf(tags, 1, { environments: ['preview'] }) };
+      const reasons = async (env) =>
+        (await runSeeders(db, mixed, { dryRun: true, env })).seeders.map(({ reason }) => reason);
+      expect((await reasons('production')).map((reason) => /--env (\w+)/.exec(reason)[1]).sort()).toEqual([
+        'preview',
+        'staging',
+      ]);
+      expect((await reasons('test')).join()).not.toContain('--env');
+    });
+
     test('a dry run writes nothing, and scale multiplies counts', async () => {
       const { db, rows } = await open(schema);
       expect((await runSeeders(db, seeders, { dryRun: true, scale: 2 })).seeders[0].rows).toEqual({ users: 10 });
