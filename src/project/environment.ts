@@ -1,11 +1,13 @@
 // The folder that drizzle-kit would run in, and the variables that a project's files then see.
-import { readFileSync, statSync } from 'node:fs';
+import { existsSync } from 'node:fs';
+import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
 import dotenv from 'dotenv';
 import { connectorNamed } from '../database/connectors.js';
 import { distinct } from '../support/collections.js';
 import { probeConfig, type Variables } from './config-probe.js';
 import { connectionFault, type DrizzleConfig } from './drizzle-config.js';
+import { readEnvFile } from './env-file.js';
 import { findSchemaFiles } from './schema-files.js';
 import { workspaceRoot } from './workspace.js';
 
@@ -17,22 +19,20 @@ export interface Environment {
   readonly ignored: readonly string[];
 }
 
-/** Python's virtual environments are often a folder named `.env`. */
-function readEnvFile(file: string): Variables {
-  return statSync(file, { throwIfNoEntry: false })?.isDirectory() === false ? dotenv.parse(readFileSync(file)) : {};
+/** drizzle-kit starts with `import 'dotenv/config'`, which reads this file. */
+function kitFile(folder: string): string {
+  const path = process.env.DOTENV_CONFIG_PATH || '.env';
+  return path.startsWith('~') ? join(homedir(), path.slice(1)) : resolve(folder, path);
 }
 
-/** drizzle-kit starts with `import 'dotenv/config'`. */
 function kitVariables(folder: string): Variables {
-  const { DOTENV_CONFIG_PATH: path = '', DOTENV_CONFIG_ENCODING: encoding, DOTENV_CONFIG_OVERRIDE } = process.env;
+  const { DOTENV_CONFIG_ENCODING: encoding, DOTENV_CONFIG_OVERRIDE, DOTENV_CONFIG_DOTENV_KEY } = process.env;
+  const [path, override] = [kitFile(folder), Boolean(DOTENV_CONFIG_OVERRIDE)];
+  const DOTENV_KEY = DOTENV_CONFIG_DOTENV_KEY || process.env.DOTENV_KEY;
   const processEnv = { ...process.env } as Record<string, string>;
-  dotenv.config({
-    path: path.startsWith('~') ? path : resolve(folder, path || '.env'),
-    encoding,
-    override: Boolean(DOTENV_CONFIG_OVERRIDE),
-    DOTENV_KEY: process.env.DOTENV_CONFIG_DOTENV_KEY,
-    processEnv,
-  });
+  const hasVault = DOTENV_KEY && existsSync(`${path.replace(/\.vault$/, '')}.vault`);
+  if (hasVault) dotenv.config({ path, override, DOTENV_KEY, processEnv });
+  else dotenv.populate(processEnv, readEnvFile(path, encoding), { override });
   return processEnv;
 }
 
@@ -43,7 +43,9 @@ const where = (variables: Variables, test: (name: string) => boolean): Variables
 function extraVariables(folder: string, others: readonly string[], kit: Variables): Variables {
   const folders = distinct([folder, ...others, workspaceRoot(folder) ?? folder]);
   const files = folders.flatMap((one) => [join(one, '.env.local'), join(one, '.env')]);
-  const [local, ...rest] = files.map(readEnvFile);
+  const [local, ...rest] = files.map((file) =>
+    readEnvFile(file, file === kitFile(folder) ? process.env.DOTENV_CONFIG_ENCODING : undefined),
+  );
   const all: Variables = Object.assign({}, ...rest.toReversed(), kit, local);
   return where(all, (name) => process.env[name] === undefined && all[name] !== kit[name]);
 }

@@ -2,6 +2,7 @@
 import { createReadStream } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { countLineEnds, findLine } from '../../seeder/fixture/encoding/decoding.js';
+import { unicodeEncodingOf } from '../../support/unicode.js';
 import { shortPath } from '../modules.js';
 import { documentFault, documentTooLarge, MAX_DOCUMENT_BYTES } from './limits.js';
 
@@ -21,9 +22,8 @@ async function* asciiChunks(file: string): AsyncGenerator<string> {
 
 /** YAML and JSON are Unicode, and both begin with an ASCII character or a byte-order mark. */
 function decode(bytes: Buffer, name: string): string {
-  const start = bytes.toString('hex', 0, 4);
-  if (/^(0000|..000000|fffe0000)/.test(start)) throw documentFault(name, 'The text is UTF-32. Save it as UTF-8.');
-  const encoding = /^(feff|00)/.test(start) ? 'utf-16be' : /^(fffe|..00)/.test(start) ? 'utf-16le' : 'utf-8';
+  const encoding = unicodeEncodingOf(bytes);
+  if (encoding === 'utf-32') throw documentFault(name, 'The text is UTF-32. Save it as UTF-8.');
   try {
     return new TextDecoder(encoding, { fatal: true }).decode(bytes).replace(/\r\n?/g, '\n');
   } catch {
