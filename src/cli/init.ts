@@ -1,36 +1,16 @@
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { basename, dirname, relative } from 'node:path';
+import { dirname, relative } from 'node:path';
 import { hasPackage } from '../database/connection/drivers.js';
 import { sourceFiles } from '../project/folders.js';
 import { findUp, shortPath } from '../project/modules.js';
 import { hasMigrations } from '../project/project-database.js';
+import { commandsOf, NPM, ON_BUN, suitsBunsDriver } from '../project/package-managers.js';
 import type { Project } from '../project/project.js';
 import { Scaffold } from '../project/scaffold.js';
 import { type CommandSpec, readProject } from './command.js';
 
-const NPM = { run: 'npm run', exec: 'npx' };
-const BUN = { run: 'bun run', exec: 'bunx' };
-const COMMANDS_BY_LOCK_FILE: Record<string, typeof NPM> = {
-  'package-lock.json': NPM,
-  'pnpm-lock.yaml': { run: 'pnpm run', exec: 'pnpm exec' },
-  'yarn.lock': { run: 'yarn run', exec: 'yarn' },
-  'bun.lock': BUN,
-  'bun.lockb': BUN,
-};
-
-function commandsOf({ root }: Project): typeof NPM {
-  const lockFile = findUp(root, Object.keys(COMMANDS_BY_LOCK_FILE));
-  return lockFile ? COMMANDS_BY_LOCK_FILE[basename(lockFile)]! : NPM;
-}
-
-/** Bun hands a package's command to Node unless it is told not to, and Node has none of Bun's drivers. */
-function usesBunsDriver(project: Project): boolean {
-  const { connector, location } = project;
-  const isUsual = connector.drivers.every((driver) => location.drivers.includes(driver));
-  return commandsOf(project) === BUN && isUsual && !location.drivers.some(hasPackage);
-}
-
-const ON_BUN = 'bunx --bun furrow';
+const usesBunsDriver = (project: Project): boolean =>
+  suitsBunsDriver(project) && !project.location.drivers.some(hasPackage);
 
 /** What to run next, in the words of the project's package manager. */
 function nextSteps(project: Project, hasScript: boolean, configFlag: string): string[] {

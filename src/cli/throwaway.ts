@@ -4,6 +4,7 @@ import { IN_MEMORY } from '../database/connector.js';
 import { type TableSource, withTables } from '../database/table-source.js';
 import { authReaderOf } from '../project/auth-config.js';
 import { declaredFirst } from '../project/declared-drivers.js';
+import { bunAdvice } from '../project/package-managers.js';
 import type { ProjectDatabase } from '../project/project-database.js';
 import type { Project } from '../project/project.js';
 import { performFill } from '../seeder/fill.js';
@@ -24,7 +25,7 @@ export function withMemoryDatabase<T>(
 ): Promise<T> {
   const { drivers, advice } = project.connector.memory;
   const inMemory = { ...project, location: { drivers: declaredFirst(drivers, project.root), credentials: IN_MEMORY } };
-  return withDriverAdvice(withDatabase(inMemory, 'create', work), `${asker} ${advice}`);
+  return withDriverAdvice(withDatabase(inMemory, 'create', work), `${asker} ${advice}${bunAdvice(inMemory)}`);
 }
 
 export function makeTables({ client }: ProjectDatabase, tables: TableSource): Promise<void> {

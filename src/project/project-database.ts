@@ -1,8 +1,8 @@
 import { existsSync, mkdirSync, readdirSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { Database } from '../database/database.js';
 import { type Client, openClient } from '../database/connection/drivers.js';
 import { IN_MEMORY, type Location, type Target } from '../database/connector.js';
+import { Database } from '../database/database.js';
 import { introspectDatabase, schemasOnPath } from '../database/introspection.js';
 import { applyMigrations, type MigrationConfig } from '../database/migration.js';
 import { isTable } from '../schema/internals.js';
@@ -10,6 +10,7 @@ import { readSchema, type Schema } from '../schema/registry.js';
 import { isRelationsConfig } from '../schema/relations.js';
 import { errorIn, FurrowError, hasCode, messageOf } from '../support/errors.js';
 import { shortPath } from './modules.js';
+import { bunAdvice } from './package-managers.js';
 import type { Project } from './project.js';
 import { loadSchemaFiles } from './schema-files.js';
 import { loadTypesOf } from './types/load-types.js';
@@ -97,9 +98,9 @@ async function connect(project: Project, ifMissing: IfMissing, schemaModule: obj
     await client?.close();
     if (!hasCode(error, 'MISSING_DEPENDENCY'))
       throw errorIn('Could not connect to the database', error, 'CONNECTION_FAILED');
-    if (project.drizzleConfig) throw error;
-    const advice = 'With nothing installed, run: npx -p furrow -p @libsql/client furrow …';
-    throw new FurrowError('MISSING_DEPENDENCY', `${messageOf(error)} ${advice}`, { cause: error });
+    const underNpx = ' Under npx, add "-p @libsql/client", and give furrow\'s own package a -p too.';
+    const advice = bunAdvice(project) || (project.drizzleConfig ? '' : underNpx);
+    throw advice ? new FurrowError('MISSING_DEPENDENCY', messageOf(error) + advice, { cause: error }) : error;
   }
 }
 

@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { openClient } from '../../src/database/connection/drivers.js';
@@ -6,6 +6,7 @@ import { declaredFirst } from '../../src/project/declared-drivers.js';
 import { temporaryFolder } from '../support/databases.js';
 import { installedProject } from '../support/installed-project.js';
 import { startNode, writeFiles } from '../support/projects.js';
+import { seederSource } from '../support/sample-project.js';
 
 const NEON = '@neondatabase/serverless';
 
@@ -62,4 +63,22 @@ test.each([
   const read = (name) => readFileSync(join(cwd, name), 'utf8');
   expect(JSON.parse(read('package.json')).scripts.seed).toBe(script);
   expect(read('seeders/_register.ts')).toContain(`'drizzle-orm/${module}'`);
+});
+
+test("furrow's own driver changes how no import resolves", async () => {
+  const { cwd, run } = await installedProject('postgres', {});
+  const seeder = `{ when: 'always', run: () => import('drizzle-orm/postgres-js').catch(({ code }) => console.log(code)) }`;
+  writeFiles(cwd, { 'seeders/driver.ts': seederSource(seeder) });
+  expect(await run('seed --migrate')).toContain('ERR_MODULE_NOT_FOUND');
+});
+
+test('with no driver, a Bun project is told of bunx --bun, and no other is', async () => {
+  const { cwd, url, run } = await installedProject('sqlite', {});
+  await expect(run('seed --migrate')).rejects.toThrow(/Install "better-sqlite3" or "@libsql\/client"\.\n/);
+  writeFiles(cwd, { 'bun.lock': '' });
+  for (const command of ['seed --migrate', 'export']) await expect(run(command)).rejects.toThrow('bunx --bun furrow');
+
+  for (const name of ['bun.lock', 'drizzle.config.ts']) rmSync(join(cwd, name));
+  writeFileSync(url, '');
+  await expect(run(`fill --url ${url}`)).rejects.toThrow(/\. Under npx, add "-p @libsql\/client"(?!.*-p furrow)/);
 });

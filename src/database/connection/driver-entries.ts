@@ -16,8 +16,8 @@ export interface DriverEntry {
   readonly drizzle: string;
   /** For a driver that is part of a runtime, and cannot be installed: what it takes. */
   readonly needs?: string;
-  /** The copy that comes with furrow, for a project that has none. */
-  readonly own?: { readonly package: string; load(): Promise<Internal> };
+  /** The copy that comes with furrow, for a project that has none. `load` gives Drizzle's module for it too. */
+  readonly own?: { readonly package: string; load(): Promise<[Internal, Internal] | undefined> };
   /** For a driver that reaches only some servers. Where it does not, the next one is taken. */
   reaches?(module: Internal, credentials: Credentials): Promise<boolean>;
   open(module: Internal, credentials: Credentials, options: ClientOptions): Internal;

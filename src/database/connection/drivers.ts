@@ -103,8 +103,8 @@ async function loadDriver(entry: DriverEntry): Promise<[Internal, Internal] | un
     const drizzle = await ofDrizzle().catch(() => undefined);
     return drizzle && [await importByName(entry.package), drizzle];
   }
-  const module = (await loadIfInstalled(entry.package)) ?? (await entry.own?.load());
-  return module && [module, await ofDrizzle()];
+  const module = await loadIfInstalled(entry.package);
+  return module ? [module, await ofDrizzle()] : entry.own?.load();
 }
 
 /** Where an application imports `drizzle()` for this driver. */
