@@ -1,9 +1,9 @@
 // Follows a name in the application's source to what it stands for, by syntax alone.
 import { readFileSync } from 'node:fs';
-import { dirname } from 'node:path';
 import type ts from 'typescript';
 import { entry } from '../support/collections.js';
 import { tsconfigFor } from './modules.js';
+import { readTsconfig, withReferences } from './resolution/referenced-aliases.js';
 import type { Compiler } from './types/compiler.js';
 import { isInPackage } from './types/inputs.js';
 
@@ -21,7 +21,7 @@ export const isNode = (found: Definition): found is ts.Node => typeof found === 
 
 export class Definitions {
   private readonly files = new Map<string, ts.SourceFile>();
-  private readonly options = new Map<string, ts.CompilerOptions>();
+  private readonly options = new Map<string, ts.CompilerOptions[]>();
   /** What is being followed, so that a cycle ends. */
   private readonly open = new Set<ts.Node>();
 
@@ -167,19 +167,22 @@ export class Definitions {
     const { compiler: c } = this;
     if (!specifier || !c.isStringLiteralLike(specifier)) return undefined;
     const from = specifier.getSourceFile().fileName;
-    const found = c.resolveModuleName(specifier.text, from, this.optionsFor(from), c.sys).resolvedModule;
+    const found = this.optionsFor(from)
+      .map((options) => c.resolveModuleName(specifier.text, from, options, c.sys).resolvedModule)
+      .find(Boolean);
     const isOwn = found && !isInPackage(found.resolvedFileName) && !found.extension.startsWith('.d.');
     return isOwn ? this.fileAt(found.resolvedFileName) : { module: specifier.text, path: [] };
   }
 
-  private optionsFor(file: string): ts.CompilerOptions {
+  /** Those of the file's tsconfig, and of each that it refers to. */
+  private optionsFor(file: string): ts.CompilerOptions[] {
     const { compiler: c } = this;
     const config = tsconfigFor(file) ?? '';
     return entry(this.options, config, () => {
-      const json: unknown = config && c.readConfigFile(config, c.sys.readFile).config;
-      const host = { ...c.sys, readDirectory: () => [] };
-      const own = c.parseJsonConfigFileContent(json || {}, host, dirname(config || file)).options;
-      return { ...own, allowJs: true, module: c.ModuleKind.ESNext, moduleResolution: c.ModuleResolutionKind.Bundler };
+      const read = (one: string): ts.ParsedCommandLine => readTsconfig(c, one);
+      const own = config ? withReferences(c, config, read).map((one) => read(one).options) : [{}];
+      const fixed = { allowJs: true, module: c.ModuleKind.ESNext, moduleResolution: c.ModuleResolutionKind.Bundler };
+      return own.map((options) => ({ ...options, ...fixed }));
     });
   }
 

@@ -5,7 +5,10 @@ import { dirname, join, relative } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { errorIn, messageOf } from '../support/errors.js';
 import { importByName } from '../support/imports.js';
-import { ignoreServerOnly } from './server-only.js';
+import { installHooks } from './resolution/hooks.js';
+import { ownEntries } from './resolution/own-entries.js';
+import { referencedAliases } from './resolution/referenced-aliases.js';
+import { readPrefixes, SVELTEKIT_CONFIGS, svelteKitModules } from './resolution/sveltekit.js';
 
 export const SOURCE_FILE = /(?<!\.d)\.[cm]?[jt]sx?$/;
 
@@ -17,15 +20,15 @@ export function findUp(folder: string, names: readonly string[]): string | undef
 /** Jest compiles what is imported inside its sandbox, where Node's hooks have no say. */
 const IS_IN_JEST = 'jest' in import.meta;
 
-let registration: Promise<void> | undefined;
+let registration: Promise<() => void> | undefined;
 
 /** Path aliases come from the tsconfig nearest to a file. */
 export function tsconfigFor(file: string): string | undefined {
   return process.env.TSX_TSCONFIG_PATH ?? findUp(dirname(file), ['tsconfig.json']);
 }
 
-/** For good, since a seeder may import more files while it runs. */
-async function registerTypeScript(file: string): Promise<void> {
+/** For good, since a seeder may import more files while it runs. Returns what brings `$env` up to date. */
+async function registerTypeScript(file: string): Promise<() => void> {
   const [esm, commonjs] = await Promise.all([
     importByName<typeof import('tsx/esm/api')>('tsx/esm/api'),
     importByName<typeof import('tsx/cjs/api')>('tsx/cjs/api'),
@@ -37,12 +40,18 @@ async function registerTypeScript(file: string): Promise<void> {
   if (tsconfig) process.env.TSX_TSCONFIG_PATH = tsconfig;
   commonjs.register();
   if (chosen === undefined) delete process.env.TSX_TSCONFIG_PATH;
-  ignoreServerOnly();
+
+  const fixed = [...ownEntries(), ...referencedAliases(tsconfig)];
+  const prefixes = readPrefixes(findUp(dirname(file), SVELTEKIT_CONFIGS));
+  const setFallbacks = installHooks();
+  return () => setFallbacks([...svelteKitModules(prefixes), ...fixed]);
 }
 
 /** The first file that this is called for decides the path aliases. */
 export async function prepareTypeScript(file: string): Promise<void> {
-  if (!IS_IN_JEST) await (registration ??= registerTypeScript(file));
+  if (IS_IN_JEST) return;
+  const refresh = await (registration ??= registerTypeScript(file));
+  refresh();
 }
 
 export function shortPath(path: string): string {

@@ -2,6 +2,7 @@
 import { dirname } from 'node:path';
 import type ts from 'typescript';
 import { entry } from '../../support/collections.js';
+import { withReferences } from '../resolution/referenced-aliases.js';
 import type { Compiler } from './compiler.js';
 import { isOutlined, OUTLINE, OUTLINE_FILE } from './drizzle-outline.js';
 import { DECLARATION_FILE, type InputRecorder, isInPackage } from './inputs.js';
@@ -21,6 +22,7 @@ export type Reach = 'lean' | 'wide';
 export class Programs {
   private readonly sources = new Map<string, ts.SourceFile | null>();
   private readonly resolvers = new Map<string | undefined, Resolver>();
+  private readonly references = new Map<string, string[]>();
   private readonly needed: NeededImports;
   private readonly host: ts.CompilerHost;
 
@@ -73,11 +75,12 @@ export class Programs {
     return entry(this.sources, file, parse) ?? undefined;
   }
 
-  /** With the aliases of the importing file's own package, or else the schema's. */
+  /** With the aliases of the importing file's own package, or else the schema's, or else those that they refer to. */
   private resolve(specifier: string, from: string): ts.ResolvedModuleFull | undefined {
     if (isOutlined(specifier)) return { resolvedFileName: OUTLINE_FILE, extension: '.d.ts' };
     const { tsconfigFor } = this.recorder;
-    const configs = isInPackage(from) ? [undefined] : new Set([tsconfigFor(from), tsconfigFor(this.files[0]!)]);
+    const nearest = isInPackage(from) ? [undefined] : [tsconfigFor(from), tsconfigFor(this.files[0]!)];
+    const configs = new Set([...nearest, ...nearest.flatMap((config) => this.referencesOf(config))]);
     for (const config of configs) {
       const { options, cache } = this.resolverFor(config);
       const { resolvedModule } = this.compiler.resolveModuleName(specifier, from, options, this.host, cache);
@@ -85,6 +88,13 @@ export class Programs {
         return { ...resolvedModule, isExternalLibraryImport: false };
     }
     return undefined;
+  }
+
+  private referencesOf(config: string | undefined): string[] {
+    const read = (file: string): ts.ParsedCommandLine => this.readConfig(file, () => []);
+    return config === undefined
+      ? []
+      : entry(this.references, config, () => withReferences(this.compiler, config, read));
   }
 
   private resolverFor(config: string | undefined): Resolver {

@@ -28,6 +28,21 @@ async function schemaOf(dialect, source, files = {}) {
 
 const valuesOf = (rows, property) => [...new Set(rows.map((row) => row[property]))].sort();
 
+test('a type is found through an alias of a referenced tsconfig', async () => {
+  const { file, schema } = await schemaOf(
+    'postgres',
+    `import type { Plan } from '#shared/plan';
+    export const teams = c.pgTable('teams', { plan: c.text().$type<Plan>().notNull() });`,
+    {
+      'tsconfig.json': '{ "files": [], "references": [{ "path": "./.nuxt/server.json" }] }',
+      '.nuxt/server.json': '{ "compilerOptions": { "paths": { "#shared/*": ["../shared/*"] } } }',
+      'shared/plan.ts': "export type Plan = 'kite' | 'glider';",
+    },
+  );
+  await loadTypes(file);
+  expect(valuesOf(defineFactory(schema.teams).buildMany(30), 'plan')).toEqual(['glider', 'kite']);
+});
+
 test('the compiler accepts the values of every kind of type, wherever it and its column come from', async () => {
   const { cwd, file, schema } = await schemaOf(
     'postgres',
