@@ -6,6 +6,7 @@ import ts from 'typescript-eslint';
 // A folder may import only from those after it.
 const LAYERS = [
   'cli',
+  'browser',
   'server',
   'testing',
   'project',

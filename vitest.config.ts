@@ -81,10 +81,11 @@ const OWN_MATRIX = /(a test database on (postgres\.js|pglite|libsql)|a shuffled 
 const SLOW_FILES = [
   'test/cli/{serve,example,commands,explain,export,seed,reset,once,login}.test.ts',
   'test/testing/{test-database,runners,pgbouncer,supabase,pushed-schema}.test.ts',
-  'test/project/{environment,declared-drivers,package-managers,types/load-types}.test.ts',
+  'test/project/{environment,declared-drivers,package-managers,resolution/frameworks,types/load-types}.test.ts',
   'test/database/transaction/{promises,waiting}.test.ts',
   'test/database/catalog/rights.test.ts',
   'test/types/types.test.ts',
+  'test/browser/chromium.test.ts',
   'test/docs/*.test.ts',
 ];
 const EVERYDAY = {

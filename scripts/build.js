@@ -3,6 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { chmodSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { buildSync } from 'esbuild';
+import { buildForBrowsers } from './build-browser.js';
 
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
 const ENTRIES = [
@@ -31,4 +32,5 @@ buildSync({
   platform: 'node',
   target: 'node20.19',
 });
+await buildForBrowsers();
 chmodSync('dist/cli/main.js', 0o755);

@@ -1,4 +1,5 @@
 // Faker takes most of a large load's time. These replace its hot spots, and give the very same values.
+// They are written against one version, which package.json pins. To move it, compare them with faker's new source.
 import type { Faker } from '@faker-js/faker';
 import type { Random } from '../core/random.js';
 
