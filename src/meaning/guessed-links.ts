@@ -9,6 +9,7 @@ import { inSamePlace, isOwnKey, typeColumnOf } from './keys.js';
 import { columnCalled, isNamed, roleOf, words, wordsOf } from './names.js';
 import { accountTablesIn } from './tables/people.js';
 import { subjectOf } from './tables/subjects.js';
+import { colocatedOwnerOf } from './tenants/distribution.js';
 import { TENANTS } from './words.js';
 
 /** What may stand before a table's name in a link to it. Anything else, as in `stripe_customer_id`, is another system's. */
@@ -64,7 +65,8 @@ class Targets {
   constructor(readonly tables: readonly Table[]) {}
 
   /** The tables that a link of this name may mean, the likeliest first. */
-  *meantBy(stem: string, { schema }: Table): Generator<Table> {
+  *meantBy(stem: string, column: Column): Generator<Table> {
+    const { schema } = column.table;
     const named = (noun: string): Table[] =>
       this.tables
         .filter((table) => isNamed(table, noun))
@@ -80,6 +82,8 @@ class Targets {
     if (constrained.length === 1 && !VAGUE.includes(stem))
       yield* this.tables.filter(({ id }) => id === constrained[0]!.id);
     if (PERSON.test(stem) || noun === 'user') yield* this.people();
+    const owner = TENANTS.includes(noun) ? colocatedOwnerOf(column, this.tables) : undefined;
+    if (owner) yield owner;
     const tenants = this.tables.filter((table) => TENANTS.some((one) => isNamed(table, one)));
     if (['tenant', 'org'].includes(noun) && tenants.length === 1) yield* tenants;
   }
@@ -94,7 +98,7 @@ function guessKey(column: Column, targets: Targets, remodelled: (table: Table) =
   const isTree = stem === 'parent' && !targets.tables.some((other) => isNamed(other, stem));
   const toItself = isTree && !isPolymorphic && !column.notNull && keyThrough(column, table);
   if (toItself) return [toItself];
-  for (const target of targets.meantBy(stem, table)) {
+  for (const target of targets.meantBy(stem, column)) {
     // An `account_id` or a `session_id` rarely means the tables of sign-in. `file_id` beside `file_type` does mean a file.
     const isUnlikely = isOfSignIn(target) || (isPolymorphic && !isNamed(target, stem.replace(QUALIFIER, '')));
     const key = isUnlikely ? undefined : keyThrough(column, remodelled(target));

@@ -70,6 +70,11 @@ export function serialOf(table: Table): Column | undefined {
   return table.columns.find((column) => column.default?.kind === 'sequence');
 }
 
+/** The column that decides a row's shard, where the table is distributed. */
+export function distributionColumnOf({ behaviour: { distribution }, columns }: Table): Column | undefined {
+  return distribution && columns.find(({ name }) => name === distribution.column);
+}
+
 /** The columns by which a stored row can be found again, if it has any. */
 export function identityOf(table: Table): readonly Column[] {
   if (table.primaryKey.length > 0) return table.primaryKey;

@@ -168,6 +168,15 @@ export interface Behaviour {
   readonly undeclaredRequired: readonly string[];
   /** Columns that the schema lacks, and that an insert leaves null. */
   readonly undeclaredNull?: readonly string[];
+  /** Where its rows are kept on other servers, as under Citus. */
+  readonly distribution?: Distribution | undefined;
+}
+
+export interface Distribution {
+  /** The SQL name of the column that decides a row's shard. Nothing if the table is not split. */
+  readonly column: string | undefined;
+  /** The same for tables whose rows are kept together when that column is equal. */
+  readonly group: string;
 }
 
 export interface Table {

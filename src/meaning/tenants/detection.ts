@@ -12,6 +12,7 @@ import { namesActor } from '../keys.js';
 import { columnCalled, endsIn, nounOf, roleOf, singular, words, wordsOf } from '../names.js';
 import { accountTablesIn, holdsPeople } from '../tables/people.js';
 import { CLASSES, MEMBERS, SOCIAL, TENANTS, TRAITS } from '../words.js';
+import { splitterOf } from './distribution.js';
 import { Hierarchy } from './hierarchy.js';
 import { type Members, Tenancy } from './tenancy.js';
 
@@ -93,11 +94,12 @@ function isSocial(tables: readonly Table[], people: Tenancy): boolean {
 function findTenant(tables: readonly Table[]): Table | undefined {
   const targets = new Set(tables.flatMap(({ foreignKeys }) => foreignKeys.map(({ target }) => target.id)));
   const linked = tables.filter(({ id, foreignKeys }) => foreignKeys.length > 0 || targets.has(id));
+  const splitter = splitterOf(tables);
   const best = (candidates: readonly Tenancy[]): Tenancy | undefined =>
     candidates
       .map((tenancy) => weigh(linked, tenancy))
       .filter(({ tenancy: { tenant }, reach }) => {
-        const share = endsIn(tenant, TENANTS) ? SHARE_IF_NAMED : SHARE_OTHERWISE;
+        const share = endsIn(tenant, TENANTS) || tenant.id === splitter?.id ? SHARE_IF_NAMED : SHARE_OTHERWISE;
         return reach > 0 && reach >= share * (linked.length - 1);
       })
       .sort((a, b) => b.score - a.score)[0]?.tenancy;
@@ -120,7 +122,10 @@ function findTenant(tables: readonly Table[]): Table | undefined {
   // A person's own projects are not tenants, unless others can join them.
   const isOwned = ({ tenant, members }: Tenancy): boolean =>
     !members && !endsIn(tenant, TENANTS) && personal?.directKeyOf(tenant) !== undefined;
-  const found = best(groups.filter((group) => !isOwned(group))) ?? personal;
+  const split = splitter && best([new Tenancy(splitter, findMembers(linked, splitter))]);
+  // People who follow each other are no tenants, however their rows are stored.
+  const bySplit = split?.isPersonal && isSocial(linked, split) ? undefined : split;
+  const found = bySplit ?? best(groups.filter((group) => !isOwned(group))) ?? personal;
   // People reach a workspace that has no members through the organization that has.
   const grantsAccess = (outer: Tenancy): boolean =>
     outer.members !== undefined && requiredPath(found!.tenant, outer.tenant) !== undefined;
