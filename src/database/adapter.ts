@@ -1,4 +1,4 @@
-import type { CatalogTable } from '../schema/catalog.js';
+import type { Catalog, CatalogTable } from '../schema/catalog.js';
 import type { Dialect } from '../schema/dialect.js';
 import type { Column, ForeignKey, Row, SqlExpression, Table, ViewName } from '../schema/model.js';
 import type { CatalogReader } from './catalog-cache.js';
@@ -115,6 +115,8 @@ export interface Adapter {
   isProtected(connection: Connection): Promise<boolean>;
   setProtected(connection: Connection, on: boolean): Promise<void>;
   readonly readCatalog: CatalogReader;
+  /** Sets the transaction up for such tables, before any of them is read. Nothing if they need nothing. */
+  prepareFor?(connection: Connection, catalog: Catalog): Promise<unknown> | undefined;
   /** A text that changes with each new trigger or deferred constraint, at a cost that does not grow with the schema. */
   newestRule(connection: Connection): Promise<string>;
   listSchemas(connection: Connection): Promise<SchemaEntry[]>;

@@ -230,7 +230,12 @@ export class Database extends CatalogQueries {
         patience,
         isActive,
       });
-      return transaction.perform(() => work(new Database(new Connection(inner.db, transaction), transaction)));
+      const database = new Database(new Connection(inner.db, transaction), transaction);
+      const catalog = parent ? undefined : this.catalogCache.last;
+      return transaction.perform(() => {
+        const preparing = catalog && adapter.prepareFor?.(database.connection, catalog);
+        return preparing ? preparing.then(() => work(database)) : work(database);
+      });
     };
     // A run inside another, on a second connection, would wait for ever for the lock of the first.
     const isInsideAnother = options.lock && ambient.getStore()?.state === 'open';

@@ -69,3 +69,13 @@ test('--url, and an --out that is a folder or the database, are refused', async 
   ])
     expect(await run(`export ${flags}`)).toMatchObject({ code: 2, stderr: expect.stringContaining(message) });
 });
+
+test.each(["select create_distributed_table('users', 'id')", 'create extension if not exists citus'])(
+  'migrations for Citus are refused in its name: %s',
+  async (statement) => {
+    const { run, cwd } = await sampleProject('postgres', migrationFiles([...tablesSql('postgres'), statement]));
+    const { code, stderr } = await run('export --out seed.sql');
+    expect([code, existsSync(join(cwd, 'seed.sql'))]).toEqual([1, false]);
+    expect(stderr).toContain('need Citus, which "furrow export" and "furrow serve --memory" do not support');
+  },
+);

@@ -57,6 +57,11 @@ const FAILURES: [RegExp, ErrorCode, advice: string][] = [
     'CONSTRAINT_VIOLATION',
     'Give the key of a row that exists, a factory, or existing().',
   ],
+  [
+    /because there was a parallel .*distributed table/,
+    'DATABASE_ERROR',
+    "Begin the transaction with SET LOCAL citus.multi_shard_modify_mode = 'sequential'.",
+  ],
   [/^P0001/, 'DATABASE_ERROR', TRIGGER_ADVICE],
   [/^SQLITE_CONSTRAINT_TRIGGER/, 'CONSTRAINT_VIOLATION', TRIGGER_ADVICE],
   [
@@ -130,7 +135,9 @@ export function violatesKey(error: FurrowError, table: Table, name: string, colu
   if (!isUniqueViolation(error)) return false;
   const message = messageOf(error.cause);
   const listed = columns.map((column) => `${table.name}.${column.name}`).join(', ');
-  return message.includes(`"${name}"`) || message.includes(`'${name}'`) || message.endsWith(`: ${listed}`);
+  // A shard's key has the number of the shard after its name.
+  const named = table.behaviour.distribution ? message.replace(/_\d+"/, '"') : message;
+  return named.includes(`"${name}"`) || message.includes(`'${name}'`) || message.endsWith(`: ${listed}`);
 }
 
 export function isBusy(error: unknown): boolean {

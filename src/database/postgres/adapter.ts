@@ -1,11 +1,12 @@
 import { sql } from 'drizzle-orm';
-import { hasPgcrypto } from './pgcrypto.js';
 import { POSTGRES } from '../../schema/postgres/dialect.js';
 import type { Adapter } from '../adapter.js';
 import { declareView } from './catalog/builders.js';
 import { readCatalog } from './catalog/reader.js';
 import { newestTrigger } from './catalog/versions.js';
+import { prepareFor } from './citus.js';
 import { withLinearJoins } from './joins.js';
+import { hasPgcrypto } from './pgcrypto.js';
 import { isProtected, setProtected } from './protection.js';
 import { occupancy } from './row-security.js';
 import { listSchemas } from './schemas.js';
@@ -42,6 +43,7 @@ export const postgres: Adapter = {
   isProtected,
   setProtected,
   readCatalog,
+  prepareFor,
   newestRule: newestTrigger,
   listSchemas,
   declareView,

@@ -7,6 +7,7 @@ import { type Clone, closing, MOST_TEMPLATES, type Template } from '../clones/cl
 import { Connection } from '../connection/connection.js';
 import { type Client, type Credentials, type KnownDriver, openClient } from '../connection/drivers.js';
 import { captureBaseline } from './baseline.js';
+import { CITUS_SESSIONS } from './citus.js';
 import { copySettings } from './database-settings.js';
 import { holdingLock } from './held-lock.js';
 import { LOCKS } from './transaction.js';
@@ -96,7 +97,8 @@ async function create(admin: Connection, name: string, template?: string): Promi
 async function sweep(admin: Connection, keep: string): Promise<void> {
   const idle = await admin.query<{ name: string }>(
     `select datname as name from pg_database d where datname like 'furrow\\_%' and pg_has_role(datdba, 'usage')
-      and not exists (select from pg_stat_activity a where a.application_name = d.datname or (a.datid = d.oid and a.usename is not null))
+      and not exists (select from pg_stat_activity a where a.application_name = d.datname
+        or (a.datid = d.oid and a.usename is not null and a.application_name !~ '${CITUS_SESSIONS}'))
       order by oid desc`,
   );
   const ours = idle.map(({ name }) => name).filter((name) => isOurs(name) && name !== keep);

@@ -2,6 +2,7 @@ import { resolve } from 'node:path';
 import { POSTGRES } from '../../schema/postgres/dialect.js';
 import { filePath, withDriverAdvice } from '../connection/drivers.js';
 import { type ConnectionConfig, type Connector, IN_MEMORY, NO_URL } from '../connector.js';
+import { CITUS_STAND_IN } from './citus.js';
 import { cloneOnServer } from './clones.js';
 import { readServerUrl, serverCredentials } from './credentials.js';
 import { cloneInProcess } from './pglite-clones.js';
@@ -58,7 +59,7 @@ export const postgresConnector: Connector = {
     return serverTarget(client, { name, role: session!.role });
   },
 
-  standIns: SUPABASE_STAND_INS,
+  standIns: [...SUPABASE_STAND_INS, CITUS_STAND_IN],
   push: POSTGRES_PUSH,
   clonesOnServer: true,
   clone: (drivers, server, template) =>

@@ -2,6 +2,7 @@
 import { quoteText } from '../../schema/internals.js';
 import type { Column } from '../../schema/model.js';
 import type { Connection } from '../connection/connection.js';
+import { HAS_CITUS } from './citus.js';
 
 /** A sequence, and an integer column that takes its values as they are. */
 export interface Feed {
@@ -19,6 +20,7 @@ export interface Feed {
   readonly mayCall: boolean;
   readonly maySet: boolean;
   readonly isOwner: boolean;
+  readonly hasCitus: boolean;
 }
 
 const PLAIN_CALL = String.raw`^\(*nextval\('((?:[^']|'')*)'::regclass\)\)*(?:::\w+)?$`;
@@ -27,7 +29,7 @@ const FIELDS = `seqrelid::regclass::text as sequence, attrelid::regclass::text a
   seqincrement::text as increment, seqstart::text as start, seqmin::text as min, seqmax::text as max, seqcache::text as cache,
   case when has_sequence_privilege(seqrelid, 'select, usage') then pg_sequence_last_value(seqrelid)::text end as last,
   has_sequence_privilege(seqrelid, 'select') as "mayRead", has_sequence_privilege(seqrelid, 'usage, update') as "mayCall",
-  has_sequence_privilege(seqrelid, 'update') as "maySet"`;
+  has_sequence_privilege(seqrelid, 'update') as "maySet", ${HAS_CITUS} as "hasCitus"`;
 
 const MAY_READ_CATALOG = `select bool_and(has_table_privilege(name, 'select')) as may
   from unnest(array['pg_attribute', 'pg_attrdef', 'pg_class', 'pg_sequence']) as name`;

@@ -41,7 +41,7 @@ export async function occupancy(connection: Connection, table: Table): Promise<O
   const name = connection.tableName(table);
   const oid = `${quoteText(name)}::regclass`;
   const [seen] = await connection.query<{ visible: boolean; secured: boolean }>(
-    `select exists (select from ${name}) as visible, row_security_active(${oid}) as secured`,
+    `select exists (select 1 from ${name}) as visible, row_security_active(${oid}) as secured`,
     [],
     table,
   );

@@ -3,7 +3,9 @@ import { quoteText } from '../../schema/internals.js';
 import type { Column } from '../../schema/model.js';
 import { FurrowError } from '../../support/errors.js';
 import type { Connection } from '../connection/connection.js';
+import { DDL_PROPAGATION } from './citus.js';
 import { type Feed, readFeeds, sequenceOf } from './feeds.js';
+import { withSetting } from './transaction.js';
 
 /** Up to here a sequence is moved by `nextval`, which unlike `setval` cannot undo another connection's call. */
 const FEW_STEPS = 1000n;
@@ -46,9 +48,18 @@ async function nextOf(connection: Connection, feed: Feed): Promise<bigint> {
   return BigInt(state!.value) + (state!.called ? increment : 0n);
 }
 
+export function alteringSequences<T>(
+  connection: Connection,
+  { hasCitus }: { hasCitus: boolean },
+  work: () => Promise<T>,
+): Promise<T> {
+  return hasCitus ? withSetting(connection, DDL_PROPAGATION, 'off', work) : work();
+}
+
 /** Connections hold values in advance. Altering the sequence makes all of them let go, and `discard` only this one. */
-async function dropCachedValues(connection: Connection, { sequence, cache, isOwner }: Feed): Promise<void> {
-  await connection.run(isOwner ? `alter sequence ${sequence} cache ${cache}` : 'discard sequences');
+async function dropCachedValues(connection: Connection, feed: Feed): Promise<void> {
+  const statement = feed.isOwner ? `alter sequence ${feed.sequence} cache ${feed.cache}` : 'discard sequences';
+  await alteringSequences(connection, feed, () => connection.run(statement));
 }
 
 export async function movePast(connection: Connection, feed: Feed, id: bigint): Promise<void> {

@@ -2,6 +2,7 @@ import { FurrowError } from '../../support/errors.js';
 import type { TransactionOptions } from '../adapter.js';
 import { type Connection, isLikePg, isLikePostgresJs } from '../connection/connection.js';
 import { alwaysUndone, inDrizzleTransaction, inSavepoint } from '../transaction/savepoint.js';
+import { ONE_CONNECTION_PER_NODE } from './citus.js';
 import { withCommitRefused } from './commit-guard.js';
 import { inPgTransaction } from './pg-transaction.js';
 
@@ -53,7 +54,7 @@ export async function lockTimeoutError(
   return new FurrowError('LOCK_TIMEOUT', message, { cause });
 }
 
-const TAKE_RUN_LOCK = `select pg_advisory_xact_lock(${LOCK_SPACE}, ${LOCKS.run})::text`;
+const TAKE_RUN_LOCK = `select pg_advisory_xact_lock(${LOCK_SPACE}, ${LOCKS.run})::text, ${ONE_CONNECTION_PER_NODE}`;
 
 async function takeRunLockOrExplain(connection: Connection): Promise<void> {
   try {
@@ -69,7 +70,7 @@ const MOST_LANES = 1000;
 
 export async function takeLane(connection: Connection): Promise<number> {
   const [row] = await connection.query<{ lane: number }>(
-    `select lane from generate_series(0, ${MOST_LANES}) as lane where pg_try_advisory_xact_lock(${LOCK_SPACE}, ${FIRST_LANE_LOCK} + lane) limit 1`,
+    `select lane, ${ONE_CONNECTION_PER_NODE} from generate_series(0, ${MOST_LANES}) as lane where pg_try_advisory_xact_lock(${LOCK_SPACE}, ${FIRST_LANE_LOCK} + lane) limit 1`,
   );
   return row?.lane ?? 0;
 }

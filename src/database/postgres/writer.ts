@@ -1,12 +1,13 @@
-import { isSelfReference } from '../../schema/keys.js';
+import { distributionColumnOf, isSelfReference } from '../../schema/keys.js';
 import type { Column, ForeignKey, Row, Table } from '../../schema/model.js';
 import { chunks } from '../../support/collections.js';
 import { type Cells, LARGE_LOAD, type Writer, type WriterOptions } from '../adapter.js';
 import type { Connection } from '../connection/connection.js';
-import { insertRows } from '../queries/insert.js';
 import { applyDefaults, inForm } from '../connection/parameters.js';
+import { insertRows } from '../queries/insert.js';
 import { copyData } from './copy-format.js';
 import { copyIn } from './copy.js';
+import { insertInOrder } from './distributed-insert.js';
 import { setAsideIndexes } from './index-rebuild.js';
 import { advance, nextValues } from './sequences.js';
 import { signUpFallbacks } from './supabase/sign-up.js';
@@ -50,7 +51,11 @@ export class PostgresWriter implements Writer {
   }
 
   async insert(table: Table, rows: Cells[]): Promise<Row[]> {
-    return (await this.insertRows(table, await this.prepare(table, rows), rows, true)).rows;
+    const spreadBy = rows.length > 1 ? distributionColumnOf(table) : undefined;
+    if (spreadBy?.default?.kind === 'sequence') await this.number(spreadBy, rows);
+    const columns = await this.prepare(table, rows);
+    const insert = async (some: Cells[]): Promise<Row[]> => (await this.insertRows(table, columns, some, true)).rows;
+    return spreadBy ? insertInOrder(spreadBy, rows, insert) : insert(rows);
   }
 
   async load(table: Table, rows: Cells[], expected: number): Promise<number> {
@@ -75,8 +80,10 @@ export class PostgresWriter implements Writer {
     return rows.length;
   }
 
-  async defer({ deferral }: ForeignKey): Promise<boolean> {
+  async defer({ deferral, table }: ForeignKey): Promise<boolean> {
     if (deferral && !deferral.isInitial) {
+      // SET CONSTRAINTS does not reach the shards.
+      if (table.behaviour.distribution) return false;
       await this.connection.run(`set constraints ${deferral.constraint} deferred`);
       this.deferred.push(deferral.constraint);
     }
@@ -98,6 +105,19 @@ export class PostgresWriter implements Writer {
   }
 
   async close(): Promise<void> {}
+
+  /** Gives the rows that have none their ids now, by which they are known when they come back. */
+  private async number(column: Column, rows: Cells[]): Promise<void> {
+    const { index } = column;
+    const unset = rows.filter((row) => row[index] === undefined);
+    if (unset.length === 0) return;
+    await this.avoid(
+      column,
+      rows.map((row) => row[index]),
+    );
+    const ids = await this.reserve(column, unset.length);
+    for (const [i, row] of unset.entries()) row[index] = ids?.[i];
+  }
 
   /** Moves sequences past explicit ids first, so that the other rows of the batch cannot draw one of them. */
   private async prepare(table: Table, rows: Cells[]): Promise<Column[]> {

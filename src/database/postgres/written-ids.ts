@@ -7,6 +7,7 @@ import { processWide } from '../../support/collections.js';
 import { isName, isToken, tokenizeNested } from '../../support/sql-tokens.js';
 import { Connection } from '../connection/connection.js';
 import type { Transaction } from '../transaction/transaction.js';
+import { HAS_CITUS } from './citus.js';
 import { type Feed, readFeeds } from './feeds.js';
 import { oidsOf, withPartitions } from './relations.js';
 import { movePast, regclass } from './sequences.js';
@@ -141,7 +142,10 @@ async function movePastWritten(connection: Connection, tables: Tables): Promise<
 
 /** For rows that furrow did not write itself: those in these tables, and in any other that the transaction added to. */
 export async function syncSequences(connection: Connection, tables: readonly Table[]): Promise<void> {
-  const condition = `${exactly(connection, tables).condition} or pg_stat_get_xact_tuples_inserted(oid) > 0 or (relkind = 'p'
+  // The rows of a distributed table are counted on other servers.
+  const named = [...(notesOf(connection)?.addedTo ?? [])].map(quoteText).join(', ');
+  const condition = `${exactly(connection, tables).condition} or (${HAS_CITUS} and relname = any(array[${named}]::name[]))
+    or pg_stat_get_xact_tuples_inserted(oid) > 0 or (relkind = 'p'
       and exists (select from ${withPartitions('own.oid')} as part (id) where pg_stat_get_xact_tuples_inserted(id) > 0))`;
   await movePastWritten(connection, { condition, declared: tables });
 }

@@ -56,7 +56,10 @@ export class CatalogQueries extends TableQueries {
   /** Tables as the database has them, up to date as `catalog` is. */
   async liveRegistry(declared: DeclaredRegistry, tables: readonly Table[], isWhole = false): Promise<LiveRegistry> {
     for (const table of tables) this.assertHolds(table);
-    return this.catalogCache.registry(this.connection, declared, await this.catalog(tables, isWhole));
+    const { last } = this.catalogCache;
+    const catalog = await this.catalog(tables, isWhole);
+    if (catalog !== last) await this.adapter.prepareFor?.(this.connection, catalog);
+    return this.catalogCache.registry(this.connection, declared, catalog);
   }
 
   /** As `liveRegistry` was the last time, which asks the database nothing. */

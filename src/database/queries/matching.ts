@@ -1,7 +1,9 @@
 // Statements that hold a list of rows up against a table: which are stored, which differ, which pass a CHECK.
 import { quote } from '../../schema/internals.js';
+import { distributionColumnOf, label } from '../../schema/keys.js';
 import type { Check, Column, Row, UniqueKey } from '../../schema/model.js';
 import { distinct } from '../../support/collections.js';
+import { FurrowError } from '../../support/errors.js';
 import type { Connection } from '../connection/connection.js';
 import { callDefault } from '../connection/parameters.js';
 import { inline, type RowList } from './row-list.js';
@@ -118,13 +120,29 @@ export interface Update {
   readonly touch: boolean;
 }
 
+/** Citus refuses to set the distribution column even to the value that it has, so that is only compared. */
+async function assertNoneMoves(
+  connection: Connection,
+  key: readonly Column[],
+  column: Column,
+  rows: RowList,
+): Promise<void> {
+  if ((await findStored(connection, key, rows, [column])).length === 0) return;
+  const message = `${label(column)} decides the shard of a row, so it cannot change. Keep its value, or delete the row.`;
+  throw new FurrowError('INVALID_VALUE', message);
+}
+
 /** Updates the rows that differ, and returns how many did. */
 export async function updateRows(
   connection: Connection,
-  { key, columns, touch }: Update,
+  { key, columns: all, touch }: Update,
   rows: RowList,
 ): Promise<number> {
   const { table } = key[0]!;
+  const fixed = all.find((column) => column === distributionColumnOf(table));
+  if (fixed) await assertNoneMoves(connection, key, fixed, rows);
+  const columns = all.filter((column) => column !== fixed);
+  if (columns.length === 0) return 0;
   const touched = touch
     ? table.columns.filter((column) => column.onUpdate && !columns.includes(column) && !key.includes(column))
     : [];

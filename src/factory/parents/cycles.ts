@@ -12,9 +12,10 @@ import { agrees, isFirstTry } from './lineage.js';
 /** Has the database put off one of the keys of a required cycle, and returns it. */
 export async function deferOneOf(cycle: readonly ForeignKey[], writer: Writer): Promise<ForeignKey> {
   for (const key of cycle) if (!key.enforced || (await writer.defer(key))) return key;
+  const deferrable = cycle[0]!.table.behaviour.distribution ? 'DEFERRABLE INITIALLY DEFERRED' : 'DEFERRABLE';
   throw new FurrowError(
     'REQUIRED_CYCLE',
-    `These required keys form a cycle, so no row can be written first: ${describePath(cycle)}. Make one optional, or DEFERRABLE.`,
+    `These required keys form a cycle, so no row can be written first: ${describePath(cycle)}. Make one optional, or ${deferrable}.`,
   );
 }
 

@@ -1,6 +1,7 @@
 // The catalog as rows. Each query takes SQL for the array of the relations' oids, and returns lists as JSON text,
 // which every driver reads alike.
 import { quoteText } from '../../../schema/internals.js';
+import { HAS_CITUS } from '../citus.js';
 import { withPartitions } from '../relations.js';
 
 /** The newest partitions are those that rows are wanted in, and a CHECK of thousands would be slow to meet. */
@@ -40,6 +41,7 @@ export interface RelationRow {
   deferredTriggers: string | null;
   hasBeforeTrigger: boolean | null;
   bounds: string | null;
+  hasCitus: boolean;
 }
 
 // The low bits of tgtype are "for each row" (1), "before" (2) and "insert" (4).
@@ -51,7 +53,7 @@ export const relationsQuery = (oids: string): string => `
     (select extname::text from pg_depend join pg_extension e on e.oid = refobjid
       where classid = 'pg_class'::regclass and objid = c.oid and deptype = 'e') as extension,
     has_schema_privilege(n.oid, 'usage') and has_any_column_privilege(c.oid, 'select') as "isReadable",
-    exists (select from pg_constraint where conrelid = c.oid and contype = 'x') as "hasExclusion",
+    exists (select from pg_constraint where conrelid = c.oid and contype = 'x') as "hasExclusion", ${HAS_CITUS} as "hasCitus",
     case relkind when 'p' then (select string_agg(relid::oid::text, ',') from pg_partition_tree(c.oid) where level > 0) end as partitions,
     case when relkind = 'p' or relispartition then (
       select string_agg('(' || bound || ')', ' or ') from (

@@ -4,6 +4,7 @@ import { groupBy } from '../../../support/collections.js';
 import type { WipeRequest } from '../../adapter.js';
 import type { Connection } from '../../connection/connection.js';
 import { assertNonePointsIn, blocked } from '../../queries/wipe-guards.js';
+import { HAS_CITUS } from '../citus.js';
 import { oidArray, oidsOf, withPartitions } from '../relations.js';
 import { hidesRows } from '../row-security.js';
 
@@ -21,6 +22,7 @@ interface Relation {
   readonly isOwner: boolean;
   /** Of the database, and so the same in every row. */
   readonly hasRecords: boolean;
+  readonly hasCitus: boolean;
 }
 
 /** A table that is to be emptied. */
@@ -52,6 +54,7 @@ export interface Reach {
   readonly members: ReadonlySet<string>;
   readonly left: Record<string, string>;
   readonly mayHaveRecords: boolean;
+  readonly hasCitus: boolean;
 }
 
 const KINDS: Record<string, string> = { v: 'a view', m: 'a materialised view', f: 'a foreign table' };
@@ -63,7 +66,8 @@ async function readRelations(connection: Connection, tables: readonly Table[]): 
         (select extname::text from pg_depend join pg_extension e on e.oid = refobjid
           where classid = 'pg_class'::regclass and objid = c.oid and deptype = 'e') as extension,
         row_security_active(c.oid) as "isSecured", ${hidesRows('c.oid')} as "hidesRows", pg_has_role(relowner, 'usage') as "isOwner",
-        (select tables > 0 from (${connection.syntax.records.presence}) as presence) as "hasRecords"
+        (select tables > 0 from (${connection.syntax.records.presence}) as presence) as "hasRecords",
+        ${HAS_CITUS} as "hasCitus"
       from unnest(${oidsOf(connection, tables)}) with ordinality as listed (id, position),
         lateral ${withPartitions('listed.id')} as part (id) join pg_class c on c.oid = part.id`,
   );
@@ -111,8 +115,9 @@ export async function findReach(connection: Connection, request: WipeRequest): P
     const ownRows = kind === 'p' ? name : `only ${name}`;
     targets.push({ table, id, name, ownRows, members, forcesPolicies: isSecured && isOwner });
   }
+  const hasCitus = relations[0]?.hasCitus ?? false;
   const mayHaveRecords = relations[0]?.hasRecords ?? true;
-  return { targets, members: new Set(targets.flatMap(({ members }) => members)), left, mayHaveRecords };
+  return { targets, members: new Set(targets.flatMap(({ members }) => members)), left, mayHaveRecords, hasCitus };
 }
 
 export function readLinks(connection: Connection, { members }: Reach): Promise<Link[]> {
