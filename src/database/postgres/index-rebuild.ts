@@ -76,7 +76,7 @@ export async function setAsideIndexes(connection: Connection, table: Table): Pro
   const id = `${quoteText(name)}::regclass`;
   const parts = await queryIfPermitted<Part>(
     connection,
-    `select * from (${REMOVABLE(id)}) as parts where not exists (select from ${name}) order by parts.name is not null, parts.id`,
+    `select * from (${REMOVABLE(id)}) as parts where not exists (select 1 from ${name}) order by parts.name is not null, parts.id`,
   );
   if (!parts?.length) return [];
   try {

@@ -15,6 +15,7 @@ import type { CatalogReading } from '../../catalog-cache.js';
 import type { Connection } from '../../connection/connection.js';
 import { declareWith } from '../../declaring.js';
 import { queryApart, queryIfPermitted } from '../batch.js';
+import { withDistributions } from '../citus.js';
 import { oidArray } from '../relations.js';
 import { loadBuilders } from './builders.js';
 import { type CalledCode, calledCodeIn, type FunctionRow, FUNCTIONS_QUERY } from './functions.js';
@@ -178,7 +179,11 @@ export async function readCatalog(connection: Connection, named: readonly string
   const idsOf = ({ id }: CatalogTable): string[] => [id, ...partitions.get(id)!.filter((part) => versions.has(part))];
 
   return {
-    catalog: new Catalog(POSTGRES, tables, declareWith(await loadBuilders(connection.driver))),
+    catalog: new Catalog(
+      POSTGRES,
+      relations[0]?.hasCitus ? await withDistributions(connection, tables) : tables,
+      declareWith(await loadBuilders(connection.driver)),
+    ),
     covers: (schema) => schema === undefined || schemas.some(({ name }) => name === schema),
     async isCurrent(current, concerned) {
       const ids = concerned ? distinct([SHARED, ...[...concerned].flatMap(idsOf)]) : [...versions.keys()];

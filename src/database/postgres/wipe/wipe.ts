@@ -5,6 +5,7 @@ import { emptyUntilDone } from '../../queries/wipe-guards.js';
 import { runTogether } from '../batch.js';
 import { oidArray } from '../relations.js';
 import { withAllRowsVisible } from '../row-security.js';
+import { alteringSequences } from '../sequences.js';
 import { inUndoneSavepoint, withLockTimeout } from '../transaction.js';
 import { withTablesLocked } from './locks.js';
 import { assertNoOutsideRows, findReach, type Link, type Reach, readLinks, type Target } from './reach.js';
@@ -98,7 +99,7 @@ export async function wipe(connection: Connection, request: WipeRequest): Promis
       const counts = await countRows(inner, reach);
       if (dryRun) return counts;
       await withTriggersWatched(inner, reach, () => empty(inner, reach, links));
-      await restartSequences(inner, reach);
+      await alteringSequences(inner, reach, () => restartSequences(inner, reach));
       return counts;
     });
   const deleted = await (dryRun
