@@ -95,16 +95,32 @@ function infer(column: Column): Values {
   return { value: dimensions.length === 0 && !column.type.custom ? element : value, element };
 }
 
+/** Enough for a word that one draw in ten gives. */
+const TRIES_FOR_WANTED = 200;
+
+/** A key or a CHECK that keeps refusing the wanted words gets any. */
+function withoutUnwanted(column: Column, make: Values['value']): Values['value'] {
+  const { isUnwanted } = observationsOf(column);
+  if (!isUnwanted) return make;
+  return (draw) => {
+    let value = make(draw);
+    const most = draw.attempt < PLAIN_TRIES ? TRIES_FOR_WANTED : 0;
+    for (let tries = 0; tries < most && typeof value === 'string' && isUnwanted(value); tries++) value = make(draw);
+    return value;
+  };
+}
+
 function weigh(column: Column, values: Values): Inference {
   const evidence = evidenceFor(column, values.narrowing);
   const { frequency, topic } = meaningOf(column);
+  const { isExpected, isSet } = observationsOf(column);
   const staysNull = (evidence.from === 'nothing' || evidence.words?.length === 0) && !isInForeignKey(column);
   return {
     ...values,
-    value: followingEvidence(column, evidence, values.value, memberValue),
+    value: withoutUnwanted(column, followingEvidence(column, evidence, values.value, memberValue)),
     evidence,
-    presence: staysNull ? 0 : frequency === 'rarely' ? 0.06 : observationsOf(column).isExpected ? 1 : 0.85,
-    isSet: staysNull || isEventFlag(column) ? undefined : (chosenByType(column) ?? happenedFor(column)),
+    presence: staysNull ? 0 : frequency === 'rarely' ? 0.06 : isExpected ? 1 : 0.85,
+    isSet: staysNull || isEventFlag(column) ? undefined : (isSet ?? chosenByType(column) ?? happenedFor(column)),
     presenceTopic: `presence of ${topic}`,
   };
 }

@@ -6,7 +6,7 @@ import { meaningOf, tableMeaningOf } from '../meaning/meaning.js';
 import { characters, DIGITS, type Draw, HEX, LOWER, uuid } from './draw.js';
 import { observationsOf } from './observations.js';
 import * as subject from './subjects.js';
-import { body, description, prose, role } from './words/prose.js';
+import { body, description, note, prose, role } from './words/prose.js';
 import * as words from './words/vocabulary.js';
 
 type Make<T> = (draw: Draw) => T;
@@ -114,6 +114,8 @@ export const TEXT_VALUES: Record<TextKind, Make<string>> = {
   username: (draw) => subject.handle(draw, '_'),
   personName: (draw) => (draw.attempt ? subject.otherPerson(draw) : subject.fullName(draw)),
   company: subject.company,
+  insurer: phrase(['{brand} Insurance', '{brand} Mutual']),
+  garage: phrase(['{brand} Motors', '{brand} Auto Care', '{brand} Garage']),
   fileName: (draw) => subject.file(draw).name,
   mediaType: (draw) => subject.file(draw).type,
   fileExtension: (draw) => subject.file(draw).extension,
@@ -157,7 +159,7 @@ export const TEXT_VALUES: Record<TextKind, Make<string>> = {
   answer: phrase(words.ANSWERS),
   body,
   description,
-  note: (draw) => prose(draw, 1, 1),
+  note,
   amount: ({ random }) => (random.int(100, 49_999) / 100).toFixed(2),
   version: ({ faker }) => faker.system.semver(),
   branch: (draw) => `feature/${word(draw)}`,
@@ -213,7 +215,9 @@ export const NUMBER_VALUES: Record<NumberKind, Make<number>> = {
   popularity: count,
   count,
   money,
-  mileage: whole(2_000, 180_000),
+  fuelVolume: (draw) => (isWhole(draw) ? whole(38, 48)(draw) : whole(380, 480)(draw) / 10),
+  fuelPrice: (draw) => whole(150, 190)(draw) / (isWhole(draw) ? 1 : 100),
+  mileage: whole(20_000, 180_000),
   age: whole(18, 80),
   year: ({ now, random }) => new Date(now).getUTCFullYear() - random.int(0, 20),
   month: whole(1, 12),

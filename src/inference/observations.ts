@@ -1,6 +1,7 @@
 // What `fill` has found out about a column, beyond its model. Each `fill` has models of its own, so no factory call sees this.
 import type { Column } from '../schema/model.js';
 import type { ColumnFacts } from '../schema/source-facts.js';
+import type { Draw } from './draw.js';
 
 export interface Observations {
   readonly source?: ColumnFacts;
@@ -10,6 +11,10 @@ export interface Observations {
   readonly isCurrentWork?: boolean;
   /** Whether every row of a demo has it, though it is optional. */
   readonly isExpected?: boolean;
+  /** Whether a demo's row has it, where the rest of the row decides that. */
+  readonly isSet?: (draw: Draw) => boolean | undefined;
+  /** Whether a demo does without this word, as long as the column takes another. */
+  readonly isUnwanted?: (word: string) => boolean;
 }
 
 const NONE: Observations = {};

@@ -65,9 +65,11 @@ function fractions({ random }: Draw): { age: number; life: number; lead: number 
   return { age: random.next(), life: random.next(), lead: random.next() };
 }
 
-/** How long an appointment or the like takes. Nothing for other rows, or once a key or a CHECK has refused that. */
-function briefLength({ column, random, attempt }: Draw): number | undefined {
-  const isBrief = attempt === 0 && tableMeaningOf(column.table).pace === 'appointment' && timeResolution(column) < DAY;
+/** How long an appointment or a contract takes. Nothing for other rows, or once a key or a CHECK has refused that. */
+function usualLength({ column, random, attempt }: Draw): number | undefined {
+  const pace = attempt === 0 && tableMeaningOf(column.table).pace;
+  if (pace === 'contract') return 365 * DAY;
+  const isBrief = pace === 'appointment' && timeResolution(column) < DAY;
   return isBrief ? random.pick([15, 30, 30, 45, 60, 60, 90]) * MINUTE : undefined;
 }
 
@@ -103,7 +105,7 @@ export function timeFor(draw: Draw): number {
   if (isPlanned) start = Math.max(first, now + Math.round((lead - 0.6) * 50 * 24) * HOUR);
   if (role === 'start') {
     const end = givenTime(draw, related[0]) ?? Infinity;
-    const length = end < Infinity ? briefLength(draw) : undefined;
+    const length = end < Infinity ? usualLength(draw) : undefined;
     if (length) return end - length;
     return start < end - DAY ? start : end - random.int(1, 14) * DAY;
   }
@@ -113,6 +115,6 @@ export function timeFor(draw: Draw): number {
   if (role === 'future') return Math.max(now, started, created) + random.int(3 * 24, 90 * 24 * (1 + attempt)) * HOUR;
   // A start that is an event has a time of its own, which is no later than the last update.
   const isEvent = related[0] !== undefined && timePartOf(related[0]).role === 'event';
-  const length = briefLength(draw) ?? (isCurrent ? 30 * 24 : random.int(24, 30 * 24)) * HOUR;
+  const length = usualLength(draw) ?? (isCurrent ? 30 * 24 : random.int(24, 30 * 24)) * HOUR;
   return (isEvent ? Math.max(started, updated) : started) + length;
 }

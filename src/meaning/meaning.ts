@@ -26,7 +26,7 @@ import { type Subject, subjectNamed, subjectOf } from './tables/subjects.js';
 import { EMAIL, ROLE } from './words.js';
 
 /** How long the thing that a row records takes. */
-export type Pace = 'appointment' | 'run' | 'incident' | 'order' | 'unknown';
+export type Pace = 'appointment' | 'run' | 'incident' | 'order' | 'contract' | 'unknown';
 
 export interface TableMeaning {
   readonly purpose: Purpose;
@@ -92,6 +92,7 @@ const PACES: readonly (readonly [Pace, readonly string[]])[] = [
   ['run', words('run job execution log call request build deployment operation queue event sync message email')],
   ['incident', words('incident outage alert')],
   ['order', words('order shipment payment invitation invite')],
+  ['contract', words('insurance insurance_policy contract lease warranty')],
 ];
 
 function rolesIn(table: Table): TableMeaning['roles'] {

@@ -11,7 +11,7 @@ function derive(draw: Draw, derivation: Derivation): unknown {
   if (derivation.is === 'lower case') return shorten(String(values[0]).toLowerCase(), column.type.length);
   const numbers = values.map(Number);
   const fit = (number: number): unknown => fitNumber(column, Number(number.toFixed(derivation.is === 'share' ? 2 : 6)));
-  if (derivation.is === 'product') return fit(numbers[0]! * numbers[1]!);
+  if (derivation.is === 'product') return values[1] === null ? undefined : fit(numbers[0]! * numbers[1]!);
   if (derivation.is !== 'sum') return fit(numbers[0]! * random.pick([0.05, 0.08, 0.1, 0.2]));
   return fit(
     numbers.reduce((sum, number, i) => sum + (derivation.inputs[i] === derivation.discount ? -number : number), 0),

@@ -1,8 +1,18 @@
 // Running text, and the words that go with who wrote it.
 import { tableMeaningOf } from '../../meaning/meaning.js';
+import { isRequired } from '../../schema/keys.js';
+import type { Table } from '../../schema/model.js';
+import { memoized } from '../../support/collections.js';
 import type { Draw } from '../draw.js';
 import { SUBJECT_WORDS } from './subject-words.js';
 import { ANSWERS, COMMENTS, phrase, QUESTIONS, SENTENCES } from './vocabulary.js';
+
+const notesFor = memoized((table: Table): readonly string[] | undefined =>
+  [table, ...table.foreignKeys.filter(isRequired).map(({ target }) => target)]
+    .map((one) => tableMeaningOf(one).subject)
+    .map((subject) => subject && SUBJECT_WORDS[subject].notes)
+    .find(Boolean),
+);
 
 /** From `min` to `max` sentences, no two of the same pattern. */
 export function prose({ random }: Draw, min: number, max: number): string {
@@ -16,6 +26,12 @@ export function prose({ random }: Draw, min: number, max: number): string {
 export function description(draw: Draw): string {
   const { subject } = tableMeaningOf(draw.column.table);
   const phrases = subject && (SUBJECT_WORDS[subject].about ?? SUBJECT_WORDS[subject].body);
+  return phrases ? phrase(draw, phrases) : prose(draw, 1, 1);
+}
+
+/** In the words of what the row is, or else of what it belongs to: a fill-up's note is about a car. */
+export function note(draw: Draw): string {
+  const phrases = notesFor(draw.column.table);
   return phrases ? phrase(draw, phrases) : prose(draw, 1, 1);
 }
 

@@ -10,6 +10,8 @@ export interface SubjectWords {
   readonly about?: readonly string[];
   /** Phrases for its text, where that is not ordinary prose. */
   readonly body?: readonly string[];
+  /** Phrases for a note on it or on one of its children, where the talk of an office would not do. */
+  readonly notes?: readonly string[];
 }
 
 const kind = (names: string, about?: string): SubjectWords => ({
@@ -19,18 +21,30 @@ const kind = (names: string, about?: string): SubjectWords => ({
 
 const MESSAGE = kind('Question about {topic} | Feedback on the {feature} | Notes from {day} | {quarter} update');
 
+/** A board's stages in their order, each with how many a board must have for it to be among them. */
+const WORKFLOW = { Backlog: 5, 'To do': 1, 'Up next': 7, 'In progress': 3, 'In review': 4, Testing: 6, Done: 2 };
+
+/** The stages of a board that has about this many. */
+export const workflowOf = (count: number): string[] =>
+  Object.entries(WORKFLOW).flatMap(([name, least]) => (least <= count ? [name] : []));
+
 export const SUBJECT_WORDS: Record<Subject, SubjectWords> = {
   vehicle: {
     names: 'vehicle',
     about: list('Used for the daily commute. | Kept for long trips. | Serviced every {season}.'),
+    notes: list(`
+      The paperwork is in the glove box. | Before the {season} road trip. | Compare prices next time. |
+      Cheaper than last time. | Claim this as a travel expense. | Keep the receipt for when the car is sold.`),
   },
   book: {
     names: (faker) => faker.book.title(),
     about: list('A classic, in a new edition. | Recommended for the {season}.'),
+    notes: list('Slow at first, and then hard to put down. | A gift from a friend. | Worth reading again.'),
   },
   dish: {
     names: (faker) => faker.food.dish(),
     about: list('Quick to make, and good for sharing. | A favorite in the {season}.'),
+    notes: list('Keeps for two days in the fridge. | Use less salt next time. | Best served warm.'),
   },
   ingredient: { names: (faker) => faker.food.ingredient() },
   song: { names: (faker) => faker.music.songName() },
@@ -45,7 +59,10 @@ export const SUBJECT_WORDS: Record<Subject, SubjectWords> = {
     Write a first draft | Ask the {team} team | Check on mobile | Update the docs | Add tests | Get approval |
     Collect feedback | Take screenshots | Announce the change`),
   checklist: kind('Before launch | Review | Acceptance criteria | Follow-up | Preparation | Testing'),
-  ledger: kind('Checking | Savings | Cash | Credit card | Payroll | Travel expenses | {Team} budget'),
+  ledger: {
+    ...kind('Checking | Savings | Cash | Credit card | Payroll | Travel expenses | {Team} budget'),
+    notes: list('The receipt is on file. | Paid on {day}. | Matches the statement. | Due again next month.'),
+  },
   person: { names: 'person' },
   organization: {
     names: COMPANIES,
@@ -56,9 +73,12 @@ export const SUBJECT_WORDS: Record<Subject, SubjectWords> = {
   restaurant: kind('{brand} Kitchen | {brand} Bistro | {brand} Cafe'),
   hotel: kind('{brand} Hotel | {brand} Inn'),
   studio: kind('{brand} Studio'),
-  pet: kind(`
+  pet: {
+    ...kind(`
   Bella | Biscuit | Charlie | Cleo | Coco | Daisy | Felix | Ginger | Juno | Luna | Milo | Mochi | Nala | Olive |
   Oscar | Peanut | Pepper | Poppy | Scout | Teddy | Waffles | Ziggy`),
+    notes: list('Calm, and eating well. | A little nervous with strangers. | Check the weight again in the {season}.'),
+  },
   room: kind('{brand} room'),
   stage: kind('Backlog | To do | Up next | In progress | In review | Blocked | Testing | Done | Ideas'),
   project: kind(

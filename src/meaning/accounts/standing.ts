@@ -30,6 +30,8 @@ export const GOOD_STATUS = /^(active|accepted|approved|verified|enabled)$/i;
 export const isFirstStep = (word: string): boolean =>
   /^(pending|invited|inactive|unverified|incomplete|member)$/i.test(word);
 
+export const isOwnerRole = (word: string): boolean => /owner/i.test(word);
+
 /** Whether it is a flag that makes a person an admin. */
 export const isAdminFlag = (column: Column): boolean =>
   isFlag(column) && /^(is_)?(admin|super_?(user|admin)|staff)$/.test(wordsOf(column));

@@ -8,6 +8,7 @@ import { subjectOf } from '../tables/subjects.js';
 import { EMAIL, MEMBERS } from '../words.js';
 import { secretFormOf } from './secrets.js';
 import { statusPrefix } from './statuses.js';
+import { numberKindOf } from './value-kinds.js';
 
 /** From other columns of its row. A sum adds its `inputs`, but for the one that is its `discount`. */
 export type Derivation = { readonly inputs: readonly Column[] } & (
@@ -53,6 +54,10 @@ export function derivationOf(column: Column): Derivation | undefined {
       inputs: [subtotal, ...numbersCalled(table, EXTRAS), ...(discount ? [discount] : [])],
       discount,
     };
+  const fuel = (['fuelVolume', 'fuelPrice'] as const).flatMap(
+    (kind) => table.columns.find((other) => isNumber(other) && numberKindOf(other)?.kind === kind) ?? [],
+  );
+  if (fuel.length === 2 && (name === 'cost' || TOTAL.test(name))) return { is: 'product', inputs: fuel };
   const factors = [numbersCalled(table, QUANTITY)[0], numbersCalled(table, PRICE)[0]].flatMap((factor) => factor ?? []);
   return factors.length === 2 && (TOTAL.test(name) || SUBTOTAL.test(name))
     ? { is: 'product', inputs: factors }

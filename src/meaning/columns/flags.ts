@@ -4,9 +4,9 @@ import { having, snakeCase, words, wordsOf } from '../names.js';
 import { ADMITTED, BARRED, ENDED, GONE } from '../words.js';
 
 const GONE_NAME = having(GONE);
-const RARE = having(GONE, BARRED, ENDED, words('hidden flagged unsubscribed error failure spam'));
+const RARE = having(GONE, BARRED, ENDED, words('hidden flagged unsubscribed error failure spam missed'));
 const SELDOM = /(^|_)(admin|superuser|staff|featured|pinned|default|bot|anonymous|sensitive)$/;
-const USUAL = new RegExp(`(^|_)(${ADMITTED.join('|')}|published|visible|public)$`);
+const USUAL = new RegExp(`(^|_)(${ADMITTED.join('|')}|published|visible|public|filled|full_tank)$`);
 /** Names by which an integer is taken to be 0 or 1. */
 const FLAG = new RegExp(
   `^(is|has|can)_|(^|_)(enabled|active|verified|pinned|public|visible|hidden|starred|favou?rited|${GONE.filter((word) => word.endsWith('ed')).join('|')})$|` +

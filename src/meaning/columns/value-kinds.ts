@@ -34,6 +34,7 @@ const IDENTIFIED =
   'metric|event|field|column|table|attribute|queue|action|method|function|type|package|process|feature|flag|permission|variable|param(eter)?|setting|header|bucket';
 const NO_PICTURES = /^(?!.*(image|photo|picture|medium|media|file|attachment|asset|upload|video|thumbnail|avatar))/;
 const VEHICLES = /(^|_)(vehicle|car|truck|van|motorcycle)$/;
+const FILL_UPS = /fuel|fill_?up/;
 const BOOKS = /(^|_)book$/;
 const MUSIC = /(^|_)(song|track|album|playlist|artist)$/;
 const REPOSITORIES = /(^|_)(repo|repository)$/;
@@ -42,6 +43,8 @@ const TEXT = {
   vehicleMake: free(/^(make|manufacturer|brand)$/, VEHICLES),
   vehicleModel: free(/^model$/, VEHICLES),
   vin: free(/^vin$/),
+  insurer: free(/^(insurer|provider|carrier|underwriter|company)(_name)?$/, /insurance/),
+  garage: free(/^(garage|(service|repair|test(ing)?|inspection)_(cent(er|re)|station|shop))(_name)?$/),
   licensePlate: free(/^((licen[cs]e|number)_?plate|plate(_number)?|registration_number)$/),
   bookAuthor: free(/^author(_name)?$/, BOOKS),
   bookGenre: free(/^genre$/, BOOKS),
@@ -163,6 +166,8 @@ const NUMBER = {
   latitude: free(/(^|_)(lat|latitude)$/),
   longitude: free(/(^|_)(lng|lon|longitude)$/),
   rating: free(/(^|_)(rating|stars)$/),
+  fuelVolume: free(/^(fuel_(amount|volume|quantity)|volume|lit(er|re)s)$/, FILL_UPS),
+  fuelPrice: free(/^(rate|unit_price|price_per_\w+)$/, FILL_UPS),
   percentage: code(/(^|_)(percent|percentage|progress)(_|$)/),
   fraction: code(/(^|_)(ratio|rate|probability|confidence|score|opacity|temperature)$/),
   retryLimit: code(/(^|_)max_(attempts|retries)$/),

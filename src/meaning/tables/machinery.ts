@@ -1,11 +1,13 @@
 // Tables that run the application, and are no part of what its customer sees.
+import { isRequired } from '../../schema/keys.js';
 import type { Column, Table } from '../../schema/model.js';
 import { isSearchIndex } from '../columns/derivations.js';
 import { isFlag } from '../columns/flags.js';
 import { secretFormOf } from '../columns/secrets.js';
-import { endsIn, nounOf, words, wordsOf } from '../names.js';
-import { purposeOf } from './purposes.js';
-import { type Subject, subjectOf } from './subjects.js';
+import { endsIn, nounOf, snakeCase, words, wordsOf } from '../names.js';
+import { GONE } from '../words.js';
+import { isLinkTable, purposeOf } from './purposes.js';
+import { listsAddresses, type Subject, subjectOf } from './subjects.js';
 
 const MACHINERY: readonly (readonly [string, RegExp])[] = [
   [
@@ -49,6 +51,27 @@ export function grantingValueOf(column: Column): boolean | undefined {
   const [, word] = /^(?:is_)?(granted|allowed|allow|denied|deny)$/.exec(wordsOf(column)) ?? [];
   return word && isFlag(column) ? !word.startsWith('den') : undefined;
 }
+
+export const holdsPermissions = (table: Table): boolean => endsIn(table, words('permission policy rule grant acl'));
+
+const GRANTS = /^(allow(ed)?|grant(ed)?|permit(ted)?)$/i;
+const DENIES = /^(deny|denied|disallow(ed)?|forbid(den)?|prohibit(ed)?|block(ed)?|reject(ed)?|revoked?)$/i;
+
+/** Whether the word is a denial, among these that its column takes. Beside `done` and `open`, `blocked` is none. */
+export const isDenial = (word: string, all: readonly string[]): boolean =>
+  /^deny$/i.test(word) || (DENIES.test(word) && all.some((other) => GRANTS.test(other)));
+
+/** Whether the word says that its row is gone, as the status `archived` does. */
+export const saysGone = (word: string): boolean => GONE.includes(snakeCase(word).replace(/^soft_/, ''));
+
+/** Whether its rows mark a few of their parents out for one person. */
+export const marksFavourites = (table: Table): boolean =>
+  /(^|_)(favou?rites?|stars?|starred|pins?|pinned|saved)(_|$)/.test(nounOf(table)) && isLinkTable(table);
+
+/** Whether its rows are details of a set-up, of which people enter a few: a rule's conditions, or their own addresses. */
+export const holdsFewDetails = (table: Table): boolean =>
+  listsAddresses(table) ||
+  table.foreignKeys.some((key) => isRequired(key) && endsIn(key.target, words('rule webhook trigger filter')));
 
 const NUMEROUS: readonly (Subject | undefined)[] = [
   ...(['task', 'document', 'article', 'file', 'message', 'comment', 'chat', 'review', 'notification'] as const),

@@ -78,6 +78,12 @@ export function subjectNamed(name: string): Subject | undefined {
   return PATTERNS.find(([, pattern]) => pattern.test(noun))?.[0];
 }
 
+/** Whether a table of `emails` holds addresses, and no messages. */
+export const listsAddresses = (table: Table): boolean =>
+  endsIn(table, ['email']) &&
+  columnCalled(table, /^(e_?mail|address|e_?mail_address)$/) !== undefined &&
+  columnCalled(table, /subject|body|content|text|html|template|sent/) === undefined;
+
 export const subjectOf = memoized((table: Table): Subject | undefined => {
   const noun = nounOf(table);
   const has = (name: RegExp): boolean => columnCalled(table, name) !== undefined;
@@ -85,6 +91,7 @@ export const subjectOf = memoized((table: Table): Subject | undefined => {
   if (endsIn(table, ['list', 'column', 'section']) && has(/(^|_)board_id$/)) return 'stage';
   if (endsIn(table, ['account']) && has(/balance/) && !has(/mail/)) return 'ledger';
   if (endsIn(table, ['room']) && has(/^floor$|^(building|clinic|hotel|office|school|venue)_id$/)) return 'room';
+  if (listsAddresses(table)) return undefined;
   // A card's history holds the titles of cards.
   const about = subjectNamed(noun.replace(/_(activity|history|version|revision|translation|template)$/, ''));
   const found = subjectNamed(noun) ?? (about === 'person' ? undefined : about);

@@ -5,28 +5,18 @@ import type { Key } from '../../factory/parents/store.js';
 import type { Draft } from '../../factory/row/draft.js';
 import { followsName } from '../../inference/evidence.js';
 import { inferenceFor } from '../../inference/inference.js';
-import { observe } from '../../inference/observations.js';
 import { textOfRow } from '../../inference/sql-value.js';
-import { isOwnership } from '../../meaning/keys.js';
 import { tableMeaningOf } from '../../meaning/meaning.js';
-import { isEverydayWork } from '../../meaning/tables/machinery.js';
 import { holdsPeople } from '../../meaning/tables/people.js';
-import type { Tenancy } from '../../meaning/tenants/tenancy.js';
 import { requiredPath } from '../../schema/graph.js';
 import { identityOf, isRequired, valuesIn } from '../../schema/keys.js';
 import type { Column, ForeignKey, Row, Table } from '../../schema/model.js';
-import { scaled } from '../run-options.js';
-import { DemoSizes, MEMBERS_OF_TENANTS } from './sizes.js';
+import { memoized } from '../../support/collections.js';
+import { History } from './histories.js';
+import { observeForDemo } from './observations.js';
+import { DemoSizes, MEMBERS_OF_TENANTS, type SizeParts } from './sizes.js';
 
 export const DEMO_EMAIL = 'demo@example.com';
-
-export interface DemoParts {
-  readonly tables: readonly Table[];
-  readonly tenancy: Tenancy | undefined;
-  /** In place of each table's own size. */
-  readonly count: number | undefined;
-  readonly scale: number | undefined;
-}
 
 /** How many rows each neighbour has in a table, at most. */
 const NEIGHBOUR_ROWS = 2;
@@ -36,17 +26,11 @@ export class Demo {
   /** Of the tables that had rows: how many, and for some their keys. */
   private readonly stored = new Map<Table, { count: number; keys: Set<string> | undefined }>();
   private readonly added = new Map<string, Key[]>();
+  private readonly historyOf = memoized((table: Table) => History.of(table, this.sizes));
 
-  constructor(private readonly parts: DemoParts) {
-    this.sizes = new DemoSizes(parts.tables, parts.tenancy);
-    for (const table of parts.tables.filter((one) => isEverydayWork(one) && !holdsPeople(one)))
-      for (const column of table.columns) observe(column, { isCurrentWork: true });
-    for (const table of parts.tables) {
-      const { names, title } = tableMeaningOf(table);
-      const owners = table.foreignKeys.filter(isOwnership).flatMap(({ columns }) => columns);
-      for (const column of [...Object.values(names).flat(), ...(title ? [title] : []), ...owners])
-        observe(column, { isExpected: true });
-    }
+  constructor(private readonly parts: SizeParts) {
+    this.sizes = new DemoSizes(parts);
+    for (const table of parts.tables) observeForDemo(table, this.sizes, parts.tenancy);
   }
 
   /** Before anything is written. `filled` are the tables that have rows, and `hasTallies` says which are updated at the end. */
@@ -96,16 +80,10 @@ export class Demo {
     return this.added.get(id);
   }
 
-  /** How many of the table's rows are the login's tenant's. They come first. */
-  ownCount(table: Table): number {
-    const { count, scale, tenancy } = this.parts;
-    return tenancy?.isTenant(table) ? 1 : scaled(count ?? this.sizes.of(table), { scale });
-  }
-
   /** With those of the neighbours, who exist only in a database that had no tenants. */
   countOf(table: Table): number {
     const { tenancy } = this.parts;
-    const own = this.ownCount(table);
+    const own = this.sizes.own(table);
     const hasNeighbours =
       tenancy && !this.stored.has(tenancy.tenant) && (tenancy.isTenant(table) || tenancy.routesOf(table).length > 0);
     return own + (hasNeighbours ? (MEMBERS_OF_TENANTS.length - 1) * Math.min(own, NEIGHBOUR_ROWS) : 0);
@@ -113,15 +91,20 @@ export class Demo {
 
   /** `tenants` are the demo's, the login's first. `before` of the table's rows were made apart from this call. */
   tenantOf({ table, index, origin }: Draft, tenants: readonly Ancestor[], before: number): Ancestor | undefined {
-    const past = origin ? -1 : index + before - this.ownCount(table);
-    const isOwn = past < 0 || tenants.length === 1 || past >= this.countOf(table) - this.ownCount(table);
+    const past = origin ? -1 : index + before - this.sizes.own(table);
+    const isOwn = past < 0 || tenants.length === 1 || past >= this.countOf(table) - this.sizes.own(table);
     return isOwn ? tenants[0] : tenants[1 + (past % (tenants.length - 1))];
   }
 
   /** The first rows go to their parents in turn, so that each of those has children. */
   turnOf({ table, index, origin }: Draft, key: ForeignKey): number | undefined {
-    if (origin || key !== this.sizes.mainKeyOf(table)) return undefined;
-    return index < 2 * this.ownCount(key.target) ? index : undefined;
+    const mainKey = this.sizes.mainKeyOf(table);
+    if (origin || !mainKey) return undefined;
+    // Each round of a history's rows records the next of their parents' comments.
+    if (key === this.historyOf(table)?.toComment)
+      return Math.floor(index / Math.max(1, this.sizes.planned(mainKey.target)));
+    if (key !== mainKey) return undefined;
+    return this.sizes.isEven(table) || index < 2 * this.sizes.own(key.target) ? index : undefined;
   }
 
   /** The columns in which two rows had best differ: a name, under one parent. */

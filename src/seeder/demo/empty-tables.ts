@@ -1,7 +1,14 @@
 // Which tables a demo leaves empty, and why.
 import { inferenceFor } from '../../inference/inference.js';
+import { fixedDefault, mentionedValues } from '../../inference/listed-values.js';
 import { grantsAccess } from '../../meaning/meaning.js';
-import { isEverydayWork, machineryOf, switchesBehaviour } from '../../meaning/tables/machinery.js';
+import {
+  holdsPermissions,
+  isDenial,
+  isEverydayWork,
+  machineryOf,
+  switchesBehaviour,
+} from '../../meaning/tables/machinery.js';
 import { switchesOf } from '../../meaning/tables/outbound.js';
 import { isInForeignKey, isRequired } from '../../schema/keys.js';
 import type { Column, Table } from '../../schema/model.js';
@@ -15,12 +22,19 @@ export interface EmptyTableParts {
   guessesIn(table: Table): readonly Column[];
 }
 
+function onlyDenies(column: Column): boolean {
+  const words = [...mentionedValues(column), fixedDefault(column)].filter((word) => typeof word === 'string');
+  return words.length > 0 && words.every((word) => isDenial(word, words));
+}
+
 function ownReason(table: Table, { order, guessesIn }: EmptyTableParts): string | undefined {
   const machinery = machineryOf(table);
   if (machinery) return machinery;
   const switches = switchesOf(table);
   if (switches?.isSender && switches.flags.length === 0 && !idleStatusOf(switches))
     return 'the application would act on its rows, and furrow cannot switch them off';
+  if (holdsPermissions(table) && table.columns.some(onlyDenies))
+    return 'its rows would deny access, and furrow knows no word that grants it';
   const guessed = guessesIn(table).filter(
     (column) => !isInForeignKey(column) && !inferenceFor(column).evidence.isDoubt,
   );

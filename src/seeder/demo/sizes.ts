@@ -1,11 +1,14 @@
 // How many rows each table has for one customer: few parents, and many children.
 import { tableMeaningOf } from '../../meaning/meaning.js';
-import { isEverydayWork, isSingleton } from '../../meaning/tables/machinery.js';
+import { eventColumnOf } from '../../meaning/tables/histories.js';
+import { holdsFewDetails, isEverydayWork, isSingleton, marksFavourites } from '../../meaning/tables/machinery.js';
+import { odometerLogOf } from '../../meaning/tables/odometers.js';
 import type { Tenancy } from '../../meaning/tenants/tenancy.js';
 import { depthOf } from '../../schema/graph.js';
 import { isRequired, isSelfReference, isUniqueOver } from '../../schema/keys.js';
 import type { ForeignKey, Table } from '../../schema/model.js';
 import { memoized } from '../../support/collections.js';
+import { scaled } from '../run-options.js';
 
 /** Of the login's tenant, and of each neighbour. */
 export const MEMBERS_OF_TENANTS = [6, 2, 2];
@@ -14,15 +17,26 @@ const MOST_ROWS = 120;
 const MOST_PARENTS = 200;
 /** Of invitations, share links and the like. */
 const SHARED_LINKS = 3;
+/** A creation, two comments and a change. */
+const EVENTS_OF_EACH = 4;
+
+export interface SizeParts {
+  readonly tables: readonly Table[];
+  readonly tenancy: Tenancy | undefined;
+  /** In place of each table's own size. */
+  readonly count: number | undefined;
+  readonly counts: ReadonlyMap<Table, number>;
+  readonly scale: number | undefined;
+}
 
 export class DemoSizes {
   private readonly sizes = new Map<Table, number>();
   private readonly parents: ReadonlySet<Table>;
+  private readonly tenancy: Tenancy | undefined;
 
-  constructor(
-    tables: readonly Table[],
-    private readonly tenancy: Tenancy | undefined,
-  ) {
+  constructor(private readonly parts: SizeParts) {
+    const { tables, tenancy } = parts;
+    this.tenancy = tenancy;
     const content = tables.filter((table) => !tableMeaningOf(table).isLink);
     this.parents = new Set(content.flatMap((table) => this.mainKeyOf(table)?.target ?? []));
   }
@@ -40,8 +54,31 @@ export class DemoSizes {
       .sort((a, b) => rank(b) - rank(a))[0];
   });
 
+  /** How many of the table's rows are the login's tenant's. They come first. */
+  own(table: Table): number {
+    const { count, scale } = this.parts;
+    return this.tenancy?.isTenant(table) ? 1 : scaled(count ?? this.of(table), { scale });
+  }
+
+  /** The same, or fewer where `counts` says so. */
+  planned(table: Table): number {
+    return Math.min(this.own(table), this.parts.counts.get(table) ?? Infinity);
+  }
+
+  /** On average, under the parent of its main key. */
+  perParent(table: Table): number {
+    const key = this.mainKeyOf(table);
+    return this.planned(table) / (key ? Math.max(1, this.planned(key.target)) : 1);
+  }
+
+  /** Whether each parent has as many of its rows, which make a sequence there. */
+  isEven(table: Table): boolean {
+    const { subject } = tableMeaningOf(table);
+    return subject === 'stage' || eventColumnOf(table) !== undefined || odometerLogOf(table) !== undefined;
+  }
+
   /** In the login's tenant, for a table that has tenants. */
-  of(table: Table): number {
+  private of(table: Table): number {
     // A cycle of required keys ends here.
     if (!this.sizes.has(table)) this.sizes.set(table, 1).set(table, this.find(table));
     return this.sizes.get(table)!;
@@ -61,13 +98,18 @@ export class DemoSizes {
     if (purpose === 'people' && !isInTenant) return MEMBERS_OF_TENANTS.reduce((sum, size) => sum + size);
     if (purpose === 'people' || table.id === tenancy?.members?.table.id) return MEMBERS_OF_TENANTS[0]!;
     if (isSingleton(table)) return 1;
+    if (marksFavourites(table)) return Math.ceil(parents / 4);
+    if (eventColumnOf(table) && parents > 1)
+      return Math.max(parents, Math.min(2 * MOST_ROWS, parents * EVENTS_OF_EACH));
     const each = isLink && parents > 1 ? 1.5 : this.childrenOfEach(table, parents);
     return Math.max(parents, Math.min(MOST_ROWS, Math.round(parents * each)));
   }
 
   private childrenOfEach(table: Table, parents: number): number {
-    if (parents > 20) return 2;
-    if (isEverydayWork(table)) return parents === 1 ? 24 : parents <= 6 ? 8 : 4;
+    const { subject } = tableMeaningOf(table);
+    if (parents > 20) return subject === 'checklist' || subject === 'file' ? 1 : 2;
+    if (isEverydayWork(table) || eventColumnOf(table)) return parents === 1 ? 24 : parents <= 6 ? 8 : 4;
+    if (holdsFewDetails(table)) return 2;
     if (this.parents.has(table) || tableMeaningOf(table).purpose !== 'content') return parents === 1 ? 4 : 3;
     return parents <= 6 ? 6 : 2;
   }

@@ -130,7 +130,9 @@ export async function planFill(database: Database, exported: Schema, options: Fi
   );
   await observeStoredForms(database, tables, filledBefore, Boolean(options.force || options.demo || options.login));
 
-  const demo = options.demo ? new Demo({ tables, tenancy, count: options.count, scale: options.scale }) : undefined;
+  const demo = options.demo
+    ? new Demo({ tables, tenancy, count: options.count, counts, scale: options.scale })
+    : undefined;
   const wanted =
     demo && !canHaveLogin(schema.registry, whole.tables)
       ? undefined

@@ -133,7 +133,7 @@ export class Filler implements FillPlan {
       // A parent that only the database knows, such as a platform's table of accounts, gets no more than it needs.
       const isOwn = !isFromCatalog(table.drizzle) || schema.tables.includes(table);
       const model = schema.registry.table(recipe.table);
-      const ofDemo = this.demo ? [demoLayer(model, this.demo.sizes.mainKeyOf(model))] : [];
+      const ofDemo = this.demo ? [demoLayer(model, this.demo.sizes)] : [];
       return { ...recipe, layers: [...ofDemo, copiesLayer(model), ...links, ...recipe.layers], rich: isOwn };
     });
   }
