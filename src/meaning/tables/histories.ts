@@ -12,6 +12,7 @@ const HISTORIES = words(
 const EVENT = /^((activity|event|action)_)?(type|kind)$|^(action|event(_name)?|activity|verb)$/;
 const CREATES = /^(created?|creation)$/;
 const ADDS = having(words('add added create created post posted new commented'));
+const CHANGES = having(words('updated? changed? edit(ed)? modify modified renamed? moved?'));
 const UNDOES = having(GONE, words('delete remove archive trash destroy revoke restored? un[a-z]+ed'));
 
 /** The column that says what happened, if the table is a history. */
@@ -35,6 +36,9 @@ export function firstEventsOf(events: readonly string[], { table, target }: Fore
 
 /** Whether it takes something away, or brings it back. */
 export const undoes = (event: string): boolean => UNDOES.test(snakeCase(event));
+
+/** Whether it says that something changed, and leaves it to the row's details to say what. */
+export const changes = (event: string): boolean => CHANGES.test(snakeCase(event));
 
 /** Whether the event is about the key's parent, as `label.added` is for `label_id`, and `tagged` for `tag_id`. */
 export function isAbout(event: string, key: ForeignKey): boolean {

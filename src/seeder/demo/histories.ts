@@ -1,9 +1,11 @@
 // A history that agrees with the rows beside it: it begins with its parent's creation, records each comment, and undoes nothing.
+import { inferenceFor } from '../../inference/inference.js';
 import { listedValues } from '../../inference/listed-values.js';
 import { observe } from '../../inference/observations.js';
 import { timeOf } from '../../inference/timeline.js';
 import { tableMeaningOf } from '../../meaning/meaning.js';
 import {
+  changes,
   commentEventOf,
   eventColumnOf,
   firstEventsOf,
@@ -18,6 +20,10 @@ import type { ColumnContext } from '../../values/core/context.js';
 import { timeIn } from '../login/standing.js';
 import { parentValue, placesUnder, type Setting } from './siblings.js';
 import type { DemoSizes } from './sizes.js';
+
+/** The application reads what has changed from such a column, and may fail on an empty one. */
+const isUnknownJson = (column: Column): boolean =>
+  column.type.kind === 'json' && ['nothing', 'default', 'guess'].includes(inferenceFor(column).evidence.from);
 
 export class History {
   /** Its key to the comment that a row records, where those are under the same parent. */
@@ -51,7 +57,10 @@ export class History {
   observe(isTenant: (table: Table) => boolean): void {
     const { event, events, first, toComment, toParent } = this;
     const isPlanned = (word: string): boolean => first.includes(word) || (!!toComment && isAbout(word, toComment));
-    observe(event, { isUnwanted: (word) => undoes(word) || isPlanned(word) });
+    observe(event, {
+      isUnwanted: (word) =>
+        undoes(word) || isPlanned(word) || (changes(word) && event.table.columns.some(isUnknownJson)),
+    });
     // Under a tenant or a person, an optional key may be what says where the event took place.
     const isPlaced = !isTenant(toParent.target) && tableMeaningOf(toParent.target).purpose !== 'people';
     for (const key of keysOfEvents(event.table, events)) {
@@ -69,7 +78,9 @@ export class History {
     const timeOfFirst = (context: ColumnContext): unknown => {
       const rank = first.indexOf(String(context.row[event.property]));
       const time = rank < 0 ? undefined : timeOf(origin!, parentValue(context, toParent, origin!));
-      return time === undefined ? undefined : timeIn(created!, time + (rank + 1) * SECOND);
+      return time === undefined
+        ? undefined
+        : timeIn(created!, Math.min(time + (rank + 1) * SECOND, context.now.getTime()));
     };
     const events: Setting = [event, (context: ColumnContext) => planned[placeOf(context)]];
     return created && origin && first.length > 0 ? [events, [created, timeOfFirst]] : [events];

@@ -96,6 +96,11 @@ onEachDatabase((each) => {
     expect(await silent.tally("card_activity where type like 'comment%'")).toBe(0);
   });
 
+  test('a history records no change whose details furrow cannot write', async () => {
+    const { valuesOf } = await demo({ ...history, card_activity: [...history.card_activity, 'details json'] });
+    expect(await valuesOf('type', OWN_EVENTS)).toEqual(['card.created', 'comment.added', 'labeled']);
+  });
+
   test("a team's log begins with signing up, and keeps the keys that say where things happened", async () => {
     const { query, tally } = await demo({
       ...accounts,
