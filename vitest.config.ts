@@ -124,6 +124,7 @@ export default defineConfig({
       project('main', EVERYDAY, MAIN_DRIVERS),
       project('slow', SLOW, MAIN_DRIVERS),
       project('test-databases', TEST_DATABASES, MAIN_DRIVERS),
+      project('browser', { include: ['test/**/*.browser.ts'] }, MAIN_DRIVERS),
       project('d1', { include: ['test/**/*.d1.ts'] }, 'better-sqlite3'),
       project('drizzle-1', BEHAVIOUR, MAIN_DRIVERS, withDrizzle('v1')),
       project('drivers', PORTABLE, OTHER_DRIVERS),
