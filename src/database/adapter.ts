@@ -132,7 +132,7 @@ export interface Adapter {
 
   occupancy(connection: Connection, table: Table): Promise<Occupancy>;
   /** Runs `delete` statements so that the keys among their tables are checked only after the last. */
-  deleteTogether(connection: Connection, statements: readonly SqlExpression[]): Promise<void>;
+  deleteTogether(connection: Connection, statements: readonly SqlExpression[], isDistributed: boolean): Promise<void>;
   /** Fails, or leaves a table as it is, if emptying it would reach a row of any other. */
   wipe(connection: Connection, request: WipeRequest): Promise<WipeResult>;
 }

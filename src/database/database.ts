@@ -275,6 +275,7 @@ export class Database extends CatalogQueries {
     return adapter.deleteTogether(
       connection,
       rows.flatMap((some) => deleteStatements(connection, some)),
+      rows.some(({ columns }) => columns[0]!.table.behaviour.distribution),
     );
   }
 

@@ -57,6 +57,14 @@ describe.runIf(citusUrl)('reset on Citus', () => {
     expect(await total()).toBe(0);
   });
 
+  test('rows that point at each other cannot be deleted below a table that stays, and it says what helps', async () => {
+    const { db, tables, exec } = await filled();
+    await exec('delete from comments', 'update orgs set owner_id = members.id from members where org_id = orgs.id');
+    const { message } = await failure(reset(db, tables, { confirm, keep: ['comments'] }), 'CONSTRAINT_VIOLATION');
+    expect(message).toContain('INITIALLY DEFERRED');
+    expect((await reset(db, tables, { confirm })).deleted).toMatchObject({ orgs: 20 });
+  });
+
   test('gives up on a table that is in use through a worker, and changes nothing', async () => {
     const { db, tables, query, total } = await filled();
     const before = await total();

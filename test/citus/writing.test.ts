@@ -1,6 +1,6 @@
 import { eq, sql } from 'drizzle-orm';
-import { defineFactory, defineSeeder, fill, runSeeders } from 'furrow';
-import { withRollback } from 'furrow/testing';
+import { defineFactory, defineSeeder, fill, reset, runSeeders } from 'furrow';
+import { createLogin, withCleanup, withRollback } from 'furrow/testing';
 import { describe, expect, test } from 'vitest';
 import { citusUrl, onCluster, TRACKER } from '../support/citus.js';
 import { failure } from '../support/databases.js';
@@ -11,7 +11,7 @@ const distributed = (name, columns, column) => [
 ];
 
 describe.runIf(citusUrl)('on Citus', () => {
-  const { open } = onCluster();
+  const { open, name } = onCluster();
 
   describe.each(['pg', 'postgres.js'])('through %s', (driver) => {
     test('a factory makes its parents in distributed and reference tables', async () => {
@@ -31,8 +31,8 @@ describe.runIf(citusUrl)('on Citus', () => {
       const { db, tables, count, query } = await open(TRACKER, driver);
       await fill(db, tables, { count: 150 });
       await fill(db, tables);
-      for (const name of ['plans', 'users', 'orgs', 'projects', 'tasks', 'comments', 'announcements'])
-        expect([name, await count(tables[name])]).toEqual([name, 150]);
+      for (const table of ['plans', 'users', 'orgs', 'projects', 'tasks', 'comments', 'announcements'])
+        expect([table, await count(tables[table])]).toEqual([table, 150]);
       const nodes = await query(
         `select distinct nodeport from run_command_on_placements('tasks', 'select count(*) from %s') where result <> '0'`,
       );
@@ -83,14 +83,21 @@ describe.runIf(citusUrl)('on Citus', () => {
 
   const cycle = (rule, deferral = '') => [
     ...distributed('teams', `org_id int not null, id serial, lead_id int ${rule}, primary key (org_id, id)`, 'org_id'),
-    ...distributed('players', 'org_id int not null, id serial, team_id int not null, primary key (org_id, id)', 'org_id'),
+    ...distributed(
+      'players',
+      'org_id int not null, id serial, team_id int not null, primary key (org_id, id)',
+      'org_id',
+    ),
     `alter table players add foreign key (org_id, team_id) references teams`,
     `alter table teams add foreign key (org_id, lead_id) references players ${deferral}`,
   ];
 
   test('an optional cycle is closed afterwards', async () => {
     const { db, tables, query } = await open(cycle('null'));
-    await defineFactory(tables.teams, { orgId: ({ seq }) => seq, leadId: defineFactory(tables.players) }).createMany(db, 6);
+    await defineFactory(tables.teams, { orgId: ({ seq }) => seq, leadId: defineFactory(tables.players) }).createMany(
+      db,
+      6,
+    );
     expect(await query('select 1 from teams where lead_id is not null')).toHaveLength(6);
   });
 
@@ -169,6 +176,31 @@ describe.runIf(citusUrl)('on Citus', () => {
       await tx.update(tables.plans).set({ name: 'x' }).where(eq(tables.plans.id, 1));
     });
     expect([await count(tables.plans), await count(tables.comments)]).toEqual([0, 0]);
+  });
+
+  test("withCleanup deletes a test's rows and those that depend on them in every shard, and no others", async () => {
+    const { db, tables, count, exec } = await open();
+    await fill(db, tables, { count: 10 });
+    const counts = () => Promise.all(Object.values(tables).map(count));
+    const before = await counts();
+    await withCleanup(db, async (own) => {
+      await createLogin(own, tables);
+      const made = await defineFactory(tables.comments).createMany(own, 3);
+      for (const { orgId, taskId, authorId } of [...made, await defineFactory(tables.comments).create(own)])
+        await exec(
+          `insert into comments (org_id, task_id, author_id, body) values (${orgId}, ${taskId}, ${authorId}, 'more')`,
+        );
+    });
+    expect(await counts()).toEqual(before);
+  });
+
+  test('a seeder that runs once is recorded, until a reset', async () => {
+    const { db, tables, count } = await open();
+    const seeders = { orgs: defineSeeder({ factory: defineFactory(tables.orgs), count: 4, when: 'once' }) };
+    for (let i = 0; i < 2; i++) await runSeeders(db, seeders);
+    expect(await count(tables.orgs)).toBe(4);
+    await reset(db, tables, { confirm: name, seeders });
+    expect(await count(tables.orgs)).toBe(4);
   });
 
   test("the application's own transaction is told which setting it lacks", async () => {

@@ -5,6 +5,7 @@ import { declareView } from './catalog/builders.js';
 import { readCatalog } from './catalog/reader.js';
 import { newestTrigger } from './catalog/versions.js';
 import { prepareFor } from './citus.js';
+import { deleteInTurn } from './distributed-writes.js';
 import { withLinearJoins } from './joins.js';
 import { hasPgcrypto } from './pgcrypto.js';
 import { isProtected, setProtected } from './protection.js';
@@ -59,7 +60,12 @@ export const postgres: Adapter = {
       await connection.run(`set constraints ${constraints.join(', ')} ${mode}`);
   },
   occupancy,
-  async deleteTogether(connection, statements) {
+  async deleteTogether(connection, statements, isDistributed) {
+    if (isDistributed)
+      return deleteInTurn(
+        connection,
+        statements.map((one) => connection.render(one)),
+      );
     const parts = statements.map((statement, i) => sql`${sql.raw(`d${i}`)} as (${statement})`);
     const { sql: text, params } = connection.render(sql`with ${sql.join(parts, sql`, `)} select 1`);
     await connection.run(text, params);

@@ -7,7 +7,7 @@ import { applyDefaults, inForm } from '../connection/parameters.js';
 import { insertRows } from '../queries/insert.js';
 import { copyData } from './copy-format.js';
 import { copyIn } from './copy.js';
-import { insertInOrder } from './distributed-insert.js';
+import { insertInOrder } from './distributed-writes.js';
 import { setAsideIndexes } from './index-rebuild.js';
 import { advance, nextValues } from './sequences.js';
 import { signUpFallbacks } from './supabase/sign-up.js';

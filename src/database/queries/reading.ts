@@ -1,6 +1,6 @@
 import { and, eq, inArray, or, sql } from 'drizzle-orm';
 import type { Internal } from '../../schema/internals.js';
-import { valuesIn } from '../../schema/keys.js';
+import { distributionColumnOf, valuesIn } from '../../schema/keys.js';
 import type { Column, Row, SqlExpression, Table } from '../../schema/model.js';
 import { chunks, distinct } from '../../support/collections.js';
 import type { Connection } from '../connection/connection.js';
@@ -208,6 +208,25 @@ export function keyConditions(connection: Connection, { columns, keys }: KeyedRo
   return [...chunks(keys, columns.length === 1 ? PAGE : 200)].map(isOneOf);
 }
 
+/** Citus locks rows in one shard at a time, so the conditions are split by the distribution column. */
+async function forEachShard(
+  connection: Connection,
+  column: Column,
+  conditions: readonly Internal[],
+): Promise<Internal[]> {
+  const split: Internal[] = [];
+  for (const condition of conditions) {
+    const value = sql`cast(${column.drizzle} as text)`;
+    const query = selectUncached(connection, { value }, column.table.drizzle)
+      .where(condition)
+      .groupBy(value)
+      .orderBy(value);
+    for (const row of await connection.attempt<Row[]>(() => query, column.table))
+      split.push(and(condition, sql`${column.drizzle} = ${row.value}`));
+  }
+  return split;
+}
+
 export async function findRows(
   connection: Connection,
   columns: readonly Column[],
@@ -218,7 +237,9 @@ export async function findRows(
   const { table } = columns[0]!;
   const fields = fieldsOf(connection, distinct([...columns, ...wanted]));
   const rows: Row[] = [];
-  for (const condition of keyConditions(connection, { columns, keys })) {
+  const conditions = keyConditions(connection, { columns, keys });
+  const spreadBy = locks && distributionColumnOf(table);
+  for (const condition of spreadBy ? await forEachShard(connection, spreadBy, conditions) : conditions) {
     const select = selectUncached(connection, fields, table.drizzle).where(condition);
     // SQLite has no such clause, and lets only one transaction write.
     const query = locks && select.for ? select.for('no key update') : select;

@@ -3,6 +3,7 @@ import type { Connection } from '../../connection/connection.js';
 import { countEach } from '../../queries/reading.js';
 import { emptyUntilDone } from '../../queries/wipe-guards.js';
 import { runTogether } from '../batch.js';
+import { deleteInTurn } from '../distributed-writes.js';
 import { oidArray } from '../relations.js';
 import { withAllRowsVisible } from '../row-security.js';
 import { alteringSequences } from '../sequences.js';
@@ -35,7 +36,12 @@ function untruncatable({ members, targets }: Reach, links: readonly Link[]): Tar
 }
 
 /** In one statement, keys among the tables are checked only once all are empty. */
-async function deleteTogether(connection: Connection, targets: readonly Target[]): Promise<void> {
+async function deleteTogether(connection: Connection, { hasCitus }: Reach, targets: readonly Target[]): Promise<void> {
+  if (hasCitus)
+    return deleteInTurn(
+      connection,
+      targets.map(({ ownRows }) => ({ sql: `delete from ${ownRows}` })),
+    );
   const deletes = targets.map(({ ownRows }, i) => `d${i} as (delete from ${ownRows})`);
   if (deletes.length > 0) await connection.run(`with ${deletes.join(', ')} select 1`);
 }
@@ -78,10 +84,10 @@ async function empty(connection: Connection, reach: Reach, links: readonly Link[
   const deleted = untruncatable(reach, links);
   const truncated = reach.targets.filter((target) => !deleted.includes(target));
   if (truncated.length > 0) await connection.run(`truncate ${truncated.map(({ ownRows }) => ownRows).join(', ')}`);
-  await deleteTogether(connection, deleted);
+  await deleteTogether(connection, reach, deleted);
   await emptyUntilDone(
     () => withRows(connection, reach.targets),
-    (targets) => deleteTogether(connection, targets),
+    (targets) => deleteTogether(connection, reach, targets),
   );
 }
 
