@@ -80,7 +80,7 @@ const OWN_MATRIX = /(a test database on (postgres\.js|pglite|libsql)|a shuffled 
 /** These mostly wait: for a new process or role, a compiler, a PGlite, or a time limit. */
 const SLOW_FILES = [
   'test/cli/{serve,example,commands,explain,export,seed,reset,once,login}.test.ts',
-  'test/testing/{test-database,runners,pgbouncer,supabase,pushed-schema}.test.ts',
+  'test/testing/{test-database,runners,pgbouncer,supabase,pushed-schema,app-database}.test.ts',
   'test/project/{environment,declared-drivers,package-managers,resolution/frameworks,types/load-types}.test.ts',
   'test/database/transaction/{promises,waiting}.test.ts',
   'test/database/catalog/rights.test.ts',

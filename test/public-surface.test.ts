@@ -20,10 +20,10 @@ const EXPORTS = {
   './values': `fake pattern matching chars compose named computed luhnCheckDigit upcCheckDigit abaCheckDigit oneOf weighted cycle maybe
     unique number decimal normal exponential zipf price date after shape many tree defineGenerator fromSchema sample samples secret
     CharacterSet ColumnContext ColumnFunction Count Distribution FakerPath Offset Part Resolved SampleOptions Tree Value`,
-  './testing': `createTestDatabase withRollback withCleanup beginCleanup createLogin
-    Cleanup CreateLoginOptions Isolation TestDatabase TestDatabaseOptions TestLogin`,
+  './testing': `createAppDatabase createTestDatabase withRollback withCleanup beginCleanup createLogin
+    AppDatabaseOptions Cleanup CreateLoginOptions Isolation TestDatabase TestDatabaseOptions TestLogin`,
   './playwright': 'createDbTest DbFixtures DbTestOptions',
-  './vitest': 'createDbTest DbTestOptions',
+  './vitest': 'createAppTest createDbTest DbTestOptions',
   './server': 'createServer Server ServerOptions',
 };
 

@@ -94,6 +94,8 @@ export interface Connector {
   /** What a throw-away database gets if its migrations expect it. */
   readonly standIns: readonly StandIn[];
   readonly push: PushSupport;
+  /** Gives, as `place`, what tells a test database from any other. */
+  readonly placeQuery: string;
   /** Whether test databases are made on a server, where one is known. */
   readonly clonesOnServer: boolean;
   clone(drivers: readonly KnownDriver[], server: Credentials | undefined, template: Template): Promise<Clone>;

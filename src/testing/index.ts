@@ -1,3 +1,4 @@
+export { type AppDatabaseOptions, createAppDatabase } from './app-database.js';
 export type { TestDatabaseOptions } from './options.js';
 export { withRollback } from './rollback.js';
 export { createTestDatabase, type Isolation, type TestDatabase } from './test-database.js';

@@ -1,7 +1,9 @@
-import { beforeAll, test, type TestAPI, type TestContext } from 'vitest';
+import { isAbsolute } from 'node:path';
+import { afterAll, beforeAll, test, type TestAPI, type TestContext } from 'vitest';
 import type { DrizzleDatabase } from '../database/connection/connection.js';
 import type { Db } from '../factory/define/types.js';
 import { assertOptions, invalid } from '../support/arguments.js';
+import { type AppDatabaseOptions, checkOwnSetUp, createAppDatabase } from './app-database.js';
 import { TEST_DATABASE_OPTIONS, type TestDatabaseOptions } from './options.js';
 import { assertIsolation, createTestDatabase, type Isolation, type TestDatabase } from './test-database.js';
 
@@ -32,6 +34,17 @@ function nameOf(task: TestContext['task']): string {
   return [task.file.name, ...names].join(' > ');
 }
 
+interface WorkerState {
+  evaluatedModules?: { idToModuleMap?: Map<string, { id: string; exports?: unknown }> };
+}
+
+/** The exports of the project's files that vitest has loaded. It has no public way to list them. */
+function loadedModules(): unknown[] {
+  const worker = (globalThis as { __vitest_worker__?: WorkerState }).__vitest_worker__;
+  const modules = [...(worker?.evaluatedModules?.idToModuleMap?.values() ?? [])];
+  return modules.filter(({ id }) => isAbsolute(id) && !id.includes('/node_modules/')).map(({ exports }) => exports);
+}
+
 /**
  * A vitest `test` whose `db` starts at the seeded baseline in every test.
  *
@@ -46,6 +59,28 @@ export function createDbTest<TDb extends DrizzleDatabase = Db>(
   options: DbTestOptions<TDb> = {},
 ): TestAPI<Fixtures<TDb>> {
   assertOptions(options, [...TEST_DATABASE_OPTIONS, 'isolation', 'database'], 'createDbTest');
+  const { database } = options;
+  if (database) beforeAll(() => checkOwnSetUp(database, loadedModules()), SET_UP_TIMEOUT);
+  return testWith(options);
+}
+
+/**
+ * As `createDbTest`, for an application that imports its own `db`. List the file in vitest's `setupFiles`. It sets
+ * `DATABASE_URL`, checks that the application's `db` follows it, restores the data after each test, and closes the pool.
+ *
+ * @example
+ * export const test = await createAppTest(() => import('./db.js'), { seeders: 'seeders' });
+ */
+export async function createAppTest<TDb extends DrizzleDatabase = Db>(
+  loadDb: () => unknown,
+  options: AppDatabaseOptions<TDb> = {},
+): Promise<TestAPI<Fixtures<TDb>>> {
+  const database = await createAppDatabase(loadDb, options);
+  afterAll(() => database.close());
+  return testWith({ database, isolation: 'restore' });
+}
+
+function testWith<TDb extends DrizzleDatabase>(options: DbTestOptions<TDb>): TestAPI<Fixtures<TDb>> {
   const { isolation = 'rollback', database: given, ...rest } = options;
   assertIsolation(isolation);
 

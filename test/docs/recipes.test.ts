@@ -109,6 +109,13 @@ testRecipe('Row-level security', 'each organization gets its documents, past a p
   expect(stored).toEqual([{ n: 5 }, { n: 5 }, { n: 5 }]);
 });
 
+testRecipe('An application with its own db', 'its tests pass, and leave its database empty', async (blocks) => {
+  const { reader, count } = await onPostgres();
+  await follow(reader, blocks);
+  expect(reader.outputs.at(-1)).toContain('2 passed');
+  expect([await count('users'), await count('users_id_seq where is_called')]).toEqual([0, 0]);
+});
+
 testRecipe('A database without Drizzle', 'the command and a script both fill it', async (blocks) => {
   const { reader, count } = await onPostgres();
   await follow(reader, blocks, []);

@@ -87,32 +87,6 @@ describe.each(DIALECTS)('on %s', (dialect) => {
     },
   );
 
-  test("an application that imports its own db gets the worker's database", async () => {
-    const adding = `import { expect } from 'vitest';
-      import { db } from './db.js';
-      import { users } from './schema.js';
-      import { test } from './setup.js';
-      for (const n of [1, 2]) test('commits ' + n, async () => {
-        expect(await db.insert(users).values({ email: 'same' }).returning()).toMatchObject([{ id: 1 }]);
-      });`;
-    const { vitest, workerDatabases } = await project({
-      'vitest.config.ts': "export default { test: { setupFiles: ['setup.ts'] } };",
-      'db.ts': `import { drizzle } from '${DRIZZLE[dialect]}';
-        export const db = drizzle(process.env.DATABASE_URL!);`,
-      'setup.ts': `import { createTestDatabase } from 'furrow/testing';
-        import { createDbTest } from 'furrow/vitest';
-        import { afterAll } from 'vitest';
-        const database = await createTestDatabase();
-        process.env.DATABASE_URL = database.url;
-        afterAll(database.close);
-        export const test = createDbTest({ database, isolation: 'restore' });`,
-      'a.test.ts': adding,
-      'b.test.ts': adding,
-    });
-    expect((await vitest()).map(({ status }) => status)).toEqual(Array(4).fill('passed'));
-    expect(await workerDatabases()).toEqual([]);
-  });
-
   test('the helpers work from the hooks of node:test, and clear away what a killed run left', async () => {
     const { node, workerDatabases } = await project({
       'killed.mjs': `import { createTestDatabase } from 'furrow/testing';

@@ -61,6 +61,7 @@ export const postgresConnector: Connector = {
 
   standIns: [...SUPABASE_STAND_INS, CITUS_STAND_IN],
   push: POSTGRES_PUSH,
+  placeQuery: 'select current_database() as place',
   clonesOnServer: true,
   clone: (drivers, server, template) =>
     server

@@ -64,6 +64,7 @@ export const sqliteConnector: Connector = {
 
   standIns: [],
   push: SQLITE_PUSH,
+  placeQuery: "select file as place from pragma_database_list where name = 'main'",
   clonesOnServer: false,
   clone: (drivers, _server, template) => cloneFile(drivers, template),
 };
