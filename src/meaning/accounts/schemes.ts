@@ -159,7 +159,8 @@ function passwordColumn(tables: readonly Table[], users: Table): Scheme | undefi
   if (own) return { ...common, ...hashingIn(own), user: ({ hash }) => withHash(own, hash) };
   for (const table of tables) {
     const toUser = table.foreignKeys.find((key) => key.target === users && isUniqueOver(table, key.columns));
-    const password = columnCalled(table, isNamed(table, 'password') ? /hash|^password$/ : PASSWORD);
+    const password =
+      columnCalled(table, PASSWORD) ?? (isNamed(table, 'password') && columnCalled(table, /(^|_)hash(ed)?(_value)?$/));
     if (!toUser || !password) continue;
     const row = (user: Row, { hash }: Account): Row => ({ ...pointingAt(toUser, user), ...withHash(password, hash) });
     return { ...common, ...hashingIn(password), user: () => ({}), credential: { table, row } };
@@ -176,10 +177,18 @@ const withoutPasswords = (tables: readonly Table[], users: Table): Scheme => ({
   user: () => ({}),
 });
 
+const SERVER =
+  /^(?!(is|has)_)(.+_)?(host|hostname|port)$|(^|(^|_)(server|service|instance|base|api|site|login|smtp|imap|[a-z]*dav)_)url$/;
+
+/** A password beside a server's address is for that server, unless only its hash is kept. */
+function hasOwnPassword(table: Table): boolean {
+  const password = columnCalled(table, PASSWORD);
+  return password !== undefined && (/hash|digest/.test(wordsOf(password)) || !columnCalled(table, SERVER));
+}
+
 function schemeIn(registry: LiveRegistry, tables: readonly Table[]): Scheme | undefined {
   const hasEmail = (table: Table): boolean => Boolean(columnCalled(table, EMAIL));
-  const signsIn = (table: Table): boolean =>
-    hasEmail(table) && Boolean(columnCalled(table, PASSWORD) && !columnCalled(table, /host|port|url/));
+  const signsIn = (table: Table): boolean => hasEmail(table) && hasOwnPassword(table);
   const people = accountTablesIn(tables);
   // Where people have only handles, the email may be with the password in a table of its own.
   const candidates = people.some(hasEmail)

@@ -28,13 +28,25 @@ describe('an account', () => {
     ['users: email; logins: !>users hash password', 'users', 'logins.password'],
     ['users: email; vault_items: >users password', 'users', undefined],
     ['users: handle; logins: !>users email password', 'logins', 'logins.password'],
+    ['users: email; passwords: !>users hash_algorithm hash', 'users', 'passwords.hash'],
     ['customers: email password', 'customers', 'customers.password'],
+    [
+      'customers: email password avatar_url github_url passport_number hourly_rate is_host',
+      'customers',
+      'customers.password',
+    ],
+    ['customers: email password_hash site_url', 'customers', 'customers.password_hash'],
   ])('of "%s" is a row of %s, with its password in %s', (text, table, column) => {
     const { users, password } = schemeOf(text);
     expect([users.id, password && `${password.table.id}.${password.name}`]).toEqual([table, column]);
   });
 
-  test.each(['posts: title', 'contacts: email', 'mailboxes: email password smtp_host'])('is no row of "%s"', (text) => {
+  test.each([
+    'posts: title',
+    'contacts: email',
+    'mailboxes: email password smtp_host',
+    'logins: email password site_url',
+  ])('is no row of "%s"', (text) => {
     const { registry, tables } = sketch(text);
     expect(canHaveLogin(registry, tables)).toBe(false);
   });
