@@ -15,6 +15,8 @@ const OFF = /(^|_)(disabled|paused|inactive)$/;
 export interface Switches {
   /** The flags, each with the value that means off. */
   readonly flags: readonly (readonly [Column, boolean])[];
+  /** Whether one of them stops the whole row. `retry_enabled` stops only a part of its work. */
+  readonly hasMainFlag: boolean;
   /** The times at which it would act next. */
   readonly alarms: readonly Column[];
   readonly status: Column | undefined;
@@ -25,20 +27,27 @@ export interface Switches {
   readonly isSender: boolean;
 }
 
+/** `enabled` and `is_paused` are about their row, and so is `webhook_enabled` in `webhooks`. */
+function isAboutItsRow(flag: Column): boolean {
+  const subject = wordsOf(flag).split('_').slice(0, -1);
+  return subject.every((word) => word === 'is' || nounOf(flag.table).split('_').includes(word));
+}
+
 /** Nothing for a table that the application does not act on by itself. */
 export function switchesOf(table: Table): Switches | undefined {
   const isSender =
     (endsIn(table, SENDERS) || /webhook_(subscription|config)$/.test(nounOf(table))) &&
-    columnCalled(table, /url|cron|interval|^next_|endpoint/) !== undefined;
+    columnCalled(table, /urls?(_|$)|(^|_)cron|interval|^next_|endpoint/) !== undefined;
   const isJob =
     endsIn(table, JOBS) &&
     columnCalled(table, /attempt|payload|error|^(run|started|completed|finished)_at$/) !== undefined;
   if (!isSender && !isJob) return undefined;
-  const flags = table.columns.filter((column) => isFlag(column) && !column.generated);
+  const flags = [...columnsCalled(table, ON), ...columnsCalled(table, OFF)].filter(
+    (column) => isFlag(column) && !column.generated,
+  );
   return {
-    flags: flags.flatMap((flag): [Column, boolean][] =>
-      ON.test(wordsOf(flag)) ? [[flag, false]] : OFF.test(wordsOf(flag)) ? [[flag, true]] : [],
-    ),
+    flags: flags.map((flag) => [flag, OFF.test(wordsOf(flag))]),
+    hasMainFlag: flags.some(isAboutItsRow),
     alarms: columnsCalled(table, /^next_/).filter((column) => isTimed(column) && !column.notNull),
     status: table.columns.find((column) => statusPrefix(column) === ''),
     idleStatus: isJob ? COMPLETED_STATUS : /^(disabled|inactive|paused|off)$/i,

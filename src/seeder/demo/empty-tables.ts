@@ -31,7 +31,7 @@ function ownReason(table: Table, { order, guessesIn }: EmptyTableParts): string 
   const machinery = machineryOf(table);
   if (machinery) return machinery;
   const switches = switchesOf(table);
-  if (switches?.isSender && switches.flags.length === 0 && !idleStatusOf(switches))
+  if (switches?.isSender && !switches.hasMainFlag && !idleStatusOf(switches))
     return 'the application would act on its rows, and furrow cannot switch them off';
   if (holdsPermissions(table) && table.columns.some(onlyDenies))
     return 'its rows would deny access, and furrow knows no word that grants it';

@@ -20,12 +20,15 @@ describe('a table that the application acts on', () => {
     expectEach(columns, (column) => kindOf(`jobs: ${column}`), 'job');
   });
 
-  test.each(['schedules: weekday', 'jobs: title salary', 'bookmarks: url', 'quizzes: attempts'])(
-    'is not "%s"',
-    (text) => {
-      expect(switches(text)).toBeUndefined();
-    },
-  );
+  test.each([
+    'schedules: weekday',
+    'schedules: hourly_rate',
+    'jobs: title salary',
+    'bookmarks: url',
+    'quizzes: attempts',
+  ])('is not "%s"', (text) => {
+    expect(switches(text)).toBeUndefined();
+  });
 });
 
 describe('outbound work is switched off', () => {
@@ -37,6 +40,12 @@ describe('outbound work is switched off', () => {
 
   test('by setting a flag that turns it off', () => {
     expectEach('disabled:bool paused:bool inactive:bool is_paused:int', offValuesOf, [true]);
+  });
+
+  test('as a whole only by a flag that is about its row', () => {
+    const hasMainFlag = (name) => switches(`team_webhooks: url ${name}:bool`).hasMainFlag;
+    expectEach('enabled is_active paused webhook_enabled is_webhook_disabled', hasMainFlag, true);
+    expectEach('retry_enabled is_signing_active logs_disabled verified', hasMainFlag, false);
   });
 
   test('by no other column', () => {

@@ -85,6 +85,7 @@ onEachDatabase((each) => {
       webhooks: ['url text not null', 'paused boolean not null default false'],
       monitors: ['url text not null', "status text not null default 'active' check (status in ('active', 'paused'))"],
       schedules: ['cron text not null'],
+      endpoints: ['url text not null', 'retry_enabled boolean not null', "status text not null default 'active'"],
       jobs: ['attempts integer not null', 'status text not null'],
     });
     await fill(db, schema, { demo: true });
@@ -93,7 +94,7 @@ onEachDatabase((each) => {
       ['paused'],
       ['completed'],
     ]);
-    expect(await tally('schedules')).toBe(0);
+    expect([await tally('schedules'), await tally('endpoints')]).toEqual([0, 0]);
   });
 
   test('counts and factories get a table its rows all the same', async () => {
