@@ -1,4 +1,5 @@
 // Columns that say yes or no, and columns that few rows have set.
+import { isInForeignKey } from '../../schema/keys.js';
 import type { Column } from '../../schema/model.js';
 import { having, snakeCase, words, wordsOf } from '../names.js';
 import { ADMITTED, BARRED, ENDED, GONE } from '../words.js';
@@ -7,10 +8,22 @@ const GONE_NAME = having(GONE);
 const RARE = having(GONE, BARRED, ENDED, words('hidden flagged unsubscribed error failure spam missed'));
 const SELDOM = /(^|_)(admin|superuser|staff|featured|pinned|default|bot|anonymous|sensitive)$/;
 const USUAL = new RegExp(`(^|_)(${ADMITTED.join('|')}|published|visible|public|filled|full_tank)$`);
+
+const participles = (list: readonly string[]): string[] => list.filter((word) => word.endsWith('ed'));
+/** These say yes or no at the end of any name. */
+const STATES = [
+  ...participles([...GONE, ...BARRED]),
+  ...words('enabled active inactive paused verified pinned public visible hidden starred favou?rited'),
+];
+/** These do so only alone, since `tasks_completed` is a count. `failed` is one even then. */
+const LONE_STATES = [
+  ...participles([...ADMITTED, ...ENDED]).filter((word) => word !== 'failed'),
+  ...words('completed published resolved done flagged unsubscribed spam admin superuser featured anonymous sensitive'),
+];
 /** Names by which an integer is taken to be 0 or 1. */
 const FLAG = new RegExp(
-  `^(is|has|can)_|(^|_)(enabled|active|verified|pinned|public|visible|hidden|starred|favou?rited|${GONE.filter((word) => word.endsWith('ed')).join('|')})$|` +
-    '^(completed|published|resolved|done)$',
+  `^(is|has|can)_|^(?!(num|total|amount|quantity|times)_)(.+_)?(${STATES.join('|')})$|` +
+    `^((account|email|phone)_)?(${LONE_STATES.join('|')})$`,
 );
 
 /** `can_view_archived` is a right, and says nothing about its own row. */
@@ -21,7 +34,8 @@ export const marksGone = (column: Column): boolean =>
 export function isFlag(column: Column): boolean {
   const { type, default: fallback } = column;
   const hasBooleanDefault = fallback?.kind === 'sql' && ['true', 'false'].includes(fallback.text.toLowerCase());
-  return type.kind === 'boolean' || (type.kind === 'integer' && (hasBooleanDefault || FLAG.test(wordsOf(column))));
+  if (type.kind !== 'integer') return type.kind === 'boolean';
+  return hasBooleanDefault || (FLAG.test(wordsOf(column)) && !isInForeignKey(column));
 }
 
 /** How often a flag is true or an optional column is set, if its name says. */

@@ -1,7 +1,7 @@
 // A row's status columns, and the words that they usually take.
 import type { Column } from '../../schema/model.js';
 import { memoized } from '../../support/collections.js';
-import { endsIn, snakeCase, wordsOf } from '../names.js';
+import { columnCalled, endsIn, snakeCase, wordsOf } from '../names.js';
 import { type EventKind, mentionIn } from './events.js';
 
 /** What it is the status of: `payment` for `payment_status`, and empty for the row's own. Nothing if it is no status. */
@@ -10,7 +10,7 @@ export function statusPrefix(column: Column): string | undefined {
   if ((type.kind !== 'text' && type.kind !== 'enum') || type.dimensions.length > 0 || column.generated)
     return undefined;
   const [, prefix = '', word] = /^(?:(.+)_)?(status|state)$/.exec(wordsOf(column)) ?? [];
-  if (!word || (word === 'state' && table.columns.some((other) => /city$/.test(wordsOf(other))))) return undefined;
+  if (!word || (word === 'state' && columnCalled(table, /(^|_)city$/))) return undefined;
   return prefix !== '' && endsIn(table, [prefix]) ? '' : prefix;
 }
 

@@ -19,11 +19,16 @@ const BIRTH = /birth|^dob$|^born/;
 const TIME_NAME =
   /_at(_ms)?$|(^|_)(starts|ends|due|expires|[a-z]+ed|paid|sent|left)_on$|(^|_)(date|timestamp|expires|dob|birthday)$|^(time_)?(created|updated|modified)(_on|_ms)?$|^(created?|creation|updated?)_(time|ts)$|^date_(of_|[a-z]+ed$)/;
 
+/** Names that only end as those do. */
+const NO_TIME =
+  /^has_|(^|_)((based|hosted|focus+ed|cent(e?re|ere)d|modell?ed|(turn|switch|power)ed)_on|(compare|good|look|points)_at|((up|year|month)_to|out_of)_date)$/;
+
 /** Whether its values, or an array's elements, are times. */
 export function isTimed(column: Column): boolean {
   const { kind } = column.type;
   if (!['text', 'integer', 'decimal', 'float'].includes(kind)) return kind === 'timestamp' || kind === 'date';
-  return (column.default?.kind === 'sql' && column.default.gives === 'now') || TIME_NAME.test(wordsOf(column));
+  if (column.default?.kind === 'sql' && column.default.gives === 'now') return true;
+  return TIME_NAME.test(wordsOf(column)) && !NO_TIME.test(wordsOf(column));
 }
 
 const holdsTime = (column: Column): boolean => column.type.dimensions.length === 0 && isTimed(column);

@@ -20,6 +20,8 @@ test.each([
 test.each([
   [true, 'is_new has_paid can_edit enabled active email_verified pinned public visible hidden starred favorited'],
   [true, 'favourited deleted archived completed published resolved done foo=true foo=FALSE'],
+  [true, 'banned disabled suspended locked inactive paused billing_blocked approved cancelled email_confirmed admin'],
+  [false, 'failed docs_failed seats_confirmed total_blocked amount_locked blocked>users'],
   [false, 'foo foo=1 foo=random() tasks_completed done_count active_users deletion purge issue_count this_week'],
 ])('an integer says yes or no (%s): %s', (expected, columns) => {
   expectEach(columns, (column) => meaning(column.replace(/^\w+/, '$&:int')).value?.is === 'flag', expected);

@@ -9,6 +9,7 @@ test.each([
   ['orders: order_status', ''],
   ['orders: payment_status', 'payment'],
   ['state billing_city', undefined],
+  ['state capacity opacity ethnicity', ''],
   ['status:int', undefined],
   ['status:text[]', undefined],
   ['status=generated', undefined],

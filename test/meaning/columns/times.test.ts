@@ -15,6 +15,8 @@ test.each([
   ],
   [true, 'created updated modified time_created created_ms create_time creation_ts update_time updated_ts'],
   [true, 'date_of_birth date_joined'],
+  [false, 'based_on hosted_on focused_on turned_on:int compare_at:decimal up_to_date:int has_due_date:int'],
+  [true, 'based_on:date rebased_on posted_on valid_to_date'],
   [false, 'foo foo=random() seen_at:bool seen_at:json depends_on update format date_format items_created'],
 ])('a column holds a time (%s): %s', (expected, columns) => {
   expectEach(columns, (column) => isTimed(columnOf(column)), expected);
