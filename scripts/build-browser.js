@@ -26,6 +26,7 @@ const standIns = {
 /**
  * Moves an entry's code to node.js, which package.json's `browser` replaces. Bundlers apply that field however the
  * entry is imported. Jest and Vitest ignore it, whereas under jsdom they would follow an export condition, and lose `create`.
+ * Wrangler applies it too, so the condition `workerd` leads straight to node.js.
  */
 function moveBehindEntry(folder) {
   writeFileSync(

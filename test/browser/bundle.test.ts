@@ -25,6 +25,12 @@ test('an entry that is imported by its path is replaced too', async () => {
   expect(inBareContext(await browserBundle(cwd, 'path.js'))).toBe('only');
 });
 
+test("a Cloudflare Worker's bundle keeps Node's build", async () => {
+  const flags = ['--conditions=workerd,worker,browser', '--format=esm', '--external:node:*', '--external:fs'];
+  const more = ['path', 'os', 'crypto', 'stream', 'events', 'assert'].map((name) => `--external:${name}`);
+  expect(await browserBundle(storyProject(), 'story.js', ...flags, ...more)).not.toContain('needs Node or Bun');
+});
+
 test("the browser's entry has every name of Node's", () => {
   expect(Object.keys(browserEntry).sort()).toEqual(Object.keys(furrow).sort());
 });

@@ -73,8 +73,8 @@ export async function storyInNode(cwd) {
 }
 
 /** Through esbuild's command. Its API stays in the folder where it was first loaded, which a test may have removed. */
-export async function browserBundle(cwd, entry = 'story.js') {
-  const args = [entry, '--bundle', '--platform=browser'];
+export async function browserBundle(cwd, entry = 'story.js', ...flags) {
+  const args = [entry, '--bundle', '--platform=browser', ...flags];
   const options = { cwd, maxBuffer: Infinity };
   return (await promisify(execFile)(join(ROOT, 'node_modules/.bin/esbuild'), args, options)).stdout;
 }
