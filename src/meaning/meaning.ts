@@ -98,7 +98,7 @@ const PACES: readonly (readonly [Pace, readonly string[]])[] = [
 function rolesIn(table: Table): TableMeaning['roles'] {
   const [noun, subject] = [nounOf(table), subjectOf(table)];
   if (subject === 'message' || endsIn(table, ['turn', 'completion', 'transcript'])) return 'speakers';
-  if (/collaborator|share/.test(noun)) return 'sharing';
+  if (/collaborator|(^|_)share[ds]?(_|$)/.test(noun)) return 'sharing';
   const hasOwners = !noun.includes('invit') && (subject !== 'person' || /member|_(user|account)$/.test(noun));
   return hasOwners ? 'with owners' : 'without owners';
 }

@@ -53,6 +53,12 @@ export function endsIn(table: Table, nouns: readonly string[]): boolean {
   return nouns.some((noun) => name.endsWith(`_${noun}`));
 }
 
+/** Whether its name has this noun, in either number: `order_items_fts` has `order_item`, and `reports` has no `repo`. */
+export function hasNoun(table: Table, noun: string): boolean {
+  const [name, wanted] = [wordsOf(table), noun].map((text) => `_${text.split('_').map(singular).join('_')}_`);
+  return name!.includes(wanted!);
+}
+
 export const columnsCalled = (table: Table, name: RegExp): Column[] =>
   table.columns.filter((column) => name.test(wordsOf(column)));
 

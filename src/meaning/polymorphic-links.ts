@@ -15,13 +15,15 @@ export interface Polymorphic {
 }
 
 /** Where nothing lists the types, only these names are taken to point at the application's own tables. */
-const POINTING_NAME = /(able|^subject|^target|^entity|^resource|^object|^item|^record|^parent|^reference|^model)_id$/;
+const POINTING_NAME = /^(subject|target|entity|resource|object|item|record|parent|reference|model)_id$/;
+/** As in `commentable_id`. A table or a variable is a thing of its own. */
+const RAILS_NAME = /able_id$(?<!(^|_)(table|timetable|variable|cable)_id)/;
 const MOST_GUESSED_TABLES = 3;
 
 function likelyTargets(id: Column, tables: readonly Table[], declared: DeclaredRegistry): Table[] {
   const links = declared.table(id.table.drizzle).foreignKeys.filter(({ columns }) => columns[0]!.index === id.index);
   if (links.length > 0) return tables.filter((table) => links.some(({ target }) => target.id === table.id));
-  if (!POINTING_NAME.test(wordsOf(id))) return [];
+  if (!POINTING_NAME.test(wordsOf(id)) && !RAILS_NAME.test(wordsOf(id))) return [];
   // What the application is about: tables that belong to something, and that others hang on.
   const weightOf = (table: Table): number =>
     tables.filter(({ foreignKeys }) => foreignKeys.some(({ target }) => target === table)).length;
@@ -34,9 +36,7 @@ function likelyTargets(id: Column, tables: readonly Table[], declared: DeclaredR
 /** Rails, whose pairs are named like `commentable_id`, writes the name of a class. */
 function spelling(id: Column, table: Table): string {
   const name = nounOf(table);
-  return wordsOf(id).endsWith('able_id')
-    ? name.replace(/(?:^|_)(.)/g, (_, first: string) => first.toUpperCase())
-    : name;
+  return RAILS_NAME.test(wordsOf(id)) ? name.replace(/(?:^|_)(.)/g, (_, first: string) => first.toUpperCase()) : name;
 }
 
 /** `listedValues` gives the types that a column allows, if it lists them. */

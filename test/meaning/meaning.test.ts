@@ -22,7 +22,7 @@ describe('a table', () => {
   test.each([
     ['speakers', 'messages turns completions transcripts'],
     ['sharing', 'collaborators document_shares'],
-    ['with owners', 'members team_users org_accounts seats'],
+    ['with owners', 'members team_users org_accounts seats shareholders'],
     ['without owners', 'users accounts employees invitations team_invites'],
   ])('has the roles "%s" if it is one of %s', (roles, names) => {
     expectEach(names, (name) => ofTable(name).roles, roles);

@@ -43,7 +43,7 @@ describe('a type and an id', () => {
     const targetsFor = (name) => targetsIn(`notes: ${name}_id ${name}_type; ${BLOG}`);
     const pointing = 'subject target entity resource object item record parent reference model';
     expectEach(pointing, targetsFor, ['blog_post>blog_posts']);
-    expectEach('device external stripe_object', targetsFor, []);
+    expectEach('device external stripe_object table variable', targetsFor, []);
   });
 
   test("spell the type as a class where they have Rails's names", () => {

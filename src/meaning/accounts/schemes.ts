@@ -3,6 +3,7 @@ import { isUniqueOver } from '../../schema/keys.js';
 import type { LiveRegistry } from '../../schema/live-registry.js';
 import type { Column, ForeignKey, Row, Table } from '../../schema/model.js';
 import { invalid } from '../../support/arguments.js';
+import { hasSequence, tokenize } from '../../support/sql-tokens.js';
 import { SIGNED_UP } from '../../schema/supabase-accounts.js';
 import { isAuthJsAccount } from '../libraries/auth-js.js';
 import { isBetterAuthAccount } from '../libraries/better-auth.js';
@@ -151,7 +152,11 @@ function passwordColumn(tables: readonly Table[], users: Table): Scheme | undefi
   // An address that two people may share names no account.
   const isUnique = (column: Column): boolean =>
     users.uniqueKeys.some(({ parts }) =>
-      parts.some((part) => (typeof part === 'string' ? part.includes(column.name) : part === column)),
+      parts.some((part) =>
+        typeof part === 'string'
+          ? hasSequence(tokenize(part, users.dialect.lexicon), column.name.toLowerCase())
+          : part === column,
+      ),
     );
   const isByUsername = username !== undefined && (!email || (isUnique(username) && !isUnique(email)));
   const common = { users, email, username, isByUsername };

@@ -2,7 +2,7 @@
 import { isInForeignKey, isSelfReference, isUniqueOver } from '../../schema/keys.js';
 import type { Column, ForeignKey, Table } from '../../schema/model.js';
 import { isOwnership, isPlain, namesActor } from '../keys.js';
-import { columnsCalled, endsIn, nounOf, roleOf, singular, wordsOf } from '../names.js';
+import { columnsCalled, endsIn, hasNoun, nounOf, roleOf, singular, wordsOf } from '../names.js';
 import { holdsPeople } from '../tables/people.js';
 import { subjectOf } from '../tables/subjects.js';
 import { EMAIL, MEMBERS } from '../words.js';
@@ -83,7 +83,7 @@ function originalOf(column: Column, key: ForeignKey): Column | undefined {
   if (statusPrefix(column) === '' && stageWordOf(target)) return stageWordOf(target);
   // A search table that the application keeps by hand repeats its row's text, and a member its person's address.
   const repeatsAll = isSearchIndex(table)
-    ? wordsOf(table).includes(nounOf(target)) || isUniqueOver(table, key.columns)
+    ? hasNoun(table, nounOf(target)) || isUniqueOver(table, key.columns)
     : endsIn(table, ['search']) && isUniqueOver(table, key.columns);
   const isMembersEmail = EMAIL.test(name) && endsIn(table, MEMBERS) && holdsPeople(target) && !namesActor(key);
   const wanted =
@@ -117,7 +117,9 @@ function tallyOf(column: Column, keys: readonly ForeignKey[]): Tally | undefined
   const keysOf = (noun: string | undefined): ForeignKey[] =>
     keys.filter(
       (key) =>
-        noun === undefined || endsIn(key.table, [singular(noun)]) || (noun.startsWith('repl') && isSelfReference(key)),
+        noun === undefined ||
+        endsIn(key.table, [singular(noun)]) ||
+        (singular(noun) === 'reply' && isSelfReference(key)),
     );
   const [, counted = '', alsoCounted] = COUNT.exec(name) ?? [];
   const [countKey, ...others] = keysOf(alsoCounted ?? counted).filter(
@@ -149,4 +151,4 @@ export const talliesIn = (table: Table, keys: readonly ForeignKey[]): Tally[] =>
 
 /** Whether its name says that it counts something, such as the last number that was given out. */
 export const soundsLikeCounter = (column: Column): boolean =>
-  isNumber(column) && /^(last|next)_.*number$|counter$/.test(wordsOf(column));
+  isNumber(column) && /^(last|next)_.*number$|(^|_)counter$/.test(wordsOf(column));

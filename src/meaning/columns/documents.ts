@@ -30,8 +30,10 @@ export function holdsTimeAsText(name: string, owner: string): boolean {
   return MOMENT.test(name) || (isOfSpan && /^(from|to)$/.test(name));
 }
 
+const ORGANISATION = /(^|_)(org|organi[sz]ation|company|companie|team|vendor|supplier|store|shop|brand)s?(_|$)/;
+
 /** A `name` beside an `email` is a person's, unless the object is said to be an organisation. */
 export function tableNameFor(owner: string, siblings: readonly string[]): string {
   const isPersonal = siblings.some((name) => /^(e_?mail|first_name|user_?name)$/.test(snakeCase(name)));
-  return isPersonal && !/org|compan|team|vendor|supplier|store|shop|brand/i.test(owner) ? 'people' : owner;
+  return isPersonal && !ORGANISATION.test(snakeCase(owner)) ? 'people' : owner;
 }

@@ -32,7 +32,8 @@ const PLACES =
 /** Things that a program looks up by their name. */
 const IDENTIFIED =
   'metric|event|field|column|table|attribute|queue|action|method|function|type|package|process|feature|flag|permission|variable|param(eter)?|setting|header|bucket';
-const NO_PICTURES = /^(?!.*(image|photo|picture|medium|media|file|attachment|asset|upload|video|thumbnail|avatar))/;
+const NO_PICTURES =
+  /^(?!.*(image|photo|picture|medium|media(?![a-z])|(?<!pro)file|attachment|asset|upload|video|thumbnail|avatar))/;
 const VEHICLES = /(^|_)(vehicle|car|truck|van|motorcycle)$/;
 const FILL_UPS = /fuel|fill_?up/;
 const BOOKS = /(^|_)book$/;
@@ -68,7 +69,9 @@ const TEXT = {
   email: free(/^((user|primary|normali[sz]ed)_)?e_?mail(_address)?$/),
   otherEmail: free(/_e_?mail(_address)?$|(^|_)(inbox|mailbox|sender|recipient|from|to|forwarding)_address$/),
   checksum: code(/(^|_)(hash|checksum|digest|sha(_\d+)?|fingerprint|etag)$/),
-  picture: code(/(avatar|image|photo|picture|logo|thumbnail|cover|banner|favicon)(_url|_uri|_src)?$|icon_url$/),
+  picture: code(
+    /(avatar|image|photo|picture|logo|thumbnail|(?<![a-z])cover|banner|favicon)(_url|_uri|_src)?$|icon_url$/,
+  ),
   url: code(/(^|_)(url|uri|iri|link|href|website|homepage|endpoint|webhook|origin|referr?er)$/),
   hostname: code(/(^|_)(domain|host|hostname)$/),
   ipAddress: free(/(^|_)ip(_address|_addr)?$/),
@@ -78,10 +81,10 @@ const TEXT = {
   middleName: free(/middle_name$/),
   username: free(/(^|_)(user_?name|handle|login|nick_?name|screen_name)$/),
   personName: free(
-    /^full_?name$|(author|customer|contact|owner|recipient|sender|holder|member|actor|from)_name$|^author$/,
+    /^full_?name$|(author|customer|contact|owner|recipient|sender|(?<!place)holder|member|(^|_)actor|from)_name$|^author$/,
   ),
   company: free(/(^|_)(company|organi[sz]ation|org|employer|brand|vendor|publisher)(_name)?$/),
-  fileName: code(/file_?name$|original_name$/),
+  fileName: code(/(^|_)file_?name$|original_name$/),
   mediaType: code(/(mime|content|media)_?type$|^mime$/),
   fileExtension: code(/^(file_)?(ext|extension)$/),
   path: code(/(^|_)(path|(s_3|storage|object|file)_key)$/),
@@ -92,12 +95,12 @@ const TEXT = {
   city: free(/(^|_)(city|town)(_name)?$/),
   province: free(/(^|_)(province|county)$|(address|billing|shipping)_state$/),
   postalCode: free(/(^|_)(zip|post(al)?)_?code$|^zip$/),
-  secondAddressLine: free(/(address|line)_2$/),
+  secondAddressLine: free(/(^|_)(address_?line|address|line)_2$/),
   street: free(new RegExp(`(^|_)(street|(address|line)_1)$|^address$|(^|_)(${PLACES})_address$`)),
   // A wallet's or a server's is no street.
   otherAddress: vocabulary(/_address$/),
   location: free(/^location$/),
-  currency: code(/currency(_code)?$/),
+  currency: code(/(?<!con)currency(_code)?$/),
   locale: code(/(^|_)locale$/),
   language: code(/(^|_)(language|lang)(_code)?$/),
   timeZone: code(/time_?zone$|^tz$/),
@@ -143,7 +146,7 @@ const TEXT = {
   logLevel: vocabulary(/^(log_)?level$/, /(^|_)log$/),
   urgency: vocabulary(/(^|_)(priority|severity|level)$/),
   event: vocabulary(/(^|_)event(s|_type)?$/),
-  eventName: vocabulary(/^event_name$/, /hook|log|audit|analytic/),
+  eventName: vocabulary(/^event_name$/, /hook|(^|_)log(_|$)|audit|analytic/),
   operator: vocabulary(/(^|_)operator$/),
   field: vocabulary(/^field$/),
   prefix: code(/(^|_)prefix$/),
@@ -174,7 +177,7 @@ const NUMBER = {
   failureCount: code(/(^|_)(attempts?|retries|retry|failures?|failed|errors?)(_|$)/),
   duration: code(/(^|_)(ms|duration|latency|timeout)$/),
   quota: code(/(storage|disk)_(quota|limit)$/),
-  limit: code(/^max_(?!.*(price|amount|age|rating))|_(limit|quota)$/),
+  limit: code(/^max(?!.*_(price|amount|age|rating)(_|$))_|_(limit|quota)$/),
   quantity: free(/(^|_)(quantity|qty|seats)$/),
   popularity: free(
     /(^|_)(views|likes|votes|stock)$|(^|_)(view|like|vote|download|install|star|follower|click|visit|play|stock|word)s?_count$/,
@@ -187,7 +190,7 @@ const NUMBER = {
   age: free(/(^|_)age$/),
   year: free(/(^|_)year$/),
   month: free(/(^|_)month$/),
-  weekday: code(/week.*day|day_of_week$/),
+  weekday: code(/(^|_)week(_\w+_|_)?day(_|$)|day_of_week$/),
   fontSize: code(/font_size$/),
   lineHeight: code(/line_height$/),
   day: code(/(^|_)day$/),

@@ -25,7 +25,7 @@ const MACHINERY: readonly (readonly [string, RegExp])[] = [
 /** Why a demo leaves the table empty, if it is such a table. An invitation or a share is something that a customer sees. */
 export function machineryOf(table: Table): string | undefined {
   const { purpose, because } = purposeOf(table);
-  const isShown = /invit|share/.test(nounOf(table)) && !/token|verification/.test(nounOf(table));
+  const isShown = /invit|(^|_)shared?(_|$)/.test(nounOf(table)) && !/token|verification/.test(nounOf(table));
   if (purpose === 'signing keys' || (purpose === 'credentials' && !isShown)) return because;
   if (/verification/.test(nounOf(table))) return 'its rows let somebody in';
   if (switchesBehaviour(table) && table.columns.some((column) => secretFormOf(column) && column.notNull))

@@ -3,7 +3,7 @@ import { isInForeignKey, isRequired, isSelfReference, isUniqueOver } from '../..
 import type { Column, ForeignKey, Table } from '../../schema/model.js';
 import { distinct } from '../../support/collections.js';
 import { holdsCredentials, holdsSigningKeys } from '../columns/secrets.js';
-import { columnCalled, endsIn, having, nounOf, roleOf, singular, words, wordsOf } from '../names.js';
+import { columnCalled, endsIn, hasNoun, having, nounOf, roleOf, singular, words, wordsOf } from '../names.js';
 import { CLASSES, MEMBERS, TRAITS } from '../words.js';
 import { switchesOf } from './outbound.js';
 import { holdsPeople } from './people.js';
@@ -30,7 +30,11 @@ export function isLinkTable(table: Table): boolean {
   const keys = table.foreignKeys.filter((key) => !isSelfReference(key));
   if (keys.length < 2) return false;
   const name = wordsOf(table).split('_').map(singular).join('_');
-  const named = keys.filter(({ target }) => name.includes(nounOf(target)));
+  const nouns = keys.map(({ target }) => nounOf(target));
+  // Some names run two nouns together, as `playlisttrack` does.
+  const isJoined = (noun: string): boolean =>
+    nouns.some((other) => [noun + other, other + noun].some((both) => hasNoun(table, both)));
+  const named = keys.filter(({ target }) => hasNoun(table, nounOf(target)) || isJoined(nounOf(target)));
   if (LINK_NAME.test(name) || distinct(named.map(({ target }) => target.id)).length >= 2) return true;
   const isAccount = (key: ForeignKey): boolean => roleOf(key) === 'user' && !isUniqueOver(table, key.columns);
   // Staff who have accounts elsewhere are members, whatever else is kept about them.

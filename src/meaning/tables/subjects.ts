@@ -89,7 +89,7 @@ export const subjectOf = memoized((table: Table): Subject | undefined => {
   const has = (name: RegExp): boolean => columnCalled(table, name) !== undefined;
   // The columns tell apart the things that share a word.
   if (endsIn(table, ['list', 'column', 'section']) && has(/(^|_)board_id$/)) return 'stage';
-  if (endsIn(table, ['account']) && has(/balance/) && !has(/mail/)) return 'ledger';
+  if (endsIn(table, ['account']) && has(/(^|_)balance(_|$)/) && !has(/(^|_)e?mail(_|$)/)) return 'ledger';
   if (endsIn(table, ['room']) && has(/^floor$|^(building|clinic|hotel|office|school|venue)_id$/)) return 'room';
   if (listsAddresses(table)) return undefined;
   // A card's history holds the titles of cards.

@@ -62,6 +62,12 @@ describe('an account', () => {
     expect(schemeOf(`users: email ${columns}`).usualAlgorithm).toBe(algorithm);
   });
 
+  test('signs in by a username that is unique in an expression, beside an email that only shares its letters', () => {
+    const { registry, table } = sketch('users: email username email_alias password');
+    const uniqueKeys = ['lower(username)', 'lower("email_alias")'].map((part) => ({ parts: [part] }));
+    expect(findScheme(registry, [Object.create(table, { uniqueKeys: { value: uniqueKeys } })]).isByUsername).toBe(true);
+  });
+
   test('has its id at another service in a column that is named for that', () => {
     const isOutsideId = (name) => outsideIdOf(tableOf(`users: ${name}`)) !== undefined;
     expectEach('clerk_id clerk_user_id auth0_sub firebase_uid workos_id external_id', isOutsideId, true);

@@ -72,6 +72,8 @@ test.each([
   ['post_search: title !>posts; posts: title', ['title from post_id title']],
   ['post_fts: title !>posts; posts: title', ['title from post_id title']],
   ['post_search_index: title !>posts; posts: title', ['title from post_id title']],
+  ['stories_fts: title >stories; stories: title', ['title from story_id title']],
+  ['reports_fts: title >repos; repos: title', []],
   ['post_search: title >posts; posts: title', []],
   ['post_drafts: title !>posts; posts: title', []],
   ['members: email name >users sponsor_id>users; users: email name', ['email from user_id email']],
@@ -114,6 +116,7 @@ describe('a column that sums up its children', () => {
     ['users: post_count:int; posts: editor_id>users', ''],
     ['users: post_count:int; posts: author_id>users owner_id>users', ''],
     ['comments: reply_count:int parent_id?>comments; likes: >comments', 'reply_count count comments'],
+    ['servers: replica_count:int parent_id?>servers', ''],
     ['comments: like_count:int parent_id?>comments', ''],
     ['posts: like_count; likes: >posts', ''],
     ['posts: rank:int; likes: >posts number:int', ''],
@@ -138,7 +141,7 @@ describe('a column that sums up its children', () => {
 
   test.each([
     [true, 'last_number:int next_invoice_number:int issue_counter:int'],
-    [false, 'last_number phone_number:int counter_offer:int'],
+    [false, 'last_number phone_number:int counter_offer:int encounter:int'],
   ])('sounds like a counter (%s): %s', (expected, columns) => {
     expectEach(columns, (column) => soundsLikeCounter(columnOf(column)), expected);
   });

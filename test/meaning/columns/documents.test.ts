@@ -27,6 +27,7 @@ test.each([
 test("an object with a person's details is a person, unless it is said to be an organisation", () => {
   expectEach('email eMail firstName username userName', (name) => tableNameFor('billing', ['name', name]), 'people');
   expectEach('emailCount price', (name) => tableNameFor('billing', [name]), 'billing');
+  expectEach('organizer companion workshopHost restoredBy', (owner) => tableNameFor(owner, ['email']), 'people');
   const owners = 'Organization company team vendor supplier store shop brand';
   expectEach(owners, (owner) => tableNameFor(owner, ['email']) === owner, true);
 });

@@ -177,6 +177,16 @@ test('a word means nothing outside its tables, or inside another word', () => {
   expectEach(numbers, (name) => numberKindOf(named(name)), undefined);
 });
 
+test('the letters of a word inside another do not decide the kind', () => {
+  expectEach('profile_name factor_name placeholder_name', (name) => textKindOf(named(name)).kind, 'name');
+  expectEach('concurrency discover headline_2', (name) => textKindOf(named(name)), undefined);
+  expect(textKindOf(named('discover_url')).kind).toBe('url');
+  expectEach('blogs.event_name catalogs.event_name', (name) => textKindOf(named(name)).kind, 'identifier');
+  expectEach('max_pages max_messages max_storage', (name) => numberKindOf(named(name)).kind, 'limit');
+  expectEach('weekly_days weekend_days', (name) => numberKindOf(named(name)), undefined);
+  expect(numberKindOf(named('profiles.height')).kind).toBe('extent');
+});
+
 test.each([
   ['emails:text[]', 'email'],
   ['emails', undefined],

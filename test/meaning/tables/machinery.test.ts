@@ -4,7 +4,7 @@ import { columnOf, expectEach, tableOf } from '../../support/sketches.js';
 
 test.each([
   ['signing keys', 'jwks'],
-  ['let somebody in', 'sessions api_keys invite_tokens verification_attempts'],
+  ['let somebody in', 'sessions api_keys invite_tokens verification_attempts sharepoint_credentials'],
   ['a queue', 'email_queue outbox dead_letters queue_items'],
   ['a cache or a rate limit', 'cache_entries rate_limits job_locks kv_store'],
   ['entitled', 'entitlements'],

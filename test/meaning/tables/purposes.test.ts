@@ -66,6 +66,8 @@ describe('a link table', () => {
     ['posts_tags: >posts >tags note', true],
     ['categories_stories: >categories >stories note', true],
     ['blog_posts_tags: >blog_posts >tags note', true],
+    ['playlisttrack: >playlists >tracks note', true],
+    ['issue_reports: >issues >repos note', false],
     ['post_notes: >posts >users note', false],
     ['post_notes: >posts other_id>posts note', false],
     ['members: >orgs', false],

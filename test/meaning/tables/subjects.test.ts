@@ -89,6 +89,8 @@ test.each([
   ['cards: board_id', 'task'],
   ['accounts: balance', 'ledger'],
   ['accounts: balance email', 'person'],
+  ['accounts: balance mailing_address', 'ledger'],
+  ['accounts: load_balancer_id', 'person'],
   ['accounts: name', 'person'],
   ['customers: balance', 'person'],
   ['rooms: topic', 'channel'],
