@@ -3,7 +3,7 @@ import { meaningOf } from '../meaning/meaning.js';
 import { untilTypesChange } from '../schema/declared-types.js';
 import { isInForeignKey, isUniqueOver } from '../schema/keys.js';
 import type { Column } from '../schema/model.js';
-import { entry } from '../support/collections.js';
+import { memoized } from '../support/collections.js';
 import type { Random } from '../values/core/random.js';
 import { agreeing } from './agreement/agreement.js';
 import { happenedFor, isEventFlag } from './agreement/happenings.js';
@@ -136,15 +136,11 @@ function keptSecret(column: Column, inference: Inference): Inference {
   return { ...inference, value: secretly(inference.value), element: secretly(inference.element) };
 }
 
-const inferences = untilTypesChange(() => new WeakMap<Column, Inference>());
+const inferences = untilTypesChange(() =>
+  memoized((column: Column) => keptSecret(column, weigh(column, withDeclaredType(column, infer(column), memberValue)))),
+);
 
-export function inferenceFor(column: Column): Inference {
-  const known = inferences();
-  return (
-    known.get(column) ??
-    entry(known, column, () => keptSecret(column, weigh(column, withDeclaredType(column, infer(column), memberValue))))
-  );
-}
+export const inferenceFor = (column: Column): Inference => inferences()(column);
 
 /** The value of a property inside a document, for which a column stands in. */
 export function memberValue(draw: Draw): unknown {

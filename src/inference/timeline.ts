@@ -47,9 +47,9 @@ const isCurrentWork = ({ column, attempt }: Draw): boolean =>
   attempt === 0 && observationsOf(column).isCurrentWork === true;
 
 function creationTime(draw: Draw, age: number, latest: number | undefined): number {
-  const { now, attempt, column, random } = draw;
+  const { now, attempt, column } = draw;
   const end = latest ?? now;
-  const earliest = attempt < TRIES_AFTER_PARENTS ? random.aside(() => draw.earliest()) : undefined;
+  const earliest = attempt < TRIES_AFTER_PARENTS ? draw.earliest() : undefined;
   if (earliest === undefined || earliest > (latest ?? Infinity)) {
     if (isCurrentWork(draw)) return between(1 - age ** 3, end - 180 * DAY, end);
     return between(age, end - 365 * DAY * (1 + Math.min(attempt, 200) / 4), end - 2 * DAY);
@@ -92,7 +92,7 @@ export function timeFor(draw: Draw): number {
   if (role === 'updated') return updated;
   if (role === 'other') return between(random.next(), first, updated);
   if (role === 'event') {
-    const given = (other: Column): number | undefined => givenTime(draw, other);
+    const given = givenTime.bind(undefined, draw);
     if (attempt >= TRIES_AFTER_PARENTS) return between(random.next(), first, updated);
     const start = planned && (given(planned) ?? between(0.4 * lead, first, updated));
     const from = start !== undefined && start < now ? Math.max(first, start + SECOND) : first;

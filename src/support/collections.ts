@@ -14,9 +14,13 @@ export function entry<K, V>(store: Store<K, V>, key: K, make: () => NoInfer<V>):
 export function memoized<K extends object, V>(compute: (key: K) => V): (key: K) => V {
   const answers = new WeakMap<K, { readonly key: K; readonly value: V }>();
   let last: { readonly key: K; readonly value: V } | undefined;
+  // Not `entry`: a function that holds a closure allocates on every call, even where it does not get that far.
   return (key) => {
-    if (last?.key !== key) last = answers.get(key) ?? entry(answers, key, () => ({ key, value: compute(key) }));
-    return last.value;
+    if (last?.key !== key) last = answers.get(key);
+    if (last) return last.value;
+    const value = compute(key);
+    answers.set(key, (last = { key, value }));
+    return value;
   };
 }
 
@@ -54,4 +58,9 @@ export function lazy<T>(make: () => T): () => T {
 /** One value for the process, even where a CommonJS project has loaded a second copy of furrow. */
 export function processWide<T>(name: string, make: () => T): T {
   return ((globalThis as Record<symbol, unknown>)[Symbol.for(`furrow.${name}`)] ??= make()) as T;
+}
+
+export function overlap<T>(some: readonly T[], others: readonly T[]): boolean {
+  for (const item of some) if (others.includes(item)) return true;
+  return false;
 }

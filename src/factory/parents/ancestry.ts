@@ -4,7 +4,7 @@ import { holdsIdentity, identityOf, isRequired, propertiesOf, valuesIn } from '.
 import type { Column, ForeignKey, Table } from '../../schema/model.js';
 import { entry } from '../../support/collections.js';
 import { UNLINKED } from '../row/cell.js';
-import type { Draft } from '../row/draft.js';
+import type { Draft, Origin } from '../row/draft.js';
 import type { Plan } from '../row/plan.js';
 import { type Ancestor, ancestorFact } from './ancestor-facts.js';
 import { Facts } from './facts.js';
@@ -59,7 +59,11 @@ export class Ancestry {
   keysInOrder(draft: Draft): readonly ForeignKey[] {
     const { plan } = draft;
     if (this.lastOrder?.plan === plan && plan === draft.basePlan && !draft.origin) return this.lastOrder.keys;
-    if (!hasSeveralParents(draft) && plan.looseLinks.length === 0) return NO_KEYS;
+    return hasSeveralParents(draft) || plan.looseLinks.length > 0 ? this.orderFor(draft) : NO_KEYS;
+  }
+
+  private orderFor(draft: Draft): readonly ForeignKey[] {
+    const { plan } = draft;
     if (!hasPlannedKeys(draft)) return orderKeys(this.hierarchy, draft);
     this.lastOrder = { plan, keys: entry(this.orders, plan, () => orderKeys(this.hierarchy, draft)) };
     return this.lastOrder.keys;
@@ -68,10 +72,12 @@ export class Ancestry {
   /** The tables on which the key's parent must agree with others. A made parent has those of the key that it is for, too. */
   levelsOf(draft: Draft, key: ForeignKey): readonly Level[] {
     if (!hasSeveralParents(draft) && key.table.foreignKeys.includes(key)) return NO_LEVELS;
+    const own = this.hierarchy.levelsOf(key);
+    return draft.origin?.as === 'parent' ? this.withLevelsAbove(draft, key, draft.origin, own) : own;
+  }
+
+  private withLevelsAbove(draft: Draft, key: ForeignKey, origin: Origin, own: readonly Level[]): Level[] {
     const { hierarchy } = this;
-    const { origin } = draft;
-    const own = hierarchy.levelsOf(key);
-    if (origin?.as !== 'parent') return own;
     const isPassedOn = ({ top }: Level): boolean =>
       hierarchy.routesOf(draft.table, top).includes(key) && !own.some((level) => level.top.id === top.id);
     const passedOn = this.levelsOf(origin.row, origin.key).filter(isPassedOn);
@@ -91,6 +97,10 @@ export class Ancestry {
       for (const column of key.columns) draft.noteRead(column, other.columns.at(-1)!);
       return ancestor;
     }
+    return draft.origin || draft.basePlan.recipe.recycled ? this.decidedAbove(draft, top, isTenant) : undefined;
+  }
+
+  private decidedAbove(draft: Draft, top: Table, isTenant: boolean): Ancestor | undefined {
     const { origin } = draft;
     const above =
       origin?.as === 'parent' && this.levelsOf(origin.row, origin.key).find((level) => level.top.id === top.id);
@@ -160,8 +170,10 @@ export class Ancestry {
   }
 
   private factsIn(top: Table): Facts<Ancestor | null> {
-    const known = this.facts.get(top.id);
-    if (known) return known;
+    return this.facts.get(top.id) ?? this.openFactsIn(top);
+  }
+
+  private openFactsIn(top: Table): Facts<Ancestor | null> {
     const fact = ancestorFact(this.store, this.hierarchy, top, (draft, key) => this.factsIn(top).ofParent(draft, key));
     return entry(this.facts, top.id, () => new Facts(fact, this.store));
   }

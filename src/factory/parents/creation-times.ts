@@ -6,6 +6,7 @@ import { memoized } from '../../support/collections.js';
 import { COMPUTING, OMITTED, UNLINKED } from '../row/cell.js';
 import type { Draft } from '../row/draft.js';
 import type { Fact, Facts } from './facts.js';
+import { holdsAny } from './key-values.js';
 import type { Store } from './store.js';
 
 /** For a parent whose time is not known. Unlike `undefined`, it keeps an array of numbers compact. */
@@ -70,6 +71,11 @@ const datedKeysOf = memoized(({ foreignKeys }: Table): readonly ForeignKey[] =>
   foreignKeys.filter((key) => (isRequired(key) || isSelfReference(key)) && creationColumnOf(key.target) !== undefined),
 );
 
+function linkIfPossible(draft: Draft, key: ForeignKey, column: Column): void {
+  if (isRequired(key) && !holdsAny(draft, key, COMPUTING))
+    draft.environment.scope.random.aside(() => draft.value(column));
+}
+
 /** When the youngest of the row's parents was created. `reader` is worked out again if one of them changes. */
 export function latestParentTime(times: Facts<number>, draft: Draft, reader: Column): number | undefined {
   let latest = UNKNOWN;
@@ -77,8 +83,7 @@ export function latestParentTime(times: Facts<number>, draft: Draft, reader: Col
     if (draft.isWritten || key.columns.includes(reader)) continue;
     for (const column of key.columns) {
       const isOpen = draft.peek(column) === undefined || draft.peek(column) === UNLINKED;
-      if (isOpen && isRequired(key) && !key.columns.some((other) => draft.peek(other) === COMPUTING))
-        draft.value(column);
+      if (isOpen) linkIfPossible(draft, key, column);
       draft.noteRead(reader, column);
     }
     latest = Math.max(latest, times.ofParent(draft, key) ?? UNKNOWN);

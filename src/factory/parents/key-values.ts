@@ -8,15 +8,26 @@ import type { Draft } from '../row/draft.js';
 
 const NONE: readonly Column[] = [];
 
+const unlinkedAmong = (draft: Draft, columns: readonly Column[]): Column[] =>
+  columns.filter((column) => draft.peek(column) === UNLINKED);
+
+const partsOf = (draft: Draft, { columns }: ForeignKey): unknown[] =>
+  columns.map((column) => (draft.peek(column) === UNLINKED ? undefined : draft.peek(column)));
+
 export function unlinkedColumns(draft: Draft, { columns }: ForeignKey): readonly Column[] {
-  if (columns.length === 1) return draft.peek(columns[0]!) === UNLINKED ? columns : NONE;
-  return columns.filter((column) => draft.peek(column) === UNLINKED);
+  if (columns.length > 1) return unlinkedAmong(draft, columns);
+  return draft.peek(columns[0]!) === UNLINKED ? columns : NONE;
+}
+
+/** Whether one of the key's cells holds this. */
+export function holdsAny(draft: Draft, { columns }: ForeignKey, state: unknown): boolean {
+  for (const column of columns) if (draft.peek(column) === state) return true;
+  return false;
 }
 
 /** The parts of the key that the row already has, or nothing if it has none. */
 export function knownParts(draft: Draft, key: ForeignKey): unknown[] | undefined {
-  if (unlinkedColumns(draft, key).length === key.columns.length) return undefined;
-  return key.columns.map((column) => (draft.peek(column) === UNLINKED ? undefined : draft.peek(column)));
+  return unlinkedColumns(draft, key).length === key.columns.length ? undefined : partsOf(draft, key);
 }
 
 /** Those parts as a new parent's `preset`. `table` is its model. */

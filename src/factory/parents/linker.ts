@@ -4,13 +4,14 @@ import { columnsOf } from '../../inference/checks/expression.js';
 import { presenceIn } from '../../inference/checks/repair.js';
 import { isSelfReference, isUniqueOver } from '../../schema/keys.js';
 import type { Column, ForeignKey } from '../../schema/model.js';
+import { overlap } from '../../support/collections.js';
 import { COMPUTING, OMITTED, UNLINKED } from '../row/cell.js';
 import { inferValue, isPresent } from '../row/cells.js';
 import type { Draft } from '../row/draft.js';
 import { givenFor, implies, isPointedAt, keyGroup, keysAround } from '../row/foreign-keys.js';
 import { valueMeeting } from '../row/revision.js';
 import type { Chooser } from './choice.js';
-import { unlinkedColumns } from './key-values.js';
+import { holdsAny, unlinkedColumns } from './key-values.js';
 import { agrees } from './lineage.js';
 
 /** How often keys that share a column are drawn again, before a parent is made to fit. */
@@ -20,6 +21,7 @@ const BLIND_DRAWS = 4;
 /** More for an id: a parent that is made with a chosen id moves its table's sequence past that. */
 const BLIND_DRAWS_OF_IDS = 100;
 const SHARE_WITH_OWN_PARENT = 0.6;
+const NO_KEYS: readonly ForeignKey[] = [];
 
 function needsValue(column: Column): boolean {
   // A random default on a key that is also the primary key would point at nothing.
@@ -51,6 +53,30 @@ function narrowByChecks(draft: Draft, key: ForeignKey): void {
   }
 }
 
+const isComputing = (draft: Draft, key: ForeignKey): boolean => holdsAny(draft, key, COMPUTING);
+
+/** Those that the user gave come first. A key with a column whose function is running waits for that. */
+const readyKeys = (draft: Draft, keys: readonly ForeignKey[]): ForeignKey[] =>
+  keys
+    .filter((key) => !isComputing(draft, key))
+    .sort((a, b) => Number(!!givenFor(draft, b)) - Number(!!givenFor(draft, a)));
+
+const unlinkedOfAll = (draft: Draft, keys: readonly ForeignKey[]): Column[] =>
+  keys.flatMap((key) => unlinkedColumns(draft, key));
+
+/** Whether to link the key would set the last column of one of the others. */
+const completesAny = (draft: Draft, key: ForeignKey, others: readonly ForeignKey[]): boolean =>
+  others.some((other) => unlinkedColumns(draft, other).every((column) => key.columns.includes(column)));
+
+/** Whether a CHECK or a child wants one of these columns set, or wants one null. */
+function wantedPresence(draft: Draft, columns: readonly Column[]): boolean | undefined {
+  if (columns.some((column) => draft.attempts?.goals.presence(column) === false)) return false;
+  const isWanted = (column: Column): boolean => draft.attempts?.goals.presence(column) || isPointedAt(draft, column);
+  return columns.some((column) => !column.notNull && isWanted(column)) || undefined;
+}
+
+const isOptional = (column: Column): boolean => !column.notNull && !column.default;
+
 export class Linker {
   constructor(private readonly chooser: Chooser) {}
 
@@ -58,16 +84,11 @@ export class Linker {
   linkParents(draft: Draft, column: Column): void {
     if (this.chooser.picks.pickAsUsual(draft, column)) return;
     this.linkEarlierKeys(draft, column);
-    let group = keysAround(draft, column);
-    for (const key of group) for (const member of key.columns) draft.own(member);
-    const isAlone = group.length === 1 && group[0]!.columns.length === 1;
-    if (!isAlone) {
-      // A key with a column whose function is running waits for that.
-      const ready = group.filter((key) => key.columns.every((member) => draft.peek(member) !== COMPUTING));
-      group = ready.sort((a, b) => Number(!!givenFor(draft, b)) - Number(!!givenFor(draft, a)));
-    }
-
-    const unlinked = isAlone ? unlinkedColumns(draft, group[0]!) : group.flatMap((key) => unlinkedColumns(draft, key));
+    const around = keysAround(draft, column);
+    for (const key of around) for (const member of key.columns) draft.own(member);
+    const isAlone = around.length === 1 && around[0]!.columns.length === 1;
+    const group = isAlone ? around : readyKeys(draft, around);
+    const unlinked = isAlone ? unlinkedColumns(draft, group[0]!) : unlinkedOfAll(draft, group);
     try {
       for (let deadEnds = 0; !this.linkGroup(draft, group, group.length > 1 && deadEnds < MOST_DEAD_ENDS); deadEnds++) {
         draft.edit.unlink(unlinked);
@@ -88,24 +109,30 @@ export class Linker {
     if (draft.table.foreignKeys.length + draft.plan.looseLinks.length < 2) return;
     const group = keyGroup(column);
     const planned = this.chooser.keysInOrder(draft);
-    if (!group.some((key) => planned.includes(key))) return;
+    if (!overlap(group, planned)) return;
     // What a function gives a key decides where that key comes in the order.
     for (const { columns } of planned) for (const member of columns) draft.own(member);
     for (const member of draft.plan.looseLinks) draft.own(member);
     for (const key of draft.plan.computesKeys ? this.chooser.keysInOrder(draft) : planned) {
       if (group.includes(key)) return;
-      if (key.columns.some((member) => draft.peek(member) === COMPUTING)) continue;
+      if (isComputing(draft, key)) continue;
       for (const member of unlinkedColumns(draft, key)) draft.value(member);
     }
   }
 
   /** False at a dead end. */
   private linkGroup(draft: Draft, group: readonly ForeignKey[], mayRetry: boolean): boolean {
+    return group.length === 1
+      ? this.link(draft, group[0]!, group, NO_KEYS, mayRetry)
+      : this.linkSeveral(draft, group, mayRetry);
+  }
+
+  private linkSeveral(draft: Draft, group: readonly ForeignKey[], mayRetry: boolean): boolean {
     /** Optional keys that found no parent. If a later key set their last column, they would point at nothing. */
     const declined: ForeignKey[] = [];
     for (const key of group) {
       if (!this.link(draft, key, group, declined, mayRetry)) return false;
-      if (group.length > 1 && unlinkedColumns(draft, key).length > 0) declined.push(key);
+      if (unlinkedColumns(draft, key).length > 0) declined.push(key);
     }
     return declined.every((key) => !isSet(draft, key) || this.verify(draft, key, group, mayRetry));
   }
@@ -117,14 +144,12 @@ export class Linker {
     declined: readonly ForeignKey[],
     mayRetry: boolean,
   ): boolean {
-    if (key.columns.some((column) => draft.peek(column) === null || draft.peek(column) === OMITTED)) return true;
+    if (holdsAny(draft, key, null) || holdsAny(draft, key, OMITTED)) return true;
     if (unlinkedColumns(draft, key).length === 0) return group.length === 1 || this.verify(draft, key, group, mayRetry);
 
     const given = givenFor(draft, key);
     const need = given ? 'must' : this.needOf(draft, key);
-    const completes = (other: ForeignKey): boolean =>
-      unlinkedColumns(draft, other).every((column) => key.columns.includes(column));
-    if (need === 'may' && declined.some(completes)) return true;
+    if (need === 'may' && completesAny(draft, key, declined)) return true;
     if (need === 'no') {
       this.chooser.followDefault(draft, key);
       return true;
@@ -137,16 +162,10 @@ export class Linker {
   /** For a key without a factory: must it have a parent, may it have one if there is any, or does it stay unset? */
   private needOf(draft: Draft, key: ForeignKey): 'must' | 'may' | 'no' {
     const unlinked = unlinkedColumns(draft, key);
-    if (this.chooser.isPostponed(key) || unlinked.some((column) => draft.attempts?.goals.presence(column) === false))
-      return 'no';
-    if (
-      unlinked.some(
-        (column) => !column.notNull && (draft.attempts?.goals.presence(column) || isPointedAt(draft, column)),
-      )
-    )
-      return 'must';
-
-    const optional = unlinked.find((column) => !column.notNull && !column.default);
+    if (this.chooser.isPostponed(key)) return 'no';
+    const wanted = draft.attempts || draft.origin ? wantedPresence(draft, unlinked) : undefined;
+    if (wanted !== undefined) return wanted ? 'must' : 'no';
+    const optional = unlinked.find(isOptional);
     if (!optional && unlinked.some(needsValue)) return 'must';
     if (!draft.plan.recipe.rich) return 'no';
     if (!optional) return 'may';

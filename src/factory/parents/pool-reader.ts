@@ -1,5 +1,4 @@
 // Reads the keys of stored parents: all of them, or a sample where a call needs only a few.
-import type { Database } from '../../database/database.js';
 import type { Selection } from '../../database/queries/reading.js';
 import { creationColumnOf } from '../../meaning/columns/times.js';
 import { tablesNamedIn } from '../../schema/internals.js';
@@ -12,6 +11,8 @@ import type { Scope } from '../../values/core/scope.js';
 import { Pool } from './pool.js';
 import type { Store } from './store.js';
 
+const MOST_KEPT_ROWS = 5000;
+
 /** The database takes a column of another table for one that is missing. */
 function explain(error: unknown, { table, columns, target }: ForeignKey, { where }: Selection): unknown {
   const other = where && hasCode(error, 'NOT_MIGRATED') && tablesNamedIn(where).find((id) => id !== target.id);
@@ -22,36 +23,52 @@ function explain(error: unknown, { table, columns, target }: ForeignKey, { where
   );
 }
 
-async function readAll(database: Database, { target, targetColumns }: ForeignKey, selection: Selection): Promise<Pool> {
-  const run = selection.where || selection.values ? undefined : await database.idRun(targetColumns);
-  const pool = new Pool(targetColumns, { run });
-  for await (const page of run ? [] : database.scan(target, targetColumns, selection))
-    pool.addInitial(page.map((row) => valuesIn(row, targetColumns)));
-  return pool;
-}
-
 const factColumnsOf = (table: Table): Column[] =>
   [...table.foreignKeys.flatMap(({ columns }) => columns), creationColumnOf(table) ?? []]
     .flat()
     .filter(({ storedType }) => storedType !== undefined);
 
+/** The tables of a fill go on to ask for their parents' tenants and ages, which would be two more reads. */
+function columnsToRead(
+  store: Store,
+  { target, targetColumns }: ForeignKey,
+  { where, values }: Selection,
+): readonly Column[] {
+  return store.isShared && !where && !values ? distinct([...targetColumns, ...factColumnsOf(target)]) : targetColumns;
+}
+
+async function readAll(store: Store, key: ForeignKey, selection: Selection): Promise<Pool> {
+  const { database } = store;
+  const { target, targetColumns } = key;
+  const run = selection.where || selection.values ? undefined : await database.idRun(targetColumns);
+  const pool = new Pool(targetColumns, { run });
+  if (run) return pool;
+  const ahead = columnsToRead(store, key, selection);
+  const isSmall =
+    ahead.length > targetColumns.length && (await database.count(target, MOST_KEPT_ROWS)) < MOST_KEPT_ROWS;
+  for await (const page of database.scan(target, isSmall ? ahead : targetColumns, selection)) {
+    if (isSmall) store.keepRows(target, ahead, page);
+    pool.addInitial(page.map((row) => valuesIn(row, targetColumns)));
+  }
+  return pool;
+}
+
 /** Each sample starts somewhere else, so that a loop of calls spreads over the whole table. */
 async function readSample(
   store: Store,
   scope: Scope,
-  { target, targetColumns }: ForeignKey,
+  key: ForeignKey,
   selection: Selection,
   size: number,
 ): Promise<Pool | undefined> {
+  const { target, targetColumns } = key;
   const cursor = scope.memory(targetColumns, () => ({ turn: 0, last: undefined as Row | undefined }));
   scope.random.seek(scope.streamId(target.id, '\0sample'), ++cursor.turn);
   const start = { shares: Array.from({ length: size }, () => scope.random.next()), after: cursor.last };
-  // The tables of a fill go on to ask for their parents' tenants and ages, which would be two more round trips.
-  const readsAhead = store.isShared && !selection.where && !selection.values;
-  const columns = readsAhead ? distinct([...targetColumns, ...factColumnsOf(target)]) : targetColumns;
+  const columns = columnsToRead(store, key, selection);
   const sample = await store.database.sample(target, columns, selection, size, start);
   if (!sample) return undefined;
-  if (readsAhead && sample.isAll) store.keepRows(target, columns, sample.rows);
+  if (columns !== targetColumns && sample.isAll) store.keepRows(target, columns, sample.rows);
   cursor.last = sample.rows.at(-1);
   return new Pool(targetColumns, {
     keys: sample.rows.map((row) => valuesIn(row, targetColumns)),
@@ -69,7 +86,7 @@ export async function readPool(
 ): Promise<Pool> {
   try {
     const sample = sampleSize ? await readSample(store, scope, key, selection, sampleSize) : undefined;
-    return sample ?? (await readAll(store.database, key, selection));
+    return sample ?? (await readAll(store, key, selection));
   } catch (error) {
     throw explain(error, key, selection);
   }

@@ -75,6 +75,11 @@ async function readRows(
 
 const WHOLE_TABLE = 'all rows';
 
+interface KeptRows {
+  readonly columns: readonly Column[];
+  readonly rows: readonly Row[];
+}
+
 export class Store {
   /** Each question's place in the notes. */
   private readonly answers = new Map<Question<unknown>, Map<unknown, unknown>>();
@@ -115,7 +120,7 @@ export class Store {
 
   /** For a small table that was read whole, with these columns. */
   keepRows(table: Table, columns: readonly Column[], rows: readonly Row[]): void {
-    this.keep(table, WHOLE_TABLE, { columns, rows });
+    this.keep(table, WHOLE_TABLE, { columns, rows } satisfies KeptRows);
   }
 
   /** For each key, the row that has it, with the `wanted` columns. */
@@ -124,7 +129,7 @@ export class Store {
     keys: readonly Key[],
     wanted: readonly Column[] = columns[0]!.table.columns,
   ): Promise<(Row | undefined)[]> {
-    const kept = this.find<{ columns: Column[]; rows: Row[] }>(columns[0]!.table, WHOLE_TABLE);
+    const kept = this.find<KeptRows>(columns[0]!.table, WHOLE_TABLE);
     if (kept && [...columns, ...wanted].every((column) => kept.columns.includes(column))) {
       const byKey = new Map(kept.rows.map((row) => [mapKey(columns, valuesIn(row, columns)), row]));
       const rows = keys.map((key) => byKey.get(mapKey(columns, key)));

@@ -7,6 +7,7 @@ import { hasCode } from '../../support/errors.js';
 import { COMPUTING, OMITTED, UNLINKED } from './cell.js';
 import type { Draft } from './draft.js';
 import { keysAround } from './foreign-keys.js';
+import type { Topic } from './table-streams.js';
 
 /** `reader` stays the cell's own column where a copy of the draw has another. */
 interface CellDraw extends Draw {
@@ -37,7 +38,10 @@ function givenValue(draft: Draft, reader: Column, column: Column): unknown {
   const { kind } = draft.cell(column);
   const isGiven =
     kind === 'constant' || kind === 'function' || (kind === 'default' && column.default?.kind === 'function');
-  if (!isGiven && kind !== 'chosen') return undefined;
+  return isGiven || kind === 'chosen' ? settledValue(draft, reader, column) : undefined;
+}
+
+function settledValue(draft: Draft, reader: Column, column: Column): unknown {
   const value = readFor(draft, reader, column, () => draft.settle(column));
   return value === OMITTED ? null : value;
 }
@@ -66,21 +70,27 @@ function sibling(this: CellDraw, other: Column): unknown {
 }
 
 function earliest(this: CellDraw): number | undefined {
-  return this.draft.environment.ancestors.latestParentTime(this.draft, this.reader);
+  const { draft, reader } = this;
+  return draft.environment.ancestors.latestParentTime(draft, reader);
 }
 
 function shared<T>(this: CellDraw, topic: string, make: (draw: Draw) => T): T {
-  const { draft, random } = this;
+  const { draft } = this;
   const attempt = draft.attempts?.topics ?? 0;
   const memo = draft.streams.topic(topic);
-  if (memo.seq !== draft.seq || memo.attempt !== attempt || memo.make !== make) {
-    memo.value = random.aside(() => {
-      random.seek(memo.stream, draft.seq, attempt);
-      return make(this);
-    });
-    [memo.seq, memo.attempt, memo.make] = [draft.seq, attempt, make];
-  }
+  if (memo.seq !== draft.seq || memo.attempt !== attempt || memo.make !== make) drawTopic(this, memo, attempt, make);
   return memo.value as T;
+}
+
+function drawTopic(draw: CellDraw, memo: Topic, attempt: number, make: (draw: Draw) => unknown): void {
+  const { draft, random } = draw;
+  memo.value = random.aside(() => {
+    random.seek(memo.stream, draft.seq, attempt);
+    return make(draw);
+  });
+  memo.seq = draft.seq;
+  memo.attempt = attempt;
+  memo.make = make;
 }
 
 /** Moves to the cell's stream. */

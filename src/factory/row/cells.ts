@@ -1,6 +1,6 @@
 // How one cell gets its value.
 import { callDefault } from '../../database/connection/parameters.js';
-import { unshared, uuid } from '../../inference/draw.js';
+import { type Draw, unshared, uuid } from '../../inference/draw.js';
 import { fitNumber, fitTime } from '../../inference/fitting.js';
 import { drawingFor, inColumnType, inferenceFor } from '../../inference/inference.js';
 import { label } from '../../schema/keys.js';
@@ -35,13 +35,14 @@ function inferInGroup(draft: Draft, column: Column): unknown {
   return inferValue(draft, column, unshared(draw));
 }
 
+const uuidFor = ({ column, random }: Draw): unknown =>
+  inColumnType(
+    column,
+    drawingFor(column, random, () => uuid(random)),
+  );
+
 export function inferValue(draft: Draft, column: Column, draw = drawFor(draft, column)): unknown {
-  const value = givesUuid(column)
-    ? inColumnType(
-        column,
-        drawingFor(column, draw.random, () => uuid(draw.random)),
-      )
-    : inferenceFor(column).value(draw);
+  const value = givesUuid(column) ? uuidFor(draw) : inferenceFor(column).value(draw);
   if (value !== undefined) return value;
   if (!column.notNull || column.default) return OMITTED;
   throw new FurrowError(
@@ -75,13 +76,14 @@ function callFunction(draft: Draft, column: Column, fn: unknown, below: Cell): u
   return new Redirect(given ? parentCell(given) : below);
 }
 
+const giving = (value: unknown) => (): unknown => value;
+
 function constantValue(draft: Draft, column: Column, { value, below }: Cell): unknown {
   if (typeof value !== 'object') return value;
   const known = knownOf(value);
   if (known) return pointAt(draft, column, known);
   if (!isPromise(value)) return ownCopy(column, value);
-  const resolved = draft.environment.databaseValues.resolve(value, column);
-  return callFunction(draft, column, () => resolved, below!);
+  return callFunction(draft, column, giving(draft.environment.databaseValues.resolve(value, column)), below!);
 }
 
 /** Whether a rich row sets this optional column. */

@@ -23,6 +23,9 @@ const MANY_READS = 128;
 const NO_READS: readonly Column[] = [];
 const NO_PARENTS: ReadonlyMap<ForeignKey, Draft> = new Map();
 
+const hasPair = (reads: readonly Column[], reader: Column, read: Column): boolean =>
+  reads.some((column, i) => i % 2 === 0 && column === reader && reads[i + 1] === read);
+
 /** What one row depends on: which of its cells read which, and where its keys point. */
 export class Dependencies {
   /** Pairs of a column and one that its function read, one after the other. */
@@ -32,8 +35,7 @@ export class Dependencies {
 
   noteRead(reader: Column, read: Column): void {
     const reads = (this.reads ??= NO_READS.slice());
-    const isKnown = (column: Column, i: number): boolean => i % 2 === 0 && column === reader && reads[i + 1] === read;
-    if (reads.length < MANY_READS || !reads.some(isKnown)) reads.push(reader, read);
+    if (reads.length < MANY_READS || !hasPair(reads, reader, read)) reads.push(reader, read);
   }
 
   /** The columns that have read another, the latest first. */

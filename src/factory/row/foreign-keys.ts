@@ -5,17 +5,13 @@ import { LiveRegistry } from '../../schema/live-registry.js';
 import type { Column, ForeignKey, Row, Table } from '../../schema/model.js';
 import type { TableRegistry } from '../../schema/registry.js';
 import { invalid } from '../../support/arguments.js';
-import { entry } from '../../support/collections.js';
+import { entry, memoized } from '../../support/collections.js';
 import { isExisting } from '../define/existing.js';
 import type { GivenParent } from './cell.js';
 import type { Draft } from './draft.js';
 
-const groups = new WeakMap<Column, readonly ForeignKey[]>();
-
 /** The column's keys, and all that share a column with those. Required and wide keys come first, as they bind the rest. */
-export function keyGroup(column: Column): readonly ForeignKey[] {
-  const known = groups.get(column);
-  if (known) return known;
+export const keyGroup = memoized((column: Column): readonly ForeignKey[] => {
   const columns = new Set([column]);
   const group = new Set<ForeignKey>();
   for (const member of columns) {
@@ -27,10 +23,8 @@ export function keyGroup(column: Column): readonly ForeignKey[] {
   }
   const rank = (key: ForeignKey): number => Number(isRequired(key)) * 100 + key.columns.length;
   const sorted = column.table.foreignKeys.filter((key) => group.has(key)).sort((a, b) => rank(b) - rank(a));
-  const ordered = chained(sorted, rank);
-  groups.set(column, ordered);
-  return ordered;
-}
+  return chained(sorted, rank);
+});
 
 /** Among equals, a key that shares a column with those before it goes first: two unrelated draws would rarely fit. */
 function chained(sorted: ForeignKey[], rank: (key: ForeignKey) => number): ForeignKey[] {
@@ -130,7 +124,9 @@ export function keysAround(draft: Draft, column: Column): readonly ForeignKey[] 
 
 /** Whether the row is being made for a child that points at this column. */
 export function isPointedAt({ origin, table }: Draft, column: Column): boolean {
-  return origin?.as === 'parent' && origin.key.targetColumns.some((target) => sameColumnIn(table, target) === column);
+  if (origin?.as !== 'parent') return false;
+  for (const target of origin.key.targetColumns) if (sameColumnIn(table, target) === column) return true;
+  return false;
 }
 
 /** The nearest `recycle` of a table, from this row back to the call's own factory. No `rows` stands for the stored ones. */

@@ -29,8 +29,12 @@ export class Ordinals {
   /** Nothing for a column that does not count. May pause. */
   next(draft: Draft, column: Column): number | undefined {
     const within = column.type.kind === 'integer' ? tableMeaningOf(draft.table).ordinals.get(column) : undefined;
+    return within && this.nextWithin(draft, column, within);
+  }
+
+  private nextWithin(draft: Draft, column: Column, within: readonly Column[]): number | undefined {
     const attempt = draft.attempt(column);
-    if (!within || attempt > MOST_ATTEMPTS || within.some((one) => draft.peek(one) === COMPUTING)) return undefined;
+    if (attempt > MOST_ATTEMPTS || within.some((one) => draft.peek(one) === COMPUTING)) return undefined;
     if (mayBeMoved(draft, within)) return undefined;
     const values = within.map((one) => draft.environment.scope.random.aside(() => draft.value(one)));
     for (const one of within) draft.noteRead(column, one);
@@ -44,7 +48,12 @@ export class Ordinals {
   }
 
   noteComplete(draft: Draft): void {
-    for (const [column, within] of tableMeaningOf(draft.table).ordinals) {
+    const { ordinals } = tableMeaningOf(draft.table);
+    if (ordinals.size > 0) this.noteNumbers(draft, ordinals);
+  }
+
+  private noteNumbers(draft: Draft, ordinals: ReadonlyMap<Column, readonly Column[]>): void {
+    for (const [column, within] of ordinals) {
       const [value, values] = [draft.peek(column), within.map((one) => draft.peek(one))];
       if (typeof value === 'symbol' || values.some((one) => typeof one === 'symbol')) continue;
       const count = this.countOf(column, within, values);

@@ -131,21 +131,27 @@ export class Plan {
 
   /** The columns outside every foreign key that are given a parent, or may be, as the id of a polymorphic pair. */
   get looseLinks(): readonly Column[] {
+    return (this.ownLooseLinks ??= this.findLooseLinks());
+  }
+
+  private findLooseLinks(): Column[] {
     const isLink = (column: Column): boolean => {
       const { kind, given } = this.cells[column.index]!;
       const mayBeGiven = given !== undefined || (kind === 'function' && typeColumnOf(column) !== undefined);
       return mayBeGiven && !isInForeignKey(column);
     };
-    return (this.ownLooseLinks ??= this.table.columns.filter(isLink));
+    return this.table.columns.filter(isLink);
   }
 
   /** Whether a function decides one of its foreign keys. */
   get computesKeys(): boolean {
-    return (this.ownComputesKeys ??=
-      this.looseLinks.length > 0 ||
-      this.table.foreignKeys.some(({ columns }) =>
-        columns.some(({ index }) => this.cells[index]!.kind === 'function'),
-      ));
+    return (this.ownComputesKeys ??= this.looseLinks.length > 0 || this.hasFunctionOnKey());
+  }
+
+  private hasFunctionOnKey(): boolean {
+    return this.table.foreignKeys.some(({ columns }) =>
+      columns.some(({ index }) => this.cells[index]!.kind === 'function'),
+    );
   }
 
   /** The CHECKs and keys that furrow can do something about. */

@@ -30,6 +30,10 @@ export class TableStreams {
   }
 
   static of(scope: Scope, table: Table): TableStreams {
+    return scope.recall<TableStreams>(table) ?? TableStreams.open(scope, table);
+  }
+
+  private static open(scope: Scope, table: Table): TableStreams {
     return scope.memory(table, () => new TableStreams(scope, table));
   }
 

@@ -2,7 +2,7 @@
 import type { Database } from '../../database/database.js';
 import type { Table } from '../../schema/model.js';
 import { entry, processWide } from '../../support/collections.js';
-import type { Scope } from '../../values/core/scope.js';
+import { ROWS_PER_WORKER, type Scope } from '../../values/core/scope.js';
 import { pause } from '../row/pause.js';
 
 /** A call of this many rows counts again, since a table that is empty spares it every question about stored keys. */
@@ -36,6 +36,12 @@ const drawsUniqueValues = (table: Table): boolean =>
 export const seqOffsetOf = (scope: Scope, table: Table): number =>
   scope.seqOffset > 0 && drawsUniqueValues(table) ? scope.seqOffset : 0;
 
+/** A worker's values must be repeatable, whatever rows other workers have at the moment. */
+function seqAfter(scope: Scope, table: Table, count: number): number {
+  const offset = seqOffsetOf(scope, table);
+  return offset + (scope.worker > 0 ? count - (count % ROWS_PER_WORKER) : count);
+}
+
 export class RowCounts {
   private readonly starts = new Map<Table, number>();
   private readonly counts = new Map<Table, number>();
@@ -62,7 +68,7 @@ export class RowCounts {
     return pause(async () => {
       const count = await database.countOrMore(table);
       this.counts.set(table, count);
-      this.starts.set(table, count + seqOffsetOf(scope, table));
+      this.starts.set(table, seqAfter(scope, table, count));
       counted.add(table.id);
     });
   }

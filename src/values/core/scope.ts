@@ -60,7 +60,7 @@ function timeOf(now: Date | string): number {
 
 type ScopeSettings = ScopeOptions & { readonly secrets?: Secrets | undefined; readonly worker?: number };
 
-const ROWS_PER_WORKER = 100_000;
+export const ROWS_PER_WORKER = 100_000;
 
 /** Playwright numbers the workers that run at one time from 0. `FURROW_WORKER` repeats the values of one of them. */
 export function workerOfProcess(): number {
@@ -130,6 +130,11 @@ export class Scope {
   /** What `owner` keeps for as long as this scope lasts. */
   memory<T>(owner: object, make: () => T): T {
     return entry(this.memories, owner, make) as T;
+  }
+
+  /** As `memory`, for code that runs for every row. */
+  recall<T>(owner: object): T | undefined {
+    return this.memories.get(owner) as T | undefined;
   }
 
   forget(owner: object): void {
