@@ -15,7 +15,8 @@ const IMPORT = /^(import\b[^'";]*)["']([^'"]+)["']/gm;
  * file without the import. All else that it imports is the project's own Drizzle.
  */
 function loadDrizzleDriver(): Promise<Internal> {
-  const file = new URL('driver.js', pathToFileURL(createRequire(import.meta.url).resolve('drizzle-orm/postgres-js')));
+  const required = createRequire(import.meta.url).resolve('drizzle-orm/postgres-js/driver');
+  const file = pathToFileURL(required.replace(/\.cjs$/, '.js'));
   const source = readFileSync(file, 'utf8').replace(IMPORT, (statement, head: string, specifier: string) => {
     if (specifier === 'postgres') return '';
     return specifier.startsWith('.') ? head + JSON.stringify(new URL(specifier, file)) : statement;
