@@ -8,7 +8,6 @@ import { ROOT, startNode } from '../support/projects.js';
 import { DIALECTS, sampleProject } from '../support/sample-project.js';
 
 const VITEST = join(ROOT, 'node_modules/vitest/vitest.mjs');
-const DRIZZLE = { postgres: 'drizzle-orm/node-postgres', sqlite: 'drizzle-orm/better-sqlite3' };
 
 const testFile = (extra = '') => `import { appendFileSync } from 'node:fs';
   import { defineFactory } from 'furrow';
