@@ -65,6 +65,11 @@ test.each([
   expect(read('seeders/_register.ts')).toContain(`'drizzle-orm/${module}'`);
 });
 
+test("furrow's own driver works with Drizzle 1.0, whose files lie elsewhere", async () => {
+  const { seed } = await installedProject('postgres', { onDrizzle1: true });
+  expect(await seed()).toBe('PostgresJsSession');
+});
+
 test("furrow's own driver changes how no import resolves", async () => {
   const { cwd, run } = await installedProject('postgres', {});
   const seeder = `{ when: 'always', run: () => import('drizzle-orm/postgres-js').catch(({ code }) => console.log(code)) }`;

@@ -28,7 +28,10 @@ export function install(folder, packages, onDrizzle1 = isDrizzle1) {
 }
 
 /** As `sampleProject`. Its package.json names `declared`, and `hoisted` are installed without that. */
-export async function installedProject(dialect, { declared = [], hoisted = [], configHead = '' }) {
+export async function installedProject(
+  dialect,
+  { declared = [], hoisted = [], configHead = '', onDrizzle1 = isDrizzle1 },
+) {
   const { url, name } = await emptyDatabase(dialect);
   const cwd = temporaryFolder();
   const config = { dialect: dialect.replace('postgres', 'postgresql'), schema: './schema.ts', dbCredentials: { url } };
@@ -40,14 +43,14 @@ export async function installedProject(dialect, { declared = [], hoisted = [], c
     }),
     'drizzle.config.ts': `${configHead}\nexport default ${JSON.stringify(config)};`,
     'schema.ts': schemaSource(dialect),
-    ...(isDrizzle1
+    ...(onDrizzle1
       ? { 'drizzle/20260101000000_step/migration.sql': tables.join(';\n--> statement-breakpoint\n') }
       : migrationFiles(tables)),
     'seeders/users.ts': seederSource('{ factory: defineFactory(users), count: 3 }'),
     'seeders/posts.ts': seederSource('{ factory: defineFactory(posts), count: 5 }'),
     'seeders/driver.ts': REPORTER,
   });
-  install(cwd, [...declared, ...hoisted]);
+  install(cwd, [...declared, ...hoisted], onDrizzle1);
 
   async function run(args) {
     const main = join(cwd, 'node_modules/furrow/dist/cli/main.js');
