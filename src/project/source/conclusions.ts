@@ -52,11 +52,9 @@ function vocabularyOf(column: Column, uses: readonly Use[], root: string): Findi
   });
   // A comment may be out of date, and a search may offer more than rows hold.
   const isKnown = all.some(({ use, isList }) => isList && (use.how === 'set' || use.how === 'validated'));
-  const writers = all.filter(({ use }) => use.how === 'set');
-  const isSpelledOut =
-    !writers.some(({ isOpen }) => isOpen) && distinct(writers.flatMap((one) => one.values)).length > 1;
+  const isWritten = all.some(({ use, values }) => use.how === 'set' && values.length > 0);
   const found = all.filter(({ use, isList }) =>
-    use.how === 'commented' ? !isKnown && !isSpelledOut : !(isKnown && isList && use.how === 'compared'),
+    use.how === 'commented' ? !isKnown && !isWritten : !(isKnown && isList && use.how === 'compared'),
   );
   const values = distinct(found.flatMap((one) => one.values));
   const { value: named } = meaningOf(column);
