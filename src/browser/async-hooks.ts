@@ -1,4 +1,4 @@
-/** In place of Node's. Its value lasts only until the first `await`, and nothing that runs in a browser has one. */
+/** Replaces Node's class. The stored value is lost at the first `await`, but furrow's browser code never awaits. */
 export class AsyncLocalStorage<T> {
   private value: T | undefined;
 

@@ -13,7 +13,7 @@ export interface SeederRecord {
 /** By the seeder's name. */
 export type SeederRecords = ReadonlyMap<string, SeederRecord>;
 
-/** How much of the record's place a database has. */
+/** Whether the record's schema and table exist. */
 interface Presence {
   readonly hasSchema: boolean;
   readonly hasTable: boolean;
@@ -62,7 +62,7 @@ async function explainingRights<T>(connection: Connection, work: () => Promise<T
   }
 }
 
-/** A row that was edited by hand still says that its seeder has run. */
+/** Tolerates text that was edited by hand, since the row still says that its seeder has run. */
 function tablesIn(text: string): string[] {
   try {
     return [JSON.parse(text)].flat().filter((id) => typeof id === 'string');
@@ -71,7 +71,7 @@ function tablesIn(text: string): string[] {
   }
 }
 
-/** Creates nothing. */
+/** Reads the records. A missing table counts as empty, and is not created. */
 export function readRecords(connection: Connection): Promise<SeederRecords> {
   return explainingRights(connection, async () => {
     if (!(await presenceOf(connection)).hasTable) return new Map();
@@ -82,7 +82,7 @@ export function readRecords(connection: Connection): Promise<SeederRecords> {
   });
 }
 
-/** It needs the run's lock. */
+/** The caller must hold the run's lock. */
 export function saveRecord(connection: Connection, name: string, tables: readonly string[]): Promise<void> {
   return explainingRights(connection, async () => {
     for (const statement of creation(connection, await presenceOf(connection))) await connection.run(statement);
@@ -109,7 +109,7 @@ export async function recordStatements(
   ];
 }
 
-/** Gives the table that an id means today, by its full name. Nothing for one that was since dropped or renamed. */
+/** Returns a lookup from a recorded table id to the table's full id. A dropped or renamed table is not found. */
 export async function tableFinder(connection: Connection): Promise<(id: string) => string | undefined> {
   const fold = (id: string): string => (connection.dialect.namesIgnoreCase ? id.toLowerCase() : id);
   const rows = await connection.query<{ id: string; whole: string }>(connection.syntax.records.tableIds);

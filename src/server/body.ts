@@ -22,7 +22,7 @@ async function readBytes({ body }: Request): Promise<Buffer> {
 }
 
 async function readJson(request: Request): Promise<Json> {
-  // A page on any site can send the other types without the browser asking first.
+  // Require JSON: any site's page can send a form or plain text without a CORS preflight.
   if (!/^application\/json\s*(;|$)/i.test(request.headers.get('content-type') ?? ''))
     throw new Refusal('UNSUPPORTED_MEDIA_TYPE', 'Send the body with "Content-Type: application/json".');
   const bytes = await readBytes(request);

@@ -63,7 +63,10 @@ export interface Ingredients {
   readonly settings: unknown;
   readonly seeders: Readonly<Record<string, unknown>>;
   readonly tables: TableSource;
-  /** A function's text does not show what it reads, so its template is this process's alone unless `cacheKey` vouches for it. */
+  /**
+   * A function's text does not show what it reads, so without a `cacheKey` its template is not shared between
+   * processes.
+   */
   readonly migrate: unknown;
   readonly cacheKey: string | undefined;
 }

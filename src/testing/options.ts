@@ -77,7 +77,7 @@ export interface TestSettings {
   readonly server: Credentials | undefined;
   readonly schema: object;
   readonly casing: string | undefined;
-  /** Nothing where `migrate` makes them. */
+  /** Undefined where `migrate` makes the tables. */
   readonly tables: TableSource | undefined;
   readonly seeders: Readonly<Record<string, Seeder>>;
   readonly random: Required<RandomOptions>;

@@ -77,7 +77,7 @@ function identityOf(db: Internal): Identity {
   return { syntax, driver: isNodeSqlite ? 'node:sqlite' : (DRIVERS[own] ?? 'other') };
 }
 
-/** By the class of Drizzle's session, of which each driver has its own. */
+/** Keyed by the class of Drizzle's session, since each driver has its own class. */
 const identities = new WeakMap<object, Identity>();
 
 function identify(db: Internal): Identity {
@@ -85,12 +85,12 @@ function identify(db: Internal): Identity {
   return identities.get(kind) ?? entry(identities, kind, () => identityOf(db));
 }
 
-/** Finished SQL in the shape of Drizzle's. Its query builder would cost more than the insert itself. */
+/** Wraps ready SQL text as a Drizzle `sql` object. Drizzle's query builder would cost more than the insert itself. */
 function finished(text: string, params: unknown[]): Internal {
   return Object.assign(sql.empty(), { toQuery: () => ({ sql: text, params }) });
 }
 
-/** A write that is still under way. Whatever comes next ends it first, and gets its error. */
+/** A write that is still under way. The next use of the connection ends it first, and gets its error. */
 export interface OpenWrite {
   end(): Promise<void>;
 }
@@ -98,14 +98,14 @@ export interface OpenWrite {
 /** Decides when something may use a connection that others use too. */
 export interface Gate {
   openWrite?: OpenWrite | undefined;
-  /** Whether it is a whole transaction that is to be committed, and not a savepoint. */
+  /** Whether the gate belongs to a whole transaction that will be committed, and not to a savepoint. */
   readonly endsInCommit?: boolean;
-  /** The outermost transaction of furrow's, if it is in one. */
+  /** The outermost furrow transaction around this gate, if there is one. */
   readonly root?: object;
-  /** Whether something waits for the task that is running, here or further out. */
+  /** Whether another task waits for the running one, at this gate or an outer one. */
   hasWaiting(): boolean;
   run<T>(task: () => Promise<T>): Promise<T>;
-  /** Waits for `ready`, after which a task will come. The transaction that it belongs to is not kept before that. */
+  /** Waits for `ready`, after which a task will be queued. Until then the transaction is not committed. */
   expect(ready: Promise<unknown>): Promise<void>;
 }
 
@@ -119,7 +119,7 @@ export function realNameIn(dialect: Internal, column: Column): string {
   return dialect.casing?.getColumnCasing(column.drizzle) ?? column.name;
 }
 
-/** By Drizzle's dialect object, which holds the casing. */
+/** Keyed by Drizzle's dialect object, which holds the casing. */
 const columnNames = new WeakMap<object, WeakMap<Column, string>>();
 const returningLists = new WeakMap<object, WeakMap<Table, string>>();
 

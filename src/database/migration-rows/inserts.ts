@@ -1,4 +1,4 @@
-// Follows SQL scripts to the tables that hold rows of their own making, such as a list of roles.
+// Reads SQL scripts to find the tables that they insert their own rows into, such as a list of roles.
 import type { Dialect } from '../../schema/dialect.js';
 import { statementsOf } from '../../support/sql-statements.js';
 import { isName, isToken, type Token } from '../../support/sql-tokens.js';
@@ -6,7 +6,7 @@ import { isName, isToken, type Token } from '../../support/sql-tokens.js';
 type Tokens = readonly Token[];
 
 export interface WrittenName {
-  /** Nothing where the search path decides. */
+  /** Undefined if the name is unqualified, so that the search path decides. */
   readonly schema: string | undefined;
   readonly name: string;
 }
@@ -76,7 +76,7 @@ class InsertTracker {
 
   private call(name: string): void {
     const bodies = this.routines.get(name) ?? [];
-    // It may call itself, and a second call would fill no other table.
+    // Follow each routine once: it may be recursive, and a second call would fill no other table.
     this.routines.delete(name);
     for (const body of bodies) this.read(body);
   }
@@ -117,7 +117,10 @@ class InsertTracker {
     if (!this.isFilled({ schema, name }) && !this.copiesStoredRows(rest, statement)) this.filled.push({ schema, name });
   }
 
-  /** As SQLite's rebuilt tables and backfills do. Such rows are the application's, unless a script made the originals. */
+  /**
+   * Whether the insert only copies stored rows, as a backfill or a SQLite table rebuild does. Such rows are the
+   * application's, unless a script inserted the originals.
+   */
   private copiesStoredRows(rest: Tokens, statement: Tokens): boolean {
     const readsFilled = statement.some(
       (token, i) => isAny(token, 'from', 'join') && this.isFilled(this.nameAt(statement, i + 1)),
@@ -177,7 +180,7 @@ class InsertTracker {
 
 const textsIn = (tokens: Tokens): string[] => tokens.filter(({ kind }) => kind === 'text').map(({ value }) => value);
 
-/** By the names that the tables have after the last script, in lower case. */
+/** The tables that the scripts insert rows into, named as they are after the last script, in lower case. */
 export function tablesFilledBy(scripts: readonly string[], dialect: Dialect): WrittenName[] {
   const tracker = new InsertTracker(dialect);
   for (const script of scripts) tracker.read(script);

@@ -1,12 +1,13 @@
-// postgres.js and PGlite send the application's COMMIT out of sight, so it cannot be made to wait for a call that was not
-// awaited. It can be made to fail: Postgres runs the query of a cursor WITH HOLD at COMMIT, unless it has been closed.
+// postgres.js and PGlite send the application's COMMIT where furrow cannot intercept it, so the COMMIT cannot be made
+// to wait for a call that was not awaited. It can be made to fail: at COMMIT, Postgres runs the query of every cursor
+// WITH HOLD that is still open.
 import { processWide } from '../../support/collections.js';
 import { orUndo } from '../../support/undo.js';
 import type { Connection } from '../connection/connection.js';
 
 const guards = processWide('commit-guards', () => ({ count: 0 }));
 
-/** `random()` keeps the planner from running the cast, whose error shows this text. */
+/** The cast fails, and its error shows this text. `random()` keeps the planner from running the cast early. */
 const FAILING_QUERY = `select ('furrow: the transaction ended during a call that was not awaited, so all of it was rolled back'
   || left(random()::text, 0))::int`;
 

@@ -58,7 +58,7 @@ export class CopyBuffer {
     this.digits(value, width);
   }
 
-  /** As `toISOString` would. False for a time outside the years 1970 to 9999, which is left to that. */
+  /** Writes what `toISOString` would. Outside the years 1970 to 9999 it writes nothing, and returns false. */
   timestamp(time: number): boolean {
     if (!(time >= 0 && time < YEAR_10000)) return false;
     const day = (time / DAY) | 0;

@@ -40,7 +40,9 @@ export async function insertInOrder(
   return rows.map((row) => byValue.get(String(row[index]))!.pop()!);
 }
 
-/** Keys are checked after each table, even within one statement. So a delete that a key refuses waits for the others. */
+/**
+ * Citus checks foreign keys after each table, even within one statement. So a refused delete is retried after the rest.
+ */
 export async function deleteInTurn(
   connection: Connection,
   statements: readonly { sql: string; params?: unknown[] }[],

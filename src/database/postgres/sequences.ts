@@ -7,14 +7,16 @@ import { DDL_PROPAGATION } from './citus.js';
 import { type Feed, readFeeds, sequenceOf } from './feeds.js';
 import { withSetting } from './transaction.js';
 
-/** Up to here a sequence is moved by `nextval`, which unlike `setval` cannot undo another connection's call. */
+/**
+ * Up to this many steps, a sequence is moved by `nextval`. Unlike `setval`, that cannot undo another connection's call.
+ */
 const FEW_STEPS = 1000n;
 /** A role without UPDATE has only `nextval`, which takes about a second for this many. */
 const MOST_STEPS = 3_000_000n;
 
 export const regclass = (name: string): string => `${quoteText(name)}::regclass`;
 
-/** Nothing if the role may insert but not call the sequence, as with an identity column. */
+/** Draws `count` ids. Undefined if the role may insert but not call the sequence, as with an identity column. */
 export async function nextValues(connection: Connection, column: Column, count: number): Promise<string[] | undefined> {
   const [row] = await connection.query<{ ids: string | null }>(
     `with own as materialized (select ${sequenceOf(connection, column)} as sequence)
@@ -56,7 +58,9 @@ export function alteringSequences<T>(
   return hasCitus ? withSetting(connection, DDL_PROPAGATION, 'off', work) : work();
 }
 
-/** Connections hold values in advance. Altering the sequence makes all of them let go, and `discard` only this one. */
+/**
+ * Connections cache a sequence's next values. `alter` clears every connection's cache, and `discard` only this one's.
+ */
 async function dropCachedValues(connection: Connection, feed: Feed): Promise<void> {
   const statement = feed.isOwner ? `alter sequence ${feed.sequence} cache ${feed.cache}` : 'discard sequences';
   await alteringSequences(connection, feed, () => connection.run(statement));
@@ -68,7 +72,7 @@ export async function movePast(connection: Connection, feed: Feed, id: bigint): 
   const next = await nextOf(connection, feed);
   if ((id - next) * increment < 0n) return;
 
-  // It stays on its own steps, as a sequence of even numbers must.
+  // Move by whole increments, so that a sequence of even numbers stays even.
   const steps = (id - next) / increment + 1n;
   const sequence = regclass(feed.sequence);
   if (steps > FEW_STEPS && feed.maySet)
@@ -77,7 +81,7 @@ export async function movePast(connection: Connection, feed: Feed, id: bigint): 
   else await connection.run(`select count(nextval(${sequence})) from generate_series(1, ${steps})`);
 }
 
-/** Moves the column's sequence past ids that are about to be written. One outside its range is never given anyway. */
+/** Moves the column's sequence past ids that are about to be written. Ids outside the sequence's range cannot clash. */
 export async function advance(connection: Connection, column: Column, ids: readonly bigint[]): Promise<void> {
   const table = regclass(connection.tableName(column.table));
   const isColumn = `attrelid = ${table} and attname = ${quoteText(connection.realName(column))}`;

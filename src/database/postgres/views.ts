@@ -8,11 +8,14 @@ import { savepoint } from './transaction.js';
 interface View {
   readonly name: string;
   readonly isOwned: boolean;
-  /** The names of all that it reads, however far, as a JSON array. */
+  /** The names of all relations that the view reads, directly or not, as a JSON array. */
   readonly reads: string;
 }
 
-/** A view reads more relations, however far, than any view that it reads. In that order, each sees the others fresh. */
+/**
+ * Sorts views so that each comes after those that it reads. It sorts by how many relations a view reads, directly or
+ * not, since a view always reads more than any view that it is built on.
+ */
 async function inOrder(connection: Connection, views: readonly ViewName[]): Promise<View[]> {
   const names = views.map(({ schema, name }) => quoteText(schema ? `${quote(schema)}.${quote(name)}` : quote(name)));
   const listed = `pg_class where relkind = 'm' and oid = any(array[${names.map((name) => `to_regclass(${name})`).join(', ')}]::oid[])`;
@@ -27,7 +30,7 @@ async function inOrder(connection: Connection, views: readonly ViewName[]): Prom
       ) select ${columns}, json_agg(id::regclass::text)::text as reads
         from reads join pg_class on oid = start group by oid, relowner order by count(*), oid`,
   );
-  // Without the right to see what each reads: a view is nearly always younger than those.
+  // The role may not read the dependencies. Go by age: a view is nearly always newer than those that it reads.
   return ordered ?? connection.query<View>(`select ${columns}, '[]' as reads from ${listed} order by oid`);
 }
 
@@ -43,7 +46,7 @@ async function refresh(connection: Connection, { name, isOwned }: View): Promise
   }
 }
 
-/** Returns the views that are out of date all the same, each with the reason. */
+/** Refreshes the views. Returns those that are still out of date, each with the reason. */
 export async function refreshViews(
   connection: Connection,
   views: readonly ViewName[],

@@ -21,7 +21,7 @@ export const sqlite: Adapter = {
   waitersFor: () => undefined,
   writer: (connection, options) => new SqliteWriter(connection, options),
 
-  // It has one writer at a time.
+  // SQLite has one writer at a time, so one lane is enough.
   takeLane: async () => 0,
 
   // SQLite takes the next id from the highest that the table has had.

@@ -3,7 +3,10 @@ import type { Table } from '../../schema/model.js';
 import type { Connection } from '../connection/connection.js';
 import { hasRows } from '../queries/reading.js';
 
-/** New rows crowd their parents out of the page cache, and each key's check would then read its page from the file. */
+/**
+ * How much of the file to memory-map. Otherwise new rows crowd their parents out of the page cache, and each foreign
+ * key check reads from the file.
+ */
 const MAPPED_BYTES = 64 * 2 ** 20;
 /** In kibibytes. An index is sorted in runs of the cache's size, and short runs are sorted faster. */
 const SORT_CACHE = -2000;

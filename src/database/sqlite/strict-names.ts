@@ -6,8 +6,8 @@ const escapeName = (name: string): string => `\`${name.replaceAll('`', '``')}\``
 const databases = new WeakMap<object, Internal>();
 
 /**
- * Bun's SQLite reads a name in double quotes as text if there is no such column. This database puts names in backticks,
- * with which a missing column is an error.
+ * Bun's SQLite reads a name in double quotes as text if there is no such column. This returns a view of `db` that puts
+ * names in backticks, so that a missing column is an error.
  */
 export function withStrictNames(db: Internal): Internal {
   return entry(databases, db, () =>

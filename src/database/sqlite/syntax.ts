@@ -10,7 +10,7 @@ function asStored({ type }: Column, value: string): string {
   if (type.custom) return value;
   if (type.kind === 'text') return `cast(${value} as text)`;
   if (type.kind === 'float') return `cast(${value} as real)`;
-  // A `numeric` column keeps a text that is no number.
+  // Like a `numeric` column, leave text that is not a number as it is.
   const number = `cast(${value} as numeric)`;
   return type.kind === 'decimal' ? `case when ${number} = ${value} then ${number} else ${value} end` : value;
 }
@@ -31,7 +31,7 @@ export const sqliteSyntax: Syntax = {
   withDigits: (value) =>
     sql`iif(typeof(${value}) = 'integer' and ${value} not between -${MOST_EXACT} and ${MOST_EXACT}, cast(${value} as text), ${value})`,
   commaList: (value) => `group_concat(${value})`,
-  // A column that stores text would convert a number that is bound, but not one of the list.
+  // A text column converts a bound number before comparing, but not a number from `json_each`.
   jsonList: ({ type, storedType = '' }) =>
     type.kind === 'integer' && /char|clob|text/i.test(storedType) ? undefined : ['select value from json_each(', ')'],
   differs: (_column, stored, wanted) => `${stored} collate binary is not ${wanted}`,

@@ -70,11 +70,12 @@ export function getKnown(db: DrizzleDatabase, known: Known, create: Create): Pro
   const database = Database.of(db);
   const attempt = (): Promise<Row> =>
     database.transaction((inner) => findOrCreate(inner, known, create), { keepsItsRows: true });
-  // Another process has made it in the meantime.
+  // Retry after a unique violation: another process has made the row in the meantime.
   const get = (): Promise<Row> =>
     attempt().catch((error) => (isUniqueViolation(error) ? attempt() : Promise.reject(error)));
   if (database.isInTransaction) return get();
-  // Side by side on a pool, two calls would each find nothing, and a key need not be a unique one.
+  // Run one at a time. On a pool, two concurrent calls would both find nothing, and the key may have no unique
+  // constraint.
   const turn = (lastTurns.get(db) ?? Promise.resolve()).then(get, get);
   lastTurns.set(
     db,
@@ -83,7 +84,7 @@ export function getKnown(db: DrizzleDatabase, known: Known, create: Create): Pro
   return turn;
 }
 
-/** Listed rows, with the value that each known row in them stands for. They are matched before any is made. */
+/** Replaces each known row in `rows` with its key's value, since listed rows are matched before any is created. */
 export async function withKnownValues(
   database: Database,
   registry: TableRegistry,

@@ -7,7 +7,7 @@ import { attemptAt, preferringTenant, SEEDER } from './policies.js';
 import { Pool } from './pool.js';
 import type { Key } from './store.js';
 
-/** Draws that a unique key refuses, before a row stops preferring some parents. */
+/** After a unique key has refused this many draws, a row stops preferring some parents. */
 const DRAWS_OF_PREFERRED = 3;
 /** How many values of a shared column the rows are spread over. */
 const MOST_SHARED_VALUES = 8;
@@ -17,7 +17,7 @@ const largeTenant = preferringTenant('a large tenant', (choice, { fill }) =>
   attemptAt(choice) < DRAWS_OF_PREFERRED ? fill!.favouredTenant(choice.draft, attemptAt(choice)) : undefined,
 );
 
-/** A demo's row is in the tenant that it is meant for, and so never in a stranger's. */
+/** A demo's row goes in the tenant that it is meant for, and never in one that was there before. */
 const demoTenant = preferringTenant(
   "the demo's tenant",
   ({ draft }, { fill }) => fill!.favouredTenant(draft, 0),
@@ -30,7 +30,7 @@ const ownRows = new WeakMap<Pool, { keys: readonly Key[]; size: number; narrowin
 function ownRowsAmong(pool: Pool, keys: readonly Key[]): readonly Narrowing[] {
   const known = ownRows.get(pool);
   if (known?.keys === keys && known.size === pool.size) return known.narrowings;
-  // A sample that has only a few of them would give those all the rows.
+  // A sampled pool may hold only a few of the demo's rows, and those few would get all the children.
   const entries = pool.isSample ? [] : keys.flatMap((own) => pool.matching(own).entries).sort((a, b) => a - b);
   const list = { entries, widest: keys.length };
   const readPool = lazy(() => new Pool(pool.columns, { keys }));

@@ -26,7 +26,10 @@ const SAMPLE_PER_DRAW = 2;
 /** Shared parents are remembered as rows up to here, and beyond that only by their keys. */
 const MOST_KEPT_ROWS = 100;
 
-/** A made parent is written before the batch, so it cannot point at a row of it. */
+/**
+ * Whether the key may point at earlier rows of its batch. A parent made for a row cannot: it is written before the
+ * batch.
+ */
 const pointsIntoBatch = (draft: Draft, key: ForeignKey): boolean =>
   isSelfReference(key) && draft.origin?.as !== 'parent';
 
@@ -38,7 +41,7 @@ class Supply {
   readonly shared = new Set<Draft>();
   sharedCount = 0;
   lookups = 0;
-  /** Whether samples will not do. */
+  /** Whether pools must hold all of the table's rows, and not a sample. */
   isWhole = false;
 
   with(...reaches: Reach[]): Pool[] {
@@ -79,12 +82,15 @@ export class Pools {
     return this.of(key, pointsIntoBatch(draft, key) ? 'earlier and stored' : 'stored');
   }
 
-  /** Only those of this call. */
+  /** Only the rows of this call that the key may point at. */
   made(draft: Draft, key: ForeignKey): Pool {
     return this.of(key, pointsIntoBatch(draft, key) ? 'earlier' : 'shared');
   }
 
-  /** The stored rows that have these values, or else all of them, if those are read already or looked up often. */
+  /**
+   * A pool of the stored rows with these values. If the table is read already, or looked up often, a pool of all its
+   * rows.
+   */
   having(key: ForeignKey, values: ReadonlyMap<Column, unknown>): Pool {
     const supply = this.supplyOf(key.target);
     const whole = supply.pools.get(nameOf(key, 'stored'))?.pool;
@@ -133,7 +139,7 @@ export class Pools {
     pools.map((pool) => draft.valuesOf(pool.columns)).forEach((key, i) => pools[i]!.addEarlier(key, draft));
   }
 
-  /** The columns that it will want to know of the table's rows once they are written. */
+  /** The columns that the pools need from the table's rows once those are written. */
   wantedOf(table: Table): Column[] {
     return this.supplyOf(table)
       .with('stored')
@@ -162,7 +168,9 @@ export class Pools {
     return entry(this.supplies, id, () => new Supply());
   }
 
-  /** A sample was enough for the call's own row, but is not for its thousand children. */
+  /**
+   * Whether a sample has become too small, as when one row gets a thousand children. If so, drops the table's samples.
+   */
   private hasOutgrown({ target }: ForeignKey, pool: Pool): boolean {
     return (
       pool.isSample &&

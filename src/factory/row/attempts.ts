@@ -1,7 +1,7 @@
 import type { Column } from '../../schema/model.js';
 import { Goals } from './goals.js';
 
-/** How often a row was drawn again. Most rows never are, and have none. */
+/** Counts how often parts of a row were drawn again. Most rows never are, and so have no `Attempts`. */
 export class Attempts {
   /** By column position. */
   readonly columns: number[] = [];
@@ -10,7 +10,7 @@ export class Attempts {
   topics = 0;
   /** Numbers the random streams of repairs. */
   rounds = 0;
-  /** Whether it need only pass a CHECK against the clock now, and not at any time of the day. */
+  /** Whether a CHECK that reads the clock need only pass now, and not at every time of the day. */
   exactClock = false;
   readonly goals = new Goals();
   /** See `RowNotes`. */

@@ -1,5 +1,5 @@
-// What a draft holds is made by `new` or `slice`, never by a literal. V8 takes a literal whose objects outlive a few
-// collections for one that lives long, and a large load then fills the old generation with garbage.
+// Whatever a draft holds is made by `new` or `slice`, never by a literal. If a literal's objects survive a few
+// collections, V8 allocates its later ones in the old generation, which a large load then fills with garbage.
 import type { Column, ForeignKey } from '../../schema/model.js';
 import type { Pool } from '../parents/pool.js';
 import type { Draft, PoolEntry } from './draft.js';
@@ -7,7 +7,7 @@ import type { Draft, PoolEntry } from './draft.js';
 class PickedEntry implements PoolEntry {
   readonly row: Draft | undefined;
 
-  /** A row's picks are a list, which for so few is much smaller than a map. */
+  /** A row's picks form a linked list, which for so few entries is much smaller than a map. */
   constructor(
     readonly key: ForeignKey,
     readonly pool: Pool,
@@ -18,7 +18,7 @@ class PickedEntry implements PoolEntry {
   }
 }
 
-/** From here on a repeat is left out, or a row that is drawn again and again would list the same reads each time. */
+/** Past this length, repeated reads are skipped. Otherwise a row that is drawn many times would list them each time. */
 const MANY_READS = 128;
 const NO_READS: readonly Column[] = [];
 const NO_PARENTS: ReadonlyMap<ForeignKey, Draft> = new Map();

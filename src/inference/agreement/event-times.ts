@@ -25,7 +25,7 @@ export function eventTime(column: Column, events: readonly Column[], life: Life)
 
   let from = before < 0 ? life.from : given[before]! + SECOND;
   const limit = after < 0 ? life.to : given[after]! - SECOND;
-  // The user's event is older than the row, so what led to it is too.
+  // The user gave an event that is older than the row, so the events before it are older too.
   if (before < 0 && after >= 0 && limit < from) from = limit - Math.min(duration, 7 * DAY);
   // Each event has a second to itself, even where the row has only just been created.
   const share = Math.max(1, Math.floor(Math.min(limit - from, duration) / SECOND / shares));

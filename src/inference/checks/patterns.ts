@@ -3,7 +3,7 @@ import { longestMatch } from '../../values/text/regex.js';
 
 export type PatternLanguage = 'like' | 'glob' | 'similar_to' | 'regexp';
 
-/** A pattern whose repeats multiply to more is left to the database. */
+/** A pattern whose longest match exceeds this is left to the database. */
 const MOST_CHARACTERS = 100_000;
 
 /** Each class within ASCII, and what a locale may add to it. */
@@ -107,8 +107,8 @@ const SOURCES: Record<PatternLanguage, (pattern: string, translator: RegexTransl
 };
 
 /**
- * Two readings, each as the `flags/source` that `regexOf` takes: for a locale that knows only ASCII, and for one that
- * knows every script. One that JavaScript cannot express is empty.
+ * Translates a pattern twice, into the `flags/source` form that `regexOf` takes: for a locale that knows only ASCII,
+ * and for one that knows every script. A translation that JavaScript cannot express is the empty string.
  */
 export function translatePattern(
   language: PatternLanguage,

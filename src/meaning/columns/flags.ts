@@ -15,7 +15,7 @@ const STATES = [
   ...participles([...GONE, ...BARRED]),
   ...words('enabled active inactive paused verified pinned public visible hidden starred favou?rited'),
 ];
-/** These do so only alone, since `tasks_completed` is a count. `failed` is one even then. */
+/** These mean yes or no only as the whole name, since `tasks_completed` is a count. `failed` is a count even alone. */
 const LONE_STATES = [
   ...participles([...ADMITTED, ...ENDED]).filter((word) => word !== 'failed'),
   ...words('completed published resolved done flagged unsubscribed spam admin superuser featured anonymous sensitive'),
@@ -46,7 +46,9 @@ export function frequencyOf(column: Column): Frequency | undefined {
   return RARE.test(name) ? 'rarely' : SELDOM.test(name) ? 'seldom' : USUAL.test(name) ? 'usually' : undefined;
 }
 
-/** The same for columns that are set in the same rows: `deleted_at` and `deleted_by`, or the two ends of a range. */
+/**
+ * A name shared by columns that are set in the same rows: `deleted_at` and `deleted_by`, or the two ends of a range.
+ */
 export function topicOf(column: Column): string {
   const name = wordsOf(column);
   return RARE.exec(name)?.[2] ?? name.replace(/(^|_)(?:starts?|ends?|from|to|min|max)(?=_|$)/, '$1');

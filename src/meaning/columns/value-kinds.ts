@@ -97,7 +97,7 @@ const TEXT = {
   postalCode: free(/(^|_)(zip|post(al)?)_?code$|^zip$/),
   secondAddressLine: free(/(^|_)(address_?line|address|line)_2$/),
   street: free(new RegExp(`(^|_)(street|(address|line)_1)$|^address$|(^|_)(${PLACES})_address$`)),
-  // A wallet's or a server's is no street.
+  // Such as `wallet_address` or `server_address`, which are not streets.
   otherAddress: vocabulary(/_address$/),
   location: free(/^location$/),
   currency: code(/(?<!con)currency(_code)?$/),

@@ -21,7 +21,7 @@ export const eventColumnOf = (table: Table): Column | undefined =>
     ? columnsCalled(table, EVENT).find(({ type }) => /^(text|enum)$/.test(type.kind) && type.dimensions.length === 0)
     : undefined;
 
-/** Those of the events with which a history under this parent begins, in their order: `SIGN_UP`, then `CREATE_TEAM`. */
+/** The events that open a history under this key's parent, in order: `SIGN_UP`, then `CREATE_TEAM`. */
 export function firstEventsOf(events: readonly string[], { table, target }: ForeignKey): string[] {
   const createsParent = (event: string): boolean => {
     const parts = snakeCase(event).split('_');
@@ -49,7 +49,9 @@ export function isAbout(event: string, key: ForeignKey): boolean {
     .some((part) => singular(part) === noun || verbs.includes(part.replace(/^un/, '')));
 }
 
-/** The optional keys of a history that some of the events are about. A person is who acted, whatever the event. */
+/**
+ * A history's optional keys that some event is about. A key to a person is left out: it names who acted, in any event.
+ */
 export const keysOfEvents = ({ foreignKeys }: Table, events: readonly string[]): ForeignKey[] =>
   foreignKeys.filter(
     (key) =>
@@ -59,7 +61,10 @@ export const keysOfEvents = ({ foreignKeys }: Table, events: readonly string[]):
       events.some((event) => isAbout(event, key)),
   );
 
-/** An application that has such an event shows a comment only where that is recorded. */
+/**
+ * The event that records a new comment, and its key. An application with such an event shows only comments that have
+ * one.
+ */
 export function commentEventOf(
   table: Table,
   events: readonly string[],

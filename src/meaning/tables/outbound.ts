@@ -23,7 +23,10 @@ export interface Switches {
   /** The statuses that mean off or finished, and the usual one of those. */
   readonly idleStatus: RegExp;
   readonly usualStatus: string;
-  /** Whether each row has it call out or start work, so that one which cannot be switched off is best left out. */
+  /**
+   * Whether each row makes the application call out or start work. Such a table is best left empty if it has no off
+   * switch.
+   */
   readonly isSender: boolean;
 }
 

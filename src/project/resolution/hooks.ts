@@ -41,7 +41,9 @@ const threadHooks = (): string => `
 
 const replaced = (specifier: string): string => (specifier === SERVER_ONLY ? STAND_IN : specifier);
 
-/** From now on, `server-only` does nothing, and an import that fails tries the fallbacks. Returns what sets those. */
+/**
+ * From now on, `server-only` does nothing, and a failed import tries the fallbacks. Returns a function that sets them.
+ */
 export function installHooks(): (fallbacks: readonly Fallback[]) => void {
   let fallbacks: readonly Fallback[] = [];
 
@@ -53,7 +55,7 @@ export function installHooks(): (fallbacks: readonly Fallback[]) => void {
         try {
           return next(url, true);
         } catch {
-          // If none is there, the error that names what the user wrote is the one to show.
+          // If no fallback resolves, throw the first error, which names what the user wrote.
         }
       }
       throw error;

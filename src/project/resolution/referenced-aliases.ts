@@ -33,7 +33,10 @@ function aliasesOf({ options: { paths = {}, baseUrl, pathsBasePath } }: ts.Parse
     .flatMap(([pattern, targets]) => targets.map((to) => ({ pattern, url: pathToFileURL(resolve(base, to)).href })));
 }
 
-/** A file takes those of the tsconfig that includes its folder first. Seeders are often in none, so the rest follow. */
+/**
+ * The path aliases of the referenced tsconfigs. A file first tries those of the tsconfig that includes its folder.
+ * Seeders are often in no tsconfig, so all the other aliases follow.
+ */
 export function referencedAliases(tsconfig: string | undefined): Fallback[] {
   // Most projects have no references, and need not wait for the compiler.
   if (!tsconfig || !existsSync(tsconfig) || !readFileSync(tsconfig, 'utf8').includes('"references"')) return [];

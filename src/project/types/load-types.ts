@@ -46,7 +46,10 @@ export function loadTypesOf(files: readonly string[]): readonly DeclaredTable[] 
   }
 }
 
-/** The schema files that a Drizzle configuration spells out, for a caller that must not run it and so load its `.env`. */
+/**
+ * The schema paths that are written as literals in the Drizzle configuration. For a caller that must not run that file,
+ * which would load `.env`.
+ */
 export function spelledSchemaFiles(): string[] {
   const file = findConfig() && locateConfigs(undefined).drizzle;
   if (!file) return [];

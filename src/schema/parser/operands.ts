@@ -112,7 +112,7 @@ export function readOperand(reader: ExpressionReader): Node {
       return items.length === 1 ? items[0]! : { is: 'row', items };
     });
   }
-  // The rows of a matrix may do without the word.
+  // The inner rows of a two-dimensional array may leave out the word ARRAY.
   if (cursor.takes('array', '[') || cursor.takes('[')) return readArray(reader);
   if (cursor.takes('case')) return readCase(reader);
   if (cursor.takes('null')) return literal('null');
@@ -121,7 +121,7 @@ export function readOperand(reader: ExpressionReader): Node {
   if (truth) return literal('boolean', truth);
   const clock = cursor.takeOneOf(...CLOCK_WORDS);
   if (!clock) return cursor.attempt(() => readTypedText(cursor)) ?? readNameOrCall(reader);
-  // Its precision is too fine to matter.
+  // Skip the precision, as in `current_timestamp(3)`. It is too fine to matter.
   if (cursor.sees('(')) readRow(reader);
   return invocation(clock, []);
 }

@@ -25,10 +25,13 @@ interface Library {
 }
 
 const BCRYPT_COST = 10;
-/** Django takes the number from the hash, and raises it at the first sign-in. */
+/** Django reads the number of rounds from the hash, and raises it at the first sign-in. */
 const PBKDF2_ROUNDS = 100_000;
 
-/** The two differ only for passwords of over 255 bytes. Every implementation reads `2a`, while pgcrypto does not read `2b`. */
+/**
+ * bcrypt's `2a` and `2b` differ only for passwords over 255 bytes. Every library reads `2a`, and pgcrypto does not read
+ * `2b`.
+ */
 const asVersion2a = (hash: string): string => hash.replace(/^\$2b\$/, () => '$2a$');
 
 const byDefault: Library['hash'] = (module, password) => module.hash(password);
@@ -45,7 +48,7 @@ export const HASH_LIBRARIES: readonly Library[] = [
     name,
     hash: async (module, password) => asVersion2a(await module.hash(password, BCRYPT_COST)),
   })),
-  // Version 1 takes the cost as a number, and version 2 in an object.
+  // No cost is passed: version 1 takes it as a number, and version 2 in an object.
   { algorithm: 'bcrypt', name: '@node-rs/bcrypt', hash: byDefault },
   ...['argon2', '@node-rs/argon2'].map((name): Library => ({ algorithm: 'argon2', name, hash: byDefault })),
 ];
@@ -86,7 +89,7 @@ function locate(folder: string, { name, entry = name }: Library): string | undef
   try {
     return pathToFileURL(createRequire(join(folder, 'package.json')).resolve(entry)).href;
   } catch (error) {
-    // A package for `import` alone.
+    // The package has only an `import` entry, which `require` cannot resolve.
     return (error as { code?: string }).code === 'ERR_PACKAGE_PATH_NOT_EXPORTED' ? entry : undefined;
   }
 }
@@ -94,7 +97,10 @@ function locate(folder: string, { name, entry = name }: Library): string | undef
 export const installedLibraries = (folder: string, algorithms: readonly Algorithm[]): Library[] =>
   HASH_LIBRARIES.filter((library) => algorithms.includes(library.algorithm) && locate(folder, library));
 
-/** Those that the nearest package to name any of them depends on. One that is only hoisted is another's. */
+/**
+ * The hash libraries listed by the nearest package.json that lists any. One that is only hoisted belongs to another
+ * package.
+ */
 export function declaredLibraries(root: string, algorithms: readonly Algorithm[]): Library[] {
   const installed = installedLibraries(root, algorithms);
   const files = upFrom(root).map((folder) => join(folder, 'package.json'));
@@ -106,7 +112,7 @@ export function declaredLibraries(root: string, algorithms: readonly Algorithm[]
   return [];
 }
 
-/** With a library that `folder` can load, and best the one that is named. `column` is where the hash will be stored. */
+/** A hasher from a library that `folder` can load, preferably the one called `name`. `column` is for error messages. */
 export async function hasherFor(algorithm: Algorithm, column: string, folder: string, name?: string): Promise<Hasher> {
   const libraries = [...declaredLibraries(folder, [algorithm]), ...installedLibraries(folder, [algorithm])];
   const library = libraries.find((one) => one.name === name) ?? libraries[0];
@@ -128,7 +134,7 @@ export async function hasherFor(algorithm: Algorithm, column: string, folder: st
 
 export async function hashWith(hash: Hash, password: string): Promise<string> {
   const hashed: unknown = await (async () => hash(password))().catch((error: unknown) => {
-    // Without its cause, which may hold the password in any form.
+    // The cause is left out, since it may hold the password in any form.
     throw new FurrowError('INVALID_CONFIG', `Hashing the login's password: ${concealed(messageOf(error), password)}`);
   });
   if (typeof hashed === 'string' && hashed !== '') return hashed;

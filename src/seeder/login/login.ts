@@ -1,4 +1,4 @@
-// The account that a person signs in with: its rows, and its share of everybody's.
+// The account that a person signs in with: its own rows, and its share of the rows of other tables.
 import type { Database } from '../../database/database.js';
 import { type Ancestor, ancestorWith } from '../../factory/parents/ancestor-facts.js';
 import type { LoginShare } from '../../factory/parents/call.js';
@@ -50,14 +50,14 @@ const GIVING_RIGHTS: readonly Purpose[] = ['people', 'role grants', 'memberships
 
 export class Login {
   report: LoginReport | undefined;
-  /** The one that it owns. */
+  /** The tenant that the login owns. */
   tenant: Ancestor | undefined;
   private readonly people = new OwnRows();
   /** Its tenant and its membership. */
   private readonly places = new OwnRows();
-  /** What its account and its tenant belong to, such as a reseller. They have the same. */
+  /** What the login's account and tenant belong to, such as a reseller. Both get the same parents. */
   private readonly parents = new OwnRows();
-  /** The tables whose first row is its own. */
+  /** The tables in which the login gets the first row, and no other. */
   private readonly settled = new Set<string>();
   /** The tables in which its row is as old as `AGE`. */
   private readonly aged = new Set<string>();
@@ -118,7 +118,9 @@ export class Login {
     for (const step of this.addSteps(others, source)) await step.perform(database, {});
   }
 
-  /** False for an account that was there already. Whoever knows its password may be a stranger, so it gains no rights. */
+  /**
+   * False for an account that was there already. A stranger may know that account's password, so it is given no rights.
+   */
   get isNew(): boolean {
     return this.report?.created ?? !this.earlier;
   }
@@ -129,7 +131,7 @@ export class Login {
     this.earlier = hasUsers ? await this.account.stored(database) : undefined;
   }
 
-  /** Whether the table's first row is to be its only one there. */
+  /** Whether the login gets the table's first row, and no other. */
   hasOneRowIn({ id }: Table): boolean {
     return this.settled.has(id);
   }
@@ -273,7 +275,7 @@ export class Login {
       .filter(({ target }) => this.people.has(target))
       .flatMap(({ target }) => ownerKeysOf(table, target));
     const given = new Map([...this.parents.pointing(plainKeysOf(table)), ...this.people.pointing(owners)]);
-    // A founder has one already only if a trigger made it.
+    // A login that founds its own tenant has a stored one only if a trigger made it.
     const wanted = values ?? (isFounder ? this.people.pointing(owners) : undefined);
     const [stored] = wanted?.size === 0 ? [] : await database.firstRows(table, wanted ? { values: wanted } : {}, 1);
     const row = stored ?? (await this.create(database, source, table, rowOf(given)));

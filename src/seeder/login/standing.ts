@@ -30,7 +30,10 @@ const knownWords = (column: Column): string[] => [
   ...libraryWordsOf(column),
 ];
 
-/** The first of the wanted words that the column is known to take. Else `word`, unless that would replace a default that works. */
+/**
+ * Sets the column to the first wanted word that it is known to take. Else to `word`, unless that would replace a
+ * working default.
+ */
 function wordIn(column: Column | undefined, wanted: readonly RegExp[], word: string): Row {
   if (!column || column.generated || !/^(text|enum)$/.test(column.type.kind) || isInForeignKey(column)) return {};
   const fallback = defaultWord(column);
@@ -45,7 +48,7 @@ function wordIn(column: Column | undefined, wanted: readonly RegExp[], word: str
 /** What makes a member an owner, if the table has a role that furrow can spell. */
 export const ownerRole = (members: Table): Row => wordIn(tableMeaningOf(members).role, POWERS, 'owner');
 
-/** The same for a table of people. Where they start as members they end as owners, and elsewhere as admins. */
+/** The highest role in a table of people: `owner` where the default is `member`, and `admin` elsewhere. */
 export function highestRole(people: Table): Row {
   const column = tableMeaningOf(people).role;
   const flags = people.columns.filter((one) => isAdminFlag(one) && !one.default && !one.generated);
@@ -55,7 +58,10 @@ export function highestRole(people: Table): Row {
   };
 }
 
-/** What names a row of a table of roles as the owners'. A library has its owners' role in its code. */
+/**
+ * The names that make a row of a roles table the owner role. Columns that a library fills are skipped, since a library
+ * defines its owner role in code.
+ */
 export function ownerNames(roles: Table): Row {
   return Object.assign(
     {},
@@ -70,7 +76,9 @@ export function activeStatus({ columns }: Table): Row {
   return Object.assign({}, ...statuses.map((column) => wordIn(column, [GOOD_STATUS], 'active')));
 }
 
-/** Columns that a CHECK ties to others are left to it, where they do not decide by themselves. */
+/**
+ * The value that keeps the row in good standing. A limit or a period's date that is under a CHECK is left to the CHECK.
+ */
 function goodValue(column: Column, { effect, form }: Standing, now: number, since: number): unknown {
   const unset = column.notNull ? undefined : null;
   const isChecked = constraintsOf(column.table).checks.some(({ columns }) => columns.includes(column));

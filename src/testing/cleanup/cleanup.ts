@@ -50,7 +50,7 @@ async function remove(database: Database, created: readonly CreatedRow[], start:
   }
 }
 
-/** It leaves the random scope to its caller. */
+/** Like `beginCleanup`, but the caller sets up the random scope. */
 export async function startCleanup<TDb extends DrizzleDatabase>(db: TDb, caller: string): Promise<Cleanup<TDb>> {
   const database = Database.of(db);
   await assertIsForTests(database, caller);

@@ -17,10 +17,10 @@ export interface Start {
   readonly highestIds: ReadonlyMap<string, number>;
 }
 
-/** An optional key that the database would not act on. It does not say whether the row can do without its parent. */
+/** An optional key with no ON DELETE action. The schema then does not say whether the row should outlive its parent. */
 const isUndecided = (key: ForeignKey): boolean => !isRequired(key) && key.onDelete === undefined;
 
-/** As the database has them, since a schema may leave out a table or a column that holds a key. */
+/** Reads the tables from the database, since a schema may leave out a table or a column that holds a key. */
 async function readRegistry(database: Database): Promise<LiveRegistry> {
   const schemas = await database.adapter.listSchemas(database.connection);
   const names = schemas.filter(({ isApplications }) => isApplications).map(({ name }) => name);
@@ -45,7 +45,9 @@ function isNewSince({ time, highestIds }: Start, table: Table, row: Row): boolea
   return born > time && born <= Date.now();
 }
 
-/** The values that these rows have in some columns, less those that were `seen`. One with a null in it leads nowhere. */
+/**
+ * The rows' values in these columns, without those already `seen`. A key with a null points at nothing, and is skipped.
+ */
 function newKeysIn(rows: readonly Row[], columns: readonly Column[], seen = new Set<string>()): unknown[][] {
   return rows
     .map((row) => valuesIn(row, columns))
@@ -116,7 +118,10 @@ class Removal {
     if (fresh.length < rows.length) this.linked.push({ key, parents, rows });
   }
 
-  /** Not the doomed rows, in which a CHECK might refuse the null. */
+  /**
+   * Clears the keys that point at deleted rows. It skips rows that will be deleted too, where a CHECK might refuse the
+   * null.
+   */
   private async unlinkSurvivors(): Promise<void> {
     for (const { key, parents, rows } of this.linked) {
       const handle = handleOf(key.table);

@@ -5,7 +5,10 @@ import { scopeOf, UNIQUE } from './context.js';
 import { assertWithin, extentOf, withExtent } from './limits.js';
 import { compile, type AnyRow, type ColumnFunction, type Resolved, type Value } from './value.js';
 
-/** The last free value of n takes n draws on average, and more than 20n about once in 500 million times. */
+/**
+ * How many draws to try. The last free value of n takes n draws on average, and more than 20n about once in 500 million
+ * times.
+ */
 function patience(taken: number): number {
   return Math.min(1000 + 20 * taken, 2_000_000);
 }

@@ -5,7 +5,10 @@ import type { Random } from '../core/random.js';
 
 type Definitions = Record<string, Record<string, unknown>>;
 
-/** Faker reaches every word through two proxies. Here they are asked only for what is missing, which they explain. */
+/**
+ * Faker reads every word through two proxies. This copy falls back on them only for a missing entry, to keep faker's
+ * error.
+ */
 export function withoutProxies({ definitions }: Faker): object {
   const checked = definitions as unknown as Definitions;
   const plain = Object.create(checked);

@@ -12,7 +12,9 @@ import { withTablesLocked } from './locks.js';
 import { assertNoOutsideRows, findReach, type Link, type Reach, readLinks, type Target } from './reach.js';
 import { withTriggersWatched } from './triggers.js';
 
-/** A row of a partition that is declared too counts for that alone. */
+/**
+ * Counts each table's rows. If a partition is a target too, its rows count for the partition and not for its parent.
+ */
 async function countRows(connection: Connection, { targets }: Reach): Promise<Record<string, number>> {
   const sources = targets.map(({ id, ownRows, members }) => {
     const below = targets
@@ -56,8 +58,9 @@ async function withRows(connection: Connection, targets: readonly Target[]): Pro
 }
 
 /**
- * Unlike setval, a restart is undone with the transaction. A sequence goes on if anything that stays may have drawn from
- * it: a column of any type, a domain, a view, or a function that names it and is not a trigger of the emptied tables.
+ * Restarts the sequences of the emptied tables. Unlike `setval`, a restart is rolled back with the transaction. A
+ * sequence is left alone if anything else may have drawn from it: a column of any type, a domain, a view, or a function
+ * that names it and is not a trigger of the emptied tables.
  */
 async function restartSequences(connection: Connection, { members }: Reach): Promise<void> {
   const emptied = oidArray(members);
