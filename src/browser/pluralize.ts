@@ -1,4 +1,5 @@
-// The package exports itself only where there is a `require`. In Vite's bundles there is none, and it sets a property.
+// pluralize exports itself only where `require` exists. In Vite's bundles it does not, and pluralize sets a property
+// instead.
 import imported from 'pluralize';
 
 export default (imported as { pluralize?: typeof imported }).pluralize ?? imported;

@@ -58,10 +58,10 @@ export async function readProject(
   output: Output,
   needsCredentials = true,
 ): Promise<Project> {
-  // So that a configuration which reads the variable, and an application module that connects, follow the flag.
+  // Set it first, so that a configuration or an application module that reads the variable follows the flag.
   if (url) process.env.DATABASE_URL = url;
   const project = await loadProject({ config, url, needsCredentials });
-  // An env file that is loaded with `override` has replaced it.
+  // Set it again, since an env file loaded with `override` may have replaced it.
   if (url) process.env.DATABASE_URL = url;
   for (const secret of secretsOf(project.location.credentials)) output.hide(secret);
   if (migrate && !project.drizzleConfig)
@@ -88,7 +88,10 @@ export function announceTarget({ target }: ProjectDatabase, output: Output): voi
   output.note(`Target: ${targetText(target)}`);
 }
 
-/** The tables that the furrow configurations list. One above the project may also name the tables of other packages. */
+/**
+ * The tables that the furrow configurations list. A configuration above the project may also name other packages'
+ * tables.
+ */
 export function configuredTables(
   { config, outer }: Project,
   option: 'keep' | 'skip',
@@ -125,7 +128,7 @@ export async function whileOpen<Open extends ProjectConnection, T>(
   work: (open: Open) => Promise<T>,
 ): Promise<T> {
   const { driver, native } = open.client;
-  // On Ctrl-C, closing the file undoes the open transaction at once. A server does so when the connection ends.
+  // On Ctrl-C, closing the file rolls back the open transaction at once. A server rolls back when the connection ends.
   const closeFile = (): void =>
     void (['better-sqlite3', 'node:sqlite', 'bun:sqlite'].includes(driver) && native.close());
   process.once('exit', closeFile);
@@ -137,7 +140,7 @@ export async function whileOpen<Open extends ProjectConnection, T>(
   }
 }
 
-/** For commands that work without the folder. One that the configuration names must exist. */
+/** For commands that work without a seeders folder. A folder that the configuration names must still exist. */
 export async function seedersIfAny(project: Project): Promise<Record<string, Seeder>> {
   const { config, isConfigured, seeders } = project;
   return config.seeders || (isConfigured && existsSync(seeders)) ? projectSeeders(project) : {};

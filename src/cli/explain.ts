@@ -12,7 +12,7 @@ import { tenantLines } from './report.js';
 
 const WIDTH = 80;
 
-/** Lines of at most `WIDTH`, of which the first starts with `head`, and the others are indented as far. */
+/** Wraps `text` at `WIDTH`. The first line starts with `head`, and the others are indented by `indent`. */
 function wrap(head: string, text: string, indent = head.length): string[] {
   const lines = [head];
   for (const word of text.split(/\s+/)) {

@@ -23,7 +23,7 @@ interface ExportFlags extends RunFlags {
 
 interface Outcome {
   readonly report: RunReport;
-  /** A dry run has none. */
+  /** Undefined in a dry run. */
   readonly exported?: Export;
   readonly login?: ReturnType<typeof shownLogin>;
 }
@@ -68,7 +68,7 @@ async function seedAndExport(flags: ExportFlags, output: Output): Promise<Outcom
 async function save(out: string, lines: readonly string[]): Promise<void> {
   try {
     mkdirSync(dirname(out), { recursive: true });
-    // In parts, since the whole may be longer than a string can be.
+    // Written in parts, since the whole file may exceed the longest possible string.
     await writeFile(
       out,
       [...chunks(lines, 100)].map((part) => `${part.join('\n')}\n`),

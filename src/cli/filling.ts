@@ -45,7 +45,7 @@ export const FILL_FLAGS = [
   () => new Option('--skip <tables>', 'tables to leave as they are, separated by commas').argParser(nameList),
 ];
 
-/** Without a Drizzle schema, no source could name the tables. */
+/** Reads the application's source. Skipped without a Drizzle schema, since no code could then refer to the tables. */
 export function sourceFactsOf(
   { config, root, schemaFiles, drizzleConfig }: Project,
   schema: Schema,
@@ -91,7 +91,7 @@ export function fillLines(output: Output, report: FillReport, { dryRun = false, 
   ];
 }
 
-/** The login's rows count among their tables'. */
+/** Adds the login's rows to the counts of their tables. */
 function byTable(results: readonly SeederResult[]): SeederResult[] {
   return [...groupBy(results, ({ name }) => name.replace(/ \(login\)$/, ''))].map(([name, some]) => {
     const rows = tally();

@@ -19,7 +19,7 @@ function nextSteps(project: Project, hasScript: boolean, configFlag: string): st
   const seed = hasScript ? `${commands.run} seed` : `${furrow} seed${configFlag}`;
   if (project.location.migrateCommand) return [`Next: ${project.location.migrateCommand} && ${seed}`];
   const generate = hasMigrations(project.migrations) ? '' : `${commands.exec} drizzle-kit generate${configFlag} && `;
-  // Only npm keeps a script's flags for itself.
+  // Only npm needs `--` to pass flags on to a script.
   const migrate = hasScript && commands === NPM ? '-- --migrate' : '--migrate';
   return [`Next: ${generate}${seed} ${migrate}`, `If the database has its tables already: ${seed}`];
 }

@@ -11,9 +11,9 @@ export class Output {
   private readonly writeResult = process.stdout.write.bind(process.stdout);
 
   constructor(readonly isJson: boolean) {
-    // What a user's files print must not break the one document.
+    // What a user's files print must not end up in the JSON document.
     if (isJson) process.stdout.write = process.stderr.write.bind(process.stderr);
-    // As when piped into `head`.
+    // Ignore a closed pipe, as when the output goes to `head`.
     process.stdout.on('error', () => {});
   }
 
@@ -39,7 +39,7 @@ export class Output {
     process.stderr.write(`${line}\n`);
   }
 
-  /** Columns are padded to their widest cell; those in `numeric` to the right. `style` colours a cell. */
+  /** Pads each column to its widest cell, and right-aligns those in `numeric`. `style` colours a cell. */
   table(
     head: readonly string[],
     rows: readonly (readonly string[])[],

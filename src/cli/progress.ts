@@ -18,7 +18,7 @@ function bar({ done, total }: { done: number; total: number | undefined }): stri
   return `${'█'.repeat(filled)}${'░'.repeat(BAR_WIDTH - filled)} ${formatCount(done)}/${formatCount(total)}`;
 }
 
-/** A bar on a terminal, and plain lines elsewhere. If it `isQuiet`, those are only for what takes long. */
+/** Shows a bar on a terminal, and plain lines elsewhere. With `isQuiet`, lines are printed only for slow steps. */
 export function progressReporter(output: Output, { isQuiet = false } = {}): (event: RunEvent) => void {
   let drawnAt = 0;
   return (event) => {
@@ -34,7 +34,7 @@ export function progressReporter(output: Output, { isQuiet = false } = {}): (eve
     clearProgress();
     if (event.type === 'end') return;
     drawnAt = event.type === 'start' ? 0 : performance.now();
-    // A line that wrapped could not be cleared.
+    // Keep to one line, since a line that wraps cannot be cleared.
     process.stderr.write(
       `${event.name} ${event.type === 'start' ? '…' : bar(event)}`.slice(0, (process.stderr.columns || 80) - 1),
     );

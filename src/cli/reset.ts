@@ -120,7 +120,7 @@ export const reset: CommandSpec<ResetFlags> = {
       const options = runOptionsOf(runFlags, project, output);
       const fills = [flags.fill, flags.demo, flags.login, flags.count, flags.counts].some((flag) => flag !== undefined);
       const fill = fills ? await fillSettingsOf(runFlags, project, schema, output) : undefined;
-      // Every refusal that can come before a migration does.
+      // Refuse as much as possible before any migration runs.
       const plan = planReset(schema, {
         keep: [...configuredTables(project, 'keep', schema, output), ...(flags.keep ?? [])],
         migrationsTable: project.migrations.migrationsTable,

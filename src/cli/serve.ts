@@ -25,7 +25,7 @@ function portNumber(text: string): number {
 /** A seeder that always runs would add its rows at each start, or undo what was written through the API. */
 const onlyIfEmpty = (step: Step): Step => (step.when === 'always' ? { ...step, when: 'empty' } : step);
 
-/** From here on a signal is the normal way to end, and no longer an interruption. A second one does not wait. */
+/** From here on a signal is the normal way to stop, not an interruption. A second signal exits at once. */
 function stopSignal(): Promise<void> {
   return new Promise((resolve) => {
     let signals = 0;
@@ -52,7 +52,7 @@ export const serve: CommandSpec<ServeFlags> = {
   ],
 
   async run(flags, output) {
-    // No other command should wait for Hono to load.
+    // Imported here, so that other commands do not wait for Hono to load.
     const { assertNotProduction, assertNotProtected } = await import('../server/guards.js');
     const { listen } = await import('../server/listener.js');
     const { createServer } = await import('../server/server.js');

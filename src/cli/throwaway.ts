@@ -17,7 +17,10 @@ import { configuredTables, seedersIfAny, withDatabase } from './command.js';
 import { sourceFactsOf } from './filling.js';
 import type { Output } from './output.js';
 
-/** Without a driver for it, it fails in the name of `asker`, and never falls back on the configured database. */
+/**
+ * Runs work on a database in memory. If no driver can hold one, the error names `asker`: the configured database is
+ * never used instead.
+ */
 export function withMemoryDatabase<T>(
   project: Project,
   asker: string,

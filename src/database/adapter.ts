@@ -9,7 +9,7 @@ import type { Waiters } from './transaction/watchdog.js';
 /** A row by column position. `undefined` leaves a column to its default. */
 export type Cells = unknown[];
 
-/** From this many rows, it pays to set a table's indexes aside. */
+/** From this many rows on, it pays to drop a table's indexes and rebuild them afterwards. */
 export const LARGE_LOAD = 10_000;
 
 /** In milliseconds. */
@@ -26,17 +26,20 @@ export interface WriterOptions {
 export interface Writer {
   /** The next values of a column's sequence, or nothing if they cannot be had before the insert. */
   reserve(column: Column, count: number): Promise<unknown[] | undefined>;
-  /** Whether a reserved id is safe from every other insert, as those of a hook or a trigger. */
+  /** Whether a reserved id is safe from every other insert, such as a hook's or a trigger's. */
   readonly holdsReservations: boolean;
-  /** Sees to it that the sequence gives none of these ids, which rows further on will bring. */
+  /** Keeps the sequence from giving out these ids, which later rows set explicitly. */
   avoid(column: Column, ids: readonly unknown[]): Promise<void>;
   /** Returns the rows as they were stored. */
   insert(table: Table, rows: Cells[]): Promise<Row[]>;
-  /** The fastest way in. `expected` estimates the table's rows in the whole call. Returns how many were stored. */
+  /**
+   * Inserts rows by the fastest means. `expected` estimates the table's rows in the whole call. Returns how many were
+   * stored.
+   */
   load(table: Table, rows: Cells[], expected: number): Promise<number>;
   /** Puts off checking a key until `finish`, if the database allows that. */
   defer(key: ForeignKey): Promise<boolean>;
-  /** Waits for every write, and puts back what was set aside for speed. */
+  /** Waits for every write, and restores the indexes and keys that were dropped for speed. */
   settle(): Promise<void>;
   finish(): Promise<void>;
   /** Puts back the settings that a rollback would not. Called last, whether the call succeeded or failed. */
@@ -67,7 +70,9 @@ export interface WipeResult {
   readonly deleted: Record<string, number>;
   /** The tables that were not emptied after all, each with the reason. */
   readonly left: Record<string, string>;
-  /** Whether seeders may be recorded as run once. A wipe sees that in passing, which spares other projects a query. */
+  /**
+   * Whether a record of run-once seeders may exist. A wipe learns this anyway, which saves a query where there is none.
+   */
   readonly mayHaveRecords: boolean;
 }
 
@@ -78,7 +83,7 @@ export interface SchemaEntry {
   readonly name: string;
   /** False for one that belongs to a tool, an extension or the platform. */
   readonly isApplications: boolean;
-  /** Whether `$user` means it in a search path. */
+  /** Whether `$user` in a search path stands for this schema. */
   readonly isNamedAfterRole?: boolean;
 }
 
@@ -92,7 +97,7 @@ export interface Adapter {
     options: TransactionOptions,
   ): Promise<T>;
   isInTransaction(connection: Connection): boolean;
-  /** Whether a statement that fails here spoils those after it, unless it has a transaction or savepoint to itself. */
+  /** Whether a failed statement here makes later ones fail too, unless it has a transaction or savepoint of its own. */
   isHarmedByFailure(connection: Connection): boolean;
   /** False where a trigger can fail a statement and keep its rows, as with SQLite's `RAISE(FAIL)`. */
   readonly undoesFailedStatement: boolean;
@@ -104,13 +109,16 @@ export interface Adapter {
   takeLane(connection: Connection): Promise<number>;
   /** Moves sequences past the ids that this transaction wrote, to these tables or any other. */
   syncSequences(connection: Connection, tables: readonly Table[]): Promise<void>;
-  /** Where sequences need moving: what `syncSequences` must know from the start of a run, and of the user's statements. */
+  /**
+   * Postgres only. These tell `syncSequences` which ids were stored when a run began, and what the user's statements
+   * write.
+   */
   noteStoredIds?(connection: Connection, tables: readonly Table[], withRows: readonly Table[]): Promise<void>;
   beforeUserStatement?(transaction: Transaction, text: string): Promise<void>;
-  /** Where the planner may otherwise compare each row of a long list with each row of the table. */
+  /** Keeps the planner from comparing each row of a long list with each row of the table. */
   withLinearJoins?<T>(connection: Connection, table: Table, work: () => Promise<T>): Promise<T>;
 
-  /** Nothing for an in-memory database. */
+  /** The database's name. Undefined if it is in memory. */
   name(connection: Connection): Promise<string | undefined>;
   isProtected(connection: Connection): Promise<boolean>;
   setProtected(connection: Connection, on: boolean): Promise<void>;
@@ -120,7 +128,9 @@ export interface Adapter {
   /** A text that changes with each new trigger or deferred constraint, at a cost that does not grow with the schema. */
   newestRule(connection: Connection): Promise<string>;
   listSchemas(connection: Connection): Promise<SchemaEntry[]>;
-  /** Where there are materialised views: Drizzle's object for one, and refreshing them, which says why any is stale. */
+  /**
+   * Postgres only. These declare a materialised view for Drizzle, and refresh views, saying why any stays out of date.
+   */
   declareView?(view: CatalogTable): Promise<object>;
   refreshViews?(connection: Connection, views: readonly ViewName[]): Promise<Record<string, string>>;
   /** Whether the database itself can check a password against a bcrypt hash. */

@@ -1,11 +1,11 @@
-// The Drizzle databases that an application made itself, as a test set-up meets them.
+// Finds and closes the Drizzle databases that the application opened itself, for test set-ups.
 import { type Internal, kindsOf } from '../schema/internals.js';
 import { distinct } from '../support/collections.js';
 import { CONNECTORS } from './connectors.js';
 import { Connection, type DrizzleDatabase } from './connection/connection.js';
 import { DRIVERS } from './connection/driver-entries.js';
 
-/** By its session, since an application may hand out a proxy. */
+/** Recognised by its session, since an application may export a proxy. */
 function isDatabase(value: Internal): value is DrizzleDatabase {
   return kindsOf(value?.session).length > 0;
 }
@@ -26,7 +26,7 @@ export function databasesIn(value: unknown): DrizzleDatabase[] {
   return distinct(found.flatMap((db: Internal) => [db.$primary ?? db, ...(db.$replicas ?? [])]));
 }
 
-/** What the database calls itself. No other has a test database's name. */
+/** The name that the database reports for itself. A test database's name is unique. */
 export async function placeOf(db: DrizzleDatabase): Promise<string> {
   const connection = new Connection(db);
   const { placeQuery } = CONNECTORS.find(({ dialect }) => dialect === connection.dialect)!;
@@ -34,12 +34,15 @@ export async function placeOf(db: DrizzleDatabase): Promise<string> {
   return row!.place;
 }
 
-/** A dropped database ends the idle connections of a `pg` pool. Unheard, that event fails the process. */
+/** Dropping a database ends a `pg` pool's idle connections. Without a listener, that error event ends the process. */
 export function expectDisconnection(db: DrizzleDatabase): void {
   new Connection(db).client.on?.('error', () => {});
 }
 
-/** It does not wait, since a pool would for a connection that a test never gave back. The application may have closed it too. */
+/**
+ * Starts closing without waiting, since a pool would wait for a connection that a test never released. The application
+ * may already have closed it.
+ */
 export function beginClosing(db: DrizzleDatabase): void {
   const { driver, client } = new Connection(db);
   expectDisconnection(db);

@@ -10,19 +10,19 @@ import { type Connection, realNameIn } from './connection/connection.js';
 
 const KEEPS_TABLES = ['select', 'insert', 'update', 'delete', 'with'];
 
-/** A catalog, and the way to tell that it still holds. */
+/** A catalog, with a check of whether it is still current. */
 export interface CatalogReading {
   readonly catalog: Catalog;
   /** For these tables, or for all. */
   isCurrent(connection: Connection, tables?: Iterable<CatalogTable>): Promise<boolean>;
-  /** Whether a table of this schema would be in it. */
+  /** Whether the catalog would include a table of this schema. */
   covers(schema: string | undefined): boolean;
 }
 
 /** Reads the default schemas, these others, and those that their keys lead to. A failure must leave the transaction usable. */
 export type CatalogReader = (connection: Connection, schemas: readonly string[]) => Promise<CatalogReading>;
 
-/** For a role that may not read the catalog, which then goes by what is declared. */
+/** An empty catalog for a role that may not read the real one. Calls then rely on the declared schema. */
 function unreadable({ dialect }: Connection): CatalogReading {
   const catalog = new Catalog(dialect, [], () => {
     throw new Error('An empty catalog has no table to declare.');
@@ -34,7 +34,7 @@ export class CatalogCache {
   private reading: CatalogReading | undefined;
   private readonly schemas = new Set<string>();
   private readonly registries = new WeakMap<Catalog, WeakMap<DeclaredRegistry, LiveRegistry>>();
-  /** For each catalog, the newest rule under which it was last seen to hold. */
+  /** For each catalog, the value of `newestRule` when the catalog was last known to be current. */
   private readonly newestRules = new WeakMap<Catalog, string>();
   private readonly outdated = new WeakSet<Catalog>();
   /** The transactions in which `hasNoNewRule` has asked. */
@@ -45,7 +45,7 @@ export class CatalogCache {
     private readonly readNewestRule: (connection: Connection) => Promise<string>,
   ) {}
 
-  /** As it was when it was last looked at. */
+  /** The catalog as it was last read, without checking that it is current. */
   get last(): Catalog | undefined {
     return this.reading?.catalog;
   }
@@ -75,7 +75,7 @@ export class CatalogCache {
     try {
       this.reading = await this.read(connection, [...this.schemas]);
     } catch (error) {
-      // A table that is locked will be free again, and a right that is missing will not be.
+      // A lock timeout is temporary, so it is not remembered. A missing right is.
       if (hasCode(error, 'LOCK_TIMEOUT')) return (reading ?? unreadable(connection)).catalog;
       if (!hasCode(error, 'PERMISSION_DENIED')) throw error;
       this.reading = unreadable(connection);
@@ -83,7 +83,7 @@ export class CatalogCache {
     return this.reading.catalog;
   }
 
-  /** Whether no trigger or deferred constraint has been added since it was read. It asks only once in a `transaction`. */
+  /** Whether no trigger or deferred constraint was added since the catalog was read. Asks only once per transaction. */
   async hasNoNewRule(connection: Connection, catalog: Catalog, transaction: object | undefined): Promise<boolean> {
     const { reading } = this;
     if (reading?.catalog !== catalog || this.outdated.has(catalog)) return false;

@@ -15,12 +15,12 @@ export interface ConnectionConfig {
 
 /** Where a database is, and what reaches it. */
 export interface Location {
-  /** The best first. */
+  /** In order of preference. */
   readonly drivers: readonly KnownDriver[];
   readonly credentials: Credentials;
   /** The absolute path of a database that is a file or a folder. */
   readonly path?: string;
-  /** Why it cannot be opened. Work that does not open it goes on. */
+  /** Why the database cannot be opened. Commands that do not open it still work. */
   readonly fault?: string;
   /** For a database whose migrations another tool keeps track of: what applies them. */
   readonly migrateCommand?: string;
@@ -31,7 +31,7 @@ export interface UrlReading {
   readonly url: string;
   /** The schemas to read, whatever they hold. */
   readonly schemas?: readonly string[] | undefined;
-  /** The application's schemas count only if this names them. */
+  /** If set, only the application's schemas that this path names are read. */
   readonly searchPath?: readonly string[] | undefined;
 }
 
@@ -39,15 +39,15 @@ export interface UrlReading {
 export interface Target {
   /** With all that tells it from another database. */
   readonly full: string;
-  /** Its usual name. The same as `full` where nothing shorter says which project it belongs to. */
+  /** The database's usual name. Equal to `full` if a shorter name would not say which project it belongs to. */
   readonly short: string;
   /** Other spellings that confirm it. */
   readonly aliases: readonly string[];
 }
 
-/** The functions by which one line of drizzle-kit's versions turns a schema into SQL. */
+/** The functions with which one range of drizzle-kit versions turns a schema into SQL. */
 export interface KitApi {
-  /** Only those versions have it. */
+  /** The module to import, which only those versions have. */
   readonly module: string;
   snapshot(kit: Internal, exports: object, casing: string | undefined): unknown;
   difference(kit: Internal, from: unknown, to: unknown): Promise<string[]>;
@@ -62,16 +62,16 @@ export interface PushSupport {
   adapt?(statements: readonly string[], connection: Connection): Promise<string[]>;
 }
 
-/** How a dialect's databases are configured, reached, named and copied. What needs an open one is in `adapter.ts`. */
+/** How a dialect's databases are configured, reached, named and copied. Work on an open database is in `adapter.ts`. */
 export interface Connector {
   readonly dialect: Dialect;
   /** The values of `dialect` in a Drizzle configuration. */
   readonly kitNames: readonly string[];
-  /** The usual drivers, the best first. */
+  /** The usual drivers, in order of preference. */
   readonly drivers: readonly KnownDriver[];
   /** The one that is part of Bun. */
   readonly bunDriver: KnownDriver;
-  /** Those that can hold a database in memory, and what to say if none is installed. */
+  /** The drivers that can hold a database in memory, and what to say if none is installed. */
   readonly memory: { readonly drivers: readonly KnownDriver[]; readonly advice: string };
   /** The values of `driver` in a Drizzle configuration for which `locate` finds a local database instead. */
   readonly localFor: readonly string[];
@@ -94,7 +94,7 @@ export interface Connector {
   /** What a throw-away database gets if its migrations expect it. */
   readonly standIns: readonly StandIn[];
   readonly push: PushSupport;
-  /** Gives, as `place`, what tells a test database from any other. */
+  /** A query whose column `place` tells a test database from any other. */
   readonly placeQuery: string;
   /** Whether test databases are made on a server, where one is known. */
   readonly clonesOnServer: boolean;

@@ -22,7 +22,7 @@ export class CreatedRows {
   private readonly calls = new Set<Promise<unknown>>();
   private isClosed = false;
 
-  /** One for a transaction of the user's has an `outer`, which gets its rows too. */
+  /** A user's transaction has its own `CreatedRows`. Its rows are also added to `outer`. */
   constructor(private readonly outer?: CreatedRows) {}
 
   add(rows: Iterable<CreatedRow>): void {
@@ -30,7 +30,7 @@ export class CreatedRows {
     this.outer?.add(rows);
   }
 
-  /** For rows that were rolled back, whose ids may go to others. Default: all. */
+  /** Forgets rows that were rolled back, since their ids may be given to other rows. Default: all. */
   drop(rows: readonly CreatedRow[] = [...this.rows]): void {
     for (const row of rows) this.rows.delete(row);
     this.outer?.drop(rows);
@@ -49,7 +49,7 @@ export class CreatedRows {
     return running.finally(() => this.calls.delete(running));
   }
 
-  /** Waits for the calls that are under way, as they are after one of several has failed. */
+  /** Waits for the calls that are still running, as some are when one call in a `Promise.all` has failed. */
   async close(): Promise<CreatedRow[]> {
     do {
       await Promise.allSettled(this.calls);

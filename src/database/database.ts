@@ -35,9 +35,11 @@ interface Opening extends TransactionOptions {
   readonly isAlwaysUndone?: boolean;
   readonly isSandbox?: boolean;
   readonly needsNoSavepoint?: boolean;
-  /** Whether its rows are for everybody, so that `withCleanup` leaves them. */
+  /** Whether its rows are shared between tests, so that `withCleanup` leaves them. */
   readonly keepsItsRows?: boolean;
-  /** Whether the application's code opens it inside a sandbox, where it may wait for others as it would in production. */
+  /**
+   * Turns the watchdog off. For application code inside a sandbox, which may wait for others as it would in production.
+   */
   readonly isUnwatched?: boolean;
 }
 
@@ -45,7 +47,7 @@ interface Opening extends TransactionOptions {
 export class Database extends CatalogQueries {
   private constructor(
     connection: Connection,
-    /** The transaction of furrow's that it is in. */
+    /** The furrow transaction that this database is inside, if any. */
     private readonly current?: Transaction,
     /** Where factories note their rows, under `withCleanup`. */
     readonly createdRows = current?.setting.createdRows,
@@ -108,7 +110,7 @@ export class Database extends CatalogQueries {
     }
   }
 
-  /** Waits until the promises have settled, without taking a turn, which they may need. A call must follow at once. */
+  /** Waits for the promises outside the queue, since they may need the connection. A call must follow at once. */
   async awaitBeforeCall(promises: readonly Promise<unknown>[]): Promise<void> {
     const ready = Promise.allSettled(promises);
     await (this.connection.gate?.expect(ready) ?? ready);
@@ -137,7 +139,7 @@ export class Database extends CatalogQueries {
     return this.adapter.isInTransaction(this.connection);
   }
 
-  /** The same for all that one call or run of furrow's does, even inside a test's transaction. */
+  /** An identity shared by all the work of one furrow call or run, even inside a test's transaction. */
   get operation(): object | undefined {
     let outermost = this.current;
     while (outermost?.setting.parent?.setting.isSandbox === false) outermost = outermost.setting.parent;
@@ -156,22 +158,27 @@ export class Database extends CatalogQueries {
     this.onUndo(() => known.forget());
   }
 
-  /** The same for all calls in the transaction that it is in. Nothing for one that was begun with plain SQL. */
+  /** An identity shared by all calls in the current transaction. Undefined if that was begun with plain SQL. */
   get transactionKey(): object | undefined {
     return this.current ?? (this.connection.isDrizzleTransaction ? this.connection.db : undefined);
   }
 
-  /** Where a transaction is open already, a savepoint. */
+  /** Opens a transaction, or a savepoint if a transaction is open already. */
   transaction<T>(work: (inner: Database) => Promise<T>, options: Opening = {}): Promise<T> {
     return this.open(work, options);
   }
 
-  /** As `transaction`, for work whose failure the caller will not survive. That spares a savepoint's two round trips. */
+  /**
+   * Like `transaction`, but with no savepoint, which saves two round trips. Use it only where a failure ends the caller
+   * too.
+   */
   step<T>(work: (inner: Database) => Promise<T>): Promise<T> {
     return this.open(work, { needsNoSavepoint: this.current !== undefined });
   }
 
-  /** For a single statement, which is atomic without a transaction. Its failure leaves the caller's usable. */
+  /**
+   * For a single statement, which is atomic without a transaction. If it fails, the caller's transaction stays usable.
+   */
   statement<T>(work: (inner: Database) => Promise<T>, options: TransactionOptions = {}): Promise<T> {
     const { adapter, connection } = this;
     if (adapter.isHarmedByFailure(connection)) return this.transaction(work, options);
@@ -189,8 +196,9 @@ export class Database extends CatalogQueries {
   }
 
   /**
-   * A transaction that is always undone, and acts as the database does: a statement that fails spoils nothing after it.
-   * With `takesOver`, calls from anywhere on a single connection join it, as those of a test whose hook began it.
+   * A transaction that is always rolled back, but behaves like a plain database: a failed statement does not affect
+   * later ones. With `takesOver`, every call on a single connection joins it, as a test's calls do when a hook began
+   * it.
    */
   sandbox<T>(work: (db: DrizzleDatabase) => Promise<T>, { takesOver = false } = {}): Promise<T> {
     const { db, client, isPool } = this.connection;

@@ -17,7 +17,7 @@ export function camelCase(name: string): string {
 
 const propertyMaps = new WeakMap<CatalogTable, Map<string, string>>();
 
-/** Two columns whose names differ only in their casing keep those names. */
+/** The column's property name. Two columns whose names differ only in casing keep their SQL names. */
 function propertyOf(table: CatalogTable, name: string): string {
   const properties = entry(propertyMaps, table, () => {
     const all = table.columns.map((column) => camelCase(column.name));
@@ -32,7 +32,7 @@ export interface Builders {
   /** `drizzle-orm/pg-core`, or its like. */
   readonly core: Internal;
   table(table: CatalogTable, columns: object, extras: (own: Internal) => unknown[]): Internal;
-  /** With its type, and the way that it is numbered, but nothing else. */
+  /** A column builder with only its type and its numbering. */
   column(column: CatalogColumn): Internal;
 }
 
@@ -44,7 +44,7 @@ function declareColumn(builders: Builders, column: CatalogColumn, isKey: boolean
   return column.default === undefined ? builder : builder.default(sql.raw(column.default));
 }
 
-/** They declare their constraints too, for `build`, which has no database to ask. */
+/** The declared tables include their constraints, since `build` has no database to ask. */
 export function declareWith(builders: Builders): Declare {
   const { core } = builders;
   return (table, targetOf) => {

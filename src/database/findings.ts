@@ -31,13 +31,13 @@ export class Findings {
     this.catalog = undefined;
   }
 
-  /** For once the user's code has a `db`, with which it can write at any time. */
+  /** Called once user code has a `db`, since it can then write at any time. */
   forgetForGood(): void {
     this.hasOtherWriters = true;
     this.forget();
   }
 
-  /** The same writer, which now tells of its rows. A trigger may write anywhere. */
+  /** Wraps the writer so that its writes update the findings. A trigger may write to any table. */
   follow(writer: Writer): Writer {
     const noting =
       <Rest extends unknown[], T>(write: (table: Table, ...rest: Rest) => T) =>

@@ -12,7 +12,7 @@ const OF_TOOLS = anyOf(
   '_yoyo_\\w+|yoyo_lock|aerich|play_evolutions(_lock)?|strapi_database_schema|__migrationhistory',
 );
 
-/** These count even with a foreign key. */
+/** Names that mark a ledger even if the table has a foreign key. */
 const USUAL = anyOf('_*(schema_|data_|seaql_)?migrations?(_lock|_history|_versions?)?', 'schema_version');
 
 /** Names that an application may use too. They are matched in snake case. */
@@ -55,7 +55,9 @@ export function isToolsLedger(name: string): boolean {
   return OF_TOOLS.test(name);
 }
 
-/** Where the name or the shape could be an application's too, a foreign key shows that it is. */
+/**
+ * If the name or the columns could be an application's too, a foreign key shows that the table is the application's.
+ */
 export function isLedger(table: CatalogTable, all: readonly CatalogTable[]): boolean {
   const { id, name, foreignKeys } = table;
   if (isToolsLedger(name) || USUAL.test(name)) return true;

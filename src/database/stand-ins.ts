@@ -1,4 +1,5 @@
-// What a host gives every database, and migrations take for granted, for the throw-away databases that furrow makes.
+// Stand-ins give a throw-away database what a host would provide and migrations take for granted, such as Supabase's
+// roles.
 import { distinct } from '../support/collections.js';
 import { FurrowError, messageOf } from '../support/errors.js';
 import { type Token, tokenizeNested } from '../support/sql-tokens.js';

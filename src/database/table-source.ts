@@ -14,9 +14,9 @@ export interface TableSource {
   readonly scripts: readonly string[];
   /** Where it reads other files too. */
   readonly folder?: string;
-  /** What it may take for granted. */
+  /** The stand-ins that its SQL may rely on. */
   readonly standIns: readonly StandIn[];
-  /** If it fails, it leaves nothing, so it can be repeated. */
+  /** A failure leaves nothing behind, so it can be repeated. */
   apply(client: Client): Promise<void>;
 }
 

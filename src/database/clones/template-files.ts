@@ -55,7 +55,10 @@ export function privateFolder(): string {
   return mkdtempSync(join(home(), `test-${process.pid}-`));
 }
 
-/** The template's file. `write` makes it if no other process has, and it gets its name only once it is whole. */
+/**
+ * Returns the template's file. `write` makes it unless another process has. The file is renamed into place once
+ * complete.
+ */
 export async function templateFile(key: string, write: (file: string) => Promise<void>): Promise<string> {
   const folder = home();
   const file = join(folder, `template-${key}`);
@@ -65,7 +68,7 @@ export async function templateFile(key: string, write: (file: string) => Promise
       utimesSync(file, new Date(), new Date());
       return file;
     }
-    // Each builder announces itself, and builds only if it then finds itself alone.
+    // Each builder creates a folder of its own, and builds only if it then sees no other builder's folder.
     const workshop = mkdtempSync(join(folder, `build-${process.pid}-${key}-`));
     try {
       if (readdirSync(folder).filter((name) => name.includes(`-${key}-`)).length === 1 && !existsSync(file)) {

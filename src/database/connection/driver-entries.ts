@@ -14,11 +14,11 @@ const SQLITE_BUSY_TIMEOUT = 30_000;
 export interface DriverEntry {
   readonly package: string;
   readonly drizzle: string;
-  /** For a driver that is part of a runtime, and cannot be installed: what it takes. */
+  /** For a driver that is built into a runtime and cannot be installed: the runtime that it needs. */
   readonly needs?: string;
   /** The copy that comes with furrow, for a project that has none. `load` gives Drizzle's module for it too. */
   readonly own?: { readonly package: string; load(): Promise<[Internal, Internal] | undefined> };
-  /** For a driver that reaches only some servers. Where it does not, the next one is taken. */
+  /** For a driver that reaches only some servers. If this returns false, the next driver is tried. */
   reaches?(module: Internal, credentials: Credentials): Promise<boolean>;
   open(module: Internal, credentials: Credentials, options: ClientOptions): Internal;
   close(native: Internal): unknown;
@@ -49,7 +49,7 @@ function openPool(pg: Internal, { url, ssl, ...parts }: Credentials, { connectio
       application_name: 'furrow',
       connectionTimeoutMillis: CONNECT_TIMEOUT,
     })
-      // A connection that breaks reports to its next query too; unheard, the event would end the process.
+      // A broken connection also fails its next query. Without a listener, the error event would end the process.
       .on('error', () => {})
       .on('connect', (client: Internal) => client.on('error', () => {}))
   );
@@ -65,7 +65,7 @@ export async function loadIfInstalled(name: string): Promise<Internal> {
   }
 }
 
-/** Before Node 22 there is none built in. */
+/** Node has no built-in WebSocket before version 22. */
 async function hasWebSocket({ neonConfig }: Internal): Promise<boolean> {
   if (neonConfig.webSocketConstructor || 'WebSocket' in globalThis) return true;
   neonConfig.webSocketConstructor = (await loadIfInstalled('ws'))?.default;
@@ -94,7 +94,7 @@ export const DRIVERS: Record<KnownDriver, DriverEntry> = {
       const options = {
         max: connections,
         max_lifetime: null,
-        // Its COMMIT would be a named statement, which a transaction pooler's next session does not know.
+        // Otherwise COMMIT is a named statement, which a transaction pooler's next session does not know.
         prepare: false,
         connect_timeout: CONNECT_TIMEOUT / 1000,
         onnotice() {},

@@ -57,7 +57,7 @@ function resolves(specifier: string): boolean {
   }
 }
 
-/** Whether it is there as a package, and not as part of the runtime or of furrow. */
+/** Whether the driver is installed as a package, and not built into the runtime or bundled with furrow. */
 export const hasPackage = (driver: KnownDriver): boolean => !DRIVERS[driver].needs && resolves(packageOf(driver));
 
 export function isInstalled(driver: KnownDriver): boolean {
@@ -95,11 +95,11 @@ async function openNative(
   }
 }
 
-/** The driver's module and Drizzle's for it, if the project has both. */
+/** The driver's module and Drizzle's module for that driver, if the project has both. */
 async function loadDriver(entry: DriverEntry): Promise<[Internal, Internal] | undefined> {
   const ofDrizzle = (): Promise<Internal> => importByName(`drizzle-orm/${entry.drizzle}`);
   if (entry.needs) {
-    // Drizzle's comes first, since Node prints a warning as soon as its own is loaded.
+    // Load Drizzle's module first, since Node prints a warning as soon as node:sqlite is loaded.
     const drizzle = await ofDrizzle().catch(() => undefined);
     return drizzle && [await importByName(entry.package), drizzle];
   }

@@ -15,7 +15,7 @@ interface DriverError {
 
 const UNIQUE_VIOLATION = /^(23505|SQLITE_CONSTRAINT_(UNIQUE|PRIMARYKEY))|UNIQUE constraint failed/;
 
-/** SQLite calls this busy too, but no wait helps. */
+/** SQLite reports this as busy too, but waiting does not help. */
 const LEFT_UNFINISHED = /SQL statements in progress/;
 
 export const SPOILED =
@@ -35,7 +35,7 @@ const TRIGGER_ADVICE = 'If a trigger refused the row, set values that it accepts
 const OWN_SQL_ADVICE =
   'The schema has no such column in this table either. Look at its spelling in your own SQL, or in a trigger.';
 
-/** These speak of an earlier statement, so the driver's words would mislead. */
+/** These errors are caused by an earlier statement, so the driver's message would mislead. */
 const ENDINGS: [RegExp, string][] = [
   [/^(25P02|TRANSACTION_ROLLED_BACK)/, SPOILED],
   [
@@ -122,10 +122,12 @@ function requiresColumn(text: string, table: Table, name: string): boolean {
   );
 }
 
-/** Whether the database misses a plain name that furrow cannot have taken from the table. */
+/**
+ * Whether the error is about a missing column whose name is not one of the table's, and so did not come from furrow.
+ */
 function namesNoColumn(text: string, { columns }: Table): boolean {
   const [, name] = /^42703 column "(\w+)" does not exist$/.exec(text) ?? /no such column: (\w+)$/.exec(text) ?? [];
-  // Whatever the casing is.
+  // Compare names regardless of casing.
   const bare = (spelled: string): string => spelled.toLowerCase().replace(/[^a-z\d]/g, '');
   return name !== undefined && !columns.some((column) => bare(column.name) === bare(name));
 }

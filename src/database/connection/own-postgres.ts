@@ -25,7 +25,10 @@ function loadDrizzleDriver(): Promise<Internal> {
   return importByName(`data:text/javascript,${encodeURIComponent(named)}`);
 }
 
-/** The driver, and Drizzle's module for it. Nothing under Bun, which has its own, or Jest, which imports only files. */
+/**
+ * The bundled driver, and Drizzle's module for it. Undefined under Bun, which has its own, and Jest, which imports only
+ * files.
+ */
 export async function loadOwnPostgres(): Promise<[Internal, Internal] | undefined> {
   if (process.versions.bun || 'jest' in import.meta) return undefined;
   return Promise.all([importByName(OWN_POSTGRES), loadDrizzleDriver()]);

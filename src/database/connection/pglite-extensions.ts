@@ -14,7 +14,10 @@ function fileOf(specifier: string): string | undefined {
   }
 }
 
-/** CREATE EXTENSION finds only those that PGlite was started with, and no one knows which a migration will ask for. */
+/**
+ * CREATE EXTENSION finds only the extensions that PGlite was started with. A migration may ask for any, so all are
+ * loaded.
+ */
 export async function pgliteExtensions(): Promise<object> {
   const sample = fileOf('@electric-sql/pglite/contrib/citext');
   const files = sample ? readdirSync(dirname(sample)).filter((file) => file.endsWith('.js')) : [];

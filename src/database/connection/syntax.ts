@@ -39,7 +39,7 @@ export interface Syntax {
     readonly presence: string;
     /** The present time in UTC, as ISO 8601. */
     readonly now: string;
-    /** Lists each `id` that means a table, with that table's `whole` name. */
+    /** Lists each `id` by which a table can be named, with that table's `whole` id. */
     readonly tableIds: string;
   };
 }

@@ -6,7 +6,7 @@ export interface TableChanges {
   /** As the migrations left it. */
   readonly table: DumpedTable;
   readonly added: readonly Literals[];
-  /** From each row as it was to the row as it is. */
+  /** Maps each changed row from its old values to its new ones. */
   readonly changed: ReadonlyMap<Literals, Literals>;
   readonly removed: ReadonlySet<Literals>;
 }
@@ -51,7 +51,7 @@ export function grouped(all: readonly TableChanges[]): TableGroup[] {
   const reaches = (from: TableChanges, to: TableChanges): boolean => ancestors.get(from)!.has(to);
   const firstInCycle = (one: TableChanges): TableChanges =>
     all.find((other) => reaches(one, other) && reaches(other, one)) ?? one;
-  // Counting itself, a table reaches more tables than any parent outside its cycle does.
+  // Sort by how many tables each reaches, itself included. That is always more than a parent outside its cycle reaches.
   const reach = (one: TableChanges): number => ancestors.get(one)!.size + Number(!reaches(one, one));
   return [...groupBy(all, firstInCycle)]
     .sort(([a], [b]) => reach(a) - reach(b))

@@ -1,4 +1,4 @@
-// Whether a database that loaded the file has the rows that were seeded, but for what its own migrations drew.
+// Checks that a database which loaded the export has the seeded rows, apart from random values from its own migrations.
 import { entry } from '../../support/collections.js';
 import { type Dump, type DumpedTable, type Dumper, type Literals, literalsIn } from './dumper.js';
 import type { RandomValue, RandomValues } from './random-values.js';
@@ -28,7 +28,7 @@ export class Comparison {
 
   private rowTexts(table: DumpedTable): (row: Literals) => string {
     const { sides } = this;
-    // A time or a short value cannot be followed, so it stands for any other that the migrations write in its column.
+    // A time or a short random value cannot be traced, so it matches any value that the migrations write in its column.
     const drawn = table.columns.map((column, at) => {
       const isStable = sides.every(({ random }) => random.stableColumns(table).includes(column));
       const rows = isStable ? [] : sides.flatMap(({ migrated }) => migrated.tables.get(table.name)!.rows);
@@ -39,7 +39,7 @@ export class Comparison {
     return (row) => row.map((literal, at) => this.labelled(literal) ?? (isDrawn(literal, at) ? '?' : literal)).join();
   }
 
-  /** Its words and its random values, sorted, because a document keeps its keys in their own order. */
+  /** The literal's words and random values, sorted, since a JSON document may reorder its keys. */
   private labelled(literal: string): string | undefined {
     const { dumper } = this;
     for (const { random } of this.sides) {
@@ -51,7 +51,7 @@ export class Comparison {
     return undefined;
   }
 
-  /** The same in both databases for the values that were drawn for the same cell. */
+  /** A label that is equal in both databases for random values that were drawn for the same cell. */
   private labelOf(value: RandomValue, random: RandomValues): string {
     return entry(this.labels, value, () => {
       const places = value.cells.map(({ table, row, column }) =>

@@ -24,11 +24,11 @@ export interface DumpedTable {
   readonly rows: readonly Literals[];
 }
 
-/** What holds data and is no table. */
+/** Something that holds data but is not a table. */
 export interface DumpedState {
   /** Differs whenever the data does. */
   readonly mark: string;
-  /** Bring it to this state, once the rows are in. */
+  /** The statements that restore this state, once the rows are in. */
   readonly statements: readonly string[];
 }
 
@@ -49,7 +49,7 @@ export interface Write {
   readonly reads: readonly string[];
 }
 
-/** Keeps triggers from firing a second time. Between two of its statements, all of them work as ever. */
+/** Keeps triggers from firing a second time while the file loads. Between the file's statements, they work as usual. */
 export interface Frame {
   readonly before: readonly string[];
   /** If one of the statements fails, the write has changed no row. */

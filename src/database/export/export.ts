@@ -50,7 +50,9 @@ function assertSameTables(migrated: Dump, seeded: Dump): void {
   );
 }
 
-/** The indexes that are not as seeding left them. One that seeding did not touch may hold a migration's random text. */
+/**
+ * The indexes that differ from the seeded ones. An index that seeding did not touch may hold a migration's random text.
+ */
 function wrongIndexes(migrated: Dump, seeded: Dump, unseeded: Dump, loaded: Dump): [string, DumpedState][] {
   return [...seeded.indexes].filter(([name, { mark }]) => {
     const markIn = ({ indexes }: Dump): string | undefined => indexes.get(name)?.mark;

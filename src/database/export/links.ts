@@ -86,7 +86,9 @@ export class Links {
     return items.map((item) => this.shortKeys.get(item)).find(Boolean);
   }
 
-  /** The cells that keep the value. If there is none, nothing in the target has to agree with it. */
+  /**
+   * The cells that still hold the value after seeding. If there is none, nothing in the target has to agree with it.
+   */
   private lastingCells({ literal, cells }: RandomValue): Cell[] {
     return cells.filter(({ table, row, column }) => {
       const { changed, removed } = this.changes.get(table.name)!;

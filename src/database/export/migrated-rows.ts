@@ -1,4 +1,4 @@
-// The rows that migrations make are in the target already. Where their ids are random, other columns must find them.
+// Rows that migrations insert are already in the target. If their ids are random, they must be found by other columns.
 import { entry, groupBy } from '../../support/collections.js';
 import { FurrowError } from '../../support/errors.js';
 import type { TableChanges } from './changes.js';
@@ -8,7 +8,7 @@ import { type RandomValues, TIME } from './random-values.js';
 /** Columns that are the same after every migration, and tell a table's rows apart. */
 interface Locator {
   readonly columns: readonly string[];
-  /** The seeded rows, by their values there. Those that a migration's row shares are ruled out by their keys. */
+  /** The seeded rows, by their values in those columns. If one matches a migration's row too, its key rules it out. */
   readonly added: ReadonlyMap<string, readonly Literals[]>;
 }
 

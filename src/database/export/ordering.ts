@@ -102,7 +102,7 @@ export class Ordering {
     return needed;
   }
 
-  /** Gives the row other values for the time being, in each column that it is to lose and where the database allows. */
+  /** Gives the row temporary values in the columns whose values it is about to lose, where the database allows. */
   private async freeValues(edit: Edit): Promise<void> {
     const { table, changed } = edit.changes;
     const wanted = changed.get(edit.row);

@@ -1,8 +1,8 @@
-// A random id or a time that a migration wrote is another one in each database. Migrating twice shows which those are.
+// A random id or a time that a migration writes differs in each database. Migrating twice shows which values those are.
 import { entry } from '../../support/collections.js';
 import type { Dump, DumpedTable, Dumper, Literals } from './dumper.js';
 
-/** A second migration may fall in the same second or day as the first, and the target's will not. */
+/** Two migrations may run in the same second or day, and so agree on a time that will differ in the target. */
 export const TIME = /^('\d{4}-\d\d-\d\d|'\d\d:\d\d|\d{10}(\d{3})?$|\d{7}\.\d+$)/;
 
 /** A shorter value may turn up in a seeded row by chance. */
@@ -17,7 +17,7 @@ export interface Cell {
 export interface RandomValue {
   readonly literal: string;
   readonly text: string;
-  /** Whether a value that holds this text must have got it from here. */
+  /** Whether it is distinctive enough that any value containing it must have copied it. */
   readonly isDistinct: boolean;
   /** Where the migrations wrote it. */
   readonly cells: Cell[];
@@ -77,7 +77,7 @@ export class RandomValues {
   private add(literal: string, cell: Cell, { textOf }: Dumper): void {
     const create = (): RandomValue => {
       const text = textOf(literal);
-      // A seeded row may well have the time of the migration, but no key of a row is mistaken for one.
+      // A seeded row may share the migration's time by chance. A primary key is never treated as a time.
       const isTime = TIME.test(literal) && !(cell.table.primaryKey.includes(cell.column) && /^\d+$/.test(literal));
       const value = { literal, text, isDistinct: text.length >= DISTINCT_LENGTH && !isTime, cells: [] };
       for (const spelling of value.isDistinct ? spellingsOf(text) : [])

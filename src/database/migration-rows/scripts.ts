@@ -5,7 +5,7 @@ import { globSync } from 'glob';
 
 /** Files that undo a migration: golang-migrate's and Diesel's, Postgrator's, and Flyway's. */
 const UNDOES = /(^|[._-])down\.sql$|\.undo\.|^U[\d._]+__/;
-/** The comment after which dbmate, goose, sql-migrate and tern have that in the same file. */
+/** The comment that starts the undoing part of a file, in dbmate, goose, sql-migrate and tern. */
 const UNDOING_PART = /^--[ \t]*(migrate:down|\+(goose|migrate) down|-+ create above \/ drop below)/im;
 /** Migrations that are programs. */
 const PROGRAM = /\.([cm]?[jt]s|rb|py|php|go|exs|cs|java|kt|rs|xml)$/;

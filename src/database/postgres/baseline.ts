@@ -55,14 +55,20 @@ async function sequenceReset(connection: Connection): Promise<string | undefined
     where pg_sequence_last_value(id) is distinct from case when called then value end`;
 }
 
-/** PL/pgSQL that empties the record of seeders that ran once, if a test has created it. The template's is like any table. */
+/**
+ * PL/pgSQL that empties the record of run-once seeders if a test created it. A record from the template is restored
+ * like any table.
+ */
 function recordReset(connection: Connection, tables: readonly Relation[]): string[] {
   const record = recordTableName(connection).replaceAll('"', '');
   if (tables.some(({ name }) => name === record)) return [];
   return [`if to_regclass(${quoteText(record)}) is not null then delete from ${record}; end if`];
 }
 
-/** SQL for a text for each table with rows, which changes whenever they do. One aggregate starts far faster than one for each. */
+/**
+ * SQL that gives each non-empty table a mark, which changes whenever its rows do. One aggregate starts far faster than
+ * one per table.
+ */
 function marksOf(tables: readonly Relation[]): string {
   const rows = tables.map(({ id, name }) => `select '${id}'::oid as id, xmin as version from only ${name}`);
   return `select id::text, count(*) || ':' || sum(version::text::bigint) as mark
@@ -76,7 +82,7 @@ function together([main, ...others]: string[]): string[] {
 }
 
 function restoreStatements(changed: Set<Relation>, filled: readonly Relation[], isSuperuser: boolean): string[] {
-  // Only a superuser can turn foreign keys off. For others, the tables that point at a changed one go with it.
+  // Only a superuser can turn foreign keys off. Other roles must also restore the tables that point at a changed one.
   for (const table of isSuperuser ? [] : changed) {
     const children = JSON.parse(table.children) as string[];
     for (const child of filled) if (children.includes(child.id)) changed.add(child);
@@ -109,7 +115,8 @@ function sessionFunctions(tables: readonly Relation[], rewind: string | undefine
     `create or replace function pg_temp.furrow_${signature} language plpgsql security definer
       set row_security = off set jit = off set max_parallel_workers_per_gather = 0 set lock_timeout = ${RESTORE_LOCK_TIMEOUT}
       as ${quoteText(`#variable_conflict use_column\nbegin ${steps.map((step) => `${step};`).join(' ')} end`)}`;
-  // Forced policies bind the owner too. They are back before the statement ends, so no other connection sees them lifted.
+  // Forced policies bind the owner too. They are restored within the statement, so no other connection sees them
+  // lifted.
   const policies = (action: string): string[] =>
     tables.filter(({ secured }) => secured).map(({ name }) => `alter table only ${name} ${action} row level security`);
   const seeingAll = (...steps: string[]): string[] => [...policies('no force'), ...steps, ...policies('force')];
@@ -170,7 +177,7 @@ export async function captureBaseline(connection: Connection, verify?: SessionWo
     for (const refill of refills) await refill(session);
   });
 
-  // A test may have refreshed one, or be going to read one that it expects to follow the tables.
+  // A test may have refreshed a materialised view, or may expect one to match the tables.
   const views = await connection.query<{ name: string }>(
     `select oid::regclass::text as name from pg_class where relkind = 'm' and relispopulated and pg_has_role(relowner, 'usage') order by oid`,
   );

@@ -1,11 +1,11 @@
-// Statements that go to the database together, since a distant one takes far longer to reach than to answer.
+// Sends statements together, since a round trip to a distant database takes far longer than the statement.
 import { hasCode } from '../../support/errors.js';
 import { orUndo } from '../../support/undo.js';
 import { type Connection, isLikePg, isLikePostgresJs } from '../connection/connection.js';
 import { savepointName } from '../transaction/savepoint.js';
 import { inUndoneSavepoint } from './transaction.js';
 
-/** They have no parameters. PGlite takes one statement at a time, and is never far away. */
+/** The statements must have no parameters. PGlite gets them one at a time, since it takes no more and is local. */
 export async function runTogether(connection: Connection, statements: readonly string[]): Promise<void> {
   const mayJoin = statements.length > 1 && (isLikePg(connection.driver) || isLikePostgresJs(connection.driver));
   for (const text of mayJoin ? [statements.join(';\n')] : statements) await connection.run(text);

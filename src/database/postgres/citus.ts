@@ -1,4 +1,5 @@
-// All that is said only to Citus. Plain Postgres gets no statement from here, only expressions that do nothing there.
+// All SQL that is specific to Citus. Plain Postgres gets no statement from here, only expressions that do nothing
+// there.
 import type { Catalog, CatalogTable } from '../../schema/catalog.js';
 import { memoized } from '../../support/collections.js';
 import type { Connection } from '../connection/connection.js';
@@ -13,7 +14,10 @@ export const HAS_CITUS = `to_regclass('pg_catalog.pg_dist_partition') is not nul
 export const ONE_CONNECTION_PER_NODE = `case when ${HAS_CITUS}
   then set_config('citus.multi_shard_modify_mode', 'sequential', true) end`;
 
-/** While it is off, a sequence can be altered. Only the coordinator's is, and each worker has a range of its own. */
+/**
+ * A sequence can be altered only with this setting off. That alters the coordinator's alone: each worker has its own
+ * range.
+ */
 export const DDL_PROPAGATION = 'citus.enable_ddl_propagation';
 
 /** A pattern for the `application_name` of the sessions that Citus keeps open in each of its databases. */

@@ -37,7 +37,7 @@ function credentialsFor(server: Credentials, database: string): Credentials & { 
   const { url = urlOf(server), ssl } = server;
   const [, origin, query = ''] = /^(postgres(?:ql)?:\/\/[^/?]*)[^?]*(?:\?(.*))?$/.exec(url) ?? [];
   if (!origin) throw new FurrowError('INVALID_CONFIG', 'The url of the test server must start with postgres://.');
-  // The others keep their spelling, since clients differ on what a plus sign means.
+  // Other parameters are kept as written, since clients differ on what a plus sign means.
   const kept = query
     .split('&')
     .filter((pair) => !DATABASE_PARAMETERS.some((key) => new URLSearchParams(pair).has(key)));
@@ -60,7 +60,7 @@ async function assertIsCopy(connection: Connection, name: string): Promise<void>
   );
 }
 
-/** A pooler that lists its databases turns a new one away, in words of its own. */
+/** A pooler with a fixed list of databases rejects a new one, and each pooler words that error differently. */
 async function assertReachesCopy(client: Client, name: string, admin: Connection): Promise<void> {
   try {
     await assertIsCopy(new Connection(client.drizzle()), name);
@@ -73,7 +73,7 @@ async function assertReachesCopy(client: Client, name: string, admin: Connection
   }
 }
 
-/** Postgres renames and copies no database that has a connection. A pooler keeps some, and a database browser opens one. */
+/** Postgres cannot rename or copy a database that has connections, such as a pooler's or a database browser's. */
 async function closeToConnections(admin: Connection, name: string): Promise<void> {
   await admin.run(`alter database ${name} allow_connections false`);
   await admin.query(
@@ -120,9 +120,9 @@ async function claim(admin: Connection, name: string): Promise<void> {
 
 type Open = (database: string, connections: number) => Promise<Client>;
 
-/** It gets its name only once it is whole, so a half-built one is never taken for a template. */
+/** The database is renamed only once it is complete, so a half-built one is never taken for a template. */
 async function buildTemplate(admin: Connection, open: Open, templateName: string, template: Template): Promise<void> {
-  // Not the copy's name, under which a pooler would then hold connections that have ended.
+  // Build under a new name. Under the copy's name, a pooler would keep connections that have ended.
   const name = newName();
   const discard = (): Promise<unknown> => admin.run(`drop database if exists ${name} with (force)`);
   await claim(admin, name);
@@ -173,7 +173,8 @@ export async function cloneOnServer(
         await claim(admin, name);
         await create(admin, name, templateName);
         await copySettings(admin, templateName, name);
-        // Behind a pooler another client can take the claim's connection, so the copy has its own before anyone sweeps.
+        // Behind a pooler, another client can take over the claim's connection. So connect to the copy before anyone
+        // sweeps.
         clients.push(await open(name, TEST_CONNECTIONS));
         await assertReachesCopy(clients[0]!, name, admin);
       }),

@@ -5,7 +5,7 @@ import type { Column, Table } from '../../schema/model.js';
 import type { Connection, OpenWrite } from '../connection/connection.js';
 import { translate } from '../connection/failures.js';
 
-/** One COPY also lasts while its rows are being made, and must stay well within a `statement_timeout`. */
+/** A COPY stays open while its rows are being made, and must end well within a `statement_timeout`. */
 const MOST_MILLISECONDS = 500;
 
 class Copy implements OpenWrite {
@@ -52,7 +52,9 @@ class Copy implements OpenWrite {
   }
 }
 
-/** The COPY stays open for the next batch, which is so made while the server stores this one. Any other statement ends it. */
+/**
+ * The COPY stays open, so that the next batch is made while the server stores this one. Any other statement ends it.
+ */
 export async function copyIn(
   connection: Connection,
   table: Table,
@@ -66,7 +68,7 @@ export async function copyIn(
   if (open instanceof Copy && open.statement === statement && open.isOpen) await open.write(data);
   else await connection.attempt(() => (gate.openWrite = new Copy(connection, table, statement)).write(data), table);
   if (!checksKeys) return;
-  // Keys are checked when a COPY ends, so that too is best begun now. Its failure comes with the next statement.
+  // Keys are checked when a COPY ends, so start ending it now. A failure is reported by the next statement.
   gate.openWrite?.end().catch(() => {});
   await setImmediate();
 }

@@ -19,7 +19,9 @@ function hasWholeParts({ host, port, user, password, database, ssl }: Credential
 
 const ifOffered = (ssl: unknown): OptionalTls => ({ ifOffered: ssl });
 
-/** Through `pg`, drizzle-kit asks for TLS unless the parts have an `ssl`. A server without it is still reached here. */
+/**
+ * With `pg`, drizzle-kit asks for TLS unless the credentials set `ssl`. furrow also reaches a server that has no TLS.
+ */
 function sslOfParts(credentials: Credentials): unknown {
   const { ssl } = credentials;
   if (ssl === 'prefer' || ssl === 'allow') return ifOffered(ssl);

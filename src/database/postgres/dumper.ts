@@ -26,7 +26,7 @@ interface Switch {
   readonly restore: string;
   /** Whether it matters to a read too. */
   readonly hidesRows: boolean;
-  /** Supabase lets no one alter its own tables, but does let `postgres` set `session_replication_role`. */
+  /** Whether the table is Supabase's own. No one may alter those, but `postgres` may set `session_replication_role`. */
   readonly isSupabases: boolean;
 }
 
@@ -35,7 +35,7 @@ function block(statements: readonly string[]): string {
   const body = statements.join('\n; ');
   let tag = '$furrow$';
   for (let n = 1; body.includes(tag); n++) tag = `$furrow${n}$`;
-  // A column may be called `found`, as a variable of every block is.
+  // Every block has a variable called `found`, and a column may have that name too.
   return `DO ${tag} #variable_conflict use_column\nBEGIN ${body}\n; END ${tag}`;
 }
 

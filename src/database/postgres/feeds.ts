@@ -42,8 +42,8 @@ export function sequenceOf(connection: Connection, column: Column): string {
 }
 
 /**
- * A default such as `100000 + nextval(…)` says nothing of where the sequence should be, and is left out.
- * A sequence is found by its printed name. That needs no right to `pg_depend` nor, as a cast would, to its schema.
+ * A default such as `100000 + nextval(…)` does not say where the sequence should be, and is skipped. Sequences are
+ * found by their printed names, which needs no right to `pg_depend` and, unlike a cast, none to their schema.
  */
 function catalogFeeds(connection: Connection, condition: string): Promise<Feed[]> {
   return connection.query<Feed>(
@@ -61,7 +61,10 @@ function catalogFeeds(connection: Connection, condition: string): Promise<Feed[]
   );
 }
 
-/** It calls only functions, which need no right to the catalog. One on which the role has no right at all is left out. */
+/**
+ * Reads feeds by calling functions, which need no right to the catalog. A sequence that the role has no right to is
+ * skipped.
+ */
 async function declaredFeeds(connection: Connection, columns: readonly Column[]): Promise<Feed[]> {
   const rows = columns
     .filter((column) => column.default?.kind === 'sequence')
@@ -80,7 +83,9 @@ async function declaredFeeds(connection: Connection, columns: readonly Column[])
   );
 }
 
-/** Of the columns that meet a condition on `pg_attribute` or, for a role that may not read that, of the `declared` ones. */
+/**
+ * The feeds of the columns that meet a condition on `pg_attribute`. If the role may not read that, those of `declared`.
+ */
 export async function readFeeds(
   connection: Connection,
   condition: string,

@@ -7,9 +7,9 @@ import { LOCK_SPACE } from './transaction.js';
 const POLL_INTERVAL = 25;
 
 /**
- * Holds an advisory lock while `work` runs on other connections. It is a transaction's, since one that belongs to a
- * session would leak behind a transaction pooler. CREATE INDEX CONCURRENTLY waits for every older snapshot, so neither
- * the holder nor those who wait may keep one.
+ * Holds an advisory lock while `work` runs on other connections. The lock belongs to a transaction, since a session's
+ * lock would leak behind a transaction pooler. Neither the holder nor a waiter may keep a snapshot, because CREATE
+ * INDEX CONCURRENTLY waits for every older one.
  */
 export async function holdingLock(client: Client, lock: number, work: () => Promise<void>): Promise<void> {
   const workIfFree = async (tx: unknown): Promise<boolean> => {

@@ -58,7 +58,10 @@ interface Part {
   readonly triggers: string | null;
 }
 
-/** New triggers would fire after those of all other keys. A cascade that came first would then come too late. */
+/**
+ * Gives a rebuilt key's triggers their old names. Triggers fire in name order, so new names would make a cascade fire
+ * too late.
+ */
 function renameTriggers(table: string, { name, triggers }: Part): string {
   const renames = `
     select format('alter trigger %I on %s rename to %I', tgname, tgrelid::regclass, ${quoteText(triggers!)}::json ->> tgfoid::oid::text)

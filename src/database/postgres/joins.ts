@@ -7,8 +7,8 @@ import { withSetting } from './transaction.js';
 const SMALL_TABLE = 10_000;
 
 /**
- * Statistics from when a table was empty make a nested loop look cheapest, however the table has grown. One that the
- * planner knows to be large keeps that choice, which with an index is the best.
+ * With statistics from when a table was empty, the planner picks a nested loop however large the table has grown. A
+ * table that it knows to be large is left alone, since a nested loop over an index is then the best plan.
  */
 export async function withLinearJoins<T>(connection: Connection, table: Table, work: () => Promise<T>): Promise<T> {
   const small = await queryIfPermitted(

@@ -7,7 +7,10 @@ import type { Connection } from '../connection/connection.js';
 import type { PushSupport } from '../connector.js';
 import type { StandIn } from '../stand-ins.js';
 
-/** drizzle-kit creates no extension, so a project that pushes has done that by hand. Each is known by what is missed. */
+/**
+ * drizzle-kit creates no extensions, so a project that pushes created them by hand. Each is recognised by what is
+ * missing.
+ */
 const EXTENSIONS: Readonly<Record<string, string>> = {
   vector: 'type "(vector|halfvec|sparsevec)(\\[\\])?"',
   postgis: 'type "(geometry|geography)(\\[\\])?"',
@@ -28,7 +31,7 @@ function extension([name, missed]: [string, string]): StandIn {
     make: (connection) =>
       connection.run(`create extension if not exists ${quote(name)}`).then(
         () => {},
-        // The statement that needs it fails again, and then gets the advice.
+        // Ignore a failure: the statement that needs the extension fails again, with advice.
         () => {},
       ),
   };
@@ -42,12 +45,12 @@ function schemaOf(tokens: readonly Token[]): string[] {
 
 function adapted(statement: string, tokens: readonly Token[], roles: readonly string[]): string[] {
   const starts = (...words: string[]): boolean => hasSequenceAt(tokens, 0, words);
-  // Roles belong to the whole server, where the development database has made them.
+  // Roles belong to the whole server, so the development database may have created this one already.
   if (starts('create', 'role') && roles.includes(tokens[2]!.value)) return [];
   // A stand-in may have made it.
   if ((starts('create', 'schema') || starts('create', 'table')) && !isToken(tokens[2], 'if'))
     return [`${statement.slice(0, tokens[1]!.end)} IF NOT EXISTS${statement.slice(tokens[1]!.end)}`];
-  // A transaction does not allow it.
+  // CONCURRENTLY is not allowed in a transaction.
   const concurrently = tokens.slice(2, 4).find((token) => isToken(token, 'concurrently'));
   return [concurrently ? statement.slice(0, concurrently.start) + statement.slice(concurrently.end) : statement];
 }

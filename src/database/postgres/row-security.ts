@@ -9,7 +9,9 @@ import { runTogether } from './batch.js';
 import { withPartitions } from './relations.js';
 import { inUndoneSavepoint, withLockTimeout } from './transaction.js';
 
-/** Looking past a policy takes the table's lock for a moment, and is not worth making the application queue for. */
+/**
+ * Lifting a policy locks the table for a moment. Give up quickly, so that the application does not queue behind that.
+ */
 const LOCK_TIMEOUT = 200;
 
 /** SQL for whether a policy may hide rows of a relation from this role. */
@@ -20,7 +22,10 @@ export function hidesRows(oid: string): string {
     or not exists (${policies} and pg_get_expr(polqual, polrelid) = 'true')))`;
 }
 
-/** Lets the owner of these tables see all their rows during `work`. Inside a transaction, so nobody else ever does. */
+/**
+ * Lets the owner of these tables see all their rows during `work`. It runs in a transaction, so no one else sees the
+ * change.
+ */
 export async function withAllRowsVisible<T>(
   connection: Connection,
   names: readonly string[],

@@ -1,10 +1,10 @@
 import type { SchemaEntry } from '../adapter.js';
 import type { Connection } from '../connection/connection.js';
 
-/** Those of migration tools, job queues, hosts and replication. */
+/** The schemas of migration tools, job queues, hosts and replication. */
 const TOOLS =
   /^(_furrow|drizzle|supabase_\w+|neon(_\w+)?|hdb_\w+|graphile_\w+|pgboss|pgbouncer|pgroll|sqitch|atlas_schema_revisions|_timescaledb_\w+|_heroku|heroku_ext|google_\w+|topology|tiger(_data)?|cron|partman)$/;
-/** Names that an application may well use itself, unless it is on Supabase. */
+/** Supabase's schemas. Anywhere else, an application may use these names itself. */
 const SUPABASE =
   /^(auth|storage|_?realtime|vault|extensions|graphql(_public)?|net|pgsodium(_masks)?|pgmq|_analytics|_supavisor)$/;
 

@@ -30,7 +30,9 @@ const taps = processWide('taps', () => ({
   transactions: 0,
   timer: undefined as NodeJS.Timeout | undefined,
 }));
-/** Calls follow each other closely, and each change of a prototype slows the code that uses it. */
+/**
+ * How long the taps stay after a call. Calls come in quick succession, and each change to a prototype slows its users.
+ */
 const LINGER = 1000;
 
 /** The Query, Parse and Bind messages in a write of Postgres's protocol. Any other write has none. */
@@ -81,7 +83,7 @@ function notePrepared(session: Internal, query: Internal): void {
   for (const channel of channelsOf(clientOf({ session }))) addText(channel, query.sql);
 }
 
-/** Outside a transaction of furrow's, the method does only what it did. */
+/** Wraps a method to record its calls. Outside a furrow transaction, the method behaves as before. */
 function tap(prototype: Internal, method: string, note: (target: Internal, first: unknown) => void): void {
   if (taps.removers.has(prototype)) return;
   const original = prototype[method];
@@ -91,7 +93,7 @@ function tap(prototype: Internal, method: string, note: (target: Internal, first
   }
   const restore = override(prototype, method, tapped);
   taps.removers.set(prototype, () => {
-    // Another library may have wrapped it since, and then both stay.
+    // If another library has wrapped the method since, leave both wrappers in place.
     if (prototype[method] === tapped && taps.removers.delete(prototype)) restore();
   });
 }
@@ -101,9 +103,12 @@ function removeTapsIfIdle(): void {
 }
 
 export interface SentStatements {
-  /** Whether one with this text went to another connection. The text is null if the server hides it from this role. */
+  /**
+   * Whether a statement with this text went to another connection. `text` is null if the server hides it from this
+   * role.
+   */
   include(text: string | null): boolean;
-  /** Whether any was given to this client through Drizzle. */
+  /** Whether any statement was given to this client through Drizzle. */
   wentTo(client: object): boolean;
 }
 

@@ -33,7 +33,7 @@ export const postgresSyntax: Syntax = {
   parameterLimit: 32_767,
   placeholder: (position) => `$${position + 1}`,
 
-  // A cast would need the type's qualified name, and would cut text that is too long without a word.
+  // A cast would need the type's qualified name, and would silently cut text that is too long.
   typedRow: (connection, columns) =>
     columns.map(
       (column) => `(select ${connection.columnName(column)} from ${connection.tableName(column.table)} limit 0)`,
@@ -47,7 +47,7 @@ export const postgresSyntax: Syntax = {
   withDigits: (value, isArray) => (isArray ? sql`to_json((${value})::text[])::text` : sql`(${value})::text`),
   commaList: (value) => `string_agg(${value}::text, ',')`,
 
-  // Unlike a parameter, the list does not take the column's type by itself. Only the database's word on that will do.
+  // Unlike a parameter, a list is not converted to the column's type. So it needs the type as the catalog reports it.
   jsonList({ storedType = '' }) {
     const type = /^(smallint|integer|bigint|uuid|text|character varying)(?=$|\()/.exec(storedType)?.[0];
     return type ? [`select value::${type} from json_array_elements_text(`, '::text::json)'] : undefined;

@@ -11,7 +11,7 @@ export const LOCK_SPACE = 0x66757272;
 export const LOCKS = { run: 1, migration: 2, template: 3 } as const;
 
 export function inTransaction(connection: Connection): boolean {
-  // A pg client knows of a BEGIN that was sent past Drizzle.
+  // A pg client also knows of a BEGIN that was sent without Drizzle.
   return connection.isDrizzleTransaction || ['T', 'E'].includes(connection.client.getTransactionStatus?.());
 }
 
@@ -110,7 +110,8 @@ export function transaction<T>(
   if (isLikePg(connection.driver)) return inPgTransaction(connection, body, config);
   const verified = async (inner: Connection): Promise<T> => {
     const result = await body(inner);
-    // These drivers do not tell whether COMMIT committed. This fails if the transaction is spoiled, or over.
+    // These drivers do not report whether COMMIT committed. This statement fails if the transaction has failed or
+    // ended.
     await inner.run('savepoint furrow_last');
     return result;
   };

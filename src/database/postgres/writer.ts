@@ -21,7 +21,7 @@ const isWholeNumber = (cell: unknown): cell is number | bigint | string =>
 export class PostgresWriter implements Writer {
   readonly holdsReservations = true;
   private readonly loaded = new Set<Table>();
-  /** The lowest and the highest id that each sequence has given to this call. It has passed all between. */
+  /** The lowest and highest id that each sequence has given to this call. The sequence is past every id in between. */
   private readonly reserved = new Map<Column, [bigint, bigint]>();
   private rebuilds: { table: Table; statements: string[] }[] = [];
   private readonly deferred: string[] = [];
@@ -106,7 +106,7 @@ export class PostgresWriter implements Writer {
 
   async close(): Promise<void> {}
 
-  /** Gives the rows that have none their ids now, by which they are known when they come back. */
+  /** Gives ids now to the rows that have none, so that the returned rows can be matched to them. */
   private async number(column: Column, rows: Cells[]): Promise<void> {
     const { index } = column;
     const unset = rows.filter((row) => row[index] === undefined);

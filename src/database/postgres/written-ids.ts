@@ -28,7 +28,7 @@ const notesOf = ({ gate }: Connection): RunNotes | undefined => gate?.root && no
 
 const placeOf = ({ table, column }: Feed): string => `${table}.${column}`;
 
-/** The tables that a statement may write to. One too many costs one look at the catalog. */
+/** The tables that a statement may write to. Listing one too many only costs a catalog query. */
 function* targetsOf(text: string): Generator<{ name: string; isInsert: boolean }> {
   const tokens = tokenizeNested(text, POSTGRES.lexicon);
   for (const [position, verb] of tokens.entries()) {
@@ -41,7 +41,9 @@ function* targetsOf(text: string): Generator<{ name: string; isInsert: boolean }
   }
 }
 
-/** Its savepoints have ids of their own, after the transaction's. No other visible row has a writer still in progress. */
+/**
+ * A transaction's savepoints have later ids of their own. No other visible row has a writer that is still in progress.
+ */
 const XID_OFFSET = '((xmin::text::bigint - txid_current()) & 4294967295)';
 const IS_OWN = `case when age(xmin) <= 0 and ${XID_OFFSET} < 100000000
   then txid_status(txid_current() + ${XID_OFFSET}) = 'in progress' else false end`;
@@ -150,7 +152,7 @@ export async function syncSequences(connection: Connection, tables: readonly Tab
   await movePastWritten(connection, { condition, declared: tables });
 }
 
-/** For before the table's sequence is drawn on: the user may just have inserted the id that it would give. */
+/** Call before drawing from the table's sequence: the user may just have inserted the id that it would give next. */
 export async function catchUp(connection: Connection, table: Table): Promise<void> {
   if (notesOf(connection)?.addedTo.delete(table.name)) await movePastWritten(connection, exactly(connection, [table]));
 }

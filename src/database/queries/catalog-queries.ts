@@ -11,7 +11,7 @@ const catalogCaches = new WeakMap<object, CatalogCache>();
 
 /** What can be asked about the tables themselves: as they are declared, and as the database has them. */
 export class CatalogQueries extends TableQueries {
-  /** The same for a database and its transactions. */
+  /** An identity shared by a database and its transactions. */
   get identity(): object {
     return this.connection.db.dialect;
   }
@@ -42,7 +42,7 @@ export class CatalogQueries extends TableQueries {
     return catalog;
   }
 
-  /** A check that is much cheaper than `catalog`, for the rules that would not fail an insert at once and whole. */
+  /** A far cheaper check than `catalog`. It covers only rules that could fail an insert late, or in part. */
   hasNoNewRule(catalog: Catalog, transactionKey: object | undefined): Promise<boolean> {
     const onceIn = this.adapter.undoesFailedStatement ? transactionKey : undefined;
     return this.catalogCache.hasNoNewRule(this.connection, catalog, onceIn);
@@ -62,7 +62,7 @@ export class CatalogQueries extends TableQueries {
     return this.catalogCache.registry(this.connection, declared, catalog);
   }
 
-  /** As `liveRegistry` was the last time, which asks the database nothing. */
+  /** The last result of `liveRegistry`, without asking the database. */
   get lastLiveRegistry(): LiveRegistry | undefined {
     const { catalogCache } = this;
     return catalogCache.last && catalogCache.registry(this.connection, this.registry, catalogCache.last);

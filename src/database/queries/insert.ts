@@ -18,7 +18,7 @@ export interface Insert {
   readonly clause?: string;
   /** SQL for a cell that a row leaves to the database. */
   unset(column: Column): string;
-  /** What comes before that, by SQL name. The schema need not declare these columns. */
+  /** Values to use before `unset`, by SQL name. The schema need not declare these columns. */
   readonly fallbacks?: ReadonlyMap<string, Fallback>;
 }
 

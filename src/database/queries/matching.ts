@@ -1,4 +1,4 @@
-// Statements that hold a list of rows up against a table: which are stored, which differ, which pass a CHECK.
+// Statements that compare a list of rows with a table: which are stored, which differ, which pass a CHECK.
 import { quote } from '../../schema/internals.js';
 import { distributionColumnOf, label } from '../../schema/keys.js';
 import type { Check, Column, Row, UniqueKey } from '../../schema/model.js';
@@ -24,7 +24,7 @@ const anyDiffers = (connection: Connection, columns: readonly Column[], offset: 
     .map((column, i) => connection.syntax.differs(column, stored(connection, column), listed(offset + i)))
     .join(' or ');
 
-/** `from` must give a `furrow_position`. They come back as one text, since a million rows of one number are large. */
+/** `from` must give a `furrow_position`. Positions come back as one text, which is far smaller than a million rows. */
 async function positions(
   connection: Connection,
   columns: readonly Column[],
@@ -59,7 +59,10 @@ export function findStored(
   );
 }
 
-/** The list as a table with the model's column names. Its SQL has declared names, and a user's own text has real ones. */
+/**
+ * The list as a table with the model's column names. Generated SQL uses declared names, and a user's raw SQL uses real
+ * ones.
+ */
 function asTable(connection: Connection, columns: readonly Column[], list: string): string {
   const names = columns.flatMap((column, i) =>
     [...new Set([column.name, connection.realName(column)])].map(

@@ -54,7 +54,10 @@ function integerIdOf({ primaryKey: [column, ...others] }: Table): Column | undef
   return isPlain && others.length === 0 ? column : undefined;
 }
 
-/** Each in a query of its own, which is the form that SQLite answers from the index. Nothing if no number holds one. */
+/**
+ * The lowest and highest id, each in its own subquery so that SQLite uses the index. Undefined if either is too large
+ * for a number.
+ */
 async function idRange(connection: Connection, id: Column): Promise<{ low: number; high: number } | undefined> {
   const end = (name: string): string =>
     `cast((select ${name}(${connection.columnName(id)}) from ${connection.tableName(id.table)}) as text)`;
@@ -79,7 +82,10 @@ export async function hasRows(connection: Connection, table: Table, set: readonl
   return (await connection.query(`select 1 as one from ${rows} limit 1`, [], table)).length > 0;
 }
 
-/** The start and size of an integer primary key that has no gaps, which spares reading it. Nothing for any other columns. */
+/**
+ * The first id and the count of an integer primary key without gaps, which need not be read. Undefined for other
+ * columns.
+ */
 export async function idRun(
   connection: Connection,
   [column, ...others]: readonly Column[],
@@ -271,7 +277,7 @@ export async function sample(
   const ids = range ? start.shares.map((share) => Math.floor(range.low + share * (range.high - range.low + 1))) : [];
   const where = range && and(selection.where && sql`(${selection.where})`, inArray(id.drizzle as Internal, ids));
   const scattered = where ? await readRows(connection, table, columns, { ...selection, where }, { size }) : [];
-  // Gaps and conditions leave that short, and neighbouring rows make it up.
+  // Gaps and conditions leave the sample short, so neighbouring rows fill it up.
   const after = range ? { [id.property]: ids[0]! - 1 } : start.after;
   const isShort = scattered.length < size / 2;
   const next = isShort && after ? await readRows(connection, table, columns, selection, { size, after }) : [];

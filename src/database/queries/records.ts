@@ -131,7 +131,10 @@ export async function findRecord(database: Database, match: Match): Promise<Row 
   return row;
 }
 
-/** Keys that differ only in their microseconds match together, and then the transaction must not be kept. */
+/**
+ * Keys that differ only in microseconds match the same value. If several rows match, the transaction must be rolled
+ * back.
+ */
 async function changeOne({ connection }: Database, match: Match, statement: Internal): Promise<Row | undefined> {
   const { table } = match;
   const fields = fieldsOf(connection, table.columns);

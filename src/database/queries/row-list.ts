@@ -1,4 +1,4 @@
-// Rows in hand, in a form that a statement can join.
+// Rows in memory, in a form that a statement can join.
 import type { Column, Row, Table } from '../../schema/model.js';
 import type { Connection } from '../connection/connection.js';
 import { Parameters, tuples } from '../connection/parameters.js';
@@ -38,8 +38,8 @@ export function inline(rows: readonly Row[]): RowList {
 const slot = (column: Column): string => `c${column.index}`;
 
 /**
- * A temporary table for more rows than one statement takes. Where a key has no index, each statement reads the whole
- * table that it joins, so there must be few of them.
+ * A temporary table for more rows than one statement takes. It keeps statements few, since each one scans the whole
+ * joined table if the key has no index.
  */
 export class Stage {
   private constructor(

@@ -37,7 +37,7 @@ export class TableQueries {
     readonly adapter: Adapter,
   ) {}
 
-  /** Those of the run that it is in, if it is in one. */
+  /** The findings of the current run, if there is one. */
   protected get findings(): Findings | undefined {
     return undefined;
   }

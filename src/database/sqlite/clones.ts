@@ -14,7 +14,7 @@ const POLL_INTERVAL = 25;
 
 /** SQLite's own wait would block this process, and with it a call that a test did not await. */
 async function waitForWriters(client: Client): Promise<void> {
-  // One that was begun just now has yet to ask for its turn.
+  // Let a call that has only just started join the queue first.
   await setImmediate();
   await Database.of(client.drizzle()).undone(async () => {}, { lockTimeout: RESTORE_LOCK_TIMEOUT });
 }
@@ -22,7 +22,7 @@ async function waitForWriters(client: Client): Promise<void> {
 /** SQLite's backup rewrites the file page by page, under the connections that have it open. */
 async function restoreByBackup(client: Client, baseline: string, file: string): Promise<void> {
   if (client.native.inTransaction) client.native.exec('rollback');
-  // The backup would wait for a writer for ever, or take that for its end.
+  // With a writer active, the backup would wait for ever, or stop early as if it were done.
   await waitForWriters(client);
   const deadline = performance.now() + RESTORE_LOCK_TIMEOUT;
   const assertInTime = (): void => {
@@ -34,7 +34,7 @@ async function restoreByBackup(client: Client, baseline: string, file: string): 
     assertInTime();
     return Infinity;
   };
-  // A backup that a reader keeps from committing reports success too. One that has committed raises this number.
+  // A backup reports success even if a reader kept it from committing. Only a committed one raises this number.
   const version = (): unknown => client.native.pragma('schema_version', { simple: true });
   const before = version();
   await closing(await openClient(['better-sqlite3'], { url: baseline }), async (source) => {
@@ -68,7 +68,7 @@ async function restoreByCopy(shared: Client, baseline: string, file: string): Pr
         `insert into main.${quote(name)} (${list}) select ${list} from baseline.${quote(name)}`,
       ];
     });
-    // A test may have run the first seeder that is recorded.
+    // A test may have created the record of run-once seeders.
     const emptyRecord = tables
       .filter(({ name }) => name === connection.dialect.recordTable.name)
       .map(

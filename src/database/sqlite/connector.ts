@@ -54,7 +54,7 @@ export const sqliteConnector: Connector = {
 
   async target({ credentials: { url = '' }, path }, _client, database) {
     if (isRemote(url)) {
-      // A libSQL server calls its database nothing. One that has several tells them apart by the host or the path.
+      // A libSQL server has no name for its database. A server with several tells them apart by host or path.
       const { host, pathname } = new URL(url);
       return { full: `${host}${pathname.replace(/\/$/, '')}`, short: host, aliases: [] };
     }

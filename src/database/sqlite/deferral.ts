@@ -34,7 +34,7 @@ export async function deferForeignKeys(connection: Connection): Promise<Deferral
   const [state] = await connection.query('select * from pragma_defer_foreign_keys, pragma_foreign_keys');
   if (Number(state!.defer_foreign_keys) || !Number(state!.foreign_keys)) return NOTHING;
   await connection.run('pragma defer_foreign_keys = on');
-  // COMMIT comes next, and judges without reading any table.
+  // COMMIT comes next, and checks the keys without scanning any table.
   if (connection.gate?.endsInCommit) return NOTHING;
 
   const before = await countIfPossible(connection);
@@ -48,7 +48,7 @@ export async function deferForeignKeys(connection: Connection): Promise<Deferral
           throw new FurrowError('CONSTRAINT_VIOLATION', `${message} Give the key of a row that exists.`);
       }
       hasFinished = true;
-      // Among older orphans a new one could hide, so then the pragma stays on, and COMMIT judges.
+      // A new orphan could hide among older ones. In that case the pragma stays on, and COMMIT does the check.
       if (after?.size === 0) await turnOff();
     },
     async abandon() {

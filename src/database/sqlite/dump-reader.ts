@@ -24,7 +24,7 @@ export function textLiteral(bytes: Buffer): string {
   return text.includes('\n') ? `replace(${quoteText(text.replaceAll('\n', '\\n'))}, '\\n', char(10))` : quoteText(text);
 }
 
-/** The way back from any literal of a dump. Bytes come in hex. */
+/** The value that a dump's literal spells. Bytes come in hex. */
 export function textOf(literal: string): string {
   const token = tokenize(literal, SQLITE.lexicon).find(({ kind }) => kind === 'text' || kind === 'hex');
   if (!token) return literal;

@@ -119,7 +119,7 @@ export function asOneStatement(statements: readonly string[]): string[] {
   const names = statements.map((_, i) => `furrow_step_${i}`);
   return [
     ...statements.flatMap((statement, i) => [
-      // A run that failed has left its own.
+      // A failed run may have left this one behind.
       drop(names[i]!),
       `CREATE TRIGGER ${names[i]} AFTER INSERT ON ${LOADING} WHEN new.step = ${i} BEGIN ${statement}; DELETE FROM ${LOADING}; END`,
     ]),

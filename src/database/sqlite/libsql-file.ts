@@ -15,7 +15,7 @@ export function withCleanLocking(
 ): Connection {
   const { client } = connection;
   const transaction = async (): Promise<Internal> => {
-    // Only a transaction keeps to one connection, so one that takes no lock is begun, and swapped.
+    // Only a transaction stays on one connection. So begin one that takes no lock, and swap it for the real one.
     const tx = await client.transaction('deferred');
     try {
       await tx.executeMultiple('commit; begin immediate');

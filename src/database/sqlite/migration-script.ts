@@ -38,7 +38,7 @@ export class MigrationScript {
   /** What SQLite refuses or ignores inside a transaction, to be run after the commit. */
   readonly postponed: string[] = [];
   private readonly actions: KeyActions;
-  /** What the migration takes to be so. */
+  /** The state that the migration believes it is in. */
   private assumes = { transaction: true, keys: true };
 
   constructor(private readonly connection: Connection) {

@@ -14,7 +14,7 @@ const POLL_INTERVAL = 50;
 /** How long a write waits for readers, in milliseconds. */
 const READER_TIMEOUT = 30_000;
 
-/** Seeders go on to use the same connection, so what a migration sets of these is put back. */
+/** Seeders go on to use this connection, so these pragmas are restored after a migration. */
 const KEPT_PRAGMAS = [
   'foreign_keys',
   'ignore_check_constraints',
@@ -44,7 +44,7 @@ const synchronousTransaction: Transaction = (client, work) => {
   return Database.of(client.drizzle()).transaction(({ connection }) => work(connection), { lock: true });
 };
 
-/** Only a transaction keeps to one of libSQL's connections, so one is begun, and swapped for the one that is needed. */
+/** Only a transaction stays on one of libSQL's connections. So begin one, and swap it for the kind that is needed. */
 const libsqlTransaction: Transaction = async (client, work) => {
   for (; ; await setTimeout(POLL_INTERVAL)) {
     const tx = await client.native.transaction('deferred');
@@ -94,7 +94,10 @@ async function migrateFile(
   }
 }
 
-/** The migrator is synchronous here, so its writes are held back. Those that it follows with a read are its bookkeeping. */
+/**
+ * The migrator is synchronous here, so its writes are collected to run later. A write followed by a read is its own
+ * bookkeeping.
+ */
 function pendingSteps(client: Client, migrator: Migrator): Step[] {
   const { native } = client;
   const held: Step[] = [];

@@ -31,7 +31,7 @@ export class PreparedInserts {
     // For each column: null for a bound value, else the expression, or `undefined` for its default.
     const shape: unknown[] = columns.map(() => null);
     const texts = columns.map(() => ({ sql: '?', params: [] as unknown[] }));
-    // Binding a null spares the rows that leave a column out a statement of their own.
+    // Bind a null, so that rows which leave the column out need no statement of their own.
     const whenUnset = columns.map((column) => (unset(column) === 'null' ? null : undefined));
     const encoded: unknown[] = [];
     let values: unknown[] = [];

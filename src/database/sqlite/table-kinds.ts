@@ -26,7 +26,7 @@ export async function readStoredTables(connection: Connection): Promise<Map<stri
   );
 }
 
-/** Why rows cannot be written to it or deleted from it directly, if they cannot. */
+/** Why the table's rows cannot be inserted or deleted directly. Undefined if they can. */
 export function reasonToLeave({ name, kind, module = '', content }: StoredTable): string | undefined {
   if (kind === 'view') return 'it is a view';
   if (kind === 'shadow') return 'it holds the data of a virtual table';

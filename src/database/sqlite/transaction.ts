@@ -40,7 +40,7 @@ function beginWithoutBlocking(client: Internal): void {
 
 /** Nothing where the driver does not say. */
 export function holdsTransaction(client: Internal): boolean | undefined {
-  // node:sqlite has its own word, and throws if asked once it is closed.
+  // node:sqlite names the property differently, and throws if it is read after closing.
   return client.isOpen === false ? false : (client.inTransaction ?? client.isTransaction);
 }
 

@@ -76,7 +76,7 @@ export class SqliteWriter implements Writer {
     const { connection, bulk } = this;
     const isFirst = !this.written.has(table);
     const insert = await this.prepare(table, rows, false);
-    // Rows of one statement may point at each other in any order; those of a statement each may not.
+    // Rows within one statement may point at each other in any order. Rows in separate statements may not.
     const pointsAtItself = table.foreignKeys.some(
       (key) => key.target === table && insert.columns.includes(key.columns.at(-1)!),
     );
@@ -86,7 +86,7 @@ export class SqliteWriter implements Writer {
     if (isFirst && expected >= LARGE_LOAD) {
       bulk.mapFile();
       if (this.mayRebuild) await bulk.setAsideIndexes(table);
-      // A statement of several rows keeps a journal of each page it touches, which with an index is a page for each row.
+      // A multi-row statement journals each page that it touches. With an index, that is a page for every row.
       const indexes = await connection.query('select 1 as one from pragma_index_list(?)', [table.name]);
       if (indexes.length === 0 && !table.behaviour.altersRows) this.grouped.add(table);
     }

@@ -41,11 +41,14 @@ class ConnectionQueue {
     });
   }
 
-  /** The application's COMMIT or ROLLBACK waits for the calls under way, whose rest would otherwise run outside it. */
+  /**
+   * Makes the application's COMMIT or ROLLBACK wait for running calls, which would otherwise finish outside the
+   * transaction.
+   */
   private holdEnd({ db, driver, client, dialect }: Connection): void {
     if (this.stopHolding.length > 0 || db.resultKind === 'sync') return;
     const afterCalls = (send: () => unknown): unknown =>
-      // A savepoint that one of these calls' own hooks ends would be waiting for itself.
+      // A savepoint that is ended from a running call's own hook must not wait, or it would wait for itself.
       ambient.getStore()?.state === 'open' ? send() : this.queue.drain().then(send);
     const hold = (text: string, send: () => unknown): unknown =>
       isApplicationsEnding(text, dialect.lexicon) ? afterCalls(send) : send();
@@ -75,7 +78,7 @@ class ConnectionQueue {
     try {
       return await result;
     } catch (error) {
-      // postgres.js and PGlite end a transaction out of sight, as soon as `Promise.all` hears of this failure.
+      // postgres.js and PGlite end the transaction without notice, as soon as this failure reaches `Promise.all`.
       await this.queue.flush();
       throw error;
     }

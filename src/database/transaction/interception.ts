@@ -9,7 +9,7 @@ export type Interceptor = (text: string, send: () => unknown) => unknown;
 const PREPARES = ['prepareQuery', 'prepareRelationalQuery'];
 const SENDS = ['run', 'all', 'get', 'values'];
 
-/** Sets a property on one object, over its class's. Returns the way back. */
+/** Sets a property on one object, hiding its class's. Returns a function that undoes this. */
 export function override(target: Internal, name: string, value: unknown): () => void {
   const own = Object.getOwnPropertyDescriptor(target, name);
   target[name] = value;

@@ -28,7 +28,7 @@ export function isSameDatabase(a: DrizzleDatabase, b: DrizzleDatabase): boolean 
   return (a as Internal).dialect === (b as Internal).dialect;
 }
 
-/** What was begun in a savepoint that has been released goes on in the transaction around it. */
+/** Work that began in a savepoint which was since released continues in the enclosing transaction. */
 function nearestOpen(start: Transaction | undefined): Transaction | undefined {
   let transaction = start;
   while (transaction?.state === 'kept') transaction = transaction.setting.parent;

@@ -26,7 +26,7 @@ export class Queue {
   async expect(ready: Promise<unknown>): Promise<void> {
     this.expected.add(ready);
     await ready;
-    // The task takes a few steps to arrive.
+    // The task arrives a few microtasks later.
     void setImmediate().then(() => this.expected.delete(ready));
   }
 

@@ -3,7 +3,10 @@ import { override } from './interception.js';
 import { ambient, type Transaction } from './transaction.js';
 import type { Waiters } from './watchdog.js';
 
-/** For a client with one connection, which the transaction holds: whatever its code asks of that client must wait. */
+/**
+ * For a client whose only connection the transaction holds. Any query that the transaction's code sends to that client
+ * must wait.
+ */
 export function watchClientCalls(transaction: Transaction, client: Internal, methods: readonly string[]): Waiters {
   let isCalled = false;
   const restores = methods.map((name) => {

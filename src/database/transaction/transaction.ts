@@ -15,21 +15,23 @@ export interface TransactionSetting {
   readonly db: DrizzleDatabase;
   /** The transaction of furrow's that it is a savepoint in. */
   readonly parent: Transaction | undefined;
-  /** Where it took its turn, if it shares a connection. */
+  /** The gate that it waited at, if it shares a connection. */
   readonly gate: Gate | undefined;
   readonly endsInCommit: boolean;
   /** Whether it stands in for the database during a test. */
   readonly isSandbox: boolean;
   readonly createdRows?: CreatedRows | undefined;
-  /** For how many milliseconds its code may wait for a query that waits for it. Nothing if that is not watched. */
+  /**
+   * How many milliseconds its code may wait for a query that is blocked by this transaction. Undefined for no limit.
+   */
   readonly patience: number | undefined;
   /** False once the database is known to have left it, as SQLite does on `RAISE(ROLLBACK)`. */
   isActive(): boolean;
 }
 
 /**
- * The lifetime of one transaction or savepoint. Its statements and savepoints wait in one queue, so that none is undone
- * with another. It is kept only once that queue is empty, and from its end on it refuses everything.
+ * The lifetime of one transaction or savepoint. Its statements and savepoints share one queue, so that rolling back one
+ * cannot undo another. It commits only once that queue is empty, and refuses everything after it has ended.
  */
 export class Transaction implements Gate {
   readonly queue = new Queue();
@@ -45,7 +47,7 @@ export class Transaction implements Gate {
   readonly userWaits = { begun: 0, open: 0 };
   isWatched = false;
   private failure: unknown;
-  /** An open write's failure comes with the next statement, whose sender may take it for its own and go on. */
+  /** An open write fails with the next statement, whose sender might catch the error and go on. So it is kept here. */
   private writeFailure: unknown;
   private child: Transaction | undefined;
   private interrupt: (error: unknown) => void = () => {};
@@ -96,13 +98,13 @@ export class Transaction implements Gate {
     this.cleanUps.push(cleanUp);
   }
 
-  /** Calls `undo` if this is rolled back, or later on a transaction around it. */
+  /** Calls `undo` if this transaction is rolled back, or later an enclosing one. */
   onUndo(undo: () => void): void {
     if (this.state === 'undone') undo();
     else this.undos.push(undo);
   }
 
-  /** For after its release, from when its rows share the fate of the transaction around it. */
+  /** Call after a savepoint's release. From then on, its rows commit or roll back with the enclosing transaction. */
   handOver(): void {
     for (const undo of this.undos.splice(0)) this.setting.parent?.onUndo(undo);
   }
@@ -129,7 +131,7 @@ export class Transaction implements Gate {
     }
   }
 
-  /** Fails it now. The user's code may still be waiting for something, and finds it ended when it goes on. */
+  /** Fails the transaction now. User code that is still waiting for something finds it ended when it resumes. */
   abort(error: unknown): void {
     if (this.state === 'undone') return;
     this.state = 'undone';

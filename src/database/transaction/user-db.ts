@@ -1,5 +1,5 @@
-// The `db` that hooks, seeders and tests are given. A driver's connection outlives the transaction, and a statement
-// that came late would be committed by itself. So this one refuses then, and until then waits its turn in the queue.
+// The `db` that hooks, seeders and tests are given. A driver's connection outlives the transaction, so a late statement
+// would be committed on its own. This `db` queues statements while the transaction lasts, and refuses them afterwards.
 import type { Internal } from '../../schema/internals.js';
 import { invalid } from '../../support/arguments.js';
 import { Connection, type DrizzleDatabase } from '../connection/connection.js';

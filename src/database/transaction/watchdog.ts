@@ -1,5 +1,6 @@
-// The user's code may wait for a query that it sent on another connection, while that waits for this transaction. The
-// database sees no deadlock, because half of it is in JavaScript. Or it waits for a call that is queued behind its own.
+// Detects user code that waits for a query on another connection, while that query waits for this transaction. The
+// database sees no deadlock, because half of it is in JavaScript. The code may also wait for a call that is queued
+// behind its own.
 import { clearInterval, setInterval } from 'node:timers';
 import { FurrowError } from '../../support/errors.js';
 import { OWN_LOCK_ADVICE } from '../connection/failures.js';

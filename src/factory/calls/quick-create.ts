@@ -1,5 +1,5 @@
-// Most calls create one row, in tables that have not changed. This tries that without asking the database first, and
-// leaves the call to the careful way if the database refuses.
+// The fast path of `create`: most calls make one row, in tables that have not changed. It inserts without checking the
+// catalog first, and falls back on the full pipeline if the database refuses.
 import { isUniqueViolation } from '../../database/connection/failures.js';
 import type { Database } from '../../database/database.js';
 import { withParents } from '../../schema/graph.js';
@@ -43,7 +43,7 @@ function withMadeParents(root: Draft | undefined): Draft[] {
   return [...drafts].filter(({ seq }) => seq > 0).sort((a, b) => b.seq - a.seq);
 }
 
-/** Nothing if the row is not of that kind, or turns out to need more care. */
+/** Undefined if the row does not qualify, or turns out to need the full pipeline. */
 export async function createQuickly(
   database: Database,
   options: Omit<PipelineOptions, 'registry'>,
@@ -78,7 +78,7 @@ export async function createQuickly(
     }
   } catch (error) {
     if (pipeline?.hasRunUserCode) {
-      // It is too late for this call, but the next must not go by the same old catalog.
+      // Too late for this call, but refresh the catalog so that the next call does not use the stale one.
       await isOutdated(database, registry, error).catch(() => {});
       throw error;
     }

@@ -1,4 +1,4 @@
-// The parents and children that `create` would have made with a row, as stubs.
+// Makes stubs of the parents and children that `create` would have made with a row.
 import { isSelfReference } from '../../schema/keys.js';
 import type { ForeignKey, Row } from '../../schema/model.js';
 import { plainRegistry } from '../../schema/registry.js';

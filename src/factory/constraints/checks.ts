@@ -15,12 +15,12 @@ import { meetGoals, ownerOf, redraw } from '../row/revision.js';
 import { RowNotes } from '../row/row-notes.js';
 
 const MOST_REPAIRS = 150;
-/** For a CHECK that the repairs of an earlier row did not meet. */
+/** The limit for a CHECK that an earlier row's repairs failed to meet. */
 const FEW_REPAIRS = 5;
 const LAST_RESORT = 50;
-/** From here on, a row no longer has to pass at any time of the day. */
+/** After this many repairs, a row need only pass now, and not at every time of the day. */
 const REPAIRS_WITH_SAFE_CLOCK = 40;
-/** A CHECK that keeps refusing the parents there are needs others. */
+/** After this many repairs, the row draws other parents, since the CHECK keeps refusing these. */
 const REPAIRS_WITH_SAME_PARENTS = 12;
 const DRAWS_OF_SAME_PARENTS = 6;
 
@@ -29,7 +29,7 @@ interface Progress {
   repairs: number;
   /** CHECKs that the user's values fail, and that are left for the database to report. */
   readonly waived: Set<CheckRule>;
-  /** CHECKs that no repair has met, and on which the database has the last word. */
+  /** CHECKs that no repair has met, and that the database is asked about. */
   readonly referred: Set<CheckRule>;
 }
 
@@ -55,7 +55,7 @@ export class Checks {
   private readonly progress = new RowNotes<Progress>(() => ({ repairs: 0, waived: new Set(), referred: new Set() }));
   private readonly unrepairable = new Set<CheckRule>();
 
-  /** With `canAsk`, `OpaqueChecks` follows it. */
+  /** With `canAsk`, `OpaqueChecks` runs afterwards and asks the database. */
   constructor(
     private readonly chooser: Chooser,
     private readonly canAsk = false,
@@ -97,7 +97,7 @@ export class Checks {
     return !this.isWaived(draft, check) && !this.isReferred(draft, check);
   }
 
-  /** For a row that another constraint has changed, which gives the CHECKs a new start. */
+  /** Resets the row's repairs, after another constraint has changed the row. */
   startOver(draft: Draft): void {
     const progress = this.progress.find(draft);
     if (progress) progress.repairs = 0;

@@ -1,4 +1,5 @@
-// What a row does when a unique key refuses it: draw its values again, then its parents, and last give up a filter or a default.
+// What a row does when a unique key refuses it: it draws its values again, then its parents, and finally gives up a
+// filter or a default.
 import { presenceGoal } from '../../inference/checks/repair.js';
 import type { KeyRule } from '../../inference/constraints.js';
 import { meaningOf } from '../../meaning/meaning.js';
@@ -16,12 +17,12 @@ import { RowNotes } from '../row/row-notes.js';
 import type { Checks } from './checks.js';
 import { Combinations } from './combinations.js';
 
-/** Draws that give the same value, before the function is taken to depend on `seq` and not on chance. */
+/** After this many draws of the same value, the function is taken to depend on `seq` and not on chance. */
 const SAME_VALUES = 8;
 /** Draws under one made parent, and parents tried among those made, before another is made. */
 const DRAWS_PER_PARENT = 200;
 const OFFERS_OF_MADE = 64;
-/** So many draws for each value that came up leave little chance that a free one was missed. */
+/** With this many draws for each distinct value seen, a free value is unlikely to have been missed. */
 const DRAWS_PER_VALUE = 12;
 /** New parents for one row. If that many do not free the key, none will. */
 const MOST_NEW_PARENTS = 30;
@@ -32,7 +33,7 @@ const RANDOM_DRAWS_OF_STAND_INS = 1000;
 const SINGLE_STEPS = 64;
 const MOST_ESCAPES = 20;
 
-/** How one row has fared with one key. */
+/** One row's attempts to satisfy one unique key. */
 class History {
   count = 0;
   /** The last refused value, and how often in a row it has come up. */
@@ -104,7 +105,7 @@ function exhausted({ draft, key, takenCount, drawn, foreignKeys }: Clash): Furro
 
 export class Clashes {
   private readonly histories = new RowNotes(() => new Map<KeyRule, History>());
-  /** By how many filters a row has given up, since each leaves it other parents. */
+  /** Indexed by how many filters a row has given up, since each one changes its possible parents. */
   private readonly combinations = new Map<KeyRule, Combinations[]>();
   /** Keys whose whole space one row has searched in vain, so that later rows give up sooner. */
   private readonly tight = new Set<KeyRule>();
@@ -132,7 +133,7 @@ export class Clashes {
       (column) => ownerOf(draft, column) === 'parent' && typeof draft.peek(column) !== 'symbol',
     );
     const drawn = key.columns.filter((column) => isDrawn(draft, column));
-    // With the key's own columns settled, it was chance that put the row under a partial key's condition.
+    // The key's own columns cannot change, but the row may match a partial key's condition only by chance.
     if (drawn.length + linked.length === 0) {
       const isChance = (column: Column): boolean => isDrawn(draft, column) && draft.peek(column) !== OMITTED;
       drawn.push(...key.inputs.filter((column) => isChance(column) && !meaningOf(column).marksGone));
@@ -235,7 +236,7 @@ export class Clashes {
     const sizes = drawable.map((foreignKey) => picks.choiceCount(draft, foreignKey)!);
     const total = sizes.reduce((product, size) => product * size, 1);
     const combinations = (entry(this.combinations, key, () => [])[history.relaxations] ??= new Combinations());
-    // Among more offers than there are keys taken, one is free, unless other constraints rule most of them out.
+    // If more parents are offered than keys are taken, one is free, unless other constraints rule most of them out.
     const mostOffers = Math.min(total, isAllMade ? OFFERS_OF_MADE : 1000 + 4 * takenCount);
     if (combinations.exhaustedAt !== total && ++history.offers <= mostOffers) {
       for (const column of chosen) draft.edit.forget(column);
@@ -249,17 +250,20 @@ export class Clashes {
     );
   }
 
-  /** Takes the row out of the key's reach: by a null, or out of a partial key's condition. Never by deleting it. */
+  /**
+   * Makes the key not apply to the row: by a null, or by failing a partial key's condition. It never marks the row
+   * deleted.
+   */
   private escape({ draft, key, drawn, history }: Clash): boolean {
     if (++history.escapes > MOST_ESCAPES) return false;
     this.tight.add(key);
     const optional = key.nullsCollide ? [] : key.columns.filter((column) => !column.notNull);
     const ways = optional.map((column) => presenceGoal(column, false));
-    // If the user's own function has run out, they must hear of it.
+    // If the user's own function has run out of values, report that instead.
     const isSetByUser = drawn.some((column) => key.columns.includes(column) && ownerOf(draft, column) === 'function');
     if (key.where && !isSetByUser) ways.push({ condition: key.where.condition, truth: false, orNull: true });
     const isSpared = (column: Column): boolean => meaningOf(column).marksGone && !optional.includes(column);
-    // A CHECK may undo one way, so they take turns.
+    // A CHECK may undo one of these ways, so each attempt starts with another.
     return ways.some((_, i) => this.checks.repair(draft, ways[(i + history.escapes - 1) % ways.length]!, isSpared));
   }
 }

@@ -13,7 +13,7 @@ export class Combinations {
   private stride = 1;
   private position = 0;
 
-  /** One choice out of each size. */
+  /** The next combination: one index for each size. */
   next(sizes: readonly number[]): number[] {
     const total = Math.min(
       2 ** 51,

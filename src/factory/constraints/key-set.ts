@@ -54,7 +54,7 @@ export class KeySet {
   delete(hash: KeyHash): void {
     const { slots } = this;
     let at = this.find(hash.low, hash.high);
-    // The hashes behind it are put in again, so that none is left beyond a gap.
+    // Reinsert the hashes that follow, so that the gap does not hide them from a lookup.
     const following: [number, number][] = [];
     for (; slots[at] !== 0; at = (at + 2) & (slots.length - 1)) {
       following.push([slots[at]!, slots[at + 1]!]);

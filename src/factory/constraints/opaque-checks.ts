@@ -62,7 +62,7 @@ export class OpaqueChecks {
   private async search(draft: Draft, check: CheckRule, current: Row, free: readonly Column[]): Promise<void> {
     const passed = entry(this.passed, draft, () => new Map());
     const accepted = this.accepted.get(check);
-    // A row that comes back, as one that is refused for being a repeat does, gains nothing from the value that passed before.
+    // A row that is checked again, as after a clash with a unique key, gains nothing from the value that passed before.
     const proven =
       accepted && !passed.has(check)
         ? [{ ...current, ...Object.fromEntries(free.map(({ property }) => [property, accepted[property]])) }]
@@ -71,7 +71,8 @@ export class OpaqueChecks {
     const isOneOfFew = ({ type }: Column): boolean => type.kind === 'enum' || type.kind === 'boolean';
     const isUnspoiled = (row: Row): boolean =>
       free.every((column) => isOneOfFew(column) || [null, current[column.property]].includes(row[column.property]));
-    // So can the row's own values, unless a column's null explains it. They pass as a last resort.
+    // The row's own values can make the CHECK null too. Unless a null column explains that, they are only a last
+    // resort.
     const isDoubted = !this.oftenNull.has(check) && !Object.values(current).includes(null);
     for (const [round, count] of ROUNDS.entries()) {
       const isLast = round === ROUNDS.length - 1;

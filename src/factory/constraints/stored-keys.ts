@@ -15,7 +15,7 @@ import { isNegotiable } from './unique-keys.js';
 /** To ask about one row costs about as much as to read this many keys. */
 const COST_OF_ASKING = 20;
 const FIRST_COMPARISON = 4000;
-/** Answers of "taken" after which the space is too crowded to go on guessing. */
+/** After this many answers of "taken", the key is too crowded to go on guessing. */
 const MOST_REFUSALS = 6;
 /** Of each deferred key: how many of the values written are kept, to ask about if the commit fails. */
 const MOST_UNCONFIRMED = 2000;
@@ -23,7 +23,7 @@ const MOST_UNCONFIRMED = 2000;
 class Knowledge {
   /** Whether all that the table held is among the taken keys. */
   isComplete = false;
-  /** The highest `seq` of the rows that were made before that, and so may still repeat a stored key. */
+  /** The highest `seq` of the rows made before all keys were read. Those rows may still repeat a stored key. */
   lastUnchecked = 0;
   /** How many rows were asked about, and how many it takes to look at the table's size again. */
   asked = 0;
@@ -41,7 +41,7 @@ export interface StoredKeyOptions {
   isFinalOnceComplete(draft: Draft, key: KeyRule): boolean;
   /** For each of these values: whether the stored row that has them would be adopted, and so is not in the way. */
   wouldAdopt(key: KeyRule, rows: readonly Row[], draftAt: (position: number) => Draft): Promise<boolean[]>;
-  /** Whether running out must be found while rows are made, and so all keys are read first. */
+  /** Whether to read all stored keys first, so that running out is noticed while rows are made. */
   readonly readsAll: boolean;
   /** Whether a value that is hardly ever taken is left for the insert to refuse. */
   readonly isOptimistic: boolean;
@@ -60,7 +60,10 @@ function inputsOf(draft: Draft, key: KeyRule): Row {
   return row;
 }
 
-/** An address, a token or a numbered name. Plain words are few, and on Postgres a refused insert uses up an id. */
+/**
+ * Whether the value is rarely taken: an address, a token or a numbered name. Plain words often are, and on Postgres a
+ * refused insert uses up an id.
+ */
 const isHardlyTaken = (draft: Draft, key: KeyRule): boolean =>
   key.inputs.some((column) => {
     const value = draft.peek(column);
@@ -89,7 +92,7 @@ export class StoredKeys {
     private readonly options: StoredKeyOptions,
   ) {}
 
-  /** Pauses if the row cannot wait for `findClashing`. */
+  /** Asks the database now, by pausing, if the row cannot wait for `findClashing`. */
   consult(draft: Draft, key: KeyRule): void {
     const { options } = this;
     const { table } = draft;
@@ -120,7 +123,10 @@ export class StoredKeys {
     return clashing;
   }
 
-  /** For a wave that is about to be written. A deferred key tells of another writer only at the commit. */
+  /**
+   * Remembers a wave's values before it is written. A deferred key reports a clash with another writer only at the
+   * commit.
+   */
   noteUnconfirmed(wave: readonly Draft[]): void {
     if (!hasLateKey(wave[0]!.table)) return;
     for (const [key, drafts] of this.byKey(wave, (_, { definition }) => !definition.failsInsert)) {

@@ -58,7 +58,7 @@ export class TakenKeys {
     }
   }
 
-  /** For a row that is drawn again, and must not clash with what it was. */
+  /** Frees the keys of a row that is drawn again, so that it does not clash with its own old values. */
   release(draft: Draft, except?: KeyRule): void {
     for (const key of draft.plan.constraints.keys) {
       const own = key === except ? undefined : this.hashOf(key, draft);

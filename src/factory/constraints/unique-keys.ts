@@ -46,7 +46,7 @@ export class UniqueKeys {
     return true;
   }
 
-  /** Takes the keys that a plan's constants make, so that a row which comes before it and is drawn takes another. */
+  /** Reserves the key values that a plan's constants will take, so that an earlier, drawn row avoids them. */
   reserveConstants({ cells, constraints, later }: Plan): void {
     const isConstant = ({ index }: Column): boolean => {
       const { kind, value } = cells[index]!;

@@ -15,7 +15,7 @@ import { choose, ownerOf, redraw } from '../row/revision.js';
  */
 export type Variation = 'full' | 'bare' | 'random' | { readonly parentsOf: Draft };
 
-/** The columns that may change. What other rows point at may not. */
+/** The columns that may change. A column that other rows point at may not. */
 export function variableColumns(draft: Draft): Column[] {
   return draft.table.columns.filter((column) => {
     const owner = ownerOf(draft, column);
@@ -45,7 +45,7 @@ const wouldPredateParents = (draft: Draft, column: Column): boolean =>
   draft.table.foreignKeys.length > 0 &&
   draft.attempt(column) + 1 >= TRIES_AFTER_PARENTS;
 
-/** It takes all of the other's parents or none, since only then do they agree, as on their tenant. */
+/** A row takes all of another row's parents or none, since only then do they agree, as on their tenant. */
 export function canTakeParentsOf(draft: Draft, other: Draft): boolean {
   const { foreignKeys } = draft.table;
   const isFree = (column: Column): boolean => ownerOf(draft, column) === 'parent' && !draft.cell(column).given;
@@ -58,7 +58,7 @@ export function canTakeParentsOf(draft: Draft, other: Draft): boolean {
 
 function takeParentsOf(draft: Draft, other: Draft): void {
   const columns = draft.table.foreignKeys.flatMap((key) => key.columns);
-  // First, or to forget one key would also forget those that had followed it.
+  // Forget all first. Forgetting a key later would also forget the keys that had followed it.
   for (const column of columns) draft.edit.forget(column);
   for (const column of columns) draft.edit.change(column, other.peek(column) ?? OMITTED);
 }

@@ -1,14 +1,14 @@
 import type { Row } from '../../schema/model.js';
 import type { Recipe } from './recipe.js';
 
-/** Registered, as a factory's is. */
+/** A registered symbol, so that a second copy of furrow recognises it. */
 export const KNOWN: unique symbol = Symbol.for('furrow.known-row');
 
 /** What `defineRow` was given. */
 export interface Known {
   readonly recipe: Recipe;
   readonly key: Row;
-  /** The same for two that describe one row, as those that a column function makes anew each time. */
+  /** Equal for two descriptions of the same row, as when a column function calls `defineRow` each time. */
   readonly text: string;
 }
 

@@ -2,7 +2,7 @@ import type { DrizzleTable, Row } from '../../schema/model.js';
 import type { Context } from '../../values/core/context.js';
 import type { Count } from './types.js';
 
-/** Registered, so that a factory from a project's CommonJS copy of furrow is known to the command's. */
+/** A registered symbol, so that the command recognises a factory from a project's CommonJS copy of furrow. */
 export const RECIPE: unique symbol = Symbol.for('furrow.recipe');
 
 export type AnyLayer = Row | ((context: Context) => Row);

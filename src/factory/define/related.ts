@@ -23,7 +23,7 @@ function growStub(row: object): void {
   try {
     stubs.get(row)?.();
   } catch (error) {
-    // Asked again, it must not answer with half a family.
+    // If growing fails, a second `related` must not return half of the relatives.
     families.delete(row);
     throw error;
   }
@@ -63,7 +63,7 @@ export function related<T extends DrizzleTable>(row: object, table: T): T['$infe
   const next = (rows: object[], relation: 'parents' | 'children'): Row[] =>
     rows.flatMap((one) => families.get(one)?.[relation] ?? []);
   const seen = new Set([row]);
-  // Never down after up: a parent's other children have nothing to do with this row.
+  // Never go down after going up: a parent's other children are not related to this row.
   let [below, above]: [object[], object[]] = [[row], []];
   while (below.length + above.length > 0) {
     const isNew = (one: object): boolean => !seen.has(one);

@@ -18,7 +18,7 @@ export interface Ancestor {
   readonly draft?: Draft;
 }
 
-/** A class for the reason given in row/dependencies.ts: some are kept, and most are not. */
+/** A class, not a literal, for the reason given in row/dependencies.ts: a few of these live long, and most do not. */
 class StoredAncestor implements Ancestor {
   constructor(
     readonly text: string,
@@ -31,7 +31,9 @@ export const ancestorWith = (table: Table, key: Key): Ancestor =>
 
 const MOST_REUSED = 50_000;
 
-/** `null` stands for a row that is under none. `ofParent` finds it for the parent of a row of this call. */
+/**
+ * The fact of which ancestor a row is under, or `null` for none. `ofParent` answers for a parent of a row of this call.
+ */
 export function ancestorFact(
   store: Store,
   hierarchy: Hierarchy,

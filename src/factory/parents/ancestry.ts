@@ -33,7 +33,7 @@ function hasSeveralParents(draft: Draft): boolean {
   );
 }
 
-/** Whether the row's keys are given as those of every row with its plan are. */
+/** Whether the row's keys come from its plan alone, as they do for every row with that plan. */
 const hasPlannedKeys = (draft: Draft): boolean =>
   !draft.origin && draft.plan === draft.basePlan && !draft.plan.computesKeys;
 
@@ -41,7 +41,7 @@ const hasPlannedKeys = (draft: Draft): boolean =>
 export class Ancestry {
   private readonly facts = new Map<string, Facts<Ancestor | null>>();
   private readonly orders = new WeakMap<Plan, readonly ForeignKey[]>();
-  /** A load asks a dozen times for each row, and all its rows have one plan. */
+  /** Cached, since a load asks a dozen times for each row, and all its rows have one plan. */
   private lastOrder: { readonly plan: Plan; readonly keys: readonly ForeignKey[] } | undefined;
   private readonly identityQuestions = new Map<ForeignKey, Question<Key | undefined>>();
 
@@ -69,7 +69,10 @@ export class Ancestry {
     return this.lastOrder.keys;
   }
 
-  /** The tables on which the key's parent must agree with others. A made parent has those of the key that it is for, too. */
+  /**
+   * The tables on which the key's parent must agree with others. A made parent also inherits those of the key that it
+   * is for.
+   */
   levelsOf(draft: Draft, key: ForeignKey): readonly Level[] {
     if (!hasSeveralParents(draft) && key.table.foreignKeys.includes(key)) return NO_LEVELS;
     const own = this.hierarchy.levelsOf(key);

@@ -16,9 +16,9 @@ export interface FillPlan {
   /** Optional keys that close a cycle. They stay null at first, and are set once both tables are filled. */
   readonly postponed: ReadonlySet<ForeignKey>;
   readonly sharedColumns: SharedColumns;
-  /** Keys whose rows keep to some of the parents, so that a table further down finds enough pairs under one of them. */
+  /** Keys whose rows use only some of the parents, so that a dependent table finds enough pairs under one of them. */
   readonly gathered: ReadonlySet<ForeignKey>;
-  /** The tenant that a row had best be in, so that a few are large. */
+  /** The tenant that a row should preferably be in, so that a few tenants are large. */
   favouredTenant(draft: Draft, attempt: number): Ancestor | undefined;
   /** Only for a demo, whose rows never leave their tenant. */
   readonly demo: DemoPlan | undefined;
@@ -28,7 +28,10 @@ export interface FillPlan {
   recipeFor(table: Table): Recipe;
   /** Called when a link that is only guessed has left the row's tenant. */
   onLeftTenant(key: ForeignKey): void;
-  /** With it, the rows end where no stored parents fit together, and it is told. Without it, a parent is made to fit. */
+  /**
+   * If set, it is called when no stored parents fit together, and the table ends there. If not, a parent is made to
+   * fit.
+   */
   readonly onDeadEnd: (() => void) | undefined;
 }
 

@@ -21,11 +21,11 @@ export type Source = 'given' | 'made' | 'stored';
 export interface Choice extends LinkRequest {
   readonly source: Source;
   readonly pool: Pool;
-  /** Whether no other pool may be read in its place, though it is a sample. */
+  /** Whether this pool must be used even though it is only a sample. */
   readonly isFinal?: boolean;
 }
 
-/** What a filter leaves of a pool. It has a list of entries, a test of them, or a say in which is taken. */
+/** What a filter leaves of a pool: a list of entries, a test of them, or a rule for which one is taken. */
 export interface Narrowing {
   /** As `NODE_DEBUG=furrow` shows it. */
   readonly name: string;
@@ -41,9 +41,9 @@ export interface Narrowing {
   passes?(at: number): boolean;
   /** Given how many parents there are, how many of the first ones the rows are spread over. */
   spread?(size: number): number;
-  /** Which of those that pass the row takes, counting round and round, in place of a draw. */
+  /** Picks the passing entry at this position, wrapping around, in place of a random draw. */
   readonly turn?: number;
-  /** Whether it is given up, whatever its strength, before the row is. */
+  /** Whether the filter is dropped, whatever its strength, before the row is given up. */
   readonly isWaivable?: boolean;
   /** Called when a row has gone without it. */
   readonly onIgnored?: (() => void) | undefined;
@@ -52,14 +52,16 @@ export interface Narrowing {
 }
 
 /**
- * Gives an empty list if it has no say about this row. It gives nothing only if it has none about any row's key, which lets
- * a large load skip it. It may pause.
+ * Returns `[]` if the filter does not apply to this row. Returns undefined only if it applies to no row for this key,
+ * which lets a large load skip it. It may pause.
  */
 export type Filter<Tools> = (choice: Choice, tools: Tools) => readonly Narrowing[] | undefined;
 
 /** All that `build`, `create`, a seeder and `fill` do differently in choosing a parent. */
 export interface Policy<Tools> {
-  /** Where a key that the user has left unset looks. Without a source, it gets a value of the right type. */
+  /**
+   * Where a key that the user left unset finds its parent. Without a source, the key gets a value of the right type.
+   */
   readonly source: Exclude<Source, 'given'> | undefined;
   /** Among those of one strength, the last is given up first. */
   readonly filters: readonly Filter<Tools>[];
@@ -75,9 +77,12 @@ export type Use = 'own' | 'shared';
 
 /** What can be done for a row whose parents a constraint has refused. */
 export interface Alternatives {
-  /** `none`: the key takes no new parent. `only`: all that it had were made by this call. `more`: it had stored ones. */
+  /**
+   * `none`: the key takes no new parent. `only`: all its parents so far were made by this call. `more`: some were
+   * stored.
+   */
   newParents(draft: Draft, key: ForeignKey, shape: KeyShape): 'none' | 'only' | 'more';
-  /** Whether it has so few to choose from that another is worth making. */
+  /** Whether the key has so few parents to choose from that another is worth making. */
   hasFew(draft: Draft, key: ForeignKey): boolean;
   /** Whether it points at its own table, which has no row for it yet. */
   isAtRoot(draft: Draft, key: ForeignKey): boolean;
@@ -86,11 +91,11 @@ export interface Alternatives {
   widen(key: ForeignKey): boolean;
 }
 
-/** The picks that a row has made so far, for a constraint to go back on. */
+/** The parents that a row has picked so far, which a constraint can revise. */
 export interface Picks {
   /** How many parents the key had to choose from, the last time that this row was drawn again. */
   choiceCount(draft: Draft, key: ForeignKey): number | undefined;
-  /** Has the key take this one of its choices, until the row is drawn again at random. */
+  /** Makes the key take the choice at this position, until the row is drawn again at random. */
   offer(draft: Draft, key: ForeignKey, position: number): void;
   /** For this row, gives up the key's last waivable filter. False if there is none. */
   relax(draft: Draft, key: ForeignKey): boolean;

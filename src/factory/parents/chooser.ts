@@ -114,7 +114,8 @@ export class ParentChooser implements Chooser, Alternatives {
     if (this.candidates(draft, key).beganEmpty) return 'only';
     const narrowings = this.picks.narrowingsOf(draft, key);
     if (!this.policy.addsParents || narrowings.some(({ isWaivable }) => isWaivable)) return 'none';
-    // A one-to-one row is owed a parent. A join table links the rows that there are, unless its tenant rules most pairs out.
+    // A one-to-one row always gets a new parent. A join table links existing rows, unless its tenant rules most pairs
+    // out.
     const { ancestry } = this.call;
     const isHeld = ({ top, isTenant }: Level): boolean =>
       isTenant &&
@@ -223,7 +224,7 @@ export class ParentChooser implements Chooser, Alternatives {
       );
     }
     debugRedo(draft, `no row of "${key.target.id}" agrees with its other parents`);
-    // The pause is only to get out of the cells that are being computed.
+    // Pausing here only unwinds the cells that are being computed.
     return pause(async () => {
       for (const { columns } of draft.table.foreignKeys) draft.edit.revise().count(columns.at(-1)!);
       draft.edit.restart();

@@ -23,8 +23,9 @@ const AS_WRITTEN = 'times as written';
 const MOST_KEPT = 500_000;
 
 /**
- * Has the store forget what the wave may have changed: all after a trigger, and else its table. Rows that the database numbers
- * from 1 get their ids in order, so the times of such a table are kept in that order, and its children need not read them back.
+ * Makes the store forget what the wave may have changed: its table, or every table if it has a trigger. Rows that the
+ * database numbers from 1 get their ids in order, so their creation times are kept in that order, and children need not
+ * read them back.
  */
 export function noteWritten(store: Store, wave: readonly Draft[]): void {
   const { table } = wave[0]!;

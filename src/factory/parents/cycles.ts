@@ -43,8 +43,8 @@ export class Cycles {
   }
 
   /**
-   * Points the key back at the row that this one is being made for, if that is of the table it needs. A cycle with an
-   * optional key is avoided if the key `hasOthers` to choose from.
+   * Points the key back at the row that this one is being made for, if that row is of the key's target table. A cycle
+   * through an optional key is avoided if the key `hasOthers` to choose from.
    */
   close(draft: Draft, key: ForeignKey, hasOthers: () => boolean): boolean {
     if (isSelfReference(key)) return false;

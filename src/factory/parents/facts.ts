@@ -9,15 +9,15 @@ import type { Key, Question, Store } from './store.js';
 
 /** One small thing that a row wants to know of a parent. */
 export interface Fact<T> {
-  /** The same for two that have the same answers. */
+  /** Equal for two facts that give the same answers. */
   readonly name: string;
-  /** Of a row that this call has made. */
+  /** The fact for a row that this call has made. */
   ofDraft(draft: Draft): T;
-  /** Of the stored rows that a key would point at with these values. */
+  /** The fact for each stored row that the key would point at with these values. */
   read(key: ForeignKey, keys: readonly Key[]): Promise<readonly T[]>;
-  /** Where the values alone tell it. */
+  /** The fact, if the key's values alone tell it. */
   ofKey?(key: ForeignKey, values: Key): T | undefined;
-  /** By entry, where they are at hand for a whole pool. */
+  /** The fact for each entry of a pool, if those are known without a query. */
   ofPool?(key: ForeignKey, pool: Pool): readonly T[] | undefined;
 }
 
@@ -64,7 +64,7 @@ export class Facts<T> {
     return fact.ofKey?.(key, values) ?? this.store.ask(entry(this.questions, key, ask), values);
   }
 
-  /** By entry. */
+  /** The fact for each entry of the pool. */
   ofPool(key: ForeignKey, pool: Pool): readonly T[] {
     const { fact } = this;
     const facts = (pool.notes.get(fact.name) ??

@@ -59,7 +59,10 @@ function rankOf(hierarchy: Hierarchy, draft: Draft, key: ForeignKey): (typeof RA
   return isUniqueOver(key.table, key.columns) ? 'one to one' : isDirect ? 'the ancestor' : 'required';
 }
 
-/** The row's keys whose parents have to agree with another's, in the order in which they are linked. Of two alike, the deeper leads. */
+/**
+ * The row's keys whose parents have to agree with another's, in linking order. Of two equal keys, the deeper comes
+ * first.
+ */
 export function orderKeys(hierarchy: Hierarchy, draft: Draft): ForeignKey[] {
   const people = hierarchy.tenancy?.personKeysOf(draft.table) ?? [];
   const keys = [...draft.table.foreignKeys, ...draft.plan.looseLinks.flatMap((column) => keysAround(draft, column))];

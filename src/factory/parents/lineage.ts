@@ -27,7 +27,7 @@ export function assertNotEndless(origin: Origin): void {
 
 /** Whether the key could point at this row. */
 export function agrees(draft: Draft, key: ForeignKey, parent: Draft): boolean {
-  // Its key may hang on the very parent that is being made for it.
+  // The parent's key may depend on the very row that is being made for it.
   const states = key.targetColumns.map((column) => parent.peek(sameColumnIn(parent.table, column)));
   if (states.includes(UNLINKED) || states.includes(COMPUTING)) return false;
   const values = parent.valuesOf(key.targetColumns);
@@ -42,7 +42,10 @@ export function agrees(draft: Draft, key: ForeignKey, parent: Draft): boolean {
 export const isFirstTry = (draft: Draft, key: ForeignKey): boolean =>
   key.columns.every((column) => draft.attempt(column) === 0);
 
-/** The row above this one, through `has`, that is of the table it needs. So a diamond ends in one tenant. */
+/**
+ * The row above this one, through `has`, that is of the key's target table. So both sides of a diamond end in one
+ * tenant.
+ */
 export function findRowAbove(draft: Draft, key: ForeignKey): Draft | undefined {
   if (!draft.origin || !isFirstTry(draft, key)) return undefined;
   for (let step: Origin | undefined = draft.origin; step; step = step.row.origin) {

@@ -18,7 +18,7 @@ import { agrees } from './lineage.js';
 const MOST_DEAD_ENDS = 40;
 /** Parents that a CHECK refuses, before the value is chosen first and the parent to match. */
 const BLIND_DRAWS = 4;
-/** More for an id: a parent that is made with a chosen id moves its table's sequence past that. */
+/** The limit is higher for an id, since a parent made with a chosen id moves its table's sequence past that id. */
 const BLIND_DRAWS_OF_IDS = 100;
 const SHARE_WITH_OWN_PARENT = 0.6;
 const NO_KEYS: readonly ForeignKey[] = [];
@@ -104,7 +104,7 @@ export class Linker {
     }
   }
 
-  /** Links the keys that have a say in which parent this column's may have. */
+  /** First links the keys that restrict which parent this column's key may have. */
   private linkEarlierKeys(draft: Draft, column: Column): void {
     if (draft.table.foreignKeys.length + draft.plan.looseLinks.length < 2) return;
     const group = keyGroup(column);

@@ -12,7 +12,7 @@ import { type Key, keyText, type Question, type Store } from './store.js';
 export class Memberships {
   private readonly people: Question<Key[]>;
   private readonly tenants: Question<Key[]>;
-  /** By an answer of `peopleOf`, and so only for as long as the store has that. */
+  /** Keyed by a result of `peopleOf`, so an entry lasts only as long as the store keeps that result. */
   private readonly found = new WeakMap<readonly Key[], { pool: Pool; size: number; entries: number[] }>();
   private widest = 0;
 

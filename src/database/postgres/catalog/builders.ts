@@ -28,7 +28,10 @@ const PLAIN: Record<string, string> = {
 const hexText = (value: unknown): unknown => (Buffer.isBuffer(value) ? `\\x${value.toString('hex')}` : value);
 const isoText = (value: unknown): unknown => (value instanceof Date ? value.toISOString() : value);
 
-/** So that Drizzle's own queries give a `bigint` where no number holds the value. A custom type could be no identity. */
+/**
+ * Makes Drizzle's own queries return a `bigint` where a number would lose digits. A custom type could not be an
+ * identity.
+ */
 function withDigits(builder: Internal): Internal {
   const build = builder.build.bind(builder);
   // Drizzle 1.0 decodes by the codec first.

@@ -4,7 +4,9 @@ import { quoteText } from '../../../schema/internals.js';
 import { HAS_CITUS } from '../citus.js';
 import { withPartitions } from '../relations.js';
 
-/** The newest partitions are those that rows are wanted in, and a CHECK of thousands would be slow to meet. */
+/**
+ * Only the newest partitions count: rows are wanted there, and a CHECK over thousands of them would be slow to meet.
+ */
 const MOST_PARTITIONS = 60;
 
 /** The schemas on the search path, the named ones, and those that keys lead to from there. */
@@ -80,7 +82,10 @@ export interface ColumnRow {
   expression: string | null;
   isIdentity: boolean;
   isGenerated: boolean;
-  /** Of each: its name, SQL in which VALUE stands for the column, and whether that is rather for each element. */
+  /**
+   * For each domain CHECK: its name, its SQL with VALUE for the column, and whether VALUE means each array element
+   * instead.
+   */
   domainChecks: string | null;
 }
 

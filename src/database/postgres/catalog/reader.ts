@@ -188,7 +188,8 @@ export async function readCatalog(connection: Connection, named: readonly string
     async isCurrent(current, concerned) {
       const ids = concerned ? distinct([SHARED, ...[...concerned].flatMap(idsOf)]) : [...versions.keys()];
       const expected = ids.reduce((sum, id) => sum + versions.get(id)!, 0);
-      // The savepoint that survives a lost right would double the cost of a small call, which is made again instead.
+      // No savepoint here, since it would double the cost of a small call. If the role has lost its right, the call is
+      // retried.
       const [row] = concerned
         ? await current.query<VersionSum>(versionSumQuery(oidArray(ids)))
         : ((await queryIfPermitted<VersionSum>(current, versionSumQuery(all))) ?? []);

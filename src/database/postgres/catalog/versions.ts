@@ -13,7 +13,7 @@ const FIRST_USER_OID = 16384;
 const versionOf = (catalog: string, pointer: string): string =>
   `case when ${pointer} >= ${FIRST_USER_OID} then (select ${VERSION} from ${catalog} where oid = ${pointer}) else '' end`;
 
-/** `also` is what else counts of a row. */
+/** `also` names the other parts of a catalog row that go into its mark. */
 const OWNERS: { catalog: string; owner: string; where?: string; also?: string }[] = [
   { catalog: 'pg_class', owner: 'oid', also: "row_security_active(oid) || has_table_privilege(oid, 'select')::text" },
   { catalog: 'pg_attribute', owner: 'attrelid', where: 'attnum > 0', also: versionOf('pg_type', 'atttypid') },
@@ -44,7 +44,7 @@ export interface VersionSum {
 export const versionSumQuery = (oids: string): string =>
   `select sum(hashtext(mark))::text as version from ${marks(oids)}`;
 
-/** Whatever waits for the commit is a trigger, even a deferred unique key. An index finds the newest at once. */
+/** Every check that waits for COMMIT is a trigger, even a deferred unique key. An index finds the newest at once. */
 export async function newestTrigger(connection: Connection): Promise<string> {
   const [row] = await connection.query<{ id: string | null }>('select max(oid)::text as id from pg_trigger');
   return row!.id ?? '';

@@ -30,7 +30,7 @@ export const EXTENSIONS = [
   'set search_path = "$user", public, extensions',
 ];
 
-/** It has only the defaults that Supabase has, so that a test meets the nulls that the real tables would hold. */
+/** Only Supabase's own defaults are declared, so that a test meets the nulls that the real tables would hold. */
 export const AUTH = [
   `create table auth.users (
     id uuid primary key,

@@ -23,7 +23,9 @@ async function runUnless(connection: Connection, found: string, statements: read
 
 const findRole = (name: string): string => `select from pg_roles where rolname = '${name}'`;
 
-/** A role belongs to the whole server, so it cannot sign in. One that may not be made matters only if a migration names it. */
+/**
+ * Roles are server-wide, so a stand-in role cannot log in. Failing to create one matters only if a migration names it.
+ */
 function role(name: string): StandIn {
   const create = `create role ${name} nologin`;
   const attempt = (...statements: string[]): string =>

@@ -1,6 +1,6 @@
-// To hold some tables while waiting for others would deadlock with an application that takes them in another order, and
-// Postgres may then end the application's transaction. So no wait is long while anything is held: the reset lets go of
-// everything well before Postgres looks for deadlocks, and tries again.
+// Holding some tables while waiting for others could deadlock with an application that locks them in another order, and
+// Postgres might then abort the application's transaction. So a reset never waits long while it holds a lock: it
+// releases all of them before Postgres would look for deadlocks, and tries again.
 import { setTimeout } from 'node:timers/promises';
 import { FurrowError } from '../../../support/errors.js';
 import type { Connection } from '../../connection/connection.js';
@@ -48,7 +48,7 @@ export async function withTablesLocked<T>(
     );
     try {
       return await savepoint(connection, async (inner) => {
-        // With nothing in hand, it is safe to wait long for one table.
+        // No lock is held now, so it is safe to wait long for one table.
         const rest = Math.max(1, Math.ceil(deadline - performance.now()));
         if (busy)
           await withLockTimeout(inner, rest, () => inner.run(`lock table only ${busy.name} in access exclusive mode`));

@@ -20,7 +20,7 @@ interface Relation {
   readonly isSecured: boolean;
   readonly hidesRows: boolean;
   readonly isOwner: boolean;
-  /** Of the database, and so the same in every row. */
+  /** Describes the database, and so is the same in every row. */
   readonly hasRecords: boolean;
   readonly hasCitus: boolean;
 }
@@ -90,7 +90,7 @@ export async function findReach(connection: Connection, request: WipeRequest): P
   for (const [i, table] of request.tables.entries()) {
     const tree = trees.get(i + 1) ?? [];
     const own = tree.find(({ isDeclared }) => isDeclared);
-    // It is missing, and the database has the words for that.
+    // The table is missing. Query it, so that the database raises its own error.
     if (!own) await connection.query(`select from ${connection.tableName(table)} limit 0`, [], table);
     if (!own || targets.some(({ id }) => id === own.id)) continue;
     const reason = reasonToSpare(own, spared);
@@ -111,7 +111,7 @@ export async function findReach(connection: Connection, request: WipeRequest): P
       );
     const { id, name, kind, isSecured, isOwner } = own;
     const members = tree.map((member) => member.id);
-    // A partitioned table has no rows of its own, and refuses the word.
+    // A partitioned table has no rows of its own, and refuses ONLY.
     const ownRows = kind === 'p' ? name : `only ${name}`;
     targets.push({ table, id, name, ownRows, members, forcesPolicies: isSecured && isOwner });
   }

@@ -30,7 +30,7 @@ export async function withTriggersWatched(
   );
   const { any, deferred } = found!;
   const before = any ? await readMarks(connection, reach) : undefined;
-  // A deferred trigger would fire at COMMIT, when nobody is looking.
+  // Fire deferred triggers now. At COMMIT their changes would go unnoticed.
   if (deferred) await connection.run(`set constraints ${deferred} immediate`);
   await work();
   if (deferred) await connection.run(`set constraints ${deferred} deferred`);

@@ -17,7 +17,7 @@ function listAt(tokens: readonly Token[], open: number): { items: Token[][]; end
   return { items, end: at + 1 };
 }
 
-/** Without the name of the table before a column, which a query on other rows could not resolve. */
+/** The tokens as SQL, without table names before columns, which a query on other rows could not resolve. */
 function textOf(sql: string, tokens: readonly Token[]): string {
   const kept = tokens.filter((token, i) => !isToken(token, '.') && !isToken(tokens[i + 1], '.'));
   return kept

@@ -15,7 +15,7 @@ import { readStoredTables, reasonToLeave, type StoredTable } from '../table-kind
 import { loadBuilders } from './builders.js';
 import { defaultSql, insertTriggerBody, readIndexDdl, readTableDdl } from './ddl.js';
 
-// A rollback puts the version back, so another change can then have the same one. The text tells them apart.
+// A rollback resets `schema_version`, so two different schemas can share a version. Their SQL text tells them apart.
 const VERSION = `select schema_version || ':' || (select total(length(sql)) from sqlite_master) as version from pragma_schema_version`;
 const TEXT = 'select group_concat(sql) as text from sqlite_master';
 const NEWEST = `select schema_version || coalesce((select sql from sqlite_master where sql is not null order by rowid desc limit 1), '') as mark
@@ -171,7 +171,7 @@ function tableOf(id: string, stored: StoredTable, rows: Rows): CatalogTable {
 export async function readCatalog(connection: Connection): Promise<CatalogReading> {
   const valueOf = async (current: Connection, query: string): Promise<unknown> =>
     Object.values((await current.query(query))[0]!)[0];
-  // Only what was read inside another's transaction can be rolled back.
+  // Only a schema that was read inside someone else's transaction can be rolled back.
   const mark = connection.gate?.endsInCommit ? VERSION : TEXT;
   const version = await valueOf(connection, mark);
   const rows = await readRows(connection);
