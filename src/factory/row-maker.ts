@@ -10,7 +10,7 @@ import type { AncestorSource, DatabaseValues, RowEnvironment } from './row/envir
 import { runAfterBuild } from './row/hooks.js';
 import { Ordinals } from './row/ordinals.js';
 
-/** One kind of constraint. False if it has changed the row, which is then looked at again from the start. */
+/** Enforces one kind of constraint. Returns false if it changed the row, which is then checked again from the start. */
 export interface Enforcer {
   enforce(draft: Draft): boolean;
 }

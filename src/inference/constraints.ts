@@ -15,9 +15,9 @@ export interface CheckRule extends Check, Goal {
 export interface KeyRule {
   readonly name: string;
   readonly parts: readonly Expression[];
-  /** Those that the parts read. */
+  /** The columns that the key's parts read. */
   readonly columns: readonly Column[];
-  /** Those, and the ones that its condition reads. */
+  /** Those columns, and the ones that the key's condition reads. */
   readonly inputs: readonly Column[];
   /** The rows that a partial key covers. */
   readonly where: Goal | undefined;
@@ -64,7 +64,7 @@ export function keyRule(table: Table, definition: UniqueKey): KeyRule {
   };
 }
 
-/** A required generated column asks that of the columns that it is computed from. */
+/** A NOT NULL generated column acts as a CHECK on the columns that it is computed from. */
 function generatedNotNull({ name, generated, notNull }: Column): Check[] {
   return generated && notNull ? [{ name: `${name} NOT NULL`, sql: `(${generated}) is not null` }] : [];
 }

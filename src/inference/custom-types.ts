@@ -2,7 +2,7 @@ import { convertCustom, isSql } from '../schema/internals.js';
 import type { Column } from '../schema/model.js';
 import { parseTime } from '../support/time.js';
 
-/** A custom type's `toDriver` was written for its own values. Given another, it tends to give this. */
+/** A custom type's `toDriver` expects its own values. Given any other, it tends to return text like this. */
 const GARBLED = /undefined|NaN|\[object |Invalid Date/;
 
 /** What the database would accept, as far as the SQL type tells. */

@@ -11,11 +11,13 @@ export interface Draw {
   readonly now: number;
   /** Whether other processes draw for the same table, each from a range of `seq` of its own. */
   readonly isInWorker?: boolean;
-  /** How many values a key has already refused. Later tries trade looks for variety. */
+  /** How many values a unique key has already refused. Later tries are less believable and more varied. */
   readonly attempt: number;
   /** The value of another column, if the user and not inference decides it. */
   given(column: Column): unknown;
-  /** What another column will store, whoever decides it. Nothing if that is not known yet, or hangs on this cell. */
+  /**
+   * What another column will store, whoever decides it. Undefined if that is not known yet, or depends on this cell.
+   */
   sibling(column: Column): unknown;
   /** When the latest of the row's parents was created, in milliseconds. Nothing if none of them says. */
   earliest(): number | undefined;

@@ -1,4 +1,4 @@
-// What decides the values of a column that the user leaves to furrow. The first kind of evidence that speaks wins.
+// What decides the values of a column that the user leaves to furrow. The first kind of evidence that applies wins.
 import { doubtAbout } from '../meaning/columns/doubts.js';
 import { libraryValueOf } from '../meaning/libraries/conventions.js';
 import { meaningOf, type NamedValue } from '../meaning/meaning.js';
@@ -17,7 +17,7 @@ export type From = 'factory' | 'parent' | 'type' | 'library' | 'code' | 'name' |
 
 export interface Evidence {
   readonly from: From;
-  /** It goes on from the column's name: "… is optional, and stays null." */
+  /** A phrase that follows the column's name: "… is optional, and stays null." */
   readonly because: string;
   /** The values to choose among, where the evidence lists them. With none, an optional column stays null. */
   readonly words?: readonly unknown[];
@@ -89,7 +89,7 @@ function byCode(column: Column): Evidence | undefined {
     : undefined;
 }
 
-/** A default gives way only where any value of the name would do. */
+/** A default is replaced only if any value that fits the name would do. */
 function replacesDefault(column: Column, value: NamedValue): boolean {
   if (!('latitude' in value)) return true;
   return value.latitude === 'free' && !/^[[{]/.test(String(fixedDefault(column)));
@@ -102,7 +102,7 @@ function doubtInSource(column: Column): string | undefined {
   return doubt && `may not work with a made-up value: ${doubt}.`;
 }
 
-/** An expiry in the wrong unit has long passed. A name, a stored row or a small type settles the unit. */
+/** An expiry in the wrong unit would be long past. The name, a stored row or a small type can settle the unit. */
 function doubtAboutUnit(column: Column): string | undefined {
   const { time, timeUnit } = meaningOf(column);
   const { kind, max = Infinity } = column.type;
@@ -147,7 +147,7 @@ function guessFor(column: Column, narrowing: Narrowing | undefined): string {
     : 'takes words that only the application knows.';
 }
 
-/** Whether the column gets the values that its name suggests, be they a guess or not. */
+/** Whether the column gets the values that its name suggests, guessed or not. */
 export const followsName = ({ from, isDoubt }: Evidence): boolean => from === 'name' || isDoubt === true;
 
 export function evidenceFor(column: Column, narrowing: Narrowing | undefined): Evidence {

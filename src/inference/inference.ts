@@ -98,7 +98,7 @@ function infer(column: Column): Values {
 /** Enough for a word that one draw in ten gives. */
 const TRIES_FOR_WANTED = 200;
 
-/** A key or a CHECK that keeps refusing the wanted words gets any. */
+/** If a key or a CHECK keeps refusing the wanted words, any word is allowed. */
 function withoutUnwanted(column: Column, make: Values['value']): Values['value'] {
   const { isUnwanted } = observationsOf(column);
   if (!isUnwanted) return make;
@@ -125,7 +125,7 @@ function weigh(column: Column, values: Values): Inference {
   };
 }
 
-/** Runs `work`, which draws a value for the column, from the system's random source if that is a secret. */
+/** Runs `work`, which draws a value for the column. A secret is drawn from the system's random source. */
 export function drawingFor<T>(column: Column, random: Random, work: () => T): T {
   return meaningOf(column).value?.is === 'secret' ? random.secretly(work) : work();
 }

@@ -32,7 +32,7 @@ export function closedValues(column: Column): readonly string[] | undefined {
   if (shape?.literals.length && !shape.isOpen) return shape.literals.map(String);
   if (column.type.values) return column.type.values;
   const texts = textsIn(ownChecksOf(column), column);
-  // A list refuses what is only like its words, which a pattern or a length would not.
+  // Tell a list from a pattern or a length: only a list refuses near misses of its words.
   const isList = texts.length > 0 && texts.every((text) => !passesOwnChecks(column, `${text}x`));
   return isList && !passesOwnChecks(column, 'x'.repeat(texts[0]!.length)) ? texts : undefined;
 }

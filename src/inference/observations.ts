@@ -20,7 +20,7 @@ export interface Observations {
 const NONE: Observations = {};
 const observations = new WeakMap<Column, Observations>();
 
-/** It must come before the column's first value. */
+/** Must be called before the column's first value is drawn. */
 export function observe(column: Column, more: Observations): void {
   observations.set(column, { ...observations.get(column), ...more });
 }

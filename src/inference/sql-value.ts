@@ -165,7 +165,7 @@ export function toSqlValue(column: Column, value: unknown, depth = column.type.d
   try {
     return toElement(column, value);
   } catch {
-    // The insert will fail on this value too, and says so better.
+    // The insert will fail on this value too, with a better message.
     return UNKNOWN;
   }
 }

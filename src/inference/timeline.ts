@@ -8,7 +8,7 @@ import type { Draw } from './draw.js';
 import { timeResolution } from './fitting.js';
 import { observationsOf } from './observations.js';
 
-/** From this try on, a key matters more than the parents' age. */
+/** From this try on, satisfying a unique key matters more than being newer than the parents. */
 export const TRIES_AFTER_PARENTS = 12;
 
 /** A value of a column that holds times, in milliseconds. Nothing if it is null, or no time. */
@@ -36,7 +36,7 @@ function between(fraction: number, from: number, to: number): number {
   return Math.max(from, Math.floor((from + fraction * (to - from)) / SECOND) * SECOND);
 }
 
-/** The first time from `time` on that the column can store. A day that has not begun gives way to the one that has. */
+/** The first time from `time` on that the column can store. If that is a future day, today is used instead. */
 function roundUp(column: Column, time: number, now: number): number {
   const resolution = timeResolution(column);
   const rounded = Math.ceil(time / resolution) * resolution;

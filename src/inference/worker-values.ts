@@ -1,11 +1,11 @@
-// Workers that `build` rows cannot ask each other what is taken. So in one, a unique text ends in the row's `seq`.
+// Workers that `build` rows cannot ask each other what is taken. So in a worker, a unique text ends in the row's `seq`.
 import type { TextKind } from '../meaning/columns/value-kinds.js';
 import { meaningOf } from '../meaning/meaning.js';
 import type { Column } from '../schema/model.js';
 import type { Draw } from './draw.js';
 import { shorten } from './fitting.js';
 
-/** Those that a number does not spoil. Ids and secrets are random enough. */
+/** The kinds of text that can take a number at the end. Ids and secrets are random enough without one. */
 const NUMBERED: readonly TextKind[] = ['email', 'otherEmail', 'username', 'slug', 'title', 'company', 'personName'];
 
 function withNumber(text: string, seq: number, length: number | undefined): string {

@@ -192,7 +192,7 @@ export interface GenerateOptions {
   readonly name?: string;
   readonly owner?: string;
   readonly attempt?: number;
-  /** For a column, whose being null is decided elsewhere. */
+  /** Set for a column, since whether that is null is decided elsewhere. */
   readonly avoidsNull?: boolean;
 }
 

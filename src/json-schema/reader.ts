@@ -5,7 +5,7 @@ import { BOUNDS, DATE_KEYWORD, JSON_TYPES, type JsonType, type Node } from './no
 
 type Keywords = Record<string, unknown>;
 
-/** To pass over one of these would give values that the schema refuses. */
+/** Ignoring one of these keywords would give values that the schema refuses. */
 const UNSUPPORTED = [
   'contains',
   'dependencies',

@@ -127,7 +127,7 @@ export class Shape {
   }
 }
 
-/** The shapes without a union that it comes to, or the first `most` of them. */
+/** Expands the shape's unions into shapes without any, up to `most` of them. */
 export function alternativesOf(shape: Shape, most = 2000): Shape[] {
   const found: Shape[] = [];
   const visit = (one: Shape): void => {

@@ -22,7 +22,7 @@ export interface Source {
   forObject(): Source;
 }
 
-/** That no value was found for a part of the schema. Another branch, or leaving the part out, may still do. */
+/** Says that no value was found for a part of the schema. Another branch, or leaving the part out, may still work. */
 export class Failure {
   constructor(
     readonly path: string,

@@ -37,7 +37,7 @@ function drawersOf(pattern: RegExp, path: string): Drawer[] {
   });
 }
 
-/** Text for these patterns, which `fits` has the last word on. */
+/** Text for these patterns. `fits` decides whether a candidate is accepted. */
 export function matchPatterns(
   patterns: readonly RegExp[],
   { random }: Source,

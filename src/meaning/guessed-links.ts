@@ -38,7 +38,10 @@ export function idFitting(column: Column, { primaryKey: [id, ...others] }: Table
   return id && others.length === 0 && canHold(column, id) ? id : undefined;
 }
 
-/** A key through the column. Of a wider primary key, such as `(tenant_id, id)`, it takes in what both tables have. */
+/**
+ * A key through the column. If the target's primary key is wider, as `(tenant_id, id)`, it adds the columns that both
+ * tables have.
+ */
 function keyThrough(column: Column, target: Table): ForeignKey | undefined {
   const { table } = column;
   const { primaryKey } = target;
@@ -99,7 +102,7 @@ function guessKey(column: Column, targets: Targets, remodelled: (table: Table) =
   const toItself = isTree && !isPolymorphic && !column.notNull && keyThrough(column, table);
   if (toItself) return [toItself];
   for (const target of targets.meantBy(stem, column)) {
-    // An `account_id` or a `session_id` rarely means the tables of sign-in. `file_id` beside `file_type` does mean a file.
+    // An `account_id` or a `session_id` rarely means the sign-in tables. `file_id` beside `file_type` does mean a file.
     const isUnlikely = isOfSignIn(target) || (isPolymorphic && !isNamed(target, stem.replace(QUALIFIER, '')));
     const key = isUnlikely ? undefined : keyThrough(column, remodelled(target));
     if (key) return key.target === table && (column.notNull || isNamed(table, stem)) ? [] : [key];

@@ -58,8 +58,8 @@ const isBranch = (key: ForeignKey): boolean =>
   isSelfReference(key) && key.columns.length === 1 && !isRequired(key) && /^(parent|(in_)?reply_to)/.test(roleOf(key));
 
 /**
- * A reply is under the post of the comment that it answers, and a sub-task in the project of its task. So such a key is
- * widened by the one, among the table's `keys`, that says where the row is. `settled` has keys that are worked out already.
+ * Widens a key to its own table by the key that says where the row is, so that a reply is under the same post as the
+ * comment that it answers, and a sub-task in its task's project. `settled` holds the keys that are already worked out.
  */
 export function inSamePlace(key: ForeignKey, keys: readonly ForeignKey[], settled: TableRegistry): ForeignKey {
   if (!isBranch(key)) return key;

@@ -1,11 +1,11 @@
-// A factory may stand on a column that no constraint makes a key. This tells such a link from a slip.
+// A factory may be set on a column that no constraint makes a key. This tells such a link from a mistake.
 import type { Column, Kind, Table } from '../schema/model.js';
 import { isSameNoun, wordsOf } from './names.js';
 import { holdsPeople } from './tables/people.js';
 
 const LINK_WORD = /^((uu|gu|u)?id|key|ref|by|fk)$/;
 
-/** Links go by any noun (`owner`, `cover`, `status`), so it is the words for a row's own content that are listed. */
+/** A link can have any name (`owner`, `cover`, `status`), so this lists the opposite: words for a row's own content. */
 const CONTENT_WORDS = new Set(
   `name title subtitle headline heading caption tagline slug handle username nickname email phone password
   description summary excerpt bio body text html markdown notes url website

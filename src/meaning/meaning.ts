@@ -64,7 +64,7 @@ export type NamedValue =
 
 export interface ColumnMeaning {
   readonly value: NamedValue | undefined;
-  /** Why it is taken for that. It goes on from the column's name. */
+  /** Why it has that meaning, as a phrase that follows the column's name. */
   readonly because: string;
   /** The word before its last, such as `customer` in `stripe_customer_id`. */
   readonly qualifier: string;
@@ -74,7 +74,7 @@ export interface ColumnMeaning {
   readonly isClosing: boolean;
   readonly marksGone: boolean;
   readonly isEncrypted: boolean;
-  /** Whether it is a number that the application may hold against a limit. */
+  /** Whether it is a number that the application may compare with a limit. */
   readonly isUsage: boolean;
   readonly frequency: Frequency | undefined;
   readonly topic: string;

@@ -15,7 +15,10 @@ export function wordsOf(named: { readonly name: string }): string {
   return names.get(named) ?? entry(names, named, () => snakeCase(named.name));
 }
 
-/** Words of software that the library gets wrong. Its own rules are global, and the application may use them too. */
+/**
+ * Software words that pluralize gets wrong. They are not added to its rules, which are global and shared with the
+ * application.
+ */
 const SINGULARS = new Map(
   Object.entries({
     caches: 'cache',

@@ -24,7 +24,7 @@ function likelyTargets(id: Column, tables: readonly Table[], declared: DeclaredR
   const links = declared.table(id.table.drizzle).foreignKeys.filter(({ columns }) => columns[0]!.index === id.index);
   if (links.length > 0) return tables.filter((table) => links.some(({ target }) => target.id === table.id));
   if (!POINTING_NAME.test(wordsOf(id)) && !RAILS_NAME.test(wordsOf(id))) return [];
-  // What the application is about: tables that belong to something, and that others hang on.
+  // How central a table is to the application. The main tables belong to something, and have children of their own.
   const weightOf = (table: Table): number =>
     tables.filter(({ foreignKeys }) => foreignKeys.some(({ target }) => target === table)).length;
   return tables

@@ -100,7 +100,7 @@ class AuthReader {
     });
   }
 
-  /** How a function hashes its first argument. It is known only if it hands that to a library as it is. */
+  /** How a function hashes its first argument. Known only if it passes that argument unchanged to a library. */
   private hashingBy(hasher: Definition, at: ts.Node, seen = new Set<Definition>()): Hashing {
     const { names, compiler } = this;
     const place = this.placeOf(at);
@@ -143,7 +143,7 @@ class AuthReader {
     return isJoined || isComputed || this.hasPepper(call);
   }
 
-  /** A library's hash of something that is called a password says most, and then its hash of anything. */
+  /** The best evidence is a library hashing something called a password. Next is a library hashing anything. */
   private hashingsIn(calls: readonly ts.CallExpression[]): Hashing[] {
     const { names } = this;
     const ranks: Hashing[][] = [[], [], [], []];

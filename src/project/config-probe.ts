@@ -1,5 +1,5 @@
-// Runs a Drizzle configuration in another process, to see what it would say in a given folder and environment.
-// In this one a module runs only once, and one that misses a variable may throw or exit.
+// Runs a Drizzle configuration in a child process, to see what it would say in a given folder and environment. In this
+// process a module runs only once, and a configuration that misses a variable may throw or exit.
 import { spawnSync } from 'node:child_process';
 import { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
@@ -14,7 +14,7 @@ export interface Probe {
   readonly config: DrizzleConfig | undefined;
   /** The variables that it looked at. */
   readonly read: readonly string[];
-  /** The environment as it left it. */
+  /** The environment after the file ran. */
   readonly env: Variables;
 }
 

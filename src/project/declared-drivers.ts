@@ -13,8 +13,8 @@ function dependenciesIn(folder: string): object {
 }
 
 /**
- * Those that the project declares come first, the nearest package's before the workspace's, and then Bun's own. Any
- * other that is installed is there for another package.
+ * Sorts drivers: the nearest package's first, then the workspace's, then Bun's own. Any other installed driver belongs
+ * to another package.
  */
 export function declaredFirst(drivers: readonly KnownDriver[], folder: string): KnownDriver[] {
   const declared = upFrom(folder)

@@ -98,7 +98,7 @@ export function environmentFor(file: string | undefined, folders: readonly strin
   return { folder, variables: { ...kit, ...where(all, (name) => !ignored.includes(name)) }, ignored };
 }
 
-/** Returns what takes them back, but for those that were changed since. */
+/** Returns a function that removes the variables again, except those that were changed since. */
 export function setVariables(variables: Variables): () => void {
   const changed = Object.keys(variables).filter((name) => process.env[name] !== variables[name]);
   const before = changed.map((name) => [name, process.env[name]] as const);

@@ -27,7 +27,10 @@ export function tsconfigFor(file: string): string | undefined {
   return process.env.TSX_TSCONFIG_PATH ?? findUp(dirname(file), ['tsconfig.json']);
 }
 
-/** For good, since a seeder may import more files while it runs. Returns what brings `$env` up to date. */
+/**
+ * Registers the loader permanently, since a seeder may import more files while it runs. Returns a function that
+ * refreshes `$env`.
+ */
 async function registerTypeScript(file: string): Promise<() => void> {
   const [esm, commonjs] = await Promise.all([
     importByName<typeof import('tsx/esm/api')>('tsx/esm/api'),

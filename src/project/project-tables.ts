@@ -5,7 +5,7 @@ import type { Project } from './project.js';
 import { loadSchemaFiles } from './schema-files.js';
 import { schemaSql } from './schema-sql.js';
 
-/** The folder alone says nothing, since a project may keep its schema there. */
+/** The folder's existence proves nothing, since a project may keep its schema there. */
 function isPushed({ config, migrations }: Project): boolean {
   return config.push ?? !(hasMigrations(migrations) && sqlFilesIn(migrations.migrationsFolder).length > 0);
 }

@@ -15,7 +15,7 @@ import { readAuthSource } from './auth-config.js';
 import { isFolders } from './furrow-config.js';
 import { readSource } from './source/read-source.js';
 
-/** From code, nothing is read unless `source` names it. */
+/** When called from code, the source is read only if `source` names it. */
 function withSource(schema: Schema, options: FillOptions): FillSettings {
   const { source = false } = options;
   if (source === false) return options;

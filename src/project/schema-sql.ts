@@ -45,8 +45,8 @@ function findKit({ push }: Connector, folders: readonly string[]): { api: KitApi
 const turns = processWide('drizzle-kit', () => ({ last: Promise.resolve() as Promise<unknown> }));
 
 /**
- * drizzle-kit acts as if it owned the process. It prints what is wrong with a schema and exits, and it gives arrays and
- * strings enumerable methods, which would show in the application's `for…in`. Calls take turns, so each undoes its own.
+ * Isolates drizzle-kit, which prints a schema's faults and exits, and adds enumerable methods to arrays and strings
+ * that would show in the application's `for…in`. Calls run one at a time, so that each undoes its own changes.
  */
 function contained<T>(work: () => Promise<T>): Promise<T> {
   const run = async (): Promise<T> => {
@@ -82,7 +82,7 @@ export async function schemaSql(connector: Connector, { schema, casing, folders 
   const { api, file } = findKit(connector, folders);
   try {
     return await contained(async () => {
-      // This is the CommonJS build where there are two. The other of 0.31 does not load.
+      // This resolves to the CommonJS build where there are two. The ESM build of 0.31 does not load.
       const module = await importByName<Internal>(pathToFileURL(file).href);
       const kit = module.default ?? module;
       const empty = await api.snapshot(kit, {}, casing);

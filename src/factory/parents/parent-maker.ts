@@ -16,7 +16,7 @@ function parentsPerRow({ plan }: Draft, { table }: Plan): number {
   return plan.cells.filter(({ given }) => given && 'table' in given && given.table === table.drizzle).length || 1;
 }
 
-/** A value that a parent takes over may be the key of another new parent, which then has to be written before it. */
+/** A value that a new parent inherits may be the key of another new parent, which must then be written first. */
 function parentsBehind(preset: readonly unknown[], draft: Draft, { table }: Plan): [ForeignKey, Draft][] {
   const unwritten = [...draft.parents.values()].filter(({ isWritten }) => !isWritten);
   return table.foreignKeys.flatMap((key): [ForeignKey, Draft][] => {
@@ -36,7 +36,7 @@ export class ParentMaker {
   constructor(
     private readonly pools: Pools,
     private readonly complete: (draft: Draft) => void,
-    /** Told the position of a shared parent that was made because a constraint refused the others. */
+    /** Called with the position of a shared parent that was made because a constraint refused the others. */
     private readonly onRequested: (key: ForeignKey, position: number) => void,
   ) {}
 
@@ -59,7 +59,7 @@ export class ParentMaker {
     supply.demand = Math.max(1, Math.min(wanted, MOST_RESERVED));
     try {
       this.complete(parent);
-      // Whatever may pause comes before the row takes the key, which marks it as done.
+      // Do everything that may pause first: once the row has the key's values, the key counts as done.
       parent.valuesOf(key.targetColumns);
       if (use === 'shared') pools.share(parent);
     } finally {

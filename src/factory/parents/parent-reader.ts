@@ -57,7 +57,7 @@ export class ParentReader {
     let made: Draft | undefined = draft;
     let row: Row | undefined;
     for (const [hop, key] of path.entries()) {
-      // A made row may be of another model of the table than the path was found in.
+      // A made row may use a different model of the table than the one that the path was found in.
       const own: ForeignKey = (made && hop > 0 && made.table.foreignKeys.find((one) => isSameKey(one, key))) || key;
       const values: Key | undefined = made ? keyOf(made, own) : valuesIn(row!, key.columns);
       if (!values || values.includes(null)) throw nullKeyError(key);
@@ -69,7 +69,7 @@ export class ParentReader {
     return made ? (made.stored ?? this.unwritten(draft, reader, made)) : row!;
   }
 
-  /** The columns whose function read a value that the parent was then not stored with. */
+  /** The columns whose function read a parent's value that had changed by the time the parent was stored. */
   staleReaders(draft: Draft): Column[] {
     const readings = this.readings.get(draft) ?? [];
     const isStale = ({ parent, column, value }: Reading): boolean => {
@@ -110,7 +110,10 @@ export class ParentReader {
     );
   }
 
-  /** Its columns are decided as they are read, so that a default is left to the database unless it is needed. */
+  /**
+   * A parent that is not written yet. Its columns are decided as they are read, so an unread default is left to the
+   * database.
+   */
   private unwritten(draft: Draft, reader: Column, parent: Draft): Row {
     const read = (property: string): unknown => {
       const column = columnByProperty(parent.table, property);

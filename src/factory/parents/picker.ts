@@ -1,4 +1,4 @@
-// Which entry of a pool a key gets: one that passes as many of the policy's filters as any does.
+// Picks a key's parent from a pool: an entry that passes as many of the policy's filters as possible.
 import { isSelfReference } from '../../schema/keys.js';
 import type { Column, ForeignKey } from '../../schema/model.js';
 import { entry } from '../../support/collections.js';
@@ -14,21 +14,21 @@ import { followsParents } from './creation-times.js';
 import { hasRowAboveIn } from './lineage.js';
 import type { Entries, Pool } from './pool.js';
 
-/** How many entries are looked at for one that passes a filter which could be ignored. */
+/** How many entries are tried against a filter that may be ignored. */
 const MOST_PROBES = 200;
 const NONE: readonly Narrowing[] = [];
 const STRENGTHS = ['must', 'should', 'prefer'];
 
-/** How a key was settled for one row, where no filter had a say. It holds for every row with that cell. */
+/** How a key was linked for one row, when no filter applied. It holds for every row with the same cell. */
 interface UsualDraw {
   readonly cell: Cell;
   readonly key: ForeignKey;
   readonly pool: Pool;
-  /** Whether the row will ask more about its parent than the key. */
+  /** Whether the row will need more of its parent than the key. */
   readonly isTraced: boolean;
 }
 
-/** How one key has fared, in a row that a constraint has refused. */
+/** One key's picks so far, in a row that a constraint has refused. */
 class KeyHistory {
   size = 0;
   offer: { readonly position: number; readonly attempt: number } | undefined;
@@ -72,7 +72,7 @@ function passesAll(narrowings: readonly Narrowing[], at: number, drawnFrom: Entr
 const isBinding = ({ strength }: Narrowing, { isNeeded }: Choice): boolean =>
   strength === 'must' || (strength === 'should' && !isNeeded);
 
-/** A call's rows keep to the first of its shared parents that will do. */
+/** Whether rows take the first suitable shared parent of the call, and not a random one. */
 const takesInOrder = ({ draft, key, pool }: Choice): boolean =>
   draft.attempt(key.columns.at(-1)!) === 0 && pool.shared === pool.size;
 
@@ -80,7 +80,7 @@ const namesOf = (narrowings: readonly Narrowing[]): string => narrowings.map(({ 
 
 export class Picker<Tools> implements Picks {
   private readonly usualDraws = new Map<Column, UsualDraw>();
-  /** The shared parent that a key turned to when a unique key ran out of room under the one before. */
+  /** The shared parent that each key moved on to, when a unique key had no room left under the previous one. */
   private readonly newest = new Map<ForeignKey, number>();
   private readonly histories = new RowNotes(() => new Map<ForeignKey, KeyHistory>());
 
@@ -105,7 +105,8 @@ export class Picker<Tools> implements Picks {
     let kept = wanted;
     let at = this.find(choice, wanted, history);
     if (at === undefined) {
-      // A sample may just have missed the rows that pass. The last filter that can read its own is the narrowest.
+      // A sample may just have missed the rows that pass. Of the filters that can read their own pool, the last is the
+      // narrowest.
       for (const { readPool } of pool.isSample && !choice.isFinal ? wanted.toReversed() : [])
         if (readPool && this.pick({ ...choice, pool: readPool(), isFinal: true }, filters)) return true;
       [kept, at] = this.relaxUntilFound(choice, wanted, history);
@@ -169,7 +170,7 @@ export class Picker<Tools> implements Picks {
     return entry(this.histories.of(draft), key, () => new KeyHistory());
   }
 
-  /** Starts from the filters that bind, and adds each other one that still leaves an entry. */
+  /** Starts from the filters that must hold, and adds each other filter that still leaves an entry. */
   private relaxUntilFound(
     choice: Choice,
     wanted: readonly Narrowing[],
@@ -187,7 +188,7 @@ export class Picker<Tools> implements Picks {
     return [kept, at];
   }
 
-  /** Draws places in the shortest list until an entry passes all. If none does soon, it walks through them. */
+  /** Draws from the shortest list until an entry passes every filter. If none does soon, it scans the list. */
   private find(choice: Choice, narrowings: readonly Narrowing[], history: KeyHistory | undefined): number | undefined {
     const { draft, key, pool } = choice;
     let shortest: Entries | undefined;
@@ -198,7 +199,7 @@ export class Picker<Tools> implements Picks {
     const isOffered = history?.offer !== undefined && history.offer.attempt === attemptsAt(draft, key);
     const first = isOffered ? history.offer!.position : this.draw(choice, size, narrowings);
     const isThorough = narrowings.every(({ strength, passes }) => strength !== 'prefer' || !passes);
-    // A walk alone would give the entry behind a run of refused ones all their rows.
+    // Draw first. With only a scan, the entry after a run of refused ones would get all of their rows.
     const draws = isOffered || takesInOrder(choice) ? 0 : Math.min(size, MOST_PROBES);
     const steps = isThorough || size <= MOST_PROBES ? draws + size : MOST_PROBES;
     let random: Random | undefined;

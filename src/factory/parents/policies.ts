@@ -11,7 +11,7 @@ import type { Choice, Filter, LinkRequest, Narrowing, Policy } from './choice.js
 import { isOpen, isUsedBySibling, keyOf, knownParts, knownValues, siblingsOf } from './key-values.js';
 import { Pool } from './pool.js';
 
-/** Parents that a CHECK refuses, before it is taken to forbid those that agree with the row's others. */
+/** After a CHECK has refused this many parents, it is taken to forbid those that agree with the row's other parents. */
 const DRAWS_IN_AGREEMENT = 16;
 
 export const attemptAt = ({ draft, key }: LinkRequest): number => draft.attempt(key.columns.at(-1)!);
@@ -69,14 +69,15 @@ function under(
   return { name, strength, isWaivable, onIgnored, list: ancestry.entriesUnder(key, pool, top, ancestor), readPool };
 }
 
-/** Where the ancestor has no parent for the key: whether one is made there, or the key looks elsewhere. */
+/** Decides what happens if the ancestor has no parent for the key: one is made there, or the key looks elsewhere. */
 function strengthUnder({ draft, key, source }: Choice, call: Call, { top, isTenant }: Level): Hold {
   const { run, fill, addsParents } = call;
   if (source === 'given') return { strength: 'prefer', isWaivable: addsParents };
   // A link that furrow only guessed may cross tenants, rather than leave the table short of rows.
   if (fill)
     return { strength: 'must', isWaivable: isGuessed(key) && isRequired(key), onIgnored: () => fill.onLeftTenant(key) };
-  // A seeder makes a parent to keep a row in its tenant. For a nearer ancestor it makes none, and crosses over with a remark.
+  // A seeder makes a parent to keep a row in its tenant. For a nearer ancestor it takes one from elsewhere, with a
+  // remark.
   if (source === 'made' || (isTenant && !mayCrossTenants(key, call))) return { strength: 'must' };
   const crossed = isTenant ? 'tenants' : `rows of "${top.id}"`;
   const remark = (): void =>
@@ -100,7 +101,9 @@ const commonAncestor: Filter<Call> = (choice, call) => {
   return narrowings;
 };
 
-/** A person is a member of the row's tenant. No membership is added for that, so a tenant without any gets a stranger. */
+/**
+ * A person must be a member of the row's tenant. No membership is added, so a tenant without members gets a non-member.
+ */
 const membership: Filter<Call> = (choice, call) => {
   const { draft, key, pool, source } = choice;
   if (source === 'made' || !call.personKeysOf(draft).includes(key)) return undefined;
@@ -120,7 +123,10 @@ const membership: Filter<Call> = (choice, call) => {
   ];
 };
 
-/** Two keys of a row to one table get different parents. `fill` makes no parent for that, unless the two share an ancestor. */
+/**
+ * Two keys to the same table get different parents. `fill` makes no new parent for this, unless the keys share an
+ * ancestor.
+ */
 const sibling: Filter<Call | undefined> = ({ draft, key, pool, source }, call) => {
   if (siblingsOf(key).length === 0) return undefined;
   const mayRepeat = source === 'given' || (call?.fill !== undefined && call.ancestry.levelsOf(draft, key).length === 0);
@@ -169,7 +175,7 @@ function roomUnder(
   };
 }
 
-/** The key that decides an ancestor takes one that has the other parents which the row needs. */
+/** The key that decides an ancestor picks one under which the row's other keys can find parents. */
 const roomForOthers: Filter<Call> = (choice, call) => {
   const { draft, key, source } = choice;
   const levels = call.ancestry.levelsOf(draft, key);

@@ -13,7 +13,7 @@ import type { Store } from './store.js';
 
 const MOST_KEPT_ROWS = 5000;
 
-/** The database takes a column of another table for one that is missing. */
+/** A condition that uses another table's column is reported by the database as a missing column. */
 function explain(error: unknown, { table, columns, target }: ForeignKey, { where }: Selection): unknown {
   const other = where && hasCode(error, 'NOT_MIGRATED') && tablesNamedIn(where).find((id) => id !== target.id);
   if (!other) return error;
@@ -28,7 +28,7 @@ const factColumnsOf = (table: Table): Column[] =>
     .flat()
     .filter(({ storedType }) => storedType !== undefined);
 
-/** The tables of a fill go on to ask for their parents' tenants and ages, which would be two more reads. */
+/** A fill goes on to ask for its parents' tenants and ages. Reading those columns now saves two queries. */
 function columnsToRead(
   store: Store,
   { target, targetColumns }: ForeignKey,
@@ -76,7 +76,7 @@ async function readSample(
   });
 }
 
-/** Without a `sampleSize`, all of them. */
+/** Reads a pool of stored parents. Without a `sampleSize`, all of them. */
 export async function readPool(
   store: Store,
   scope: Scope,

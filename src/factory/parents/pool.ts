@@ -103,7 +103,7 @@ export class Pool {
     for (const [at, draft] of this.earlier) if (draft.isWritten) this.earlier.delete(at);
   }
 
-  /** Takes a shared parent's key as it was written, and lets go of the row unless it `isKept`. */
+  /** Updates a shared parent's key to what was written, and drops the row from memory unless it `isKept`. */
   settle(shared: Draft, isKept: boolean): void {
     const at = this.unwritten.get(shared);
     if (at === undefined) return;
@@ -112,7 +112,7 @@ export class Pool {
     shared.valuesOf(this.columns).forEach((value, position) => this.replace(at, position, value));
   }
 
-  /** Follows ids that have changed since they were added. */
+  /** Updates the ids that have changed since they were added. */
   renumber(column: Column, ids: ReadonlyMap<unknown, unknown>): void {
     const position = this.columns.indexOf(column);
     for (let at = this.initialSize; position >= 0 && at < this.count; at++) {

@@ -12,7 +12,7 @@ import { BUILD } from './policies.js';
 import { recycledPool, type RecycledPools } from './pool-reader.js';
 
 function giveStandIns(draft: Draft, key: ForeignKey, given: GivenParent | undefined): true {
-  // A factory's parent is another row than this one, whose own id is its `seq`.
+  // A parent from a factory must differ from this row, whose own id is its `seq`.
   const first = given && !isExisting(given) && isSelfReference(key) ? 1 : 0;
   const position =
     first + Math.max(0, key.table.foreignKeys.filter((other) => other.target === key.target).indexOf(key));

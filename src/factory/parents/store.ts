@@ -1,4 +1,5 @@
-// All that is known of stored rows. A row that has to wait for an answer is put aside, and one query answers a chunk of them.
+// A cache of what was read about stored rows. A row that needs an answer is put aside, and one query answers a chunk of
+// them.
 import type { Database } from '../../database/database.js';
 import { textOfKey, toSqlValue } from '../../inference/sql-value.js';
 import { valuesIn } from '../../schema/keys.js';
@@ -10,17 +11,19 @@ export type Key = readonly unknown[];
 
 /** Something to know about the rows of a table, by their values in some of its columns. */
 export interface Question<T> {
-  /** The same for two that have the same answers. */
+  /** Equal for two questions that give the same answers. */
   readonly name: string;
   readonly columns: readonly Column[];
   /** Gives an answer for each key, in their order. */
   read(keys: readonly Key[]): Promise<readonly T[]>;
 }
 
-/** By table id, and then by name. The calls of one `fill` share it, or they would all read the same tenants and people. */
+/**
+ * By table id, then by name. The calls of one `fill` share these, or each would read the same tenants and people again.
+ */
 export type Notes = Map<string, Map<string, unknown>>;
 
-/** From one call to the next, the tables beyond this many that were written or read longest ago are let go. */
+/** Between calls, notes are kept for only this many tables: those that were written or read last. */
 const MOST_TABLES = 12;
 /** About how many bytes of answers one question keeps. */
 const MOST_BYTES = 24_000_000;
@@ -111,7 +114,7 @@ export class Store {
     entry(this.notes, id, () => new Map()).set(name, note);
   }
 
-  /** For a table that may have changed. Without one, for all. */
+  /** Forgets what is known of a table that may have changed. Without a table, forgets everything. */
   forget(table?: Table): void {
     if (table) this.notes.delete(table.id);
     else this.notes.clear();

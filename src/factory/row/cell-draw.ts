@@ -9,7 +9,7 @@ import type { Draft } from './draft.js';
 import { keysAround } from './foreign-keys.js';
 import type { Topic } from './table-streams.js';
 
-/** `reader` stays the cell's own column where a copy of the draw has another. */
+/** `reader` stays the cell's own column, even in a copy of the draw that has another `column`. */
 interface CellDraw extends Draw {
   readonly draft: Draft;
   readonly reader: Column;
@@ -18,7 +18,7 @@ interface CellDraw extends Draw {
 /** Reads a column for inference, which is done again if that column changes. */
 function readFor(draft: Draft, reader: Column, column: Column, read: () => unknown): unknown {
   if (draft.peek(column) === COMPUTING) return undefined;
-  // While a key asks whether to be set, a function that reads it must meet a loop, and not link it a second time.
+  // While a key is deciding whether to be set, a function that reads it must get a loop error, and not link it again.
   const waiting = draft.peek(reader) === UNLINKED ? keysAround(draft, reader).flatMap((key) => key.columns) : [];
   const unlinked = waiting.filter((member) => draft.peek(member) === UNLINKED);
   try {
@@ -26,7 +26,7 @@ function readFor(draft: Draft, reader: Column, column: Column, read: () => unkno
     draft.noteRead(reader, column);
     return value;
   } catch (error) {
-    // The user's function reads this very column, so it is the one that follows.
+    // The user's function reads this very column, so that function follows this value, and not the other way round.
     if (hasCode(error, 'COLUMN_LOOP')) return undefined;
     throw error;
   }
@@ -59,7 +59,7 @@ function siblingValue(draft: Draft, reader: Column, column: Column): unknown {
   });
 }
 
-// These go by `this`, since four closures for every cell would double the garbage of a large load.
+// These use `this`, since four closures for every cell would double the garbage of a large load.
 
 function given(this: CellDraw, other: Column): unknown {
   return givenValue(this.draft, this.reader, other);

@@ -22,7 +22,7 @@ const COMMON_VALUES = 3;
 
 const givesUuid = ({ default: fallback }: Column): boolean => fallback?.kind === 'sql' && fallback.gives === 'uuid';
 
-/** Tables that must agree on a column, with no key to tell them, take turns through the same few values. */
+/** Tables that must agree on a column, but have no key between them, cycle through the same few values. */
 function inferInGroup(draft: Draft, column: Column): unknown {
   const { scope, ordinals } = draft.environment;
   const ordinal = ordinals.next(draft, column);

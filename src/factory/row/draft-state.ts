@@ -239,7 +239,7 @@ export class DraftState extends Dependencies implements Draft, DraftEditor {
   forget(column: Column, replacement?: Cell): void {
     if (this.peek(column) !== undefined && !this.isPreset(column)) {
       this.values[column.index] = undefined;
-      // A key is chosen as a whole, whichever of its columns has changed.
+      // A foreign key is chosen as a whole, whichever of its columns has changed.
       for (const key of keysAround(this, column)) {
         if (key.columns.some((member) => this.cell(member).given && ownerOf(this, member) === 'fixed')) continue;
         this.setParent(key, undefined);

@@ -30,7 +30,9 @@ export interface PoolEntry {
   readonly row: Draft | undefined;
 }
 
-/** Its cells are computed when first asked for, and remembered. To ask for one may pause. */
+/**
+ * One row that is being made. Its cells are computed when first read, and then remembered. Reading a cell may pause.
+ */
 export interface Draft extends Reader {
   readonly environment: RowEnvironment;
   readonly table: Table;
@@ -45,7 +47,7 @@ export interface Draft extends Reader {
   readonly streams: TableStreams;
 
   readonly isComplete: boolean;
-  /** Whether its turn to be written is over. It `isSkipped` if a trigger kept it out. */
+  /** Whether its insert has run. It `isSkipped` if a trigger kept it out of the table. */
   readonly isWritten: boolean;
   readonly isSkipped: boolean;
   /** The row as the database has it, if that was asked for. */
@@ -69,11 +71,11 @@ export interface Draft extends Reader {
   /** The rows of this call that it points at, other than the one that it is a child of. */
   readonly parents: ReadonlyMap<ForeignKey, Draft>;
   entryOf(key: ForeignKey): PoolEntry | undefined;
-  /** Has `reader` computed again whenever `read` changes. */
+  /** Makes `reader` be computed again whenever `read` changes. */
   noteRead(reader: Column, read: Column): void;
   inputsOf(column: Column): Column[];
 
-  /** Nothing until a constraint has refused something about it. */
+  /** Undefined until a constraint has refused something about the row. */
   readonly attempts: Attempts | undefined;
   attempt(column: Column): number;
   /** The scope's generator, moved to this row's stream for a column or a topic. */
@@ -82,7 +84,7 @@ export interface Draft extends Reader {
   readonly edit: DraftEditor;
 }
 
-/** All the ways in which a draft changes. Each keeps the cells that hang on one another in step. */
+/** All the ways in which a draft changes. Each one keeps dependent cells up to date. */
 export interface DraftEditor {
   /** Takes the next `seq`, and starts from no cells. */
   begin(): void;
@@ -93,7 +95,7 @@ export interface DraftEditor {
   reopen(): void;
   /** `cells` are those that were sent, with the ids and defaults that the writer added. */
   markWritten(cells: Cells, stored: Row | undefined, isSkipped?: boolean): void;
-  /** Marks it as refused by a constraint, and gives the counts of that. */
+  /** Marks the row as refused by a constraint, and returns its `Attempts`. */
   revise(): Attempts;
 
   /** Gives a value to a key's column, unless it has one. */
@@ -104,7 +106,7 @@ export interface DraftEditor {
   /** Runs `work`, in which asking for these unlinked columns is a loop. */
   whileLinking<T>(columns: readonly Column[], work: () => T): T;
 
-  /** Has the cell computed again when it is next asked for, from `cell` if that is given. */
+  /** Clears the cell, so that it is computed again when next read: from `cell`, if that is given. */
   forget(column: Column, cell?: Cell): void;
   /** For a value that changed outside the row, such as its parent's id. */
   change(column: Column, value: unknown): void;

@@ -4,13 +4,13 @@ import type { Scope } from '../../values/core/scope.js';
 import type { Known } from '../define/known-row.js';
 import type { Draft } from './draft.js';
 
-/** What only a database can supply. `build` has none, and makes do. Any of these may pause. */
+/** What only a database can supply. `build` has no database, and uses stand-ins. Any of these may pause. */
 export interface DatabaseValues {
   /** How many rows a table has, or more, for `seq` to start past. */
   rowCount(table: Table): number;
   /** What a sequence or an SQL default gives this row. Nothing if that cannot be had before the insert. */
   defaultOf(draft: Draft, column: Column): unknown;
-  /** Has the row's `sql` value replaced by what it comes to. */
+  /** Replaces the row's `sql` value with its result. */
   compute(draft: Draft, column: Column, expression: SqlExpression): void;
   resolve(promise: Promise<unknown>, column: Column): unknown;
   /** The row, which is created if it is missing. */

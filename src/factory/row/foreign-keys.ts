@@ -26,7 +26,10 @@ export const keyGroup = memoized((column: Column): readonly ForeignKey[] => {
   return chained(sorted, rank);
 });
 
-/** Among equals, a key that shares a column with those before it goes first: two unrelated draws would rarely fit. */
+/**
+ * Among keys of equal rank, one that shares a column with an earlier key goes first: two unrelated draws would rarely
+ * agree.
+ */
 function chained(sorted: ForeignKey[], rank: (key: ForeignKey) => number): ForeignKey[] {
   for (let i = 1; i < sorted.length; i++) {
     const set = sorted.slice(0, i).flatMap(({ columns }) => columns);

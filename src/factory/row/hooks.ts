@@ -68,7 +68,9 @@ function watched({ table }: Draft, row: Row, read: Set<Column>): Row {
   return watcher;
 }
 
-/** A hook may have acted on what it read, and it runs only once, so that is not drawn again either. */
+/**
+ * Fixes the columns that a hook read. The hook may have acted on them and runs only once, so they are not drawn again.
+ */
 function keepAsRead(draft: Draft, read: readonly Column[]): void {
   for (const column of withInputs(draft, read)) {
     const isOwn = draft.cell(column).kind !== 'parent' && !draft.isPreset(column) && draft.peek(column) !== undefined;

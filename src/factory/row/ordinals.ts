@@ -57,7 +57,7 @@ export class Ordinals {
       const [value, values] = [draft.peek(column), within.map((one) => draft.peek(one))];
       if (typeof value === 'symbol' || values.some((one) => typeof one === 'symbol')) continue;
       const count = this.countOf(column, within, values);
-      // A number that the user gave, such as 500, does not end the count before it.
+      // Counting does not jump past a number that the user gave, such as 500.
       if (draft.cell(column).kind === 'inferred' || Number(value) === count.highest + 1)
         count.highest = Math.max(count.highest, Number(value));
     }

@@ -1,16 +1,16 @@
 /**
- * Rows are made synchronously, which lets `build` share the code. One that needs something from the database throws
- * this; the loop above it awaits `resume` and asks for the row again, which goes on from the cells that it has.
+ * Rows are made synchronously, which lets `build` share the code. A row that needs the database throws a `Pause`. The
+ * loop above awaits `resume` and asks for the row again, which continues from the cells that it already has.
  */
 export class Pause {
-  /** With `canWait`, other rows may go first, and one `resume` then serves all that have paused so. */
+  /** With `canWait`, other rows may go first, and one `resume` then serves all the rows that paused in the same way. */
   constructor(
     readonly resume: () => Promise<unknown>,
     readonly canWait: boolean,
   ) {}
 }
 
-/** The pause on its way up, in case a `catch` in the user's function swallows it. */
+/** The pause that is being thrown, kept in case a `catch` in the user's function swallows it. */
 let raised: Pause | undefined;
 
 export function pause(resume: Pause['resume'], canWait = false): never {
@@ -40,8 +40,8 @@ export async function drive(step: () => void): Promise<void> {
 }
 
 /**
- * Runs `step` for each item until it gets through. It is told how many items are left. `mostWaiting` says how many may
- * be put aside, given how many are done.
+ * Runs `step` for each item until it finishes without a pause. `step` is told how many items are left. `mostWaiting`
+ * says how many items may be put aside, given how many are done.
  */
 export async function driveEach<T>(
   items: readonly T[],

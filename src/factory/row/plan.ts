@@ -96,14 +96,16 @@ export class Plan {
     return new Plan(table, recipe, cells, [...later, layer]);
   }
 
-  /** For rows that had best differ in these columns together. It takes no more layers. */
+  /** A plan whose rows should preferably differ in these columns together. No more layers can be added to it. */
   distinctIn(parts: readonly Column[]): Plan {
     const { table, recipe, cells, later } = this;
     const columns = distinct(parts.map((column) => sameColumnIn(table, column)));
     return isUniqueOver(table, columns) ? this : new Plan(table, recipe, cells, later, [preferredKey(table, columns)]);
   }
 
-  /** For the children of `has`. Five members are five people, even where no unique key says so. */
+  /**
+   * The plan for the children of `has`. Five members should be five different people, even if no unique key says so.
+   */
   asChildThrough(near: ForeignKey): Plan {
     const far = tableMeaningOf(this.table).isLink ? farKeyOf(this.table, near) : undefined;
     return far ? this.distinctIn([...near.columns, ...far.columns]) : this;

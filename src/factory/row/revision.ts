@@ -9,7 +9,7 @@ import { cell } from './cell.js';
 import type { Draft } from './draft.js';
 import { keyForGiven, keysAround, recycledFor } from './foreign-keys.js';
 
-/** Who decides a cell: the user for good, the user's function, furrow, or the choice of a parent. */
+/** Who decides a cell: a fixed value of the user's, the user's function, furrow, or the choice of a parent. */
 export type Owner = 'fixed' | 'function' | 'furrow' | 'parent';
 
 export function ownerOf(draft: Draft, column: Column): Owner {
@@ -64,7 +64,7 @@ export function redraw(draft: Draft, column: Column): void {
   }
   const goals = draft.attempts?.goals.of(column);
   if (goals && ownerOf(draft, column) === 'furrow' && meetGoals(draft, column, goals)) return;
-  // A value that clashed was set, and stays so: only its content is in question.
+  // A value that clashed was not null. Keep it that way, and draw only another value.
   if (kind === 'optional' || kind === 'chosen' || kind === 'default') draft.edit.forget(column, cell('inferred'));
   else draft.edit.forget(column);
 }

@@ -55,7 +55,7 @@ export class TableStreams {
     return (this.counter.seq = Math.max(this.counter.seq, past) + 1);
   }
 
-  /** For a row that is given up, so that the next one has its values. */
+  /** Returns the `seq` of a row that is given up, so that the next row gets its values. */
   giveBack(seq: number): void {
     if (this.counter.seq === seq) this.counter.seq--;
   }

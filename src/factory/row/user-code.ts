@@ -59,7 +59,7 @@ export function callColumnFunction(draft: Draft, column: Column, fn: (context: C
 
 export function assertNotAsync(result: unknown, place: string): void {
   if (!isPromise(result)) return;
-  // Its own failure would otherwise end the process before this one is seen.
+  // Ignore the promise's own rejection, which would end the process before the error below is seen.
   result.catch(() => {});
   throw invalid(`${place} returned a promise, but cannot be async. Use beforeCreate.`);
 }

@@ -3,7 +3,10 @@ import type { Column } from '../../schema/model.js';
 import { invalid, isPlainObject } from '../../support/arguments.js';
 import { createdIn } from '../define/related.js';
 
-/** Refuses `{ authorId: user }`, of which a driver would only say that it is no number, or would store the JSON. */
+/**
+ * Refuses a whole row as a key's value, as in `{ authorId: user }`. A driver would give an unclear error, or store the
+ * JSON.
+ */
 export function assertNoWholeRow(column: Column, value: unknown): void {
   const { kind, dimensions, custom } = column.type;
   if (kind === 'json' || dimensions.length > 0) return;

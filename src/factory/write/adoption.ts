@@ -44,8 +44,9 @@ function changedColumns(draft: Draft, key: KeyRule, stored: Row): Column[] {
 }
 
 /**
- * The user means a row whose key they named, and the one row of a parent that was made for it. A drawn parent's one row, or
- * one that their function chose, is adopted only if that demotes nobody. Any other draw has met the row by chance.
+ * Whether the user means the stored row. They do if they named its key, or if it is the one row of a parent made for
+ * this draft. The one row of a drawn parent, or one that their function chose, is adopted only if that demotes nobody.
+ * Any other match is a coincidence.
  */
 function isMeant(draft: Draft, key: KeyRule, stored: Row): boolean {
   if (key.columns.every((column) => isNamed(draft, column))) return true;
@@ -97,7 +98,7 @@ export class Adoption {
     return adopted;
   }
 
-  /** The table may refuse a change, as a log does. Inferred values are not worth failing for, and the user's are. */
+  /** The table may refuse updates, as a log does. That is an error for the user's values, but not for inferred ones. */
   private async update(key: KeyRule, drafts: readonly Draft[], changed: Column[], given: Column[]): Promise<void> {
     const rows = drafts.map((draft) => ({ ...rowOfDraft(draft), ...keyOfDraft(draft, key) }));
     const set = async (database: Database, columns: Column[]): Promise<void> => {

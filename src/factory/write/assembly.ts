@@ -56,7 +56,7 @@ export interface PipelineOptions {
   readonly keepsRows?: boolean;
   /** Whether a unique key that runs out ends the rows early, and is no error. */
   readonly mayEndShort?: boolean;
-  /** Whether the call will be made again, with more care, if the database refuses a row. */
+  /** Whether the call will be repeated with full checks if the database refuses a row. */
   readonly isOptimistic?: boolean;
   /** Whether rows are varied for a deferred trigger too, though later rows might have satisfied it. */
   readonly checksDeferred?: boolean;

@@ -38,7 +38,9 @@ function* draftsUnder(environment: RowEnvironment, plan: Plan, count: number): G
   for (let index = 0; index < count; index++) yield new DraftState(environment, plan, index);
 }
 
-/** The way of one call's rows: drafts → complete rows → waves → the database, with children and hooks after each wave. */
+/**
+ * Takes one call's rows from drafts → complete rows → waves → the database, with children and hooks after each wave.
+ */
 export class Pipeline {
   /** Rows written, by table. */
   readonly counts = tally();
@@ -112,7 +114,7 @@ export class Pipeline {
     }
   }
 
-  /** After a unique violation and the rollback: whether another writer came first. */
+  /** Call after a unique violation and the rollback. Tells whether another writer took the value first. */
   async wasOvertaken(outside: Database): Promise<boolean> {
     return (await this.parts.storedKeys.isAnyTaken(outside, this.failedWave)) || this.rowCounts.haveChanged(outside);
   }
@@ -146,7 +148,7 @@ export class Pipeline {
       this.parts.values.demand = left;
       step(draft);
     };
-    // A row can point only at those that are complete, so the first few must not all be put aside.
+    // A row can point only at complete rows, so the first few must not all be put aside.
     const tree = drafts[0]?.table.foreignKeys.find(isSelfReference)?.table;
     return driveEach(drafts, perform, (done) => (tree ? 1 + 3 * (done + (this.counts[tree.id] ?? 0)) : Infinity));
   }
@@ -242,7 +244,7 @@ export class Pipeline {
     this.parts.store.forget();
   }
 
-  /** Returns whether there were any. */
+  /** Runs the wave's hooks of this kind. Returns whether there were any. */
   private async runHooks(wave: readonly Draft[], name: 'beforeCreate' | 'afterCreate'): Promise<boolean> {
     const hooked = wave.filter((draft) => draft.plan.recipe[name].length > 0);
     if (hooked.length === 0) return false;

@@ -7,13 +7,16 @@ import { canTakeParentsOf, variableColumns, type Variation } from '../constraint
 import { cellsOfDraft, type Draft } from '../row/draft.js';
 
 const MOST_TRIES = 24;
-/** Where rows may be dropped, the first to get in saves the table from failing. */
+/** Where rows may be dropped, the first row gets more tries: once one is stored, the table no longer fails. */
 const MOST_TRIES_AT_FIRST = 100;
 /** An overlap is a matter of chance, so it is worth more draws. */
 const MOST_TRIES_AT_OVERLAP = 150;
-/** Where rows may be dropped: so many in a row, and the rest are not tried. */
+/** Where rows may be dropped: after this many in succession, the rest are not tried. */
 const MOST_DROPPED = 3;
-/** Each early check runs a deferred trigger again for all the rows before, so it ends after this many of a table. */
+/**
+ * Each early check reruns a deferred trigger for all earlier rows, so early checks stop after this many rows of a
+ * table.
+ */
 const MOST_CHECKED_EARLY = 1000;
 
 export interface RefusalParts {
@@ -42,7 +45,7 @@ export class Refusals {
 
   constructor(private readonly parts: RefusalParts) {}
 
-  /** With `mayDrop`, rows for which nothing helps are left out, as long as any gets in. */
+  /** With `mayDrop`, rows that no variation gets in are left out, as long as at least one row is stored. */
   async write(wave: readonly Draft[], expected: number, mayDrop: boolean): Promise<number> {
     const refusal = await this.attempt(wave, expected);
     if (typeof refusal === 'number') return refusal;

@@ -7,7 +7,9 @@ import type { Cell } from '../row/cell.js';
 import type { Draft } from '../row/draft.js';
 import { isSeenFromAbove } from './observers.js';
 
-/** For each row that was sent, the one that came back. Those come in order, so each is the next that it resembles most. */
+/**
+ * Matches each sent row to the row that came back. Those come in order, so each is the most similar of the next ones.
+ */
 export function alignReturned(
   table: Table,
   sent: readonly Cells[],

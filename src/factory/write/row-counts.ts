@@ -5,7 +5,9 @@ import { entry, processWide } from '../../support/collections.js';
 import { ROWS_PER_WORKER, type Scope } from '../../values/core/scope.js';
 import { pause } from '../row/pause.js';
 
-/** A call of this many rows counts again, since a table that is empty spares it every question about stored keys. */
+/**
+ * A call with this many rows counts the table again. If it is empty, the call need not ask about stored keys at all.
+ */
 const MANY_ROWS = 4000;
 
 const COUNTED = processWide('counted-tables', () => ({}));

@@ -81,7 +81,9 @@ function triggeredKeysBelow(registry: LiveRegistry, parent: Table): readonly Tri
   });
 }
 
-/** The parent's triggers that would make the key's rows only at the commit, where furrow's own would be in their way. */
+/**
+ * The parent's deferred triggers that would make this key's rows at the commit, and then clash with furrow's own rows.
+ */
 function deferredMakersOf({ toParent: { table, target } }: TriggeredKey): string[] {
   const inserts = (code: string): boolean => {
     const words = tokenize(code, table.dialect.lexicon).map(({ value }) => value.toLowerCase());
@@ -106,10 +108,10 @@ const digestOf = (table: Table, row: Row): string =>
     inspect(valuesIn(row, storedColumnsOf(table)), { depth: null, maxStringLength: null, maxArrayLength: null }),
   );
 
-// Made here, so that a long transaction does not hold on to the whole of each call.
+// The closure is made out here, so that a long transaction does not keep every call's whole scope alive.
 const markerOfUndone = (writes: Writes) => (): void => void (writes.isUndone = true);
 
-/** For after a reset, from when the same ids are other rows'. */
+/** Call after a reset, since the same ids then belong to other rows. */
 export function forgetTriggerRows(scope: Scope): void {
   scope.forget(MEMORY);
 }
@@ -123,7 +125,7 @@ export class TriggerRows {
     private readonly scope: Scope,
   ) {}
 
-  /** The columns that it wants to know of a table's rows once they are written. */
+  /** The columns that it needs from a table's rows once those are written. */
   wantedOf(table: Table): readonly Column[] {
     return insertsRows(table) && triggeredKeysBelow(this.registry, table).length > 0 ? table.primaryKey : [];
   }

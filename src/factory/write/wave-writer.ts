@@ -112,7 +112,7 @@ export class WaveWriter {
     return returned.length;
   }
 
-  /** Rows need not come back if their keys are all that others want of them, and those can be known beforehand. */
+  /** Rows need not be returned if only their keys are needed, and those are known before the insert. */
   private async needsRows(wave: readonly Draft[]): Promise<boolean> {
     const { database, keepsRows, cycles, pools, children, triggerRows, each } = this.parts;
     if (keepsRows || database.createdRows || cycles.exist || wave.some(isObserved)) return true;

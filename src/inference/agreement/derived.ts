@@ -18,7 +18,7 @@ function derive(draw: Draw, derivation: Derivation): unknown {
   );
 }
 
-/** A key or a CHECK that refuses the value matters more, so after a few tries it is `make` that decides. */
+/** After a few tries `make` decides the value instead, since passing a key or a CHECK matters more than agreeing. */
 export function derived(derivation: Derivation, make: (draw: Draw) => unknown): (draw: Draw) => unknown {
   return (draw) => (draw.attempt < PLAIN_TRIES ? derive(draw, derivation) : undefined) ?? make(draw);
 }

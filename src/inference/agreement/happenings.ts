@@ -35,7 +35,7 @@ function statusFor(table: Table, { prefix, kind, word }: Mention): Column | unde
       return prefix === '' && (namesIt ?? (own === 'payment' && word === 'paid'));
     }
     if (kind.part === 'failure' && allowed?.some((status) => saysHappened(status, COMPLETED))) return true;
-    // Unless some statuses say so and others do not, the status is about something else.
+    // The status counts only if some statuses imply the event and others do not. Otherwise it is about something else.
     return !allowed || new Set(allowed.map((status) => saysHappened(status, kind))).size === 2;
   });
 }
@@ -82,7 +82,7 @@ function byStatus(draw: Draw, { kind, status }: Happening): boolean | undefined 
   return kind.part === 'mark' && !listedValues(status) ? undefined : false;
 }
 
-/** The events that decide on this one where no status does: the steps before it, and the failures that rule it out. */
+/** The events that decide this one where no status does: the steps before it, and the failures that rule it out. */
 function conditionsOf(happening: Happening, all: readonly Happening[]): [Happening, boolean][] {
   const { kind, prefix } = happening;
   if (!kind || kind.part === 'mark' || kind.part === 'failure') return [];

@@ -6,7 +6,7 @@ import type { Draw } from '../draw.js';
 import { fitNumber } from '../fitting.js';
 
 const MOST_TRIES = 8;
-/** From this try on, a key matters more than the order. */
+/** From this try on, satisfying a unique key matters more than the order. */
 const TRIES_IN_ORDER = 30;
 
 const asNumber = (value: unknown): number => (value === null || value === undefined ? NaN : Number(value));
@@ -18,7 +18,7 @@ export function withinRange(column: Column, make: (draw: Draw) => unknown): (dra
   if (pairs.length === 0) return make;
   const step = column.type.kind === 'integer' ? 1 : 10 ** -Math.min(column.type.scale ?? 2, 2);
   const isPrice = pairs.some((pair) => pair.low === column && pair.isPrice);
-  // The high end leads, unless only the low one has a default, which the row may be left with.
+  // The high end is drawn first, unless only the low end has a default, which the row may keep.
   const leaderOf = ({ low, high }: Range): Column => (low.default && !high.default ? low : high);
 
   return (draw) => {

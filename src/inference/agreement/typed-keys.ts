@@ -6,7 +6,10 @@ import { distinct } from '../../support/collections.js';
 import type { Draw } from '../draw.js';
 import { listedValues } from '../listed-values.js';
 
-/** For one of several optional keys, of which a column such as `alert_type` says which is set: whether it names this one. */
+/**
+ * For one of several optional keys, where a column such as `alert_type` says which is set: whether that column names
+ * this key.
+ */
 export function chosenByType(column: Column): ((draw: Draw) => boolean | undefined) | undefined {
   const optional = column.table.foreignKeys.filter((key) => !isRequired(key) && key.columns.length === 1);
   const own = optional.find(({ columns }) => columns[0] === column);

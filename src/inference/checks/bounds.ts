@@ -164,7 +164,7 @@ class BoundsReader {
       this.bounds.length.narrow('=', at + String(options[0]).length, 1);
   }
 
-  /** Makes room for a member, and for the objects around it. Without `content`, any that it has will do. */
+  /** Requires a JSON member, and the objects around it. Without `content`, any value of the member will do. */
   private member(access: Expression & { is: 'call' }, content?: unknown): Record<string, unknown> {
     const [holder, path] = access.args as [Expression, Expression];
     const members = isCall(holder, ...GIVES_JSON) ? this.member(holder) : this.bounds.jsonMembers;

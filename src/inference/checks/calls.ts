@@ -1,4 +1,4 @@
-// What each of SQL's functions comes to as an `Expression`. `functions.ts` computes them.
+// Translates each SQL function to an `Expression`. `functions.ts` computes them.
 import type { Dialect } from '../../schema/dialect.js';
 import { toUnit } from './casts.js';
 import { arithmetic, asAlternative, choice, commonUnit } from './coercion.js';
@@ -103,7 +103,7 @@ const TRANSLATIONS: [names: string[], least: number, Translation][] = [
     (args, _, name) =>
       args[0].unit === 'padded' ? opaque(args) : call(args[0].unit === 'bytes' ? 'length' : name, args, 'integer'),
   ],
-  // With a text in second place, it looks for a pattern.
+  // With a text as its second argument, `substr` searches for a pattern.
   [['substr'], 2, (args, ...rest) => (textOf(args[1]) === undefined ? ofText()(args, ...rest) : opaque(args))],
 
   [['unixepoch'], 0, giving('integer')],

@@ -86,7 +86,7 @@ function castScalar(operand: Expression, { name, sizes, field }: TypeName, diale
   }
   const isShortFloat = name === 'float' && sizes[0]! <= 24;
   const unit = isShortFloat ? 'real' : TYPE_UNITS.find(([pattern]) => pattern.test(name))?.[1];
-  // An enum or a domain, for all that can be known here.
+  // An unknown type may be an enum or a domain.
   if (!unit) return TEXTUAL.includes(operand.unit) || operand.is === 'value' ? operand : opaque([operand]);
   const amount = textOf(operand);
   const result = toUnit(field && Number.isFinite(Number(amount)) ? value(`${amount} ${field}`) : operand, unit);

@@ -3,7 +3,7 @@ import { DAY } from '../../support/time.js';
 import { call, elementUnit, type Expression, isCall, isFloat, opaque, textOf, type Unit, value } from './expression.js';
 import { textLiteral } from './literals.js';
 
-/** Of two units that meet, the result has the one that is here. */
+/** When two units meet, the result has the one that is listed here. */
 const WIDER_UNITS: Unit[] = ['timestamp', 'float', 'real', 'decimal', 'integer'];
 
 /** A text literal takes the type of what it stands beside. */

@@ -4,7 +4,7 @@ import { fitNumber, fitTime } from '../fitting.js';
 import { type SqlValue, timeUnit } from '../sql-value.js';
 import { parseJson } from './json-functions.js';
 
-// The way back from the evaluator's values to a column's.
+// Converts the evaluator's values back to a column's.
 /** Such as SQLite's `datetime`, which is only a name for a text. */
 export const holdsTimeText = ({ table, type }: Column): boolean =>
   !table.dialect.hasTimeTypes && type.custom && ['timestamp', 'date', 'time'].includes(type.kind);

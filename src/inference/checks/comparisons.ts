@@ -32,7 +32,10 @@ function enumOrdering(operator: string, subject: Expression, limit: Expression):
 const isTextColumn = (expression: Expression): boolean =>
   expression.is === 'column' && !expression.unit && expression.column.type.kind === 'text';
 
-/** SQLite converts what it compares with a column to that column's type. Other mixtures of texts and numbers are left to it. */
+/**
+ * SQLite converts what it compares with a column to that column's type. Other mixes of text and number are left to
+ * SQLite.
+ */
 function underAffinity(operand: Expression, other: Expression, dialect: Dialect): Expression {
   if (operand.is === 'column') return operand;
   if (!operand.unit && other.is === 'column' && isNumeric(other)) {

@@ -86,7 +86,7 @@ class Compiler {
     if (!column?.generated) return column && columnExpression(column);
     const { generated } = column;
     return entry(this.generated, column, () => {
-      // What a column that names itself finds.
+      // A generated column that refers to itself finds this placeholder.
       this.generated.set(column, opaque());
       return new Compiler(this.table, this.generated).whole(parseSyntax(generated, this.table.dialect));
     });
@@ -94,14 +94,17 @@ class Compiler {
 
   private name({ name, inDoubleQuotes }: Node & { is: 'name' }): Expression {
     if (!inDoubleQuotes || !this.table.dialect.grammar.doubleQuotesMayBeText) return this.reference(name) ?? opaque();
-    // Names are matched loosely, but "a%" is no spelling of the column `a`.
+    // Names are matched loosely, but "a%" must not match the column `a`.
     const mayBeColumn =
       /^[\p{L}\p{N}]+(_[\p{L}\p{N}]+)*$/u.test(name) ||
       this.table.columns.some((column) => column.name.toLowerCase() === name.toLowerCase());
     return (mayBeColumn && this.reference(name)) || value(name);
   }
 
-  /** What is tested or converted. An unknown name there is more likely a column that is not declared than a text. */
+  /**
+   * Compiles a value that is tested or converted. An unknown name there is more likely an undeclared column than a
+   * text.
+   */
   private subject(node: Node): Expression {
     return node.is === 'name' ? (this.reference(node.name) ?? opaque()) : this.compile(node);
   }

@@ -50,7 +50,7 @@ function applyNumeric({ name, unit }: Call, values: Value[]): Value | typeof INV
   return a === undefined || b === undefined ? undefined : calculate(name, [a, b], unit);
 }
 
-/** A comparison is known if the two do not overlap, and then any of their ends will do. */
+/** If the two ranges do not overlap, the result is known, and comparing any of their ends gives it. */
 function compareInexact(name: string, values: Value[], clock: Clock): Value | boolean | typeof INVALID | undefined {
   const [a, b] = values.map(endsOf);
   const isApart = a && b && COMPARISONS.includes(name) && (a[1] < b[0] || b[1] < a[0]);
@@ -162,7 +162,7 @@ export interface Goal {
   readonly orNull: boolean;
 }
 
-/** Nothing if only the database can tell. The database lets `date('soon') > x` pass, as null; furrow does not. */
+/** Undefined if only the database can tell. The database lets `date('soon') > x` pass, as null; furrow does not. */
 export function isMet(goal: Goal, reader: Reader, strictness: Strictness = 'invalid'): boolean | undefined {
   const verdicts = atEachTime(reader, (clock) => {
     const truth = truthOf(evaluateAt(goal.condition, reader, clock));

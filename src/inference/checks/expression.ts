@@ -5,8 +5,8 @@ import { distinct } from '../../support/collections.js';
 import { type SqlValue, UNKNOWN } from '../sql-value.js';
 
 /**
- * What arithmetic and text literals mean beside a value. A plain text has none. A `real` is a float of four bytes, and
- * a `padded` text is a `char(n)`. In SQLite, any number that may have a fraction is a `float`.
+ * A value's type, which decides what arithmetic and text literals mean beside it. A plain text has none. A `real` is a
+ * float of four bytes, and a `padded` text is a `char(n)`. In SQLite, any number that may have a fraction is a `float`.
  */
 export type Unit =
   (typeof KIND_UNITS)[number] | 'array' | 'decimal' | 'real' | 'float' | 'enum' | 'caseless' | 'padded';
@@ -20,7 +20,7 @@ export type Expression = (
   | { readonly is: 'call'; readonly name: string; readonly args: readonly Expression[] }
 ) & {
   readonly unit?: Unit;
-  /** That of the first COLLATE in it. */
+  /** The collation of the first COLLATE in it. */
   readonly collation?: Collation;
 };
 

@@ -87,7 +87,9 @@ const casing = (change: (text: string) => string): SqlFunction =>
     return change(others) === others ? change(text) : undefined;
   });
 
-/** A text beyond ASCII must get the same answer from the pattern's other reading, if `translatePattern` gave one. */
+/**
+ * Text beyond ASCII must get the same answer from the wide translation of the pattern, if `translatePattern` gave one.
+ */
 function matches(text: string, pattern: string, widePattern: string): boolean | undefined {
   const budget = { steps: PATTERN_STEPS + PATTERN_STEPS_PER_CHARACTER * text.length };
   const verdict = tryRegex(regexOf(pattern), text, budget);

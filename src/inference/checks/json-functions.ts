@@ -23,7 +23,7 @@ function memberOf(json: unknown, key: SqlValue | undefined): unknown {
   return isOwn ? (json as Record<string, unknown>)[key] : undefined;
 }
 
-/** As Postgres prints a `jsonb`: shorter keys first, and a space after each sign. */
+/** Prints JSON as Postgres prints a `jsonb`: shorter keys first, and a space after each comma and colon. */
 function printJsonb(json: unknown): string {
   if (Array.isArray(json)) return `[${json.map(printJsonb).join(', ')}]`;
   if (!isContainer(json)) return JSON.stringify(json);

@@ -58,7 +58,9 @@ const aligned =
     return { digits: compute(a.digits * tenTo(scale - a.scale), b.digits * tenTo(scale - b.scale)), scale };
   };
 
-/** `step` says by how much to change the digits that are kept, from the signed rest and the size of one of them. */
+/**
+ * `step` returns how much to add to the kept digits, given the signed remainder and the size of the last kept digit.
+ */
 const rounding =
   (step: (rest: bigint, one: bigint) => bigint) =>
   (a: Decimal, places: Decimal): Decimal => {

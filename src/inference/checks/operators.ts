@@ -1,4 +1,4 @@
-// What each of SQL's operators comes to as an `Expression`.
+// Translates each SQL operator to an `Expression`.
 import type { Dialect } from '../../schema/dialect.js';
 import { toText } from './casts.js';
 import { arithmetic, asAlternative, coerce, coerceLike, commonUnit, negative, unitOfElements } from './coercion.js';
@@ -113,7 +113,7 @@ const overKeys =
   };
 
 const UNARY: Record<string, Unary> = {
-  // In SQLite it takes away a column's affinity.
+  // In SQLite, a unary plus removes a column's affinity.
   '+': (operand) => (operand.is === 'column' ? call('coalesce', [operand], operand.unit) : operand),
   '-': negative,
   not,

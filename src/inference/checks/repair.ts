@@ -7,7 +7,10 @@ import { columnExpression, columnsOf, type Expression, isCall, test } from './ex
 
 export interface Situation extends Reader {
   readonly random: Random;
-  /** How far chance may outweigh cost. It grows with each repair of a row, so that repairs do not undo each other for ever. */
+  /**
+   * How far chance may outweigh cost. It grows with each repair, so that a row's repairs do not undo each other for
+   * ever.
+   */
   readonly noise: number;
   /** What changing the column costs. Infinity if it is the user's. */
   price(column: Column): number;

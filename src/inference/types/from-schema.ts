@@ -30,7 +30,7 @@ interface Issue {
 type Validate = (value: unknown) => { readonly value?: unknown; readonly issues?: readonly Issue[] };
 type Standard = Partial<StandardJsonSchema<unknown>['~standard']> & { readonly validate?: Validate };
 
-/** A row has many times the trial's tries, so a schema that passes the trial will hardly fail later. */
+/** A real row gets many times this number of tries, so a schema that passes the trial will hardly fail later. */
 const TRIAL_TRIES = 100;
 const ROW_TRIES = 2000;
 

@@ -6,7 +6,7 @@ import { type Draw, unshared } from '../draw.js';
 import type { ElementMaker } from './members.js';
 import { narrow, type Narrowing } from './narrowing.js';
 
-/** The makers of a column's values, before any evidence is weighed. */
+/** The functions that make a column's values, before any evidence is weighed. */
 export interface Values {
   /** Nothing if no value is known, as for a custom type that accepts none. */
   readonly value: ElementMaker;

@@ -1,4 +1,4 @@
-// A JSON column whose shape nothing tells. Any content would be a blind guess that the application may choke on.
+// A JSON column whose shape is unknown. Any content would be a guess that might break the application.
 import { meaningOf } from '../../meaning/meaning.js';
 import { characters, type Draw, LOWER } from '../draw.js';
 

@@ -10,7 +10,7 @@ export interface SubjectWords {
   readonly about?: readonly string[];
   /** Phrases for its text, where that is not ordinary prose. */
   readonly body?: readonly string[];
-  /** Phrases for a note on it or on one of its children, where the talk of an office would not do. */
+  /** Phrases for a note on it or on one of its children, where the default office phrases would not fit. */
   readonly notes?: readonly string[];
 }
 
@@ -21,7 +21,7 @@ const kind = (names: string, about?: string): SubjectWords => ({
 
 const MESSAGE = kind('Question about {topic} | Feedback on the {feature} | Notes from {day} | {quarter} update');
 
-/** A board's stages in their order, each with how many a board must have for it to be among them. */
+/** A board's stages in order, each with the fewest stages that a board must have to include it. */
 const WORKFLOW = { Backlog: 5, 'To do': 1, 'Up next': 7, 'In progress': 3, 'In review': 4, Testing: 6, Done: 2 };
 
 /** The stages of a board that has about this many. */

@@ -22,10 +22,10 @@ export interface Scheme {
   readonly users: Table;
   readonly email: Column | undefined;
   readonly username: Column | undefined;
-  /** None where people get in without one. */
+  /** Undefined where people sign in without a password. */
   readonly password: Column | undefined;
   readonly library?: 'Better Auth' | 'Supabase' | 'Auth.js' | undefined;
-  /** What the framework hashes with whose columns these are. */
+  /** The usual algorithm of the framework that these columns come from. */
   readonly usualAlgorithm?: 'bcrypt' | 'PBKDF2' | undefined;
   /** Whether the application appends a salt from another column to the password. */
   readonly hasSecondSalt?: boolean;
@@ -124,8 +124,8 @@ function supabase(registry: LiveRegistry): Scheme | undefined {
 const saltBeside = ({ table }: Column): Column | undefined => columnCalled(table, /^(password_)?salt$/);
 
 /**
- * A bcrypt hash begins with its salt, which some applications also keep in a column. Where that has a default, it is
- * a second salt, which they append to the password, so it stays empty.
+ * Some applications also keep a bcrypt hash's salt in a column. If that column has a default, it is instead a second
+ * salt, which they append to the password. It then stays empty.
  */
 function withHash(password: Column, hash: string): Row {
   const column = saltBeside(password);

@@ -16,7 +16,7 @@ const BARS = having(
 );
 const ADMITS = having(ADMITTED);
 const OWN_SWITCH = /^(is_)?((account|user|login|member)_)?(is_)?(enabled|active)(_(at|on|since))?$/;
-/** A made-up limit is soon reached, and a made-up customer breaks the billing page. */
+/** A made-up limit is soon reached, and a made-up Stripe customer breaks the billing page. */
 const LIMITS = having(words('quota limit max stripe'));
 const ENDS_SUBSCRIPTION = having(GONE, BARRED, ENDED, ['ended', 'pause', 'trial']);
 const PERIOD_END =
@@ -26,7 +26,10 @@ const PERIOD_START = /^((current_)?period_start|starts?|started)(_(at|on|date))?
 /** The statuses of an account in good standing. */
 export const GOOD_STATUS = /^(active|accepted|approved|verified|enabled)$/i;
 
-/** Defaults that an account is meant to outgrow. Nearly all applications call the next step `active`, or `owner`. */
+/**
+ * Whether it is a default that an account moves on from. Nearly all applications call the next step `active` or
+ * `owner`.
+ */
 export const isFirstStep = (word: string): boolean =>
   /^(pending|invited|inactive|unverified|incomplete|member)$/i.test(word);
 
@@ -83,7 +86,7 @@ export const ownEmailsOf = (table: Table): Column[] =>
     ({ generated }) => !generated,
   );
 
-/** The columns that name a row of a table of roles, each with whether people read it. */
+/** The columns that name a row of a roles table, each with whether it is a label for people to read. */
 export const roleNamesOf = (roles: Table): { column: Column; isLabel: boolean }[] =>
   columnsCalled(roles, /^(role_)?(name|title|label|slug|key|code)$|^role$/)
     .filter(({ type }) => type.kind === 'text' || type.kind === 'enum')

@@ -71,7 +71,7 @@ export interface Copy {
   readonly original: Column;
 }
 
-/** The text that the status of a table's rows has, where a parent such as a board's column stands for it. */
+/** The text column that holds a row's status, where a parent such as a board's column stands for that status. */
 export const stageWordOf = (table: Table): Column | undefined =>
   subjectOf(table) === 'stage' ? columnsCalled(table, /^(slug|key|code)$/).find(isText) : undefined;
 

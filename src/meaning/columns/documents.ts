@@ -11,7 +11,7 @@ export function soundsLikeList(column: Column): boolean {
   return column.type.dimensions.length === 0 && /[^sui]s$|(^|_)(list|history)$/.test(name) && !OBJECT_NAME.test(name);
 }
 
-/** A `number` does not say whether it is whole, and most that an application keeps are. These are not. */
+/** Property names that suggest a fraction. Any other `number` is taken to be whole, as most are. */
 const FRACTIONAL =
   /(^|_)(lat|latitude|lng|lon|longitude|rating|ratio|rate|probability|confidence|score|opacity|temperature|price|amount|cost|subtotal|balance|fee|tax|usd|weight|avg|average)$/;
 

@@ -74,7 +74,7 @@ function doubtAboutNumber(column: Column, kind: NumberKind): string | undefined 
     : undefined;
 }
 
-/** Most secrets are only compared, so any will do. These are used. */
+/** Most secrets are only compared, so any value will do. This finds those that the application really uses. */
 function doubtAboutSecret(column: Column): string | undefined {
   const name = wordsOf(column);
   if (/(^|_)public_key$/.test(name) || OF_AUTHENTICATOR.test(`${nounOf(column.table)}_${name}`))
@@ -84,7 +84,7 @@ function doubtAboutSecret(column: Column): string | undefined {
     : undefined;
 }
 
-/** Why the value that its name suggests may not work. It goes on from the column's name. */
+/** Why the value that the column's name suggests may not work, as a phrase that follows that name. */
 export function doubtAbout(column: Column): string | undefined {
   const { value } = meaningOf(column);
   if (value?.is === 'text') return doubtAboutText(column, value.kind);

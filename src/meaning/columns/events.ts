@@ -10,7 +10,7 @@ export interface EventKind {
   readonly rank: number;
   /** Matches the statuses that name it. */
   readonly statuses: RegExp;
-  /** Matches those that only come after it. */
+  /** Matches the statuses that can only come after it. */
   readonly laterStatuses: RegExp;
   /**
    * - `step`, `success` and `failure` are a row's progress: with any other status, they have not happened. Success
@@ -121,7 +121,7 @@ export function eventRoleOf(
   if (column.generated || type.dimensions.length > 0) return undefined;
   if (suffix === '' && type.kind === 'boolean') return 'flag';
   if (suffix === '' && type.kind === 'integer' && /^(is|has|was)[_A-Z]/.test(name)) return 'flag';
-  // What every row has says nothing about any.
+  // A column that is set in every row says nothing about an event.
   if (notNull || column.default) return undefined;
   if (holdsTime && suffix !== 'expires') return 'time';
   if (suffix === '') return word === 'error' && type.kind !== 'integer' ? 'detail' : undefined;

@@ -13,7 +13,9 @@ export interface Range {
   readonly isPrice: boolean;
 }
 
-/** Words that mark the two ends, in names that are otherwise the same. An empty one is no word. */
+/**
+ * Words that mark the two ends, in names that are otherwise the same. An empty string means the name without a marker.
+ */
 const ENDS: [low: string, high: string, isStrict?: true][] = [
   ['start|begin', 'end|stop', true],
   ['min|minimum|from|low|lowest|lower|first', 'max|maximum|to|high|highest|upper|last'],

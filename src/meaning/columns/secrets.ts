@@ -1,4 +1,4 @@
-// Which columns let somebody in who knows their value.
+// Finds the columns whose value lets anyone who knows it sign in or get access.
 import { isInForeignKey } from '../../schema/keys.js';
 import type { Column, Table } from '../../schema/model.js';
 import { memoized } from '../../support/collections.js';
@@ -31,7 +31,7 @@ const ANYWHERE: readonly (readonly [RegExp, SecretForm])[] = [
   [new RegExp(`(^|_)(${PURPOSES})_(link|url)$`), 'link'],
 ];
 
-/** In a table whose rows are themselves a way in, these plain names hold it. */
+/** In a table whose rows are credentials, these plain names hold the secret. */
 const IN_CREDENTIALS: readonly (readonly [RegExp, SecretForm])[] = [
   [/^((public|session|link|external|short)_)?(id|uuid|uid)$/, 'id'],
   [/^(key|value|identifier|slug|state|selector|validator|handle)$/, 'token'],

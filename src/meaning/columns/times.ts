@@ -19,7 +19,7 @@ const BIRTH = /birth|^dob$|^born/;
 const TIME_NAME =
   /_at(_ms)?$|(^|_)(starts|ends|due|expires|[a-z]+ed|paid|sent|left)_on$|(^|_)(date|timestamp|expires|dob|birthday)$|^(time_)?(created|updated|modified)(_on|_ms)?$|^(created?|creation|updated?)_(time|ts)$|^date_(of_|[a-z]+ed$)/;
 
-/** Names that only end as those do. */
+/** Names that end like those of times, but are not times. */
 const NO_TIME =
   /^has_|(^|_)((based|hosted|focus+ed|cent(e?re|ere)d|modell?ed|(turn|switch|power)ed)_on|(compare|good|look|points)_at|((up|year|month)_to|out_of)_date)$/;
 

@@ -2,7 +2,10 @@
 import type { Table } from '../../schema/model.js';
 import { endsIn, words, wordsOf } from '../names.js';
 
-/** By SQL name in snake case. A leading null stands alone where the column takes one, and the rest is for where not. */
+/**
+ * Values by SQL name in snake case. If a list starts with null, a nullable column gets only null, and any other gets
+ * the rest.
+ */
 type Conventions = Readonly<Record<string, readonly unknown[]>>;
 
 export interface LibraryTable {

@@ -57,7 +57,10 @@ export const holdsPermissions = (table: Table): boolean => endsIn(table, words('
 const GRANTS = /^(allow(ed)?|grant(ed)?|permit(ted)?)$/i;
 const DENIES = /^(deny|denied|disallow(ed)?|forbid(den)?|prohibit(ed)?|block(ed)?|reject(ed)?|revoked?)$/i;
 
-/** Whether the word is a denial, among these that its column takes. Beside `done` and `open`, `blocked` is none. */
+/**
+ * Whether the word denies access, given all the words that its column takes. Beside `done` and `open`, `blocked` does
+ * not.
+ */
 export const isDenial = (word: string, all: readonly string[]): boolean =>
   /^deny$/i.test(word) || (DENIES.test(word) && all.some((other) => GRANTS.test(other)));
 

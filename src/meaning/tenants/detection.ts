@@ -16,7 +16,7 @@ import { splitterOf } from './distribution.js';
 import { Hierarchy } from './hierarchy.js';
 import { type Members, Tenancy } from './tenancy.js';
 
-/** These are tenants only where much of the schema hangs on them. */
+/** These are tenants only if much of the schema depends on them. */
 const POSSIBLE_TENANT_NOUNS = words(
   'project app application account site store shop space business school clinic household merchant partner',
 );
@@ -104,7 +104,7 @@ function findTenant(tables: readonly Table[]): Table | undefined {
       })
       .sort((a, b) => b.score - a.score)[0]?.tenancy;
 
-  // The teams of a league meet each other, as tenants do not.
+  // Such as the teams of a league: a match has keys to two of them, which does not happen with tenants.
   const playsAway = ({ id }: Table): boolean =>
     linked.some(({ foreignKeys }) =>
       foreignKeys.some((key) => key.target.id === id && /^(away|opponent)/.test(roleOf(key))),

@@ -15,7 +15,7 @@ function originOf(start: Column): Table | undefined {
   return [...columns].findLast(isWholeKey)?.table;
 }
 
-/** The table by whose id most of the distributed tables are split. One that is split by its own id has no say. */
+/** The table whose id most distributed tables are split by. A table that is split by its own id does not count. */
 export function splitterOf(tables: readonly Table[]): Table | undefined {
   const origins = tables.flatMap((table) => {
     const column = distributionColumnOf(table);

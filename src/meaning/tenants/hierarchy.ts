@@ -64,7 +64,7 @@ export class Hierarchy {
     return this.pathsUpFrom(table).get(top.id)?.slice(0, 1) ?? [];
   }
 
-  /** The nearest that each two of the table's keys have, unless that is the tenant. */
+  /** The nearest common ancestor of each pair of the table's keys, unless that is the tenant. */
   commonAncestorsOf(table: Table): readonly CommonAncestor[] {
     return entry(this.byTable, table, () => {
       const keys = table.foreignKeys.filter((key) => this.hasNearer && this.mayAgree(key));
@@ -173,8 +173,8 @@ function isEnforced([one, other]: CommonAncestor): boolean {
 }
 
 /**
- * With as many boards as cards and labels, few cards are on a board that has a label. So where a unique key needs many
- * such pairs, these are the keys by which cards and labels are gathered on fewer boards.
+ * The keys whose rows must be gathered on fewer parents, so that a unique key finds enough pairs. For example, with as
+ * many boards as cards and labels, few cards would be on a board that has a label.
  */
 export function keysToGather(tables: readonly Table[], hierarchy: Hierarchy): Set<ForeignKey> {
   const isLimited = (pair: CommonAncestor): boolean => {

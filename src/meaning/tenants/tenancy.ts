@@ -109,7 +109,7 @@ export class Tenancy {
 
   private leadsToTenant(key: ForeignKey): boolean {
     if (this.isTenant(key.table) || !this.belongs(key.table)) return false;
-    // What one person sends from their wallet goes to another's.
+    // A transfer from one person's wallet goes to another person's.
     if (this.isPersonal && isOtherSide(key)) return false;
     if (!this.isTenant(key.target)) return this.distanceOf(key.target).any < Infinity;
     const direct = this.directKeyOf(key.table);

@@ -18,7 +18,7 @@ export function tooManyAliasedValues(): FurrowError {
   return new FurrowError('LIMIT_EXCEEDED', `The aliases stand for more than the limit of ${limit}. Use $ref instead.`);
 }
 
-/** Says where in a document a fault is. Any but a limit makes it a file that does not load. */
+/** Adds the place in the document to an error. Any error but an exceeded limit means that the file does not load. */
 export function documentFault(place: string, fault: string | Error): FurrowError {
   const isLimit = fault instanceof FurrowError && fault.code === 'LIMIT_EXCEEDED';
   const message = `${place}: ${typeof fault === 'string' ? fault : fault.message}`;

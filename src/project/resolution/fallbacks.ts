@@ -1,8 +1,11 @@
-/** Where an import may lead that neither Node nor tsx can resolve. It is plain data, since Node 20 resolves in a thread. */
+/**
+ * A place to try for an import that neither Node nor tsx resolves. It is plain data, since Node 20 resolves in a
+ * thread.
+ */
 export interface Fallback {
   /** A specifier, with at most one `*`, as in a tsconfig's `paths`. */
   readonly pattern: string;
-  /** Its `*` stands for what the pattern's matched. */
+  /** A `*` here stands for what the `*` in `pattern` matched. */
   readonly url: string;
   /** The URL of the folder whose files it is for. Default: every file outside node_modules. */
   readonly under?: string;

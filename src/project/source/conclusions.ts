@@ -10,7 +10,7 @@ import { placeOf, type Use } from './uses.js';
 
 type Finding = Omit<ColumnFacts, 'isFiltered'> | undefined;
 
-/** Kinds of value that point at something, which a literal in the source would do too well. */
+/** Kinds of value that point at something. A literal from the source would point at the real thing. */
 const POINTERS = ['url', 'picture', 'hostname', 'path', 'fileName', 'checksum', 'stripeId'];
 /** A word or a code. A sentence, an address, a date and a mark such as `''`, `*` or `__none__` are not. */
 const WORD = /^(?!.*:\/\/|\d{4}-\d\d)[\p{L}\d][\p{L}\p{N}_.:/+-]{0,63}( [\p{L}\d]+){0,2}$/u;

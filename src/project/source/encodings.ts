@@ -29,8 +29,8 @@ export function encoderIn({ expression, arguments: [first] }: ts.CallExpression)
 }
 
 /**
- * The column that `row.property` may be, where the code does not show the row's table: the only one of that name among
- * the tables that the file names. That is too weak for a value, but a guess too many costs little.
+ * The column that `row.property` may be, where the code does not show the row's table: the only column of that name in
+ * the tables that the file mentions. That is too weak to take a value from, but enough to flag the column as a guess.
  */
 export function likelyColumn(
   { of, tables }: Evaluator,

@@ -28,7 +28,7 @@ import {
 } from './shapes.js';
 import type { Tables } from './tables.js';
 
-/** More alternatives than this are data, and no vocabulary. */
+/** More alternatives than this are data, and not a vocabulary. */
 const MOST_SHAPES = 300;
 /** Generic types that leave the values of their first argument as they are. */
 const WRAPPERS = /^(Promise|Awaited|Readonly|Partial|Required|NonNullable|Infer\w+|infer|input|output|TypeOf)$/;
@@ -48,7 +48,7 @@ export class Evaluator {
   readonly of = (node: ts.Node | undefined): Shapes => {
     if (!node) return UNKNOWN;
     if (!this.known.has(node)) {
-      // What depends on itself meets this.
+      // A node that depends on itself finds this placeholder.
       this.known.set(node, UNKNOWN);
       const shapes = this.ofValue(node) ?? this.ofDeclaration(node) ?? this.ofType(node) ?? UNKNOWN;
       if (shapes.length <= MOST_SHAPES) this.known.set(node, shapes);

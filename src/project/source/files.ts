@@ -9,7 +9,7 @@ import { workspaceRoot } from '../workspace.js';
 export const MOST_FILES = 20_000;
 
 const NOT_OWN = /^(node_modules|dist|build|out|coverage|vendor|public|\.(?!server$).*)$/;
-/** What these hold is made up, or was true once. */
+/** These hold made-up or outdated values. */
 const NO_EVIDENCE =
   /^(__\w+__|tests?|testing|e2e|cypress|playwright|mocks?|fixtures?|factories|seed(s|ers?)?|migrations?|examples?|scripts)$/;
 const NO_EVIDENCE_FILE =

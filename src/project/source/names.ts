@@ -5,7 +5,7 @@ import type { Compiler } from '../types/compiler.js';
 import { orNothing } from '../types/inputs.js';
 import type { Texts } from './texts.js';
 
-/** Of source that is parsed. It bounds the time of a read. */
+/** The most source text that is parsed, which bounds the time of a read. */
 export const MOST_CHARACTERS = 20_000_000;
 
 /** A name can stand for a value and for a type at once. */
@@ -56,7 +56,10 @@ export class Names {
     return undefined;
   }
 
-  /** What an import of `name` leads to. `unclear` is a name of the application's own, whose one declaration is not known. */
+  /**
+   * What an import of `name` leads to. `unclear` means a name of the application's own, whose declaration is not known
+   * for sure.
+   */
   imported(name: string, node: ts.Node, space: Space): ts.Node | 'unclear' | undefined {
     const { compiler: is } = this;
     const { text } = is.findAncestor(node, is.isImportDeclaration)!.moduleSpecifier as ts.StringLiteral;

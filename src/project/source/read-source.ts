@@ -35,13 +35,13 @@ interface Reading {
 }
 
 interface Entry extends Reading {
-  /** Of the schema and every file's size and time, which spares reading the files. */
+  /** A stamp of the schema and of every file's size and time, so that the files need not be read. */
   readonly stamp: string;
-  /** Of the schema and the content of the files that matter. */
+  /** A hash of the schema and of the content of the files that matter. */
   readonly hash: string;
 }
 
-/** Of the limit. The rest is kept for the files that they import. */
+/** The share of the parsing limit that candidate files may use. The rest is kept for the files that they import. */
 const CANDIDATES_SHARE = 0.85;
 
 const DECLARES = /[tT]able(?:\.withRLS)?\(\s*['"`]([^'"`]+)/g;
@@ -85,7 +85,7 @@ function read(
     return !own.has(folderOf(file)) && folders.includes(folderOf(file)) && folders.some((one) => own.has(one));
   });
   const finder = new UseFinder(new Evaluator(compiler, names, tables), properties, validatedTables(schema));
-  // Code that is nested too deeply for the stack costs only its own file, or column.
+  // Code that is nested too deeply for the stack loses only its own file, or column.
   for (const file of candidates) orNothing(() => names.treeOf(file, CANDIDATES_SHARE)?.forEachChild(finder.visit));
   const facts = [...groupBy(finder.uses, ({ column }) => column)].flatMap(([column, uses]) => {
     const found = orNothing(() => factsOf(column, uses, root));

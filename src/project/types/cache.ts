@@ -6,7 +6,7 @@ import { fileURLToPath } from 'node:url';
 import { findUp } from '../modules.js';
 import { hashOf, orNothing } from './inputs.js';
 
-/** Tells one installation of furrow from another, which may read differently. */
+/** Identifies this installation of furrow, since another one may read the files differently. */
 const thisReader = (): number => statSync(fileURLToPath(import.meta.url)).ctimeMs;
 
 export function cacheFile(topic: string, folder: string, key: string): string | undefined {

@@ -4,8 +4,8 @@ import type TypeScript from 'typescript';
 export type Compiler = typeof TypeScript;
 
 /**
- * furrow's own dependency, which is the project's copy where that is a 5 or a 6: version 7 has no such API. It is
- * required, since an import would first scan its megabytes for exports.
+ * Loads furrow's own TypeScript dependency, which is the project's copy if that is version 5 or 6 (7 has no such API).
+ * It uses `require`, since `import` would first scan megabytes of code for exports.
  */
 export function loadCompiler(): Compiler {
   const name = 'typescript';

@@ -1,4 +1,5 @@
-// Everything that a reading of types asked of the file system, so that its result is used for as long as the answers hold.
+// Records what reading the types asked of the file system, so that the result is reused for as long as the answers
+// hold.
 import { createHash } from 'node:crypto';
 import { readdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { join } from 'node:path';

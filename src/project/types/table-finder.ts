@@ -18,7 +18,7 @@ export class TableFinder {
     this.checker = program.getTypeChecker();
   }
 
-  /** Those without a `$type` too, so that none is taken for another of the same columns. */
+  /** Includes tables without a `$type`, so that none is mistaken for another with the same columns. */
   tables(): DeclaredTable[] {
     const files = this.program
       .getSourceFiles()
