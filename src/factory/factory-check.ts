@@ -14,7 +14,9 @@ import type { AnyFactory } from './define/types.js';
  * for (const { factory, trait, error } of await checkFactories(db, factories)) console.log(factory, trait, error.message);
  */
 export interface FactoryFailure {
+  /** Its name in the object that was checked. */
   factory: string;
+  /** Absent if the factory fails without a trait. */
   trait?: string;
   error: FurrowError;
 }

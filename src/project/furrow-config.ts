@@ -12,9 +12,9 @@ import { type RandomOptions, Scope, type TenantOptions } from '../values/core/sc
  * const config: FurrowConfig = { seeders: 'db/seeders', locale: 'de' };
  */
 export interface FurrowConfig extends RandomOptions, TenantOptions, WriteOptions {
-  /** Default: `seeders`. */
+  /** The seeders' folder. Default: `seeders`. */
   seeders?: string;
-  /** Default: `factories`. */
+  /** The factories' folder. Default: `factories`. */
   factories?: string;
   /** The Drizzle configuration, if it is not the `drizzle.config.*` beside this file. */
   drizzle?: string;

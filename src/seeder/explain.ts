@@ -15,10 +15,11 @@ import { assertFillOptions } from './filling/options.js';
 import { type ColumnOrigin, guessesIn } from './filling/origins.js';
 
 export interface ColumnExplanation {
-  /** Its property. */
+  /** Its name in TypeScript. */
   name: string;
+  /** The evidence that decides its value. */
   from: From;
-  /** A sentence. */
+  /** Why that evidence decides, as a sentence. */
   because: string;
   /** A few values that it could get. None for a key, whose parents do not exist yet, or for a secret. */
   samples: unknown[];
@@ -45,7 +46,9 @@ export interface TableExplanation {
  * const { tables, guessed }: Explanation = await explain(db, schema);
  */
 export interface Explanation {
+  /** The tenant's table, or null if there is none. */
   tenant: string | null;
+  /** The table of the tenant's members, or null. */
   members: string | null;
   tables: TableExplanation[];
   /** As in the report of `fill`, but also for the tables that have rows already. */

@@ -20,11 +20,13 @@ export interface SeederResult {
   name: string;
   /** In a dry run, `'ran'` means that it would. */
   status: 'ran' | 'skipped';
+  /** Why it was skipped, or what fell short. */
   reason?: string;
   /** With `keepGoing`, the code of the error for which it was skipped. `reason` is then that error's message. */
   error?: ErrorCode;
   /** Rows added or changed, by table name. */
   rows: Record<string, number>;
+  /** How long it took, in milliseconds. */
   ms: number;
 }
 
@@ -37,6 +39,7 @@ export interface SeederResult {
 export interface RunReport {
   seed: number;
   now: Date;
+  /** In the order of the run, with those that were skipped. */
   seeders: SeederResult[];
   /** The materialized views that could not be refreshed, each with the reason. Absent if there is none. */
   staleViews?: Record<string, string>;
@@ -62,16 +65,17 @@ export type RunEvent =
 export interface RunOptions extends RandomOptions, TenantOptions, WriteOptions {
   /** Multiplies every `count`. Default: 1. */
   scale?: number;
-  /** Default: `FURROW_ENV`, then `NODE_ENV`, then `development`. */
+  /** The environment. Default: `FURROW_ENV`, then `NODE_ENV`, then `development`. */
   env?: string;
-  /** `'repeatable'` takes tokens, keys and codes from the seed, so anyone can work them out. Default: `'random'`, but in tests. */
+  /** `'repeatable'` takes tokens, keys and codes from the seed, so anyone can work them out. Default: `'random'`, except in tests. */
   secrets?: Secrets;
-  /** Runs these, and the seeders that they need. */
+  /** Runs just these seeders, and those that they need. For `fill`, it names tables. */
   only?: readonly string[];
-  /** Ignores `when`. */
+  /** Ignores `when`, but not `environments`. With `only`, it applies just to the seeders that are named. */
   force?: boolean;
   /** Reports what would run, and runs nothing. */
   dryRun?: boolean;
+  /** Is called as each seeder starts, makes progress and ends. */
   onEvent?: (event: RunEvent) => void;
 }
 

@@ -46,8 +46,8 @@ export async function performSeeders(
 }
 
 /**
- * Runs seeders in the order of their foreign keys, in one transaction under a lock, and skips those whose tables have
- * rows. It is safe to call from every process of an application as it starts.
+ * Runs seeders in the order of their foreign keys, in one transaction under a lock, and by default skips those whose
+ * tables have rows. It is safe to call from every process of an application as it starts.
  *
  * @example
  * const report = await runSeeders(db, { roles, users, posts }, { seed: 7 });

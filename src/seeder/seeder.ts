@@ -41,13 +41,16 @@ interface Conditions {
  * What a seeder's `run` receives.
  *
  * @example
- * defineSeeder({ tables: [users], run: ({ db, scale }: SeederContext) => userFactory.load(db, 100 * scale) });
+ * defineSeeder({ tables: [users], run: ({ db, scale }: SeederContext) => userFactory.load(db, Math.ceil(100 * scale)) });
  */
 export interface SeederContext {
   /** The run's transaction. */
   readonly db: Db;
+  /** Follows the run's seed, `now` and locale. */
   readonly faker: Faker;
+  /** The moment that dates are relative to. */
   readonly now: Date;
+  /** The run's `scale`. Multiply your own counts by it. */
   readonly scale: number;
 }
 

@@ -29,7 +29,7 @@ export interface ServerOptions {
   write?: boolean;
   /** The origins whose pages may call it, or `'*'` for all. Default: none. */
   cors?: string | readonly string[];
-  /** Default: `FURROW_ENV`, then `NODE_ENV`, then `development`. */
+  /** The environment. Default: `FURROW_ENV`, then `NODE_ENV`, then `development`. */
   env?: string;
 }
 

@@ -33,7 +33,12 @@ export const ERROR_CODES = [
   'RESET_BLOCKED',
 ] as const;
 
-/** What went wrong, as a name that stays the same from release to release: `error.code === 'NOT_MIGRATED'`. */
+/**
+ * What went wrong, as a name that stays the same from release to release.
+ *
+ * @example
+ * const worthRetrying: ErrorCode[] = ['CONNECTION_FAILED', 'LOCK_TIMEOUT'];
+ */
 export type ErrorCode = (typeof ERROR_CODES)[number];
 
 const BRAND = Symbol.for('furrow.error');

@@ -25,7 +25,8 @@ import { FurrowError } from '../support/errors.js';
 import { RANDOM_OPTIONS, type RandomOptions, Scope } from '../values/core/scope.js';
 
 /**
- * What is not given comes from `drizzle.config.*`. `FURROW_SEED` and `FURROW_NOW` override `seed` and `now`.
+ * The options of `createTestDatabase`. What is not given comes from `drizzle.config.*`.
+ * `FURROW_SEED` and `FURROW_NOW` override `seed` and `now`.
  *
  * @example
  * const options: TestDatabaseOptions = { schema, migrations: 'drizzle', seeders: { roles } };
@@ -38,14 +39,15 @@ export interface TestDatabaseOptions<TDb extends DrizzleDatabase = Db> extends R
   migrations?: string | URL;
   /** A Postgres server to make databases on. Without one, PGlite is used. */
   url?: string;
-  /** The baseline's seeders, or their folder. They run in the environment `test`. Default: none. */
+  /** Seeders for the rows that every test starts with, or their folder. They run in the environment `test`. Default: none. */
   seeders?: Readonly<Record<string, Seeder>> | string | URL;
   /** Makes `db` from the driver's client, so that it has the application's own options and type. */
   connect?: (client: Internal) => TDb;
-  /** Replaces the migrations folder. */
+  /** Makes the tables, in place of the migrations folder. */
   migrate?: (db: TDb) => unknown;
   /** Which client `connect` gets, where several are installed. */
   driver?: KnownDriver;
+  /** Drizzle's `casing`, for columns that are declared without a name. */
   casing?: 'snake_case' | 'camelCase';
   /** The path of the Drizzle or furrow configuration. */
   config?: string;

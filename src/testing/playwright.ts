@@ -39,10 +39,11 @@ export interface DbTestOptions<TDb extends DrizzleDatabase = Db> extends TestDat
  * const helper = ({ db, login }: DbFixtures) => projectFactory.create(db, { organizationId: login.tenant.id });
  */
 export interface DbFixtures<TDb extends DrizzleDatabase = Db> {
+  /** What the test makes through it is gone afterwards. */
   db: TDb;
   /** A new account, which owns a new, empty tenant. */
   login: TestLogin;
-  /** Makes another. */
+  /** Makes another account, with a tenant of its own. */
   createLogin(options?: CreateLoginOptions): Promise<TestLogin>;
 }
 

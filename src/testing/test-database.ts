@@ -36,7 +36,7 @@ export interface TestDatabase<TDb extends DrizzleDatabase = Db> {
   readonly db: TDb;
   /** For code that connects by itself. PGlite has none. */
   readonly url: string | undefined;
-  /** What repeats its generated values. */
+  /** With `now`, it repeats the generated values. */
   readonly seed: number;
   readonly now: Date;
   /** Puts the data back at the seeded baseline, ids included. */

@@ -24,7 +24,9 @@ export interface DbTestOptions<TDb extends DrizzleDatabase = Db> extends TestDat
 }
 
 interface Fixtures<TDb extends DrizzleDatabase> {
+  /** What the test writes through it is undone afterwards. */
   db: TDb;
+  /** The test file's database, with its `url`. */
   database: TestDatabase<TDb>;
 }
 

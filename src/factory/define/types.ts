@@ -165,7 +165,7 @@ export type Db = Register extends { db: infer D } ? D : any;
  * await postFactory.load(db, 100_000, {}, { rebuildIndexes: false });
  */
 export interface WriteOptions {
-  /** Most rows in one statement. */
+  /** The most rows that one statement may write. */
   batchSize?: number;
   /** `false` keeps a large load from dropping and rebuilding indexes, and on Postgres foreign keys, which locks tables. */
   rebuildIndexes?: boolean;
@@ -181,7 +181,7 @@ type TraitArguments<D> = { [K in keyof D]: D[K] extends (factory: never, ...args
 interface FactoryMethods<T extends DrizzleTable, Traits> extends FactoryOf<T> {
   /** Repeated, since the compiler compares inherited members last. */
   readonly $row?: Selected<T>;
-  /** Adds a layer: `users.set({ role: 'admin' })`. */
+  /** Sets columns, over those that were set before: `users.set({ role: 'admin' })`. */
   set<K = never>(layer: CheckedLayer<T, K>): this;
   /** Adds chainable methods: `users.traits({ admin: (f) => f.set({ role: 'admin' }) })`. */
   traits<D extends Record<string, (factory: this, ...args: never[]) => AnyFactory>>(
@@ -200,29 +200,29 @@ interface FactoryMethods<T extends DrizzleTable, Traits> extends FactoryOf<T> {
   recycle<P extends DrizzleTable>(table: P, rows?: Partial<Selected<P>> | readonly Partial<Selected<P>>[]): this;
   /** Also fills optional and defaulted columns: `users.rich().create(db)`. */
   rich(): this;
-  /** May change the row: `users.afterBuild((user) => { user.email = user.email.toLowerCase(); })`. */
+  /** Runs once the row is complete, and may change it: `users.afterBuild((user) => { user.email = user.email.toLowerCase(); })`. */
   afterBuild(hook: (row: Inserted<T>, context: Context) => unknown): this;
-  /** May change the row, and be async: `users.beforeCreate(async (user) => { user.password = await hash('secret'); })`. */
+  /** Runs before the insert, may change the row, and may be async: `users.beforeCreate(async (user) => { user.password = await hash('secret'); })`. */
   beforeCreate(hook: (row: Inserted<T>, context: HookContext) => unknown): this;
   /** Runs once the row and its children are stored: `users.afterCreate((user, { db }) => index(db, user))`. */
   afterCreate(hook: (row: Selected<T>, context: HookContext) => unknown): this;
 
-  /** Insert values, without a database: `users.build({ name: 'Ada' })`. */
+  /** The values for an insert, without a database: `users.build({ name: 'Ada' })`. */
   build<K = never>(layer?: CheckedLayer<T, K>): Inserted<T>;
-  /** `users.buildMany(3)` */
+  /** As `build`, for several rows: `users.buildMany(3)`. */
   buildMany<K = never>(count: number, layer?: CheckedLayer<T, K>): Inserted<T>[];
   /** As `build`, but shaped like a selected row, with its id and defaults: `users.stub()`. */
   stub<K = never>(layer?: CheckedLayer<T, K>): Selected<T>;
   /** Writes the row with its parents and children, all or nothing: `await users.create(db)`. */
   create<K = never>(db: DrizzleDatabase, layer?: CheckedLayer<T, K>): Promise<Selected<T>>;
   // No call fits both by its number of arguments, so a mistake is reported once, and not for each overload.
-  /** `await users.createMany(db, 10, { role: 'admin' })` */
+  /** As `create`, for several rows: `await users.createMany(db, 10, { role: 'admin' })`. */
   createMany<K = never>(
     db: DrizzleDatabase,
     count: number,
     layer: CheckedLayer<T, K> | undefined,
   ): Promise<Selected<T>[]>;
-  /** So many rows, or one for each layer: `await users.createMany(db, [{ name: 'Ada' }, { name: 'Grace' }])`. */
+  /** A number of rows, or one for each layer: `await users.createMany(db, [{ name: 'Ada' }, { name: 'Grace' }])`. */
   createMany<K = never>(db: DrizzleDatabase, rows: number | readonly CheckedLayer<T, K>[]): Promise<Selected<T>[]>;
   /** Streams rows in bounded memory, and returns their counts by table name: `await users.load(db, 1_000_000)`. */
   load<K = never>(

@@ -8,7 +8,7 @@ import { assertLogin, type LoginOptions, type LoginReport } from '../login/optio
 import type { RunOptions, RunReport } from '../run-options.js';
 
 /**
- * Tables are named by their export name or their SQL name.
+ * The options of `fill` and `explain`. Tables are named by their export name or their SQL name.
  *
  * @example
  * const options: FillOptions = { count: 20, counts: { posts: 500 }, skip: ['auditLog'] };
@@ -16,8 +16,9 @@ import type { RunOptions, RunReport } from '../run-options.js';
 export interface FillOptions extends RunOptions {
   /** Rows for each table. Default: 50. */
   count?: number;
+  /** Rows for single tables, in place of `count`. */
   counts?: Readonly<Record<string, number>>;
-  /** Factories to fill their tables through, in an object or an array. */
+  /** Factories to fill their tables through, in an object or an array. Of several for one table, the first counts. */
   factories?: object;
   /** Tables to leave as they are. */
   skip?: readonly (string | DrizzleTable)[];
@@ -40,7 +41,7 @@ export function assertFillOptions({ login, keepGoing = false, demo = false }: Fi
 }
 
 /**
- * What `fill` did.
+ * What `fill` did. `seeders` has an entry for each table.
  *
  * @example
  * const { guessed, tenant }: FillReport = await fill(db, schema);
@@ -48,9 +49,11 @@ export function assertFillOptions({ login, keepGoing = false, demo = false }: Fi
 export interface FillReport extends RunReport {
   /** A sentence for each guess, with those most likely to matter first. A factory settles it. */
   guessed: string[];
-  /** The table that it took for the tenant, and the one that it took for its members. */
+  /** The tenant's table, or null if there is none. */
   tenant: string | null;
+  /** The table of the tenant's members, or null. */
   members: string | null;
+  /** How to sign in, if there is a login. */
   login?: LoginReport;
 }
 

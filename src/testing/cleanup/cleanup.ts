@@ -22,7 +22,9 @@ const LONGEST_PAUSE = 50;
  * const { db: own, end }: Cleanup<typeof db> = await beginCleanup(db);
  */
 export interface Cleanup<TDb extends DrizzleDatabase> {
+  /** Pass this one to factories. It commits as usual. */
   readonly db: TDb;
+  /** Deletes the rows that factories made through `db`, and those that depend on them. */
   end(): Promise<void>;
 }
 

@@ -58,8 +58,9 @@ export interface TestLogin {
   username: string | null;
   /** It opens nothing in an application without passwords. */
   password: string;
+  /** The account's stored row. */
   user: AnyRow;
-  /** Null in an application without tenants. */
+  /** The tenant's stored row. Null in an application without tenants. */
   tenant: AnyRow;
 }
 

@@ -10,12 +10,13 @@ import type { Scope } from './scope.js';
  * defineFactory(users, ({ faker, seq }) => ({ handle: `${faker.word.noun()}${seq}` }));
  */
 export interface Context {
-  /** Follows the seed, `now` and the locale. Each cell draws from its own stream. */
+  /** Follows the seed, `now` and the locale. It is seeded anew for each column of each row. */
   readonly faker: Faker;
   /** Counts from 1 for each table, across calls, and past the rows already stored. */
   readonly seq: number;
   /** Counts from 0 within the call, or within the parent under `has`. */
   readonly index: number;
+  /** The moment that dates are relative to. */
   readonly now: Date;
 }
 

@@ -20,7 +20,7 @@ export interface RandomOptions {
   seed?: number;
   /** The moment that dates are relative to: a `Date` or an ISO date. Default: the start of today in UTC. */
   now?: Date | string;
-  /** Default: `'en'`. */
+  /** The language of names and places. Default: `'en'`. */
   locale?: Locale;
 }
 
@@ -33,7 +33,9 @@ export const RANDOM_OPTIONS = ['seed', 'now', 'locale'] as const;
  * reseed({ tenant: workspaces, members: 'workspace_users' });
  */
 export interface TenantOptions {
+  /** The table that most others belong to, such as the organizations. */
   tenant?: DrizzleTable | string | false;
+  /** The table that says who belongs to which tenant. */
   members?: DrizzleTable | string | false;
 }
 

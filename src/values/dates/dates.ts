@@ -9,6 +9,7 @@ import { assertDistribution, drawPosition, type Distribution } from '../core/gri
 import { mover, type Offset } from './offset.js';
 import type { AnyRow, ColumnFunction } from '../core/value.js';
 
+/** What each value of `as` gives. */
 interface DateForms {
   date: Date;
   iso: string;

@@ -6,6 +6,7 @@ import { formatExact, multiplesWithin } from './multiples.js';
 import { assertFitsFloat } from './numbers.js';
 import type { ColumnFunction } from '../core/value.js';
 
+/** What each value of `as` gives. */
 interface PriceForms {
   text: string;
   number: number;
