@@ -24,7 +24,7 @@ function likelyTargets(id: Column, tables: readonly Table[], declared: DeclaredR
   const links = declared.table(id.table.drizzle).foreignKeys.filter(({ columns }) => columns[0]!.index === id.index);
   if (links.length > 0) return tables.filter((table) => links.some(({ target }) => target.id === table.id));
   if (!POINTING_NAME.test(wordsOf(id)) && !RAILS_NAME.test(wordsOf(id))) return [];
-  // How central a table is to the application. The main tables belong to something, and have children of their own.
+  // Prefer the main tables of the application: those that have a parent, and that the most tables point at.
   const weightOf = (table: Table): number =>
     tables.filter(({ foreignKeys }) => foreignKeys.some(({ target }) => target === table)).length;
   return tables

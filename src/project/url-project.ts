@@ -37,7 +37,7 @@ export function projectOfUrl(
       ignoredVariables: [],
     };
   }
-  // The rest of it may hold a password.
+  // Show only the scheme, since the rest of the URL may hold a password.
   const scheme = /^[\w+:-]+:\/\//.exec(url)?.[0];
   throw new FurrowError(
     'UNSUPPORTED_DATABASE',

@@ -5,7 +5,7 @@ import type { Behaviour, Check, Deferral, DrizzleTable, OnDelete } from './model
 
 export interface CatalogColumn {
   readonly name: string;
-  /** Of one element, and for a domain that of its base. */
+  /** The type of one element. For a domain, its base type. */
   readonly type: string;
   readonly dimensions: number;
   /** Of an enum. */
@@ -19,7 +19,7 @@ export interface CatalogColumn {
 
 export interface CatalogKey {
   readonly name: string;
-  /** `collation` is given only where it takes different texts for the same. */
+  /** `collation` is given only if it treats different texts as equal. */
   readonly parts: readonly { readonly column?: string; readonly sql?: string; readonly collation?: string }[];
   readonly where: string | undefined;
   readonly nullsCollide: boolean;
@@ -41,7 +41,7 @@ export interface CatalogTable {
   readonly id: string;
   readonly schema: string;
   readonly name: string;
-  /** Whether its name alone finds it. */
+  /** Whether its name finds it without a schema. */
   readonly isVisible: boolean;
   /** Whether this role may select from it. */
   readonly isReadable: boolean;
@@ -49,7 +49,7 @@ export interface CatalogTable {
   readonly columns: readonly CatalogColumn[];
   readonly keys: readonly CatalogKey[];
   readonly foreignKeys: readonly CatalogForeignKey[];
-  /** Those of its domains and its partitions' bounds are among them. */
+  /** Includes the CHECKs of its domains and the bounds of its partitions. */
   readonly checks: readonly Check[];
   readonly behaviour: Omit<Behaviour, 'undeclaredRequired'>;
 }

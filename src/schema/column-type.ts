@@ -118,7 +118,7 @@ function formOf(column: Internal): Form {
 
 const customFormOf = ({ kind }: Shape): Form => (kind === 'integer' || kind === 'float' ? 'number' : 'string');
 
-/** With all its fields, in one order: every cell reads its type, and objects of many shapes are slow to read. */
+/** Gives a type all its fields, in one order. Every cell reads its type, and V8 reads objects of many shapes slowly. */
 function uniform(type: ColumnType): ColumnType {
   const { kind, form, sql, dimensions, length, scale, min, max, resolution, values, custom } = type;
   return { kind, form, sql, dimensions, length, scale, min, max, resolution, values, custom };

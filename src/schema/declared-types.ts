@@ -16,13 +16,13 @@ export interface DeclaredType {
 
 /** A table as its source declares it. */
 export interface DeclaredTable {
-  /** Its file and variable. Reading these again replaces it. */
+  /** Its file and variable. Reading the same origin again replaces this entry. */
   readonly origin: string;
-  /** Without a table creator's prefix. Where the source computes it, a text that may be part of it. */
+  /** Without a table creator's prefix. If the source computes the name, a text that may be part of it. */
   readonly name: string;
   readonly isNameExact: boolean;
   readonly schema?: string;
-  /** Those that it is sure to have. */
+  /** The properties that it is sure to have. */
   readonly properties: readonly string[];
   readonly hasMoreProperties: boolean;
   readonly types: Readonly<Record<string, DeclaredType>>;
@@ -70,7 +70,7 @@ function typesByColumn(table: object): Map<object, DeclaredType> {
 
 const found = untilTypesChange(() => new WeakMap<object, Map<object, DeclaredType>>());
 
-/** It goes by the Drizzle column alone, so every model of that column has the same. */
+/** Looks up by the Drizzle column alone, so every model of that column has the same type. */
 export function declaredTypeOf({ drizzle }: Column): DeclaredType | undefined {
   const table = state.tables.length > 0 && tableOfColumn(drizzle);
   return isTable(table) ? entry(found(), table, () => typesByColumn(table)).get(drizzle) : undefined;

@@ -58,7 +58,7 @@ export function orderTables(
   const keys = tables
     .flatMap((table) => table.foreignKeys)
     .filter((key) => !isSelfReference(key) && tables.includes(key.target));
-  // An optional key that a CHECK mentions may be needed after all, so it is the later one to give way.
+  // An optional key that a CHECK mentions may be needed after all, so a cycle is broken at other keys first.
   const isChecked = (key: ForeignKey): boolean =>
     key.table.checks.some((check) => key.columns.some((column) => check.sql.includes(column.name)));
   const strength = (key: ForeignKey): number => (isRequired(key) ? 2 + Number(key.enforced) : Number(isChecked(key)));

@@ -86,7 +86,7 @@ export function describePath(keys: readonly ForeignKey[]): string {
   return [...keys.map((key) => `${key.table.id}.${propertiesOf(key.columns)}`), keys.at(-1)!.target.id].join(' → ');
 }
 
-/** Whether an insert can pass one of its unique keys with a value that is taken, as it does a deferred one. */
+/** Whether an insert with a taken value can get past one of its unique keys, as it can with a deferred key. */
 export const hasLateKey = ({ uniqueKeys }: Table): boolean =>
   uniqueKeys.some(({ failsInsert }) => failsInsert === false);
 

@@ -57,7 +57,7 @@ export class LiveRegistry implements TableRegistry, MergeContext {
     return this.catalog.get(id)?.isReadable ?? true;
   }
 
-  /** As the user's schema declares it, if that is in sight. */
+  /** The table with this catalog id, as the user's schema declares it if that is known. */
   target(id: string): Table | undefined {
     const { catalog, declared } = this;
     const live = catalog.get(id);

@@ -107,7 +107,7 @@ class Merge {
     return columns.includes(undefined) ? undefined : (columns as Column[]);
   }
 
-  /** Puts, for each column that the schema lacks, what the database will store there. */
+  /** Replaces each column that the schema lacks with what the database will store there. */
   private withoutUndeclared(sql: string): string {
     if (this.undeclared.size === 0) return sql;
     const tokens = tokenize(sql, this.declared.dialect.lexicon);
@@ -175,7 +175,7 @@ class Merge {
   private liveForeignKey(key: CatalogForeignKey, declared: readonly ForeignKey[]): ForeignKey[] {
     const columns = this.named(key.columns);
     const found = key.target === this.live.id ? this.table : this.context.target(key.target);
-    // The schema may have an object of its own for that table, which the user's factories know it by.
+    // The schema may declare that table itself, and the user's factories know it by that object.
     const target = declared.find((other) => other.target.id === found?.id)?.target ?? found;
     const targetColumns = target && this.named(key.targetColumns, target);
     if (!this.context.isReadable(key.target) && !declared.some((other) => other.target === target)) return [];
@@ -209,7 +209,9 @@ class Merge {
     return [...live, ...declared, ...this.live.foreignKeys.flatMap((key) => this.staysNull(key))];
   }
 
-  /** furrow can find no parent in a table that the role may not read, so it leaves an optional key to one unset. */
+  /**
+   * furrow cannot find a parent in a table that the role may not read, so an optional key to such a table stays null.
+   */
   private staysNull(key: CatalogForeignKey): Check[] {
     const columns = this.context.isReadable(key.target) ? [] : (this.named(key.columns) ?? []);
     const optional = columns.find(({ notNull, default: fallback }) => !notNull && !fallback);

@@ -90,7 +90,7 @@ export interface Column {
   readonly notNull: boolean;
   /** What an insert that leaves it out stores. */
   readonly default: ColumnDefault | undefined;
-  /** The SQL of the default that the database has, if the catalog was read. Without one, to leave it out stores NULL. */
+  /** The SQL of the database's default, if the catalog was read. Without one, leaving the column out stores NULL. */
   readonly storedDefault?: string | undefined;
   /** The SQL of the type that the database has, if the catalog was read. It may be of another kind than `type`. */
   readonly storedType?: string | undefined;
@@ -103,7 +103,7 @@ export interface Column {
 /** How the check of a foreign key can be put off. */
 export interface Deferral {
   readonly constraint: string;
-  /** Whether it is put off by itself. */
+  /** Whether it is INITIALLY DEFERRED. */
   readonly isInitial: boolean;
 }
 
@@ -133,7 +133,10 @@ export interface UniqueKey {
   readonly collations?: readonly (string | undefined)[];
   /** Whether its SQL is the database's own. */
   readonly isLive?: boolean;
-  /** Whether an insert that breaks it is known to fail, and not to pass until the commit, be skipped or replace a row. */
+  /**
+   * Whether an insert that breaks the key is known to fail at once, and is not deferred, skipped or made to replace a
+   * row.
+   */
   readonly failsInsert?: boolean;
   /** Whether it is furrow's own, which the database does not enforce. A row breaks it if it must. */
   readonly isPreference?: boolean;
@@ -150,7 +153,7 @@ export interface Check {
 export interface Behaviour {
   /** Whether a trigger or rule may change or skip a row. */
   readonly altersRows: boolean;
-  /** Whether the catalog shows that it shares its rows with no other table, as a view or a partition does. */
+  /** Whether the catalog shows that no other table shares its rows. A view's or a partition's are shared. */
   readonly isPlain?: boolean;
   /** Whether a new row may get the id of a deleted one. */
   readonly reusesIds?: boolean;
@@ -160,7 +163,7 @@ export interface Behaviour {
   readonly mayRefuse: boolean;
   /** The code of its insert triggers and of the functions that they call, in lower case, if it has any. */
   readonly triggerCode: string | undefined;
-  /** Those of them that wait for the commit. */
+  /** The insert triggers that wait for the commit. */
   readonly deferredTriggers?: readonly { readonly constraint: string; readonly code: string }[];
   /** Why `fill` leaves it alone, if it does. */
   readonly notFillable: string | undefined;

@@ -13,12 +13,15 @@ export interface TableRegistry {
   column(drizzle: object): Column;
 }
 
-/** Models tables as they are declared. A table's links depend on the relations in sight, so a model belongs to a registry. */
+/**
+ * Models tables as they are declared. A table's links depend on which relations are known, so each registry has its own
+ * models.
+ */
 export class DeclaredRegistry implements TableRegistry, TableLookup {
   private readonly tables = new WeakMap<DrizzleTable, Table>();
   private readonly links = lazy(() => linksOf(this.relations, this));
 
-  /** `known` are the tables of the user's schema, for a key that only the database has to lead to. */
+  /** `known` are the tables of the user's schema, so that a key which only the database has can point at them. */
   constructor(
     readonly relations: readonly Relation[] = [],
     readonly known: readonly DrizzleTable[] = [],

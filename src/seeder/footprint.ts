@@ -11,7 +11,7 @@ import type { TableRegistry } from '../schema/registry.js';
 import { inScope, Scope } from '../values/core/scope.js';
 import type { Definition } from './seeder.js';
 
-/** Where needs form a cycle, the weaker one gives way. */
+/** Where dependencies form a cycle, the weaker one is dropped. */
 export const STRENGTHS = { required: 3, requiredByChild: 2, optional: 1 };
 
 const MOST_DEPTH = 8;

@@ -102,12 +102,12 @@ export async function findMigrationRows(database: Database, request: MigrationRo
       foreignKeys.filter((key) => key.enforced && isRequired(key)),
     ),
   });
-  // Undone, so that inside a caller's transaction it leaves no lock behind.
+  // Rolled back, so that it leaves no lock behind in a caller's transaction.
   const asStored = (): Promise<Findings> =>
     database
       .undone((inner) => askDatabase(inner, schema, inserts.tables, emptied), { lockTimeout })
       .catch((error: unknown) => {
-        // Where one of these matters, the reset itself has the better words for it.
+        // If one of these errors matters, the reset itself reports it with a better message.
         if (hasCode(error, 'NOT_MIGRATED', 'PERMISSION_DENIED', 'LOCK_TIMEOUT')) return asDeclared();
         throw error;
       });

@@ -10,8 +10,8 @@ interface Wiped {
 }
 
 /**
- * Clears the record of each seeder whose tables a reset has emptied, and returns the other records. One stays if any of
- * its tables does, since a second run would double the rows there.
+ * Clears the record of each seeder whose tables a reset has emptied, and returns the other records. A record stays if
+ * any of its tables was kept, since a second run would double the rows there.
  */
 export async function clearRecords(
   { connection }: Database,

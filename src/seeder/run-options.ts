@@ -109,11 +109,11 @@ export function assertRunOptions(options: RunOptions, owner: string, extra: read
 
 export function environmentOf({ env }: Pick<RunOptions, 'env'>): string {
   const name = env || process.env.FURROW_ENV || process.env.NODE_ENV || 'development';
-  // A guard must not hang on the spelling.
+  // The production guard must not depend on case or spaces.
   return name.trim().toLowerCase() === 'production' ? 'production' : name;
 }
 
-/** A run that names no environment does as the run or the test that it is inside. */
+/** A run that names no environment inherits the setting of the run or test around it. */
 export function secretsOf({ secrets, env }: Pick<RunOptions, 'secrets' | 'env'>): Secrets {
   const inherited = env ? undefined : currentScope().secrets;
   return secrets ?? inherited ?? (environmentOf({ env }) === 'test' ? 'repeatable' : 'random');

@@ -11,7 +11,9 @@ import { inRun, Run, type RunSettings, type Step } from './run.js';
 import type { Seeder } from './seeder.js';
 import { stepOf } from './steps.js';
 
-/** The seeders in their order, which keys that only the database has bear on. It needs the run's transaction. */
+/**
+ * The seeders as ordered steps. Keys that only the database has affect the order, so it needs the run's transaction.
+ */
 export async function stepsOf(
   database: Database,
   seeders: unknown,

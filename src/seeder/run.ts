@@ -124,7 +124,7 @@ export class Run {
       for (const table of step.tables) {
         database.assertHolds(table);
         if (emptied?.has(table.id) || ((willMigrate || keepGoing) && !(await database.exists(table)))) continue;
-        // The error for a table that is missing names its seeder.
+        // A missing table is asked about alone, so that the error names its seeder.
         if (isInCatalog(table)) together.add(table);
         else await inStep(step, () => note([table]));
       }
@@ -258,7 +258,7 @@ async function inStep<T>({ name }: Step, work: () => Promise<T>): Promise<T> {
   }
 }
 
-/** The transaction that a run takes place in. A dry run's is undone, and waits for nobody. */
+/** Opens a run's transaction. A dry run's is rolled back, and does not wait for the lock. */
 export function inRun<T>(
   database: Database,
   { dryRun }: RunOptions,

@@ -38,11 +38,12 @@ async function callRun(
   scale: number,
 ): Promise<void> {
   const scope = currentScope();
-  // Its own stream, which the factories that it calls do not move.
+  // The seeder gets its own random stream, which the factories that it calls do not advance.
   const random = new Random();
   random.seek(scope.streamId('seeder', name), 0);
   const before = await database.countEach(tables);
-  // In a savepoint of its own, what it leaves un-awaited is finished, or refused, before the next seeder begins.
+  // The savepoint makes sure that calls which the seeder did not await finish, or are refused, before the next seeder
+  // begins.
   await database.transaction(async ({ db }) =>
     run({ db, faker: scope.fakerOn(random), now: new Date(scope.now), scale }),
   );

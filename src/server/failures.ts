@@ -37,7 +37,7 @@ export class Refusal extends Error {
   }
 }
 
-/** furrow's own message goes on to advise the author of a factory, and for a CHECK it quotes the SQL. */
+/** furrow's own message is not for clients: it advises a factory's author, and for a CHECK it quotes the SQL. */
 function clientMessage({ code, message, cause }: FurrowError): string {
   if (code === 'CHECK_UNSATISFIED') return message.replace(/(CHECK ".*?") \(.*/s, '$1.');
   if (code !== 'CONSTRAINT_VIOLATION' || !cause) return message;

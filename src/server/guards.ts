@@ -30,7 +30,7 @@ export function assertLocalHost(request: Request): void {
   throw new Refusal('FOREIGN_HOST', `The host must be localhost, 127.0.0.1 or [::1], but is ${show(host)}.`);
 }
 
-/** Origins as a browser sends them. One that is spelt otherwise would never match, without a word. */
+/** Origins in the form that a browser sends. Any other spelling would silently never match. */
 export function allowedOrigins(cors: string | readonly string[] = []): string[] {
   return [cors].flat().map((given) => {
     if (given === '*') return given;

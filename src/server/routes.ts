@@ -8,7 +8,7 @@ import { describeApi } from './openapi/description.js';
 
 const READING = ['GET', 'HEAD'];
 
-/** Hono's own parameter is decoded, where a comma in a key looks like one between two parts. */
+/** Read the raw path. Hono decodes its parameters, after which a comma inside a key looks like a separator. */
 const idIn = ({ req }: Context): string => new URL(req.url).pathname.split('/')[2]!;
 
 export function routesOf(collections: ReadonlyMap<string, Collection>, write: boolean): Hono {

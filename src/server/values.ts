@@ -90,7 +90,7 @@ function customValue(json: Json, column: Column): unknown {
     const decoded = convertCell(json, column, FORMAT);
     if (isDeepStrictEqual(JSON.parse(stringify(decoded)), given)) return decoded;
   } catch {
-    // It does not look like what the column stores, which `toDriver` may yet make of it.
+    // The value is not in the column's stored form, but `toDriver` may still convert it.
   }
   return given;
 }

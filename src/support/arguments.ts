@@ -30,7 +30,7 @@ export function isPlainObject(value: unknown): value is Record<string, unknown> 
   return prototype === null || Object.getPrototypeOf(prototype) === null;
 }
 
-/** A misspelt option would otherwise be ignored without a word. */
+/** A misspelt option would otherwise be silently ignored. */
 export function assertOptions(options: unknown, known: readonly string[], owner: string): void {
   if (!isPlainObject(options)) throw invalid(`${owner} takes an object of options, but got ${show(options)}.`);
   for (const name of Object.keys(options)) {

@@ -14,7 +14,7 @@ export function entry<K, V>(store: Store<K, V>, key: K, make: () => NoInfer<V>):
 export function memoized<K extends object, V>(compute: (key: K) => V): (key: K) => V {
   const answers = new WeakMap<K, { readonly key: K; readonly value: V }>();
   let last: { readonly key: K; readonly value: V } | undefined;
-  // Not `entry`: a function that holds a closure allocates on every call, even where it does not get that far.
+  // Does not use `entry`: a function that contains a closure allocates on every call, even if it returns early.
   return (key) => {
     if (last?.key !== key) last = answers.get(key);
     if (last) return last.value;

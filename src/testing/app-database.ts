@@ -51,7 +51,7 @@ export async function checkOwnSetUp(
   const others: string[] = [];
   let isFollowed = false;
   for (const db of new Set(modules.flatMap(databasesIn))) {
-    // One that cannot be asked cannot be written to either.
+    // A database that cannot be queried cannot be written to either.
     const reached = db === own ? undefined : await placeOf(db).catch(() => undefined);
     if (reached === place) expectDisconnection(db);
     else if (reached) others.push(reached);

@@ -94,7 +94,7 @@ export function createDbTest<TDb extends DrizzleDatabase = Db>(
       { scope: 'worker', timeout: SET_UP_TIMEOUT, box: true },
     ],
     databaseUrl: [({ furrowDatabase }, use) => use(furrowDatabase.url()), { scope: 'worker', box: true }],
-    // Being automatic, it begins before the page opens, and so ends after that has closed.
+    // This fixture is automatic, so it begins before the page opens, and ends after the page has closed.
     db: [
       async ({ furrowDatabase }, use, testInfo) => {
         const { db, variables, end } = await furrowDatabase.begin(nameOf(testInfo));

@@ -62,7 +62,7 @@ export async function sharedDatabase<TDb extends DrizzleDatabase>(options: Optio
     async begin(name) {
       const { FURROW_SEED, FURROW_NOW } = process.env;
       const { now, locale, tenant, members } = { ...project?.config, ...options };
-      // The rows that the application made of an earlier run's values may still be there.
+      // Use a new seed by default: rows that the application made from an earlier run's values may still be there.
       const seed = FURROW_SEED ? Number(FURROW_SEED) : (options.seed ?? randomSeed());
       const worker = workerOfProcess();
       const scope = new Scope(

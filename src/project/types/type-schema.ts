@@ -27,7 +27,7 @@ class Conversion {
     const { TypeFlags: Is } = this.compiler;
     const { flags } = type;
     if (flags & Is.EnumLike) this.isNominal = true;
-    // The compiler gives what it cannot resolve an `any` of its own.
+    // The compiler uses a separate `any` for what it cannot resolve.
     if (flags & Is.Any) return type === this.checker.getAnyType() ? true : this.unread();
     if (flags & Is.Unknown) return true;
     if (flags & (Is.Undefined | Is.Void | Is.Never | Is.ESSymbolLike | Is.BigIntLike)) return false;

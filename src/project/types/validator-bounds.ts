@@ -127,7 +127,7 @@ export function boundsIn(
   return before && { ...before, ...boundsOf(before.type, name, argument?.isNumberLiteral() && argument.value) };
 }
 
-/** The TypeScript type says what a value is, and whether it may be null. Only a whole number is news. */
+/** The TypeScript type already says what a value is, and whether it may be null. Only `integer` adds to that. */
 export function withoutType({ type, ...keywords }: Keywords = {}): Keywords {
   return type === 'integer' ? { type: ['integer', 'null'], ...keywords } : keywords;
 }

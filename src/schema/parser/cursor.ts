@@ -66,7 +66,7 @@ export class Cursor {
     return items;
   }
 
-  /** Nothing, and no move, if `read` fails or finds nothing. */
+  /** Undefined if `read` fails or finds nothing. The position is then unchanged. */
   attempt<T>(read: () => T | undefined): T | undefined {
     const start = this.position;
     try {

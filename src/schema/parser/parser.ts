@@ -5,7 +5,7 @@ import { type ExpressionReader, readOperand, readRow } from './operands.js';
 import { invocation, literal, negatedIf, type Node, operator } from './tree.js';
 import { readTypeName } from './type-names.js';
 
-/** Deeper nesting is left unparsed, so that the stack holds. */
+/** Deeper nesting is left unparsed, so that the stack does not overflow. */
 const MOST_DEPTH = 200;
 
 const SYNONYMS = new Map([

@@ -4,7 +4,8 @@ export const SQLITE: Dialect = {
   title: 'SQLite',
   namesIgnoreCase: true,
   defaultSchema: 'main',
-  // `drizzle-kit push` drops every table that it does not know, but for a few prefixes. The others belong to databases.
+  // `drizzle-kit push` drops unknown tables, except those with a few prefixes. The other prefixes are reserved by
+  // databases.
   recordTable: { name: '_litestream_furrow_seeders' },
   tableKind: 'SQLiteTable',
   inlineKeys: 'SQLiteInlineForeignKeys',

@@ -1,4 +1,5 @@
-// What one customer would have after some months. In a database that has rows, it keeps apart from those of others.
+// A demo is the data that one customer would have after some months. In a database that has rows, it stays apart from
+// those.
 import type { Database } from '../../database/database.js';
 import type { Ancestor } from '../../factory/parents/ancestor-facts.js';
 import type { Key } from '../../factory/parents/store.js';
@@ -18,7 +19,7 @@ import { DemoSizes, MEMBERS_OF_TENANTS, type SizeParts } from './sizes.js';
 
 export const DEMO_EMAIL = 'demo@example.com';
 
-/** How many rows each neighbour has in a table, at most. */
+/** The most rows that each neighbouring tenant has in a table. */
 const NEIGHBOUR_ROWS = 2;
 
 export class Demo {
@@ -66,7 +67,7 @@ export class Demo {
       this.added.set(table.id, [...(this.added.get(table.id) ?? []), valuesIn(row, identityOf(table))]);
   }
 
-  /** For after a table had its turn. The database may have chosen the keys, and a trigger may have added rows. */
+  /** Call after a table is filled. The database may have chosen the keys, and a trigger may have added rows. */
   async noteFilled(database: Database, table: Table): Promise<void> {
     if (!this.isBesideOthers(table)) return;
     const keys: Key[] = [];
@@ -80,7 +81,7 @@ export class Demo {
     return this.added.get(id);
   }
 
-  /** With those of the neighbours, who exist only in a database that had no tenants. */
+  /** The table's row count, including the neighbouring tenants', which exist only in a database that had no tenants. */
   countOf(table: Table): number {
     const { tenancy } = this.parts;
     const own = this.sizes.own(table);
@@ -107,7 +108,7 @@ export class Demo {
     return this.sizes.isEven(table) || index < 2 * this.sizes.own(key.target) ? index : undefined;
   }
 
-  /** The columns in which two rows had best differ: a name, under one parent. */
+  /** The columns in which two rows should differ: a name, under one parent. */
   siblingColumnsOf(table: Table): Column[] | undefined {
     const { title, names, purpose } = tableMeaningOf(table);
     const name = names.whole[0] ?? title;

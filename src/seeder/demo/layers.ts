@@ -53,7 +53,7 @@ function stageNames(table: Table, sizes: DemoSizes): Setting[] {
   return fits ? [[name, (context: ColumnContext) => stages[placeOf(context)]]] : [];
 }
 
-/** A page may list only the rows of one type, such as templates. So the last rows have those that chance might miss. */
+/** A page may list only rows of one type, such as templates. So the last rows get the types that chance might miss. */
 function otherTypes(column: Column, sizes: DemoSizes): ((context: Context) => unknown) | undefined {
   const { table } = column;
   const [usual, { isUnwanted }] = [fixedDefault(column), observationsOf(column)];
@@ -81,7 +81,10 @@ function valueFor(column: Column, sizes: DemoSizes): unknown {
     : undefined;
 }
 
-/** Nothing is gone or denied, nothing is switched on, and no picture is fetched. A column that a CHECK reads is left to that. */
+/**
+ * Values by which nothing is deleted, denied or switched on, and no picture is fetched. A column under a CHECK is left
+ * alone.
+ */
 export function demoLayer(table: Table, sizes: DemoSizes): Row {
   const { checks, keys } = constraintsOf(table);
   const isChecked = (column: Column): boolean =>

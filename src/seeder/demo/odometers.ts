@@ -25,7 +25,7 @@ export function odometerSettings(table: Table): Setting[] {
     return fitNumber(reading, Math.max(0, Math.round(today - days * DISTANCE_PER_DAY)));
   };
   const placeOf = placesUnder(toVehicle);
-  // At random dates, one tank would last a day and the next a season.
+  // Fill-ups are evenly spaced. At random dates, one tank would last a day and the next a season.
   const fillUpTime = (context: ColumnContext): unknown =>
     timeIn(time, context.now.getTime() - (placeOf(context) * DAYS_PER_TANK + scopeOf(context).random.int(1, 3)) * DAY);
   const isSpaced = fuel && time !== tableMeaningOf(table).created;

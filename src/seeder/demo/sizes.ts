@@ -10,9 +10,9 @@ import type { ForeignKey, Table } from '../../schema/model.js';
 import { memoized } from '../../support/collections.js';
 import { scaled } from '../run-options.js';
 
-/** Of the login's tenant, and of each neighbour. */
+/** How many members the login's tenant has, and then each neighbouring tenant. */
 export const MEMBERS_OF_TENANTS = [6, 2, 2];
-/** No table has more rows of the login's, unless that many parents each need one. */
+/** The most rows that the login has in a table, unless more parents each need one. */
 const MOST_ROWS = 120;
 const MOST_PARENTS = 200;
 /** Of invitations, share links and the like. */
@@ -71,7 +71,7 @@ export class DemoSizes {
     return this.planned(table) / (key ? Math.max(1, this.planned(key.target)) : 1);
   }
 
-  /** Whether each parent has as many of its rows, which make a sequence there. */
+  /** Whether every parent has the same number of its rows, which form a sequence there. */
   isEven(table: Table): boolean {
     const { subject } = tableMeaningOf(table);
     return subject === 'stage' || eventColumnOf(table) !== undefined || odometerLogOf(table) !== undefined;

@@ -1,4 +1,5 @@
-// An optional key that closes a cycle cannot be set before its parents exist, so `fill` sets it last. So is a person's current tenant.
+// An optional key that closes a cycle cannot be set before its parents exist, so `fill` sets it last. It also sets a
+// person's current tenant last.
 import type { Database } from '../../database/database.js';
 import { ancestorFact } from '../../factory/parents/ancestor-facts.js';
 import { Store } from '../../factory/parents/store.js';
@@ -82,7 +83,7 @@ export async function backfill(database: Database, key: ForeignKey, hierarchy: H
           ]
         : [];
     });
-    // The database judges: a row that a CHECK or a unique key refuses stays as it was.
+    // Let the database decide: a row that a CHECK or a unique key refuses stays as it was.
     await updateWhatPasses(database, { key: identity, columns: optional, touch: false }, updates);
   }
 }

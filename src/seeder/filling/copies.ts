@@ -7,7 +7,7 @@ import { valuesIn } from '../../schema/keys.js';
 import type { Row, Table } from '../../schema/model.js';
 import type { ColumnContext } from '../../values/core/context.js';
 
-/** The copies that a layer can make. One that is in a unique key or a CHECK is left to those. */
+/** The copies that a layer can make. A column in a unique key or a CHECK is left to that constraint. */
 export function copiesOf(table: Table): Copy[] {
   const { checks, keys } = constraintsOf(table);
   return tableMeaningOf(table).copies.filter(

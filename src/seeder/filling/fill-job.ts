@@ -102,7 +102,7 @@ async function tablesDropped(
 
 /** It needs the run's transaction. */
 export async function planFill(database: Database, exported: Schema, options: FillSettings): Promise<FillJob> {
-  // No key need lead there.
+  // Read Supabase's accounts table explicitly, since no foreign key may lead to it.
   if (options.login || options.demo) await database.catalog([SUPABASE_USERS], true);
   const { schema, hierarchy } = await schemaToFill(database, exported, options);
   const { tenancy } = hierarchy;

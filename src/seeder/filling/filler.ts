@@ -48,15 +48,15 @@ export interface FillerParts {
   readonly demo: Demo | undefined;
 }
 
-/** How many rows a table gets. One that was named for it is never exceeded. */
+/** How many rows a table gets. A count that the user gave for that table is never exceeded. */
 export interface Quota {
   readonly count: number;
   readonly isNamed: boolean;
-  /** Whether the rows that it has by now count, because this run made them. */
+  /** Whether the table's existing rows count towards the quota, because this run made them. */
   readonly isFresh: boolean;
 }
 
-/** A dead end also ends the rows that were waiting behind it, so they get further turns. */
+/** A dead end also stops the rows that were waiting behind it, so they are retried up to this many times. */
 const MOST_TURNS = 4;
 
 /** Whether a trigger may make a row for each parent, which furrow then fills in. */
@@ -75,7 +75,7 @@ export class Filler implements FillPlan {
   readonly demo: Demo | undefined;
   readonly origins: ColumnOrigins;
   onDeadEnd: (() => void) | undefined;
-  /** How many rows this run had given the table at hand, before its turn. */
+  /** How many rows this run had written to the current table before filling it. */
   private earlier = 0;
   private readonly polymorphics: readonly Polymorphic[];
   private readonly recipes = new Map<Table, Recipe>();
@@ -213,7 +213,7 @@ export class Filler implements FillPlan {
       !first
         ? write(database)
         : database.transaction(write).catch((error: unknown) => {
-            // The login had better have an ordinary row than the table none.
+            // If the login's special row cannot be made, an ordinary row is better than an empty table.
             if (made() > 0 || !(error instanceof FurrowError)) throw error;
             first = undefined;
             return run();
@@ -228,7 +228,7 @@ export class Filler implements FillPlan {
         await run();
       }
       this.onDeadEnd = undefined;
-      // An empty table shows nothing, and keeps all those below it empty, so parents are made to fit.
+      // An empty table would keep all its dependent tables empty too, so try again, making parents to fit.
       if (made() === 0 && deadEnds > 0) await run();
     } finally {
       this.memberRows = this.onDeadEnd = undefined;
@@ -240,7 +240,7 @@ export class Filler implements FillPlan {
     return count > asked ? 'more than asked for, so that every tenant has a member' : undefined;
   }
 
-  /** One row with these values, as it is stored. Those in `below` give way to its factory. */
+  /** Creates one row with these values, and returns it as stored. The factory overrides the values in `below`. */
   async create(database: Database, table: Table, values: Row, below: Row = {}): Promise<Row> {
     await this.prepare(database, table);
     const recipe = this.recipeFor(table);

@@ -18,7 +18,7 @@ interface Seat {
   readonly person?: unknown;
 }
 
-/** What the login has made already: its tenant, which has its owner, and its own key, which is in no other. */
+/** What the login has already made: its tenant, which has an owner, and its own key, which joins no other tenant. */
 export interface Owner {
   readonly tenant: Ancestor | undefined;
   keyIn(key: ForeignKey): readonly unknown[] | undefined;

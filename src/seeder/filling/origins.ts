@@ -19,7 +19,7 @@ import { copiesOf } from './copies.js';
 export interface ColumnOrigin {
   readonly column: Column;
   readonly from: From;
-  /** It goes on from the column's name. */
+  /** A phrase that follows the column's name. */
   readonly because: string;
 }
 
@@ -102,7 +102,10 @@ export const originsIn = (additions: Additions): ColumnOrigin[] =>
     return { column, from, because };
   });
 
-/** How likely a wrong value is to show: most where the application filters on it or decodes it, or it decides access. */
+/**
+ * How likely a wrong value is to be noticed: most if the application filters on it or decodes it, or if it decides
+ * access.
+ */
 function weightOf({ column }: ColumnOrigin, tenancy: Tenancy | undefined): number {
   const { table, type } = column;
   const { value } = meaningOf(column);

@@ -35,7 +35,7 @@ export class TenantSizes {
 
   favourite(draft: Draft, attempt: number): Ancestor | undefined {
     const { own } = this;
-    // Each gets at least one row of every table, for the tables further down to hang on.
+    // Each large tenant gets at least one row of every table, so that dependent tables find a parent in it.
     if (attempt === 0 && draft.index < own.length) return own[draft.index];
     let rest = draft.random('tenant', attempt).next();
     return own.find((_, i) => (rest -= SHARES[i]!) < 0);

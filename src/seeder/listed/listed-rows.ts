@@ -33,7 +33,7 @@ export async function writeRows(pipeline: Pipeline, table: Table, work: ListedWo
   let position = 0;
   for await (const batch of stored?.missing === 0 ? [] : source.batches()) {
     const added = batch.filter((_, i) => !stored?.has(position + i));
-    // To read a long file twice is worth it only if it is seen to have that column.
+    // Reading a long file twice is worth it only once a row is seen to have that column.
     mayListIds ||= id !== undefined && batch.some(hasId);
     if (id && mayListIds && !hasAvoidedIds && !added.every(hasId)) {
       await avoidListedIds(pipeline, source, id);

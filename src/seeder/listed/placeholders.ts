@@ -48,7 +48,7 @@ async function placeholderFor(
   return (_, index) => fitNumber(column, Math.ceil(last) + index + 1);
 }
 
-/** Has the stored rows give up the unique values that the update is going to change, where the constraints allow. */
+/** Moves stored rows off the unique values that the update will change, where the constraints allow. */
 export async function releaseUniqueValues(
   database: Database,
   { key, columns }: Update,

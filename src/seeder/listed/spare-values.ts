@@ -1,5 +1,5 @@
-// Where a CHECK or a required foreign key refuses every placeholder, one value that is valid and free still lets the rows
-// of a loop move up one by one.
+// If a CHECK or a required foreign key refuses every placeholder, one valid and free value still lets rows that want
+// each other's values move one at a time.
 import type { Database } from '../../database/database.js';
 import type { Update } from '../../database/queries/matching.js';
 import { constraintsOf } from '../../inference/constraints.js';
@@ -38,7 +38,7 @@ async function* candidates(database: Database, column: Column, wanted: unknown):
   }
 }
 
-/** Has a stored row give up a unique value that the update changes, for one that is free. False if it finds none. */
+/** Moves one stored row from a unique value that the update changes to a free one. False if none is found. */
 export async function moveToSpareValue(database: Database, { key, columns }: Update, row: Row): Promise<boolean> {
   const rules = constraintsOf(key[0]!.table).keys;
   for (const column of distinct(rules.flatMap((rule) => rule.columns)).filter((one) => columns.includes(one))) {

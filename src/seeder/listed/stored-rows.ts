@@ -15,7 +15,7 @@ import { releaseUniqueValues } from './placeholders.js';
 import { isGenerated, type ListedSource } from './source.js';
 import { moveToSpareValue } from './spare-values.js';
 
-/** Each loop that is opened tries all the refused rows again. */
+/** The most rows in loops, since opening each loop retries all the refused rows. */
 const MOST_LOOPED = 100;
 
 const LOOP_ADVICE =
@@ -48,7 +48,7 @@ export class StoredRows {
     return this.found[position] === 1;
   }
 
-  /** All that must come before the new rows, which may need a unique value that a stored one gives up. */
+  /** Runs before new rows are inserted, since those may need a unique value that a stored row gives up. */
   async update(): Promise<void> {
     const { database } = this;
     const { positions, total } = (await this.updateAtOnce()) ?? (await this.updateByBatch());
@@ -59,7 +59,10 @@ export class StoredRows {
     await this.retry();
   }
 
-  /** A row may point at one that is new. If one is still refused, this gives the database's reason. */
+  /**
+   * Runs after the inserts, since a row may point at a new one. A row that is still refused fails with the database's
+   * error.
+   */
   async finish(): Promise<void> {
     await this.retry();
     await this.openLoops();
@@ -77,7 +80,7 @@ export class StoredRows {
     return [...this.refused.values()].reduce((count, rows) => count + rows.length, 0);
   }
 
-  /** Rows that each want another's value: one steps aside, and the others follow. */
+  /** For rows that each want another's value: one moves to a spare value, and the others can then follow. */
   private async openLoops(): Promise<void> {
     for (let before = Infinity; this.refusedCount < before && this.refusedCount <= MOST_LOOPED;) {
       before = this.refusedCount;
@@ -165,7 +168,9 @@ export class StoredRows {
     return result;
   }
 
-  /** For many rows. Nothing if they are few, or if anything stands in the way, which going by batch then deals with. */
+  /**
+   * Updates many rows in one go. Undefined if they are few or anything goes wrong, and they are then updated by batch.
+   */
   private async updateAtOnce(): Promise<{ positions: number[]; total: number } | undefined> {
     if (!(await this.source.hasMoreThan(CHUNK))) return undefined;
     const work = async (inner: Database): Promise<{ positions: number[]; total: number; changed: number }> => {
@@ -198,7 +203,7 @@ export class StoredRows {
     }
   }
 
-  /** Goes to and fro, since each row may be waiting for the one before it, or for the one after. */
+  /** Retries forwards and backwards, since each row may be waiting for the one before it or the one after. */
   private async retry(): Promise<void> {
     for (let hasProgressed = true; hasProgressed;) {
       hasProgressed = false;

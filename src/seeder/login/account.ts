@@ -1,4 +1,4 @@
-// What the login is called, and what it proves itself with.
+// The login's email, username and password.
 import { randomBytes } from 'node:crypto';
 import type { Database } from '../../database/database.js';
 import { constraintsOf } from '../../inference/constraints.js';
@@ -54,7 +54,7 @@ export class Account {
     return this.secret?.hash ?? '';
   }
 
-  /** Where people have neither an email nor a username, the first of them stands for it. */
+  /** The stored account. Where people have neither an email nor a username, the first person counts as the login. */
   async stored(database: Database): Promise<Row | undefined> {
     const { users, email, username } = this.scheme;
     if (email) return storedAccount(database, email, this.email);

@@ -1,4 +1,4 @@
-// Which of the login's values give way to a factory.
+// Decides which of the login's values a factory may override.
 import type { Plan } from '../../factory/row/plan.js';
 import { tableMeaningOf } from '../../meaning/meaning.js';
 import type { Column, Row, Table } from '../../schema/model.js';

@@ -37,7 +37,7 @@ export interface LoginReport {
   password?: string;
 }
 
-/** No message shows what was given, which may be the password. */
+/** No message quotes the given value, since it may be the password. */
 export function assertLogin(login: LoginOptions): void {
   if (!isPlainObject(login)) throw invalid("login must be an object such as { email: 'me@example.com', password: … }.");
   assertOptions(login, ['email', 'password', 'hash'], 'login');

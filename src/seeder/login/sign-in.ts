@@ -25,7 +25,7 @@ export interface SignIn {
   readonly isByUsername?: boolean;
   /** Whether nothing shows that the application hashes in this way. */
   readonly isGuess?: boolean;
-  /** What a person has to know besides. */
+  /** What else a person must know to sign in. */
   readonly note?: string | undefined;
 }
 
@@ -95,7 +95,7 @@ async function withOwnColumn(
   const by = async (algorithm: Algorithm): Promise<SignIn> => ({
     hasher: await hasherFor(algorithm, label(column), root),
   });
-  // The second salt stays empty, so to append it alters nothing.
+  // The second salt stays empty, so appending it does not alter the password.
   const hashings = (readAuth?.().hashings ?? []).map((one) => (hasSecondSalt ? { ...one, isAltered: false } : one));
   const stored = await storedAlgorithm(database, column);
   if (stored === 'other') throw cannotTell(column, FOREIGN_HASHES);

@@ -9,7 +9,9 @@ import type { Step } from '../run.js';
 
 type Work = (database: Database, table: Table) => Promise<void>;
 
-/** Each of its rows comes before the others of that table, and so counts among them. */
+/**
+ * Adds the login's steps. Each of its rows comes before the others of that table, and counts towards that table's rows.
+ */
 export function withLoginSteps(
   steps: readonly Step[],
   scheme: Scheme,
@@ -26,7 +28,7 @@ export function withLoginSteps(
     perform: (database) => work(database, table),
   });
   const account = step(scheme.users, add.account);
-  // First of all where it can be, since a sign-up trigger may make its tenant.
+  // The account goes first where it can, since a sign-up trigger may make its tenant.
   const isFirst = scheme.users.foreignKeys.every(isSelfReference);
   const before = (table: Table): Step[] => {
     if (table.id === scheme.users.id) return isFirst ? [] : [account];
@@ -37,7 +39,7 @@ export function withLoginSteps(
   };
   const all = steps.flatMap((one) => [...before(one.tables[0]!), one]);
   if (!all.includes(account)) all.unshift(account);
-  // `only` may have left out the members, without whom the tenant would be nobody's.
+  // `only` may have left out the members table, without which the login would not belong to its tenant.
   const members = tenancy?.members;
   const positionOf = ({ id }: Table): number => all.findLastIndex(({ tables }) => tables[0]!.id === id);
   if (members && positionOf(members.table) < 0 && positionOf(tenancy.tenant) >= 0) {

@@ -13,7 +13,7 @@ const FORMS: readonly (readonly [Algorithm, RegExp])[] = [
   ['Better Auth', /^[\da-f]{32}:[\da-f]{128}$/],
 ];
 
-/** What furrow itself gives to the other accounts. A real hash has capitals too. */
+/** The fake hashes that furrow gives the other accounts. A real hash has capitals too. */
 const MADE_UP = /^\$2b\$10\$[a-z\d]{0,53}$/;
 /** A digest, alone or among other fields. A word such as `secret` is no evidence. */
 const SOME_HASH = /^[\da-f]{32,}$|^[\w+/]{27,}={1,2}$|[$:.}][\w+/.=-]{20,}/i;

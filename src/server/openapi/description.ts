@@ -27,7 +27,7 @@ const SHARED_SCHEMAS = {
   'api.Paging': objectSchema({ ...PAGING, truncated: TRUNCATED }, Object.keys(PAGING)),
 };
 
-/** A component's name allows few characters. Others become their code, so that no two names fall together. */
+/** A component's name allows few characters. Others are replaced by their code, so that no two names collide. */
 const componentName = (collection: string): string =>
   collection.replace(/\W/gu, (character) => `-${character.codePointAt(0)!.toString(16)}-`);
 

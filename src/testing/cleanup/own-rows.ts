@@ -1,4 +1,5 @@
-// Finds a test's rows again. A key alone does not always do: the test may have deleted its row, and another taken the key.
+// Finds a test's rows again. A key is not always enough: the test may have deleted its row, and another row taken the
+// key.
 import { isDeepStrictEqual } from 'node:util';
 import type { CreatedRow } from '../../database/created-rows.js';
 import type { Database } from '../../database/database.js';
@@ -40,7 +41,7 @@ function isSameRow(row: CreatedRow, stored: Row): boolean {
   return columns.every(isAsItWas) || columns.some((column) => isAsItWas(column) && isTelling(row, column));
 }
 
-/** Those that are still there, which it locks. In doubt, a row is left out. */
+/** Finds and locks the rows that are still there. A row that cannot be identified for sure is left out. */
 export async function findOwnRows(database: Database, created: readonly CreatedRow[]): Promise<KeyedRows[]> {
   const found: KeyedRows[] = [];
   for (const ofTable of groupBy(created, ({ table }) => table).values()) {

@@ -86,7 +86,7 @@ type Settings = Omit<CreateLoginOptions, 'source'> & SignInSettings & { email: s
 
 async function addLogin(database: Database, declared: Schema, settings: Settings): Promise<TestLogin> {
   const { email, password, role: roleName } = settings;
-  // No key need lead there.
+  // Read Supabase's accounts table explicitly, since no foreign key may lead to it.
   await database.catalog([SUPABASE_USERS], true);
   const { schema, hierarchy } = await schemaToFill(database, declared, {
     ...currentScope().tenantNames,

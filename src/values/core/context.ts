@@ -43,7 +43,10 @@ function withoutParents(): never {
   throw invalid('parent() can be called only in a column function of a factory.');
 }
 
-/** Not a literal: once a few of those had outlived a collection, V8 would keep every row's in the old generation. */
+/**
+ * A class, not a literal: once a few literals had survived a collection, V8 would put every row's in the old
+ * generation.
+ */
 class RowContext<TRow> implements ColumnContext<TRow> {
   readonly faker: Faker;
   readonly now: Date;

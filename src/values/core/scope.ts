@@ -159,7 +159,7 @@ export function inScope<T>(scope: Scope, work: () => T): T {
   return scopes.entered.run({ scope }, work);
 }
 
-/** For a test runner's hooks, which cannot wrap the test in `inScope`. Returns the way back. */
+/** For a test runner's hooks, which cannot wrap the test in `inScope`. Returns a function that leaves the scope. */
 export function enterScope(scope: Scope): () => void {
   const current = slot();
   const previous = current.scope;

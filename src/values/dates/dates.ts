@@ -80,7 +80,9 @@ function boundary(bound: Offset | Date | string, name: string): (now: number) =>
   throw invalid(`${name} must be an offset such as { days: -30 }, a Date or an ISO date, but is ${show(bound)}.`);
 }
 
-/** Whether a database's clock may have given it. That of a column without a zone can be hours ahead of ours. */
+/**
+ * Whether the time may come from a database's clock. In a column without a time zone, that can be hours ahead of ours.
+ */
 function isOnTheClock(time: number): boolean {
   return time <= Date.now() + DAY;
 }

@@ -49,7 +49,7 @@ const STRETCHES = 2n ** 40n;
 
 function drawBelow(random: Random, bound: bigint): bigint {
   let drawn = 0n;
-  // Drawing 32 bits more than the bound has leaves the remainder no bias to speak of.
+  // Drawing 32 bits more than the bound has makes the remainder's bias negligible.
   for (let rest = bound << 32n; rest > 0n; rest >>= 32n) drawn = (drawn << 32n) | BigInt(random.int(0, 0xffffffff));
   return drawn % bound;
 }

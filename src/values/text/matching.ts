@@ -8,7 +8,7 @@ import { Random } from '../core/random.js';
 import { longestMatch, regexDrawer, testRegex } from './regex.js';
 import type { ColumnFunction } from '../core/value.js';
 
-/** How many more than their least `*`, `+` and `{n,}` repeat. */
+/** How many extra repeats `*`, `+` and `{n,}` may add to their minimum. */
 const OPEN_REPEATS = 10;
 /** For testing the draws of one value. */
 const MOST_STEPS = 3_000_000;

@@ -43,7 +43,7 @@ class Search {
       this.positions.push(this.positions.at(-1)! + character.length);
   }
 
-  /** Depth first, and no place twice at one position. */
+  /** Searches depth first, and visits no place twice at one position. */
   run(first: Place, starts: readonly number[], groups: Groups): boolean {
     const seen = new Map<Place, Set<number | string>>();
     const stack = starts.map((at): Attempt => [first, at, groups]).reverse();
@@ -119,7 +119,7 @@ class Search {
     return (at, groups, queue) => queue(inner, at, set(groups, at));
   }
 
-  /** For a piece with no choice in it, which JavaScript's engine cannot get lost in. */
+  /** Matches a piece that has no alternatives, on which JavaScript's engine cannot backtrack. */
   private endOf(source: string, flags: string, at: number): number | undefined {
     const sticky = entry(this.stickies, `${flags}/${source}`, () => new RegExp(source, `${flags}y`));
     sticky.lastIndex = at;

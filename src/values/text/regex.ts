@@ -7,7 +7,7 @@ import type { Random } from '../core/random.js';
 import { type Budget, searchRegex } from './regex-search.js';
 import { longestText, parseRegex, type RegexNode } from './regex-tree.js';
 
-/** JavaScript's engine gets a text if it can take no more steps than these. */
+/** JavaScript's own engine is used if it can take no more than this many steps on the text. */
 const MOST_NATIVE_STEPS = 1_000_000;
 
 interface Analysis {
@@ -47,7 +47,7 @@ export function tryRegex(regex: RegExp, text: string, budget: Budget): boolean |
   return regex.test(text);
 }
 
-/** As `tryRegex`, for a caller that has nobody else to ask. */
+/** As `tryRegex`, for a caller that cannot leave the answer to the database. */
 export function testRegex(regex: RegExp, text: string, budget: Budget): boolean {
   const verdict = tryRegex(regex, text, budget);
   if (verdict !== undefined) return verdict;
