@@ -9,8 +9,8 @@ export interface OdometerLog {
   /** The vehicle's own reading, as of today. */
   readonly current: Column | undefined;
   readonly time: Column;
-  /** How much was filled up, if that is what its rows record. */
-  readonly fuel: Column | undefined;
+  /** How much was filled up and at what price, if that is what its rows record. */
+  readonly fuel: readonly Column[];
 }
 
 const numbersOf = ({ columns }: Table, kind: string): Column[] =>
@@ -29,6 +29,7 @@ export function odometerLogOf(table: Table): OdometerLog | undefined {
     table.columns.find((column) => isOwnTime(column) && column.notNull && !column.generated) ??
     tableMeaningOf(table).created;
   if (!toVehicle || !reading || others.length > 0 || !time || time.generated) return undefined;
-  const [[current], [fuel]] = [numbersOf(toVehicle.target, 'mileage'), numbersOf(table, 'fuelVolume')];
+  const [current] = numbersOf(toVehicle.target, 'mileage');
+  const fuel = [...numbersOf(table, 'fuelVolume'), ...numbersOf(table, 'fuelPrice')];
   return { toVehicle, reading, current, time, fuel };
 }

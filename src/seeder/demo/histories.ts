@@ -78,9 +78,7 @@ export class History {
     const timeOfFirst = (context: ColumnContext): unknown => {
       const rank = first.indexOf(String(context.row[event.property]));
       const time = rank < 0 ? undefined : timeOf(origin!, parentValue(context, toParent, origin!));
-      return time === undefined
-        ? undefined
-        : timeIn(created!, Math.min(time + (rank + 1) * SECOND, context.now.getTime()));
+      return time === undefined ? undefined : timeIn(created!, Math.min(time + rank * SECOND, context.now.getTime()));
     };
     const events: Setting = [event, (context: ColumnContext) => planned[placeOf(context)]];
     return created && origin && first.length > 0 ? [events, [created, timeOfFirst]] : [events];

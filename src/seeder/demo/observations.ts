@@ -26,7 +26,7 @@ export function observeForDemo(table: Table, sizes: DemoSizes, tenancy: Tenancy 
   History.of(table, sizes)?.observe((other) => tenancy?.isTenant(other) === true);
 
   const owners = table.foreignKeys.filter(isOwnership).flatMap(({ columns }) => columns);
-  const { current, fuel } = odometerLogOf(table) ?? {};
-  for (const column of [...Object.values(names).flat(), title, ...owners, current, fuel])
+  const { current, fuel = [] } = odometerLogOf(table) ?? {};
+  for (const column of [...Object.values(names).flat(), title, ...owners, current, ...fuel])
     if (column) observe(column, { isExpected: true });
 }

@@ -28,6 +28,6 @@ export function odometerSettings(table: Table): Setting[] {
   // Fill-ups are evenly spaced. At random dates, one tank would last a day and the next a season.
   const fillUpTime = (context: ColumnContext): unknown =>
     timeIn(time, context.now.getTime() - (placeOf(context) * DAYS_PER_TANK + scopeOf(context).random.int(1, 3)) * DAY);
-  const isSpaced = fuel && time !== tableMeaningOf(table).created;
+  const isSpaced = fuel.length > 0 && time !== tableMeaningOf(table).created;
   return [[reading, readingAt], ...(isSpaced ? [[time, fillUpTime] as const] : [])];
 }

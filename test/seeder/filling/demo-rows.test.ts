@@ -124,7 +124,7 @@ onEachDatabase((each) => {
     const { tally, query } = await demo(
       {
         vehicles: ['odometer integer'],
-        fuel_logs: [to('vehicle', 'vehicles'), ...day, 'fuel_amount real', 'rate real not null', 'cost real not null'],
+        fuel_logs: [to('vehicle', 'vehicles'), ...day, 'fuel_amount real', 'rate real', 'cost real not null'],
         repairs: [to('vehicle', 'vehicles'), ...day, 'notes text not null'],
         insurances: [
           to('vehicle', 'vehicles'),
