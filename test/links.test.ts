@@ -8,7 +8,10 @@ const pagesIn = (folder) =>
     .filter((name) => name.endsWith('.md'))
     .map((name) => join(folder, name));
 
-const proseOf = (page) => readFileSync(join(ROOT, page), 'utf8').replace(/^ *```[^]*?^ *```/gm, '');
+const PAGES = [...pagesIn('.'), ...pagesIn('docs')];
+
+const read = (path) => readFileSync(join(ROOT, path), 'utf8');
+const proseOf = (page) => read(page).replace(/^ *```[^]*?^ *```/gm, '');
 
 /** As GitHub makes them: a heading that repeats gets a number. */
 function anchorsOf(page: string): string[] {
@@ -34,9 +37,8 @@ function relativeLinksOf(page: string): { file: string; anchor: string | undefin
 }
 
 test('every relative link leads to a file, and every anchor to a heading', () => {
-  const pages = [...pagesIn('.'), ...pagesIn('docs')];
-  const anchors = new Map(pages.map((page) => [page, anchorsOf(page)]));
-  const links = pages.flatMap(relativeLinksOf);
+  const anchors = new Map(PAGES.map((page) => [page, anchorsOf(page)]));
+  const links = PAGES.flatMap(relativeLinksOf);
   const broken = links.filter(({ file, anchor }) =>
     anchor === undefined ? !existsSync(join(ROOT, file)) : !anchors.get(file)?.includes(anchor),
   );
@@ -47,4 +49,9 @@ test('every relative link leads to a file, and every anchor to a heading', () =>
 test('the README lists every page of the docs', () => {
   const listed = relativeLinksOf('README.md').map(({ file }) => file);
   expect(pagesIn('docs').filter((page) => !listed.includes(page))).toEqual([]);
+});
+
+test("the tarball that the docs install is this version's", () => {
+  const names = PAGES.flatMap((page) => read(page).match(/furrow-[\d.]+\.tgz/g) ?? []);
+  expect(new Set(names)).toEqual(new Set([`furrow-${JSON.parse(read('package.json')).version}.tgz`]));
 });

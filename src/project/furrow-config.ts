@@ -26,7 +26,7 @@ export interface FurrowConfig extends RandomOptions, TenantOptions, WriteOptions
   skip?: readonly string[];
   /** Rows for single tables under `furrow fill`. */
   counts?: Readonly<Record<string, number>>;
-  /** The folders of the application's source that `fill`, `explain` and `make` read, or `false`. Default: the workspace. */
+  /** The folders of the application's source that the commands read to fill tables, or `false`. Default: the workspace. */
   source?: string | readonly string[] | false;
   /** How `furrow fill --login` hashes the password. Default: as the application does, where furrow can tell. */
   hash?: Hash;
