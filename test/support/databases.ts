@@ -35,7 +35,14 @@ async function createDatabase(name, owner?) {
   await administrator.query(
     `create database ${name} ${owner ? `owner ${owner.username}` : ''} ${cheapCopy ? 'strategy file_copy' : ''}`,
   );
-  onTestFinished(() => administrator.query(`drop database ${name} with (force)`));
+  onTestFinished(() => dropDatabase(name));
+}
+
+async function dropDatabase(name) {
+  // DROP DATABASE sleeps for 100 ms whenever it finds a session, even one that is already closing.
+  const endSessions = 'select pg_terminate_backend(pid), pg_sleep(0.001) from pg_stat_activity where datname = $1';
+  while ((await administrator.query(endSessions, [name])).rowCount > 0);
+  await administrator.query(`drop database ${name} with (force)`);
 }
 
 export function temporaryFolder() {
