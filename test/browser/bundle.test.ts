@@ -28,7 +28,9 @@ test('an entry that is imported by its path is replaced too', async () => {
 test("a Cloudflare Worker's bundle keeps Node's build", async () => {
   const flags = ['--conditions=workerd,worker,browser', '--format=esm', '--external:node:*', '--external:fs'];
   const more = ['path', 'os', 'crypto', 'stream', 'events', 'assert'].map((name) => `--external:${name}`);
-  expect(await browserBundle(storyProject(), 'story.js', ...flags, ...more)).not.toContain('needs Node or Bun');
+  const cwd = storyProject();
+  const bundles = [await browserBundle(cwd), await browserBundle(cwd, 'story.js', ...flags, ...more)];
+  expect(bundles.map((code) => code.includes('needs Node or Bun'))).toEqual([true, false]);
 });
 
 test("the browser's entry has every name of Node's", () => {

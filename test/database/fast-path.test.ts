@@ -37,6 +37,7 @@ onEachDatabase(({ kit, open, dialect }) => {
       await defineFactory(fast, ({ index }) => rows[index]).load(db, rows.length);
       expect(inserts(statements)).toEqual([]);
       await db.insert(plain).values(rows);
+      expect(inserts(statements)).toHaveLength(1);
       expect(await stored('fast')).toEqual(await stored('plain'));
     });
     await fc.assert(property, { seed: 1, numRuns: 8, endOnFailure: true });

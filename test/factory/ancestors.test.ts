@@ -30,9 +30,9 @@ onEachDatabase(({ kit, open }) => {
       await of('projects', { orgId: of('orgs') }).load(db, 3000);
       statements.length = 0;
       await seed(db, titled, 3000);
-      expect(statements.filter((text) => /^select.*from "(projects|organizations)"/s.test(text)).length).toBeLessThan(
-        70,
-      );
+      const reads = statements.filter((text) => /^select.*from "(projects|organizations)"/s.test(text));
+      expect(reads.length).toBeGreaterThan(0);
+      expect(reads.length).toBeLessThan(70);
       expect(await query(MISTITLED)).toEqual([]);
     });
 

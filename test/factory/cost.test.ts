@@ -23,29 +23,27 @@ onEachDatabase(({ kit, open }) => {
   async function large() {
     const database = await open({ users, posts });
     await userFactory.load(database.db, STORED);
-    database.statements.length = reads = 0;
+    reads = 0;
     return database;
   }
-  const wholeCounts = (statements) => statements.filter((statement) => /count\(\*\) as n from "users"/.test(statement));
 
   test.each(['afterBuild', 'beforeCreate', 'afterCreate'])(
     'a create with %s asks about its own key alone',
     async (hook) => {
-      const { db, statements } = await large();
+      const { db } = await large();
       await userFactory[hook](() => {}).create(db);
-      expect([reads, wholeCounts(statements)]).toEqual([1, []]);
+      expect(reads).toBe(1);
     },
   );
 
   test('a loop of create in a seeder reads a sample of the parents, and spreads over all of them', async () => {
-    const { db, statements, rows } = await large();
+    const { db, rows } = await large();
     const run = async (context) => {
       for (let i = 0; i < 20; i++)
         await defineFactory(posts).create(context.db, { authorId: existing({ where: sql`id > 10` }) });
     };
     await runSeeders(db, { posts: defineSeeder({ tables: [posts], run }) });
     expect(reads).toBeLessThan(20 * 250);
-    expect(wholeCounts(statements)).toEqual([]);
     expect(distinctCount((await rows(posts)).map(({ authorId }) => Math.floor(authorId / (STORED / 4))))).toBe(4);
   });
 
@@ -69,3 +67,34 @@ onEachDatabase(({ kit, open }) => {
     expect(Math.max(...authors) - Math.min(...authors)).toBeGreaterThan(1500);
   });
 });
+
+// Only Postgres tells how many rows a query has visited, which for a count is far more than it returns.
+onEachDatabase(({ kit, open }) => {
+  const { users, posts } = blog(kit);
+  const VISITED = sql`select sum(pg_stat_get_xact_tuples_returned(oid))::int as n from pg_class
+    where oid = 'users'::regclass or oid in (select indexrelid from pg_index where indrelid = 'users'::regclass)`;
+  const userFactory = defineFactory(users, { name: 'Ann', email: ({ seq }) => `u${seq}` });
+  const run = ({ db }) => defineFactory(posts).create(db, { authorId: existing({ where: sql`id > 10` }) });
+
+  test.each([
+    ['a create with a hook', (db) => userFactory.afterCreate(() => {}).create(db)],
+    ['a create in a seeder', (db) => runSeeders(db, { posts: defineSeeder({ tables: [posts], when: 'always', run }) })],
+  ])('%s makes the database visit no more rows once the table has doubled', async (_, work) => {
+    const { db, exec } = await open({ users, posts });
+    const visitedBy = (task) =>
+      db.transaction(async (tx) => {
+        const visited = async () => (await tx.execute(VISITED)).rows[0].n;
+        const before = await visited();
+        await task(tx);
+        return (await visited()) - before;
+      });
+    async function visitedAfterALoad() {
+      await userFactory.load(db, STORED);
+      await exec('analyze users');
+      return visitedBy(work);
+    }
+    const [once, twice] = [await visitedAfterALoad(), await visitedAfterALoad()];
+    expect(twice - once).toBeLessThan(STORED / 10);
+    expect(await visitedBy((tx) => tx.execute(sql`select count(*) from users`))).toBeGreaterThanOrEqual(2 * STORED);
+  });
+}, 'postgres');

@@ -132,12 +132,14 @@ onEachDatabase(({ kit, open, dialect }) => {
       const eggs = table('eggs', { id: id(), henId: ref(kit, () => hens) });
       const all = { a: table('a', { id: id() }), hens, eggs };
       const { db, exec, statements, count } = await open(all);
+      const hasWritten = () => statements.some((statement) => statement.startsWith('insert'));
       if (dialect === 'postgres') {
         expect((await failure(fill(db, all), 'REQUIRED_CYCLE')).message).toContain('eggs.henId → hens.eggId → eggs');
-        expect(statements.filter((statement) => statement.startsWith('insert'))).toEqual([]);
+        expect(hasWritten()).toBe(false);
         await exec('alter table hens alter constraint "hens_eggId_fkey" deferrable');
       }
       await fill(db, all);
+      expect(hasWritten()).toBe(true);
       expect([await count(hens), await count(eggs)]).toEqual([50, 50]);
     });
   });

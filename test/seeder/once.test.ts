@@ -112,8 +112,11 @@ onEachDatabase(({ kit, open, dialect, driver }) => {
     const seeders = { users: defineSeeder({ factory: defineFactory(users), count: 2 }) };
     await runSeeders(db, seeders);
     await reset(db, schema, { confirm: name, seeders });
-    expect(statements.filter((text) => /^select (count\(\*\)|1) as schemas|seeders"/.test(text))).toEqual([]);
-    expect(await hasRecord(database)).toBe(false);
+    const looksForTheTable = /^select (count\(\*\)|1) as schemas/;
+    const wereSent = () => [looksForTheTable, /seeders"/].map((form) => statements.some((text) => form.test(text)));
+    expect([wereSent(), await hasRecord(database)]).toEqual([[false, false], false]);
+    await runSeeders(db, { staff });
+    expect([wereSent(), await hasRecord(database)]).toEqual([[true, true], true]);
   });
 
   describe('a reset', () => {

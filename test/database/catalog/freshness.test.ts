@@ -119,7 +119,9 @@ onEachDatabase(({ kit: { table, integer, text }, open, dialect, driver }) => {
     for (let i = 0; i < 2; i++) await defineFactory(dials).create(db);
     statements.length = 0;
     await defineFactory(dials).create(db);
-    expect(statements.filter((text) => /pg_constraint|sqlite_master/.test(text)).length).toBeLessThanOrEqual(1);
+    const sent = statements.filter((text) => !/^(begin|commit)\b/i.test(text));
+    expect(sent.at(-1)).toMatch(/^insert/);
+    expect(sent.length).toBeLessThanOrEqual(2);
   });
 
   test.runIf(dialect === 'postgres').each([

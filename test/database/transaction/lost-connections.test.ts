@@ -44,7 +44,6 @@ const CLIENTS = {
 };
 
 onEachDatabase(({ kit, open, driver }) => {
-  if (!CLIENTS[driver]) return void test('has no connection to lose', () => expect(driver).toBe('pglite'));
   const schema = blog(kit);
   const { users, posts, tags } = schema;
   const seeders = {
@@ -52,23 +51,26 @@ onEachDatabase(({ kit, open, driver }) => {
     tags: defineSeeder({ tables: [tags], run: ({ db }) => db.insert(tags).values({ name: 'a' }) }),
   };
 
-  test('a connection that is lost at any statement is an error, leaves all or nothing, and frees its slot', async () => {
-    const { url, exec, count } = await open(schema);
-    const proxy = await proxyTo(url);
-    const db = CLIENTS[driver](proxy.url);
-    const codes = new Set();
-    for (let packet = 1; ; packet++) {
-      await db.select().from(users);
-      proxy.cutAt = proxy.sent + packet;
-      const error = await runSeeders(db, seeders).then(ignore, (thrown) => thrown);
-      const rows = [await count(users), await count(posts), await count(tags)];
-      if (error) expect([packet, error instanceof FurrowError, rows]).toEqual([packet, true, [0, 0, 0]]);
-      else expect(rows).toEqual([1, 150, 1]);
-      if (proxy.sent < proxy.cutAt) break;
-      codes.add(error?.code);
-      if (!error) await exec('truncate users, tags cascade');
-    }
-    codes.delete(undefined);
-    expect([...codes]).toEqual(['CONNECTION_FAILED']);
-  });
+  test.skipIf(driver === 'pglite')(
+    'a connection that is lost at any statement is an error, leaves all or nothing, and frees its slot',
+    async () => {
+      const { url, exec, count } = await open(schema);
+      const proxy = await proxyTo(url);
+      const db = CLIENTS[driver](proxy.url);
+      const codes = new Set();
+      for (let packet = 1; ; packet++) {
+        await db.select().from(users);
+        proxy.cutAt = proxy.sent + packet;
+        const error = await runSeeders(db, seeders).then(ignore, (thrown) => thrown);
+        const rows = [await count(users), await count(posts), await count(tags)];
+        if (error) expect([packet, error instanceof FurrowError, rows]).toEqual([packet, true, [0, 0, 0]]);
+        else expect(rows).toEqual([1, 150, 1]);
+        if (proxy.sent < proxy.cutAt) break;
+        codes.add(error?.code);
+        if (!error) await exec('truncate users, tags cascade');
+      }
+      codes.delete(undefined);
+      expect([...codes]).toEqual(['CONNECTION_FAILED']);
+    },
+  );
 }, 'postgres');
