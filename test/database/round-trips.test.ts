@@ -1,11 +1,11 @@
 // Each statement is a round trip to a distant database, so their number must not grow with more than the inserts.
 import { defineFactory, defineSeeder, fill, introspect, reset, runSeeders } from 'furrow';
 import { expect, test } from 'vitest';
-import { onEachDatabase } from '../support/databases.js';
+import { connect, onEachDatabase } from '../support/databases.js';
 import { ID } from '../support/kit.js';
 import { to, withTables } from '../support/plain-tables.js';
 
-onEachDatabase(({ open, driver }) => {
+onEachDatabase(({ kit, open, driver }) => {
   /** Besides the inserts, how many statements `work` sends to a database with this many tables. */
   async function overhead(size, work, before = async () => {}) {
     const sent = [];
@@ -41,6 +41,18 @@ onEachDatabase(({ open, driver }) => {
   ])('%s asks no more of ten tables than of two', async (_, work, before) => {
     expect(await overhead(10, work, before)).toBe(await overhead(2, work, before));
   });
+
+  test.skipIf(driver === 'pglite')(
+    'the first create of a connection reads the catalog in a few statements',
+    async () => {
+      const users = kit.table('users', { id: kit.id(), email: kit.text().notNull().unique() });
+      const { url } = await open({ users });
+      const { db, statements } = await connect(driver, url);
+      await defineFactory(users).create(db);
+      expect(statements.length).toBeGreaterThan(1);
+      expect(statements.length).toBeLessThanOrEqual(6);
+    },
+  );
 }, 'postgres');
 
 onEachDatabase((context) => {

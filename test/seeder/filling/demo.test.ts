@@ -57,6 +57,14 @@ onEachDatabase((each) => {
     ).toBe(0);
   });
 
+  test('some work was created in the last week', async () => {
+    const tasks = [...tracker.tasks, `created_at ${time} not null`];
+    const { db, schema, tally } = await withTables(each, { ...tracker, tasks });
+    await fill(db, schema, { demo: true, login, now: '2026-06-01' });
+    const mine = `tasks join projects p on p.id = project_id where team_id = ${MINE}`;
+    expect(await tally(`${mine} and created_at > '2026-05-25'`)).toBeGreaterThan(0);
+  });
+
   test('some work is overdue, and some is to come', async () => {
     const { tally } = await demo({ now: '2026-06-01' });
     expect(await tally("tasks where due_at < '2026-06-01'")).toBeGreaterThan(0);

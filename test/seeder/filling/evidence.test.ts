@@ -27,6 +27,11 @@ onEachDatabase((each) => {
       expect(await valuesOf(column.split(' ')[0], 'parcels')).toEqual([value]);
     });
 
+    test.runIf(dialect === 'postgres')('stays in a list of words', async () => {
+      const { valuesOf } = await filled({ parcels: ["carriers text[] not null default '{post,courier}'"] });
+      expect(await valuesOf('carriers::text', 'parcels')).toEqual(['{post,courier}']);
+    });
+
     test('gives way where any value of the name would do', async () => {
       const { tally } = await filled({ parcels: ["title text not null default 'Untitled'"] });
       expect(await tally("parcels where title = 'Untitled'")).toBe(0);

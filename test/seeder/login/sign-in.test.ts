@@ -62,6 +62,38 @@ onEachDatabase(({ kit, open, dialect }) => {
     });
   });
 
+  test.each([
+    ['bcrypt', 'cost 10'],
+    ['@node-rs/bcrypt', 'its own cost'],
+    ['@node-rs/argon2', 'its own cost'],
+  ])('a login is hashed by %s with %s', async (library, cost) => {
+    const users = table('users', { id: id(), email: text().notNull(), passwordHash: text() });
+    const { db, rows } = await open({ users });
+    // The versions of a library that is left its own cost take that argument in different forms.
+    const source = "exports.hash = async (text, cost) => text + ' with ' + (cost ? 'cost ' + cost : 'its own cost');";
+    inProjectWith({ [library]: source });
+    await fill(db, { users }, { count: 1, login });
+    expect(await rows(users)).toMatchObject([{ email, passwordHash: `${password} with ${cost}` }]);
+  });
+
+  test("a login's credential has the issuer that Better Auth looks for, where accounts have one", async () => {
+    const { user } = betterAuthTables(kit);
+    const required = () => text().notNull();
+    const account = table('account', {
+      id: text().primaryKey(),
+      userId: required().references(() => user.id),
+      accountId: required(),
+      providerId: required(),
+      issuer: required(),
+      password: text(),
+    });
+    const { db, rows } = await open({ user, account });
+    await fill(db, { user, account }, { count: 3, login: { ...login, hash: () => 'hashed' } });
+    expect((await rows(account)).filter((row) => row.password)).toMatchObject([
+      { providerId: 'credential', issuer: 'local:credential' },
+    ]);
+  });
+
   // The adapter imports the release of Drizzle that is installed under its own name.
   describe.skipIf(isDrizzle1)("a login under Better Auth's configuration", () => {
     const tables = betterAuthTables(kit);
