@@ -10,6 +10,7 @@ import { startPostgres } from '../test/support/postgres-server.js';
 export interface Result {
   ms: number;
   megabytes: number;
+  trips?: number;
 }
 
 export type Dialect = 'Postgres' | 'SQLite';

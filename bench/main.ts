@@ -52,7 +52,7 @@ const SECTIONS: Record<string, () => Promise<void>> = {
   },
 
   async command() {
-    head('Those tables from the command, 50 rows each', 'Database', '`furrow fill`', 'Import and connect', 'Ratio');
+    head('Those tables from the command', 'Database', 'Command', 'furrow', 'Import and connect', 'Ratio');
     for (const dialect of DIALECTS) {
       const project = writeWideProject(dialect);
       const migratedThen =
@@ -61,12 +61,26 @@ const SECTIONS: Record<string, () => Promise<void>> = {
           script('wide', 'migrate')(url);
           return { ms: timeProcess(args, url, project), megabytes: 0 };
         };
-      const [own, bare] = await compare(
+      const [plain, demo, bare] = await compare(
         dialect,
-        [migratedThen(COMMAND, 'fill'), migratedThen('--import', 'tsx', 'connect.ts')],
+        [
+          migratedThen(COMMAND, 'fill'),
+          migratedThen(COMMAND, 'fill', '--demo'),
+          migratedThen('--import', 'tsx', 'connect.ts'),
+        ],
         7,
       );
-      row(dialect, time(own), time(bare), ratio(own, bare));
+      row(dialect, 'fill', time(plain), time(bare), ratio(plain, bare));
+      row(dialect, 'fill --demo', time(demo), time(bare), ratio(demo, bare));
+    }
+  },
+
+  async distant() {
+    head('Those tables on a Postgres that is 40 ms away', 'Call', 'Round trips', 'Time');
+    writeWideProject('Postgres');
+    for (const variant of ['fill', 'demo', 'filled', 'reset', 'create']) {
+      const result = await once('Postgres', script('distant', variant));
+      row(variant, String(result.trips), time(result));
     }
   },
 

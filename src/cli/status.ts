@@ -4,6 +4,7 @@ import { readRecords, type SeederRecords } from '../database/seeder-records.js';
 import type { Project } from '../project/project.js';
 import { loadSchemaFiles } from '../project/schema-files.js';
 import { orderTables } from '../schema/graph.js';
+import type { Table } from '../schema/model.js';
 import { readSchema, type Schema } from '../schema/registry.js';
 import { schemaToFill, tenantFields } from '../seeder/filling/fill-job.js';
 import { orderSeeders } from '../seeder/order.js';
@@ -39,11 +40,12 @@ async function graphOf(project: Project): Promise<string> {
 }
 
 /** Null for a table that the database lacks. */
-async function countsOf(database: Database, { tables }: Schema): Promise<Record<string, number | null>> {
-  const counts: Record<string, number | null> = {};
-  for (const table of orderTables(tables).order)
-    counts[table.id] = (await database.exists(table)) ? await database.count(table) : null;
-  return counts;
+async function countsOf(database: Database, schema: Schema): Promise<Record<string, number | null>> {
+  const live = await database.undone((inner) => inner.liveSchema(schema));
+  const present: Table[] = [];
+  for (const table of live.tables) if (await database.exists(table)) present.push(table);
+  const counts = await database.countEach(present);
+  return Object.fromEntries(orderTables(schema.tables).order.map(({ id }) => [id, counts[id] ?? null]));
 }
 
 async function showStatus(project: Project, flags: RunFlags, output: Output): Promise<void> {

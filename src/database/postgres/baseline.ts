@@ -5,6 +5,7 @@ import { FurrowError } from '../../support/errors.js';
 import { type Baseline, RESTORE_LOCK_TIMEOUT } from '../clones/clone.js';
 import type { Connection } from '../connection/connection.js';
 import { recordTableName } from '../seeder-records.js';
+import { runTogether } from './batch.js';
 import { renewing, saveRows, type SessionWork } from './session-renewal.js';
 import { transaction } from './transaction.js';
 
@@ -155,26 +156,27 @@ export async function captureBaseline(connection: Connection, verify?: SessionWo
   const [role] = await connection.query<{ is_superuser: string }>('show is_superuser');
   const defineFunctions = async (session: Connection): Promise<void> => {
     await verify?.(session);
-    for (const definition of functions) await session.run(definition);
+    await runTogether(session, functions);
   };
 
-  const refills: SessionWork[] = [];
-  const capture = async (session: Connection): Promise<{ clean: Map<string, string>; filled: Relation[] }> => {
+  const capture = async (
+    session: Connection,
+  ): Promise<{ clean: Map<string, string>; filled: Relation[]; refill: SessionWork }> => {
     await defineFunctions(session);
     const clean = await readMarks(session, 'marks()');
     const filled = tables.filter(({ id }) => clean.has(id));
     await run(session, filled.map(copyOf));
-    for (const { id } of filled) refills.push(await saveRows(session, `pg_temp.furrow_${id}`));
-    return { clean, filled };
+    const copies = filled.map(({ id }) => `pg_temp.furrow_${id}`);
+    return { clean, filled, refill: await saveRows(session, copies) };
   };
-  const { clean, filled } = await transaction(connection, capture, {});
+  const { clean, filled, refill } = await transaction(connection, capture, {});
   const inSession = renewing(connection, async (session) => {
     await defineFunctions(session);
     await run(
       session,
       filled.flatMap((table) => [`drop table if exists pg_temp.furrow_${table.id}`, `${copyOf(table)} limit 0`]),
     );
-    for (const refill of refills) await refill(session);
+    await refill(session);
   });
 
   // A test may have refreshed a materialised view, or may expect one to match the tables.

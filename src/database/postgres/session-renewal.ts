@@ -1,6 +1,6 @@
 // Temporary tables and functions end with their session, and a pool replaces a connection without a word. Behind a
 // transaction pooler, each statement outside a transaction may reach another session.
-import { chunks } from '../../support/collections.js';
+import { chunks, groupBy } from '../../support/collections.js';
 import { FurrowError } from '../../support/errors.js';
 import type { Connection } from '../connection/connection.js';
 import { transaction } from './transaction.js';
@@ -9,16 +9,21 @@ const ROWS_PER_STATEMENT = 5000;
 
 export type SessionWork = (session: Connection) => Promise<unknown>;
 
-/** Keeps a table's rows in memory, as text. The function that it returns inserts them again. */
-export async function saveRows(connection: Connection, table: string): Promise<SessionWork> {
-  const rows = await connection.query<{ text: string }>(`select (saved.*)::text as text from ${table} saved`);
+/** Keeps the tables' rows in memory, as text. The function that it returns inserts them again. */
+export async function saveRows(connection: Connection, tables: readonly string[]): Promise<SessionWork> {
+  const selects = tables.map((table, i) => `select ${i} as position, (saved.*)::text as text from ${table} saved`);
+  const rows =
+    tables.length > 0 ? await connection.query<{ position: number; text: string }>(selects.join(' union all ')) : [];
   return async (session) => {
-    for (const chunk of chunks(rows, ROWS_PER_STATEMENT)) {
-      const placeholders = chunk.map((_, i) => `$${i + 1}::text`).join(', ');
-      await session.run(
-        `insert into ${table} select * from unnest(array[${placeholders}]::${table}[])`,
-        chunk.map(({ text }) => text),
-      );
+    for (const [position, own] of groupBy(rows, (row) => row.position)) {
+      const table = tables[position]!;
+      for (const chunk of chunks(own, ROWS_PER_STATEMENT)) {
+        const placeholders = chunk.map((_, i) => `$${i + 1}::text`).join(', ');
+        await session.run(
+          `insert into ${table} select * from unnest(array[${placeholders}]::${table}[])`,
+          chunk.map(({ text }) => text),
+        );
+      }
     }
   };
 }

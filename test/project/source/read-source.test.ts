@@ -96,12 +96,13 @@ describe.each(Object.keys(HEADS))('on %s', (dialect) => {
     expect(read('values')).toEqual({});
   });
 
-  test('a comment gives way where every writer spells out its words', async () => {
+  test('a comment gives way where the code writes a word of its own', async () => {
     const tables = `export const parcels = table('parcels', {
       status: text(), // 'new' | 'sent' | 'planned'
     });`;
     const code = `import { parcels } from './schema.js';
-      db.insert(parcels).values({ status: 'new' }); db.update(parcels).set({ status: 'sent' });`;
+      db.insert(parcels).values({ status: 'new' }); db.update(parcels).set({ status: 'sent' });
+      export const move = (status) => db.update(parcels).set({ status });`;
     const { read } = await application({ 'src/app.ts': code }, tables);
     expect(read('values')).toEqual({ 'parcels.status': ['new', 'sent'] });
   });
