@@ -26,6 +26,10 @@ export function isPlain(key: ForeignKey): boolean {
   return noun.endsWith(role) || noun.startsWith(role);
 }
 
+/** Whether a row is part of its parent, as through `board_id` or `author_id`, and not through `last_board_id`. A person is part of nothing. */
+export const belongsThrough = (key: ForeignKey): boolean =>
+  (isPlain(key) || isOwnership(key)) && !holdsPeople(key.table);
+
 /** Whether a type, such as `Pager`, is named for the key's column or its table. */
 export const isNamedBy = (key: ForeignKey, type: string): boolean =>
   isSameNoun(roleOf(key), type) || isNamed(key.target, type);

@@ -30,9 +30,14 @@ function isTelling({ table, values, inferred, defaulted }: CreatedRow, column: C
 /** The columns that lead to this one row, if there are any. */
 function handleOf(row: CreatedRow): readonly Column[] {
   const identity = identityOf(row.table);
-  if (identity.length > 0 && identity.every(isExact) && !valuesIn(row.values, identity).includes(null)) return identity;
+  // A number past 2 ** 53 has been rounded, and may be a neighbour's.
+  const leadsBack = (column: Column): boolean => {
+    const value = row.values[column.property];
+    return isExact(column) && value !== null && (typeof value !== 'number' || Number.isSafeInteger(value));
+  };
+  if (identity.length > 0 && identity.every(leadsBack)) return identity;
   const isRandom = (column: Column): boolean => column.type.kind === 'uuid' || column.default?.kind === 'sequence';
-  return row.table.columns.filter((column) => isExact(column) && isRandom(column) && isTelling(row, column));
+  return row.table.columns.filter((column) => leadsBack(column) && isRandom(column) && isTelling(row, column));
 }
 
 function isSameRow(row: CreatedRow, stored: Row): boolean {
@@ -52,7 +57,11 @@ export async function findOwnRows(database: Database, created: readonly CreatedR
       const stored = groupBy(await database.findRows(columns, rows.map(keyOf), undefined, { locks: true }), (row) =>
         textOfRow(row, columns),
       );
-      const own = rows.filter((row) => stored.get(textOfRow(row.values, columns))?.every((one) => isSameRow(row, one)));
+      const own = rows.filter((row) => {
+        // A table that inherits from this one may have the key too.
+        const [only, ...others] = stored.get(textOfRow(row.values, columns)) ?? [];
+        return only !== undefined && others.length === 0 && isSameRow(row, only);
+      });
       if (own.length > 0) found.push({ columns, keys: own.map(keyOf) });
     }
   }

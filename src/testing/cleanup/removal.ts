@@ -3,12 +3,15 @@ import type { Database } from '../../database/database.js';
 import { isExact, type KeyedRows } from '../../database/queries/reading.js';
 import { textOfKey, textOfRow } from '../../inference/sql-value.js';
 import { timeOf } from '../../inference/timeline.js';
+import { belongsThrough } from '../../meaning/keys.js';
 import { tableMeaningOf } from '../../meaning/meaning.js';
 import { identityOf, isRequired, serialOf, valuesIn } from '../../schema/keys.js';
 import { LiveRegistry } from '../../schema/live-registry.js';
 import type { Column, ForeignKey, Row, Table } from '../../schema/model.js';
 import { plainRegistry } from '../../schema/registry.js';
 import { entry, groupBy } from '../../support/collections.js';
+import { FurrowError, hasCode } from '../../support/errors.js';
+import { SECOND } from '../../support/time.js';
 
 /** How to tell the rows that came after some moment. */
 export interface Start {
@@ -42,7 +45,8 @@ function isNewSince({ time, highestIds }: Start, table: Table, row: Row): boolea
   const [id, { created }] = [serialOf(table), tableMeaningOf(table)];
   if (id && highestIds.has(table.id)) return Number(row[id.property]) > highestIds.get(table.id)!;
   const born = (created && timeOf(created, row[created.property])) ?? 0;
-  return born > time && born <= Date.now();
+  // Many columns keep whole seconds.
+  return born >= time - (time % SECOND) && born <= Date.now();
 }
 
 /**
@@ -57,13 +61,23 @@ function newKeysIn(rows: readonly Row[], columns: readonly Column[], seen = new 
 /** The columns that find one row again, if the table has any. */
 const handleOf = (table: Table): readonly Column[] => (identityOf(table).every(isExact) ? identityOf(table) : []);
 
+function cannotUnlink({ table, columns }: ForeignKey, error: unknown): unknown {
+  if (!hasCode(error, 'CONSTRAINT_VIOLATION')) return error;
+  const names = columns.map(({ name }) => name).join(', ');
+  return new FurrowError(
+    'DATABASE_ERROR',
+    `A row of "${table.id}" that must stay points at one of them, and a constraint refuses a null in ${names}. Have the test point it back, or delete it.`,
+    { cause: error },
+  );
+}
+
 /** Each row is locked as it is read, so that nobody moves it to another parent meanwhile. */
 class Removal {
   private readonly doomed: KeyedRows[] = [];
   /** The handles of the doomed rows, for tables that may have to be unlinked. */
   private readonly doomedHandles = new Map<Table, Set<string>>();
   private readonly followed = new Map<ForeignKey, Set<string>>();
-  /** Older rows that point at doomed ones by an optional key. */
+  /** The rows that point at doomed ones by an optional key, and may stay. */
   private readonly linked: { key: ForeignKey; parents: unknown[][]; rows: Row[] }[] = [];
   private readonly keysTo: Map<Table, ForeignKey[]>;
 
@@ -113,7 +127,8 @@ class Removal {
     const handle = handleOf(table);
     const wanted = [...handle, serialOf(table) ?? [], tableMeaningOf(table).created ?? []].flat();
     const rows = await this.database.findRows(columns, parents, wanted, { locks: true });
-    const fresh = handle.length > 0 ? rows.filter((row) => isNewSince(this.start, table, row)) : [];
+    const fresh =
+      handle.length > 0 && belongsThrough(key) ? rows.filter((row) => isNewSince(this.start, table, row)) : [];
     if (fresh.length > 0) this.doomed.push({ columns: handle, keys: newKeysIn(fresh, handle) });
     if (fresh.length < rows.length) this.linked.push({ key, parents, rows });
   }
@@ -126,12 +141,12 @@ class Removal {
     for (const { key, parents, rows } of this.linked) {
       const handle = handleOf(key.table);
       const survivors = rows.filter((row) => !this.doomedHandles.get(key.table)?.has(textOfRow(row, handle)));
-      await this.database.setNull(
+      const which =
         handle.length > 0
           ? { columns: handle, keys: newKeysIn(survivors, handle) }
-          : { columns: key.columns, keys: parents },
-        key.columns.filter(({ notNull }) => !notNull),
-      );
+          : { columns: key.columns, keys: parents };
+      const optional = key.columns.filter(({ notNull }) => !notNull);
+      await this.database.setNull(which, optional).catch((error: unknown) => Promise.reject(cannotUnlink(key, error)));
     }
   }
 }
