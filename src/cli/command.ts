@@ -1,9 +1,9 @@
 // What the commands have in common: their shape, and opening the project and its database.
+import { existsSync } from 'node:fs';
 import type { Argument, Option } from 'commander';
 import type { Credentials } from '../database/connection/drivers.js';
 import type { Target } from '../database/connector.js';
 import type { AnyFactory } from '../factory/define/types.js';
-import { existsSync } from 'node:fs';
 import { loadFactories, projectSeeders } from '../project/folders.js';
 import { shortPath } from '../project/modules.js';
 import {
@@ -18,7 +18,7 @@ import { findTable, type Schema } from '../schema/registry.js';
 import type { Seeder } from '../seeder/seeder.js';
 import { invalid } from '../support/arguments.js';
 import { groupBy } from '../support/collections.js';
-import { FurrowError } from '../support/errors.js';
+import { hasCode } from '../support/errors.js';
 import type { CommonFlags, RunFlags } from './flags.js';
 import type { Output } from './output.js';
 
@@ -102,7 +102,7 @@ export function configuredTables(
     try {
       return Boolean(findTable(schema, name, option));
     } catch (error) {
-      if (!(error instanceof FurrowError) || error.code !== 'UNKNOWN_TABLE') throw error;
+      if (!hasCode(error, 'UNKNOWN_TABLE')) throw error;
       output.note(`${shortPath(file)}: ${error.message}`);
       return false;
     }

@@ -2,7 +2,7 @@ import type { Internal } from '../schema/internals.js';
 import { isInCatalog } from '../schema/keys.js';
 import type { Check, Column, Row, Table, ViewName } from '../schema/model.js';
 import { entry, processWide } from '../support/collections.js';
-import { FurrowError } from '../support/errors.js';
+import { hasCode } from '../support/errors.js';
 import {
   DEFAULT_LOCK_TIMEOUT,
   type TransactionOptions,
@@ -293,7 +293,7 @@ export class Database extends CatalogQueries {
       await this.statement((inner) => inner.hasRows(table));
       return true;
     } catch (error) {
-      if (error instanceof FurrowError && error.code === 'NOT_MIGRATED') return false;
+      if (hasCode(error, 'NOT_MIGRATED')) return false;
       throw error;
     }
   }

@@ -1,5 +1,5 @@
 // The record of the seeders that run once. Its table is stored format 2 (docs/seeders.md): later releases must read it.
-import { quote } from '../schema/internals.js';
+import { quote, quoteQualified } from '../schema/internals.js';
 import { FurrowError, hasCode, messageOf } from '../support/errors.js';
 import type { Connection } from './connection/connection.js';
 
@@ -21,7 +21,7 @@ interface Presence {
 
 export function recordTableName({ dialect }: Connection): string {
   const { schema, name } = dialect.recordTable;
-  return schema ? `${quote(schema)}.${quote(name)}` : quote(name);
+  return quoteQualified(schema, name);
 }
 
 async function presenceOf(connection: Connection): Promise<Presence> {

@@ -1,7 +1,7 @@
 // Stand-ins give a throw-away database what a host would provide and migrations take for granted, such as Supabase's
 // roles.
 import { distinct } from '../support/collections.js';
-import { FurrowError, messageOf } from '../support/errors.js';
+import { FurrowError, hasCode, messageOf } from '../support/errors.js';
 import { type Token, tokenizeNested } from '../support/sql-tokens.js';
 import { Connection } from './connection/connection.js';
 import type { Client } from './connection/drivers.js';
@@ -42,7 +42,7 @@ export async function withStandIns<T>(
     try {
       return await attempt(provide);
     } catch (error) {
-      if (!(error instanceof FurrowError) || error.code !== 'MIGRATION_FAILED') throw error;
+      if (!hasCode(error, 'MIGRATION_FAILED')) throw error;
       const standIn = known.find(({ failure }) => failure.test(messageOf(error)));
       if (standIn && !missed.includes(standIn)) missed.push(standIn);
       else if (!standIn?.advice) throw error;

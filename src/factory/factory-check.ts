@@ -1,7 +1,7 @@
 import type { DrizzleDatabase } from '../database/connection/connection.js';
 import { Database } from '../database/database.js';
 import { invalid, show } from '../support/arguments.js';
-import { errorIn, FurrowError } from '../support/errors.js';
+import { errorIn, type FurrowError, hasCode } from '../support/errors.js';
 import { currentScope, inScope, Scope } from '../values/core/scope.js';
 import { create } from './calls/create.js';
 import { recipeOf } from './define/recipe.js';
@@ -48,7 +48,7 @@ export async function checkFactories(db: DrizzleDatabase, factories: object): Pr
           const refined = trait ? (factory as unknown as Record<string, () => unknown>)[trait]!() : factory;
           await database.undone((inner) => inScope(scope, () => create(inner.db, recipeOf(refined)!, { count: 1 })));
         } catch (error) {
-          if (error instanceof FurrowError && error.code === 'CONNECTION_FAILED') throw error;
+          if (hasCode(error, 'CONNECTION_FAILED')) throw error;
           failures.push({
             factory: name,
             ...(trait && { trait }),

@@ -94,3 +94,6 @@ export function defaultValue(column: Column, clock: () => number): SqlValue {
   const [value] = evaluate(expression, { read: () => UNKNOWN, exactClock: true });
   return value === UNKNOWN ? PRESENT : value!;
 }
+
+export const isReadByCheck = (column: Column): boolean =>
+  constraintsOf(column.table).checks.some(({ columns }) => columns.includes(column));

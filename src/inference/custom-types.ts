@@ -1,3 +1,4 @@
+import { isNumberKind } from '../schema/column-type.js';
 import { convertCustom, isSql } from '../schema/internals.js';
 import type { Column } from '../schema/model.js';
 import { parseTime } from '../support/time.js';
@@ -15,7 +16,7 @@ function isStorable({ type, table }: Column, encoded: unknown): boolean {
   if (GARBLED.test(encoded) || [...encoded].length > ((type.kind === 'text' && type.length) || Infinity)) return false;
   if (type.kind === 'timestamp' || type.kind === 'date') return !Number.isNaN(parseTime(encoded));
   if (type.kind === 'vector') return /^\[[^"]*\]$/.test(encoded);
-  return !['integer', 'decimal', 'float'].includes(type.kind) || !Number.isNaN(Number(encoded));
+  return !isNumberKind(type.kind) || !Number.isNaN(Number(encoded));
 }
 
 /** Whether the custom type turns this value of the user's own type into something that can be stored. */

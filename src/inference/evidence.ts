@@ -3,10 +3,10 @@ import { doubtAbout } from '../meaning/columns/doubts.js';
 import { libraryValueOf } from '../meaning/libraries/conventions.js';
 import { meaningOf, type NamedValue } from '../meaning/meaning.js';
 import { declaredTypeOf } from '../schema/declared-types.js';
-import { isUniqueOver, propertiesOf } from '../schema/keys.js';
+import { isPrimaryKey, isUniqueOver, propertiesOf } from '../schema/keys.js';
 import type { Column, Kind } from '../schema/model.js';
 import { show } from '../support/arguments.js';
-import { constraintsOf } from './constraints.js';
+import { isReadByCheck } from './constraints.js';
 import { closedValues, fixedDefault, sourceValues } from './listed-values.js';
 import { observationsOf } from './observations.js';
 import { canBeNarrowed, shapeOf } from './types/column-shapes.js';
@@ -165,7 +165,7 @@ export function evidenceFor(column: Column, narrowing: Narrowing | undefined): E
     (isUnread ? undefined : byName(column));
   if (found) return found;
   if (hasDefault) return byDefault;
-  const isChecked = constraintsOf(column.table).checks.some(({ columns }) => columns.includes(column));
+  const isChecked = isReadByCheck(column);
   if (SELF_EVIDENT.includes(type.kind)) return { from: 'type', because: `may be any ${type.sql}.` };
   if (isChecked && type.kind !== 'json' && !meaningOf(column).value && !doubtInSource(column))
     return { from: 'type', because: 'gets a value that passes its CHECK.' };
@@ -175,7 +175,6 @@ export function evidenceFor(column: Column, narrowing: Narrowing | undefined): E
       from: 'guess',
       because: `has the type ${declared.text}, which could not be read${narrowing ? ' in full' : ''}.`,
     };
-  if (column.table.primaryKey.length === 1 && column.table.primaryKey[0] === column && type.kind !== 'text')
-    return { from: 'type', because: "is the row's own key." };
+  if (isPrimaryKey(column) && type.kind !== 'text') return { from: 'type', because: "is the row's own key." };
   return { from: 'guess', because: guessFor(column, narrowing) };
 }

@@ -2,6 +2,7 @@
 import { callDefault } from '../database/connection/parameters.js';
 import { meaningOf } from '../meaning/meaning.js';
 import { defaultFromSql } from '../schema/column-default.js';
+import { isNumberKind } from '../schema/column-type.js';
 import { isSql, sqlText } from '../schema/internals.js';
 import type { Column, Table } from '../schema/model.js';
 import { memoized } from '../support/collections.js';
@@ -114,8 +115,7 @@ function findTimeFormat(column: Column): TimeFormat {
     form === 'string' &&
     !column.table.dialect.hasSizedTypes &&
     defaultHas(column.default, column.table, ['current_timestamp']);
-  if (['integer', 'decimal', 'float'].includes(kind) && !isText)
-    return countOf(column, countsMilliseconds(column) ? 1 : SECOND);
+  if (isNumberKind(kind) && !isText) return countOf(column, countsMilliseconds(column) ? 1 : SECOND);
   if (kind !== 'date' && kind !== 'timestamp') return textTimeFormat(column);
   if (form === 'date') return { resolution: kind === 'date' ? DAY : resolution, write: (time) => new Date(time) };
   if (kind === 'date') return DAY_TEXT;

@@ -39,7 +39,7 @@ function hasType(value: unknown, type: JsonType): boolean {
   return type === (Array.isArray(value) ? 'array' : typeof value);
 }
 
-export function isMultiple(value: number, step: number): boolean {
+function isMultiple(value: number, step: number): boolean {
   const quotient = value / step;
   return Math.abs(quotient - Math.round(quotient)) <= 4 * Number.EPSILON * Math.abs(quotient);
 }

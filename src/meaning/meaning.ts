@@ -1,5 +1,6 @@
 // What each table is for, and what each column is, as plain data. It follows from the model alone, and is worked out when
 // it is first asked for.
+import { isNumberKind } from '../schema/column-type.js';
 import type { Column, Table } from '../schema/model.js';
 import { memoized } from '../support/collections.js';
 import { copiesIn, type Copy, type Derivation, derivationOf } from './columns/derivations.js';
@@ -136,7 +137,7 @@ function valueOf(column: Column): NamedValue | undefined {
   if (isFlag(column)) return { is: 'flag' };
   const text = kind === 'text' || kind === 'enum' || kind === 'uuid' ? textKindOf(column) : undefined;
   if (text) return { is: 'text', ...text };
-  const number = ['integer', 'decimal', 'float'].includes(kind) ? numberKindOf(column) : undefined;
+  const number = isNumberKind(kind) ? numberKindOf(column) : undefined;
   return number && { is: 'number', ...number };
 }
 

@@ -3,7 +3,7 @@ import { existsSync, readFileSync, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { distinct } from '../support/collections.js';
 import { FurrowError } from '../support/errors.js';
-import { findUp, loadKitModule, shortPath } from './modules.js';
+import { findIn, findUp, loadKitModule, shortPath } from './modules.js';
 
 export interface ConfigFiles {
   /** The folder of the file that was named or found. */
@@ -23,10 +23,6 @@ const FURROW_NAMES = ['ts', 'mts', 'cts', 'js', 'mjs', 'cjs', 'json'].map((exten
 
 export function findConfig(): string | undefined {
   return findUp(process.cwd(), [...FURROW_NAMES, ...DRIZZLE_NAMES]);
-}
-
-function findIn(folder: string, names: readonly string[]): string | undefined {
-  return names.map((name) => join(folder, name)).find((path) => existsSync(path));
 }
 
 /** A folder and those above it, as far as the repository's root. */

@@ -41,10 +41,7 @@ function assertFolder(folder: string, holds: string): void {
 }
 
 /** `schemaModule` is called only if a document has an `x-seed`, which names its table and cannot import it. */
-export async function seedersIn(
-  folder: string | URL,
-  schemaModule: () => Promise<object>,
-): Promise<Record<string, Seeder>> {
+async function seedersIn(folder: string | URL, schemaModule: () => Promise<object>): Promise<Record<string, Seeder>> {
   const path = folder instanceof URL ? fileURLToPath(folder) : resolve(folder);
   assertFolder(path, 'seeders');
   const seeders: Record<string, Seeder> = {};

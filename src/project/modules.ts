@@ -13,7 +13,7 @@ import { readPrefixes, SVELTEKIT_CONFIGS, svelteKitModules } from './resolution/
 export const SOURCE_FILE = /(?<!\.d)\.[cm]?[jt]sx?$/;
 
 export function findUp(folder: string, names: readonly string[]): string | undefined {
-  const found = names.map((name) => join(folder, name)).find((path) => existsSync(path));
+  const found = findIn(folder, names);
   return found ?? (dirname(folder) === folder ? undefined : findUp(dirname(folder), names));
 }
 
@@ -87,4 +87,9 @@ export async function loadKitModule(file: string): Promise<Record<string, unknow
   } catch (error) {
     throw errorIn(`Could not load ${shortPath(file)}`, error, 'INVALID_CONFIG');
   }
+}
+
+/** The path of the first of these files that the folder has. */
+export function findIn(folder: string, names: readonly string[]): string | undefined {
+  return names.map((name) => join(folder, name)).find((path) => existsSync(path));
 }

@@ -186,3 +186,5 @@ export function narrowType(declared: ColumnType, live: CatalogColumn, dialect: D
     ? uniform({ ...shape, form: custom ? customFormOf(shape) : form, sql: live.type, dimensions, custom })
     : declared;
 }
+
+export const isNumberKind = (kind: Kind): boolean => kind === 'integer' || kind === 'decimal' || kind === 'float';

@@ -98,3 +98,7 @@ export function convertCustom(column: object, direction: 'toDriver' | 'fromDrive
   const convert = element.config.customTypeParams[direction];
   return convert ? convert(value) : value;
 }
+
+/** A table's or a view's name for SQL, with its schema if it has one. */
+export const quoteQualified = (schema: string | undefined, name: string): string =>
+  schema ? `${quote(schema)}.${quote(name)}` : quote(name);

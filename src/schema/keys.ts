@@ -107,3 +107,10 @@ export function holdsIdentity({ target, targetColumns }: ForeignKey): boolean {
 
 /** False also for a view, and for any table whose model was not merged with the catalog. */
 export const isInCatalog = ({ columns }: Table): boolean => columns.some(({ storedType }) => storedType !== undefined);
+
+export const pointsAt = (table: Table, test: (target: Table) => boolean): boolean =>
+  table.foreignKeys.some(({ target }) => test(target));
+
+/** Whether the column alone is its table's primary key. */
+export const isPrimaryKey = (column: Column): boolean =>
+  column.table.primaryKey.length === 1 && column.table.primaryKey[0] === column;

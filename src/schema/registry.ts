@@ -41,7 +41,7 @@ export class DeclaredRegistry implements TableRegistry, TableLookup {
   }
 }
 
-export function assertTable(value: unknown): DrizzleTable {
+function assertTable(value: unknown): DrizzleTable {
   if (isTable(value)) return value;
   const hint = value === undefined ? ' Check the import, and that the schema does not import this file.' : '';
   throw invalid(`Expected a Drizzle table, but got ${show(value)}.${hint}`);

@@ -1,7 +1,7 @@
 import { isToken, type Lexicon, type Token, tokensOf } from './sql-tokens.js';
 
 /** A SQLite trigger, or a function with `BEGIN ATOMIC`, has statements of its own up to an `END`. */
-export function opensBody(statement: readonly Token[]): boolean {
+function opensBody(statement: readonly Token[]): boolean {
   if (!isToken(statement[0], 'create')) return false;
   const isTrigger = statement.slice(1, 3).some((token) => isToken(token, 'trigger'));
   return statement.some(

@@ -1,7 +1,7 @@
 import { sql } from 'drizzle-orm';
-import { type Internal, kindsOf, quote } from '../../schema/internals.js';
 import type { Dialect } from '../../schema/dialect.js';
 import { SUPPORTED } from '../../schema/dialects.js';
+import { type Internal, kindsOf, quote, quoteQualified } from '../../schema/internals.js';
 import type { Column, Row, SqlExpression, Table } from '../../schema/model.js';
 import { invalid, show } from '../../support/arguments.js';
 import { entry } from '../../support/collections.js';
@@ -159,7 +159,7 @@ export class Connection {
   }
 
   tableName({ schema, name }: Table): string {
-    return schema ? `${quote(schema)}.${quote(name)}` : quote(name);
+    return quoteQualified(schema, name);
   }
 
   realName(column: Column): string {

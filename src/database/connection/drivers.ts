@@ -2,11 +2,11 @@
 import { createRequire } from 'node:module';
 import { assertSupportedDrizzle } from '../../schema/drizzle-version.js';
 import type { Internal } from '../../schema/internals.js';
-import { FurrowError, messageOf } from '../../support/errors.js';
+import { FurrowError, hasCode, messageOf } from '../../support/errors.js';
 import { importByName } from '../../support/imports.js';
-import type { DrizzleDatabase, Driver } from './connection.js';
-import { translate } from './failures.js';
+import type { Driver, DrizzleDatabase } from './connection.js';
 import { type DriverEntry, DRIVERS, loadIfInstalled } from './driver-entries.js';
+import { translate } from './failures.js';
 
 export { filePath, isRemote } from './driver-entries.js';
 
@@ -67,7 +67,7 @@ export function isInstalled(driver: KnownDriver): boolean {
 /** Says `advice` in place of the usual message, if `work` fails for want of a driver. */
 export function withDriverAdvice<T>(work: Promise<T>, advice: string): Promise<T> {
   return work.catch((error: unknown) => {
-    if (!(error instanceof FurrowError) || error.code !== 'MISSING_DEPENDENCY') throw error;
+    if (!hasCode(error, 'MISSING_DEPENDENCY')) throw error;
     throw new FurrowError(error.code, advice, { cause: error });
   });
 }

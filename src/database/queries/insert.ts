@@ -1,6 +1,6 @@
 import { quote } from '../../schema/internals.js';
 import type { Column, Row, Table } from '../../schema/model.js';
-import { FurrowError } from '../../support/errors.js';
+import { FurrowError, hasCode } from '../../support/errors.js';
 import type { Cells } from '../adapter.js';
 import type { Connection } from '../connection/connection.js';
 import { type Parameters, tuples } from '../connection/parameters.js';
@@ -29,7 +29,7 @@ function overflows({ type }: Column, value: unknown): boolean {
 
 /** Postgres names the type of a value that does not fit, but not its column. */
 function withColumn(error: unknown, { columns, rows }: Insert, parameters: Parameters): unknown {
-  if (!(error instanceof FurrowError) || error.code !== 'INVALID_VALUE') return error;
+  if (!hasCode(error, 'INVALID_VALUE')) return error;
   const position = /parameter \$(\d+)/.exec((error.cause as { where?: string }).where ?? '')?.[1];
   const column = position
     ? parameters.columns[Number(position) - 1]

@@ -1,3 +1,4 @@
+import { isNumberKind } from '../../schema/column-type.js';
 import type { Column } from '../../schema/model.js';
 import { SECOND } from '../../support/time.js';
 import { fitNumber, fitTime } from '../fitting.js';
@@ -14,7 +15,7 @@ export function fromSqlValue(column: Column, value: SqlValue): unknown {
   const { kind, values, length = Infinity } = column.type;
   if (value === null || typeof value === 'symbol' || Array.isArray(value)) return undefined;
   const [text, number] = [String(value), Number(value)];
-  if (kind === 'integer' || kind === 'decimal' || kind === 'float') return fitNumber(column, number);
+  if (isNumberKind(kind)) return fitNumber(column, number);
   if (holdsTimeText(column)) return typeof value === 'string' ? value : undefined;
   if (kind === 'timestamp' || kind === 'date') return fitTime(column, number * timeUnit(column));
   if (kind === 'boolean') return Boolean(number);

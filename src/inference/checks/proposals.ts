@@ -1,4 +1,5 @@
 // Candidate values for a column that has goals to meet. Early tries stay close to the believable value.
+import { isNumberKind } from '../../schema/column-type.js';
 import type { Column } from '../../schema/model.js';
 import { entry } from '../../support/collections.js';
 import { DAY, parseTime, SECOND, sqlTimestamp } from '../../support/time.js';
@@ -179,7 +180,7 @@ function size(draw: Draw, { min, max }: Range): number {
 function element(draw: Draw, bounds: Bounds, tries: number): unknown {
   const { column, random } = draw;
   const { kind } = column.type;
-  if (kind === 'integer' || kind === 'decimal' || kind === 'float') return number(draw, bounds, tries);
+  if (isNumberKind(kind)) return number(draw, bounds, tries);
   const spelled = holdsTimeText(column) ? timeText(draw, bounds, tries) : undefined;
   if (spelled !== undefined) return spelled;
   if (kind === 'timestamp' || kind === 'date') return time(draw, bounds, tries);

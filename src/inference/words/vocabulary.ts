@@ -11,7 +11,7 @@ export const NOUNS = list(`
   outline | overview | planner | portfolio | proposal | report | review | roadmap | schedule | summary | survey |
   template | timeline | update | workshop`);
 
-export const ADJECTIVES = list(`
+const ADJECTIVES = list(`
   annual | basic | central | current | daily | detailed | early | extended | final | general | internal | local |
   main | monthly | new | quarterly | regional | revised | seasonal | shared | short | simple | standard | weekly`);
 

@@ -1,4 +1,5 @@
 // Columns whose value follows from others: in the same row, in its parent, or in its children.
+import { isNumberKind } from '../../schema/column-type.js';
 import { isInForeignKey, isSelfReference, isUniqueOver } from '../../schema/keys.js';
 import type { Column, ForeignKey, Table } from '../../schema/model.js';
 import { isOwnership, isPlain, namesActor } from '../keys.js';
@@ -25,7 +26,7 @@ const PRICE = amount('(unit_)?price|unit_(cost|amount)');
 const QUANTITY = /^(quantity|qty)$/;
 
 const isNumber = (column: Column): boolean =>
-  ['integer', 'decimal', 'float'].includes(column.type.kind) &&
+  isNumberKind(column.type.kind) &&
   column.type.dimensions.length === 0 &&
   !column.type.custom &&
   !column.generated &&

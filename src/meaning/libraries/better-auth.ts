@@ -1,16 +1,8 @@
 // Better Auth 1.7 and its plugins, and the OIDC provider of 1.4.
+import { pointsAt } from '../../schema/keys.js';
 import type { Table } from '../../schema/model.js';
 import { endsIn, words, wordsOf } from '../names.js';
-import {
-  each,
-  has,
-  type LibraryTable,
-  OAUTH_TOKENS,
-  PASSKEY_DEVICES,
-  pointsAt,
-  shaped,
-  TRANSPORTS,
-} from './library-table.js';
+import { each, has, type LibraryTable, OAUTH_TOKENS, PASSKEY_DEVICES, shaped, TRANSPORTS } from './library-table.js';
 
 /** Auth.js has the same columns, but a time in `email_verified`, and no `updated_at`. */
 const isBetterAuthUser = (table: Table): boolean =>

@@ -28,9 +28,6 @@ export const shaped =
   (table: Table): boolean =>
     has(table, names) && (noun === undefined || endsIn(table, [noun]));
 
-export const pointsAt = (table: Table, test: (target: Table) => boolean): boolean =>
-  table.foreignKeys.some(({ target }) => test(target));
-
 export const OAUTH_TOKENS = 'access_token refresh_token id_token access_token_expires_at refresh_token_expires_at';
 
 /** As SimpleWebAuthn reports them, which Better Auth and Auth.js both use. */

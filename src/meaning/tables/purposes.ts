@@ -1,5 +1,5 @@
 // What a table is for. Whether it is the tenant or its members depends on the whole schema, and is in `tenants/`.
-import { isInForeignKey, isRequired, isSelfReference, isUniqueOver } from '../../schema/keys.js';
+import { isInForeignKey, isRequired, isSelfReference, isUniqueOver, pointsAt } from '../../schema/keys.js';
 import type { Column, ForeignKey, Table } from '../../schema/model.js';
 import { distinct } from '../../support/collections.js';
 import { holdsCredentials, holdsSigningKeys } from '../columns/secrets.js';
@@ -49,9 +49,6 @@ export const decidesSignIn = (table: Table): boolean =>
     nounOf(table),
   ) ||
   (endsIn(table, ['account', 'session']) && columnCalled(table, /^provider|token$/) !== undefined);
-
-const pointsAt = (table: Table, test: (target: Table) => boolean): boolean =>
-  table.foreignKeys.some(({ target }) => test(target));
 
 const grantsRoles = (table: Table): boolean =>
   /(^|_)(users?|members?|profiles?)_(to_|on_)?role$|(^|_)role_(user|member|assignment)$/.test(nounOf(table)) &&

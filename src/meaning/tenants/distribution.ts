@@ -1,10 +1,7 @@
 // An application that is distributed over several servers is nearly always split by its tenant.
-import { distributionColumnOf } from '../../schema/keys.js';
+import { distributionColumnOf, isPrimaryKey } from '../../schema/keys.js';
 import type { Column, Table } from '../../schema/model.js';
 import { groupBy } from '../../support/collections.js';
-
-const isWholeKey = (column: Column): boolean =>
-  column.table.primaryKey.length === 1 && column.table.primaryKey[0] === column;
 
 /** The table whose id the column holds, through however many keys. */
 function originOf(start: Column): Table | undefined {
@@ -12,7 +9,7 @@ function originOf(start: Column): Table | undefined {
   for (const column of columns)
     for (const key of column.table.foreignKeys)
       if (key.columns.includes(column)) columns.add(key.targetColumns[key.columns.indexOf(column)]!);
-  return [...columns].findLast(isWholeKey)?.table;
+  return [...columns].findLast(isPrimaryKey)?.table;
 }
 
 /** The table whose id most distributed tables are split by. A table that is split by its own id does not count. */
@@ -31,7 +28,7 @@ export function colocatedOwnerOf(column: Column, tables: readonly Table[]): Tabl
   if (distributionColumnOf(table) !== column) return undefined;
   const owners = tables.filter((other) => {
     const own = distributionColumnOf(other);
-    return own && isWholeKey(own) && other.behaviour.distribution!.group === table.behaviour.distribution!.group;
+    return own && isPrimaryKey(own) && other.behaviour.distribution!.group === table.behaviour.distribution!.group;
   });
   return owners.length === 1 && owners[0]!.id !== table.id ? owners[0] : undefined;
 }

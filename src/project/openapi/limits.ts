@@ -1,4 +1,4 @@
-import { FurrowError } from '../../support/errors.js';
+import { FurrowError, hasCode } from '../../support/errors.js';
 
 /** YAML takes about a second for each MiB. */
 export const MAX_DOCUMENT_BYTES = 4 * 2 ** 20;
@@ -20,7 +20,7 @@ export function tooManyAliasedValues(): FurrowError {
 
 /** Adds the place in the document to an error. Any error but an exceeded limit means that the file does not load. */
 export function documentFault(place: string, fault: string | Error): FurrowError {
-  const isLimit = fault instanceof FurrowError && fault.code === 'LIMIT_EXCEEDED';
+  const isLimit = hasCode(fault, 'LIMIT_EXCEEDED');
   const message = `${place}: ${typeof fault === 'string' ? fault : fault.message}`;
   return new FurrowError(isLimit ? 'LIMIT_EXCEEDED' : 'INVALID_CONFIG', message);
 }

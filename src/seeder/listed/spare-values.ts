@@ -5,6 +5,7 @@ import type { Update } from '../../database/queries/matching.js';
 import { constraintsOf } from '../../inference/constraints.js';
 import { fitNumber } from '../../inference/fitting.js';
 import { textOfKey } from '../../inference/sql-value.js';
+import { isNumberKind } from '../../schema/column-type.js';
 import type { Column, Row } from '../../schema/model.js';
 import { distinct } from '../../support/collections.js';
 import { tryUpdate } from './partial-update.js';
@@ -32,7 +33,7 @@ async function* candidates(database: Database, column: Column, wanted: unknown):
   else if (custom || dimensions.length > 0) return;
   else if (values) yield* values;
   else if (kind === 'text') yield* textsLike(String(wanted));
-  else if (kind === 'integer' || kind === 'decimal' || kind === 'float') {
+  else if (isNumberKind(kind)) {
     for await (const value of valuesIn(database, column))
       yield* [1, -1].map((step) => fitNumber(column, Number(value) + step));
   }

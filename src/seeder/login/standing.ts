@@ -1,9 +1,8 @@
 // What keeps an account, its tenant and its membership from being turned away: verified, active, and not deleted.
-import { constraintsOf } from '../../inference/constraints.js';
+import { constraintsOf, isReadByCheck } from '../../inference/constraints.js';
 import { fitTime, flagValue } from '../../inference/fitting.js';
 import { inColumnType } from '../../inference/inference.js';
 import { mentionedValues, passesOwnChecks } from '../../inference/listed-values.js';
-import { libraryValueOf, libraryWordsOf } from '../../meaning/libraries/conventions.js';
 import {
   GOOD_STATUS,
   isAdminFlag,
@@ -13,6 +12,7 @@ import {
   standingOf,
   subscriptionStandingOf,
 } from '../../meaning/accounts/standing.js';
+import { libraryValueOf, libraryWordsOf } from '../../meaning/libraries/conventions.js';
 import { meaningOf, tableMeaningOf } from '../../meaning/meaning.js';
 import { POWERS } from '../../meaning/words.js';
 import { isInForeignKey } from '../../schema/keys.js';
@@ -81,7 +81,7 @@ export function activeStatus({ columns }: Table): Row {
  */
 function goodValue(column: Column, { effect, form }: Standing, now: number, since: number): unknown {
   const unset = column.notNull ? undefined : null;
-  const isChecked = constraintsOf(column.table).checks.some(({ columns }) => columns.includes(column));
+  const isChecked = isReadByCheck(column);
   switch (effect) {
     case 'status':
       return wordIn(column, [GOOD_STATUS, /^(paid|trial)/i], 'active')[column.property];

@@ -1,7 +1,7 @@
 // A script expects every answer at once, so its store works in memory, and notes what has to be written afterwards.
 import { stub } from '../../factory/calls/build.js';
 import { blankRecipe } from '../../factory/define/recipe.js';
-import { identityOf, valuesIn } from '../../schema/keys.js';
+import { identityOf, isInForeignKey, valuesIn } from '../../schema/keys.js';
 import type { Column, Row, Table } from '../../schema/model.js';
 import { exactInteger } from '../../schema/wide-integers.js';
 import { invalid, show } from '../../support/arguments.js';
@@ -115,7 +115,7 @@ export class ItemCollection {
     for (const column of this.key) {
       const { property, type } = column;
       if (row[property] !== undefined || !column.notNull || column.generated) continue;
-      if (table.foreignKeys.some(({ columns }) => columns.includes(column))) continue;
+      if (isInForeignKey(column)) continue;
       if (column.default?.kind !== 'sequence') key[property] = stub(blankRecipe(table.drizzle), row)[property];
       else key[property] = type.form === 'bigint' ? this.nextId : exactInteger(this.nextId);
     }
