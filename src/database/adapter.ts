@@ -123,7 +123,7 @@ export interface Adapter {
   isProtected(connection: Connection): Promise<boolean>;
   setProtected(connection: Connection, on: boolean): Promise<void>;
   readonly readCatalog: CatalogReader;
-  /** Sets the transaction up for such tables, before any of them is read. Nothing if they need nothing. */
+  /** Sets the transaction up for such tables, before any of them is read. Undefined if they need nothing. */
   prepareFor?(connection: Connection, catalog: Catalog): Promise<unknown> | undefined;
   /** A text that changes with each new trigger or deferred constraint, at a cost that does not grow with the schema. */
   newestRule(connection: Connection): Promise<string>;

@@ -77,18 +77,18 @@ export interface Connector {
   readonly localFor: readonly string[];
   /** The environment variables by which a driver decides where it connects, and whether with TLS. */
   readonly variables: { readonly place: readonly string[]; readonly tls: readonly string[] };
-  /** The schema of a table that names none. Nothing where there are no schemas. */
+  /** The schema of a table that names none. Undefined where there are no schemas. */
   readonly defaultSchema: string | undefined;
   /** The tables that each value of drizzle-kit's `extensionsFilters` stands for. */
   readonly extensionTables: Readonly<Record<string, readonly string[]>>;
 
-  /** What a URL says by itself, as another tool may have written it. Nothing if it is not this dialect's. */
+  /** What a URL says by itself, as another tool may have written it. Undefined if it is not this dialect's. */
   readUrl(url: string): UrlReading | undefined;
   /** What is wrong with the credentials, if anything is. */
   credentialsFault(config: ConnectionConfig): string | undefined;
   /** The database that drizzle-kit reaches when it runs in `folder`. */
   locate(config: ConnectionConfig, folder: string): Location;
-  /** Nothing for a database in memory. */
+  /** Undefined for a database in memory. */
   target(location: Location, client: Client, database: Database): Promise<Target | undefined>;
 
   /** What a throw-away database gets if its migrations expect it. */

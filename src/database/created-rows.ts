@@ -62,7 +62,7 @@ export class CreatedRows {
 
 const views = processWide('recording-views', () => new WeakMap<object, { db: DrizzleDatabase; rows: CreatedRows }>());
 
-/** What is behind a `db` from `recordingView`. Nothing for any other. */
+/** What is behind a `db` from `recordingView`. Undefined for any other. */
 export const behindView = (view: DrizzleDatabase): { db: DrizzleDatabase; rows: CreatedRows } | undefined =>
   views.get(view);
 

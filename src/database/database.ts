@@ -75,12 +75,14 @@ export class Database extends CatalogQueries {
     if (!current) return this.connection.db;
     this.findings!.forgetForGood();
     if (current.userDb) return current.userDb;
-    const { patience } = current.setting;
+    const { stuckTimeout } = current.setting;
     this.watch(current);
     return (current.userDb = createUserDb(current, {
       isolate: (db, send) => Database.of(db).statement(send),
       nest: (db, work) =>
-        Database.of(db).open((inner) => inner.awaitUserCode(work(inner.db)), { isUnwatched: patience === undefined }),
+        Database.of(db).open((inner) => inner.awaitUserCode(work(inner.db)), {
+          isUnwatched: stuckTimeout === undefined,
+        }),
       prepare: async (transaction, text) => {
         this.catalogCache.noteStatement(text);
         await this.adapter.beforeUserStatement?.(transaction, text);
@@ -89,10 +91,10 @@ export class Database extends CatalogQueries {
   }
 
   private watch(transaction: Transaction): void {
-    const { patience } = transaction.setting;
-    if (transaction.isWatched || patience === undefined || transaction.state !== 'open') return;
+    const { stuckTimeout } = transaction.setting;
+    if (transaction.isWatched || stuckTimeout === undefined || transaction.state !== 'open') return;
     transaction.isWatched = true;
-    abortIfStuck(transaction, this.adapter.waitersFor(transaction), patience);
+    abortIfStuck(transaction, this.adapter.waitersFor(transaction), stuckTimeout);
   }
 
   /** Waits for a promise of the user's. If that seems to wait for this very transaction, the transaction fails. */
@@ -221,9 +223,9 @@ export class Database extends CatalogQueries {
   private open<T>(work: (inner: Database) => Promise<T>, options: Opening): Promise<T> {
     const { adapter, connection, current: parent } = this;
     const { isSandbox = false, isUnwatched, lockTimeout = 0 } = options;
-    const patience = isUnwatched
+    const stuckTimeout = isUnwatched
       ? undefined
-      : Math.max(lockTimeout, parent?.setting.patience ?? 0, DEFAULT_LOCK_TIMEOUT);
+      : Math.max(lockTimeout, parent?.setting.stuckTimeout ?? 0, DEFAULT_LOCK_TIMEOUT);
     let transaction: Transaction | undefined;
     const perform = (inner: Connection, isSavepoint: boolean): Promise<T> => {
       const isActive = (): boolean => adapter.isActive(inner);
@@ -235,7 +237,7 @@ export class Database extends CatalogQueries {
         endsInCommit: !isSavepoint && !options.isAlwaysUndone,
         isSandbox,
         createdRows: options.keepsItsRows ? undefined : this.createdRows,
-        patience,
+        stuckTimeout,
         isActive,
       });
       const database = new Database(new Connection(inner.db, transaction), transaction);
@@ -321,7 +323,7 @@ export class Database extends CatalogQueries {
     return this.adapter.syncSequences(this.connection, tables);
   }
 
-  /** Nothing for an in-memory database. */
+  /** Undefined for an in-memory database. */
   name(): Promise<string | undefined> {
     return this.adapter.name(this.connection);
   }

@@ -28,7 +28,9 @@ export function encodes(column: Column, value: unknown): boolean {
   }
 }
 
-/** Finds a value of the user's own type that stands for `stored`, a value of the SQL type. Nothing if there is none. */
+/**
+ * Finds a value of the user's own type that stands for `stored`, a value of the SQL type. Undefined if there is none.
+ */
 export function asCustomValue(column: Column, stored: unknown): unknown {
   const { kind } = column.type;
   const asText = kind === 'json' || kind === 'vector' ? JSON.stringify(stored) : stored;

@@ -19,7 +19,7 @@ export interface Draw {
    * What another column will store, whoever decides it. Undefined if that is not known yet, or depends on this cell.
    */
   sibling(column: Column): unknown;
-  /** When the latest of the row's parents was created, in milliseconds. Nothing if none of them says. */
+  /** When the latest of the row's parents was created, in milliseconds. Undefined if none of them says. */
   earliest(): number | undefined;
   /** The same result for every cell of the row, so that cells can agree without depending on each other. */
   shared<T>(topic: string, make: (draw: Draw) => T): T;

@@ -18,7 +18,7 @@ export function shorten(text: string, length: number | undefined): string {
   return boundary > length / 2 ? cut.slice(0, boundary) : [...text].slice(0, length).join('').trimEnd();
 }
 
-/** Nothing if it is out of the column's range. */
+/** Undefined if it is out of the column's range. */
 export function fitNumber({ type }: Column, number: number): unknown {
   const { kind, form, min = -Infinity, max = Infinity } = type;
   const scale = kind === 'integer' ? 0 : type.scale;

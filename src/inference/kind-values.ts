@@ -33,7 +33,9 @@ const phrase =
     words.phrase(draw, phrases);
 const identifier: Make<string> = (draw) => (hasRoom(draw, 36) ? uuid(draw.random) : code(LOWER + DIGITS, 21)(draw));
 const token = code(LOWER + LOWER.toUpperCase() + DIGITS, 32);
-/** An id of the length and the letters of a stored one, with its prefix. Nothing for a UUID, which is the usual form. */
+/**
+ * An id of the length and the letters of a stored one, with its prefix. Undefined for a UUID, which is the usual form.
+ */
 function idLike({ column, random }: Draw): string | undefined {
   const [, prefix = '', rest] = /^([a-z]{1,10}_)?([\w-]{8,})$/.exec(String(observationsOf(column).example ?? '')) ?? [];
   if (!rest || /^[\da-f]{8}-/i.test(rest) || prefix.length + rest.length > (column.type.length ?? Infinity))

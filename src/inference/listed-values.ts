@@ -26,7 +26,7 @@ function textsIn(checks: readonly CheckRule[], column: Column): string[] {
   return distinct(texts.filter((text) => typeof text === 'string')).filter((text) => passesOwnChecks(column, text));
 }
 
-/** Nothing if the column takes other words too. */
+/** Undefined if the column takes other words too. */
 export function closedValues(column: Column): readonly string[] | undefined {
   const shape = shapeOf(column);
   if (shape?.literals.length && !shape.isOpen) return shape.literals.map(String);
@@ -44,7 +44,10 @@ export function fixedDefault(column: Column): unknown {
   return type.custom || fallback.gives ? undefined : fromSqlValue(column, defaultValue(column, Date.now));
 }
 
-/** The values that the application's source has for the column, and its default. Nothing if they would all make a row unusual. */
+/**
+ * The values that the application's source has for the column, and its default. Undefined if they would all make a row
+ * unusual.
+ */
 export function sourceValues(column: Column): readonly unknown[] | undefined {
   const found = observationsOf(column).source?.values ?? [];
   const fitting = found.filter((value) => canHold(column, value) && passesOwnChecks(column, value));

@@ -4,7 +4,7 @@ import type { Draw } from './draw.js';
 
 const TYPE = /^(?:\w+\.)?geo(?:metry|graphy)(?:\s*\(\s*(\w+?)(zm|z|m)?\s*(?:,\s*(\d+)\s*)?\))?$/i;
 
-/** A small shape of the column's declared type, dimensions and reference system. Nothing for any other type. */
+/** A small shape of the column's declared type, dimensions and reference system. Undefined for any other type. */
 function spatialText({ column, random }: Draw): string | undefined {
   const match = TYPE.exec(column.type.sql);
   if (!match) return undefined;

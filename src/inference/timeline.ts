@@ -11,7 +11,7 @@ import { observationsOf } from './observations.js';
 /** From this try on, satisfying a unique key matters more than being newer than the parents. */
 export const TRIES_AFTER_PARENTS = 12;
 
-/** A value of a column that holds times, in milliseconds. Nothing if it is null, or no time. */
+/** A value of a column that holds times, in milliseconds. Undefined if it is null, or no time. */
 export function timeOf(column: Column, value: unknown): number | undefined {
   if (value instanceof Date) return Number.isNaN(value.getTime()) ? undefined : value.getTime();
   if (typeof value === 'string' && !/^\d+(\.\d+)?$/.test(value)) {
@@ -36,7 +36,7 @@ function between(fraction: number, from: number, to: number): number {
   return Math.max(from, Math.floor((from + fraction * (to - from)) / SECOND) * SECOND);
 }
 
-/** The first time from `time` on that the column can store. If that is a future day, today is used instead. */
+/** The first time from `time` on that the column can store. If that is a future day, `time` is not rounded. */
 function roundUp(column: Column, time: number, now: number): number {
   const resolution = timeResolution(column);
   const rounded = Math.ceil(time / resolution) * resolution;
@@ -65,7 +65,7 @@ function fractions({ random }: Draw): { age: number; life: number; lead: number 
   return { age: random.next(), life: random.next(), lead: random.next() };
 }
 
-/** How long an appointment or a contract takes. Nothing for other rows, or once a key or a CHECK has refused that. */
+/** How long an appointment or a contract takes. Undefined for other rows, or once a key or a CHECK has refused that. */
 function usualLength({ column, random, attempt }: Draw): number | undefined {
   const pace = attempt === 0 && tableMeaningOf(column.table).pace;
   if (pace === 'contract') return 365 * DAY;

@@ -169,7 +169,7 @@ export function readAuthSource(root: string, folders?: readonly string[]): AuthS
   return files.length > 0 ? new AuthReader(resolve(root)).read(files) : { betterAuth: [], hashings: [] };
 }
 
-/** Nothing if the project keeps its source from being read. */
+/** Undefined if the project keeps its source from being read. */
 export function authReaderOf({ root, config: { source } }: Project): (() => AuthSource) | undefined {
   return source === false ? undefined : () => readAuthSource(root, source === undefined ? undefined : [source].flat());
 }

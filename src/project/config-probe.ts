@@ -10,7 +10,7 @@ import { tsconfigFor } from './modules.js';
 export type Variables = Readonly<Record<string, string | undefined>>;
 
 export interface Probe {
-  /** Nothing if the file failed. */
+  /** Undefined if the file failed. */
   readonly config: DrizzleConfig | undefined;
   /** The variables that it looked at. */
   readonly read: readonly string[];

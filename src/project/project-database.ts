@@ -19,7 +19,7 @@ export interface ProjectConnection {
   readonly location: Location;
   readonly client: Client;
   readonly database: Database;
-  /** Nothing if it is in memory. */
+  /** Undefined if it is in memory. */
   readonly target: Target | undefined;
 }
 

@@ -25,7 +25,7 @@ export interface FurrowFile {
 export interface Project {
   /** The folder that the Drizzle configuration's paths are relative to. */
   readonly root: string;
-  /** Nothing where there is none, and the tables are read from the database. */
+  /** Undefined where there is none, and the tables are read from the database. */
   readonly drizzleConfig: string | undefined;
   readonly connector: Connector;
   readonly location: Location;

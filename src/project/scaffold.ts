@@ -64,7 +64,7 @@ export class Scaffold {
     );
   }
 
-  /** Returns the file. Nothing if the table has a factory already, or no schema file exports it. */
+  /** Returns the file. Undefined if the table has a factory already, or no schema file exports it. */
   async factoryForGuesses(id: string, guesses: readonly ColumnExplanation[]): Promise<string | undefined> {
     const table = this.schema.tables.find((one) => one.id === id);
     if (!table || !this.module.origins.has(table.drizzle) || existsSync(this.factoryExport(table).file))

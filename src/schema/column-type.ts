@@ -139,7 +139,7 @@ export function readColumnType(column: Internal, dialect: Dialect): ColumnType {
 }
 
 /** Kinds whose values are texts, which a column that is declared as text can therefore hold. */
-const SPELLED: readonly Kind[] = [
+const TEXT_LIKE_KINDS: readonly Kind[] = [
   'enum',
   'uuid',
   'decimal',
@@ -181,7 +181,8 @@ export function narrowType(declared: ColumnType, live: CatalogColumn, dialect: D
   }
   // Drizzle's geometry column can only write a point.
   const isOtherShape = kind === 'point' && /geo(metry|graphy)\((?!point\b)/i.test(live.type);
-  const takesLive = (custom && kind === 'other') || (kind === 'text' && SPELLED.includes(shape.kind)) || isOtherShape;
+  const takesLive =
+    (custom && kind === 'other') || (kind === 'text' && TEXT_LIKE_KINDS.includes(shape.kind)) || isOtherShape;
   return takesLive
     ? uniform({ ...shape, form: custom ? customFormOf(shape) : form, sql: live.type, dimensions, custom })
     : declared;

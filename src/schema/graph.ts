@@ -48,12 +48,12 @@ export function withParents(tables: Iterable<Table>): Table[] {
 }
 
 /**
- * Parents first. `closing` holds the keys that point forward, because each closes a cycle. Each of `wishes` puts a table
+ * Parents first. `closing` holds the keys that point forward, because each closes a cycle. Each of `preferences` puts a table
  * after another, unless a key says otherwise.
  */
 export function orderTables(
   tables: readonly Table[],
-  wishes: readonly Pick<ForeignKey, 'table' | 'target'>[] = [],
+  preferences: readonly Pick<ForeignKey, 'table' | 'target'>[] = [],
 ): { order: Table[]; closing: ForeignKey[] } {
   const keys = tables
     .flatMap((table) => table.foreignKeys)
@@ -66,7 +66,7 @@ export function orderTables(
   const closing = keys
     .sort((a, b) => strength(b) - strength(a))
     .filter((key) => !precedence.add(key.table, key.target));
-  for (const { table, target } of wishes) precedence.add(table, target);
+  for (const { table, target } of preferences) precedence.add(table, target);
   return { order: precedence.sort(tables.toSorted((a, b) => (a.id < b.id ? -1 : 1))), closing };
 }
 

@@ -99,7 +99,7 @@ class Merge {
     return declared.map(({ index }) => this.table.columns[index]!);
   }
 
-  /** Nothing if the schema lacks one of them. */
+  /** Undefined if the schema lacks one of them. */
   private named(names: readonly (string | undefined)[], table = this.table): Column[] | undefined {
     const columns = names.map((name) =>
       table.columns.find((column) => this.fold(column.name) === this.fold(name ?? '')),

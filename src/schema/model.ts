@@ -176,7 +176,7 @@ export interface Behaviour {
 }
 
 export interface Distribution {
-  /** The SQL name of the column that decides a row's shard. Nothing if the table is not split. */
+  /** The SQL name of the column that decides a row's shard. Undefined if the table is not split. */
   readonly column: string | undefined;
   /** The same for tables whose rows are kept together when that column is equal. */
   readonly group: string;

@@ -11,7 +11,10 @@ export interface ColumnFacts {
   readonly isDecoded?: boolean;
   /** Whether a query filters on it. This alone gives no value. */
   readonly isFiltered: boolean;
-  /** What was found and where, such as `it is compared with 'air' in src/queries.ts:12`. Nothing if it is only filtered on. */
+  /**
+   * What was found and where, such as `it is compared with 'air' in src/queries.ts:12`. Undefined if it is only
+   * filtered on.
+   */
   readonly because?: string;
 }
 

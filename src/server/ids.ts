@@ -30,7 +30,7 @@ export function readId(id: string, table: Table): Match {
 /** A value as a URL takes it. */
 export const urlText = (value: unknown): string => encodeURIComponent(JSON.parse(stringify(value)));
 
-/** Nothing for a row that no key finds. */
+/** Undefined for a row that no key finds. */
 export function idOf(row: Row, table: Table): string | undefined {
   const parts = valuesIn(row, identityOf(table));
   return parts.length === 0 || parts.includes(null) ? undefined : parts.map(urlText).join(',');

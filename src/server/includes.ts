@@ -41,7 +41,7 @@ export function takeIncludes(
   return { included: names.map((name) => relations.get(name)!), others };
 }
 
-/** Nothing if the row can have no related rows. */
+/** Undefined if the row can have no related rows. */
 function matchOf(row: Row, { columns, relatedColumns }: Relation): Match | undefined {
   const values = valuesIn(row, columns);
   // A link that only `relations()` declares may hold any text, and Postgres refuses to compare that with a uuid.

@@ -75,7 +75,7 @@ export const TEST_DATABASE_OPTIONS = [
 export interface TestSettings {
   readonly connector: Connector;
   readonly drivers: readonly KnownDriver[];
-  /** Nothing for a database that needs no server. */
+  /** Undefined for a database that needs no server. */
   readonly server: Credentials | undefined;
   readonly schema: object;
   readonly casing: string | undefined;

@@ -69,15 +69,15 @@ export async function templateFile(key: string, write: (file: string) => Promise
       return file;
     }
     // Each builder creates a folder of its own, and builds only if it then sees no other builder's folder.
-    const workshop = mkdtempSync(join(folder, `build-${process.pid}-${key}-`));
+    const buildFolder = mkdtempSync(join(folder, `build-${process.pid}-${key}-`));
     try {
       if (readdirSync(folder).filter((name) => name.includes(`-${key}-`)).length === 1 && !existsSync(file)) {
-        await write(join(workshop, 'template'));
-        renameSync(join(workshop, 'template'), file);
+        await write(join(buildFolder, 'template'));
+        renameSync(join(buildFolder, 'template'), file);
         continue;
       }
     } finally {
-      remove(workshop);
+      remove(buildFolder);
     }
     await setTimeout(POLL_INTERVAL * (1 + Math.random()));
   }

@@ -28,7 +28,7 @@ export function queryApart<T>(connection: Connection, text: string, setUp: reado
   });
 }
 
-/** For a look at the catalog that furrow can do without. Nothing if the role may not read that part. */
+/** For a look at the catalog that furrow can do without. Undefined if the role may not read that part. */
 export function queryIfPermitted<T>(connection: Connection, text: string): Promise<T[] | undefined> {
   return queryApart<T>(connection, text).catch((error: unknown) =>
     hasCode(error, 'PERMISSION_DENIED') ? undefined : Promise.reject(error),

@@ -16,7 +16,7 @@ function namesIn(list: string): string[] {
   );
 }
 
-/** Nothing if neither the query nor `PGOPTIONS` sets one. */
+/** Undefined if neither the query nor `PGOPTIONS` sets one. */
 export function searchPathOf(query: URLSearchParams): string[] | undefined {
   const list =
     [...query].findLast(([name]) => SEARCH_PATH_PARAMETER.test(name))?.[1] ??

@@ -1,4 +1,4 @@
-import { quoteQualified, quoteText } from '../../schema/internals.js';
+import { quote, quoteText } from '../../schema/internals.js';
 import type { ViewName } from '../../schema/model.js';
 import { hasCode, messageOf } from '../../support/errors.js';
 import type { Connection } from '../connection/connection.js';
@@ -17,7 +17,7 @@ interface View {
  * not, since a view always reads more than any view that it is built on.
  */
 async function inOrder(connection: Connection, views: readonly ViewName[]): Promise<View[]> {
-  const names = views.map(({ schema, name }) => quoteText(quoteQualified(schema, name)));
+  const names = views.map(({ schema, name }) => quoteText(schema ? `${quote(schema)}.${quote(name)}` : quote(name)));
   const listed = `pg_class where relkind = 'm' and oid = any(array[${names.map((name) => `to_regclass(${name})`).join(', ')}]::oid[])`;
   const columns = `oid::regclass::text as name, pg_has_role(relowner, 'usage') as "isOwned"`;
   const ordered = await queryIfPermitted<View>(

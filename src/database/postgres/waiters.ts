@@ -10,7 +10,7 @@ const BLOCKED = `
     (select nullif(query, '') from pg_stat_get_activity(l.pid) where state is not null) as text from pg_locks l
   where not granted and locktype <> 'advisory' and pg_backend_pid() = any(pg_blocking_pids(pid))`;
 
-/** The methods through which a client with a single connection is asked for it. Nothing if it has more. */
+/** The methods through which a client with a single connection is asked for it. Undefined if it has more. */
 function singleSlotMethods({ client, driver, isPool }: Connection): string[] | undefined {
   if (driver === 'pglite') return client.transaction ? ['query', 'exec', 'transaction'] : undefined;
   if (!isPool || client.options?.max !== 1) return undefined;

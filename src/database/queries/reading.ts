@@ -260,7 +260,7 @@ export interface SampleStart {
   readonly after: Row | undefined;
 }
 
-/** Up to `size` rows, at a cost that does not grow with the table. Nothing if it has no key to go by. */
+/** Up to `size` rows, at a cost that does not grow with the table. Undefined if it has no key to go by. */
 export async function sample(
   connection: Connection,
   table: Table,

@@ -13,7 +13,7 @@ export interface Step {
 }
 
 /** Whether it is the migrator's own start or end of a transaction. */
-export const isBracket = (sql: string): boolean => ['begin', 'commit'].includes(sql.toLowerCase());
+export const isBeginOrEnd = (sql: string): boolean => ['begin', 'commit'].includes(sql.toLowerCase());
 
 const CHANGES_ROWS = ['insert', 'replace', 'update', 'delete', 'with'];
 const NEEDS_NO_TRANSACTION = ['vacuum', 'detach'];
@@ -47,7 +47,7 @@ export class MigrationScript {
 
   async run(steps: readonly Step[]): Promise<void> {
     // With nothing pending, the file is not searched for orphans.
-    if (steps.every(({ sql }) => isBracket(sql))) return;
+    if (steps.every(({ sql }) => isBeginOrEnd(sql))) return;
     const { connection } = this;
     await refusingOrphans(connection, async () => {
       await connection.run('savepoint furrow_migration');

@@ -8,7 +8,7 @@ import type { Client } from '../connection/drivers.js';
 import { isBusy } from '../connection/failures.js';
 import { Database } from '../database.js';
 import type { Migrator } from '../migration.js';
-import { isBracket, MigrationScript, type Step } from './migration-script.js';
+import { isBeginOrEnd, MigrationScript, type Step } from './migration-script.js';
 
 const POLL_INTERVAL = 50;
 /** How long a write waits for readers, in milliseconds. */
@@ -114,7 +114,7 @@ function pendingSteps(client: Client, migrator: Migrator): Step[] {
       safeIntegers: () => statement,
       values: (...args: unknown[]): unknown => statement.raw().all(...args),
       all(...args: unknown[]) {
-        for (const step of held.splice(0)) if (!isBracket(step.sql)) native.prepare(step.sql).run(...step.args);
+        for (const step of held.splice(0)) if (!isBeginOrEnd(step.sql)) native.prepare(step.sql).run(...step.args);
         const rows: object[] = native.prepare(sql).all(...args);
         return isRaw ? rows.map((row) => Object.values(row)) : rows;
       },

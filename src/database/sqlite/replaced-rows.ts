@@ -35,7 +35,7 @@ export class ReplacedRows {
     }
   }
 
-  /** Nothing for a null, and for a value that the database works out. */
+  /** Undefined for a null, and for a value that the database works out. */
   private textOf(column: Column, row: Cells, collation: string | undefined): string | undefined {
     const value = row[column.index];
     if (value === undefined || value === null || isSql(value)) return undefined;

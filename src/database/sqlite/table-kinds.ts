@@ -8,7 +8,9 @@ export interface StoredTable {
   readonly kind: string;
   /** Of a virtual table: its module, such as `fts5`. */
   readonly module: string | undefined;
-  /** Of a full-text index: the table that holds its text, or `''` if none does. Nothing if it holds the text itself. */
+  /**
+   * Of a full-text index: the table that holds its text, or `''` if none does. Undefined if it holds the text itself.
+   */
   readonly content: string | undefined;
 }
 

@@ -11,8 +11,8 @@ import { withReservedIds } from './reserved-ids.js';
 const POLL_INTERVAL = 15;
 
 /** Waits without blocking, because the writer that holds the file may be in this very process. */
-async function whenFree<T>(attempt: () => Promise<T>, hasBegun: () => boolean, patience: number): Promise<T> {
-  const deadline = performance.now() + patience;
+async function whenFree<T>(attempt: () => Promise<T>, hasBegun: () => boolean, timeout: number): Promise<T> {
+  const deadline = performance.now() + timeout;
   for (;;) {
     try {
       return await attempt();
@@ -38,7 +38,7 @@ function beginWithoutBlocking(client: Internal): void {
   }
 }
 
-/** Nothing where the driver does not say. */
+/** Undefined where the driver does not say. */
 export function holdsTransaction(client: Internal): boolean | undefined {
   // node:sqlite names the property differently, and throws if it is read after closing.
   return client.isOpen === false ? false : (client.inTransaction ?? client.isTransaction);
@@ -54,7 +54,7 @@ export function transaction<T>(
   { lock, lockTimeout }: TransactionOptions,
 ): Promise<T> {
   const { client } = connection;
-  const patience = lockTimeout ?? (lock ? Infinity : DEFAULT_LOCK_TIMEOUT);
+  const timeout = lockTimeout ?? (lock ? Infinity : DEFAULT_LOCK_TIMEOUT);
   let begun = false;
   const body = (inner: Connection): Promise<T> => {
     begun = true;
@@ -69,7 +69,7 @@ export function transaction<T>(
     return whenFree(
       () => inDrizzleTransaction(opener, body),
       () => begun,
-      patience,
+      timeout,
     );
   }
 
@@ -83,5 +83,5 @@ export function transaction<T>(
       () => connection.run('rollback'),
     );
   };
-  return whenFree(beginAndRun, () => begun, patience);
+  return whenFree(beginAndRun, () => begun, timeout);
 }

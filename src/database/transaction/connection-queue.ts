@@ -89,7 +89,7 @@ const queues = processWide('connection-queues', () => new WeakMap<Internal, Conn
 
 const queueOf = ({ client }: Connection): ConnectionQueue => entry(queues, client, () => new ConnectionQueue());
 
-/** Nothing for a pool, where each transaction gets a connection of its own. */
+/** Undefined for a pool, where each transaction gets a connection of its own. */
 export function gateOf(connection: Connection): Gate | undefined {
   if (connection.isPool) return undefined;
   const shared = queueOf(connection);

@@ -24,7 +24,7 @@ export interface TransactionSetting {
   /**
    * How many milliseconds its code may wait for a query that is blocked by this transaction. Undefined for no limit.
    */
-  readonly patience: number | undefined;
+  readonly stuckTimeout: number | undefined;
   /** False once the database is known to have left it, as SQLite does on `RAISE(ROLLBACK)`. */
   isActive(): boolean;
 }

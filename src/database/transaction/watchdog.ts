@@ -44,8 +44,8 @@ const LIMITS: Record<Waiter['kind'], { ticks: number; advice: string }> = {
 
 const keyOf = ({ kind, name }: Waiter): string => `${kind} ${name}`;
 
-/** Aborts the transaction if it is idle for `patience` milliseconds, while a query of its own code waits for it. */
-export function abortIfStuck(transaction: Transaction, waiters: Waiters | undefined, patience: number): void {
+/** Aborts the transaction if it is idle for `stuckTimeout` milliseconds, while a query of its own code waits for it. */
+export function abortIfStuck(transaction: Transaction, waiters: Waiters | undefined, stuckTimeout: number): void {
   const { queue, userWaits, setting } = transaction;
   const activity = (): number => queue.received + userWaits.begun;
   let seen = activity();
@@ -63,11 +63,11 @@ export function abortIfStuck(transaction: Transaction, waiters: Waiters | undefi
     const stuck = waiting.find((waiter) => ticksByWaiter.get(keyOf(waiter))! >= LIMITS[waiter.kind].ticks);
     if (!stuck || transaction.state !== 'open') return;
     const { ticks, advice } = LIMITS[stuck.kind];
-    const message = `It has sent nothing for ${(patience * ticks) / TICKS} ms, while ${stuck.name} waits for its transaction. ${advice}`;
+    const message = `It has sent nothing for ${(stuckTimeout * ticks) / TICKS} ms, while ${stuck.name} waits for its transaction. ${advice}`;
     transaction.abort(new FurrowError('LOCK_TIMEOUT', message));
   };
   // If the connection is broken, its next statement says so.
-  const timer = setInterval(() => void tick().catch(() => {}), patience / TICKS);
+  const timer = setInterval(() => void tick().catch(() => {}), stuckTimeout / TICKS);
   transaction.onEnd(() => {
     clearInterval(timer);
     waiters?.close();

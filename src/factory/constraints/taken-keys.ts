@@ -10,7 +10,7 @@ import { KeyHash, KeySet } from './key-set.js';
 const hash = new KeyHash();
 const noClock = (): number => 0;
 
-/** The row's hash under a key, valid until the next call. Nothing if the key does not cover the row. */
+/** The row's hash under a key, valid until the next call. Undefined if the key does not cover the row. */
 function hashOf(key: KeyRule, reader: Reader): KeyHash | undefined {
   if (key.where && isMet(key.where, reader) === false) return undefined;
   // Reading a column can run code that hashes another row, so every value is read first.

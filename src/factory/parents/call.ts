@@ -64,7 +64,7 @@ export class Call {
     this.ancestry = new Ancestry(store, hierarchy);
   }
 
-  /** Nothing where tenants have no people. */
+  /** Undefined where tenants have no people. */
   get memberships(): Memberships | undefined {
     const { tenancy } = this.ancestry.hierarchy;
     return (this.ownMemberships ??= tenancy?.roster && new Memberships(this.store, tenancy.tenant, tenancy.roster));

@@ -106,7 +106,7 @@ export interface Picks {
 /** Gives one call's keys their parents. A method that returns a boolean gives false if no parent agrees with the row's other keys. */
 export interface Chooser {
   readonly picks: Picks;
-  /** Nothing where no parent can be made. */
+  /** Undefined where no parent can be made. */
   readonly alternatives: Alternatives | undefined;
   /** The keys whose parents have to agree with another's, in the order in which they are linked. */
   keysInOrder(draft: Draft): readonly ForeignKey[];

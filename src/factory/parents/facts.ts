@@ -35,7 +35,7 @@ export class Facts<T> {
     private readonly store: Store,
   ) {}
 
-  /** Nothing if the key is not set. */
+  /** Undefined if the key is not set. */
   ofParent(draft: Draft, key: ForeignKey): T | undefined {
     const picked = draft.entryOf(key);
     const known = picked?.pool.notes.get(this.fact.name) as T[] | undefined;

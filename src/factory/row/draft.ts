@@ -63,7 +63,7 @@ export interface Draft extends Reader {
   value(column: Column): unknown;
   /** The value that will be stored. A default is decided now, and written. */
   settle(column: Column): unknown;
-  /** The value by which a child points at this row. Nothing if only the insert will give it. */
+  /** The value by which a child points at this row. Undefined if only the insert will give it. */
   knownValue(column: Column): unknown;
   /** As `knownValue`, with a stand-in until the insert. */
   valuesOf(columns: readonly Column[]): unknown[];

@@ -8,7 +8,7 @@ import type { Draft } from './draft.js';
 export interface DatabaseValues {
   /** How many rows a table has, or more, for `seq` to start past. */
   rowCount(table: Table): number;
-  /** What a sequence or an SQL default gives this row. Nothing if that cannot be had before the insert. */
+  /** What a sequence or an SQL default gives this row. Undefined if that cannot be had before the insert. */
   defaultOf(draft: Draft, column: Column): unknown;
   /** Replaces the row's `sql` value with its result. */
   compute(draft: Draft, column: Column, expression: SqlExpression): void;

@@ -26,7 +26,7 @@ interface Count {
 export class Ordinals {
   private readonly counts = new Map<Column, Map<string, Count>>();
 
-  /** Nothing for a column that does not count. May pause. */
+  /** Undefined for a column that does not count. May pause. */
   next(draft: Draft, column: Column): number | undefined {
     const within = column.type.kind === 'integer' ? tableMeaningOf(draft.table).ordinals.get(column) : undefined;
     return within && this.nextWithin(draft, column, within);

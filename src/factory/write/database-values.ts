@@ -10,7 +10,7 @@ import { pause } from '../row/pause.js';
 import { userError } from '../row/user-code.js';
 import type { RowCounts } from './row-counts.js';
 
-/** Values that were fetched for the rows to come. Nothing if they cannot be had before the insert. */
+/** Values that were fetched for the rows to come. Undefined if they cannot be had before the insert. */
 interface Stock {
   readonly values: readonly unknown[] | undefined;
   next: number;

@@ -29,7 +29,7 @@ function joinsIn(table: Table, parent: Table, child: Table, via: string | undefi
   return [plain.filter((join) => required.includes(join)), plain, required].find(({ length }) => length > 0) ?? joins;
 }
 
-/** Nothing if the child points at the row itself, or nothing joins the two. */
+/** Undefined if the child points at the row itself, or nothing joins the two. */
 export function joinFor(
   registry: KnownTables,
   { through, via }: Children,

@@ -10,7 +10,7 @@ import { parseJson } from './json-functions.js';
 export const holdsTimeText = ({ table, type }: Column): boolean =>
   !table.dialect.hasTimeTypes && type.custom && ['timestamp', 'date', 'time'].includes(type.kind);
 
-/** One element from its SQL value. Nothing if the column cannot hold it. */
+/** One element from its SQL value. Undefined if the column cannot hold it. */
 export function fromSqlValue(column: Column, value: SqlValue): unknown {
   const { kind, values, length = Infinity } = column.type;
   if (value === null || typeof value === 'symbol' || Array.isArray(value)) return undefined;

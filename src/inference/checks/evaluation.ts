@@ -23,7 +23,7 @@ type Clock = () => number;
 const isUnknown = (value: Value): boolean => value === UNKNOWN || (Array.isArray(value) && value.some(isUnknown));
 const isExact = (value: Value): value is SqlValue => !(value instanceof Inexact);
 
-/** Nothing if it is unknown. */
+/** Undefined if it is unknown. */
 function truthOf(value: Value): boolean | null | undefined {
   return value === null ? null : isExact(value) && !isUnknown(value) ? isTrue(value) : undefined;
 }
@@ -67,7 +67,7 @@ function extreme(values: SqlValue[], sign: number): SqlValue | undefined {
   return best;
 }
 
-/** A call's result from those of its arguments. Nothing if only the database can tell. */
+/** A call's result from those of its arguments. Undefined if only the database can tell. */
 function apply(call: Call, values: Value[], clock: Clock): Value | boolean | typeof INVALID | undefined {
   const { name } = call;
   if (name === 'is_null') return values[0] === UNKNOWN ? undefined : values[0] === null;

@@ -73,7 +73,7 @@ export const isFractional = (expression: Expression): boolean => expression.unit
 export const isNumeric = (expression: Expression): boolean =>
   expression.unit === 'integer' || expression.unit === 'boolean' || isFractional(expression);
 
-/** Nothing unless it is a constant text. */
+/** Undefined unless it is a constant text. */
 export function textOf(expression: Expression | undefined): string | undefined {
   return expression?.is === 'value' && typeof expression.value === 'string' ? expression.value : undefined;
 }

@@ -22,7 +22,7 @@ const textual =
 
 const list = (value: SqlValue | undefined): SqlValue[] | undefined =>
   Array.isArray(value) ? value.flat(9 as 1) : undefined;
-/** Whether `item` is among the options. Nothing if that is in doubt. */
+/** Whether `item` is among the options. Undefined if that is in doubt. */
 function isAmong(item: SqlValue, options: SqlValue[]): boolean | undefined {
   const results = options.map((option) => item !== null && option !== null && equal(item, option));
   return results.includes(true) || (results.includes(undefined) ? undefined : false);
@@ -40,7 +40,7 @@ export const isTrue = (value: SqlValue): boolean =>
 const isNumber = (value: SqlValue | undefined): value is number | bigint =>
   typeof value === 'number' || typeof value === 'bigint';
 
-/** Nothing for a text and a number, which the database may or may not convert. */
+/** Undefined for a text and a number, which the database may or may not convert. */
 export function equal(a: SqlValue, b: SqlValue): boolean | undefined {
   if (Array.isArray(a) && Array.isArray(b)) {
     const results = a.length === b.length ? a.map((item, i) => equal(item, b[i]!)) : [false];
@@ -50,7 +50,7 @@ export function equal(a: SqlValue, b: SqlValue): boolean | undefined {
   return order([a, b]) === undefined ? undefined : false;
 }
 
-/** Nothing where the answer would depend on the database's collation, unless a third argument says to go by bytes. */
+/** Undefined where the answer would depend on the database's collation, unless a third argument says to go by bytes. */
 export function order([a, b, isBinary]: SqlValue[]): number | undefined {
   if (isNumber(a) && isNumber(b)) {
     // Postgres rounds a large integer to compare it with a float, and SQLite does not.

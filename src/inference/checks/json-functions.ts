@@ -16,7 +16,7 @@ function jsonKind(json: unknown): string {
 
 const isContainer = (json: unknown): json is object => typeof json === 'object' && json !== null;
 
-/** Nothing if there is no such member. A number finds only an item, and a text only a property. */
+/** Undefined if there is no such member. A number finds only an item, and a text only a property. */
 function memberOf(json: unknown, key: SqlValue | undefined): unknown {
   if (Array.isArray(json)) return typeof key === 'number' ? json.at(key) : undefined;
   const isOwn = isContainer(json) && typeof key === 'string' && Object.hasOwn(json, key);

@@ -112,14 +112,14 @@ export const NUMERIC_FUNCTIONS = Object.keys(BINARY);
 const ROUNDINGS = ['floor', 'ceil', 'trunc', 'round'];
 const WHOLE_IN_BINARY = ['+', '-', '*', '%', 'abs'];
 
-/** Nothing for a text that is not wholly a number. */
+/** Undefined for a text that is not wholly a number. */
 export function toNumeric(value: SqlValue | undefined): Numeric | undefined {
   if (typeof value === 'number' || typeof value === 'bigint') return value;
   if (typeof value !== 'string' || !/^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d{1,2})?$/i.test(value)) return undefined;
   return /^-?\d{16,}$/.test(value) ? (fromDecimal({ digits: BigInt(value), scale: 0 }) as Numeric) : Number(value);
 }
 
-/** The function's result, of the type that `unit` names. Nothing if it overflows, or is in doubt. */
+/** The function's result, of the type that `unit` names. Undefined if it overflows, or is in doubt. */
 export function calculate(name: string, [a, b = 0]: readonly [Numeric, Numeric?], unit: Unit | undefined): Result {
   if (ROUNDINGS.includes(name) && !(Number.isInteger(b) && Math.abs(Number(b)) <= MOST_ROUNDED_DIGITS))
     return undefined;

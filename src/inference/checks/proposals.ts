@@ -192,7 +192,7 @@ function element(draw: Draw, bounds: Bounds, tries: number): unknown {
   return inferenceFor(column).element({ ...draw, attempt: draw.attempt + tries + 3 });
 }
 
-/** One candidate, as the column's JavaScript value. Nothing if this try came to none. */
+/** One candidate, as the column's JavaScript value. Undefined if this try came to none. */
 export function propose(draw: Draw, bounds: Bounds, tries: number): unknown {
   const { column, random } = draw;
   const { dimensions } = column.type;

@@ -9,7 +9,7 @@ import { TIME_FORMATS } from './times.js';
 
 const TRIES = 48;
 
-/** A value for the drawn column that meets all its goals, given the rest of the row. Nothing if none is found. */
+/** A value for the drawn column that meets all its goals, given the rest of the row. Undefined if none is found. */
 export function findValue(draw: Draw, goals: readonly Goal[], reader: Reader): unknown {
   const { column } = draw;
   const { value: natural, narrowing } = inferenceFor(column);

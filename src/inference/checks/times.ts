@@ -44,7 +44,7 @@ const ISO_FIELDS: Record<string, [number, number]> = {
 
 const isInRange = (time: number): boolean => time >= Date.UTC(1000, 0) && time < Date.UTC(10_000, 0);
 
-/** SQLite's `strftime`. Nothing for a field that is not known here. */
+/** SQLite's `strftime`. Undefined for a field that is not known here. */
 export function formatTime(format: string, time: number): string | undefined {
   if (!isInRange(time) || /%[^YmdHMSfsw]|%$/.test(format)) return undefined;
   const date = new Date(time);

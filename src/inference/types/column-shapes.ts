@@ -71,13 +71,13 @@ function findShape(column: Column): ColumnShape | null {
 
 const columnShapes = untilTypesChange(() => new WeakMap<Column, ColumnShape | null>());
 
-/** Nothing if the column has no declared type, or one that says nothing. */
+/** Undefined if the column has no declared type, or one that says nothing. */
 export function shapeOf(column: Column): ColumnShape | undefined {
   return entry(columnShapes(), column, () => findShape(column)) ?? undefined;
 }
 
 /** Whether it is a bare container, such as `Record<string, unknown>`, which says nothing of what goes in it. */
-export function isHollow({ element }: ColumnShape): boolean {
+export function isBareContainer({ element }: ColumnShape): boolean {
   const isVagueList = (one: Shape): boolean => isArray(one) && !one.values() && one.item(0).isVague;
   return alternativesOf(element).every((one) => one.isNull || one.isVague || isVagueList(one));
 }

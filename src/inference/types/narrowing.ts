@@ -7,7 +7,7 @@ import { hasCode } from '../../support/errors.js';
 import { Scope } from '../../values/core/scope.js';
 import type { Draw } from '../draw.js';
 import { PLAIN_TRIES } from '../type-values.js';
-import { canHold, type ColumnShape, isHollow, shapeOf } from './column-shapes.js';
+import { canHold, type ColumnShape, isBareContainer, shapeOf } from './column-shapes.js';
 import { type ElementMaker, Members, NO_ROW } from './members.js';
 
 const TRIES = 8;
@@ -55,7 +55,7 @@ export function trialDraw(column: Column): Draw {
 }
 
 /**
- * Nothing if the column has no type of which it can hold a value. `own` gives an element as the column would get it
+ * Undefined if the column has no type of which it can hold a value. `own` gives an element as the column would get it
  * without its type, and `memberValue` one for a stand-in column.
  */
 export function narrow(column: Column, own: ElementMaker, memberValue: ElementMaker): Narrowing | undefined {
@@ -77,7 +77,7 @@ export function narrow(column: Column, own: ElementMaker, memberValue: ElementMa
     depth === 0 ? element.accepts(value) : Array.isArray(value) && value.every((item) => acceptsAt(item, depth - 1));
   return {
     shape,
-    hasContent: kind === 'json' ? !isHollow(shape) : literals.length > 0,
+    hasContent: kind === 'json' ? !isBareContainer(shape) : literals.length > 0,
     accepts: (value) => value === null || acceptsAt(value, dimensions.length),
     element(draw) {
       if (literals.length > 0 && (!isOpen || (kind !== 'json' && draw.attempt < PLAIN_TRIES)))

@@ -8,7 +8,7 @@ import { narrow, type Narrowing } from './narrowing.js';
 
 /** The functions that make a column's values, before any evidence is weighed. */
 export interface Values {
-  /** Nothing if no value is known, as for a custom type that accepts none. */
+  /** Undefined if no value is known, as for a custom type that accepts none. */
   readonly value: ElementMaker;
   /** One element, before a custom type's conversion. */
   readonly element: ElementMaker;

@@ -93,7 +93,7 @@ export interface Mention {
   /** `processing` in `processing_started_at`. */
   readonly prefix: string;
   readonly word: string;
-  /** Nothing for a word that furrow does not know, such as `pinned`. */
+  /** Undefined for a word that furrow does not know, such as `pinned`. */
   readonly kind: EventKind | undefined;
   /** `at` in `paid_at`, `by` in `paid_by_id`, `reason` in `ban_reason`. Empty for a flag. */
   readonly suffix: string;

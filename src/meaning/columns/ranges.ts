@@ -32,7 +32,7 @@ const AMOUNTS: [low: RegExp, high: RegExp][] = [
   [/^tax(_cents|_amount)?$/, /^total(_cents|_amount)?$/],
 ];
 
-/** The name without one of these words. Nothing if it has none of them. */
+/** The name without one of these words. Empty if it has none of them. */
 function stems(name: string, words: string): string[] {
   return words.split('|').flatMap((word) => {
     if (word === '') return [name];

@@ -4,7 +4,9 @@ import { memoized } from '../../support/collections.js';
 import { columnCalled, endsIn, snakeCase, wordsOf } from '../names.js';
 import { type EventKind, mentionIn } from './events.js';
 
-/** What it is the status of: `payment` for `payment_status`, and empty for the row's own. Nothing if it is no status. */
+/**
+ * What it is the status of: `payment` for `payment_status`, and empty for the row's own. Undefined if it is no status.
+ */
 export function statusPrefix(column: Column): string | undefined {
   const { table, type } = column;
   if ((type.kind !== 'text' && type.kind !== 'enum') || type.dimensions.length > 0 || column.generated)

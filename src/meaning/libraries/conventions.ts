@@ -19,7 +19,7 @@ const knownAs = memoized((table: Table): (LibraryTable & { because: string })[] 
   ),
 );
 
-/** The value as the column takes it. Nothing if the application has given the column another type. */
+/** The value as the column takes it. Undefined if the application has given the column another type. */
 function fitted({ type }: Column, value: unknown): unknown {
   const { kind, length = Infinity, values, custom, dimensions } = type;
   if (custom) return undefined;

@@ -18,7 +18,7 @@ export interface Switches {
   /** Whether one of them stops the whole row. `retry_enabled` stops only a part of its work. */
   readonly hasMainFlag: boolean;
   /** The times at which it would act next. */
-  readonly alarms: readonly Column[];
+  readonly nextRunTimes: readonly Column[];
   readonly status: Column | undefined;
   /** The statuses that mean off or finished, and the usual one of those. */
   readonly idleStatus: RegExp;
@@ -36,7 +36,7 @@ function isAboutItsRow(flag: Column): boolean {
   return subject.every((word) => word === 'is' || nounOf(flag.table).split('_').includes(word));
 }
 
-/** Nothing for a table that the application does not act on by itself. */
+/** Undefined for a table that the application does not act on by itself. */
 export function switchesOf(table: Table): Switches | undefined {
   const isSender =
     (endsIn(table, SENDERS) || /webhook_(subscription|config)$/.test(nounOf(table))) &&
@@ -51,7 +51,7 @@ export function switchesOf(table: Table): Switches | undefined {
   return {
     flags: flags.map((flag) => [flag, OFF.test(wordsOf(flag))]),
     hasMainFlag: flags.some(isAboutItsRow),
-    alarms: columnsCalled(table, /^next_/).filter((column) => isTimed(column) && !column.notNull),
+    nextRunTimes: columnsCalled(table, /^next_/).filter((column) => isTimed(column) && !column.notNull),
     status: table.columns.find((column) => statusPrefix(column) === ''),
     idleStatus: isJob ? COMPLETED_STATUS : /^(disabled|inactive|paused|off)$/i,
     usualStatus: isJob ? 'completed' : 'disabled',

@@ -105,13 +105,13 @@ function findTenant(tables: readonly Table[]): Table | undefined {
       .sort((a, b) => b.score - a.score)[0]?.tenancy;
 
   // Such as the teams of a league: a match has keys to two of them, which does not happen with tenants.
-  const playsAway = ({ id }: Table): boolean =>
+  const isOpponent = ({ id }: Table): boolean =>
     linked.some(({ foreignKeys }) =>
       foreignKeys.some((key) => key.target.id === id && /^(away|opponent)/.test(roleOf(key))),
     );
   const parents = tables.filter(({ id }) => targets.has(id));
   const groups = parents
-    .filter((table) => !holdsPeople(table) && !playsAway(table) && !endsIn(table, TRAITS))
+    .filter((table) => !holdsPeople(table) && !isOpponent(table) && !endsIn(table, TRAITS))
     .map((table) => new Tenancy(table, findMembers(linked, table)))
     .filter(
       ({ tenant, members }) =>
@@ -166,7 +166,7 @@ export function hierarchyOf(registry: LiveRegistry, names: TenantNames): Hierarc
   return entry(byNames, `${names.tenant}\0${names.members}`, () => new Hierarchy(detect(registry, names)));
 }
 
-/** Nothing for a schema without tenants, such as a blog's. */
+/** Undefined for a schema without tenants, such as a blog's. */
 export const tenancyOf = (registry: LiveRegistry, names: TenantNames): Tenancy | undefined =>
   hierarchyOf(registry, names).tenancy;
 

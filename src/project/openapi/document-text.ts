@@ -33,7 +33,7 @@ function decode(bytes: Buffer, name: string): string {
   }
 }
 
-/** Nothing for a file that cannot hold an `x-seed`. Of a list or a large fixture, only the start is read. */
+/** Undefined for a file that cannot hold an `x-seed`. Of a list or a large fixture, only the start is read. */
 export async function readDocumentText(file: string): Promise<string | undefined> {
   const handle = await open(file);
   try {

@@ -23,7 +23,7 @@ export class Names {
     private readonly texts: Texts,
   ) {}
 
-  /** Nothing for a file with a syntax error, whose tree may join what does not belong together. */
+  /** Undefined for a file with a syntax error, whose tree may join what does not belong together. */
   treeOf(file: string, shareOfLimit = 1): ts.SourceFile | undefined {
     const { createSourceFile, ScriptTarget, JSDocParsingMode } = this.compiler;
     const text = this.texts.byFile.get(file)!;

@@ -53,7 +53,7 @@ const BOUNDS: Record<string, Record<string, Keywords>> = {
   array: sizes('minItems', 'maxItems'),
 };
 
-/** The keywords that a method adds to a JSON Schema of this `type`. Nothing if it is no bound. */
+/** The keywords that a method adds to a JSON Schema of this `type`. Undefined if it is no bound. */
 export function boundsOf(type: unknown, method: string, argument: unknown): Keywords | undefined {
   const methods = BOUNDS[String(type)] ?? {};
   if (!Object.hasOwn(methods, method)) return undefined;

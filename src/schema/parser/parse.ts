@@ -7,7 +7,7 @@ export function parserFor(text: string, { lexicon, grammar }: Dialect): Parser {
   return new Parser(new Cursor(text, tokenize(text, lexicon)), grammar);
 }
 
-/** What `read` makes of the whole text. Nothing if it fails, or leaves some over. */
+/** What `read` makes of the whole text. Undefined if it fails, or leaves some over. */
 export function readWhole<T>(parser: Parser, read: (parser: Parser) => T): T | undefined {
   return parser.cursor.attempt(() => {
     const result = read(parser);

@@ -46,7 +46,7 @@ export class History {
     this.planned = [...this.first, ...Array.from({ length: comments }, () => comment!.event)];
   }
 
-  /** Nothing for another table, or for a history whose events are not known. */
+  /** Undefined for another table, or for a history whose events are not known. */
   static of(table: Table, sizes: DemoSizes): History | undefined {
     const [event, toParent] = [eventColumnOf(table), sizes.mainKeyOf(table)];
     const events = event && listedValues(event);

@@ -37,7 +37,7 @@ function switchedOff(table: Table): Setting[] {
   if (!switches) return [];
   return [
     ...switches.flags.map(([flag, isOn]): Setting => [flag, flagValue(flag, isOn)]),
-    ...switches.alarms.map((alarm): Setting => [alarm, null]),
+    ...switches.nextRunTimes.map((time): Setting => [time, null]),
     ...(switches.status ? [[switches.status, idleStatusOf(switches)] as Setting] : []),
   ];
 }

@@ -30,7 +30,7 @@ export class MemberRows {
     private readonly seats: readonly Seat[],
   ) {}
 
-  /** Nothing if there is nobody to be a member. */
+  /** Undefined if there is nobody to be a member. */
   static async plan(
     database: Database,
     members: Members,

@@ -6,7 +6,7 @@ import { isInForeignKey } from '../../schema/keys.js';
 import type { Column, Table } from '../../schema/model.js';
 import { entry } from '../../support/collections.js';
 
-/** Columns of one kind are taken to be written alike. Nothing for one whose type leaves no doubt. */
+/** Columns of one kind are taken to be written alike. Undefined for one whose type leaves no doubt. */
 function kindOf(column: Column): string | undefined {
   const { type, table, storedType = type.sql } = column;
   const { value, timeUnit } = meaningOf(column);

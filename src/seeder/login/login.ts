@@ -46,7 +46,7 @@ const SHARE = 0.3;
 /** The account is the oldest, so that its rows have a past to spread over. */
 const AGE = 365 * DAY;
 
-const GIVING_RIGHTS: readonly Purpose[] = ['people', 'role grants', 'memberships', 'subscriptions'];
+const PURPOSES_WITH_RIGHTS: readonly Purpose[] = ['people', 'role grants', 'memberships', 'subscriptions'];
 
 export class Login {
   report: LoginReport | undefined;
@@ -58,9 +58,9 @@ export class Login {
   /** What the login's account and tenant belong to, such as a reseller. Both get the same parents. */
   private readonly parents = new OwnRows();
   /** The tables in which the login gets the first row, and no other. */
-  private readonly settled = new Set<string>();
+  private readonly withOneRow = new Set<string>();
   /** The tables in which its row is as old as `AGE`. */
-  private readonly aged = new Set<string>();
+  private readonly backdated = new Set<string>();
 
   private source: RowSource | undefined;
   /** The account as it was before the run. */
@@ -133,7 +133,7 @@ export class Login {
 
   /** Whether the login gets the table's first row, and no other. */
   hasOneRowIn({ id }: Table): boolean {
-    return this.settled.has(id);
+    return this.withOneRow.has(id);
   }
 
   keyIn(key: ForeignKey): unknown[] | undefined {
@@ -162,10 +162,10 @@ export class Login {
       const { now } = currentScope();
       const loose = [subscriberKeyOf(table, tenancy?.tenant, scheme.users) ?? []].flat();
       const subscriber = own.size > 0 ? own : new Map([...people.pointing(loose), ...places.pointing(loose)]);
-      this.settled.add(table.id);
-      return { ...goodStanding(table, now, this.isAged(table) ? now - AGE : undefined), ...rowOf(subscriber) };
+      this.withOneRow.add(table.id);
+      return { ...goodStanding(table, now, this.isBackdated(table) ? now - AGE : undefined), ...rowOf(subscriber) };
     }
-    if (purpose === 'role grants') this.settled.add(table.id);
+    if (purpose === 'role grants') this.withOneRow.add(table.id);
     else if (purpose !== 'memberships' || table.id === tenancy?.members?.table.id) return undefined;
     const role = purpose === 'role grants' ? highestRole(table) : ownerRole(table);
     return { ...role, ...activeStatus(table), ...(await this.storedRoles(database, table)), ...rowOf(own) };
@@ -182,7 +182,7 @@ export class Login {
     // It belongs to one tenant only, so that signing in leads there.
     const isAboutBelonging =
       tenancy && !tenancy.isPersonal && (tenancy.isTenant(table) || table.id === tenancy.members?.table.id);
-    if (!this.isNew && (isAboutBelonging || decidesSignIn || GIVING_RIGHTS.includes(purpose)))
+    if (!this.isNew && (isAboutBelonging || decidesSignIn || PURPOSES_WITH_RIGHTS.includes(purpose)))
       return { key, wish: 'never' };
     if (isAboutBelonging || decidesSignIn) return { key, wish: 'rather not' };
     return { key, wish: draft.index < FIRST_ROWS || draft.random('login').chance(SHARE) ? 'yes' : 'either' };
@@ -201,8 +201,8 @@ export class Login {
     return highestStoredRoles(database, table, this.tenancy, this.tenant);
   }
 
-  private isAged({ foreignKeys }: Table): boolean {
-    return foreignKeys.filter(isRequired).every(({ target }) => this.aged.has(target.id));
+  private isBackdated({ foreignKeys }: Table): boolean {
+    return foreignKeys.filter(isRequired).every(({ target }) => this.backdated.has(target.id));
   }
 
   private create(database: Database, source: RowSource, table: Table, values: Row): Promise<Row> {
@@ -211,10 +211,10 @@ export class Login {
       return value instanceof Date ? [[column.property, timeIn(column, value.getTime())]] : [];
     });
     const { now } = currentScope();
-    const isAged = this.isAged(table);
-    if (isAged) this.aged.add(table.id);
+    const isBackdated = this.isBackdated(table);
+    if (isBackdated) this.backdated.add(table.id);
     const all = {
-      ...goodStanding(table, now, isAged ? now - AGE : undefined),
+      ...goodStanding(table, now, isBackdated ? now - AGE : undefined),
       ...values,
       ...Object.fromEntries(timed),
     };

@@ -15,7 +15,7 @@ const inQuery = (name: string, description: string, schema: JsonSchema): object 
   schema,
 });
 
-/** Nothing where there is no choice. */
+/** Undefined where there is no choice. */
 function commaList(name: string, description: string, choices: readonly string[], maxItems?: number): object[] {
   const schema = { type: 'array', items: { type: 'string', enum: choices }, maxItems };
   return choices.length > 0 ? [{ ...inQuery(name, description, schema), style: 'form', explode: false }] : [];

@@ -77,7 +77,7 @@ export class Scope {
   readonly now: number;
   readonly locale: Locale;
   readonly tenantNames: TenantNames;
-  /** Nothing outside runs and tests, where they are repeatable. */
+  /** Undefined outside runs and tests, where they are repeatable. */
   readonly secrets: Secrets | undefined;
   readonly random: Random;
   /** Where `seq` starts in tables that have unique values, so that scopes which run side by side draw different ones. */

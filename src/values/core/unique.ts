@@ -9,7 +9,7 @@ import { compile, type AnyRow, type ColumnFunction, type Resolved, type Value } 
  * How many draws to try. The last free value of n takes n draws on average, and more than 20n about once in 500 million
  * times.
  */
-function patience(taken: number): number {
+function mostDraws(taken: number): number {
   return Math.min(1000 + 20 * taken, 2_000_000);
 }
 
@@ -34,7 +34,7 @@ export function unique<const V extends Value<TRow>, TRow = AnyRow>(value: V): Co
   const makeUnseen: ColumnFunction<Resolved<V>, TRow> = (context) => {
     const taken = scopeOf(context).memory(makeUnseen, newSet);
     assertWithin('unique', taken.size + 1, 'unique');
-    const draws = patience(taken.size);
+    const draws = mostDraws(taken.size);
     for (let draw = 1; ; draw++) {
       const result = make(context);
       if (result === null || result === undefined) return result;

@@ -131,7 +131,7 @@ class Search {
   }
 }
 
-/** Whether the pattern matches anywhere in the text. Nothing if the steps run out. */
+/** Whether the pattern matches anywhere in the text. Undefined if the steps run out. */
 export function searchRegex(tree: RegexNode, text: string, isUnicode: boolean, budget: Budget): boolean | undefined {
   const search = new Search(tree, text, isUnicode, budget);
   try {

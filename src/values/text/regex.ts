@@ -35,7 +35,7 @@ function isQuick(regex: RegExp, tree: RegexNode, length: number): boolean {
   return starts * waysThrough(tree, length) * (length + longestText(tree, 1)) <= MOST_NATIVE_STEPS;
 }
 
-/** As `regex.test(text)`. Nothing if that cannot be decided within the budget. */
+/** As `regex.test(text)`. Undefined if that cannot be decided within the budget. */
 export function tryRegex(regex: RegExp, text: string, budget: Budget): boolean | undefined {
   const analysis = analysisOf(regex);
   if ((budget.steps -= text.length) < 0) return undefined;

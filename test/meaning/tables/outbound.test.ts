@@ -53,8 +53,8 @@ describe('outbound work is switched off', () => {
   });
 
   test('by clearing the times of its next run, but for those that are required', () => {
-    const { alarms } = switches('schedules: cron next_run_at next_retry_at? next_step? last_run_at?');
-    expect(namesOf(alarms)).toBe('next_retry_at');
+    const { nextRunTimes } = switches('schedules: cron next_run_at next_retry_at? next_step? last_run_at?');
+    expect(namesOf(nextRunTimes)).toBe('next_retry_at');
   });
 
   test.each([
