@@ -48,7 +48,7 @@ export function createdIn(row: object): string | undefined {
 
 /**
  * The rows of `table` that were made with `row`: its children and parents, or else the nearest beyond them.
- * A stub's are stubs.
+ * Given a stub, it returns stubs.
  *
  * @example
  * const post = await postFactory.has(commentFactory, 5).create(db);

@@ -89,7 +89,7 @@ function isOnTheClock(time: number): boolean {
 
 /**
  * A date from `from` to `to`: each an offset from `now`, a `Date` or an ISO date. A missing end is `now`, and with
- * neither it is the past year. A `from` that the database's clock stamped after `now` gives that very time.
+ * neither it is the past year. Without `to`, a `from` that is just after `now` gives `from` itself.
  *
  * @example
  * date({ from: { years: -65 }, to: { years: -18 }, as: 'day' }); // '1987-04-12'
@@ -139,9 +139,9 @@ function startReader<TRow>(start: string | ColumnFunction<unknown, TRow>): Colum
 }
 
 /**
- * A date later than `start`, by at most `span`. `start` is a column of the row, or a function that gives a date. Where
- * it is NULL, so is this one. The type leaves that out, so that a required column can follow an optional one that is
- * always set.
+ * A date later than `start`, by at most `span`. `start` is a column of the row, or a function that gives a date. If
+ * `start` is NULL, so is the result. Its type has no `null`, so that a required column can follow an optional one that
+ * is always set.
  *
  * @example
  * defineFactory(orders, { shippedAt: after('createdAt', { days: 30 }, { past: true }) });
@@ -150,7 +150,7 @@ export function after<F extends keyof DateForms = 'date', TRow = AnyRow>(
   start: NoInfer<(keyof TRow & string) | ColumnFunction<Date | string | null, TRow>>,
   span: Offset,
   options: DrawOptions<F> & {
-    /** Keeps it from passing `now`. A start that is not before `now` gives that very time. */
+    /** Keeps it from passing `now`. A start that is not before `now` is returned as it is. */
     past?: boolean;
   } = {},
 ): ColumnFunction<DateForms[NoInfer<F>], TRow> {

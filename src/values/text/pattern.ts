@@ -53,7 +53,7 @@ function compilePiece(piece: RegExpMatchArray): ColumnFunction<string> {
 }
 
 /**
- * Text after a template: `#` is a digit, `%` a digit from 1 to 9, `?` a capital letter, `*` a capital or a digit, and
+ * Text from a template: `#` is a digit, `%` a digit from 1 to 9, `?` a capital letter, `*` a capital or a digit, and
  * `{{person.lastName}}` a faker method or a generator. A backslash keeps the next character as it is.
  *
  * @example
