@@ -1,6 +1,6 @@
 // A call must not pay for the rows already stored. These count the rows that it reads, since time is too noisy to test.
 import { sql } from 'drizzle-orm';
-import { defineFactory, defineSeeder, existing, runSeeders } from 'furrow';
+import { defineFactory, defineSeeder, existing, reseed, runSeeders } from 'furrow';
 import { expect, test } from 'vitest';
 import { distinctCount, onEachDatabase } from '../support/databases.js';
 import { blog, ref } from '../support/kit.js';
@@ -91,6 +91,8 @@ onEachDatabase(({ kit, open }) => {
     async function visitedAfterALoad() {
       await userFactory.load(db, STORED);
       await exec('analyze users');
+      // As in a new process, which has not counted the table yet.
+      reseed();
       return visitedBy(work);
     }
     const [once, twice] = [await visitedAfterALoad(), await visitedAfterALoad()];
