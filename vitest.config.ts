@@ -77,16 +77,29 @@ const NEON = {
 
 /** The suites of test/testing that have their own matrix, of drivers or of whole vitest runs. */
 const OWN_MATRIX = /(a test database on (postgres\.js|pglite|libsql)|a shuffled vitest project) /;
-/** These mostly wait: for a new process or role, a compiler, a PGlite, or a time limit. */
+/** What `npm test` leaves to the project `slow`. The other projects choose their files without regard to this. */
 const SLOW_FILES = [
+  // These mostly wait: for a new process or role, a compiler, a PGlite, or a time limit.
   'test/cli/{serve,example,commands,explain,export,seed,reset,once,login}.test.ts',
   'test/testing/{test-database,runners,pgbouncer,supabase,pushed-schema,app-database}.test.ts',
   'test/project/{environment,declared-drivers,package-managers,resolution/frameworks,types/load-types}.test.ts',
   'test/database/transaction/{promises,waiting}.test.ts',
   'test/database/catalog/rights.test.ts',
-  'test/types/types.test.ts',
+  'test/types/{types,factories}.test.ts',
+  'test/project/schema-files.test.ts',
+  'test/support/command/runner.test.ts',
   'test/browser/chromium.test.ts',
   'test/docs/*.test.ts',
+  // These try hundreds of generated or listed inputs.
+  'test/**/random-*.test.ts',
+  'test/json-schema/generator.test.ts',
+  'test/inference/checks.test.ts',
+  'test/database/{transaction/interleaving,export/export}.test.ts',
+  // These write thousands of rows, hash passwords, or validate whole documents.
+  'test/database/{fast-path,late-failures}.test.ts',
+  'test/factory/{cost,load-memory}.test.ts',
+  'test/seeder/login/sign-in.test.ts',
+  'test/server/openapi.test.ts',
 ];
 const EVERYDAY = {
   include: ['test/**/*.test.ts'],
