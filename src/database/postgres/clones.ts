@@ -13,6 +13,7 @@ import { holdingLock } from './held-lock.js';
 import { LOCKS } from './transaction.js';
 
 const TEST_CONNECTIONS = 10;
+const OBJECT_IN_USE = '55006';
 /** Part of a template's name. Raise it when those that an earlier release built cannot be trusted. */
 const TEMPLATE_VERSION = 3;
 
@@ -73,6 +74,16 @@ async function assertReachesCopy(client: Client, name: string, admin: Connection
   }
 }
 
+/** A background worker, such as Citus's, may connect just after the others were ended. */
+function twiceIfInUse<T>(work: () => Promise<T>): Promise<T> {
+  return work().catch((error: FurrowError) =>
+    (error.cause as { code?: string } | undefined)?.code === OBJECT_IN_USE ? work() : Promise.reject(error),
+  );
+}
+
+const dropDatabase = (admin: Connection, name: string): Promise<unknown> =>
+  twiceIfInUse(() => admin.run(`drop database if exists ${name} with (force)`));
+
 /** Postgres cannot rename or copy a database that has connections, such as a pooler's or a database browser's. */
 async function closeToConnections(admin: Connection, name: string): Promise<void> {
   await admin.run(`alter database ${name} allow_connections false`);
@@ -124,7 +135,7 @@ type Open = (database: string, connections: number) => Promise<Client>;
 async function buildTemplate(admin: Connection, open: Open, templateName: string, template: Template): Promise<void> {
   // Build under a new name. Under the copy's name, a pooler would keep connections that have ended.
   const name = newName();
-  const discard = (): Promise<unknown> => admin.run(`drop database if exists ${name} with (force)`);
+  const discard = (): Promise<unknown> => dropDatabase(admin, name);
   await claim(admin, name);
   await create(admin, name);
   await orUndo(async () => {
@@ -132,8 +143,10 @@ async function buildTemplate(admin: Connection, open: Open, templateName: string
       await assertReachesCopy(client, name, admin);
       await template.build(client);
     });
-    await closeToConnections(admin, name);
-    await admin.run(`alter database ${name} rename to ${templateName}`).catch(async (error: unknown) => {
+    await twiceIfInUse(async () => {
+      await closeToConnections(admin, name);
+      await admin.run(`alter database ${name} rename to ${templateName}`);
+    }).catch(async (error: unknown) => {
       // The lock does not reach a run that connects through another database.
       if (!(await hasDatabase(admin, templateName))) throw error;
       await discard();
@@ -156,7 +169,7 @@ export async function cloneOnServer(
     await closing(keeper, async () => {
       // A pool waits for connections that a test never gave back; the drop ends them.
       const closed = clients.map((client) => client.close());
-      await admin.run(`drop database if exists ${name} with (force)`);
+      await dropDatabase(admin, name);
       void Promise.allSettled(closed);
     });
   };
