@@ -70,7 +70,12 @@ export class PostgresWriter implements Writer {
     this.loaded.add(table);
     const { batchSize } = this.options;
     const isSetAside = this.rebuilds.some((rebuild) => rebuild.table === table && rebuild.statements.length > 0);
-    const checksKeys = !isSetAside && table.foreignKeys.length > 0 && !table.foreignKeys.some(isSelfReference);
+    // A COPY into a distributed table starts one for each shard, which costs more than early checks gain.
+    const checksKeys =
+      !isSetAside &&
+      !table.behaviour.distribution &&
+      table.foreignKeys.length > 0 &&
+      !table.foreignKeys.some(isSelfReference);
     for (const batch of chunks(rows, batchSize)) {
       if (batchSize < Infinity) await connection.idle();
       const data = copyData(connection, columns, batch);
