@@ -65,6 +65,23 @@ describe.runIf(citusUrl)('reset on Citus', () => {
     expect((await reset(db, tables, { confirm })).deleted).toMatchObject({ orgs: 20 });
   });
 
+  test.each([
+    ['delete from notes', true],
+    ["update notes set body = 'changed' where id = 2", true],
+    ["insert into notes values (3, 'added')", false],
+  ])('a trigger may add to a distributed table that stays, and no more: %s', async (statement, isBlocked) => {
+    const { db, tables, count } = await open([
+      'create table notes (id int primary key, body text)',
+      "select create_distributed_table('notes', 'id', shard_count => 4)",
+      "insert into notes values (1, 'kept'), (2, 'kept')",
+      'create table drafts (id int primary key)',
+      `create or replace function react() returns trigger language plpgsql as $$ begin ${statement}; return null; end $$`,
+      'create trigger react after truncate on drafts execute function react()',
+    ]);
+    const outcome = await reset(db, tables, { confirm, keep: ['notes'] }).then(() => 'done', ({ code }) => code);
+    expect([outcome, await count(tables.notes)]).toEqual(isBlocked ? ['RESET_BLOCKED', 2] : ['done', 3]);
+  });
+
   test('gives up on a table that is in use through a worker, and changes nothing', async () => {
     const { db, tables, query, total } = await filled();
     const before = await total();

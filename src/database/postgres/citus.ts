@@ -1,5 +1,4 @@
-// All SQL that is specific to Citus. Plain Postgres gets no statement from here, only expressions that do nothing
-// there.
+// Citus's catalog and settings. Plain Postgres gets no statement from here, only expressions that do nothing there.
 import type { Catalog, CatalogTable } from '../../schema/catalog.js';
 import { memoized } from '../../support/collections.js';
 import type { Connection } from '../connection/connection.js';

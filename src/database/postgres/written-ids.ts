@@ -45,7 +45,7 @@ function* targetsOf(text: string): Generator<{ name: string; isInsert: boolean }
  * A transaction's savepoints have later ids of their own. No other visible row has a writer that is still in progress.
  */
 const XID_OFFSET = '((xmin::text::bigint - txid_current()) & 4294967295)';
-const IS_OWN = `case when age(xmin) <= 0 and ${XID_OFFSET} < 100000000
+export const IS_OWN = `case when age(xmin) <= 0 and ${XID_OFFSET} < 100000000
   then txid_status(txid_current() + ${XID_OFFSET}) = 'in progress' else false end`;
 
 /** Some tables: as a condition on `pg_class own`, and as far as they are declared. */
