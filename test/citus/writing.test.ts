@@ -1,7 +1,7 @@
 import { eq, sql } from 'drizzle-orm';
-import { defineFactory, defineSeeder, fill, reset, runSeeders } from 'furrow';
+import { defineFactory, defineSeeder, fill, introspect, reset, runSeeders } from 'furrow';
 import { createLogin, withCleanup, withRollback } from 'furrow/testing';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { citusUrl, onCluster, TRACKER } from '../support/citus.js';
 import { failure } from '../support/databases.js';
 
@@ -67,6 +67,17 @@ describe.runIf(citusUrl)('on Citus', () => {
     }));
     const rows = await defineFactory(tables.things).createMany(db, wanted);
     expect(rows.map(({ place }) => place)).toEqual(wanted.map(({ place }) => place));
+  });
+
+  test('the tables of a distributed schema are filled and reset', async () => {
+    const { db, exec, count } = await open([]);
+    await exec('create schema acme', 'create table acme.lists (id serial primary key)',
+      'create table acme.items (id serial primary key, list_id int not null references acme.lists)', "select citus_schema_distribute('acme')");
+    onTestFinished(() => exec('drop schema acme cascade'));
+    const tables = await introspect(db, { schemas: ['acme'] });
+    await fill(db, tables);
+    await reset(db, tables, { confirm: name, fill: { count: 7 } });
+    expect(await Promise.all(Object.values(tables).map(count))).toEqual([7, 7]);
   });
 
   test('children go to the parent that they were made for', async () => {
