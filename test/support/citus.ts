@@ -1,6 +1,7 @@
 // A database on every node of the cluster in TEST_CITUS_URL, which is a superuser's on the coordinator.
 import { randomBytes } from 'node:crypto';
 import { sql } from 'drizzle-orm';
+import pg from 'pg';
 import { afterAll, beforeAll, beforeEach } from 'vitest';
 import { introspect, reseed } from '../../src/index.js';
 import { connect, onServer } from './databases.js';
@@ -45,6 +46,9 @@ export function onCluster() {
   const onEachNode = (text, database = name) => Promise.all(nodes.map((node) => onServer(text, urlOf(node, database))));
   const administer = (text) => onEachNode(text, new URL(citusUrl).pathname);
 
+  // Adding a node rewrites the roles of its whole server, so suites take turns.
+  const turn = new pg.Client(citusUrl);
+  beforeAll(() => turn.connect().then(() => turn.query('select pg_advisory_lock(1)')), 900_000);
   beforeAll(async () => {
     nodes = await onServer('select nodename as host, nodeport as port, groupid from pg_dist_node', citusUrl);
     await administer(`create database ${name}`);
@@ -55,7 +59,7 @@ export function onCluster() {
         url,
       );
   });
-  afterAll(() => administer(`drop database if exists ${name} with (force)`));
+  afterAll(() => administer(`drop database if exists ${name} with (force)`).finally(() => turn.end()));
   beforeEach(() => reseed());
 
   async function open(statements = TRACKER, driver = 'pg') {
@@ -66,7 +70,8 @@ export function onCluster() {
     if (list) await onServer(`drop table ${list} cascade`, url);
     const database = await connect(driver, url);
     await database.db.transaction(async (tx) => {
-      for (const text of ['set local citus.multi_shard_modify_mode = sequential', ...statements]) await tx.execute(sql.raw(text));
+      for (const text of ['set local citus.multi_shard_modify_mode = sequential', ...statements])
+        await tx.execute(sql.raw(text));
     });
     return { ...database, tables: await introspect(database.db) };
   }
