@@ -74,7 +74,9 @@ export class RowMaker implements RowEnvironment {
 
   private passes(draft: Draft): boolean {
     const { checks, keys } = draft.plan.constraints;
-    return checks.length + keys.length === 0 || this.parts.enforcers.every((enforcer) => enforcer.enforce(draft));
+    if (checks.length + keys.length === 0) return true;
+    for (const enforcer of this.parts.enforcers) if (!enforcer.enforce(draft)) return false;
+    return true;
   }
 }
 

@@ -5,7 +5,7 @@ import type { Insert } from '../queries/insert.js';
 import { encoderOf } from '../connection/parameters.js';
 
 interface Statement {
-  run(values: unknown[]): { changes: number };
+  run(...values: unknown[]): { changes: number };
 }
 
 const MOST_GROUPED_VALUES = 2000;
@@ -34,20 +34,17 @@ export class PreparedInserts {
     // Bind a null, so that rows which leave the column out need no statement of their own.
     const whenUnset = columns.map((column) => (unset(column) === 'null' ? null : undefined));
     const encoded: unknown[] = [];
-    let values: unknown[] = [];
+    const values: unknown[] = [];
     let [grouped, stored] = [0, 0];
     let full: Statement | undefined;
 
+    const prepare = (): Statement => {
+      const tuple = `(${texts.map(({ sql }) => sql).join(', ')})`;
+      return this.prepare(head + Array<string>(grouped).fill(tuple).join(', '));
+    };
     const flush = (): void => {
-      const prepare = (): Statement =>
-        this.prepare(
-          head +
-            Array<string>(grouped)
-              .fill(`(${texts.map(({ sql }) => sql).join(', ')})`)
-              .join(', '),
-        );
-      if (grouped > 0) stored += (grouped === groupSize ? (full ??= prepare()) : prepare()).run(values).changes;
-      [grouped, values] = [0, []];
+      if (grouped > 0) stored += (grouped === groupSize ? (full ??= prepare()) : prepare()).run(...values).changes;
+      grouped = values.length = 0;
     };
 
     for (const row of rows) {

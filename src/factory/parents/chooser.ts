@@ -45,6 +45,11 @@ function namesOneParent(draft: Draft, key: ForeignKey): boolean {
   return key.columns.some(isNamed) || isNarrowedByCheck === true;
 }
 
+function levelAt(levels: readonly Level[], table: Table): Level | undefined {
+  for (const level of levels) if (level.top.id === table.id) return level;
+  return undefined;
+}
+
 const isLeftToFurrow = (draft: Draft, key: ForeignKey): boolean =>
   !givenFor(draft, key) && !recycledFor(draft, key.target) && !isSelfReference(key);
 
@@ -85,11 +90,10 @@ export class ParentChooser implements Chooser, Alternatives {
     if (requested) return this.makeParent(draft, key, requested);
     const above = findRowAbove(draft, key);
     if (above) return debugLink(draft, key, 'the row above it') && linkTo(draft, key, above);
-    const hasStored = (): boolean => !this.candidates(draft, key).beganEmpty;
-    if ((isNeeded && this.cycles.close(draft, key, hasStored)) || this.pickFromSource(request)) return true;
+    if ((isNeeded && this.cycles.close(draft, key, this.hasStored)) || this.pickFromSource(request)) return true;
     if (!isNeeded && (this.policy.source !== 'made' || isSelfReference(key))) return true;
     if (isSelfReference(key) && isRequired(key)) return pointAtItself(draft, key);
-    return this.linkAtDeadEnd(request, mayRetry && hasStored());
+    return this.linkAtDeadEnd(request, mayRetry && this.hasStored(draft, key));
   }
 
   followDefault(draft: Draft, key: ForeignKey): void {
@@ -106,7 +110,7 @@ export class ParentChooser implements Chooser, Alternatives {
     if (this.pickNamed(request)) return true;
     const own = isSelfReference(key) ? draft.valuesOf(key.targetColumns) : undefined;
     if (own && knownParts(draft, key)!.every((value, i) => value === own[i])) return true;
-    return this.linkAtDeadEnd(request, mayRetry && !this.candidates(draft, key).beganEmpty);
+    return this.linkAtDeadEnd(request, mayRetry && this.hasStored(draft, key));
   }
 
   newParents(draft: Draft, key: ForeignKey, shape: KeyShape): 'none' | 'only' | 'more' {
@@ -142,6 +146,8 @@ export class ParentChooser implements Chooser, Alternatives {
     return this.call.pools.readWhole(key.target);
   }
 
+  private readonly hasStored = (draft: Draft, key: ForeignKey): boolean => !this.candidates(draft, key).beganEmpty;
+
   private candidates(draft: Draft, key: ForeignKey): Pool {
     const { pools } = this.call;
     return this.policy.source === 'made' ? pools.made(draft, key) : pools.stored(draft, key);
@@ -172,7 +178,7 @@ export class ParentChooser implements Chooser, Alternatives {
   private linkToAncestor(request: LinkRequest, given: GivenParent | undefined): boolean {
     const { draft, key } = request;
     const { ancestry } = this.call;
-    const level = ancestry.levelsOf(draft, key).find(({ top }) => top.id === key.target.id);
+    const level = levelAt(ancestry.levelsOf(draft, key), key.target);
     if (!level || checkForbidsAgreement(request) || (!level.isTenant && (given || knownParts(draft, key))))
       return false;
     // Once a unique key has refused the pair, the filters decide, since they can be given up.

@@ -46,10 +46,10 @@ export class Cycles {
    * Points the key back at the row that this one is being made for, if that row is of the key's target table. A cycle
    * through an optional key is avoided if the key `hasOthers` to choose from.
    */
-  close(draft: Draft, key: ForeignKey, hasOthers: () => boolean): boolean {
-    if (isSelfReference(key)) return false;
+  close(draft: Draft, key: ForeignKey, hasOthers: (draft: Draft, key: ForeignKey) => boolean): boolean {
+    if (draft.origin?.as !== 'parent' || isSelfReference(key)) return false;
     const cycle = [key];
-    let step = draft.origin;
+    let step: Origin | undefined = draft.origin;
     for (; step?.as === 'parent'; step = step.row.origin) {
       cycle.unshift(step.key);
       if (step.row.table.id === key.target.id) break;
@@ -57,7 +57,7 @@ export class Cycles {
     if (step?.as !== 'parent') return false;
 
     const optional = cycle.some((member) => !isRequired(member));
-    if ((optional && hasOthers()) || !isFirstTry(draft, key) || !agrees(draft, key, step.row)) return false;
+    if ((optional && hasOthers(draft, key)) || !isFirstTry(draft, key) || !agrees(draft, key, step.row)) return false;
     if (!optional && !cycle.some((member) => this.breaks.has(member)))
       pause(async () => this.breaks.set(await deferOneOf(cycle, this.writer), 'deferral'));
     return debugLink(draft, key, 'the row that it is made for') && linkTo(draft, key, step.row);

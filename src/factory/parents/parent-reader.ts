@@ -38,6 +38,8 @@ export function nullKeyError({ table, columns, target }: ForeignKey): FurrowErro
   );
 }
 
+const NO_READERS: readonly Column[] = [];
+
 export class ParentReader {
   private readonly paths = new Map<Table, Map<string, readonly ForeignKey[]>>();
   private readonly questions = new Map<ForeignKey, Map<Table, Question<Row | undefined>>>();
@@ -70,8 +72,9 @@ export class ParentReader {
   }
 
   /** The columns whose function read a parent's value that had changed by the time the parent was stored. */
-  staleReaders(draft: Draft): Column[] {
-    const readings = this.readings.get(draft) ?? [];
+  staleReaders(draft: Draft): readonly Column[] {
+    const readings = this.readings.get(draft);
+    if (!readings) return NO_READERS;
     const isStale = ({ parent, column, value }: Reading): boolean => {
       const now = parent.stored ? parent.stored[column.property] : parent.peek(column);
       return parent.isWritten && !isDeepStrictEqual(now ?? null, value);

@@ -134,7 +134,8 @@ export class Store {
   ): Promise<(Row | undefined)[]> {
     const kept = this.find<KeptRows>(columns[0]!.table, WHOLE_TABLE);
     if (kept && [...columns, ...wanted].every((column) => kept.columns.includes(column))) {
-      const byKey = new Map(kept.rows.map((row) => [mapKey(columns, valuesIn(row, columns)), row]));
+      const byKey = new Map<unknown, Row>();
+      for (const row of kept.rows) byKey.set(mapKey(columns, valuesIn(row, columns)), row);
       const rows = keys.map((key) => byKey.get(mapKey(columns, key)));
       if (rows.every(Boolean)) return rows;
     }

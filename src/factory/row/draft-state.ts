@@ -110,7 +110,7 @@ export class DraftState extends Dependencies implements Draft, DraftEditor {
       const isId = column.default?.kind === 'sequence' && cell.kind === 'default' && this.cell(column) === cell;
       if (isId || cell.kind === 'hook') values[index] = old[index];
     }
-    for (const [key, parent] of this.origin?.presetParents ?? []) this.setParent(key, parent);
+    if (this.origin?.presetParents) for (const [key, parent] of this.origin.presetParents) this.setParent(key, parent);
   }
 
   finish(): void {

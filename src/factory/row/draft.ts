@@ -124,5 +124,10 @@ export function rowOfDraft(draft: Draft): Row {
 
 /** The values for an insert. */
 export function cellsOfDraft(draft: Draft): Cells {
-  return draft.table.columns.map((column) => (draft.peek(column) === OMITTED ? undefined : draft.peek(column)));
+  const cells = draft.streams.blankRow.slice();
+  for (const column of draft.table.columns) {
+    const value = draft.peek(column);
+    if (value !== OMITTED) cells[column.index] = value;
+  }
+  return cells;
 }

@@ -1,7 +1,6 @@
 // Which rows the user's code can get to see, through a hook, a `has` function or `related`. Those must come back from
 // the database, in every kind of call; for the rest, their keys are enough.
 import type { TableRegistry } from '../../schema/registry.js';
-import { entry } from '../../support/collections.js';
 import type { Recipe } from '../define/recipe.js';
 import type { Draft } from '../row/draft.js';
 import { type Plan, withNamedPlans } from '../row/plan.js';
@@ -17,10 +16,12 @@ const observing = new WeakMap<Plan, boolean>();
 
 /** Whether the plan, or one that it names, has code that is given a stored row. */
 export function hasObserver(registry: TableRegistry, plan: Plan): boolean {
-  return (
-    observing.get(plan) ??
-    entry(observing, plan, () => [...withNamedPlans(registry, [plan])].some(({ recipe }) => looksAtRows(recipe)))
-  );
+  if (!observing.has(plan))
+    observing.set(
+      plan,
+      [...withNamedPlans(registry, [plan])].some(({ recipe }) => looksAtRows(recipe)),
+    );
+  return observing.get(plan)!;
 }
 
 /** Whether a hook further up can reach the row. */

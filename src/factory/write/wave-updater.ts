@@ -84,10 +84,7 @@ export class WaveUpdater {
 
   private async followParents(wave: readonly Draft[]): Promise<void> {
     for (const draft of wave) {
-      for (const [key, parent] of draft.parents) {
-        if (parent.isWritten)
-          parent.valuesOf(key.targetColumns).forEach((value, i) => this.change(draft, key.columns[i]!, value));
-      }
+      if (draft.parents.size > 0) this.takeParentKeys(draft);
       for (const reader of this.parts.parentReader.staleReaders(draft)) {
         if (draft.cell(reader).kind !== 'function') continue;
         this.reopen(draft);
@@ -98,6 +95,13 @@ export class WaveUpdater {
     if (reopened.length === 0) return;
     await this.parts.recomplete(reopened);
     await this.followParents(reopened);
+  }
+
+  private takeParentKeys(draft: Draft): void {
+    for (const [key, parent] of draft.parents) {
+      if (parent.isWritten)
+        parent.valuesOf(key.targetColumns).forEach((value, i) => this.change(draft, key.columns[i]!, value));
+    }
   }
 
   /** A row whose functions read the value is reopened, for them to run again. */

@@ -202,7 +202,9 @@ export class Filler implements FillPlan {
     const draftsLeft = function* (pipeline: Pipeline): Generator<Draft> {
       const done = made();
       for (const draft of pipeline.draftsOf(own, { count, distinctIn })) {
-        if (draft.index >= done) yield* draft.index === 0 && first ? pipeline.draftsOf(own, [first]) : [draft];
+        if (draft.index < done) continue;
+        if (draft.index === 0 && first) yield* pipeline.draftsOf(own, [first]);
+        else yield draft;
       }
     };
     // A factory's rows may point at each other, in any order.
