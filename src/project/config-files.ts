@@ -3,6 +3,7 @@ import { existsSync, readFileSync, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { distinct } from '../support/collections.js';
 import { FurrowError } from '../support/errors.js';
+import { upFrom } from '../support/folders.js';
 import { findIn, findUp, loadKitModule, shortPath } from './modules.js';
 
 export interface ConfigFiles {
@@ -23,12 +24,6 @@ const FURROW_NAMES = ['ts', 'mts', 'cts', 'js', 'mjs', 'cjs', 'json'].map((exten
 
 export function findConfig(): string | undefined {
   return findUp(process.cwd(), [...FURROW_NAMES, ...DRIZZLE_NAMES]);
-}
-
-/** A folder and those above it, as far as the repository's root. */
-export function upFrom(folder: string): string[] {
-  const isTop = dirname(folder) === folder || statSync(join(folder, '.git'), { throwIfNoEntry: false })?.isDirectory();
-  return isTop ? [folder] : [folder, ...upFrom(dirname(folder))];
 }
 
 export function missingConfig(): FurrowError {

@@ -1,7 +1,8 @@
 import { join } from 'node:path';
 import { isBuiltIntoBun, type KnownDriver, packageOf } from '../database/connection/drivers.js';
 import { distinct } from '../support/collections.js';
-import { readJson, upFrom } from './config-files.js';
+import { upFrom } from '../support/folders.js';
+import { readJson } from './config-files.js';
 
 function dependenciesIn(folder: string): object {
   try {

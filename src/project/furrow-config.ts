@@ -1,6 +1,6 @@
-import type { Hash } from '../seeder/login/options.js';
 import type { WriteOptions } from '../factory/define/types.js';
-import { isPlainObject, show } from '../support/arguments.js';
+import type { Hash } from '../seeder/login/options.js';
+import { invalid, isPlainObject, show } from '../support/arguments.js';
 import { messageOf } from '../support/errors.js';
 import { didYouMean } from '../support/suggestion.js';
 import { type RandomOptions, Scope, type TenantOptions } from '../values/core/scope.js';
@@ -51,7 +51,7 @@ const expecting =
 
 const path = expecting('a path', (value) => typeof value === 'string' && value !== '');
 const flag = expecting('true or false', (value) => typeof value === 'boolean');
-export const isFolders = (value: unknown): boolean =>
+const isFolders = (value: unknown): boolean =>
   [value].flat().every((folder) => typeof folder === 'string' && folder !== '');
 const names = expecting(
   'an array of table names',
@@ -103,4 +103,11 @@ export function checkFurrowConfig(exported: unknown): { config: FurrowConfig; fa
     else config[name] = value;
   }
   return { config, faults };
+}
+
+/** The folders that the option `source` of a call names. From code, nothing is read by default. */
+export function sourceFolders(source: string | readonly string[] | false = false): string[] | undefined {
+  if (source === false) return undefined;
+  if (isFolders(source)) return [source].flat();
+  throw invalid(`source must be a folder, an array of them or false, but is ${show(source)}.`);
 }

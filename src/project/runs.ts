@@ -12,15 +12,13 @@ import { assertRunOptions } from '../seeder/run-options.js';
 import { invalid, show } from '../support/arguments.js';
 import { withCallerStack } from '../support/stacks.js';
 import { readAuthSource } from './auth-config.js';
-import { isFolders } from './furrow-config.js';
+import { sourceFolders } from './furrow-config.js';
 import { readSource } from './source/read-source.js';
 
 /** When called from code, the source is read only if `source` names it. */
 function withSource(schema: Schema, options: FillOptions): FillSettings {
-  const { source = false } = options;
-  if (source === false) return options;
-  if (!isFolders(source)) throw invalid(`source must be a folder, an array of them or false, but is ${show(source)}.`);
-  const [root, folders] = [process.cwd(), [source].flat()];
+  const [root, folders] = [process.cwd(), sourceFolders(options.source)];
+  if (!folders) return options;
   return { ...options, facts: readSource({ schema, root, folders }), readAuth: () => readAuthSource(root, folders) };
 }
 

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { readJson, upFrom } from './config-files.js';
+import { upFrom } from '../support/folders.js';
+import { readJson } from './config-files.js';
 
 function listsPackages(folder: string): boolean {
   if (existsSync(join(folder, 'pnpm-workspace.yaml'))) return true;

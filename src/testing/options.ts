@@ -55,6 +55,9 @@ export interface TestDatabaseOptions<TDb extends DrizzleDatabase = Db> extends R
   cacheKey?: string;
 }
 
+/** Building a template can take longer than a test is allowed. */
+export const SET_UP_TIMEOUT = 300_000;
+
 export const TEST_DATABASE_OPTIONS = [
   ...RANDOM_OPTIONS,
   ...[

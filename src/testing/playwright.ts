@@ -11,11 +11,8 @@ import type { DrizzleDatabase } from '../database/connection/connection.js';
 import type { Db } from '../factory/define/types.js';
 import { assertOptions, invalid, show } from '../support/arguments.js';
 import { type CreateLoginOptions, LOGIN_OPTIONS, performLogin, type TestLogin } from './login/create-login.js';
-import { TEST_DATABASE_OPTIONS, type TestDatabaseOptions } from './options.js';
+import { SET_UP_TIMEOUT, TEST_DATABASE_OPTIONS, type TestDatabaseOptions } from './options.js';
 import { copiedDatabase, SHARED_OPTIONS, sharedDatabase, type WorkerDatabase } from './worker-database.js';
-
-/** Building a template can take longer than a test is allowed. */
-const SET_UP_TIMEOUT = 300_000;
 
 /**
  * How the tests are kept apart. Those options of `createTestDatabase` that make a database need `isolation: 'restore'`.

@@ -4,11 +4,8 @@ import type { DrizzleDatabase } from '../database/connection/connection.js';
 import type { Db } from '../factory/define/types.js';
 import { assertOptions, invalid } from '../support/arguments.js';
 import { type AppDatabaseOptions, checkOwnSetUp, createAppDatabase } from './app-database.js';
-import { TEST_DATABASE_OPTIONS, type TestDatabaseOptions } from './options.js';
+import { SET_UP_TIMEOUT, TEST_DATABASE_OPTIONS, type TestDatabaseOptions } from './options.js';
 import { assertIsolation, createTestDatabase, type Isolation, type TestDatabase } from './test-database.js';
-
-/** Building a template can take longer than a test is allowed. */
-const SET_UP_TIMEOUT = 300_000;
 
 /**
  * The options of `createTestDatabase`, and how tests are kept apart.

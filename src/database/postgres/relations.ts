@@ -17,3 +17,6 @@ export function oidArray(oids: Iterable<string>): string {
 export function withPartitions(oid: string): string {
   return `(select ${oid} union select relid::oid from pg_partition_tree(${oid}))`;
 }
+
+/** By `relkind`: the relations that are not tables. */
+export const OTHER_KINDS: Record<string, string> = { v: 'a view', m: 'a materialised view', f: 'a foreign table' };

@@ -44,7 +44,7 @@ export interface DemoPlan {
 
 export interface LoginShare {
   readonly key: Key;
-  readonly wish: 'yes' | 'either' | 'rather not' | 'never';
+  readonly preference: 'yes' | 'either' | 'rather not' | 'never';
 }
 
 export class Call {

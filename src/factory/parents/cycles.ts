@@ -4,7 +4,7 @@ import { describePath, isRequired, isSelfReference } from '../../schema/keys.js'
 import type { ForeignKey } from '../../schema/model.js';
 import { FurrowError } from '../../support/errors.js';
 import { debugLink } from '../row/debug.js';
-import type { Draft } from '../row/draft.js';
+import type { Draft, Origin } from '../row/draft.js';
 import { pause } from '../row/pause.js';
 import { linkTo } from './key-values.js';
 import { agrees, isFirstTry } from './lineage.js';

@@ -57,12 +57,13 @@ const login: Filter<Call> = (choice, { fill }) => {
   const share = source === 'stored' ? fill!.loginFor(draft, key) : undefined;
   if (!share) return undefined;
   const list = pool.matching(share.key);
-  if (share.wish === 'either') return [];
-  if (share.wish === 'yes') return attemptAt(choice) === 0 ? [{ name: 'the login', strength: 'prefer', list }] : [];
+  if (share.preference === 'either') return [];
+  if (share.preference === 'yes')
+    return attemptAt(choice) === 0 ? [{ name: 'the login', strength: 'prefer', list }] : [];
   return [
     {
       name: 'not the login',
-      strength: share.wish === 'never' ? 'must' : 'prefer',
+      strength: share.preference === 'never' ? 'must' : 'prefer',
       passes: (at) => !list.entries.includes(at),
     },
   ];

@@ -7,6 +7,7 @@ import { pathToFileURL } from 'node:url';
 import type { Internal } from '../../schema/internals.js';
 import { invalid } from '../../support/arguments.js';
 import { FurrowError, messageOf } from '../../support/errors.js';
+import { upFrom } from '../../support/folders.js';
 import { importByName } from '../../support/imports.js';
 import type { Algorithm } from './auth-source.js';
 import { concealed, type Hash } from './options.js';
@@ -80,10 +81,6 @@ const BUILT_IN: Partial<Record<Algorithm, Hasher>> = {
 };
 
 export const HASH_ADVICE = "Set hash, in furrow.config.ts or in login, to the application's own function.";
-
-function upFrom(folder: string): string[] {
-  return dirname(folder) === folder ? [folder] : [folder, ...upFrom(dirname(folder))];
-}
 
 function locate(folder: string, { name, entry = name }: Library): string | undefined {
   try {

@@ -177,15 +177,15 @@ export class Login {
     const hasOne = this.hasOneRowIn(table);
     const key = this.keyIn(foreignKey) ?? (hasOne ? this.places.keyIn(foreignKey) : undefined);
     if (!key) return undefined;
-    if (hasOne) return { key, wish: draft.index === 0 ? 'yes' : 'rather not' };
+    if (hasOne) return { key, preference: draft.index === 0 ? 'yes' : 'rather not' };
     const { purpose, decidesSignIn } = tableMeaningOf(table);
     // It belongs to one tenant only, so that signing in leads there.
     const isAboutBelonging =
       tenancy && !tenancy.isPersonal && (tenancy.isTenant(table) || table.id === tenancy.members?.table.id);
     if (!this.isNew && (isAboutBelonging || decidesSignIn || PURPOSES_WITH_RIGHTS.includes(purpose)))
-      return { key, wish: 'never' };
-    if (isAboutBelonging || decidesSignIn) return { key, wish: 'rather not' };
-    return { key, wish: draft.index < FIRST_ROWS || draft.random('login').chance(SHARE) ? 'yes' : 'either' };
+      return { key, preference: 'never' };
+    if (isAboutBelonging || decidesSignIn) return { key, preference: 'rather not' };
+    return { key, preference: draft.index < FIRST_ROWS || draft.random('login').chance(SHARE) ? 'yes' : 'either' };
   }
 
   private notePerson(table: Table, row: Row): void {

@@ -28,7 +28,7 @@ function isTelling({ table, values, inferred, defaulted }: CreatedRow, column: C
 }
 
 /** The columns that lead to this one row, if there are any. */
-function handleOf(row: CreatedRow): readonly Column[] {
+function locatingColumnsOf(row: CreatedRow): readonly Column[] {
   const identity = identityOf(row.table);
   // A number past 2 ** 53 has been rounded, and may be a neighbour's.
   const leadsBack = (column: Column): boolean => {
@@ -50,8 +50,8 @@ function isSameRow(row: CreatedRow, stored: Row): boolean {
 export async function findOwnRows(database: Database, created: readonly CreatedRow[]): Promise<KeyedRows[]> {
   const found: KeyedRows[] = [];
   for (const ofTable of groupBy(created, ({ table }) => table).values()) {
-    for (const rows of groupBy(ofTable, (row) => propertiesOf(handleOf(row))).values()) {
-      const columns = handleOf(rows[0]!);
+    for (const rows of groupBy(ofTable, (row) => propertiesOf(locatingColumnsOf(row))).values()) {
+      const columns = locatingColumnsOf(rows[0]!);
       if (columns.length === 0) continue;
       const keyOf = ({ values }: CreatedRow): unknown[] => valuesIn(values, columns);
       const stored = groupBy(await database.findRows(columns, rows.map(keyOf), undefined, { locks: true }), (row) =>

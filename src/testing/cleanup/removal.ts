@@ -59,7 +59,8 @@ function newKeysIn(rows: readonly Row[], columns: readonly Column[], seen = new 
 }
 
 /** The columns that find one row again, if the table has any. */
-const handleOf = (table: Table): readonly Column[] => (identityOf(table).every(isExact) ? identityOf(table) : []);
+const exactIdentityOf = (table: Table): readonly Column[] =>
+  identityOf(table).every(isExact) ? identityOf(table) : [];
 
 function cannotUnlink({ table, columns }: ForeignKey, error: unknown): unknown {
   if (!hasCode(error, 'CONSTRAINT_VIOLATION')) return error;
@@ -73,11 +74,11 @@ function cannotUnlink({ table, columns }: ForeignKey, error: unknown): unknown {
 
 /** Each row is locked as it is read, so that nobody moves it to another parent meanwhile. */
 class Removal {
-  private readonly doomed: KeyedRows[] = [];
-  /** The handles of the doomed rows, for tables that may have to be unlinked. */
-  private readonly doomedHandles = new Map<Table, Set<string>>();
+  private readonly toDelete: KeyedRows[] = [];
+  /** The identities of the rows to delete, for tables that may have to be unlinked. */
+  private readonly deletedRows = new Map<Table, Set<string>>();
   private readonly followed = new Map<ForeignKey, Set<string>>();
-  /** The rows that point at doomed ones by an optional key, and may stay. */
+  /** The rows that point at rows to delete by an optional key, and may stay. */
   private readonly linked: { key: ForeignKey; parents: unknown[][]; rows: Row[] }[] = [];
   private readonly keysTo: Map<Table, ForeignKey[]>;
 
@@ -94,11 +95,11 @@ class Removal {
   }
 
   async perform(own: readonly KeyedRows[]): Promise<void> {
-    this.doomed.push(...own);
+    this.toDelete.push(...own);
     // The list grows on the way.
-    for (const rows of this.doomed) await this.addDependentsOf(rows);
+    for (const rows of this.toDelete) await this.addDependentsOf(rows);
     await this.unlinkSurvivors();
-    await this.database.deleteTogether(this.doomed.toReversed());
+    await this.database.deleteTogether(this.toDelete.toReversed());
   }
 
   private async addDependentsOf({ columns, keys }: KeyedRows): Promise<void> {
@@ -106,10 +107,10 @@ class Removal {
     const table = registry.target(registry.catalog.find(columns[0]!.table)?.id ?? '');
     if (!table) return;
     const incoming = this.keysTo.get(table) ?? [];
-    const handle = table.foreignKeys.some(isUndecided) ? handleOf(table) : [];
-    const wanted = [...handle, ...incoming.flatMap(({ targetColumns }) => targetColumns)];
+    const identity = table.foreignKeys.some(isUndecided) ? exactIdentityOf(table) : [];
+    const wanted = [...identity, ...incoming.flatMap(({ targetColumns }) => targetColumns)];
     const rows = wanted.length > 0 ? await this.database.findRows(columns, keys, wanted, { locks: true }) : [];
-    for (const row of rows) entry(this.doomedHandles, table, () => new Set()).add(textOfRow(row, handle));
+    for (const row of rows) entry(this.deletedRows, table, () => new Set()).add(textOfRow(row, identity));
     for (const key of incoming) {
       const parents = newKeysIn(
         rows,
@@ -118,18 +119,18 @@ class Removal {
       );
       if (parents.length === 0) continue;
       if (isUndecided(key)) await this.addIfNew(key, parents);
-      else this.doomed.push({ columns: key.columns, keys: parents });
+      else this.toDelete.push({ columns: key.columns, keys: parents });
     }
   }
 
   private async addIfNew(key: ForeignKey, parents: unknown[][]): Promise<void> {
     const { table, columns } = key;
-    const handle = handleOf(table);
-    const wanted = [...handle, serialOf(table) ?? [], tableMeaningOf(table).created ?? []].flat();
+    const identity = exactIdentityOf(table);
+    const wanted = [...identity, serialOf(table) ?? [], tableMeaningOf(table).created ?? []].flat();
     const rows = await this.database.findRows(columns, parents, wanted, { locks: true });
     const fresh =
-      handle.length > 0 && belongsThrough(key) ? rows.filter((row) => isNewSince(this.start, table, row)) : [];
-    if (fresh.length > 0) this.doomed.push({ columns: handle, keys: newKeysIn(fresh, handle) });
+      identity.length > 0 && belongsThrough(key) ? rows.filter((row) => isNewSince(this.start, table, row)) : [];
+    if (fresh.length > 0) this.toDelete.push({ columns: identity, keys: newKeysIn(fresh, identity) });
     if (fresh.length < rows.length) this.linked.push({ key, parents, rows });
   }
 
@@ -139,11 +140,11 @@ class Removal {
    */
   private async unlinkSurvivors(): Promise<void> {
     for (const { key, parents, rows } of this.linked) {
-      const handle = handleOf(key.table);
-      const survivors = rows.filter((row) => !this.doomedHandles.get(key.table)?.has(textOfRow(row, handle)));
+      const identity = exactIdentityOf(key.table);
+      const survivors = rows.filter((row) => !this.deletedRows.get(key.table)?.has(textOfRow(row, identity)));
       const which =
-        handle.length > 0
-          ? { columns: handle, keys: newKeysIn(survivors, handle) }
+        identity.length > 0
+          ? { columns: identity, keys: newKeysIn(survivors, identity) }
           : { columns: key.columns, keys: parents };
       const optional = key.columns.filter(({ notNull }) => !notNull);
       await this.database.setNull(which, optional).catch((error: unknown) => Promise.reject(cannotUnlink(key, error)));

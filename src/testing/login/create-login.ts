@@ -5,7 +5,7 @@ import { findScheme, SUPABASE_USERS } from '../../meaning/accounts/schemes.js';
 import { tableMeaningOf } from '../../meaning/meaning.js';
 import { holdsPeople } from '../../meaning/tables/people.js';
 import { readAuthSource } from '../../project/auth-config.js';
-import { isFolders } from '../../project/furrow-config.js';
+import { sourceFolders } from '../../project/furrow-config.js';
 import { orderTables, withParents } from '../../schema/graph.js';
 import { identityOf, isRequired } from '../../schema/keys.js';
 import type { Table } from '../../schema/model.js';
@@ -139,14 +139,8 @@ export async function performLogin(
   assertLogin({ email, password, hash });
   if (typeof role !== 'string' || role === '')
     throw invalid(`role must be a name such as "member", but is ${show(role)}.`);
-  if (source !== undefined && source !== false && !isFolders(source))
-    throw invalid(`source must be a folder, an array of them or false, but is ${show(source)}.`);
-  const readAuth =
-    source === undefined
-      ? project.readAuth
-      : source === false
-        ? undefined
-        : () => readAuthSource(process.cwd(), [source].flat());
+  const folders = sourceFolders(source);
+  const readAuth = source === undefined ? project.readAuth : folders && (() => readAuthSource(process.cwd(), folders));
   const database = Database.of(db);
   const declared = readSchema(schema, database.registry);
   await assertIsForTests(database, 'createLogin');

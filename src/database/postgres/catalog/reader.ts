@@ -16,7 +16,7 @@ import type { Connection } from '../../connection/connection.js';
 import { declareWith } from '../../declaring.js';
 import { queryApart, queryIfPermitted } from '../batch.js';
 import { withDistributions } from '../citus.js';
-import { oidArray } from '../relations.js';
+import { oidArray, OTHER_KINDS } from '../relations.js';
 import { loadBuilders } from './builders.js';
 import { type CalledCode, calledCodeIn, type FunctionRow, FUNCTIONS_QUERY } from './functions.js';
 import {
@@ -36,8 +36,6 @@ import { SHARED, versionsQuery, type VersionSum, versionSumQuery } from './versi
 // Printing an expression waits for its table's lock. Compiling these queries would take longer than running them.
 const SETTINGS = `select set_config('lock_timeout', '5s', true), set_config('jit', 'off', true), set_config('intervalstyle', 'postgres', true),
   set_config('datestyle', 'iso', true)`;
-
-const KINDS: Record<string, string> = { v: 'a view', m: 'a materialised view', f: 'a foreign table' };
 
 const ON_DELETE: Record<string, OnDelete> = { c: 'delete', n: 'unlink', d: 'unlink' };
 
@@ -102,7 +100,7 @@ function tableOf(
   const wholeCode = (code: string): string => `${code}\n${calledBy(code)}`.toLowerCase();
   const deferred = JSON.parse(row.deferredTriggers ?? '[]') as [string, string][];
   const isTable = kind === 'r' || kind === 'p';
-  const reason = extension ? `part of the extension "${extension}"` : KINDS[kind];
+  const reason = extension ? `part of the extension "${extension}"` : OTHER_KINDS[kind];
   return {
     ...{ id, schema, name, isVisible, isReadable },
     kind: kind === 'm' ? 'materialised view' : !isTable ? 'other' : row.isPartition ? 'partition' : 'table',

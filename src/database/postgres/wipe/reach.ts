@@ -5,7 +5,7 @@ import type { WipeRequest } from '../../adapter.js';
 import type { Connection } from '../../connection/connection.js';
 import { assertNonePointsIn, blocked } from '../../queries/wipe-guards.js';
 import { HAS_CITUS } from '../citus.js';
-import { oidArray, oidsOf, withPartitions } from '../relations.js';
+import { oidArray, oidsOf, OTHER_KINDS, withPartitions } from '../relations.js';
 import { hidesRows } from '../row-security.js';
 
 /** A declared table, or one of its partitions. */
@@ -57,8 +57,6 @@ export interface Reach {
   readonly hasCitus: boolean;
 }
 
-const KINDS: Record<string, string> = { v: 'a view', m: 'a materialised view', f: 'a foreign table' };
-
 async function readRelations(connection: Connection, tables: readonly Table[]): Promise<Relation[]> {
   if (tables.length === 0) return [];
   return connection.query<Relation>(
@@ -76,7 +74,7 @@ async function readRelations(connection: Connection, tables: readonly Table[]): 
 /** Why a relation must keep its rows, if it must. */
 function reasonToSpare({ id, kind, extension }: Relation, spared: ReadonlyMap<string, Table>): string | undefined {
   if (spared.has(id)) return `part of "${spared.get(id)!.id}", which stays`;
-  return extension ? `part of the extension "${extension}"` : KINDS[kind];
+  return extension ? `part of the extension "${extension}"` : OTHER_KINDS[kind];
 }
 
 export async function findReach(connection: Connection, request: WipeRequest): Promise<Reach> {
