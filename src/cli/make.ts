@@ -3,6 +3,7 @@ import { shortPath } from '../project/modules.js';
 import { Scaffold } from '../project/scaffold.js';
 import { performExplain } from '../seeder/explain.js';
 import { invalid } from '../support/arguments.js';
+import { FurrowError } from '../support/errors.js';
 import { type CommandSpec, readProject, withDatabase } from './command.js';
 import { fillSettingsOf } from './filling.js';
 import type { CommonFlags } from './flags.js';
@@ -15,6 +16,11 @@ interface MakeFlags extends CommonFlags {
 /** Which columns are guesses depends on the database's own rules, so this connects to it. */
 async function makeGuessed(flags: MakeFlags, output: Output, name: string | undefined): Promise<void> {
   const project = await readProject(flags, output);
+  if (!project.drizzleConfig)
+    throw new FurrowError(
+      'INVALID_CONFIG',
+      'A factory is written for a Drizzle table, and there is no drizzle.config.ts. "drizzle-kit pull" makes a schema from the database.',
+    );
   const scaffold = await Scaffold.of(project);
   const only = name === undefined ? undefined : scaffold.table(name).id;
   const { tables, guessed } = await withDatabase(project, 'fail', async ({ database, schema }) =>

@@ -139,7 +139,9 @@ export class Run {
       const where = isProtected
         ? 'the database is protected, which counts as "production"'
         : `the environment is "${env}"`;
-      const why = environments ? `it runs only in ${environments.join(', ') || 'none'}` : 'it does not list that';
+      const why = environments
+        ? `it runs only in ${environments.join(', ') || 'none'}`
+        : 'only a seeder that lists it runs there';
       // Hosts set NODE_ENV=production for previews and staging too.
       const other = environments ? environments[0] : 'staging';
       const advice = env === 'production' && !isProtected && other ? ` (if this is ${other}, pass --env ${other})` : '';

@@ -47,6 +47,14 @@ describe.each(DIALECTS)('the command with no project, on %s', (dialect) => {
     });
   });
 
+  test('says how to get a schema, which a factory needs', async () => {
+    const { run } = await migrated(dialect);
+    expect(await run('make factory --guessed')).toMatchObject({
+      code: 2,
+      stderr: expect.stringContaining('drizzle-kit pull'),
+    });
+  });
+
   test('keeps its guards', async () => {
     const { run, count, name, cwd } = await migrated(dialect);
     expect((await run('protect')).code).toBe(0);
