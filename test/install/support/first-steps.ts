@@ -109,4 +109,11 @@ export function testFirstSteps(installation: () => Installation, { absentDriver 
     expect(await counts()).toEqual(SEEDED);
     expect(await users()).toEqual(before);
   });
+
+  test('fill --demo adds an account that has posts of its own', async () => {
+    const { stdout } = await run('furrow', 'fill', '--demo');
+    expect(stdout).toContain('demo@example.com');
+    const own = "select posts.id from posts join users on users.id = author_id where email = 'demo@example.com'";
+    expect((await installation().database.query(own)).length).toBeGreaterThan(0);
+  });
 }
