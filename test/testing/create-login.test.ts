@@ -3,7 +3,7 @@ import { defineFactory } from 'furrow';
 import { createLogin, withCleanup } from 'furrow/testing';
 import { expect, test } from 'vitest';
 import { Database } from '../../src/database/database.js';
-import { distinctCount, failure, onEachDatabase } from '../support/databases.js';
+import { connect, distinctCount, failure, onEachDatabase } from '../support/databases.js';
 import { betterAuthOn, betterAuthTables, sessionOf } from '../support/logins.js';
 import { to, withTables } from '../support/plain-tables.js';
 
@@ -62,6 +62,17 @@ onEachDatabase((context) => {
       ]);
     }
     expect([await tally('users'), await tally('organizations'), await tally('notes')]).toEqual([4, 4, 0]);
+  });
+
+  test.runIf(dialect === 'sqlite')('the application can write while the password is hashed', async () => {
+    const { db, schema, url, tally } = await tracker();
+    const application = await connect('better-sqlite3', url);
+    const slowHash = async (password) => {
+      await application.exec("insert into organizations (name) values ('Theirs')");
+      return hash(password);
+    };
+    await createLogin(db, schema, { hash: slowHash });
+    expect(await tally('organizations')).toBe(2);
   });
 
   test('it takes an email, a password, a role and factories', async () => {

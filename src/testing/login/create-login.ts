@@ -86,11 +86,10 @@ type Settings = Omit<CreateLoginOptions, 'source'> & SignInSettings & { email: s
 
 async function addLogin(database: Database, declared: Schema, settings: Settings): Promise<TestLogin> {
   const { email, password, role: roleName } = settings;
-  // Read Supabase's accounts table explicitly, since no foreign key may lead to it.
-  await database.catalog([SUPABASE_USERS], true);
-  const { schema, hierarchy } = await schemaToFill(database, declared, {
-    ...currentScope().tenantNames,
-    factories: settings.factories,
+  const { schema, hierarchy } = await database.undone(async (inner) => {
+    // Read Supabase's accounts table explicitly, since no foreign key may lead to it.
+    await inner.catalog([SUPABASE_USERS], true);
+    return schemaToFill(inner, declared, { ...currentScope().tenantNames, factories: settings.factories });
   });
   const { registry } = schema;
   const { tenancy } = hierarchy;
@@ -103,27 +102,23 @@ async function addLogin(database: Database, declared: Schema, settings: Settings
       `createLogin was given a role, but finds no column for one in "${users.id}" or in a table of members.`,
     );
 
+  // Reading the source and hashing take long, and on SQLite a transaction would keep the application from writing.
   const login = await Login.prepare(database, { ...schema, tables }, tenancy, {
     ...settings,
     untouchable: new Map(),
     ownsNewTenant: true,
   });
-  await login.lookForAccount(database, [users]);
-  if (!login.isNew)
-    throw invalid(`There is an account for ${email} already, and createLogin changes none. Leave out email.`);
   const role = roleName === undefined ? undefined : { name: roleName, table: holder! };
   const rows = new LoginRows({ registry, tenancy, login, role, factories: recipesByTable(schema, settings.factories) });
-  try {
-    await login.addOwnRows(database, tables, rows);
-    await addRights(
-      database,
-      login,
-      rows,
-      tables.filter((table) => tableMeaningOf(table).purpose === 'memberships' || table === role?.table),
-    );
-  } catch (error) {
-    throw login.concealIn(error);
-  }
+  const withRights = tables.filter((table) => tableMeaningOf(table).purpose === 'memberships' || table === role?.table);
+  const write = async (inner: Database): Promise<void> => {
+    await login.lookForAccount(inner, [users]);
+    if (!login.isNew)
+      throw invalid(`There is an account for ${email} already, and createLogin changes none. Leave out email.`);
+    await login.addOwnRows(inner, tables, rows);
+    await addRights(inner, login, rows, withRights);
+  };
+  await database.transaction(write).catch((error: unknown) => Promise.reject(login.concealIn(error)));
   const report = login.report!;
   const [tenant = null] = login.tenant ? await database.findRows(identityOf(tenancy!.tenant), [login.tenant.key]) : [];
   return { email: report.email, username: report.username ?? null, password, user: rows.made.get(users.id), tenant };
@@ -144,9 +139,7 @@ export async function performLogin(
   const database = Database.of(db);
   const declared = readSchema(schema, database.registry);
   await assertIsForTests(database, 'createLogin');
-  return database.transaction((inner) =>
-    addLogin(inner, declared, { ...project, ...options, email, password, hash, readAuth }),
-  );
+  return addLogin(database, declared, { ...project, ...options, email, password, hash, readAuth });
 }
 
 /**
