@@ -1,6 +1,6 @@
 // Finds and loads `drizzle.config.*` and `furrow.config.*`.
-import { existsSync, readFileSync, statSync } from 'node:fs';
-import { basename, dirname, join, resolve } from 'node:path';
+import { existsSync, readFileSync } from 'node:fs';
+import { basename, dirname, resolve } from 'node:path';
 import { distinct } from '../support/collections.js';
 import { FurrowError } from '../support/errors.js';
 import { upFrom } from '../support/folders.js';

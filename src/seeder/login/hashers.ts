@@ -2,7 +2,7 @@
 import { pbkdf2Sync, randomBytes, scryptSync } from 'node:crypto';
 import { existsSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { Internal } from '../../schema/internals.js';
 import { invalid } from '../../support/arguments.js';
