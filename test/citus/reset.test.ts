@@ -78,7 +78,10 @@ describe.runIf(citusUrl)('reset on Citus', () => {
       `create or replace function react() returns trigger language plpgsql as $$ begin ${statement}; return null; end $$`,
       'create trigger react after truncate on drafts execute function react()',
     ]);
-    const outcome = await reset(db, tables, { confirm, keep: ['notes'] }).then(() => 'done', ({ code }) => code);
+    const outcome = await reset(db, tables, { confirm, keep: ['notes'] }).then(
+      () => 'done',
+      ({ code }) => code,
+    );
     expect([outcome, await count(tables.notes)]).toEqual(isBlocked ? ['RESET_BLOCKED', 2] : ['done', 3]);
   });
 

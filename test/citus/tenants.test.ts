@@ -3,7 +3,9 @@ import { describe, expect, test } from 'vitest';
 import { citusUrl, onCluster } from '../support/citus.js';
 
 const spread = (columns) =>
-  Object.entries(columns).map(([name, column]) => `select create_distributed_table('${name}', '${column}', shard_count => 4)`);
+  Object.entries(columns).map(
+    ([name, column]) => `select create_distributed_table('${name}', '${column}', shard_count => 4)`,
+  );
 
 describe.runIf(citusUrl)('the tenant on Citus', () => {
   const { open } = onCluster();
@@ -36,7 +38,8 @@ describe.runIf(citusUrl)('the tenant on Citus', () => {
     ]);
     expect((await explain(db, tables)).tenant).toBe('practices');
     await fill(db, tables, { count: 30 });
-    const joined = await query(`select 1 from visits v join patients p on (p.tenant_id, p.id) = (v.tenant_id, patient_id)
+    const joined =
+      await query(`select 1 from visits v join patients p on (p.tenant_id, p.id) = (v.tenant_id, patient_id)
       join practices on practices.id = v.tenant_id`);
     expect(joined).toHaveLength(30);
   });

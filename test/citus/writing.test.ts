@@ -71,8 +71,12 @@ describe.runIf(citusUrl)('on Citus', () => {
 
   test('the tables of a distributed schema are filled and reset', async () => {
     const { db, exec, count } = await open([]);
-    await exec('create schema acme', 'create table acme.lists (id serial primary key)',
-      'create table acme.items (id serial primary key, list_id int not null references acme.lists)', "select citus_schema_distribute('acme')");
+    await exec(
+      'create schema acme',
+      'create table acme.lists (id serial primary key)',
+      'create table acme.items (id serial primary key, list_id int not null references acme.lists)',
+      "select citus_schema_distribute('acme')",
+    );
     onTestFinished(() => exec('drop schema acme cascade'));
     const tables = await introspect(db, { schemas: ['acme'] });
     await fill(db, tables);
