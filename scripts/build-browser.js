@@ -26,13 +26,11 @@ const standIns = {
 /**
  * Moves an entry's code to node.js, which package.json's `browser` replaces. Bundlers apply that field however the
  * entry is imported. Jest and Vitest ignore it, whereas under jsdom they would follow an export condition, and lose `create`.
- * Wrangler applies it too, so the condition `workerd` leads straight to node.js.
+ * Wrangler applies it too, so the condition `workerd` leads to a copy that the field does not name.
  */
 function moveBehindEntry(folder) {
-  writeFileSync(
-    `${folder}/node.js`,
-    readFileSync(`${folder}/index.js`, 'utf8').replace('=index.js.map', '=node.js.map'),
-  );
+  const code = readFileSync(`${folder}/index.js`, 'utf8').replace('=index.js.map', '=node.js.map');
+  for (const name of ['node', 'workerd']) writeFileSync(`${folder}/${name}.js`, code);
   renameSync(`${folder}/index.js.map`, `${folder}/node.js.map`);
   writeFileSync(`${folder}/index.js`, "export * from './node.js';\n");
 }
