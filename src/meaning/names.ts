@@ -17,9 +17,9 @@ export function wordsOf(named: { readonly name: string }): string {
 
 /**
  * Software words that pluralize gets wrong. They are not added to its rules, which are global and shared with the
- * application.
+ * application. The map also keeps its answers, since guessing links asks about the same words thousands of times.
  */
-const SINGULARS = new Map(
+const singulars = new Map(
   Object.entries({
     caches: 'cache',
     cookies: 'cookie',
@@ -35,7 +35,7 @@ const SINGULARS = new Map(
 export function singular(words: string): string {
   const at = words.lastIndexOf('_') + 1;
   const last = words.slice(at);
-  return words.slice(0, at) + (SINGULARS.get(last) ?? pluralize.singular(last));
+  return words.slice(0, at) + entry(singulars, last, () => pluralize.singular(last));
 }
 
 /** What one of its rows is called: `order_item` for `tblOrderItems`. */
