@@ -35,7 +35,8 @@ describe('a pnpm workspace on Drizzle 1.0, from the tarball', () => {
   test("from the workspace's root, --config finds the package's schema, credentials and seeders", async () => {
     const { database } = installation;
     const furrow = 'packages/db/node_modules/.bin/furrow';
+    const before = await rowCounts(database);
     await root.run(furrow, 'seed', 'posts', '--force', '--config', 'packages/db/drizzle.config.ts');
-    expect(await rowCounts(database)).toMatchObject({ posts: 2 * SEEDED.posts });
+    expect(await rowCounts(database)).toMatchObject({ posts: Number(before.posts) + SEEDED.posts });
   });
 });
